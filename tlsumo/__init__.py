@@ -1,0 +1,1 @@
+"""Retime a city's traffic signals on fast models and prove the gain in SUMO."""

@@ -1,0 +1,1 @@
+"""Networks, demand, signal plans and safety rules: frozen data, no I/O."""

@@ -1,0 +1,98 @@
+"""Streets, turns and signals as plain data. Lengths are in metres, speeds in m/s."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from tlsumo.core.plan import Program
+
+Point = tuple[float, float]
+
+
+@dataclass(frozen=True, slots=True)
+class Lane:
+    length: float
+    speed: float
+    allow: frozenset[str] | None = None
+    """SUMO vehicle classes; None admits every class that is not in `disallow`."""
+    disallow: frozenset[str] = frozenset()
+
+    def permits(self, vehicle_class: str) -> bool:
+        if vehicle_class == "ignoring":
+            return True
+        if self.allow is not None:
+            return vehicle_class in self.allow or "all" in self.allow
+        return vehicle_class not in self.disallow and "all" not in self.disallow
+
+
+@dataclass(frozen=True, slots=True)
+class Edge:
+    """One direction of a street between two junctions. Lane 0 is at the kerb."""
+
+    id: str
+    start: str
+    end: str
+    lanes: tuple[Lane, ...]
+    name: str = ""
+    shape: tuple[Point, ...] = ()
+
+    @property
+    def length(self) -> float:
+        return self.lanes[0].length
+
+    @property
+    def speed(self) -> float:
+        return max(lane.speed for lane in self.lanes)
+
+
+@dataclass(frozen=True, slots=True)
+class Connection:
+    """The path through a junction from one lane to another. Edges are given by index."""
+
+    source: int
+    source_lane: int
+    target: int
+    target_lane: int
+    length: float = 0.0
+    speed: float = 13.89
+    direction: str = "s"
+    """SUMO's letter: s straight, l and L left, r and R right, t turning round."""
+    priority: str = "M"
+    """SUMO's letter without a signal: M major, m minor, = equal, s stop, w all-way, Z zipper."""
+    signal: str | None = None
+    link: int = -1
+    """Its place in the signal's state strings."""
+    waiting_length: float = 0.0
+    """How far a yielding vehicle may pull into the junction to wait; 0 if it may not."""
+    yields_to: tuple[int, ...] = ()
+    """Indices of the connections that have right of way over it."""
+    conflicts: tuple[int, ...] = ()
+    """Indices of the connections whose paths cross or join it."""
+
+
+@dataclass(frozen=True, slots=True)
+class Signal:
+    """One controller, which may run several junctions."""
+
+    id: str
+    program: Program
+    position: Point = (0.0, 0.0)
+    program_ids: frozenset[str] = frozenset()
+    """The names of all programs loaded for it, which a plan must not reuse."""
+    untouchable: str = ""
+    """Why it cannot be retimed; empty if it can."""
+    yields: frozenset[tuple[int, int]] = frozenset()
+    """Pairs (a, b) of vehicle links where a, on a permissive green, gives way to b."""
+    crossings: Mapping[int, float] = field(default_factory=dict)
+    """The length of the pedestrian crossing at each link that is one."""
+
+
+@dataclass(frozen=True, slots=True)
+class Network:
+    edges: tuple[Edge, ...]
+    connections: tuple[Connection, ...]
+    signals: Mapping[str, Signal]
+
+    def edge_indices(self) -> dict[str, int]:
+        return {edge.id: index for index, edge in enumerate(self.edges)}

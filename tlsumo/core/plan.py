@@ -1,0 +1,64 @@
+"""Signal programs, in SUMO's terms: one state letter for each link, times in seconds."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+GREEN = "Gg"
+YELLOW = "yY"
+DARK = "oO"
+RED_AMBER = "u"
+LETTERS = GREEN + YELLOW + DARK + RED_AMBER + "rs"
+
+
+@dataclass(frozen=True, slots=True)
+class Phase:
+    """A span of time in which no signal head changes."""
+
+    duration: float
+    state: str
+    min_duration: float | None = None
+    max_duration: float | None = None
+    attributes: tuple[tuple[str, str], ...] = ()
+    """Further attributes of SUMO's `<phase>`, such as `name`, `next` and `latestEnd`."""
+
+    @property
+    def fixed(self) -> bool:
+        return self.min_duration is not None and self.min_duration == self.max_duration
+
+
+@dataclass(frozen=True, slots=True)
+class Program:
+    """What one controller runs. Phase 0 starts at `offset` plus any multiple of the cycle."""
+
+    phases: tuple[Phase, ...]
+    offset: float = 0.0
+    kind: str = "static"
+    parameters: tuple[tuple[str, str], ...] = ()
+    changes: tuple[str, ...] = ()
+    """How its structure differs from the given program, in words for the engineer."""
+
+    @property
+    def cycle(self) -> float:
+        return sum(phase.duration for phase in self.phases)
+
+    @property
+    def link_count(self) -> int:
+        return len(self.phases[0].state)
+
+    def locate(self, time: float) -> tuple[int, float]:
+        """The phase that shows at a simulation time, and the seconds left of it."""
+        clock = round(time - self.offset, 3) % self.cycle
+        for index, phase in enumerate(self.phases):
+            clock = round(clock - phase.duration, 3)
+            if clock < 0:
+                return index, -clock
+        return 0, self.phases[0].duration
+
+
+@dataclass(frozen=True, slots=True)
+class Plan:
+    """New programs by signal id. A signal that is not named keeps its given program."""
+
+    programs: Mapping[str, Program] = field(default_factory=dict)

@@ -1,0 +1,73 @@
+"""The seam between models and search: a general algorithm knows only what is here."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tlsumo.core.plan import Plan
+
+Floats = NDArray[np.float64]
+
+Progress = Callable[[str, float], None]
+"""Told what is going on, and the fraction of the whole job that is done."""
+
+
+def no_progress(activity: str, fraction: float) -> None:
+    """For callers who show none."""
+
+
+@dataclass(frozen=True, slots=True)
+class Variables:
+    """Bounds of shape (d,). A cyclic variable wraps round: its `upper` equals its `lower`."""
+
+    lower: Floats
+    upper: Floats
+    cyclic: NDArray[np.bool_]
+    integer: NDArray[np.bool_]
+
+
+class Objective(Protocol):
+    """Something to minimise."""
+
+    @property
+    def variables(self) -> Variables: ...
+
+    def evaluate(self, population: Floats) -> Floats:
+        """Costs of shape (n,) for vectors of shape (n, d)."""
+
+
+class Problem(Objective, Protocol):
+    """An objective whose every vector within bounds stands for a safe plan."""
+
+    def decode(self, vector: Floats) -> Plan: ...
+
+
+@dataclass(slots=True)
+class Budget:
+    """Counts evaluations, so that a seed gives one result on any machine.
+
+    A deadline, on the clock of `time.monotonic`, can only end the search sooner.
+    """
+
+    evaluations: float
+    deadline: float | None = None
+    on_spend: Callable[[float], None] = field(default=lambda fraction: None)
+    spent: float = 0.0
+
+    def spend(self, evaluations: float) -> None:
+        self.spent += evaluations
+        self.on_spend(min(1.0, self.spent / self.evaluations))
+
+    @property
+    def late(self) -> bool:
+        return self.deadline is not None and time.monotonic() >= self.deadline
+
+    @property
+    def exhausted(self) -> bool:
+        return self.spent >= self.evaluations or self.late

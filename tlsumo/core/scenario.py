@@ -1,0 +1,54 @@
+"""A SUMO scenario, and what one SUMO run of it shows."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from tlsumo.core.demand import Traffic
+from tlsumo.core.network import Network
+from tlsumo.core.plan import Plan
+
+
+@dataclass(frozen=True, slots=True)
+class Scenario:
+    config: Path
+    network: Network
+    net_file: Path
+    route_files: tuple[Path, ...]
+    additional_files: tuple[Path, ...]
+    options: tuple[tuple[str, str], ...] = ()
+    """The configuration's other SUMO options, without outputs."""
+    begin: float = 0.0
+    end: float | None = None
+    teleport_after: float = 300.0
+    """Seconds after which SUMO moves a stuck vehicle on; infinite if it never does."""
+    synthetic: bool = False
+    """True if the demand was made up, which every shown result must say."""
+
+
+@dataclass(frozen=True, slots=True)
+class Measures:
+    """One SUMO run. Means are over every vehicle due to leave, arrived or not."""
+
+    delay: float
+    """Time loss plus insertion delay, in seconds a vehicle."""
+    travel_time: float
+    stops: float
+    vehicles: int
+    arrived: int
+    teleports: int
+    transit_delay: float = 0.0
+    """The part of `delay` that falls on buses and trams."""
+
+
+@dataclass(frozen=True, slots=True)
+class Observation:
+    """A SUMO run in enough detail to build and correct a model from it."""
+
+    plan: Plan
+    seed: int
+    measures: Measures
+    traffic: Traffic
+    passages: tuple[tuple[float, ...], ...]
+    """For each vehicle: when it entered, then when it left each edge that it got past."""

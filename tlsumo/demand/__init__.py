@@ -1,0 +1,1 @@
+"""Demand for a network that has none."""

@@ -1,0 +1,1 @@
+"""What looks for a cheap plan."""

@@ -1,0 +1,1 @@
+"""Find SUMO, read its scenarios, write plans for it, run it and measure it."""

@@ -1,0 +1,127 @@
+"""Start SUMO's programs so that none outlives its job."""
+
+from __future__ import annotations
+
+import os
+import subprocess
+import tempfile
+import threading
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import IO, TypeVar
+
+from tlsumo.core.errors import SumoError
+from tlsumo.sumo.install import binary, environment, explain_failure
+
+Job = TypeVar("Job")
+Result = TypeVar("Result")
+
+
+@dataclass
+class Child:
+    name: str
+    process: subprocess.Popen[bytes]
+    log: IO[bytes]
+
+    def output(self) -> str:
+        self.log.seek(0)
+        return self.log.read().decode(errors="replace")
+
+    def failure(self) -> SumoError:
+        return explain_failure(self.name, self.output(), self.process.poll())
+
+
+@dataclass
+class _Batch:
+    """The programs started by one `in_parallel` call, so that it can stop them all."""
+
+    processes: list[subprocess.Popen[bytes]] = field(default_factory=list)
+    stopped: bool = False
+
+    def add(self, process: subprocess.Popen[bytes]) -> None:
+        self.processes.append(process)
+        if self.stopped:
+            process.kill()
+
+    def stop(self) -> None:
+        self.stopped = True
+        for process in self.processes:
+            process.kill()
+
+
+_thread = threading.local()
+
+
+@contextmanager
+def started(name: str, arguments: Sequence[object], folder: Path | None = None) -> Iterator[Child]:
+    """Start a SUMO program, and kill it if it is still running when the block ends."""
+    command = [str(binary(name)), *map(str, arguments)]
+    with tempfile.TemporaryFile() as log:
+        try:
+            # In its own process group: on Ctrl-C sumo would end early and report success.
+            process = subprocess.Popen(
+                command,
+                cwd=folder,
+                env=environment(),
+                stdin=subprocess.DEVNULL,
+                stdout=log,
+                stderr=log,
+                start_new_session=True,
+            )
+        except OSError as error:
+            raise SumoError(
+                f"{command[0]} cannot start ({error.strerror}). Install SUMO again."
+            ) from error
+        try:
+            if batch := getattr(_thread, "batch", None):
+                batch.add(process)
+            yield Child(name, process, log)
+        finally:
+            process.kill()
+            process.wait()
+
+
+def run_program(name: str, arguments: Sequence[object], folder: Path | None = None) -> str:
+    """Run a SUMO program to its end and return what it printed."""
+    with started(name, arguments, folder) as child:
+        if child.process.wait():
+            raise child.failure()
+        return child.output()
+
+
+def sumo_version() -> str:
+    return run_program("sumo", ["--version"]).split("\n", 1)[0].split()[-1]
+
+
+def core_count() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def in_parallel(
+    work: Callable[[Job], Result],
+    jobs: Iterable[Job],
+    on_done: Callable[[int], None] = lambda count: None,
+) -> list[Result]:
+    """Run jobs that wait on SUMO, one a core. A failure or Ctrl-C stops them all at once."""
+    batch = _Batch()
+
+    def run(job: Job) -> Result:
+        _thread.batch = batch
+        return work(job)
+
+    pool = ThreadPoolExecutor(core_count())
+    try:
+        futures = [pool.submit(run, job) for job in jobs]
+        for count, future in enumerate(as_completed(futures), start=1):
+            future.result()
+            on_done(count)
+        return [future.result() for future in futures]
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)
+        batch.stop()
+        pool.shutdown()

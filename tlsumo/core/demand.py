@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from dataclasses import dataclass
 from itertools import pairwise
@@ -22,6 +23,8 @@ class VehicleType:
     reaction_time: float = 1.0
     imperfection: float = 0.5
     speed_deviation: float = 0.1
+    desired_speed: float = math.inf
+    """Caps the speed limit before a driver's speed factor applies, as for a cyclist."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -93,6 +93,8 @@ class Network:
     edges: tuple[Edge, ...]
     connections: tuple[Connection, ...]
     signals: Mapping[str, Signal]
+    rail_controls: Mapping[str, str] = field(default_factory=dict)
+    """Junctions that trains switch, which have no program to retime, and what each is."""
 
     def edge_indices(self) -> dict[str, int]:
         return {edge.id: index for index, edge in enumerate(self.edges)}

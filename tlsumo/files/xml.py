@@ -51,7 +51,9 @@ def _reading(path: Path) -> Iterator[_Bounded]:
             f"{path}: not well-formed XML ({error.msg}). Mend it or export it again."
         ) from error
     except (EOFError, zlib.error, gzip.BadGzipFile) as error:
-        raise InputError(f"{path}: the gzip data is cut short or damaged. Copy it again.") from error
+        raise InputError(
+            f"{path}: the gzip data is cut short or damaged. Copy it again."
+        ) from error
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror}). Check the path.") from error
 

@@ -1,0 +1,114 @@
+"""What each link of a program shows round the cycle: its greens, yellows and intergreens."""
+
+from __future__ import annotations
+
+import math
+from functools import cached_property
+from itertools import groupby
+from typing import NamedTuple
+
+from tlsumo.core.plan import GREEN, YELLOW, Phase
+
+SHORTEST_STAGE = 5.0
+"""A shorter phase of a given program is read as a step in a transition, not as a stage."""
+
+_RANK = {"G": 3, "g": 2, "s": 1}
+
+
+def rank(letter: str) -> int:
+    """How much right of way a state letter gives."""
+    return _RANK.get(letter, 0)
+
+
+def gives_no_more(state: str, known: str) -> bool:
+    return all(rank(a) <= rank(b) for a, b in zip(state, known, strict=True))
+
+
+def has_yellow(state: str) -> bool:
+    return any(letter in YELLOW for letter in state)
+
+
+class Span(NamedTuple):
+    colour: str
+    start: float
+    length: float
+
+
+def _colour(letter: str) -> str:
+    return "green" if letter in GREEN else "yellow" if letter in YELLOW else "red"
+
+
+class Timeline:
+    def __init__(self, phases: tuple[Phase, ...]) -> None:
+        self.phases = phases
+        self.cycle = sum(phase.duration for phase in phases)
+        self.links = range(len(phases[0].state))
+
+    @cached_property
+    def columns(self) -> list[str]:
+        """For each link, its letter in each phase."""
+        return ["".join(phase.state[link] for phase in self.phases) for link in self.links]
+
+    @cached_property
+    def spans(self) -> list[list[Span]]:
+        by_column = {column: self._spans(column) for column in set(self.columns)}
+        return [by_column[column] for column in self.columns]
+
+    def _spans(self, column: str) -> list[Span]:
+        spans, clock = [], 0.0
+        timed = zip(column, self.phases, strict=True)
+        for colour, run in groupby(timed, lambda pair: _colour(pair[0])):
+            length = sum(phase.duration for _, phase in run)
+            spans.append(Span(colour, clock, length))
+            clock += length
+        if len(spans) > 1 and spans[0].colour == spans[-1].colour:
+            last = spans.pop()
+            spans[0] = last._replace(length=last.length + spans[0].length)
+        return spans
+
+    def greens(self, link: int) -> list[Span]:
+        return [span for span in self.spans[link] if span.colour == "green"]
+
+    def shortest_green(self, link: int) -> float:
+        return min((span.length for span in self.greens(link)), default=0.0)
+
+    def yellows(self, link: int) -> list[float]:
+        """The yellow after each green that ends in red; 0 where it has none."""
+        ring = self.spans[link]
+        found = []
+        for index, span in enumerate(ring):
+            second, third = ring[(index + 1) % len(ring)], ring[(index + 2) % len(ring)]
+            if span.colour == "green" and second.colour == "red":
+                found.append(0.0)
+            elif span.colour == "green" and second.colour == "yellow" and third.colour == "red":
+                found.append(second.length)
+        return found
+
+    def intergreen(self, ending: int, starting: int) -> float:
+        """The shortest time from the end of one link's green to the start of the other's."""
+        gaps = (
+            round(later.start - earlier.start - earlier.length, 6) % self.cycle
+            for earlier in self.greens(ending)
+            for later in self.greens(starting)
+        )
+        return min(gaps, default=math.inf)
+
+    def green_together(self, first: int, second: int) -> bool:
+        letters = zip(self.columns[first], self.columns[second], strict=True)
+        return any(a in GREEN and b in GREEN for a, b in letters)
+
+    def time_to_next_stage(self, link: int) -> float:
+        """The shortest time from the end of a link's green until a stage gives new right of way."""
+        times = []
+        for index, last in enumerate(self.phases):
+            following = self.phases[index + 1 :] + self.phases[: index + 1]
+            if last.state[link] not in GREEN or following[0].state[link] in GREEN:
+                continue
+            time = 0.0
+            for phase in following:
+                is_stage = phase.duration >= SHORTEST_STAGE and not has_yellow(phase.state)
+                if is_stage and not gives_no_more(phase.state, last.state):
+                    break
+                time += phase.duration
+            times.append(time)
+        return min(times, default=0.0)

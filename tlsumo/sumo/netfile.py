@@ -1,0 +1,194 @@
+"""Read a SUMO network file."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from statistics import fmean
+
+from tlsumo.core.errors import InputError
+from tlsumo.core.network import Connection, Edge, Lane, Network, Point, Signal
+from tlsumo.files import xml
+from tlsumo.sumo.programs import ProgramStore
+
+_RAIL_JUNCTIONS = {"rail_signal": "a rail signal", "rail_crossing": "a level crossing"}
+
+
+@dataclass
+class _Junction:
+    position: Point
+    kind: str
+    lanes_in: list[str]
+    requests: list[tuple[str, str]]
+    """For each link through it, bit strings of the links it yields to and conflicts with."""
+
+
+@dataclass
+class _Parts:
+    """A network file's elements, before they are joined."""
+
+    edges: list[Edge] = field(default_factory=list)
+    inner_lanes: dict[str, Lane] = field(default_factory=dict)
+    crossings: dict[str, float] = field(default_factory=dict)
+    junctions: dict[str, _Junction] = field(default_factory=dict)
+    connections: list[dict[str, str]] = field(default_factory=list)
+
+
+def read_network(path: Path, additional_files: Iterable[Path] = (), begin: float = 0.0) -> Network:
+    """The network, with each signal running the program that SUMO would start it on."""
+    parts, programs = _Parts(), ProgramStore(begin)
+    try:
+        for element in xml.children(path):
+            if element.tag == "edge":
+                _read_edge(path, element, parts)
+            elif element.tag == "junction" and element.get("type") != "internal":
+                parts.junctions[element.attrib["id"]] = _read_junction(path, element)
+            elif element.tag == "connection":
+                parts.connections.append(dict(element.attrib))
+            else:
+                programs.read(path, element)
+        if not parts.edges or not parts.junctions:
+            raise InputError(f"{path}: holds no streets. Give a .net.xml file made by netconvert.")
+        for additional in additional_files:
+            programs.read_file(additional)
+        connections = _join_connections(parts)
+        signals = _signals(parts, connections, programs)
+        rail = {
+            n: _RAIL_JUNCTIONS[j.kind]
+            for n, j in parts.junctions.items()
+            if j.kind in _RAIL_JUNCTIONS
+        }
+        return Network(tuple(parts.edges), connections, signals, rail)
+    except (KeyError, ValueError, IndexError) as error:
+        raise InputError(
+            f"{path}: not a complete SUMO network (at {error}). Build it again with netconvert."
+        ) from error
+
+
+def _read_lane(path: Path, element: xml.Element) -> Lane:
+    allow = element.get("allow")
+    return Lane(
+        max(xml.number(path, element, "length"), 0.1),
+        max(xml.number(path, element, "speed"), 0.1),
+        frozenset(allow.split()) if allow else None,
+        frozenset(element.get("disallow", "").split()),
+    )
+
+
+def _read_edge(path: Path, element: xml.Element, parts: _Parts) -> None:
+    name, function = xml.text(path, element, "id"), element.get("function", "normal")
+    lanes = element.findall("lane")
+    if function == "crossing":
+        parts.crossings[name] = xml.number(path, lanes[0], "length")
+    elif function == "internal":
+        parts.inner_lanes.update({lane.attrib["id"]: _read_lane(path, lane) for lane in lanes})
+    elif function != "walkingarea":
+        if not lanes:
+            raise xml.fault(path, element, "has no lanes. Build the network with netconvert.")
+        points = (point.split(",") for point in lanes[len(lanes) // 2].get("shape", "").split())
+        edge = Edge(
+            name,
+            xml.text(path, element, "from"),
+            xml.text(path, element, "to"),
+            tuple(_read_lane(path, lane) for lane in lanes),
+            element.get("name", ""),
+            tuple((float(point[0]), float(point[1])) for point in points),
+        )
+        parts.edges.append(edge)
+
+
+def _read_junction(path: Path, element: xml.Element) -> _Junction:
+    return _Junction(
+        (xml.number(path, element, "x"), xml.number(path, element, "y")),
+        element.get("type", ""),
+        element.get("incLanes", "").split(),
+        [(r.attrib["response"], r.attrib["foes"]) for r in element.iterfind("request")],
+    )
+
+
+def _join_connections(parts: _Parts) -> tuple[Connection, ...]:
+    index = {edge.id: i for i, edge in enumerate(parts.edges)}
+    onward = {f"{c['from']}_{c['fromLane']}": c["via"] for c in parts.connections if "via" in c}
+    connections: list[Connection] = []
+    leaving: dict[str, list[int]] = defaultdict(list)
+    for raw in parts.connections:
+        if raw["from"] not in index or raw["to"] not in index:
+            continue
+        source, lane = index[raw["from"]], int(raw["fromLane"])
+        inner, via = [], raw.get("via")
+        while via and len(inner) < 8:
+            inner.append(parts.inner_lanes[via])
+            via = onward.get(via)
+        on_rails = parts.junctions[parts.edges[source].end].kind in _RAIL_JUNCTIONS
+        link = -1 if on_rails or "tl" not in raw else int(raw["linkIndex"])
+        leaving[f"{raw['from']}_{lane}"].append(len(connections))
+        connections.append(
+            Connection(
+                source,
+                lane,
+                index[raw["to"]],
+                int(raw["toLane"]),
+                length=sum(piece.length for piece in inner),
+                speed=min(piece.speed for piece in inner or [parts.edges[source].lanes[lane]]),
+                direction=raw.get("dir", "s"),
+                priority=raw.get("state", "M"),
+                signal=raw["tl"] if link >= 0 else None,
+                link=link,
+                waiting_length=inner[0].length if len(inner) > 1 else 0.0,
+            )
+        )
+    for junction in parts.junctions.values():
+        # A junction numbers its links lane by lane; crossings come last and are left out.
+        members = [member for lane in junction.lanes_in for member in leaving.get(lane, ())]
+        for member, (response, foes) in zip(members, junction.requests, strict=False):
+            connections[member] = replace(
+                connections[member],
+                yields_to=_marked(members, response),
+                conflicts=_marked(members, foes),
+            )
+    return tuple(connections)
+
+
+def _marked(members: list[int], bits: str) -> tuple[int, ...]:
+    return tuple(member for member, bit in zip(members, bits[::-1], strict=False) if bit == "1")
+
+
+def _signals(
+    parts: _Parts, connections: tuple[Connection, ...], programs: ProgramStore
+) -> dict[str, Signal]:
+    controlled: dict[str, list[Connection]] = defaultdict(list)
+    for connection in connections:
+        if connection.signal is not None:
+            controlled[connection.signal].append(connection)
+    crossings: dict[str, dict[int, float]] = defaultdict(dict)
+    for raw in parts.connections:
+        length = parts.crossings.get(raw["to"], parts.crossings.get(raw["from"]))
+        if length is not None and "tl" in raw:
+            crossings[raw["tl"]][int(raw["linkIndex"])] = length
+    signals = {}
+    for name in programs.signals():
+        own = controlled.get(name, [])
+        program, reason = programs.running(name)
+        if any(connection.link >= program.link_count for connection in own):
+            raise InputError(
+                f"{programs.source(name)}: the states of signal {name} have {program.link_count} "
+                "letters, fewer than it has links. Use the programs made for this network."
+            )
+        places = [parts.junctions[parts.edges[c.source].end].position for c in own] or [(0.0, 0.0)]
+        signals[name] = Signal(
+            name,
+            program,
+            (fmean(x for x, _ in places), fmean(y for _, y in places)),
+            programs.program_ids(name),
+            reason,
+            frozenset(
+                (connection.link, connections[foe].link)
+                for connection in own
+                for foe in connection.yields_to
+                if connections[foe].signal == name and connections[foe].link != connection.link
+            ),
+            crossings.get(name, {}),
+        )
+    return signals

@@ -1,0 +1,81 @@
+"""Plans as SUMO additional files."""
+
+from __future__ import annotations
+
+from itertools import count
+from pathlib import Path
+
+from lxml import etree
+
+from tlsumo.core.errors import InputError
+from tlsumo.core.network import Network, Signal
+from tlsumo.core.plan import Plan
+from tlsumo.files import xml
+from tlsumo.sumo.programs import ProgramStore, additional_elements
+
+
+def seconds(value: float) -> str:
+    return f"{value:.3f}".rstrip("0").rstrip(".")
+
+
+def unused_program_id(signal: Signal) -> str:
+    """SUMO refuses a second program of the same name, as when a plan is optimised again."""
+    names = (f"tlsumo{number if number > 1 else ''}" for number in count(1))
+    return next(name for name in names if name not in signal.program_ids)
+
+
+def plan_xml(network: Network, plan: Plan) -> bytes:
+    root = etree.Element("additional")
+    for name, program in plan.programs.items():
+        logic = etree.SubElement(root, "tlLogic", id=name, type=program.kind)
+        logic.set("programID", unused_program_id(network.signals[name]))
+        logic.set("offset", seconds(program.offset))
+        for key, value in program.parameters:
+            etree.SubElement(logic, "param", key=key, value=value)
+        for phase in program.phases:
+            element = etree.SubElement(
+                logic, "phase", duration=seconds(phase.duration), state=phase.state
+            )
+            for key, limit in (("minDur", phase.min_duration), ("maxDur", phase.max_duration)):
+                if limit is not None:
+                    element.set(key, seconds(limit))
+            element.attrib.update(phase.attributes)
+    return xml.serialise(root)
+
+
+def read_plan_xml(path: Path, begin: float = 0.0) -> Plan:
+    """The programs that a file of `tlLogic` elements starts."""
+    store = ProgramStore(begin)
+    store.read_file(path)
+    return Plan({signal: store.running(signal)[0] for signal in store.signals()})
+
+
+def require_signals_exist(network: Network, path: Path) -> None:
+    """Refuse a file that is no plan, or that names a signal of another network."""
+    tags = set()
+    for source, element in additional_elements(path):
+        tags.add(element.tag)
+        if element.tag == "tlLogic":
+            _require_signal(network, xml.text(source, element, "id"), source)
+    if tags and "tlLogic" not in tags:
+        raise InputError(f"{path}: holds no <tlLogic>. Give a plan such as plan.add.xml.")
+
+
+def _require_signal(network: Network, name: str, path: Path) -> None:
+    if name not in network.signals:
+        raise InputError(
+            f"{path}: the scenario has no signal {name!r}, so this plan was made for another "
+            "network. Give the scenario that it was made for."
+        )
+
+
+def require_fit(network: Network, plan: Plan, path: Path) -> None:
+    for name, program in plan.programs.items():
+        _require_signal(network, name, path)
+        links = network.signals[name].program.link_count
+        if program.link_count != links:
+            raise InputError(
+                f"{path}: signal {name!r} has {links} links but the plan gives it "
+                f"{program.link_count}, so it was made for another network. Give the scenario "
+                "that it was made for."
+            )

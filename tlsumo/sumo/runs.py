@@ -1,0 +1,100 @@
+"""One SUMO run of a scenario under a plan."""
+
+from __future__ import annotations
+
+import tempfile
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+from traci.connection import Connection
+
+from tlsumo.core.demand import TRANSIT_CLASSES
+from tlsumo.core.errors import InputError, SumoError
+from tlsumo.core.plan import Plan
+from tlsumo.core.scenario import Measures, Observation, Scenario
+from tlsumo.sumo import measure, recording
+from tlsumo.sumo.control import apply_plan, connected
+from tlsumo.sumo.planfile import plan_xml
+from tlsumo.sumo.staging import CONFIG, staged
+
+LONGEST_RUN = 7 * 86400
+"""Simulated seconds after which a scenario without an end time is taken to be stuck."""
+_CHUNK = 60.0
+
+
+@contextmanager
+def prepared(scenario: Scenario, plan: Plan | Path) -> Iterator[tuple[Path, Plan]]:
+    """A staged folder, and the programs to set through TraCI once SUMO is up.
+
+    TraCI can set only fixed-time programs. Others, and plan files, are loaded at the start.
+    """
+    with tempfile.TemporaryDirectory(prefix="tlsumo-") as scratch:
+        files, live = [], Plan()
+        if isinstance(plan, Path):
+            files = [plan]
+        elif all(program.kind == "static" for program in plan.programs.values()):
+            live = plan
+        else:
+            files = [Path(scratch) / "plan.add.xml"]
+            files[0].write_bytes(plan_xml(scenario.network, plan))
+        with staged(scenario, files) as folder:
+            yield folder, live
+
+
+def run_to_end(connection: Connection, scenario: Scenario, chunk: float = _CHUNK) -> None:
+    """Under TraCI the client decides when to stop, so stop where plain sumo would."""
+    simulation = connection.simulation
+    if scenario.end is not None:
+        while (now := simulation.getTime()) < scenario.end:
+            connection.simulationStep(min(now + chunk, scenario.end))
+        return
+    while simulation.getMinExpectedNumber() > 0:
+        if (now := simulation.getTime()) > scenario.begin + LONGEST_RUN:
+            raise SumoError(
+                "vehicles are still driving after a week. Give the scenario an end time."
+            )
+        connection.simulationStep(now + chunk)
+
+
+def common_arguments(seed: int) -> list[object]:
+    return ["-c", CONFIG, "--seed", seed, "--no-warnings", "--no-step-log", *measure.ARGUMENTS]
+
+
+def measures_of(folder: Path, scenario: Scenario, closing: recording.Closing) -> Measures:
+    transit = {
+        name for name, kind in closing.types.items() if kind.vehicle_class in TRANSIT_CLASSES
+    }
+    measures = measure.read_measures(folder, transit)
+    if not measures.vehicles:
+        until = "on" if scenario.end is None else f"to {scenario.end:g} s"
+        raise InputError(
+            f"{scenario.config}: no vehicle departs from {scenario.begin:g} s {until}. "
+            "Set begin and end to the period that the route files cover."
+        )
+    return measures
+
+
+@contextmanager
+def _finished(
+    scenario: Scenario, plan: Plan | Path, seed: int, extra: Sequence[object], in_detail: bool
+) -> Iterator[tuple[Path, recording.Closing]]:
+    with prepared(scenario, plan) as (folder, live):
+        with connected("sumo", [*common_arguments(seed), *extra], folder) as connection:
+            apply_plan(connection, live)
+            run_to_end(connection, scenario)
+            closing = recording.ask_before_closing(connection, in_detail)
+        yield folder, closing
+
+
+def replay(scenario: Scenario, plan: Plan | Path, seed: int) -> Measures:
+    """Measure a plan, or a file of programs. An empty plan measures the given programs."""
+    with _finished(scenario, plan, seed, (), in_detail=False) as (folder, closing):
+        return measures_of(folder, scenario, closing)
+
+
+def observe(scenario: Scenario, plan: Plan, seed: int) -> Observation:
+    """Measure a plan, and record each vehicle's route and times for the models."""
+    with _finished(scenario, plan, seed, recording.ARGUMENTS, in_detail=True) as (folder, closing):
+        measures = measures_of(folder, scenario, closing)
+        return Observation(plan, seed, measures, *recording.read_traffic(folder, scenario, closing))

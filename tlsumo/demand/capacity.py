@@ -1,0 +1,68 @@
+"""How full each lane is under given flows: a capacity-manual estimate, without simulation."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy.sparse import lil_array
+
+from tlsumo.core.network import Connection, Network
+from tlsumo.core.problem import Floats
+from tlsumo.demand.roads import Roads
+
+SATURATION_FLOW = 1700.0
+"""Vehicles an hour from one lane of SUMO's default cars."""
+_TURNING_FACTOR = 0.85
+_YIELDING_FLOW = 1000.0
+"""Vehicles an hour from a lane that gives way to an empty road."""
+_CRITICAL_GAP = 6.0
+_LEAST_CAPACITY = 30.0
+
+
+def _green_shares(network: Network, link: Connection) -> tuple[float, float]:
+    """The shares of time in which a connection has right of way, and in which it gives way."""
+    if link.signal is None or link.signal not in network.signals:
+        return (1.0, 0.0) if link.priority == "M" else (0.0, 1.0)
+    program = network.signals[link.signal].program
+    free, yielding = (
+        sum(phase.duration for phase in program.phases if phase.state[link.link] in letters)
+        for letters in ("GO", "gso")
+    )
+    return free / program.cycle, yielding / program.cycle
+
+
+def _meet(network: Network, link: Connection, foe: Connection) -> bool:
+    """Whether a connection ever has to give way while its foe is moving."""
+    if link.signal is None or link.signal != foe.signal or link.signal not in network.signals:
+        return True
+    states = (phase.state for phase in network.signals[link.signal].program.phases)
+    return any(state[link.link] in "gso" and state[foe.link] in "GgOo" for state in states)
+
+
+class Capacity:
+    def __init__(self, roads: Roads) -> None:
+        network, count = roads.network, len(roads.turns)
+        turn_of = {c: turn for turn, members in enumerate(roads.turn_connections) for c in members}
+        lanes: dict[tuple[int, int], int] = {}
+        spread = lil_array((len(network.connections), count))
+        foes = lil_array((count, count))
+        shares, straight = np.zeros((count, 2)), np.zeros(count, bool)
+        for turn, members in enumerate(roads.turn_connections):
+            links = [network.connections[member] for member in members]
+            used = {lanes.setdefault((c.source, c.source_lane), len(lanes)) for c in links}
+            for lane in used:
+                spread[lane, turn] = 1 / len(used)
+            shares[turn] = _green_shares(network, links[0])
+            straight[turn] = links[0].direction == "s"
+            for foe in links[0].yields_to:
+                if foe in turn_of and _meet(network, links[0], network.connections[foe]):
+                    foes[turn, turn_of[foe]] = 1
+        self._spread, self._foes = spread.tocsr(), foes.tocsr()
+        self._free = shares[:, 0] * SATURATION_FLOW * np.where(straight, 1, _TURNING_FACTOR)
+        self._yielding = shares[:, 1]
+
+    def saturation(self, flows: Floats) -> Floats:
+        """For each turn, flow over capacity in the lanes it uses. Flows are vehicles an hour."""
+        opposing = self._foes @ flows / np.maximum(self._yielding, 0.05)
+        gaps = _YIELDING_FLOW * np.exp(-opposing * _CRITICAL_GAP / 3600)
+        capacity = np.maximum(self._free + self._yielding * gaps, _LEAST_CAPACITY)
+        return np.asarray(self._spread.T @ (self._spread @ (flows / capacity)))

@@ -1,0 +1,76 @@
+"""The network as cars see it: edges joined by the turns they may make."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tlsumo.core.network import Network
+from tlsumo.core.problem import Floats
+from tlsumo.files import xml
+
+Route = tuple[int, ...]
+Ints = NDArray[np.intp]
+CAR = "passenger"
+
+_RANKS = {
+    "motorway": 1.0,
+    "trunk": 1.0,
+    "primary": 0.9,
+    "secondary": 0.7,
+    "tertiary": 0.45,
+    "unclassified": 0.15,
+    "residential": 0.08,
+    "living_street": 0.02,
+    "service": 0.02,
+}
+_UNKNOWN_RANK = 0.45
+
+
+@dataclass(frozen=True, slots=True)
+class Roads:
+    network: Network
+    car_lanes: Ints
+    """For each edge, how many of its lanes are open to cars."""
+    rank: Floats
+    """For each edge, how much of a main road it is, from 0 to 1."""
+    turns: dict[tuple[int, int], int]
+    """The number of each turn, by the edges it leaves and enters."""
+    turn_connections: list[list[int]]
+    """For each turn, the connections that cars can make it by."""
+
+    def fringe(self) -> tuple[Ints, Ints]:
+        """The edges by which cars enter the network, and those by which they leave it."""
+        edges = self.network.edges
+        onward = [(a, b) for a, b in self.turns if edges[a].start != edges[b].end]
+        left, entered = {a for a, _ in onward}, {b for _, b in onward}
+        return np.array(sorted(left - entered), int), np.array(sorted(entered - left), int)
+
+
+def read_roads(net_file: Path, network: Network) -> Roads:
+    kinds = {
+        element.get("id"): element.get("type", "").partition("|")[0]
+        for element in xml.children(net_file)
+        if element.tag == "edge"
+    }
+    edges = network.edges
+    by_turn: dict[tuple[int, int], list[int]] = defaultdict(list)
+    for index, link in enumerate(network.connections):
+        lanes = (
+            edges[link.source].lanes[link.source_lane],
+            edges[link.target].lanes[link.target_lane],
+        )
+        if all(lane.permits(CAR) for lane in lanes):
+            by_turn[link.source, link.target].append(index)
+    names = (kinds[edge.id].removeprefix("highway.").removesuffix("_link") for edge in edges)
+    return Roads(
+        network,
+        np.array([sum(lane.permits(CAR) for lane in edge.lanes) for edge in edges]),
+        np.array([_RANKS.get(name, _UNKNOWN_RANK) for name in names]),
+        {turn: number for number, turn in enumerate(by_turn)},
+        list(by_turn.values()),
+    )

@@ -1,0 +1,1 @@
+"""Each paper's experiment, beside what the paper reports."""

@@ -17,7 +17,7 @@ from tlsumo.core.timeline import SHORTEST_STAGE, gives_no_more, has_yellow
 _ACTUATION_ATTRIBUTES = {"earliestEnd", "latestEnd", "earlyTarget", "finalTarget", "vehext", "next"}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Template:
     signal: str
     phases: tuple[Phase, ...]
@@ -99,7 +99,7 @@ def _has_range(phase: Phase) -> bool:
     return phase.min_duration is not None and not phase.fixed
 
 
-def _only_clears(phases: Sequence[Phase], index: int) -> bool:
+def only_clears(phases: Sequence[Phase], index: int) -> bool:
     """True if a phase shows only what is left of the stage before it."""
     state = phases[index].state
     earlier = (phases[(index - back) % len(phases)] for back in range(1, len(phases)))
@@ -114,14 +114,14 @@ def _only_clears(phases: Sequence[Phase], index: int) -> bool:
     return True
 
 
-def _is_open(phases: Sequence[Phase], index: int) -> bool:
+def is_open(phases: Sequence[Phase], index: int) -> bool:
     phase = phases[index]
     if phase.fixed or not shows_steady_green(phase):
         return False
     if _has_range(phase):
         return True
     # Crossings go red without a yellow, and the phase that follows is their clearance.
-    clears_crossing = _only_clears(phases, index) and shows_steady_green(phases[index - 1])
+    clears_crossing = only_clears(phases, index) and shows_steady_green(phases[index - 1])
     return phase.duration >= SHORTEST_STAGE and not clears_crossing
 
 
@@ -131,7 +131,7 @@ def _floor(phases: Sequence[Phase], index: int, rules: Rules) -> int:
     if phase.min_duration is not None:
         is_sub_phase = any(other.state == phase.state for other in neighbours)
         return max(math.ceil(phase.min_duration), 1 if is_sub_phase else rules.min_green)
-    if _only_clears(phases, index):
+    if only_clears(phases, index):
         return max(int(phase.duration), rules.min_green)
     return rules.min_green
 
@@ -144,7 +144,7 @@ def build_template(
     Greens and intergreens only grow with a stage's length, so a template that is safe at
     its minimum greens is safe at all others.
     """
-    stages = tuple(index for index in range(len(phases)) if _is_open(phases, index))
+    stages = tuple(index for index in range(len(phases)) if is_open(phases, index))
     whole = tuple(
         _lasting(
             replace(

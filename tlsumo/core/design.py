@@ -1,0 +1,61 @@
+"""The seam for searches that change a few signals at a time, and judge only their area."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping, Sequence
+from typing import NamedTuple, Protocol
+
+from tlsumo.core.plan import Plan
+from tlsumo.core.template import Template
+
+
+class Timing(NamedTuple):
+    template: Template
+    greens: tuple[int, ...]
+    offset: int
+
+    @property
+    def cycle(self) -> int:
+        return self.template.fixed_time + sum(self.greens)
+
+
+Design = Mapping[str, Timing]
+"""Timings by signal id: of all retimed signals, or of those that a move changes."""
+
+
+def plan_of(design: Design) -> Plan:
+    return Plan({name: t.template.program(t.greens, t.offset) for name, t in design.items()})
+
+
+class Area(Protocol):
+    """A part of the network under a design, on a few days of traffic."""
+
+    @property
+    def cost(self) -> float:
+        """Of the design as it now stands. Only costs of one area compare."""
+
+    def take_best(self, moves: Sequence[Design]) -> Design:
+        """Apply and return the move that lowers the cost most; an empty one if none does."""
+
+
+class Landscape(Protocol):
+    """A model that can judge a design in parts. It charges the work it does to a budget."""
+
+    @property
+    def coupling(self) -> Mapping[str, Mapping[str, float]]:
+        """For each signal, how strongly its platoons tie it to each neighbour."""
+
+    def draw_days(self, count: int) -> None:
+        """Judge on fresh copies of the demand from now on."""
+
+    def costs(self, designs: Sequence[Design]) -> list[float]:
+        """On the whole network."""
+
+    def follow(self, design: Design) -> float:
+        """Take the traffic that enters areas from a run of this design; return its cost."""
+
+    def around(self, design: Design, signals: Collection[str]) -> Area:
+        """These signals and their neighbours."""
+
+    def alone(self, signal: str, timing: Timing) -> Area:
+        """One signal, with traffic that arrives unhindered and in no platoons."""

@@ -1,0 +1,136 @@
+"""Vehicles as the kernel drives them: copies of the demand, and their parts in an area."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from tlsumo.core.demand import TRANSIT_CLASSES, Traffic
+from tlsumo.models.queue.layout import Layout
+from tlsumo.models.queue.records import MARK, NONE, VEHICLE
+
+JITTER = 2.0
+"""Seconds by which departures vary between copies. Platoons at the border survive that."""
+_DAWDLE_HEADWAY = 0.5  # s of headway for each unit of SUMO's driver imperfection
+_JUNCTION_LENGTH = 12.0  # m, typical, from where a vehicle was last seen to the start of an area
+
+
+def build_fleet(layout: Layout, traffic: Traffic, bus_weight: float = 1.0) -> np.ndarray:
+    links, edges = layout.links, layout.network.edges
+    rows = []
+    for vehicle in traffic.vehicles:
+        kind, source = vehicle.type, links.of_edge[vehicle.route[0]]
+        lane = vehicle.depart_lane
+        last_length = edges[vehicle.route[-1]].length
+        rows.append(
+            (
+                max(vehicle.depart - traffic.begin, 0.0),
+                vehicle.speed_factor,
+                min(kind.max_speed, kind.desired_speed * vehicle.speed_factor),
+                0.5 * kind.imperfection * kind.acceleration,
+                kind.acceleration * (1 - 0.5 * kind.imperfection),
+                kind.deceleration,
+                kind.length + kind.min_gap,
+                kind.reaction_time + _DAWDLE_HEADWAY * kind.imperfection,
+                bus_weight if kind.vehicle_class in TRANSIT_CLASSES else 1.0,
+                vehicle.depart_position,
+                vehicle.depart_speed,
+                0.0 if vehicle.arrival_position is None else last_length - vehicle.arrival_position,
+                *layout.path(vehicle),
+                source,
+                NONE if lane is None else layout.first_lane[source] + lane,
+                0,
+                0,
+            )
+        )
+    return np.array(rows, VEHICLE)
+
+
+def jittered(
+    fleet: np.ndarray, rng: np.random.Generator, scale: float = 1.0, jitter: float = JITTER
+) -> np.ndarray:
+    """Another day's version of a fleet, with `scale` times as many vehicles."""
+    # Thin out or double evenly along each source, so that no approach is scaled by luck.
+    order = np.lexsort((fleet["depart"], fleet["source"]))
+    edges = np.floor(np.arange(len(fleet) + 1) * scale + rng.random())
+    copy = np.repeat(fleet[order], np.diff(edges).astype(np.intp))
+    copy["depart"] = np.abs(copy["depart"] + rng.uniform(-jitter, jitter, len(copy)))
+    for kind in np.unique(copy["spacing"]):
+        alike = np.flatnonzero(copy["spacing"] == kind)
+        drawn = rng.permutation(alike)
+        copy["factor"][alike], copy["top_speed"][alike] = (
+            copy["factor"][drawn],
+            copy["top_speed"][drawn],
+        )
+    return copy[np.argsort(copy["depart"], kind="stable")]
+
+
+@dataclass(frozen=True)
+class Fleets:
+    """Several fleets in one array, each in order of departure."""
+
+    vehicles: np.ndarray
+    ranges: np.ndarray
+    sizes: np.ndarray
+    """The vehicles that each fleet's cost is divided by: those of the whole network."""
+
+    @classmethod
+    def of(cls, fleets: list[np.ndarray]) -> Fleets:
+        vehicles = np.concatenate(fleets, dtype=VEHICLE)
+        sizes = np.array([len(fleet) for fleet in fleets])
+        steps = vehicles["last_step"] - vehicles["first_step"] + 1
+        vehicles["first_mark"] = np.cumsum(steps) - steps
+        ends = np.cumsum(sizes)
+        return cls(vehicles, np.column_stack([ends - sizes, ends]), np.maximum(sizes, 1))
+
+    def __len__(self) -> int:
+        return len(self.ranges)
+
+    @property
+    def step_count(self) -> int:
+        return int((self.vehicles["last_step"] - self.vehicles["first_step"] + 1).sum())
+
+
+class Trace:
+    """When each vehicle entered each link in a run on the whole network, indexed by link."""
+
+    def __init__(self, layout: Layout, fleets: Fleets) -> None:
+        self._fleets = fleets
+        self.marks = np.zeros(0, MARK)
+        """Filled by the run."""
+        vehicles = fleets.vehicles
+        counts = vehicles["last_step"] - vehicles["first_step"] + 1
+        self._owner = np.repeat(np.arange(len(vehicles), dtype=np.int32), counts)
+        shift = np.repeat(vehicles["first_step"] - vehicles["first_mark"], counts)
+        self._step = np.arange(len(shift), dtype=np.int32) + shift
+        self._link = layout.link_at_step[self._step]
+        self._by_link = np.argsort(self._link, kind="stable")
+        per_link = np.bincount(self._link, minlength=layout.roads.source_count)
+        self._bounds = np.concatenate([[0], np.cumsum(per_link)])
+
+    def share(self, links: list[int]) -> float:
+        """The part of the whole run's work that falls on these links."""
+        return float(np.diff(self._bounds)[links].sum() / max(1, len(self._link)))
+
+    def within(self, links: list[int]) -> Fleets:
+        """Each stretch that a vehicle drives on these links, as a trip of its own."""
+        parts = [self._by_link[self._bounds[link] : self._bounds[link + 1]] for link in links]
+        inside = np.sort(np.concatenate([self._by_link[:0], *parts]))
+        broken = (np.diff(inside) > 1) | (np.diff(self._owner[inside]) > 0)
+        first = inside[np.concatenate([[True], broken])[: len(inside)]]
+        last = inside[np.concatenate([broken, [True]])[: len(inside)]]
+        owner, entry = self._owner[first], self.marks[first]
+        trips = self._fleets.vehicles[owner]
+        passing = self._step[first] != trips["first_step"]
+        trips["first_step"], trips["last_step"] = self._step[first], self._step[last]
+        trips["source"], trips["passing"] = self._link[first], passing
+        for name, mark in (("depart", "time"), ("start_speed", "speed"), ("start_lane", "lane")):
+            trips[name][passing] = entry[mark][passing]
+        trips["start_position"][passing] = -_JUNCTION_LENGTH
+        fleet = np.searchsorted(self._fleets.ranges[:, 1], owner, side="right")
+        reached = ~passing | (entry["time"] > 0)
+        trips, fleet = trips[reached], fleet[reached]
+        order = np.lexsort((trips["depart"], fleet))
+        bounds = np.searchsorted(fleet[order], np.arange(len(self._fleets) + 1))
+        return Fleets(trips[order], np.column_stack([bounds[:-1], bounds[1:]]), self._fleets.sizes)

@@ -1,0 +1,171 @@
+"""The queue model as a search sees it: whole, or in areas fed from a run of the whole."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Collection, Mapping, Sequence
+
+import numpy as np
+
+from tlsumo.core.design import Design, Timing
+from tlsumo.core.plan import Phase, Plan, Program
+from tlsumo.core.problem import Budget
+from tlsumo.models.queue.fleet import Fleets, Trace, jittered
+from tlsumo.models.queue.kernel import Batch
+from tlsumo.models.queue.model import QueueModel, Timings
+from tlsumo.models.queue.reach import Reach
+from tlsumo.models.queue.records import ABORTED, COST, MARK, WORK
+
+DEMAND_LEVELS = (1.0, 1.0, 1.08, 1.0)
+"""Of successive days. The heavier one makes plans at the edge of gridlock show it."""
+_WORTH_CUTTING = 0.6  # share of the work below which an area beats the whole network
+_HOPELESS = 1.12  # times the standing cost so far, at which a run is aborted
+_RUN_OVERHEAD = 300  # vehicle-links that setting up a run costs
+_SCATTER = 45.0  # s by which arrivals are moved to break platoons up
+_ALONE_DAYS = 2
+
+
+class QueueLandscape:
+    def __init__(self, model: QueueModel, rng: np.random.Generator, budget: Budget) -> None:
+        self.model, self.budget, self._rng = model, budget, rng
+        self._reach = Reach(model.layout, model.days[0])
+        self._given = model.timings([Plan()])
+        self._whole_work = Fleets.of(model.days[:1]).step_count + len(model.days[0])
+        self._known: dict[tuple[object, tuple[int, ...]], int] = {}
+        self._drawn = 0
+        self._unhindered: Trace | None = None
+        self._alone: tuple[str, Fleets] | None = None
+        self.draw_days(1)
+
+    @property
+    def coupling(self) -> Mapping[str, Mapping[str, float]]:
+        return self._reach.coupling
+
+    def _days(self, count: int) -> Fleets:
+        days = self.model.days
+        self._drawn += count
+        return Fleets.of(
+            [
+                jittered(days[(self._drawn + day) % len(days)], self._rng, DEMAND_LEVELS[day % 4])
+                for day in range(count)
+            ]
+        )
+
+    def draw_days(self, count: int) -> None:
+        self._fleets = self._days(count)
+        self._trace = Trace(self.model.layout, self._fleets)
+
+    def timings(self, designs: Sequence[Design], base: Timings | None = None) -> Timings:
+        base = base or self._given
+        timings = Timings(*(np.repeat(array, len(designs), axis=0) for array in base))
+        columns, begin = self.model.layout.signals, self.model.begin
+        for row, design in enumerate(designs):
+            for name, (template, greens, offset) in design.items():
+                if (program := self._known.get((template, greens))) is None:
+                    program = self.model.table.add(template.phases, template.durations(greens))
+                    self._known[template, greens] = program
+                timings.running[row, columns[name]] = program
+                timings.offsets[row, columns[name]] = offset - begin
+        return timings
+
+    def run(
+        self,
+        timings: Timings,
+        fleets: Fleets,
+        rows: Sequence[int],
+        days: Sequence[int],
+        **extra: np.ndarray,
+    ) -> Batch:
+        """Each of these rows on each of these days, charged to the budget."""
+        batch = self.model.run(
+            timings, fleets, np.repeat(rows, len(days)), np.tile(days, len(rows)), **extra
+        )
+        work = batch.totals[:, WORK].sum() + _RUN_OVERHEAD * len(batch.totals)
+        self.budget.spend(work / self._whole_work)
+        return batch
+
+    def costs(self, designs: Sequence[Design]) -> list[float]:
+        fleets = self._fleets
+        batch = self.run(self.timings(designs), fleets, range(len(designs)), range(len(fleets)))
+        return (
+            (batch.totals[:, COST].reshape(len(designs), -1) / fleets.sizes).mean(axis=1).tolist()
+        )
+
+    def _traced(self, timings: Timings, fleets: Fleets, trace: Trace) -> float:
+        trace.marks = np.zeros(fleets.step_count, MARK)
+        batch = self.run(timings, fleets, [0], range(len(fleets)), marks=trace.marks)
+        return float((batch.totals[:, COST] / fleets.sizes).mean())
+
+    def follow(self, design: Design) -> float:
+        return self._traced(self.timings([design]), self._fleets, self._trace)
+
+    def around(self, design: Design, signals: Collection[str]) -> QueueArea:
+        links = self._reach.around(set(signals))
+        worth_it = self._trace.share(links) < _WORTH_CUTTING
+        fleets = self._trace.within(links) if worth_it else self._fleets
+        return QueueArea(self, self.timings([design]), fleets)
+
+    def alone(self, signal: str, timing: Timing) -> QueueArea:
+        if self._unhindered is None:
+            fleets = self._days(_ALONE_DAYS)
+            self._unhindered = Trace(self.model.layout, fleets)
+            always_green = {
+                name: Program((Phase(60, "G" * own.program.link_count),))
+                for name, own in self.model.network.signals.items()
+            }
+            self._traced(self.model.timings([Plan(always_green)]), fleets, self._unhindered)
+            times = self._unhindered.marks["time"]
+            times[:] = np.abs(
+                times + (times > 0) * self._rng.uniform(-_SCATTER, _SCATTER, len(times))
+            )
+        if self._alone is None or self._alone[0] != signal:
+            self._alone = signal, self._unhindered.within(sorted(self._reach.approaches[signal]))
+        return QueueArea(self, self.timings([{signal: timing}]), self._alone[1])
+
+
+class QueueArea:
+    """Races moves against the standing design: all run one day, the promising ones run more."""
+
+    def __init__(self, landscape: QueueLandscape, timings: Timings, fleets: Fleets) -> None:
+        self._landscape, self._timings, self._fleets = landscape, timings, fleets
+        batch = landscape.run(timings, fleets, [0], range(len(fleets)))
+        self._costs, self._curves = batch.totals[:, COST], batch.curves
+        self._races = 0
+
+    @property
+    def cost(self) -> float:
+        return float((self._costs / self._fleets.sizes).mean())
+
+    def take_best(self, moves: Sequence[Design]) -> Design:
+        timings = self._landscape.timings(moves, self._timings)
+        count = len(self._fleets)
+        self._races += 1
+        days = np.roll(np.arange(count), self._races)
+        costs = np.zeros((len(moves), count))
+        curves = np.zeros((len(moves), *self._curves.shape))
+        rows, done = np.arange(len(moves)), 0
+        while done < count and len(rows):
+            heat = days[done : max(1, 3 * done)]
+            limits = _HOPELESS * self._curves[heat] + 0.04 * self._costs[heat, None]
+            batch = self._landscape.run(
+                timings,
+                self._fleets,
+                rows.tolist(),
+                heat.tolist(),
+                limits=np.tile(limits, (len(rows), 1)),
+            )
+            results = np.where(batch.totals[:, ABORTED] > 0, math.inf, batch.totals[:, COST])
+            costs[np.ix_(rows, heat)] = results.reshape(len(rows), -1)
+            curves[np.ix_(rows, heat)] = batch.curves.reshape(len(rows), len(heat), -1)
+            done += len(heat)
+            standing = self._costs[days[:done]].sum()
+            excess = costs[rows].sum(axis=1) - standing
+            doubt = 0.02 * standing * (1 - done / count) / math.sqrt(done)
+            ranked = np.argsort(excess, kind="stable")[: max(2, len(rows) // 3)]
+            rows = rows[ranked[excess[ranked] < doubt]]
+        if not len(rows):
+            return {}
+        best = rows[0]
+        self._timings = Timings(*(array[best : best + 1] for array in timings))
+        self._costs, self._curves = costs[best], curves[best]
+        return moves[best]

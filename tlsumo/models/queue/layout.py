@@ -1,0 +1,217 @@
+"""Turn a network and the routes on it into the kernel's arrays."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from itertools import accumulate
+from statistics import fmean
+
+import numpy as np
+
+from tlsumo.core.demand import Traffic, Vehicle
+from tlsumo.core.network import Connection, Network
+from tlsumo.core.timeline import Timeline
+from tlsumo.models.queue.kernel import CRAWL
+from tlsumo.models.queue.links import Links
+from tlsumo.models.queue.records import CHOICE, LANE, MOVE, NONE, OPTION, Roads
+
+LOOKAHEAD = 90.0  # m before a lane ends for their route by which drivers have left it
+SHORT_LINK = 30.0  # m, on which drivers rarely change lanes by choice
+VISIBLE_SPEED = 6.0  # m/s from which a driver can stop once the foes come into view
+INSERTION_HEADWAY = 1.9
+_MINOR = "m=swZ"
+
+
+def _cover_from_rest(distance: float, limit: float) -> float:
+    """Seconds that a car needs for a distance from a standing start."""
+    return max(math.sqrt(2 * distance / 2.6), distance / limit + limit / 5.2 * (distance > 15))
+
+
+class Layout:
+    """The first `len(links)` turns stand for waiting to enter each link; real turns follow."""
+
+    def __init__(self, network: Network, traffics: Sequence[Traffic]) -> None:
+        self.network = network
+        self.links = Links(network, traffics)
+        self.signals = {name: index for index, name in enumerate(network.signals)}
+        vehicles = [vehicle for traffic in traffics for vehicle in traffic.vehicles]
+        self.spacing = fmean([v.type.length + v.type.min_gap for v in vehicles] or [7.5])
+        self.first_lane = [0, *accumulate(len(link.speeds) for link in self.links.links)]
+        self.turns = {(NONE, link): link for link in range(len(self.links.links))}
+        """Numbers by (link, next link); NONE stands for the start or the end of a trip."""
+        self.connections = [
+            index
+            for (source, _), indices in self.links.connections.items()
+            if source not in self.links.inner_edges
+            for index in indices
+        ]
+        """The network's connection for each move."""
+        self._moves_by_turn: dict[tuple[int, int], list[int]] = defaultdict(list)
+        for move, connection in enumerate(self._connections()):
+            self._moves_by_turn[self.turn_of(connection)].append(move)
+        self._choices: dict[tuple, int] = {}
+        self._choice_rows: list[tuple[int, int, int, float]] = []
+        self._options: list[tuple[int, int]] = []
+        self._decisions: dict[tuple, tuple[int, tuple[float, ...]]] = {}
+        self._steps: list[int] = []
+        self._paths: dict[tuple, tuple[int, int]] = {}
+        for vehicle in vehicles:
+            self.path(vehicle)
+        self.roads = self._build()
+        # The narrowest type, because numpy sorts 16-bit numbers in linear time.
+        narrow = np.min_scalar_type(len(self.links.links))
+        link_of_turn = np.array([max(link, 0) for link, _ in self.turns], narrow)
+        self.link_at_step = link_of_turn[self.roads.choices["turn"][self.roads.steps]]
+
+    def _connections(self) -> list[Connection]:
+        return [self.network.connections[index] for index in self.connections]
+
+    def turn_of(self, connection: Connection) -> tuple[int, int]:
+        return self.links.of_edge[connection.source], self.links.of_edge[connection.target]
+
+    def path(self, vehicle: Vehicle) -> tuple[int, int]:
+        """The first and the last step of a vehicle's route."""
+        key = vehicle.route, vehicle.type.vehicle_class, vehicle.stops
+        if key not in self._paths:
+            route = self.links.route(vehicle.route)
+            stops: dict[int, tuple[int, float]] = {}
+            for stop in vehicle.stops:
+                step = len(self.links.route(vehicle.route[: stop.step]))
+                stops[step] = stop.lane, stop.duration + stops.get(step, (0, 0.0))[1]
+            backwards, following, reach = [], NONE, ()  # type: ignore[var-annotated]
+            for step in reversed(range(len(route))):
+                situation = route[step], following, reach, key[1], stops.get(step, (NONE, 0.0))
+                if situation not in self._decisions:
+                    self._decisions[situation] = self._decide(*situation)
+                choice, reach = self._decisions[situation]  # type: ignore[assignment]
+                backwards.append(choice)
+                following = route[step]
+            self._paths[key] = len(self._steps), len(self._steps) + len(route) - 1
+            self._steps += reversed(backwards)
+        return self._paths[key]
+
+    def _decide(
+        self,
+        link: int,
+        following: int,
+        onward: tuple[float, ...],
+        vehicle_class: str,
+        stop: tuple[int, float],
+    ) -> tuple[int, tuple[float, ...]]:
+        """The lanes worth taking on a link, and how far each leads from the link's start.
+
+        `onward` is that reach for the lanes of the following link.
+        """
+        own = self.links.links[link]
+        lanes = self.network.edges[own.edges[-1]].lanes
+        permitted = [i for i, lane in enumerate(lanes) if lane.permits(vehicle_class)]
+        ways = dict.fromkeys(permitted or range(len(lanes)), (LOOKAHEAD, NONE))
+        if following != NONE:
+            found = [
+                (c.source_lane, onward[c.target_lane], move)
+                for move in self._moves_by_turn[link, following]
+                for c in [self.network.connections[self.connections[move]]]
+            ]
+            usable = [way for way in found if way[0] in ways and way[1] >= 0] or found
+            ways = {lane: (far, move) for lane, far, move in sorted(usable, key=lambda w: w[1])}
+        farthest = max(far for far, _ in ways.values())
+        good = {lane: move for lane, (far, move) in sorted(ways.items()) if far >= farthest - 1}
+        if stop[0] in ways:
+            good = {stop[0]: ways[stop[0]][1]}
+        reach = tuple(
+            min(LOOKAHEAD, own.length + (ways[lane][0] if lane in ways else 0.0))
+            if lane in permitted or lane in ways
+            else -1.0
+            for lane in range(len(lanes))
+        )
+        options = tuple((self.first_lane[link] + lane, move) for lane, move in good.items())
+        if (options, stop[1]) not in self._choices:
+            self._choices[options, stop[1]] = len(self._choice_rows)
+            turn = self.turns.setdefault((link, following), len(self.turns))
+            first = len(self._options)
+            self._choice_rows.append((first, first + len(options), turn, stop[1]))
+            self._options += options
+        return self._choices[options, stop[1]], reach
+
+    def _build(self) -> Roads:
+        moves, foes, bays = self._build_moves()
+        lanes = np.array(self._street_lanes() + bays, LANE)
+        lanes["first_slot"] = np.cumsum(lanes["slots"]) - lanes["slots"]
+        return Roads(
+            lanes,
+            moves,
+            foes,
+            np.array(self._choice_rows, CHOICE),
+            np.array(self._options, OPTION),
+            np.array(self._steps, np.int32),
+            len(self.links.links),
+            len(self.turns),
+            int(lanes["slots"].sum()),
+        )
+
+    def _street_lanes(self) -> list[tuple]:
+        entries: dict[int, list[Connection]] = defaultdict(list)
+        for connection in self._connections():
+            entries[self.links.of_edge[connection.target]].append(connection)
+        rows = []
+        for index, link in enumerate(self.links.links):
+            inside = fmean([connection.length for connection in entries[index]] or [0.0])
+            # SUMO's drivers queue inside a junction only if nothing crosses it.
+            kept_clear = any(connection.conflicts for connection in entries[index])
+            standing = link.length + (0.0 if kept_clear else inside)
+            moving = link.length + inside
+            slots = max(
+                round(standing / self.spacing + 0.3), math.ceil(moving / self.spacing / 1.6)
+            )
+            change_cost = 1.2 if link.length > SHORT_LINK else 3.0
+            for speed in link.speeds:
+                wave = max(0.0, slots + min(0.0, slots * self.spacing - moving) / min(speed, 8.0))
+                rows.append(
+                    (link.length, speed, wave, INSERTION_HEADWAY, change_cost, 0, slots, NONE)
+                )
+        return rows
+
+    def _build_moves(self) -> tuple[np.ndarray, np.ndarray, list[tuple]]:
+        move_of = {index: move for move, index in enumerate(self.connections)}
+        timelines = {n: Timeline(s.program.phases) for n, s in self.network.signals.items()}
+        moves = np.zeros(len(self.connections), MOVE)
+        foes: list[int] = []
+        bays: list[tuple] = []
+
+        def meet(own: Connection, index: int) -> bool:
+            other = self.network.connections[index]
+            if own.signal is None or other.signal != own.signal:
+                return True
+            timeline = timelines[own.signal]
+            never_green = not timeline.greens(own.link) or "s" in timeline.columns[own.link]
+            return never_green or timeline.green_together(own.link, other.link)
+
+        for number, (move, own) in enumerate(zip(moves, self._connections(), strict=True)):
+            source, target = self.turn_of(own)
+            move["length"], move["speed"], move["headway"] = own.length, own.speed, 1.0
+            move["lane"] = self.first_lane[source] + own.source_lane
+            move["target_lane"] = self.first_lane[target] + own.target_lane
+            move["signal"] = NONE if own.signal is None else self.signals[own.signal]
+            move["link"], move["minor"] = own.link, own.priority in _MINOR
+            move["first_foe"] = len(foes)
+            foes += [move_of[i] for i in own.yields_to if i in move_of and meet(own, i)]
+            move["first_crossed"], move["bay"] = len(foes), NONE
+            move["yield_speed"] = CRAWL if own.priority in "sw" else VISIBLE_SPEED
+            if own.priority == "Z":
+                move["minor"] = 0
+            if own.waiting_length:
+                move["yield_speed"] = own.speed
+            if own.waiting_length and move["first_crossed"] > move["first_foe"]:
+                foes += [move_of[i] for i in own.conflicts if i in move_of and not meet(own, i)]
+                move["bay"] = self.first_lane[-1] + len(bays)
+                slots = max(1, int(own.waiting_length / self.spacing + 0.4))
+                bays.append((own.waiting_length, own.speed, 0.8 * slots, 0, 0, 0, slots, number))
+            move["end_crossed"] = len(foes)
+            move["gap"] = 0.5 + _cover_from_rest(own.length - own.waiting_length + 5.0, own.speed)
+            # A foe on a short link is seen too late, so it blocks for longer afterwards.
+            approach = self.links.links[source]
+            unseen = max(0.0, 3.0 - approach.length / approach.speeds[own.source_lane])
+            move["shadow"] = (0.4 * own.length + 5.0) / min(own.speed, 10.0) + 0.7 * unseen
+        return moves, np.array(foes, np.int32), bays

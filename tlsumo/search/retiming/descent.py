@@ -1,0 +1,189 @@
+"""Improve a design one signal, or one group of signals, at a time.
+
+Every pass judges on fresh days, so that no luck with one day's traffic can be kept.
+"""
+
+from __future__ import annotations
+
+import heapq
+from collections.abc import Callable, Mapping
+from random import Random
+
+from tlsumo.core.design import Design, Landscape, Timing
+from tlsumo.core.problem import Budget
+from tlsumo.core.rules import Rules
+from tlsumo.search.retiming import moves
+from tlsumo.search.retiming.isolated import Catalogue
+
+MOVES_A_RACE = 12
+RACES_A_VISIT = 3
+LARGEST_GROUP = 8
+_GROUP_SHARE = 0.25  # of the visits to single signals
+_CHECKS_A_PASS = 3
+_SETBACK = 1.04  # at which a run of the whole overrules what the areas found
+
+
+class Descent:
+    def __init__(
+        self,
+        landscape: Landscape,
+        catalogues: Mapping[str, Catalogue],
+        rules: Rules,
+        budget: Budget,
+        random: Random,
+    ) -> None:
+        self._landscape, self._catalogues, self._rules = landscape, catalogues, rules
+        self._budget, self._random = budget, random
+        self._ties = {
+            name: {
+                other: tie for other, tie in landscape.coupling[name].items() if other in catalogues
+            }
+            for name in catalogues
+        }
+
+    def _grow(self, seed: str, size: int, barred: set[str]) -> list[str]:
+        """A connected group, joined in order of the strongest tie."""
+        group: list[str] = []
+        frontier = [(0.0, seed)]
+        while frontier and len(group) < size:
+            _, name = heapq.heappop(frontier)
+            if name not in group and name not in barred:
+                group.append(name)
+                for other, tie in self._ties[name].items():
+                    heapq.heappush(frontier, (-tie, other))
+        return group
+
+    def coordinate(self, start: Design) -> Design:
+        """Choose offsets outwards from the busiest signal, as a green wave is laid out."""
+        design, order = dict(start), list[str]()
+        for name in sorted(design, key=lambda name: -sum(self._ties[name].values())):
+            order += self._grow(name, len(design), set(order))
+        self._landscape.draw_days(2)
+        for place, name in enumerate(order):
+            if self._budget.late:
+                break
+            if place % max(2, len(order) // 10) == 0:
+                self._landscape.follow(design)
+            timing = design[name]
+            shifts = [{name: moves.shifted(timing, timing.cycle * i // 9)} for i in range(1, 9)]
+            design.update(self._landscape.around(design, [name]).take_best(shifts))
+        return design
+
+    def improve(self, start: Design, evaluations: float, days: int) -> Design:
+        """Make passes over all signals until this many evaluations are spent."""
+        design, stop = dict(start), self._budget.spent + evaluations
+        while self._budget.spent < stop and not self._budget.late:
+            visits = [[name] for name in design]
+            visits += [self._group(design) for _ in range(round(_GROUP_SHARE * len(design)))]
+            self._random.shuffle(visits)
+            self._landscape.draw_days(days)
+            cost = self._landscape.follow(design)
+            share = max(3, -(-len(visits) // _CHECKS_A_PASS))
+            for first in range(0, len(visits), share):
+                trial = dict(design)
+                for group in visits[first : first + share]:
+                    if self._budget.spent < stop and not self._budget.late:
+                        self._visit(trial, group)
+                if trial == design:
+                    continue
+                if (after := self._landscape.follow(trial)) < cost * _SETBACK:
+                    design, cost = trial, after
+                else:
+                    self._landscape.follow(design)
+        return design
+
+    def _group(self, design: Design) -> list[str]:
+        seed = self._random.choice(list(design))
+        if self._random.random() < 0.3:
+            return self._grow(seed, 3 * LARGEST_GROUP, set())
+        barred = set(self._random.sample(list(self._ties[seed]), min(1, len(self._ties[seed]))))
+        return self._grow(seed, self._random.randint(2, LARGEST_GROUP), barred)
+
+    def _visit(self, design: dict[str, Timing], group: list[str]) -> None:
+        area = self._landscape.around(design, group)
+        propose: Callable[[Design, list[str]], Design] = (
+            self._move_group if len(group) > 1 else self._move_signal
+        )
+        for _ in range(RACES_A_VISIT if len(group) == 1 else 1):
+            proposed = (propose(design, group) for _ in range(MOVES_A_RACE))
+            distinct = {tuple(m.values()): m for m in proposed if any(design[n] != m[n] for n in m)}
+            design.update(area.take_best(list(distinct.values())))
+
+    def _seconds(self, most: int) -> int:
+        """Mostly a second or two, sometimes many."""
+        return int(max(most, 2) ** self._random.random() + 0.3)
+
+    def _signed(self, most: int) -> int:
+        return self._random.choice((-1, 1)) * self._seconds(most)
+
+    def _move_group(self, design: Design, group: list[str]) -> Design:
+        longest = max(design[name].cycle for name in group)
+        if self._random.random() < 0.6:
+            shift = self._signed(longest // 2)
+            return {name: moves.shifted(design[name], shift) for name in group}
+        has_halves = any(2 * design[name].cycle == longest for name in group)
+        cycle = longest + self._signed(6) * (2 if has_halves else 1)
+        return {
+            name: moves.stretched(
+                timing,
+                moves.nearest_cycle(timing.template, timing.cycle * cycle // longest, self._rules),
+            )
+            for name in group
+            if longest % (timing := design[name]).cycle == 0
+        }
+
+    def _move_signal(self, design: Design, group: list[str]) -> Design:
+        name, draw = group[0], self._random.random()
+        timing = design[name]
+        if draw < 0.42 and len(timing.greens) > 1:
+            changed = self._resplit(timing)
+        elif draw < 0.67:
+            changed = moves.shifted(timing, self._signed(timing.cycle // 2))
+        elif draw < 0.77 and timing.greens:
+            changed = self._lengthen(timing)
+        elif draw < 0.88:
+            template = self._random.choice(self._catalogues[name].templates)
+            changed = self._resplit(moves.resequenced(timing, template, self._rules), chance=0.4)
+        else:
+            changed = self._from_catalogue(design, name)
+        return {name: changed}
+
+    def _resplit(self, timing: Timing, chance: float = 1.0) -> Timing:
+        if len(timing.greens) < 2 or self._random.random() > chance:
+            return timing
+        stages = range(len(timing.greens))
+        spare = [i for i in stages if timing.greens[i] > timing.template.min_greens[i]] or [0]
+        giver = self._random.choice(spare)
+        taker = self._random.choice([i for i in stages if i != giver])
+        greens = moves.transfer(timing, giver, taker, self._seconds(timing.cycle // 5))
+        return moves.with_greens(timing, greens, self._random.choice(stages))
+
+    def _lengthen(self, timing: Timing) -> Timing:
+        """Another cycle for this signal only, which takes it out of step with its group."""
+        template = timing.template
+        cycle = moves.nearest_cycle(template, timing.cycle + self._signed(12), self._rules)
+        stage = self._random.randrange(len(timing.greens))
+        green = timing.greens[stage] + cycle - timing.cycle
+        if (
+            self._random.random() < 0.5
+            or not template.min_greens[stage] <= green <= template.max_greens[stage]
+        ):
+            changed = moves.stretched(timing, cycle)
+        else:
+            changed = timing._replace(
+                greens=(*timing.greens[:stage], green, *timing.greens[stage + 1 :])
+            )
+        return moves.shifted(changed, self._random.randrange(cycle))
+
+    def _from_catalogue(self, design: Design, name: str) -> Timing:
+        """A timing that is good alone, in step with a neighbour or with a cycle of its own."""
+        catalogue, timing = self._catalogues[name], design[name]
+        cycle = design[self._random.choice([name, *self._ties[name]])].cycle
+        cycle = self._random.choice([cycle, cycle, cycle // 2, 2 * cycle, 0])
+        entries = catalogue.at(cycle) or catalogue.entries[:4]
+        chosen = entries[int(len(entries) * self._random.random() ** 2)].timing
+        if self._random.random() < 0.5 and cycle in moves.cycle_range(timing.template, self._rules):
+            chosen = moves.stretched(timing, cycle)
+        if chosen.cycle == timing.cycle:
+            return moves.aligned(chosen, timing)
+        return moves.shifted(chosen, self._random.randrange(chosen.cycle))

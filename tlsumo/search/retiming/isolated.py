@@ -1,0 +1,83 @@
+"""The best timings of each signal on its own, for a range of cycles."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from tlsumo.core.design import Landscape, Timing
+from tlsumo.core.problem import Budget
+from tlsumo.core.rules import Rules
+from tlsumo.core.template import Template
+from tlsumo.search.retiming import moves
+
+CYCLES = (20, 24, 28, 32, 36, 40, 45, 50, 56, 64, 72, 80, 90, 100, 110, 120, 135, 150, 180, 240)
+_SCREENING_CYCLES = (40, 80)
+_SEQUENCES_KEPT = 4
+
+
+class Entry(NamedTuple):
+    cost: float
+    timing: Timing
+
+
+def given_timing(template: Template, cycle: int, rules: Rules) -> Timing:
+    shares = [
+        max(g - low, 0.1) for g, low in zip(template.greens, template.min_greens, strict=True)
+    ]
+    return Timing(template, template.split(moves.nearest_cycle(template, cycle, rules), shares), 0)
+
+
+class Catalogue:
+    """What one signal costs alone under its most promising sequences and each cycle."""
+
+    def __init__(
+        self, landscape: Landscape, templates: Sequence[Template], rules: Rules, budget: Budget
+    ) -> None:
+        self._landscape, self._rules, self._budget = landscape, rules, budget
+        self.templates = list(templates)
+        screened = [
+            sorted(
+                (self._tune(given_timing(t, cycle, rules), (9, 3)) for t in templates),
+                key=lambda entry: entry.cost,
+            )
+            for cycle in (_SCREENING_CYCLES if len(templates) > _SEQUENCES_KEPT else ())
+        ]
+        by_rank = [entry.timing.template for rank in zip(*screened, strict=True) for entry in rank]
+        self.entries: list[Entry] = []
+        for template in list(dict.fromkeys(by_rank or templates))[:_SEQUENCES_KEPT]:
+            cycles = sorted({moves.nearest_cycle(template, cycle, rules) for cycle in CYCLES})
+            timing = given_timing(template, cycles[-1], rules)
+            for cycle in reversed(cycles):
+                steps = (16, 6, 2) if cycle == cycles[-1] else (2,)
+                self.entries.append(self._tune(moves.stretched(timing, cycle), steps))
+                timing = self.entries[-1].timing
+        self.entries.sort(key=lambda entry: entry.cost)
+
+    def _tune(self, timing: Timing, steps: Sequence[int]) -> Entry:
+        name = timing.template.signal
+        area = self._landscape.alone(name, timing)
+        for step in () if self._budget.late else steps:
+            while move := area.take_best([{name: t} for t in moves.transfers(timing, step)]):
+                timing = move[name]
+        return Entry(area.cost, timing)
+
+    def at(self, cycle: int) -> list[Entry]:
+        """For each kept sequence that can run this cycle, its timing; the cheapest first."""
+        nearest: dict[Template, Entry] = {}
+        for entry in sorted(self.entries, key=lambda entry: abs(entry.timing.cycle - cycle)):
+            if cycle in moves.cycle_range(entry.timing.template, self._rules):
+                nearest.setdefault(entry.timing.template, entry)
+        found = (Entry(cost, moves.stretched(timing, cycle)) for cost, timing in nearest.values())
+        return sorted(found, key=lambda entry: entry.cost)
+
+    def fitting(self, cycle: int) -> Timing:
+        """The best timing that repeats in step with a common cycle, if there is one."""
+        found = [
+            e for parts in (1, 2, 3) if cycle % parts == 0 for e in self.at(cycle // parts)[:1]
+        ]
+        # Sharing the cycle is worth something that a signal alone cannot see.
+        return min(
+            found or self.entries[:1],
+            key=lambda e: e.cost * (1.0 if e.timing.cycle == cycle else 1.15),
+        ).timing

@@ -1,0 +1,100 @@
+"""Small changes to one signal's timing. Each keeps it within its template, so safe."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import permutations
+
+from tlsumo.core.design import Timing
+from tlsumo.core.rules import Rules
+from tlsumo.core.template import Template
+
+
+def cycle_range(template: Template, rules: Rules) -> range:
+    return range(
+        max(template.min_cycle, rules.min_cycle), min(template.max_cycle, rules.max_cycle) + 1
+    )
+
+
+def nearest_cycle(template: Template, cycle: int, rules: Rules) -> int:
+    allowed = cycle_range(template, rules)
+    return min(max(cycle, allowed.start), allowed[-1])
+
+
+def stage_start(timing: Timing, stage: int) -> int:
+    durations = timing.template.durations(timing.greens)
+    return timing.offset + sum(durations[: timing.template.stages[stage]])
+
+
+def _main_stage(timing: Timing) -> int:
+    return max(range(len(timing.greens)), key=timing.greens.__getitem__)
+
+
+def shifted(timing: Timing, seconds: int) -> Timing:
+    return timing._replace(offset=(timing.offset + seconds) % timing.cycle)
+
+
+def with_greens(timing: Timing, greens: tuple[int, ...], anchor: int) -> Timing:
+    """Other greens, with the start of one stage left where it was."""
+    changed = timing._replace(greens=greens)
+    return shifted(changed, stage_start(timing, anchor) - stage_start(changed, anchor))
+
+
+def transfer(timing: Timing, giver: int, taker: int, seconds: int) -> tuple[int, ...]:
+    template, greens = timing.template, list(timing.greens)
+    seconds = min(
+        seconds,
+        greens[giver] - template.min_greens[giver],
+        template.max_greens[taker] - greens[taker],
+    )
+    greens[giver] -= seconds
+    greens[taker] += seconds
+    return tuple(greens)
+
+
+def transfers(timing: Timing, seconds: int) -> Iterator[Timing]:
+    """Every way of moving green from one stage to another."""
+    for giver, taker in permutations(range(len(timing.greens)), 2):
+        if (greens := transfer(timing, giver, taker, seconds)) != timing.greens:
+            yield timing._replace(greens=greens)
+
+
+def stretched(timing: Timing, cycle: int) -> Timing:
+    """The same splits in another cycle, with the offset at the same fraction of it."""
+    template = timing.template
+    spare = [green - low for green, low in zip(timing.greens, template.min_greens, strict=True)]
+    # A stage at its minimum is little used, and should mostly stay there.
+    shares = [
+        s + (low if s else 0.1) * (cycle > timing.cycle)
+        for s, low in zip(spare, template.min_greens, strict=True)
+    ]
+    changed = Timing(template, template.split(cycle, shares), 0)
+    return shifted(changed, round(timing.offset * changed.cycle / timing.cycle))
+
+
+def aligned(timing: Timing, model: Timing) -> Timing:
+    """A timing shifted so that the model's longest stage keeps its middle."""
+    if not timing.greens or not model.greens:
+        return shifted(timing, model.offset - timing.offset)
+    main = _main_stage(model)
+    state = model.template.phases[model.template.stages[main]].state
+    same = (
+        i
+        for i, at in enumerate(timing.template.stages)
+        if timing.template.phases[at].state == state
+    )
+    own = next(same, _main_stage(timing))
+    middle = stage_start(model, main) + model.greens[main] // 2
+    return shifted(timing, middle - stage_start(timing, own) - timing.greens[own] // 2)
+
+
+def resequenced(timing: Timing, template: Template, rules: Rules) -> Timing:
+    """The same greens, as far as they go, in another sequence of stages."""
+    old = timing.template
+    spare = {
+        old.phases[at].state: green - low
+        for at, green, low in zip(old.stages, timing.greens, old.min_greens, strict=True)
+    }
+    shares = [spare.get(template.phases[at].state, 0) + 0.1 for at in template.stages]
+    greens = template.split(nearest_cycle(template, timing.cycle, rules), shares)
+    return aligned(Timing(template, greens, 0), timing)

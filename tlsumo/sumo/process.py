@@ -69,7 +69,7 @@ def started(name: str, arguments: Sequence[object], folder: Path | None = None) 
                 stdin=subprocess.DEVNULL,
                 stdout=log,
                 stderr=log,
-                start_new_session=True,
+                process_group=0 if os.name == "posix" else None,
             )
         except OSError as error:
             raise SumoError(

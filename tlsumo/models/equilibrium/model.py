@@ -1,0 +1,223 @@
+"""The total travel time of a plan once drivers have settled on their routes under it."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numba import njit
+
+from tlsumo.core.demand import Traffic
+from tlsumo.core.errors import InputError
+from tlsumo.core.network import Network
+from tlsumo.core.problem import Floats
+from tlsumo.models.equilibrium.assignment import shortest_routes
+from tlsumo.models.equilibrium.curves import Records, link_times
+from tlsumo.models.equilibrium.graph import Graph, Trips, make_graph, make_trips
+from tlsumo.models.equilibrium.profiles import Profiles, fit_curves, new_profiles, sweep
+from tlsumo.models.equilibrium.routes import Routes, add_shortest, balance, link_flows
+from tlsumo.models.equilibrium.streets import Streets, build_streets
+from tlsumo.models.equilibrium.zones import choice_steps
+from tlsumo.models.timing.cores import on_all_cores
+from tlsumo.models.timing.layout import Layout, Timings
+from tlsumo.models.timing.turns import Turns, car_units, duration
+
+MOST_TURNS = 100_000
+_FIRST_SWEEPS = 3
+_BALANCING_SWEEPS = 2
+
+
+class Precision(NamedTuple):
+    """Simulation and assignment alternate until the relative gap is this small, or this often."""
+
+    gap: float
+    iterations: int
+
+
+SEARCHING = Precision(2e-3, 20)
+REPORTING = Precision(1e-4, 200)
+
+
+class Equilibrium(NamedTuple):
+    total_time: float
+    """Seconds that all car units together spend, for the traffic's whole period."""
+    gap: float
+    iterations: int
+    flows: Floats
+    """Car units a second on each edge, then on each turn."""
+    routes: Routes
+
+
+class EquilibriumModel:
+    """Junction delays come from cyclic flow profiles, or without `platoons` from a linear form
+    of Webster's delay, which offsets do not touch.
+
+    Every equilibrium starts from that of the running programs, so a plan has one cost.
+    """
+
+    def __init__(
+        self,
+        network: Network,
+        traffic: Traffic,
+        layout: Layout,
+        *,
+        platoons: bool = True,
+        most_zones: int = 132,
+    ) -> None:
+        turns = Turns(network)
+        if len(turns.all) > MOST_TURNS:
+            raise InputError(
+                f"The network has {len(turns.all)} turns, and rerouting is modelled for at most "
+                f"{MOST_TURNS}. Cut out a smaller area."
+            )
+        self.layout, self._traffic, self._platoons = layout, traffic, platoons
+        self._streets = build_streets(network, turns, layout, duration(traffic))
+        self._edges = edges = len(network.edges)
+        # Edge e runs from node 2 e to node 2 e + 1, and turns join those nodes.
+        self._graph = make_graph(
+            [*range(0, 2 * edges, 2), *(2 * turn.source + 1 for turn in turns.all)],
+            [*range(1, 2 * edges, 2), *(2 * turn.target for turn in turns.all)],
+            2 * edges,
+            usable=[True] * edges + [turn.open_to_cars for turn in turns.all],
+        )
+        self._steps = choice_steps(network, traffic, most_zones)
+        self._fixed, self.given_flows = np.zeros((2, edges + len(turns.all)))
+        self._choosers: dict[tuple[int, int], list[int]] = defaultdict(list)
+        volumes: dict[tuple[int, int], float] = defaultdict(float)
+        for index, (vehicle, step) in enumerate(zip(traffic.vehicles, self._steps, strict=True)):
+            route, flow = vehicle.route, car_units(vehicle.type) / duration(traffic)
+            links = kept = [*route, *(edges + turn for turn in turns.along(route))]
+            if step is not None:
+                pair = 2 * route[step] + 1, 2 * route[-1]
+                volumes[pair] += flow
+                self._choosers[pair].append(index)
+                kept = [*route[: step + 1], route[-1], *links[len(route) : len(route) + step]]
+            np.add.at(self.given_flows, links, flow)
+            np.add.at(self._fixed, kept, flow)
+        self._trips = make_trips(volumes)
+        self.vehicles = max(len(traffic.vehicles), 1)
+        self.zones = len(self._trips.origins)
+
+    def _timing(self, timings: Timings, row: int) -> tuple[Floats, Floats]:
+        return timings.durations[row], timings.offsets[row] * self._platoons
+
+    def _settle(
+        self, timings: Timings, row: int, start: Routes, precision: Precision
+    ) -> Equilibrium:
+        problem = self._streets, self._graph, self._trips, self._fixed, self._platoons
+        return Equilibrium(*_settle(*problem, *self._timing(timings, row), start.copy(), precision))
+
+    def _times(self, timings: Timings, row: int, flows: Floats) -> Floats:
+        return _times_at(self._streets, self._platoons, *self._timing(timings, row), flows)
+
+    @cached_property
+    def running(self) -> Equilibrium:
+        """Under the programs that run now."""
+        times = self._times(self.layout.running, 0, self.given_flows)
+        start = shortest_routes(self._graph, self._trips, times)
+        return self._settle(self.layout.running, 0, start, REPORTING)
+
+    def equilibrium(self, timings: Timings, precision: Precision = REPORTING) -> Equilibrium:
+        """Of the first plan in `timings`."""
+        return self._settle(timings, 0, self.running.routes, precision)
+
+    def costs(self, timings: Timings) -> Floats:
+        """Travel time at equilibrium, in seconds a vehicle."""
+        start = self.running.routes
+
+        def totals(part: Timings) -> Floats:
+            rows = range(len(part.offsets))
+            return np.array([self._settle(part, row, start, SEARCHING).total_time for row in rows])
+
+        return on_all_cores(totals, timings) / self.vehicles
+
+    def costs_at(self, timings: Timings, flows: Floats) -> Floats:
+        """Travel time if every driver kept to a route, in seconds a vehicle."""
+
+        def totals(part: Timings) -> Floats:
+            rows = range(len(part.offsets))
+            return np.array([(self._times(part, row, flows) * flows).sum() for row in rows])
+
+        return on_all_cores(totals, timings) * self._streets.horizon / self.vehicles
+
+    def traffic_on(self, routes: Routes) -> Traffic:
+        """The same vehicles, dealt out over each pair's routes in proportion to their flows."""
+        vehicles = list(self._traffic.vehicles)
+        for number, pair in enumerate(sorted(self._choosers)):
+            options = routes.of_pair(number)
+            bounds = np.cumsum([flow for _, flow in options])
+            for index in self._choosers[pair]:
+                # Multiples of the golden ratio spread evenly, over time and over the pairs.
+                draw = (index * 0.6180339887498949) % 1 * bounds[-1]
+                links, _ = options[int(np.searchsorted(bounds, draw, side="right"))]
+                given, step = vehicles[index].route, self._steps[index] or 0
+                chosen = (link for link in links if link < self._edges)
+                route = (*given[: step + 1], *chosen, given[-1])
+                vehicles[index] = replace(vehicles[index], route=route)
+        return replace(self._traffic, vehicles=tuple(vehicles))
+
+
+@dataclass(frozen=True, slots=True)
+class FixedFlows:
+    """The same delays for a search that ignores rerouting."""
+
+    model: EquilibriumModel
+    flows: Floats
+
+    def costs(self, timings: Timings) -> Floats:
+        return self.model.costs_at(timings, self.flows)
+
+
+@njit(cache=True)
+def _simulate(
+    streets: Streets,
+    profiles: Profiles,
+    flows: Floats,
+    platoons: bool,
+    sweeps: int,
+    curves: Records,
+) -> Floats:
+    for _ in range(sweeps):
+        sweep(streets, profiles, flows, platoons)
+    fit_curves(streets, profiles, flows, platoons, curves)
+    return link_times(curves, flows)
+
+
+@njit(cache=True, nogil=True)
+def _times_at(
+    streets: Streets, platoons: bool, durations: Floats, offsets: Floats, flows: Floats
+) -> Floats:
+    profiles = new_profiles(streets, durations, offsets)
+    return _simulate(streets, profiles, flows, platoons, _FIRST_SWEEPS + 1, streets.curves.copy())
+
+
+@njit(cache=True, nogil=True)
+def _settle(
+    streets: Streets,
+    graph: Graph,
+    trips: Trips,
+    fixed: Floats,
+    platoons: bool,
+    durations: Floats,
+    offsets: Floats,
+    routes: Routes,
+    precision: Precision,
+) -> tuple[float, float, int, Floats, Routes]:
+    """SATURN's loop: simulate the junctions at the flows, then assign on the curves found."""
+    profiles, curves = new_profiles(streets, durations, offsets), streets.curves.copy()
+    stride, last_gap = 1.0, np.inf
+    for iteration in range(precision.iterations + 1):
+        flows = link_flows(routes, fixed)
+        sweeps = 1 if iteration else _FIRST_SWEEPS + 1
+        times = _simulate(streets, profiles, flows, platoons, sweeps, curves)
+        routes, gap = add_shortest(graph, trips, routes, times)
+        if gap <= precision.gap or iteration == precision.iterations:
+            break
+        # The curves leave out what turns do to each other, so full steps can swing to and fro.
+        stride = max(stride / 2, 0.02) if gap > last_gap else min(stride * 1.2, 1.0)
+        last_gap = gap
+        balance(routes, curves, fixed, _BALANCING_SWEEPS, stride)
+    return (flows * times).sum() * streets.horizon, gap, iteration, flows, routes

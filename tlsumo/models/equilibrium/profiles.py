@@ -1,0 +1,231 @@
+"""Junction delays from cyclic flow profiles, as in TRANSYT and SATURN.
+
+A profile is the flow in each of `STEPS` equal parts of a cycle, scaled to a mean of 1. Where
+the cycle changes from one edge to the next, the profile is flat.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+from numba import njit
+
+from tlsumo.core.problem import Floats
+from tlsumo.models.equilibrium.curves import Records
+from tlsumo.models.equilibrium.streets import Streets
+from tlsumo.models.timing.service import DISPERSION, LEAD, spread_service
+from tlsumo.models.timing.turns import GAP_TIME, LEAST_GAPS
+
+STEPS = 32
+_CYCLE_WITHOUT_SIGNALS = 60.0
+_LEAST_CAPACITY = 1e-3
+"""Of a turn that never gets green, which stays passable at a prohibitive delay."""
+_LANE_ROUNDS = 4
+_LINEAR_UP_TO = 0.9
+"""The degree of saturation at which the linear form of Webster's delay meets the full one."""
+
+
+class Profiles(NamedTuple):
+    """The simulation's state under one plan. Profiles are of shape (turns or edges, STEPS)."""
+
+    cycles: Floats
+    """Of each edge."""
+    protected: Floats
+    permitted: Floats
+    arrivals: Floats
+    departures: Floats
+    service: Floats
+    """The rate at which one lane of a turn can discharge, given the gaps in opposing flows."""
+    lane_capacity: Floats
+    """The mean of `service`."""
+    loads: Floats
+    """The degree of saturation of each turn's lanes, with the other turns that share them."""
+    waits: Floats
+    """Each turn's uniform delay, in seconds a vehicle."""
+
+
+@njit(cache=True, error_model="numpy")
+def new_profiles(streets: Streets, durations: Floats, offsets: Floats) -> Profiles:
+    """The greens of a plan, and flat flows."""
+    turns, first_phase = streets.turns, streets.first_phase
+    cycles = np.full(len(streets.edges), _CYCLE_WITHOUT_SIGNALS)
+    for index, edge in enumerate(streets.edges):
+        if edge.clock >= 0:
+            cycles[index] = durations[first_phase[edge.clock] : first_phase[edge.clock + 1]].sum()
+    protected, permitted = np.zeros((len(turns), STEPS)), np.zeros((len(turns), STEPS))
+    for index, turn in enumerate(turns):
+        if turn.signal >= 0:
+            own = durations[first_phase[turn.signal] : first_phase[turn.signal + 1]]
+            cycle, losses, offset = own.sum(), streets.losses[turn.row], offsets[turn.signal]
+            spread_service(
+                protected[index], cycle, streets.protected[turn.row], losses, own, offset
+            )
+            spread_service(
+                permitted[index], cycle, streets.permitted[turn.row], losses, own, offset
+            )
+        else:
+            permitted[index] = 1.0
+    return Profiles(
+        cycles,
+        protected,
+        permitted,
+        np.ones((len(cycles), STEPS)),
+        np.ones((len(turns), STEPS)),
+        np.zeros((len(turns), STEPS)),
+        np.zeros(len(turns)),
+        np.zeros(len(turns)),
+        np.zeros(len(turns)),
+    )
+
+
+@njit(cache=True, error_model="numpy")
+def sweep(streets: Streets, profiles: Profiles, flows: Floats, platoons: bool) -> None:
+    """Carry the profiles at least one signal further. Without `platoons`, arrivals stay flat."""
+    turn_flows, work = flows[len(streets.edges) :], np.empty(STEPS)
+    _find_gaps(streets, profiles, turn_flows, work)
+    _share_lanes(streets, profiles, turn_flows)
+    edges, turns, first_turn = streets.edges, streets.turns, streets.first_turn
+    first, entering = streets.entering
+    cycles, _, _, arrivals, departures, service, capacity, loads, waits = profiles
+    for edge in streets.order:
+        step_time = cycles[edge] / STEPS
+        if platoons and flows[edge] > 0:
+            work[:] = 1.0
+            for place in range(first[edge], first[edge + 1]):
+                turn = entering[place]
+                if cycles[turns[turn].source] == cycles[edge]:
+                    _mix_in(work, departures, turn, turn_flows[turn] / flows[edge])
+            crossing = turns[entering[first[edge]]].time if first[edge] < first[edge + 1] else 0.0
+            _disperse(work, arrivals, edge, LEAD * (crossing + edges[edge].cruise) / step_time)
+        for turn in range(first_turn[edge], first_turn[edge + 1]):
+            # The queue beyond capacity is the curve's to count, not the profile's.
+            arriving = min(max(loads[turn], 1e-6), 0.999) * capacity[turn]
+            queued = _discharge(arrivals, edge, arriving, service, departures, turn)
+            waits[turn] = queued * step_time / STEPS
+
+
+@njit(cache=True, inline="always")
+def _mix_in(profile: Floats, departures: Floats, turn: int, share: float) -> None:
+    """Replace a share of a flat profile by a turn's departures."""
+    for step in range(STEPS):
+        profile[step] += share * (departures[turn, step] - 1)
+
+
+@njit(cache=True, error_model="numpy")
+def _disperse(entering: Floats, arrivals: Floats, edge: int, lead: float) -> None:
+    """Robertson's recurrence round the cycle, for a platoon whose head takes `lead` steps."""
+    whole = int(lead)
+    part, keep = lead - whole, 1 - 1 / (1 + DISPERSION * lead)
+    level = 0.0
+    for step in range(STEPS):
+        level = keep * level + (1 - keep) * entering[step]
+    level /= 1 - keep**STEPS
+    for step in range(STEPS):
+        before, level = level, keep * level + (1 - keep) * entering[step]
+        arrivals[edge, (step + whole) % STEPS] = (1 - part) * level + part * before
+
+
+@njit(cache=True, error_model="numpy")
+def _discharge(
+    arrivals: Floats, edge: int, flow: float, service: Floats, departures: Floats, turn: int
+) -> float:
+    """Set a turn's departures, and return the sum of its queues for a unit of flow.
+
+    Below capacity the queue clears once a cycle, so the second cycle is the periodic one.
+    """
+    queue = total = 0.0
+    scale = 1 / flow
+    for step in range(STEPS):
+        queue = max(queue + (arrivals[edge, step] - service[turn, step] * scale), 0.0)
+    for step in range(STEPS):
+        before = queue
+        queue = max(queue + (arrivals[edge, step] - service[turn, step] * scale), 0.0)
+        departures[turn, step] = before + arrivals[edge, step] - queue
+        total += queue
+    return total
+
+
+@njit(cache=True, error_model="numpy")
+def _find_gaps(streets: Streets, profiles: Profiles, flows: Floats, opposing: Floats) -> None:
+    turns, (first, foes) = streets.turns, streets.foes
+    cycles, protected, permitted, _, departures, service, capacity, _, _ = profiles
+    for index, turn in enumerate(turns):
+        opposing[:] = 0.0
+        for place in range(first[index], first[index + 1]):
+            foe = foes[place]
+            in_step = cycles[turns[foe].source] == cycles[turn.source]
+            for step in range(STEPS if flows[foe] > 0 else 0):
+                opposing[step] += flows[foe] * (departures[foe, step] if in_step else 1.0)
+        total = 0.0
+        for step in range(STEPS):
+            gaps = permitted[index, step]
+            if gaps > 0 and opposing[step] > 0:
+                gaps *= max(math.exp(-GAP_TIME * opposing[step]), LEAST_GAPS)
+            rate = turn.saturation * (protected[index, step] + gaps)
+            service[index, step] = rate
+            total += rate
+        if total < _LEAST_CAPACITY * STEPS:
+            service[index], total = _LEAST_CAPACITY, _LEAST_CAPACITY * STEPS
+        capacity[index] = total / STEPS
+
+
+@njit(cache=True, error_model="numpy")
+def _share_lanes(streets: Streets, profiles: Profiles, flows: Floats) -> None:
+    """Find each turn's load when drivers who have the choice lean to the less loaded lane."""
+    first, lanes = streets.lanes
+    capacity, loads = profiles.lane_capacity, profiles.loads
+    shares, lane_loads = np.ones(len(lanes)), np.ones(streets.lane_count)
+    for _ in range(_LANE_ROUNDS):
+        for turn in range(len(flows)):
+            total = 0.0
+            for place in range(first[turn], first[turn + 1]):
+                shares[place] /= lane_loads[lanes[place]]
+                total += shares[place]
+            for place in range(first[turn], first[turn + 1]):
+                shares[place] /= total
+        lane_loads[:] = 1e-9
+        for turn in range(len(flows)):
+            for place in range(first[turn], first[turn + 1]):
+                lane_loads[lanes[place]] += shares[place] * flows[turn] / capacity[turn]
+    for turn in range(len(flows)):
+        loads[turn] = 0.0
+        for place in range(first[turn], first[turn + 1]):
+            loads[turn] += shares[place] * lane_loads[lanes[place]]
+
+
+@njit(cache=True, error_model="numpy")
+def fit_curves(
+    streets: Streets, profiles: Profiles, flows: Floats, platoons: bool, curves: Records
+) -> None:
+    """Make each turn's time a function of its own flow, with all other flows as they are."""
+    first, edges = streets.lanes.first, len(streets.edges)
+    for index, turn in enumerate(streets.turns):
+        curve, load = curves[edges + index], profiles.loads[index]
+        curve.capacity = profiles.lane_capacity[index] * (first[index + 1] - first[index])
+        curve.background = load * curve.capacity - flows[edges + index]
+        curve.power, curve.free = 1, turn.time
+        curve.queueing = streets.horizon / 4
+        green = profiles.lane_capacity[index] / turn.saturation
+        if platoons:
+            # Uniform delay grows with the flow ratio; the slope only steadies the iteration.
+            wait = profiles.waits[index]
+            curve.scale = wait * green / max(green * load, 1.0)
+            curve.free += wait - curve.scale * load
+        elif turn.signal >= 0:
+            _linear_webster(curve, profiles.cycles[turn.source], green)
+        else:
+            curve.scale = 0.0
+        # A turn that never has to wait for anything has no random queue either.
+        interrupted = (1.0 if turn.signal >= 0 else 1 - green) if platoons else 0.0
+        curve.randomness = 4 * interrupted / (curve.capacity * streets.horizon)
+
+
+@njit(cache=True, error_model="numpy")
+def _linear_webster(curve: Any, cycle: float, green: float) -> None:
+    """The chord of Webster's delay from no flow to `_LINEAR_UP_TO` of capacity."""
+    x, empty = _LINEAR_UP_TO, cycle * (1 - green) ** 2 / 2
+    loaded = empty / (1 - green * x) + x / (2 * curve.capacity * (1 - x))
+    curve.free += empty
+    curve.scale = (loaded - empty) / x

@@ -1,0 +1,244 @@
+"""Step platoons along their links and through the stop lines.
+
+Once every period repeats the one before, apart from queues that grow or shrink steadily, the
+periods up to the next change (a link that fills, a queue that clears) are added in closed form.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+from numba import njit
+from numpy.typing import NDArray
+
+from tlsumo.core.problem import Floats
+from tlsumo.models.timing.layout import Ints
+from tlsumo.models.timing.service import DISPERSION, LEAD, random_delay, spread_service
+
+STEP = 3.0
+LONGEST_FEED = 120.0
+"""Seconds of driving after which a platoon counts as dispersed."""
+TOLERANCE = 0.05
+"""Vehicles a period by which two periods may differ and still count as repeating."""
+_LONGEST_PERIOD = 3600
+_LONGEST_WARM_UP = 600
+_BLOCKING_ROOM = 2.0
+"""With room for fewer vehicles than this, a link may already hold back those that feed it."""
+_MEMORY = 64
+"""Steps ahead for which arrivals are kept: more than the longest feed takes."""
+
+STREAM = np.dtype(
+    [("signal", np.int64)]
+    + [(name, np.float64) for name in ("flow", "entering", "cruise", "storage")]
+)
+FEED = np.dtype(
+    [("source", np.uint32), ("target", np.uint32), ("share", np.float32), ("cruise", np.float64)]
+)
+Records = NDArray[Any]
+Singles = NDArray[np.float32]
+_ZERO = np.float32(0)
+
+
+class Corridor(NamedTuple):
+    streams: Records
+    """`entering` is the part of `flow` that comes from no signal nearby, in vehicles a second."""
+    feeds: Records
+    """`share` of the departures from `source` reach `target` after `cruise` seconds."""
+    rates: Floats
+    """Saturation flows of shape (streams, most phases); `losses` are the seconds lost."""
+    losses: Floats
+    first_phase: Ints
+    horizon: float
+    random: bool
+    tolerance: float
+
+
+class _Links(NamedTuple):
+    """Vehicles, by stream. Separate arrays of singles let one instruction step eight streams."""
+
+    queue: Singles
+    room: Singles
+    arriving: Singles
+    """In one step, after dispersion."""
+    leaving: Singles
+    allowed: Singles
+    entering: Singles
+    smoothing: Singles
+    due: Singles
+    """Of shape (`_MEMORY`, streams): a ring of what arrives in the next steps, undispersed."""
+    lags: NDArray[np.uint32]
+    """Of each feed, in steps."""
+
+
+class _Period(NamedTuple):
+    """What one period showed, by stream."""
+
+    area: Singles
+    """The sum of the queue over the steps."""
+    growth: Singles
+    least_queue: Singles
+    least_room: Singles
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def stream_delays(corridor: Corridor, durations: Floats, offsets: Floats) -> Floats:
+    """Vehicle-seconds of delay over the horizon, of shape (plans, streams)."""
+    delays = np.zeros((len(durations), len(corridor.streams)))
+    for plan in range(len(durations)):
+        period = _period(corridor, durations[plan])
+        service = _service(corridor, durations[plan], offsets[plan], period)
+        _simulate(corridor, service, period, delays[plan])
+    return delays
+
+
+@njit(cache=True)
+def _period(corridor: Corridor, durations: Floats) -> float:
+    """The time after which all signals repeat, or an hour if that is sooner."""
+    period, first_phase = 1, corridor.first_phase
+    for stream in corridor.streams:
+        cycle = 0.0
+        for phase in range(first_phase[stream.signal], first_phase[stream.signal + 1]):
+            cycle += durations[phase]
+        if period % cycle:
+            period *= int(cycle) // math.gcd(period, max(int(cycle), 1))
+        if cycle % 1 or period > _LONGEST_PERIOD:
+            return float(_LONGEST_PERIOD)
+    return float(period)
+
+
+@njit(cache=True)
+def _service(corridor: Corridor, durations: Floats, offsets: Floats, period: float) -> Singles:
+    """Vehicles that can pass, of shape (steps of the period, streams)."""
+    streams, _, rates, losses, first_phase = corridor[:5]
+    profile = np.empty(math.ceil(period / STEP))
+    service, step_time = np.empty((len(profile), len(streams)), np.float32), period / len(profile)
+    for index in range(len(streams)):
+        signal = streams[index].signal
+        own = durations[first_phase[signal] : first_phase[signal + 1]]
+        spread_service(profile, period, rates[index], losses[index], own, offsets[signal])
+        for step in range(len(profile)):
+            service[step, index] = profile[step] * step_time
+    return service
+
+
+@njit(cache=True, error_model="numpy")
+def _simulate(corridor: Corridor, service: Singles, period: float, delays: Floats) -> None:
+    steps, count = service.shape
+    capacity = np.zeros(count, np.float32)
+    for step in range(steps):
+        for index in range(count):
+            capacity[index] += service[step, index]
+    links = _filled_links(corridor, capacity, steps, period / steps)
+    periods = max(round(corridor.horizon / period), 1)
+    scale = corridor.horizon / (periods * steps)
+    last, now = _new_period(count), _new_period(count)
+    clock, done = 0, -1 if period <= _LONGEST_WARM_UP else 0
+    while done < periods:
+        last, now = now, last
+        _run_period(links, corridor.feeds, service, clock, now)
+        clock += steps
+        done += 1
+        if done == 0:
+            continue
+        repeats = _repeats(last, now, steps, corridor.tolerance, periods - done)
+        done += repeats
+        for index in range(count):
+            drift = now.growth[index] * repeats if _drifts(now, index, corridor.tolerance) else 0.0
+            delays[index] += (1 + repeats) * (now.area[index] + drift * steps / 2) * scale
+            links.queue[index] += drift
+            links.room[index] -= drift
+            now.area[index] += drift * steps
+    for index in range(count if corridor.random else 0):
+        flow, rate = corridor.streams[index].flow, max(capacity[index] / period, 1e-6)
+        delays[index] += random_delay(flow / rate, rate, corridor.horizon) * flow * corridor.horizon
+
+
+@njit(cache=True)
+def _new_period(count: int) -> _Period:
+    rows = np.full((4, count), np.inf, np.float32)
+    return _Period(rows[0], rows[1], rows[2], rows[3])
+
+
+@njit(cache=True, error_model="numpy")
+def _filled_links(corridor: Corridor, capacity: Singles, steps: int, step_time: float) -> _Links:
+    """The start: no queues, and the mean flow on every link."""
+    streams, feeds = corridor.streams, corridor.feeds
+    rows, lags = np.zeros((7, len(streams)), np.float32), np.empty(len(feeds), np.uint32)
+    due = np.zeros((_MEMORY, len(streams)), np.float32)
+    links = _Links(rows[0], rows[1], rows[2], rows[3], rows[4], rows[5], rows[6], due, lags)
+    _, room, arriving, leaving, _, entering, smoothing, _, _ = links
+    for index, stream in enumerate(streams):
+        leaving[index] = min(stream.flow * step_time, capacity[index] / steps)
+        entering[index], room[index] = stream.entering * step_time, stream.storage
+        smoothing[index] = 1 / (1 + DISPERSION * LEAD * stream.cruise / step_time)
+    for index, feed in enumerate(feeds):
+        # Vehicles join a link in the step after they leave, which is one step of their way.
+        lags[index] = min(max(round(LEAD * feed.cruise / step_time) - 1, 0), _MEMORY - 1)
+        rate = feed.share * leaving[feed.source]
+        for ahead in range(lags[index]):
+            due[ahead, feed.target] += rate
+        arriving[feed.target] += rate
+        room[feed.target] -= rate * (lags[index] + 1 / smoothing[feed.target] - 1)
+    return links
+
+
+@njit(cache=True, error_model="numpy", fastmath={"nnan", "nsz", "contract"})
+def _run_period(links: _Links, feeds: Records, service: Singles, clock: int, seen: _Period) -> None:
+    queue, room, arriving, leaving, allowed, entering, smoothing, due, lags = links
+    area, growth, least_queue, least_room = seen
+    count, memory = len(queue), np.uint64(_MEMORY)
+    for index in range(count):
+        area[index], growth[index] = 0.0, -queue[index]
+        least_queue[index] = least_room[index] = np.inf
+    for step in range(len(service)):
+        time = np.uint64(clock + step)
+        row = time % memory
+        for index in range(count):
+            allowed[index] = service[step, index]
+        for index in range(len(feeds)):
+            source, target, share = feeds[index].source, feeds[index].target, feeds[index].share
+            moved = share * leaving[source]
+            due[(time + lags[index]) % memory, target] += moved
+            room[target] = free = room[target] - moved
+            # Vehicles leave in order, so one full link holds back the whole stream.
+            if free < share * allowed[source]:
+                allowed[source] = max(free, _ZERO) / share
+        for index in range(count):
+            arriving[index] += smoothing[index] * (due[row, index] - arriving[index])
+            due[row, index] = 0.0
+        for index in range(count):
+            waiting = queue[index] + arriving[index] + entering[index]
+            left = min(waiting, allowed[index])
+            leaving[index], queue[index] = left, waiting - left
+            room[index] += left - entering[index]
+        for index in range(count):
+            area[index] += queue[index]
+            least_queue[index] = min(least_queue[index], queue[index])
+            least_room[index] = min(least_room[index], room[index])
+    for index in range(count):
+        growth[index] += queue[index]
+
+
+@njit(cache=True, inline="always")
+def _drifts(period: _Period, index: int, tolerance: float) -> bool:
+    """True if a queue grows or shrinks by more than two like periods may differ."""
+    return bool(abs(period.growth[index]) > tolerance)
+
+
+@njit(cache=True, error_model="numpy")
+def _repeats(last: _Period, now: _Period, steps: int, tolerance: float, left: int) -> int:
+    """How many of the periods left will go like this one."""
+    repeats = float(left)
+    for index, growth in enumerate(now.growth):
+        if not abs((now.area[index] - last.area[index]) / steps - growth) < tolerance:
+            return 0
+        if _drifts(now, index, tolerance):
+            spare = now.least_room[index] - _BLOCKING_ROOM
+            if spare <= 0 or abs(growth - last.growth[index]) > tolerance:
+                return 0
+            repeats = min(
+                repeats, spare / growth if growth > 0 else now.least_queue[index] / -growth
+            )
+    return int(repeats)

@@ -1,0 +1,142 @@
+"""The platoon model of a scenario, and the weighted delay of Adacher and Gemma's equation 9."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from tlsumo.core.demand import Traffic
+from tlsumo.core.network import Network
+from tlsumo.core.problem import Floats
+from tlsumo.models.platoon import kernel
+from tlsumo.models.platoon.artery import Approach, find_artery
+from tlsumo.models.timing.cores import on_all_cores
+from tlsumo.models.timing.layout import Layout, Timings
+from tlsumo.models.timing.service import LOST_TIME, start_losses
+from tlsumo.models.timing.streams import Stream, signal_streams
+from tlsumo.models.timing.turns import CAR_SPACE, Turns, duration, route_flows
+
+_PLANS_A_THREAD = 32
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class PlatoonSettings:
+    main_weight: float = 0.6
+    """The paper's w_a: the main direction against the opposite one."""
+    side_weight: float = 0.4
+    """The paper's w_t: the side streets against the artery."""
+    signal_weights: Mapping[str, float] = field(default_factory=dict)
+    """The paper's omega; 1 for a signal that is not named."""
+    lost_time: float = LOST_TIME
+    random_delay: bool = True
+    """Without it, arrivals are even and a search runs every stream at capacity."""
+    skip_repeats: bool = True
+
+
+class PlatoonModel:
+    def __init__(
+        self,
+        network: Network,
+        traffic: Traffic,
+        layout: Layout,
+        settings: PlatoonSettings | None = None,
+    ) -> None:
+        settings = settings or PlatoonSettings()
+        turns = Turns(network)
+        self.streams = signal_streams(turns, turns.flows(traffic), layout)
+        links = _links(network, traffic, turns, self.streams)
+        rates = np.zeros((len(self.streams), layout.most_phases))
+        losses = np.zeros_like(rates)
+        for index, stream in enumerate(self.streams):
+            rates[index, : len(stream.rates)] = stream.rates
+            losses[index, : len(stream.rates)] = start_losses(stream.rates, settings.lost_time)
+        feeds = [(i, j, q / self.streams[i].flow, t / q) for (i, j), (q, t, _) in links.items()]
+        self._corridor = kernel.Corridor(
+            _stream_records(self.streams, links, layout),
+            np.array(feeds, kernel.FEED),
+            rates,
+            losses,
+            layout.first_phase,
+            duration(traffic),
+            settings.random_delay,
+            kernel.TOLERANCE if settings.skip_repeats else 0.0,
+        )
+        self.vehicles = max(len(traffic.vehicles), 1)
+        approaches = [(stream.signal, stream.edge) for stream in self.streams]
+        loads: dict[Approach, float] = defaultdict(float)
+        between: dict[tuple[Approach, Approach], float] = defaultdict(float)
+        for approach, stream in zip(approaches, self.streams, strict=True):
+            loads[approach] += stream.flow
+        for (source, target), (flow, _, _) in links.items():
+            between[approaches[source], approaches[target]] += flow
+        self.artery = find_artery(loads, between)
+        self.weights = np.array([self._weight(approach, settings) for approach in approaches])
+
+    def _weight(self, approach: Approach, settings: PlatoonSettings) -> float:
+        weight = settings.side_weight
+        if approach in self.artery.main:
+            weight = (1 - settings.side_weight) * settings.main_weight
+        elif approach in self.artery.opposite:
+            weight = (1 - settings.side_weight) * (1 - settings.main_weight)
+        return weight * settings.signal_weights.get(approach[0], 1.0)
+
+    def delays(self, timings: Timings) -> Floats:
+        """Vehicle-seconds over the traffic's period, of shape (plans, streams)."""
+        return on_all_cores(
+            lambda part: kernel.stream_delays(self._corridor, *part), timings, _PLANS_A_THREAD
+        )
+
+    def costs(self, timings: Timings) -> Floats:
+        """Equation 9, in seconds a vehicle."""
+        return self.delays(timings) @ self.weights / self.vehicles
+
+
+def _links(
+    network: Network, traffic: Traffic, turns: Turns, streams: list[Stream]
+) -> dict[tuple[int, int], Floats]:
+    """From stream to next stream: the flow, and the flow times the cruise time and the distance."""
+    queues: dict[int, dict[int, float]] = defaultdict(dict)
+    for index, stream in enumerate(streams):
+        for turn, flow in stream.turn_flows.items():
+            queues[turn][index] = flow
+    hops: dict[tuple[int, int], Floats] = defaultdict(lambda: np.zeros(3))
+    for route, flow in route_flows(traffic).items():
+        previous, cruise, distance = None, 0.0, 0.0
+        for turn in turns.along(route):
+            edge = network.edges[turns.all[turn].source]
+            cruise += edge.length / edge.speed
+            distance += edge.length
+            if turn in queues:
+                if previous is not None and cruise <= kernel.LONGEST_FEED:
+                    hops[previous, turn] += flow * np.array([1, cruise, distance])
+                previous, cruise, distance = turn, 0.0, 0.0
+            cruise += turns.all[turn].time
+    links: dict[tuple[int, int], Floats] = defaultdict(lambda: np.zeros(3))
+    for (before, after), sums in hops.items():
+        total = sum(queues[before].values()) * sum(queues[after].values())
+        for source, leaving in queues[before].items():
+            for target, joining in queues[after].items():
+                links[source, target] += sums * leaving * joining / total
+    return links
+
+
+def _stream_records(
+    streams: list[Stream], links: Mapping[tuple[int, int], Floats], layout: Layout
+) -> kernel.Records:
+    fed = np.zeros((len(streams), 3))
+    for (_, target), sums in links.items():
+        fed[target] += sums
+    records = []
+    for stream, (flow, timed, travelled) in zip(streams, fed, strict=True):
+        cruise, storage = 0.0, np.inf
+        if flow:
+            cruise = timed / flow
+            # However short a link is, it holds the vehicles that are moving through it.
+            moving = stream.rates.max() * (1.1 * cruise + 2 * kernel.STEP)
+            storage = max(stream.lanes * travelled / flow / CAR_SPACE, moving)
+        entering = max(stream.flow - flow, 0.0)
+        records.append((layout.index[stream.signal], stream.flow, entering, cruise, storage))
+    return np.array(records, kernel.STREAM)

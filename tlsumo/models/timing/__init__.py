@@ -1,0 +1,1 @@
+"""What the junction, platoon and equilibrium models share: turns, timings and encodings."""

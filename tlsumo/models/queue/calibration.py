@@ -74,8 +74,10 @@ class _Knobs:
             kind: np.array(
                 [self._turn_knob(kind, *layout.turn_of(c)) for c in connections], np.intp
             )
-            for kind in ("headway", "gap", "extra")
+            for kind in ("headway", "gap")
         }
+        turns = layout.roads.choices["turn"].tolist()
+        self._of_choices = np.array([self._extra_knob(turn) for turn in turns], np.intp)
         widths = np.diff(layout.first_lane)
         self._of_lanes = {
             kind: np.repeat([self._link_knob(kind, link) for link in range(len(widths))], widths)
@@ -112,13 +114,16 @@ class _Knobs:
 
     def _turn_knob(self, kind: str, link: int, following: int) -> int:
         links = self._layout.links.links
-        felt = {self._layout.turns[link, following]: 1.0}
-        if kind != "extra":
-            felt = {**self._behind[link], **dict.fromkeys(self._after[link], 1.0)}
+        felt = {**self._behind[link], **dict.fromkeys(self._after[link], 1.0)}
         if kind == "gap":
             # SUMO counts a wait inside the junction towards the edge after it.
             felt |= dict.fromkeys(self._after[following], 0.5)
         return self._add((kind, links[link].edges[-1], links[following].edges[0]), felt)
+
+    def _extra_knob(self, turn: int) -> int:
+        links, (link, following) = self._layout.links.links, self._turns[turn]
+        onward = NONE if following == NONE else links[following].edges[0]
+        return self._add(("extra", links[link].edges[-1], onward), {turn: 1.0})
 
     def _link_knob(self, kind: str, link: int) -> int:
         felt = {link: 1.0} if kind == "insertion" else self._behind[link]
@@ -130,7 +135,8 @@ class _Knobs:
         moves, lanes = self._roads.moves.copy(), self._roads.lanes.copy()
         moves["headway"] *= np.exp(values[self._of_moves["headway"]])
         moves["gap"] *= np.exp(values[self._of_moves["gap"]])
-        moves["extra"] += values[self._of_moves["extra"]]
+        choices = self._roads.choices.copy()
+        choices["extra"] += values[self._of_choices]
         street = lanes[: self._layout.first_lane[-1]]
         street["insertion"] *= np.exp(values[self._of_lanes["insertion"]])
         # Less room on a short link means fewer vehicles stored, and room that returns later.
@@ -143,7 +149,9 @@ class _Knobs:
         )
         street["slots"] = slots
         lanes["first_slot"] = np.cumsum(lanes["slots"]) - lanes["slots"]
-        return self._roads._replace(lanes=lanes, moves=moves, slot_count=int(lanes["slots"].sum()))
+        return self._roads._replace(
+            lanes=lanes, moves=moves, choices=choices, slot_count=int(lanes["slots"].sum())
+        )
 
 
 def correct(model: QueueModel, corrections: Corrections) -> None:

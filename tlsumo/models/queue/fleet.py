@@ -12,14 +12,19 @@ from tlsumo.models.queue.records import MARK, NONE, VEHICLE
 
 JITTER = 2.0
 """Seconds by which departures vary between copies. Platoons at the border survive that."""
-_DAWDLE_HEADWAY = 0.5  # s of headway for each unit of SUMO's driver imperfection
+_DAWDLE_HEADWAY = 0.62  # s of headway for each unit of SUMO's driver imperfection
+_DAWDLE_SCATTER = 0.9
 _JUNCTION_LENGTH = 12.0  # m, typical, from where a vehicle was last seen to the start of an area
 
 
 def build_fleet(layout: Layout, traffic: Traffic, bus_weight: float = 1.0) -> np.ndarray:
     links, edges = layout.links, layout.network.edges
     rows = []
-    for vehicle in traffic.vehicles:
+    # Headways scatter from driver to driver. Without that, a search would cut greens to the tenth.
+    habits = np.random.default_rng(0).uniform(
+        -_DAWDLE_SCATTER, _DAWDLE_SCATTER, len(traffic.vehicles)
+    )
+    for vehicle, habit in zip(traffic.vehicles, habits.tolist(), strict=True):
         kind, source = vehicle.type, links.of_edge[vehicle.route[0]]
         lane = vehicle.depart_lane
         last_length = edges[vehicle.route[-1]].length
@@ -32,7 +37,7 @@ def build_fleet(layout: Layout, traffic: Traffic, bus_weight: float = 1.0) -> np
                 kind.acceleration * (1 - 0.5 * kind.imperfection),
                 kind.deceleration,
                 kind.length + kind.min_gap,
-                kind.reaction_time + _DAWDLE_HEADWAY * kind.imperfection,
+                kind.reaction_time + (_DAWDLE_HEADWAY + habit) * kind.imperfection,
                 bus_weight if kind.vehicle_class in TRANSIT_CLASSES else 1.0,
                 vehicle.depart_position,
                 vehicle.depart_speed,
@@ -59,10 +64,8 @@ def jittered(
     for kind in np.unique(copy["spacing"]):
         alike = np.flatnonzero(copy["spacing"] == kind)
         drawn = rng.permutation(alike)
-        copy["factor"][alike], copy["top_speed"][alike] = (
-            copy["factor"][drawn],
-            copy["top_speed"][drawn],
-        )
+        for habit in ("factor", "top_speed", "reaction"):
+            copy[habit][alike] = copy[habit][drawn]
     return copy[np.argsort(copy["depart"], kind="stable")]
 
 
@@ -102,7 +105,7 @@ class Trace:
         vehicles = fleets.vehicles
         counts = vehicles["last_step"] - vehicles["first_step"] + 1
         self._owner = np.repeat(np.arange(len(vehicles), dtype=np.int32), counts)
-        shift = np.repeat(vehicles["first_step"] - vehicles["first_mark"], counts)
+        shift = np.repeat(vehicles["first_step"].astype(np.int32) - vehicles["first_mark"], counts)
         self._step = np.arange(len(shift), dtype=np.int32) + shift
         self._link = layout.link_at_step[self._step]
         self._by_link = np.argsort(self._link, kind="stable")

@@ -13,14 +13,24 @@ import numpy as np
 from tlsumo.core.demand import Traffic, Vehicle
 from tlsumo.core.network import Connection, Network
 from tlsumo.core.timeline import Timeline
-from tlsumo.models.queue.kernel import CRAWL
+from tlsumo.models.queue.driving import CRAWL
 from tlsumo.models.queue.links import Links
 from tlsumo.models.queue.records import CHOICE, LANE, MOVE, NONE, OPTION, Roads
 
 LOOKAHEAD = 90.0  # m before a lane ends for their route by which drivers have left it
 SHORT_LINK = 30.0  # m, on which drivers rarely change lanes by choice
 VISIBLE_SPEED = 6.0  # m/s from which a driver can stop once the foes come into view
-INSERTION_HEADWAY = 1.9
+INSERTION_HEADWAY = 2.0
+SHARED_PATH = 1.0
+BAY_WAVE = 1.0
+BAY_YIELD = 5.0
+GAP_MARGIN = 1.5
+SHADOW = 0.5
+UNSEEN = 0.7
+WAVE = 1.0
+STORE = 0.3
+MOVING = 1.6
+CHANGE = 1.2
 _MINOR = "m=swZ"
 
 
@@ -52,7 +62,7 @@ class Layout:
         for move, connection in enumerate(self._connections()):
             self._moves_by_turn[self.turn_of(connection)].append(move)
         self._choices: dict[tuple, int] = {}
-        self._choice_rows: list[tuple[int, int, int, float]] = []
+        self._choice_rows: list[tuple[int, int, int, float, float]] = []
         self._options: list[tuple[int, int]] = []
         self._decisions: dict[tuple, tuple[int, tuple[float, ...]]] = {}
         self._steps: list[int] = []
@@ -131,7 +141,7 @@ class Layout:
             self._choices[options, stop[1]] = len(self._choice_rows)
             turn = self.turns.setdefault((link, following), len(self.turns))
             first = len(self._options)
-            self._choice_rows.append((first, first + len(options), turn, stop[1]))
+            self._choice_rows.append((first, first + len(options), turn, stop[1], 0.0))
             self._options += options
         return self._choices[options, stop[1]], reach
 
@@ -145,7 +155,7 @@ class Layout:
             foes,
             np.array(self._choice_rows, CHOICE),
             np.array(self._options, OPTION),
-            np.array(self._steps, np.int32),
+            np.array(self._steps, np.uint32),
             len(self.links.links),
             len(self.turns),
             int(lanes["slots"].sum()),
@@ -163,13 +173,26 @@ class Layout:
             standing = link.length + (0.0 if kept_clear else inside)
             moving = link.length + inside
             slots = max(
-                round(standing / self.spacing + 0.3), math.ceil(moving / self.spacing / 1.6)
+                round(standing / self.spacing + STORE), math.ceil(moving / self.spacing / MOVING)
             )
-            change_cost = 1.2 if link.length > SHORT_LINK else 3.0
+            change_cost = CHANGE if link.length > SHORT_LINK else 2.5 * CHANGE
             for speed in link.speeds:
-                wave = max(0.0, slots + min(0.0, slots * self.spacing - moving) / min(speed, 8.0))
+                wave = max(
+                    0.0, WAVE * slots + min(0.0, slots * self.spacing - moving) / min(speed, 8.0)
+                )
+                free_time = link.length / speed
                 rows.append(
-                    (link.length, speed, wave, INSERTION_HEADWAY, change_cost, 0, slots, NONE)
+                    (
+                        link.length,
+                        speed,
+                        wave,
+                        INSERTION_HEADWAY,
+                        change_cost,
+                        free_time,
+                        0,
+                        slots,
+                        0,
+                    )
                 )
         return rows
 
@@ -188,13 +211,13 @@ class Layout:
             never_green = not timeline.greens(own.link) or "s" in timeline.columns[own.link]
             return never_green or timeline.green_together(own.link, other.link)
 
-        for number, (move, own) in enumerate(zip(moves, self._connections(), strict=True)):
+        for move, own in zip(moves, self._connections(), strict=True):
             source, target = self.turn_of(own)
             move["length"], move["speed"], move["headway"] = own.length, own.speed, 1.0
             move["lane"] = self.first_lane[source] + own.source_lane
             move["target_lane"] = self.first_lane[target] + own.target_lane
             move["signal"] = NONE if own.signal is None else self.signals[own.signal]
-            move["link"], move["minor"] = own.link, own.priority in _MINOR
+            move["link"], move["minor"] = max(own.link, 0), own.priority in _MINOR
             move["first_foe"] = len(foes)
             foes += [move_of[i] for i in own.yields_to if i in move_of and meet(own, i)]
             move["first_crossed"], move["bay"] = len(foes), NONE
@@ -202,16 +225,21 @@ class Layout:
             if own.priority == "Z":
                 move["minor"] = 0
             if own.waiting_length:
-                move["yield_speed"] = own.speed
+                move["yield_speed"] = BAY_YIELD
             if own.waiting_length and move["first_crossed"] > move["first_foe"]:
                 foes += [move_of[i] for i in own.conflicts if i in move_of and not meet(own, i)]
                 move["bay"] = self.first_lane[-1] + len(bays)
-                slots = max(1, int(own.waiting_length / self.spacing + 0.4))
-                bays.append((own.waiting_length, own.speed, 0.8 * slots, 0, 0, 0, slots, number))
+                # The last of them stands where the paths have not parted, and blocks the lane.
+                slots = 1 + int(max(0.0, own.waiting_length - SHARED_PATH) / self.spacing)
+                bays.append((own.waiting_length, own.speed, BAY_WAVE * slots, 0, 0, 0, 0, slots, 1))
             move["end_crossed"] = len(foes)
-            move["gap"] = 0.5 + _cover_from_rest(own.length - own.waiting_length + 5.0, own.speed)
+            move["gap"] = GAP_MARGIN + _cover_from_rest(
+                own.length - own.waiting_length + 5.0, own.speed
+            )
             # A foe on a short link is seen too late, so it blocks for longer afterwards.
             approach = self.links.links[source]
             unseen = max(0.0, 3.0 - approach.length / approach.speeds[own.source_lane])
-            move["shadow"] = (0.4 * own.length + 5.0) / min(own.speed, 10.0) + 0.7 * unseen
-        return moves, np.array(foes, np.int32), bays
+            move["shadow"] = (
+                SHADOW + (0.4 * own.length + 5.0) / min(own.speed, 10.0) + UNSEEN * unseen
+            )
+        return moves, np.array(foes, np.uint32), bays

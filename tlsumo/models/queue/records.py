@@ -22,9 +22,10 @@ LANE = np.dtype(
         ("wave", "f4"),  # until room made at the stop line is felt at the entry
         ("insertion", "f4"),  # headway between vehicles that start here
         ("change_cost", "f4"),  # in queued vehicles, of changing into it
-        ("first_slot", "i4"),
-        ("slots", "i4"),  # vehicles that it stores
-        ("serves", "i4"),  # the move, if this is a waiting place inside a junction
+        ("free_time", "f4"),
+        ("first_slot", "u4"),
+        ("slots", "u2"),  # vehicles that it stores
+        ("is_bay", "u2"),  # 1 for a waiting place inside a junction
     ],
     align=True,
 )
@@ -35,17 +36,16 @@ MOVE = np.dtype(
         ("speed", "f4"),
         ("yield_speed", "f4"),  # at which a driver who must give way reaches the line
         ("headway", "f4"),  # a factor on the time between following vehicles
-        ("extra", "f4"),  # added to the time on the approach
         ("gap", "f4"),  # needed before the next vehicle with right of way
         ("shadow", "f4"),  # for which a passing vehicle blocks those who yield to it
-        ("lane", "i4"),
-        ("target_lane", "i4"),
+        ("lane", "u4"),
+        ("target_lane", "u4"),
         ("bay", "i4"),  # its waiting place inside the junction
         ("signal", "i4"),
-        ("link", "i4"),
-        ("first_foe", "i4"),
-        ("first_crossed", "i4"),  # foes[first_foe:first_crossed] have right of way
-        ("end_crossed", "i4"),  # foes[first_crossed:end_crossed] are blocked from its bay
+        ("link", "u4"),
+        ("first_foe", "u4"),
+        ("first_crossed", "u4"),  # foes[first_foe:first_crossed] have right of way
+        ("end_crossed", "u4"),  # foes[first_crossed:end_crossed] are blocked from its bay
         ("minor", "i4"),
     ],
     align=True,
@@ -54,14 +54,15 @@ MOVE = np.dtype(
 # One link of a route: which lanes lead on, and by which moves.
 CHOICE = np.dtype(
     [
-        ("first_option", "i4"),
-        ("end_option", "i4"),
-        ("turn", "i4"),
+        ("first_option", "u4"),
+        ("end_option", "u4"),
+        ("turn", "u4"),
         ("dwell", "f4"),
+        ("extra", "f4"),  # time on the link that nothing else explains
     ],
     align=True,
 )
-OPTION = np.dtype([("lane", "i4"), ("move", "i4")], align=True)
+OPTION = np.dtype([("lane", "u4"), ("move", "i4")], align=True)
 
 VEHICLE = np.dtype(
     [
@@ -77,9 +78,9 @@ VEHICLE = np.dtype(
         ("start_position", "f4"),
         ("start_speed", "f4"),
         ("undriven", "f4"),  # of its last link
-        ("first_step", "i4"),
-        ("last_step", "i4"),
-        ("source", "i4"),
+        ("first_step", "u4"),
+        ("last_step", "u4"),
+        ("source", "u4"),
         ("start_lane", "i4"),
         ("passing", "i4"),  # 1 if it drives in from outside an area, 0 if its trip starts
         ("first_mark", "i4"),  # where its passages go in a trace
@@ -88,7 +89,7 @@ VEHICLE = np.dtype(
 )
 
 PROGRAM = np.dtype(
-    [("cycle", "f8"), ("first_end", "i4"), ("phases", "i4"), ("first_state", "i4")],
+    [("cycle", "f8"), ("first_end", "u4"), ("phases", "u4"), ("first_state", "u4")],
     align=True,
 )
 

@@ -1,0 +1,100 @@
+"""When a vehicle reaches the end of its lane.
+
+Vehicles follow Newell's rule with bounded acceleration: each repeats its leader's path one
+reaction time later and one jam spacing behind. That one rule gives start-up loss, saturation
+flow that falls with turning speed, and queues that clear from the front.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+
+from tlsumo.models.queue.records import NONE
+from tlsumo.models.queue.state import NEVER, Run, inlined
+
+CRAWL = 2.0  # m/s at the stop line after standing just before it
+SLOWING = 3.0  # m/s lost for each second of unexpected wait
+_FOLLOWING_RANGE = 8.0  # s behind a leader beyond which it cannot matter
+
+
+@inlined
+def cover(length: float, speed: float, limit: float, acceleration: float) -> tuple[float, float]:
+    """Time and final speed over a stretch, speeding up towards a limit."""
+    final = min(limit, math.sqrt(speed * speed + 2.0 * acceleration * length))
+    gained = max(0.0, final - speed)
+    return (2.0 * acceleration * length + gained * gained) / (2.0 * acceleration * final), final
+
+
+@inlined
+def allowed(vehicle: Any, limit: float) -> float:
+    """The speed at which SUMO counts no time loss."""
+    return min(limit * vehicle.factor, vehicle.top_speed)
+
+
+@inlined
+def cruising(vehicle: Any, limit: float) -> float:
+    speed = allowed(vehicle, limit)
+    return max(speed - vehicle.dawdle, 0.7 * speed)
+
+
+@inlined
+def braking_loss(vehicle: Any, speed: float, slower: float) -> float:
+    return (speed - slower) ** 2 / (2.0 * vehicle.deceleration * speed)
+
+
+@inlined
+def follow(
+    queue: Any, vehicle: Any, time: float, speed: float, factor: float
+) -> tuple[float, float]:
+    """A vehicle's time and speed at the line, given the last one that left its lane."""
+    if queue.last_spacing > 0.0 and time < queue.last_exit + _FOLLOWING_RANGE:
+        gained = 2.0 * vehicle.acceleration * queue.last_spacing
+        following = min(speed, math.sqrt(queue.last_speed**2 + gained))
+        headway = vehicle.reaction + 2.0 * queue.last_spacing / (queue.last_speed + following)
+        early = max(0.0, queue.last_exit + factor * headway - time)
+        return time + early, max(following, speed - 2.0 * SLOWING * early)
+    return time, speed
+
+
+@inlined
+def choose_lane(run: Run, step: int, natural: int, now: float) -> int:
+    """The option with the shortest queue, preferring the lane that needs no change."""
+    choice = run.choices[run.steps[step]]
+    best = np.int64(choice.first_option)
+    if choice.end_option - best > 1:
+        lowest = NEVER
+        for option in range(best, np.int64(choice.end_option)):
+            index = run.options[option].lane
+            lane, queue = run.lanes[index], run.queues[index]
+            cost = queue.count + (index != natural) * lane.change_cost
+            # A bus at its stop, or a cyclist, holds a lane up beyond its count.
+            slowness = run.drivers[queue.tail].ready - now - lane.free_time
+            cost += 0.5 * max(0.0, slowness - 3.0)
+            cost += 4.0 * (run.slots[lane.first_slot + queue.slot_in] > now)
+            if cost < lowest:
+                best, lowest = option, cost
+    return int(best)
+
+
+@inlined
+def drive_link(
+    run: Run, number: int, option: int, time: float, speed: float, skipped: float
+) -> None:
+    """Work out when a vehicle that starts a link at `time` would reach its end alone."""
+    driver, vehicle = run.drivers[number], run.vehicles[number - 1]
+    choice, lane = run.choices[run.steps[driver.step]], run.lanes[run.options[option].lane]
+    driver.move, driver.turn = run.options[option].move, choice.turn
+    length = max(0.0, lane.length - skipped - (driver.move == NONE) * vehicle.undriven)
+    taken, speed = cover(length, speed, cruising(vehicle, lane.speed), vehicle.acceleration)
+    driver.ideal += length / allowed(vehicle, lane.speed) + choice.dwell
+    if choice.dwell > 0.0:
+        taken += choice.dwell + 0.5 * speed * (1 / vehicle.acceleration + 1 / vehicle.deceleration)
+    if driver.move != NONE:
+        move = run.moves[driver.move]
+        turning = min(speed, cruising(vehicle, move.speed))
+        taken += braking_loss(vehicle, speed, turning)
+        speed = turning
+    driver.ready, driver.speed = time + max(0.5 * taken, taken + choice.extra), speed

@@ -13,14 +13,9 @@ if TYPE_CHECKING:
     from tlsumo.workflow.importing import ImportOptions
 
 _MAP, _DEMAND = "Map", "Demand"
+_SOURCES = "A place name, LAT,LON, a box W,S,E,N, or a file: OSM, GeoJSON, GraphML or SUMO."
 
-Source = Annotated[
-    str,
-    typer.Argument(
-        metavar="SOURCE",
-        help="A place name, LAT,LON, a box W,S,E,N, or a file: OSM, GeoJSON, GraphML or SUMO.",
-    ),
-]
+Source = Annotated[str, typer.Argument(metavar="SOURCE", help=_SOURCES)]
 Bbox = Annotated[
     str | None,
     typer.Option("--bbox", metavar="W,S,E,N", help="Keep only this box.", rich_help_panel=_MAP),
@@ -41,7 +36,12 @@ Polygon = Annotated[
     ),
 ]
 LeftHand = Annotated[
-    bool, typer.Option("--left-hand", help="Traffic drives on the left.", rich_help_panel=_MAP)
+    bool | None,
+    typer.Option(
+        "--left-hand/--right-hand",
+        help="The side that traffic keeps to. By default, what the map shows.",
+        rich_help_panel=_MAP,
+    ),
 ]
 GuessSignals = Annotated[
     bool,
@@ -118,7 +118,15 @@ def _box(text: str) -> tuple[float, float, float, float]:
 def import_options(
     *,
     bbox: str | None = None,
+    radius: float | None = None,
+    polygon: Path | None = None,
+    left_hand: bool | None = None,
+    guess_signals: bool = False,
+    crossings: bool = False,
     vehicles_per_hour: float | None = None,
+    counts: Path | None = None,
+    od: Path | None = None,
+    zones: Path | None = None,
     duration: int | None = None,
     seed: int = 1,
 ) -> ImportOptions:
@@ -126,30 +134,62 @@ def import_options(
 
     return ImportOptions(
         bbox=None if bbox is None else _box(bbox),
+        radius=radius,
+        polygon=polygon,
+        left_hand=left_hand,
+        guess_signals=guess_signals,
+        crossings=crossings,
         vehicles_per_hour=vehicles_per_hour,
-        duration=duration or 1800,
+        counts=counts,
+        od=od,
+        zones=zones,
+        duration=duration,
         seed=seed,
     )
 
 
 def import_command(
-    source: Source,
     output: Annotated[
         Path, typer.Option("--output", "-o", metavar="DIR", help="Where to write the scenario.")
     ],
+    source: Annotated[
+        str | None,
+        typer.Argument(metavar="SOURCE", help=f"{_SOURCES} Leave it out to download --bbox."),
+    ] = None,
     bbox: Bbox = None,
+    radius: Radius = None,
+    polygon: Polygon = None,
+    left_hand: LeftHand = None,
+    guess_signals: GuessSignals = False,
+    crossings: Crossings = False,
     vehicles_per_hour: VehiclesPerHour = None,
+    counts: Counts = None,
+    od: OdTable = None,
+    zones: Zones = None,
     duration: Duration = None,
-    seed: Annotated[int, typer.Option(help="One seed gives one demand.")] = 1,
+    seed: Annotated[
+        int, typer.Option(metavar="N", help="One seed gives one demand.", rich_help_panel=_DEMAND)
+    ] = 1,
 ) -> None:
     """Turn a map into a SUMO scenario with signal programs and demand.
 
-    Example: tlsumo import town.osm.pbf -o town --bbox 24.93,60.16,24.95,60.18
+    Example: tlsumo import city.osm.pbf -o centre --bbox 24.93,60.16,24.95,60.18
     """
     from tlsumo.workflow.importing import import_area
 
     options = import_options(
-        bbox=bbox, vehicles_per_hour=vehicles_per_hour, duration=duration, seed=seed
+        bbox=bbox,
+        radius=radius,
+        polygon=polygon,
+        left_hand=left_hand,
+        guess_signals=guess_signals,
+        crossings=crossings,
+        vehicles_per_hour=vehicles_per_hour,
+        counts=counts,
+        od=od,
+        zones=zones,
+        duration=duration,
+        seed=seed,
     )
     summary = import_area(source, output, options, lambda doing, _: typer.echo(doing, err=True))
     typer.echo("\n".join([*summary.lines(), f"Scenario: {summary.config}"]))

@@ -12,6 +12,8 @@ from tlsumo.demand.roads import Roads
 SATURATION_FLOW = 1700.0
 """Vehicles an hour from one lane of SUMO's default cars."""
 _TURNING_FACTOR = 0.85
+_ADDED_LANE_FACTOR = 0.88
+"""Each further lane is used less well, because cars must weave to reach it."""
 _YIELDING_FLOW = 1000.0
 """Vehicles an hour from a lane that gives way to an empty road."""
 _CRITICAL_GAP = 6.0
@@ -46,18 +48,21 @@ class Capacity:
         spread = lil_array((len(network.connections), count))
         foes = lil_array((count, count))
         shares, straight = np.zeros((count, 2)), np.zeros(count, bool)
+        lanes_used = np.ones(count)
         for turn, members in enumerate(roads.turn_connections):
             links = [network.connections[member] for member in members]
             used = {lanes.setdefault((c.source, c.source_lane), len(lanes)) for c in links}
             for lane in used:
                 spread[lane, turn] = 1 / len(used)
+            lanes_used[turn] = len(used)
             shares[turn] = _green_shares(network, links[0])
             straight[turn] = links[0].direction == "s"
             for foe in links[0].yields_to:
                 if foe in turn_of and _meet(network, links[0], network.connections[foe]):
                     foes[turn, turn_of[foe]] = 1
         self._spread, self._foes = spread.tocsr(), foes.tocsr()
-        self._free = shares[:, 0] * SATURATION_FLOW * np.where(straight, 1, _TURNING_FACTOR)
+        efficiency = np.where(straight, 1, _TURNING_FACTOR) * _ADDED_LANE_FACTOR ** (lanes_used - 1)
+        self._free = shares[:, 0] * SATURATION_FLOW * efficiency
         self._yielding = shares[:, 1]
 
     def saturation(self, flows: Floats) -> Floats:
@@ -66,3 +71,8 @@ class Capacity:
         gaps = _YIELDING_FLOW * np.exp(-opposing * _CRITICAL_GAP / 3600)
         capacity = np.maximum(self._free + self._yielding * gaps, _LEAST_CAPACITY)
         return np.asarray(self._spread.T @ (self._spread @ (flows / capacity)))
+
+
+def queueing_seconds(saturation: Floats) -> Floats:
+    """What drivers expect to lose at a turn, which sends some of them another way."""
+    return np.asarray(70 * np.minimum(saturation, 1.3) ** 4)

@@ -9,13 +9,15 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from tlsumo.core.network import Network
+from tlsumo.core.network import Network, Point
 from tlsumo.core.problem import Floats
 from tlsumo.files import xml
 
 Route = tuple[int, ...]
 Ints = NDArray[np.intp]
 CAR = "passenger"
+SHORTEST_START = 6.0
+"""Metres. SUMO sets cars down on top of each other on an edge that is shorter than they are."""
 
 _RANKS = {
     "motorway": 1.0,
@@ -42,35 +44,62 @@ class Roads:
     """The number of each turn, by the edges it leaves and enters."""
     turn_connections: list[list[int]]
     """For each turn, the connections that cars can make it by."""
+    projection: str
+    """How longitude and latitude became metres, for PROJ; empty if the network is nowhere."""
+    offset: Point
+    """What was added to the projected coordinates."""
+    banned: tuple[Route, ...] = ()
+    """Runs of three or more edges that a turn restriction forbids."""
+
+    @property
+    def lengths(self) -> Floats:
+        return np.array([edge.length for edge in self.network.edges])
 
     def fringe(self) -> tuple[Ints, Ints]:
         """The edges by which cars enter the network, and those by which they leave it."""
         edges = self.network.edges
         onward = [(a, b) for a, b in self.turns if edges[a].start != edges[b].end]
         left, entered = {a for a, _ in onward}, {b for _, b in onward}
-        return np.array(sorted(left - entered), int), np.array(sorted(entered - left), int)
+        entries = left - entered
+        tiny = {edge for edge in entries if edges[edge].length < SHORTEST_START}
+        entries |= {b for a, b in onward if a in tiny}
+        usable = [edge for edge in sorted(entries) if edges[edge].length >= SHORTEST_START]
+        return np.array(usable, int), np.array(sorted(entered - left), int)
+
+    def middles(self) -> Floats:
+        """A point for each edge, of shape (n, 2)."""
+        return np.array([np.mean(edge.shape or [(0, 0)], axis=0) for edge in self.network.edges])
 
 
 def read_roads(net_file: Path, network: Network) -> Roads:
-    kinds = {
-        element.get("id"): element.get("type", "").partition("|")[0]
-        for element in xml.children(net_file)
-        if element.tag == "edge"
-    }
-    edges = network.edges
+    edges, index = network.edges, network.edge_indices()
+    kinds, banned, location = {}, [], {}
+    for element in xml.children(net_file):
+        if element.tag == "location":
+            location = dict(element.attrib)
+        elif element.tag == "edge":
+            kinds[element.get("id")] = element.get("type", "").partition("|")[0]
+            for mark in element.iterfind("param[@key='tlsumo.banned']"):
+                banned += [
+                    [element.get("id"), *run.split()] for run in mark.get("value").split(";")
+                ]
     by_turn: dict[tuple[int, int], list[int]] = defaultdict(list)
-    for index, link in enumerate(network.connections):
+    for number, link in enumerate(network.connections):
         lanes = (
             edges[link.source].lanes[link.source_lane],
             edges[link.target].lanes[link.target_lane],
         )
         if all(lane.permits(CAR) for lane in lanes):
-            by_turn[link.source, link.target].append(index)
+            by_turn[link.source, link.target].append(number)
     names = (kinds[edge.id].removeprefix("highway.").removesuffix("_link") for edge in edges)
+    east, north, *_ = location.get("netOffset", "0,0").split(",")
     return Roads(
         network,
         np.array([sum(lane.permits(CAR) for lane in edge.lanes) for edge in edges]),
         np.array([_RANKS.get(name, _UNKNOWN_RANK) for name in names]),
         {turn: number for number, turn in enumerate(by_turn)},
         list(by_turn.values()),
+        location.get("projParameter", "").strip("!-."),
+        (float(east), float(north)),
+        tuple(tuple(index[e] for e in run) for run in banned if all(e in index for e in run)),
     )

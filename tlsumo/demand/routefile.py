@@ -1,8 +1,8 @@
-"""Give routes departure times, and write them as a SUMO route file."""
+"""Give routes departure times, and write them as SUMO's route and configuration files."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from lxml import etree
@@ -21,7 +21,17 @@ def spread_over(
     """`count` vehicles at random times, using the routes as evenly as that number allows."""
     order = np.resize(random.permutation(len(routes)), count)
     times = np.sort(random.integers(0, round(duration * 10), count)) / 10
-    return [(float(time), routes[index]) for time, index in zip(times, order, strict=True)]
+    return [(float(time), routes[index]) for time, index in zip(times, order.tolist(), strict=True)]
+
+
+def config_xml(files: Mapping[str, str], duration: float) -> bytes:
+    """A configuration; `files` maps options such as net-file to paths relative to it."""
+    root = etree.Element("configuration")
+    for section, options in (("input", files), ("time", {"begin": "0", "end": f"{duration:g}"})):
+        parent = etree.SubElement(root, section)
+        for name, value in options.items():
+            etree.SubElement(parent, name, value=value)
+    return xml.serialise(root)
 
 
 def routes_xml(network: Network, departures: Sequence[Departure], origin: str) -> bytes:

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
-from scipy.sparse import csr_array
+from scipy.sparse import csr_array, sparray
 from scipy.sparse.csgraph import dijkstra
 
 from tlsumo.core.problem import Floats
@@ -18,37 +20,85 @@ _SIDE_STREET_DISLIKE = 0.8
 
 @dataclass(frozen=True, slots=True)
 class Tree:
-    """The quickest routes from one edge to all others."""
+    """The quickest routes between one edge and all others."""
 
     seconds: Floats
-    """For each edge; infinite where it cannot be reached."""
-    previous: Ints
+    """For each edge; infinite where there is no route."""
+    _best_state: Ints
+    _previous: Ints
+    _edge_of: Ints
 
     def route_to(self, edge: int) -> Route:
-        backwards = [int(edge)]
-        while (before := self.previous[backwards[-1]]) >= 0:
-            backwards.append(int(before))
+        state, backwards = self._best_state[edge], []
+        while state >= 0:
+            backwards.append(int(self._edge_of[state]))
+            state = self._previous[state]
         return tuple(backwards[::-1])
 
 
 class Router:
+    """Searches over states: one for each edge, and one for each start of a banned run."""
+
     def __init__(self, roads: Roads) -> None:
         edges = roads.network.edges
-        self._size = len(edges)
-        self._sources, self._targets = np.array(list(roads.turns), int).reshape(-1, 2).T
+        self._roads = roads
+        self._banned = set(roads.banned)
+        begun = sorted({run[:end] for run in roads.banned for end in range(2, len(run))})
+        runs = [(edge,) for edge in range(len(edges))] + begun
+        self._state_of = {run: state for state, run in enumerate(runs)}
+        self._edge_of = np.array([run[-1] for run in runs])
+        following = defaultdict(list)
+        for (source, target), turn in roads.turns.items():
+            following[source].append((target, turn))
+        arcs = [
+            (state, self._state_of[reached], turn)
+            for state, run in enumerate(runs)
+            for target, turn in following[run[-1]]
+            if (reached := self._step(run, target))
+        ]
+        self._sources, self._targets, self._turns = np.array(arcs, np.int32).reshape(-1, 3).T
         driving = np.array([edge.length / edge.speed for edge in edges])
         felt = driving * (1 + _SIDE_STREET_DISLIKE * (1 - roads.rank))
-        links = [roads.network.connections[members[0]] for members in roads.turn_connections]
-        turning = [
-            link.length / link.speed + _TURN_SECONDS.get(link.direction, 0) for link in links
-        ]
-        self.free_seconds: Floats = felt[self._targets] + np.array(turning)
+        links = (roads.network.connections[members[0]] for members in roads.turn_connections)
+        self.free_seconds: Floats = np.array(
+            [felt[c.target] + c.length / c.speed + _TURN_SECONDS.get(c.direction, 0) for c in links]
+        )
         """For each turn, the time from the end of one edge to the end of the next."""
         self.set_seconds(self.free_seconds)
 
-    def set_seconds(self, seconds: Floats) -> None:
-        ends = (self._sources.astype(np.int32), self._targets.astype(np.int32))
-        self._graph = csr_array((seconds, ends), shape=(self._size, self._size))
+    def _step(self, run: Route, edge: int) -> Route:
+        """What must be remembered of `run` once `edge` follows it; empty if that is banned."""
+        tails = [(*run[start:], edge) for start in range(len(run) + 1)]
+        if not self._banned.isdisjoint(tails):
+            return ()
+        return next(tail for tail in tails if tail in self._state_of)
 
-    def tree(self, origin: int) -> Tree:
-        return Tree(*dijkstra(self._graph, indices=origin, return_predecessors=True))
+    def allows(self, route: Route) -> bool:
+        run = route[:1]
+        for source, target in pairwise(route):
+            if (source, target) not in self._roads.turns or not (run := self._step(run, target)):
+                return False
+        return True
+
+    def set_seconds(self, seconds: Floats) -> None:
+        shape = (len(self._edge_of),) * 2
+        self._graph = csr_array((seconds[self._turns], (self._sources, self._targets)), shape=shape)
+
+    def tree(self, origins: int | Ints) -> Tree:
+        """Routes from an edge, or from whichever of several is nearest."""
+        return self._search(self._graph, origins)
+
+    def tree_towards(self, edge: int) -> Tree:
+        """Routes to an edge, each written backwards. Check them with `allows` once joined on."""
+        return self._search(self._graph.T, np.flatnonzero(self._edge_of == edge), forward=False)
+
+    def _search(self, graph: sparray, starts: int | Ints, forward: bool = True) -> Tree:
+        seconds, previous, _ = dijkstra(
+            graph, indices=starts, return_predecessors=True, min_only=True
+        )
+        count = len(self._roads.network.edges)
+        best = np.arange(count)
+        for state in range(count, len(seconds)) if forward else ():
+            if seconds[state] < seconds[best[self._edge_of[state]]]:
+                best[self._edge_of[state]] = state
+        return Tree(seconds[best], best, previous, self._edge_of)

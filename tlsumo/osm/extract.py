@@ -1,33 +1,216 @@
-"""Read the roads of an OpenStreetMap file."""
+"""Read the roads of an OpenStreetMap file: PBF, or XML that may be compressed."""
 
 from __future__ import annotations
 
+import bz2
+import gzip
+import io
+import tempfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import osmium
 
 from tlsumo.core.errors import InputError
-from tlsumo.osm.streets import Member, Node, Relation, StreetMap, Way, is_restriction, is_road
+from tlsumo.files import xml
+from tlsumo.osm.area import Area
+from tlsumo.osm.streets import (
+    ROAD_KINDS,
+    Member,
+    Node,
+    Relation,
+    StreetMap,
+    Tags,
+    Way,
+    is_restriction,
+    is_road,
+    is_signal,
+)
 
-_KINDS = {"n": "node", "w": "way", "r": "relation"}
+MAX_XML_BYTES = 500 * 1024**2
+MAX_PBF_BYTES = 1024**3
+MAX_WAYS = 20_000
+_MEMBER_KINDS = {"n": "node", "w": "way", "r": "relation"}
+_CUT_FIRST = "Cut the area out first, for instance with `osmium extract`."
+
+Bounds = tuple[float, float, float, float]
 
 
-def read_extract(path: Path) -> StreetMap:
-    if not path.is_file():
-        raise InputError(f"{path}: no such file. Check the path.")
-    streets = StreetMap(str(path))
+def read_extract(path: Path, area: Area | None = None) -> StreetMap:
+    """The roads that reach into the box round `area`, with their signals and restrictions."""
+    bounds = (-180, -90, 180, 90) if area is None else area.bounds
     try:
-        for item in osmium.FileProcessor(path, osmium.osm.WAY | osmium.osm.RELATION):
+        with path.open("rb") as file:
+            head = file.read(32)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read ({error.strerror}). Check the path.") from error
+    if b"OSMHeader" in head:
+        return _read_pbf(path, bounds)
+    if head.startswith(b"PK"):
+        raise InputError(f"{path}: is a zip archive. Unpack it and give the OSM file inside.")
+    with _unpacked(path, head) as plain:
+        return _read_xml(plain, StreetMap(str(path)), bounds)
+
+
+def check_size(streets: StreetMap) -> None:
+    if len(streets.ways) > MAX_WAYS:
+        raise InputError(
+            f"{streets.name}: has over {MAX_WAYS:,} roads in the area. Choose a part with --bbox."
+        )
+
+
+def _within(bounds: Bounds, lon: float, lat: float) -> bool:
+    return bounds[0] <= lon <= bounds[2] and bounds[1] <= lat <= bounds[3]
+
+
+def _read_pbf(path: Path, bounds: Bounds) -> StreetMap:
+    if path.stat().st_size > MAX_PBF_BYTES:
+        raise InputError(f"{path}: is over {MAX_PBF_BYTES >> 30} GB. {_CUT_FIRST}")
+    streets = StreetMap(str(path))
+    file = osmium.io.File(str(path.absolute()), "pbf")
+    wanted = osmium.filter.TagFilter(
+        *(("highway", kind) for kind in (*ROAD_KINDS, "traffic_signals")),
+        *(("type", kind) for kind in ("restriction", "restriction:motorcar")),
+        ("crossing", "traffic_signals"),
+    )
+    try:
+        for item in osmium.FileProcessor(file).with_locations().with_filter(wanted):
             tags = dict(item.tags)
-            if isinstance(item, osmium.osm.Way) and is_road(tags):
-                streets.ways[item.id] = Way(tuple(node.ref for node in item.nodes), tags)
+            if isinstance(item, osmium.osm.Node):
+                if is_signal(tags) and _within(bounds, item.lon, item.lat):
+                    streets.nodes[item.id] = Node(item.lon, item.lat, tags)
+            elif isinstance(item, osmium.osm.Way) and is_road(tags):
+                _add_pbf_way(streets, item, tags, bounds)
             elif isinstance(item, osmium.osm.Relation) and is_restriction(tags):
-                members = tuple(Member(_KINDS[m.type], m.ref, m.role) for m in item.members)
+                members = tuple(Member(_MEMBER_KINDS[m.type], m.ref, m.role) for m in item.members)
                 streets.restrictions[item.id] = Relation(members, tags)
-        used = {ref for way in streets.ways.values() for ref in way.nodes}
-        for item in osmium.FileProcessor(path, osmium.osm.NODE):
-            if isinstance(item, osmium.osm.Node) and item.id in used:
-                streets.nodes[item.id] = Node(item.lon, item.lat, dict(item.tags))
-    except RuntimeError as error:
-        raise InputError(f"{path}: not a readable map ({error}). Export it again.") from error
+    except (RuntimeError, UnicodeDecodeError, osmium.InvalidLocationError) as error:
+        raise InputError(
+            f"{path}: the PBF data is cut short or damaged ({error}). Copy it again."
+        ) from error
     return streets
+
+
+def _add_pbf_way(streets: StreetMap, way: osmium.osm.Way, tags: Tags, bounds: Bounds) -> None:
+    refs = tuple(node.ref for node in way.nodes)
+    if min(refs, default=0) < 0:
+        # osmium keeps no places for them, so their roads would vanish without a word.
+        raise InputError(
+            f"{streets.name}: has negative ids, which PBF readers skip. Save it as .osm."
+        )
+    places = [(node.ref, node.lon, node.lat) for node in way.nodes if node.location.valid()]
+    if any(_within(bounds, lon, lat) for _, lon, lat in places):
+        streets.ways[way.id] = Way(refs, tags)
+        check_size(streets)
+        for ref, lon, lat in places:
+            streets.nodes.setdefault(ref, Node(lon, lat))
+
+
+@contextmanager
+def _unpacked(path: Path, head: bytes) -> Iterator[Path]:
+    """The XML as a plain file. Unpacking first finds a bomb or a cut before any parsing."""
+    too_large = InputError(
+        f"{path}: holds over {MAX_XML_BYTES >> 20} MB of XML. Use the .pbf form. {_CUT_FIRST}"
+    )
+    if not head.startswith((b"\x1f\x8b", b"BZh")):
+        if path.stat().st_size > MAX_XML_BYTES:
+            raise too_large
+        yield path
+        return
+    with tempfile.TemporaryDirectory(prefix="tlsumo-") as scratch:
+        plain = Path(scratch) / "unpacked.osm"
+        packed: io.BufferedIOBase = bz2.open(path) if head[:1] == b"B" else gzip.open(path)  # noqa: SIM115
+        try:
+            with packed, plain.open("wb") as unpacked:
+                while chunk := packed.read(1 << 20):
+                    if unpacked.tell() + len(chunk) > MAX_XML_BYTES:
+                        raise too_large
+                    unpacked.write(chunk)
+        except (OSError, EOFError, zlib.error) as error:
+            raise InputError(f"{path}: cannot be unpacked ({error}). Copy it again.") from error
+        try:
+            yield plain
+        except InputError as error:
+            raise InputError(str(error).replace(str(plain), str(path))) from error
+
+
+def _objects(path: Path, *kinds: str) -> Iterator[tuple[int, xml.Element]]:
+    for element in xml.children(path):
+        if element.tag in ("create", "modify", "delete"):
+            raise InputError(f"{path}: is a change file, not a map. Give a whole extract.")
+        if element.tag == "remark" and "error" in (element.text or ""):
+            raise InputError(
+                f"{path}: the server that made it stopped early ({element.text.strip()}). "
+                "Export a smaller area."
+            )
+        if element.tag in kinds:
+            yield _id(path, element, "id"), element
+
+
+def _id(path: Path, element: xml.Element, name: str) -> int:
+    value = xml.text(path, element, name)
+    try:
+        if abs(number := int(value)) < 2**62:
+            return number
+    except ValueError:
+        pass
+    raise xml.fault(path, element, f'has {name}="{value}". Give a whole number.')
+
+
+def _deleted(element: xml.Element) -> bool:
+    return bool(element.get("action") == "delete" or element.get("visible") == "false")
+
+
+def _tags(element: xml.Element) -> Tags:
+    return {tag.get("k", "").strip(): tag.get("v", "").strip() for tag in element.iterfind("tag")}
+
+
+def _place(path: Path, element: xml.Element) -> tuple[float, float]:
+    lon, lat = xml.number(path, element, "lon"), xml.number(path, element, "lat")
+    if abs(lon) > 180 or abs(lat) > 90:
+        raise xml.fault(path, element, f"lies at lat {lat:g}, lon {lon:g}. Give degrees.")
+    return lon, lat
+
+
+def _read_xml(path: Path, streets: StreetMap, bounds: Bounds) -> StreetMap:
+    """Roads first, then only their nodes: so order does not matter, and buildings cost nothing."""
+    ways: dict[int, Way] = {}
+    for number, element in _objects(path, "way", "relation"):
+        tags = {} if _deleted(element) else _tags(element)
+        if element.tag == "way":
+            ways.pop(number, None)  # In a file with history, the last version counts.
+            if is_road(tags):
+                ways[number] = _read_way(path, element, tags, streets.nodes)
+        elif is_restriction(tags):
+            members = tuple(
+                Member(member.get("type", ""), _id(path, member, "ref"), member.get("role", ""))
+                for member in element.iterfind("member")
+            )
+            streets.restrictions[number] = Relation(members, tags)
+        else:
+            streets.restrictions.pop(number, None)
+    used = {ref for way in ways.values() for ref in way.nodes}
+    for number, element in _objects(path, "node"):
+        tags = _tags(element) if len(element) else {}
+        if _deleted(element):
+            streets.nodes.pop(number, None)
+        elif number in used or is_signal(tags):
+            # Overpass lists a node again, without tags, when a query asks for it twice.
+            bare_repeat = not tags and "version" not in element.attrib and number in streets.nodes
+            if not bare_repeat:
+                streets.nodes[number] = Node(*_place(path, element), tags)
+    inside = {ref for ref, node in streets.nodes.items() if _within(bounds, node.lon, node.lat)}
+    streets.ways = {n: way for n, way in ways.items() if not inside.isdisjoint(way.nodes)}
+    check_size(streets)
+    return streets
+
+
+def _read_way(path: Path, element: xml.Element, tags: Tags, nodes: dict[int, Node]) -> Way:
+    refs = []
+    for point in element.iterfind("nd"):
+        refs.append(_id(path, point, "ref"))
+        if "lat" in point.attrib:  # Overpass's `out geom` puts the places here.
+            nodes.setdefault(refs[-1], Node(*_place(path, point)))
+    return Way(tuple(refs), tags)

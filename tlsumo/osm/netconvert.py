@@ -2,35 +2,141 @@
 
 from __future__ import annotations
 
+import re
 import shutil
+import tempfile
+from collections import defaultdict
+from dataclasses import dataclass, replace
 from pathlib import Path
 
+from lxml import etree
+from networkx.utils import UnionFind
+
+from tlsumo.files import xml
+from tlsumo.osm.clusters import clusters
+from tlsumo.osm.restrictions import plain_relations
+from tlsumo.osm.signals import with_signals
 from tlsumo.osm.streets import StreetMap, to_xml
+from tlsumo.osm.turns import EdgeRun, banned_runs
+from tlsumo.osm.walking import allow_walking_time
 from tlsumo.sumo.install import sumo_home
 from tlsumo.sumo.process import run_program
 
+BANNED_KEY = "tlsumo.banned"
+"""An edge's parameter: runs of edges that may not follow it, with semicolons between runs."""
+
+# The second map gives roads without a limit 50 km/h, where the first has 100.
 _TYPE_MAPS = ("osmNetconvert.typ.xml", "osmNetconvertUrbanDe.typ.xml")
-_OPTIONS = (
-    "--geometry.remove",
-    "--junctions.join",
-    "--junctions.join-dist=15",
-    "--tls.guess-signals",
-    "--tls.guess-signals.slack=1",
-    "--tls.discard-simple",
-    "--tls.join",
-    "--osm.turn-lanes",
+_ALWAYS = (
+    "--xml-validation=never",
     "--no-turnarounds",
-    "--keep-edges.by-vclass=passenger",
-    "--keep-edges.components=1",
     "--output.street-names",
     "--output.original-names",
 )
+_FROM_OSM = (
+    "--osm-files=map.osm",
+    "--node-files=joins.nod.xml",
+    f"--type-files={','.join(_TYPE_MAPS)}",
+    "--geometry.remove",
+    "--junctions.join",
+    "--junctions.join-output=joined.nod.xml",
+    "--osm.turn-lanes",
+    "--osm.lane-access",
+    "--keep-edges.components=1",
+    "--no-internal-links",  # They are slow to make, and the second pass would make them again.
+)
+_NODE_ID = re.compile(r"(?<![#\d])-?\d+")
+_WALKING = ("--sidewalks.guess", "--sidewalks.guess.max-speed=20", "--crossings.guess")
 
 
-def build_network(streets: StreetMap, scratch: Path) -> Path:
-    (scratch / "map.osm").write_bytes(to_xml(streets))
+@dataclass(frozen=True, slots=True)
+class BuiltNetwork:
+    root: xml.Element
+    junction_of: dict[int, str]
+    """The SUMO junction of each OSM node that became one, or part of one."""
+
+    def controller_at(self) -> dict[str, str]:
+        """The signal that controls each junction."""
+        ends = {edge.get("id"): edge.get("to") for edge in self.root.iterfind("edge[@to]")}
+        links = self.root.iterfind("connection[@tl]")
+        return {ends[c.get("from")]: c.get("tl") for c in links if c.get("from") in ends}
+
+
+def build_network(
+    streets: StreetMap, controlled: set[int], left_hand: bool, crossings: bool
+) -> BuiltNetwork:
+    """A network with signals at the `controlled` nodes that allows no banned turn."""
+    side = ["--lefthand"] if left_hand else []
+    with tempfile.TemporaryDirectory(prefix="tlsumo-") as name:
+        scratch = Path(name)
+        _write_inputs(streets, controlled, scratch)
+        run_program("netconvert", [*_FROM_OSM, *_ALWAYS, *side, "-o", "first.net.xml"], scratch)
+        first = xml.read_tree(scratch / "first.net.xml")
+        banned = banned_runs(first, streets)
+        _write_deletions(banned, scratch / "banned.con.xml")
+        # Programs are built last, so that no stage serves a turn that has been taken out.
+        second = ["-s", "first.net.xml", "-x", "banned.con.xml", "--tls.rebuild"]
+        second.append("--no-internal-links=false")
+        if crossings:
+            second += _WALKING
+        elif idle := _without_conflicts(first):
+            second.append(f"--tls.unset={','.join(idle)}")
+        run_program("netconvert", [*second, *_ALWAYS, *side, "-o", "second.net.xml"], scratch)
+        root = xml.read_tree(scratch / "second.net.xml")
+        junction_of = _junctions(root, xml.read_tree(scratch / "joined.nod.xml"))
+    _record_long_bans(root, banned)
+    allow_walking_time(root)
+    return BuiltNetwork(root, junction_of)
+
+
+def _write_inputs(streets: StreetMap, controlled: set[int], scratch: Path) -> None:
     for name in _TYPE_MAPS:
         shutil.copyfile(sumo_home() / "data" / "typemap" / name, scratch / name)
-    files = ["--osm-files=map.osm", f"--type-files={','.join(_TYPE_MAPS)}", "-o", "built.net.xml"]
-    run_program("netconvert", [*files, *_OPTIONS], scratch)
-    return scratch / "built.net.xml"
+    plain = replace(with_signals(streets, controlled), restrictions=plain_relations(streets))
+    (scratch / "map.osm").write_bytes(to_xml(plain))
+    # netconvert makes a junction only where ways meet or end, and joins nothing else.
+    ends = {ref for way in streets.ways.values() for ref in (way.nodes[0], way.nodes[-1])}
+    beside = streets.neighbours()
+    joins = etree.Element("nodes")
+    for cluster in clusters(streets, controlled):
+        members = (ref for ref in sorted(cluster) if ref in ends or len(beside[ref]) > 2)
+        etree.SubElement(joins, "join", nodes=" ".join(map(str, members)))
+    (scratch / "joins.nod.xml").write_bytes(xml.serialise(joins))
+
+
+def _write_deletions(banned: list[EdgeRun], path: Path) -> None:
+    root = etree.Element("connections")
+    for source, target in (run for run in banned if len(run) == 2):
+        etree.SubElement(root, "delete", {"from": source, "to": target})
+    path.write_bytes(xml.serialise(root))
+
+
+def _without_conflicts(net: xml.Element) -> list[str]:
+    """Signalled junctions that only one road enters, or where no two streams meet."""
+    return [
+        junction.get("id")
+        for junction in net.iterfind("junction[@type='traffic_light']")
+        if len({lane.rpartition("_")[0] for lane in junction.get("incLanes").split()}) < 2
+        or not any("1" in request.get("foes") for request in junction.iterfind("request"))
+    ]
+
+
+def _junctions(net: xml.Element, joined: xml.Element) -> dict[int, str]:
+    # A joined junction's id names only its first few nodes, and joins can be joined again.
+    groups = UnionFind()
+    for join in joined.iterfind("join"):
+        groups.union(*_NODE_ID.findall(join.get("nodes")))
+    names = (j.get("id") for j in net.iterfind("junction") if j.get("type") != "internal")
+    owners = {groups[ref]: name for name in names for ref in _NODE_ID.findall(name)}
+    return {int(ref): owners[groups[ref]] for ref in list(groups) if groups[ref] in owners}
+
+
+def _record_long_bans(net: xml.Element, banned: list[EdgeRun]) -> None:
+    """SUMO cannot forbid a run of three edges, so it is noted for those who make routes."""
+    runs = defaultdict(list)
+    for run in banned:
+        if len(run) > 2:
+            runs[run[0]].append(" ".join(run[1:]))
+    for edge in net.iterfind("edge"):
+        if edge.get("id") in runs:
+            etree.SubElement(edge, "param", key=BANNED_KEY, value=";".join(runs[edge.get("id")]))

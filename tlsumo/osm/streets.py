@@ -3,13 +3,17 @@
 from __future__ import annotations
 
 import math
+from collections import defaultdict
 from dataclasses import dataclass, field
+from itertools import pairwise
 
+import networkx as nx
 from lxml import etree
 
 from tlsumo.files import xml
 
 Tags = dict[str, str]
+NodePath = tuple[int, ...]
 METRES_PER_DEGREE = 111_320.0
 
 _MAIN_ROADS = ("motorway", "trunk", "primary", "secondary", "tertiary")
@@ -28,20 +32,38 @@ class Node:
     lat: float
     tags: Tags = field(default_factory=dict)
 
-    def metres_to(self, other: Node) -> float:
+    def offset_to(self, other: Node) -> complex:
+        """Metres east as the real part, and metres north as the imaginary."""
         east = (other.lon - self.lon) * math.cos(math.radians(self.lat))
-        return math.hypot(east, other.lat - self.lat) * METRES_PER_DEGREE
+        return complex(east, other.lat - self.lat) * METRES_PER_DEGREE
+
+    def metres_to(self, other: Node) -> float:
+        return abs(self.offset_to(other))
+
+    def towards(self, other: Node, share: float) -> Node:
+        """The point that lies `share` of the way to another node."""
+        return Node(
+            self.lon + share * (other.lon - self.lon), self.lat + share * (other.lat - self.lat)
+        )
 
 
 @dataclass(frozen=True, slots=True)
 class Way:
-    nodes: tuple[int, ...]
+    nodes: NodePath
     tags: Tags
 
     @property
     def one_way(self) -> bool:
         """Holds once `tags.normalise` has spelt the direction out."""
         return self.tags.get("oneway") == "yes"
+
+    @property
+    def is_main_road(self) -> bool:
+        return self.tags["highway"].removesuffix("_link") in _MAIN_ROADS
+
+    @property
+    def is_roundabout(self) -> bool:
+        return self.tags.get("junction") in ("roundabout", "circular")
 
 
 @dataclass(frozen=True, slots=True)
@@ -67,12 +89,40 @@ class StreetMap:
     nodes: dict[int, Node] = field(default_factory=dict)
     ways: dict[int, Way] = field(default_factory=dict)
     restrictions: dict[int, Relation] = field(default_factory=dict)
+    bans: set[NodePath] = field(default_factory=set)
+    """The restrictions as runs of nodes that no car may follow, which survive cutting."""
     notes: list[str] = field(default_factory=list)
     """What the user should know about this map, in whole sentences."""
+
+    def links(self) -> nx.DiGraph:
+        """An arc for each step that a car may take, with its `way` id and its `metres`."""
+        graph = nx.DiGraph()
+        for number, way in self.ways.items():
+            for a, b in pairwise(way.nodes):
+                facts = {"way": number, "metres": self.nodes[a].metres_to(self.nodes[b])}
+                graph.add_edge(a, b, **facts)
+                if not way.one_way:
+                    graph.add_edge(b, a, **facts)
+        return graph
+
+    def neighbours(self) -> dict[int, set[int]]:
+        """The nodes next to each node, whichever way the traffic runs."""
+        beside: dict[int, set[int]] = defaultdict(set)
+        for way in self.ways.values():
+            for a, b in pairwise(way.nodes):
+                beside[a].add(b)
+                beside[b].add(a)
+        return dict(beside)
 
 
 def is_road(tags: Tags) -> bool:
     return tags.get("highway") in ROAD_KINDS and tags.get("area") != "yes"
+
+
+def is_signal(tags: Tags) -> bool:
+    """Whether a node has a traffic light, for a junction or for a crossing."""
+    kinds = tags.get("highway", "").split(";")
+    return "traffic_signals" in kinds or tags.get("crossing") == "traffic_signals"
 
 
 def is_restriction(tags: Tags) -> bool:

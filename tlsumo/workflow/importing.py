@@ -1,9 +1,12 @@
-"""From a map to a scenario that plain SUMO runs."""
+"""From a map, or a SUMO network, to a scenario that plain SUMO runs."""
 
 from __future__ import annotations
 
+import gzip
+import math
 import tempfile
-from dataclasses import dataclass
+from copy import deepcopy
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
@@ -11,73 +14,220 @@ from lxml import etree
 
 from tlsumo.core.errors import InputError
 from tlsumo.core.problem import Progress, no_progress
-from tlsumo.demand.roads import read_roads
-from tlsumo.demand.routefile import routes_xml, spread_over
-from tlsumo.demand.synthetic import busy_hour
+from tlsumo.demand import making
+from tlsumo.demand.counts import is_blank_template, template
+from tlsumo.demand.fitting import fit_table
+from tlsumo.demand.roads import Roads, read_roads
+from tlsumo.demand.routefile import config_xml, routes_xml
 from tlsumo.files import xml
 from tlsumo.files.atomic import make_folder, write_together
-from tlsumo.osm.area import box_area
-from tlsumo.osm.cutting import cut
-from tlsumo.osm.demo import CREDIT, demo_source
-from tlsumo.osm.extract import read_extract
-from tlsumo.osm.netconvert import build_network
+from tlsumo.files.text import read_bytes
+from tlsumo.osm.building import MapOptions, build_map
+from tlsumo.osm.demo import demo_source
+from tlsumo.osm.source import Extent, Source, load_streets, local_path
 from tlsumo.sumo.netfile import read_network
+from tlsumo.sumo.programs import additional_elements
+from tlsumo.sumo.reader import read_scenario
+from tlsumo.workflow.import_summary import ImportSummary, describe_signals
 
-__all__ = ["DEMO_OPTIONS", "ImportOptions", "ImportSummary", "demo_source", "import_area"]
+__all__ = [
+    "DEMO_OPTIONS",
+    "ImportOptions",
+    "ImportSummary",
+    "demo_source",
+    "import_area",
+    "is_sumo_source",
+]
+
+CONFIG, NET, PROGRAMS, ROUTES = (
+    f"scenario.{ending}" for ending in ("sumocfg", "net.xml", "add.xml", "rou.xml")
+)
+TEMPLATE, FIT, SUMMARY = "counts-template.csv", "counts-fit.csv", "import.json"
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, kw_only=True)
 class ImportOptions:
     bbox: tuple[float, float, float, float] | None = None
+    """West, south, east and north, in degrees."""
+    polygon: Path | None = None
+    radius: float | None = None
+    """Metres round a place or a point."""
+    left_hand: bool | None = None
+    """None reads the side of the road from the map."""
+    guess_signals: bool = False
+    crossings: bool = False
     vehicles_per_hour: float | None = None
-    duration: int = 1800
+    counts: Path | None = None
+    od: Path | None = None
+    zones: Path | None = None
+    duration: int | None = None
+    """Seconds; by default half an hour of synthetic demand, or an hour of the user's own."""
     seed: int = 1
+
+    def __post_init__(self) -> None:
+        if sum(given is not None for given in (self.vehicles_per_hour, self.counts, self.od)) > 1:
+            raise InputError("--vehicles-per-hour, --counts and --od each set demand. Give one.")
+        if self.zones is not None and self.od is None:
+            raise InputError("--zones places the zones of a table. Give the table with --od.")
+        if not 60 <= self.seconds <= 86_400:
+            raise InputError(f"--duration is {self.seconds}. Give from 60 to 86400 seconds.")
+        if self.seed < 0:
+            raise InputError(f"--seed is {self.seed}. Give 0 or more.")
+        if (hourly := self.vehicles_per_hour) is not None:
+            if not math.isfinite(hourly):
+                raise InputError(f"--vehicles-per-hour is {hourly}. Give a number.")
+            making.check_vehicles("--vehicles-per-hour", hourly * self.seconds / 3600)
+
+    @property
+    def seconds(self) -> int:
+        if self.duration is not None:
+            return self.duration
+        return 3600 if self.counts or self.od else 1800
+
+    @property
+    def extent(self) -> Extent:
+        return Extent(self.bbox, self.polygon, self.radius)
+
+    @property
+    def map(self) -> MapOptions:
+        return MapOptions(self.left_hand, self.guess_signals, self.crossings)
 
 
 DEMO_OPTIONS = ImportOptions(duration=900, vehicles_per_hour=4500)
 
 
-@dataclass(frozen=True, slots=True)
-class ImportSummary:
-    config: Path
-    signal_count: int
-    vehicles: int
+@dataclass(slots=True)
+class _Streets:
+    """The network half of a scenario."""
 
-    def lines(self) -> list[str]:
-        """The summary in words, for the terminal."""
-        return [f"{self.signal_count} signals, {self.vehicles} vehicles (synthetic demand)", CREDIT]
+    files: dict[str, bytes]
+    notes: list[str] = field(default_factory=list)
+    signal_nodes: dict[str, list[int]] | None = None
+    dropped: dict[int, str] = field(default_factory=dict)
+    read_from: tuple[Path, ...] = ()
+
+    def options(self) -> dict[str, str]:
+        names = {"net-file": NET, "additional-files": PROGRAMS}
+        return {option: name for option, name in names.items() if name in self.files}
+
+
+def is_sumo_source(source: Source) -> bool:
+    """Whether a source is a SUMO configuration, a folder with one, or a SUMO network."""
+    path = local_path(source)
+    endings = (".sumocfg", ".net.xml", ".net.xml.gz")
+    return path is not None and (path.is_dir() or path.name.lower().endswith(endings))
+
+
+def _from_sumo(path: Path, options: ImportOptions) -> _Streets:
+    if options.extent != Extent() or options.map != MapOptions():
+        raise InputError(
+            f"{path}: is a SUMO network, which is used as it is. Drop the map options."
+        )
+    notes, programs = [], etree.Element("additional")
+    if path.is_dir() or path.suffix.lower() == ".sumocfg":
+        scenario = read_scenario(path)
+        net_file = scenario.net_file
+        read_from = (scenario.config, net_file, *scenario.route_files, *scenario.additional_files)
+        for file in scenario.additional_files:
+            found = (element for _, element in additional_elements(file))
+            programs.extend([deepcopy(element) for element in found if element.tag == "tlLogic"])
+        notes.append(f"Only the network and signal programs of {scenario.config.name} were kept.")
+    else:
+        read_network(path)  # so that a fault is reported under the user's name for the file
+        net_file, read_from = path, (path,)
+    content = net_file.read_bytes()
+    files = {NET: gzip.decompress(content) if content.startswith(b"\x1f\x8b") else content}
+    if len(programs):
+        files[PROGRAMS] = xml.serialise(programs)
+    return _Streets(files, notes, read_from=read_from)
+
+
+def _from_map(source: Source, options: ImportOptions, progress: Progress) -> _Streets:
+    progress("Reading the map", 0.0)
+    streets, area = load_streets(source, options.extent)
+    progress("Building the network", 0.1)
+    built = build_map(streets, area, options.map)
+    return _Streets({NET: built.net_xml}, built.notes, built.signal_nodes, built.dropped)
+
+
+def _make_demand(
+    roads: Roads, streets: _Streets, options: ImportOptions, scratch: Path, progress: Progress
+) -> making.Demand:
+    progress("Making demand", 0.3)
+    random = np.random.default_rng(options.seed)
+    if options.counts is not None:
+        return making.from_counts(roads, options.counts, options.seconds, random)
+    if options.od is not None:
+        return making.from_od(roads, options.od, options.zones, options.seconds, random)
+    if options.vehicles_per_hour is not None:
+        return making.synthetic_at(roads, options.vehicles_per_hour, options.seconds, random)
+    return making.synthetic_busy(
+        roads,
+        options.seconds,
+        random,
+        [f"--{option}={name}" for option, name in streets.options().items()],
+        scratch,
+        lambda activity, fraction: progress(activity, 0.4 + 0.6 * fraction),
+    )
+
+
+def _refuse_overwriting(inputs: list[Path], folder: Path) -> None:
+    for name in (CONFIG, NET, PROGRAMS, ROUTES, FIT, SUMMARY):
+        if (folder / name).exists() and any(map((folder / name).samefile, inputs)):
+            raise InputError(
+                f"{folder / name}: is an input, and would be overwritten. Choose another folder."
+            )
 
 
 def import_area(
-    source: str | Path, folder: Path, options: ImportOptions, progress: Progress = no_progress
+    source: Source, folder: Path, options: ImportOptions, progress: Progress = no_progress
 ) -> ImportSummary:
-    progress("Reading the map", 0.0)
-    streets = cut(read_extract(Path(source)), box_area(*options.bbox) if options.bbox else None)
-    if not streets.ways:
-        raise InputError(f"{source}: has no roads for cars in this area. Choose another.")
+    """Write `folder`/scenario.sumocfg and the files that go with it.
+
+    The source is a file, a place name, "LAT,LON", "W,S,E,N", an osmnx graph, or None to download
+    the area that the options give. A `Path` is never taken for a place.
+    """
+    path = local_path(source)
+    tables = [table for table in (options.counts, options.od, options.zones) if table is not None]
+    for table in tables:
+        read_bytes(table)  # A missing table should not wait for a download.
+    if path is not None and is_sumo_source(path):
+        streets = _from_sumo(path, options)
+    else:
+        streets = _from_map(source, options, progress)
+    _refuse_overwriting([*tables, *streets.read_from], folder)
+    with tempfile.TemporaryDirectory(prefix="tlsumo-") as name:
+        scratch = Path(name)
+        write_together({scratch / file: content for file, content in streets.files.items()})
+        programs = [scratch / PROGRAMS] if PROGRAMS in streets.files else []
+        network = read_network(scratch / NET, programs)
+        roads = read_roads(scratch / NET, network)
+        if not roads.turns:
+            raise InputError(f"{path or 'The area'}: has no junction for cars. Take a larger area.")
+        demand = _make_demand(roads, streets, options, scratch, progress)
+    summary = ImportSummary(
+        folder / CONFIG,
+        describe_signals(network, streets.signal_nodes),
+        streets.dropped,
+        demand.origin,
+        len(demand.departures),
+        options.seconds,
+        tuple(demand.fits),
+        (*demand.notes, *streets.notes),
+    )
+    files = {
+        CONFIG: config_xml({**streets.options(), "route-files": ROUTES}, options.seconds),
+        **streets.files,
+        ROUTES: routes_xml(network, demand.departures, demand.origin),
+        SUMMARY: summary.to_json(),
+    }
+    if demand.fits:
+        files[FIT] = fit_table(demand.fits)
+    if not (folder / TEMPLATE).exists() or is_blank_template(folder / TEMPLATE):
+        files[TEMPLATE] = template(roads)
     make_folder(folder)
-    with tempfile.TemporaryDirectory(prefix="tlsumo-") as scratch:
-        progress("Building the network", 0.2)
-        net_file = build_network(streets, Path(scratch))
-        network = read_network(net_file)
-        if not network.signals:
-            raise InputError(f"{source}: has no traffic signals. Choose another area.")
-        progress("Making demand", 0.6)
-        random = np.random.default_rng(options.seed)
-        routes = busy_hour(read_roads(net_file, network), random)
-        count = round((options.vehicles_per_hour or len(routes)) * options.duration / 3600)
-        departures = spread_over(routes, count, options.duration, random)
-        root = etree.Element("configuration")
-        etree.SubElement(root, "net-file", value="scenario.net.xml")
-        etree.SubElement(root, "route-files", value="scenario.rou.xml")
-        etree.SubElement(root, "begin", value="0")
-        etree.SubElement(root, "end", value=str(options.duration))
-        write_together(
-            {
-                folder / "scenario.sumocfg": xml.serialise(root),
-                folder / "scenario.net.xml": net_file.read_bytes(),
-                folder / "scenario.rou.xml": routes_xml(network, departures, "synthetic"),
-            }
-        )
+    write_together({folder / file: content for file, content in files.items()})
+    if not demand.fits:
+        (folder / FIT).unlink(missing_ok=True)
     progress("Imported", 1.0)
-    return ImportSummary(folder / "scenario.sumocfg", len(network.signals), count)
+    return summary

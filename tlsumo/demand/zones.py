@@ -1,0 +1,218 @@
+"""The zones of an origin-destination table, as the edges where their trips start and end."""
+
+from __future__ import annotations
+
+import re
+from collections import defaultdict
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pyproj
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from tlsumo.core.errors import InputError
+from tlsumo.demand.roads import SHORTEST_START, Ints, Roads
+from tlsumo.demand.tables import Row, Table, heading, nearest, read_table
+from tlsumo.files import xml
+from tlsumo.files.geojson import read_features
+from tlsumo.files.text import decode, fold, read_bytes
+
+MAX_ZONES = 1_000
+FURTHEST = 2_000.0
+"""Metres from a zone to the nearest road, beyond which its coordinates must be wrong."""
+_AS_NEAR = 30.0
+_NAME_KEYS = ("zone", "zone_id", "taz", "name", "id")
+_COLUMNS = {
+    "zone": {"zone", "zoneid", "taz"},
+    "lon": {"lon", "lng", "long", "longitude"},
+    "lat": {"lat", "latitude"},
+    "edges": {"edge", "edges", "edgeid", "street"},
+}
+
+Weights = dict[int, float]
+
+
+@dataclass(frozen=True, slots=True)
+class Zone:
+    name: str
+    sources: Weights
+    """The edges where its trips start, each with its weight."""
+    sinks: Weights
+
+
+class Zones:
+    """Zones by name. With no file of zones, each name is an edge id."""
+
+    def __init__(self, roads: Roads, path: Path | None) -> None:
+        self._roads, self._path = roads, path
+        self._ids = roads.network.edge_indices()
+        self._zones: dict[str, Zone] = {}
+        self._shapes: dict[str, tuple[str, list[BaseGeometry]]] = {}
+        self._aliases: dict[str, str] = {}
+        edges = roads.network.edges
+        self._lines = np.array(
+            [shapely.LineString(e.shape if e.shape[1:] else None) for e in edges]
+        )
+        self._weights = roads.car_lanes * (0.2 + roads.rank)
+        self._usable = [np.zeros(len(edges), bool), np.zeros(len(edges), bool)]
+        for source, target in roads.turns:
+            self._usable[0][source] = edges[source].length >= SHORTEST_START
+            self._usable[1][target] = True
+        self._gates = roads.fringe()
+        if path is not None:
+            self._read(path)
+
+    def names(self) -> list[str]:
+        if self._path is None:
+            return list(self._ids)
+        return [*(z.name for z in self._zones.values()), *(n for n, _ in self._shapes.values())]
+
+    def __contains__(self, name: str) -> bool:
+        if self._path is None:
+            return name in self._ids
+        return any(_key(name) in known for known in (self._zones, self._shapes, self._aliases))
+
+    def unknown(self, name: str) -> str:
+        """What to tell someone who gave a name that is no zone."""
+        if self._path is None:
+            return (
+                f'"{name}" is no edge of the network; zones need --zones. '
+                f"{nearest(name, self.names())}"
+            )
+        return f'{self._path.name} has no zone "{name}". {nearest(name, self.names())}'
+
+    def __getitem__(self, name: str) -> Zone:
+        if self._path is None:
+            return Zone(name, {self._ids[name]: 1.0}, {self._ids[name]: 1.0})
+        key = _key(name)
+        if key not in self._zones and key not in self._shapes:
+            key = self._aliases[key]
+        if key not in self._zones:
+            # Placed only when used, since a region's file has zones far from this network.
+            self._zones[key] = self._placed(*self._shapes[key])
+        return self._zones[key]
+
+    def _read(self, path: Path) -> None:
+        content = read_bytes(path)
+        opening = "" if content.startswith(b"PK") else decode(path, content).lstrip()[:1]
+        if opening == "{":
+            self._read_geojson(path)
+        elif opening == "<":
+            self._read_taz(path)
+        else:
+            self._read_table(path)
+        if not self.names():
+            raise InputError(f"{path}: holds no zones. Give GeoJSON, a table or a SUMO TAZ file.")
+
+    def _add_shape(self, name: str, shape: BaseGeometry) -> None:
+        self._shapes.setdefault(_key(name), (name, []))[1].append(shape)
+
+    def _read_geojson(self, path: Path) -> None:
+        others = defaultdict(set)
+        for number, feature in enumerate(read_features(path), start=1):
+            given = (feature.properties.get(key) for key in _NAME_KEYS)
+            names = [str(name) for name in given if name not in (None, "")]
+            if not names:
+                raise InputError(f'{path}: feature {number} has no name. Add a "zone" property.')
+            self._add_shape(names[0], feature.geometry)
+            for name in names[1:]:
+                others[_key(name)].add(_key(names[0]))
+        self._aliases = {alias: keys.pop() for alias, keys in others.items() if len(keys) == 1}
+
+    def _read_taz(self, path: Path) -> None:
+        for element in (child for child in xml.children(path) if child.tag == "taz"):
+            ends = []
+            for tag in ("tazSource", "tazSink"):
+                weights = dict.fromkeys(element.get("edges", "").split(), 1.0)
+                for end in element.iterfind(tag):
+                    weight = xml.number(path, end, "weight") if "weight" in end.attrib else 1.0
+                    weights[xml.text(path, end, "id")] = weight
+                for edge in weights.keys() - self._ids.keys():
+                    cause = f'names the unknown edge "{edge}". {nearest(edge, self._ids)}'
+                    raise xml.fault(path, element, cause)
+                ends.append({self._ids[e]: w for e, w in weights.items() if w > 0})
+            name = xml.text(path, element, "id")
+            self._zones[_key(name)] = Zone(name, *ends)
+
+    def _read_table(self, path: Path) -> None:
+        def is_header(row: Row) -> bool:
+            has = {n for n, words in _COLUMNS.items() if words & set(map(heading, row.cells))}
+            return has >= {"zone", "edges"} or has >= {"zone", "lon", "lat"}
+
+        streets = [edge.name for edge in self._roads.network.edges]
+        wanted = 'the columns "zone" and "edges", or "zone", "lon" and "lat"'
+        table = read_table(path, is_header, wanted, streets)
+        columns = table.columns(_COLUMNS)
+        for row in table.rows:
+            name, listed = row.at(columns["zone"]), row.at(columns.get("edges"))
+            if not name:
+                raise table.fault(row, "names no zone. Fill it in on every row.")
+            if listed:
+                zone = self._zones.setdefault(_key(name), Zone(name, {}, {}))
+                for edge in self._listed(table, row, listed):
+                    zone.sources[edge] = zone.sinks[edge] = 1.0
+            elif len(list(filter(None, row.cells))) > 1 or len(row.cells[-1].split()) < 3:
+                place = (_degrees(table, row, columns.get(axis)) for axis in ("lon", "lat"))
+                self._add_shape(name, shapely.Point(*place))
+        for key in self._zones.keys() & self._shapes.keys():
+            raise InputError(f'{path}: zone "{key}" has both edges and a point. Give one kind.')
+
+    def _listed(self, table: Table, row: Row, listed: str) -> list[int]:
+        edges = self._roads.network.edges
+        if street := [i for i, edge in enumerate(edges) if fold(edge.name) == fold(listed)]:
+            return street
+        words = re.split(r"[\s,;]+", listed)
+        for word in (word for word in words if word not in self._ids):
+            missing = word if any(other in self._ids for other in words) else listed
+            known = {*self._ids, *(edge.name for edge in edges)}
+            cause = f'the network has no street or edge "{missing}". {nearest(missing, known)}'
+            raise table.fault(row, cause)
+        return [self._ids[word] for word in words]
+
+    def _placed(self, name: str, shapes: list[BaseGeometry]) -> Zone:
+        if not self._roads.projection:
+            raise InputError(
+                f"{self._path}: the network has no place on Earth. Give the zones as edges."
+            )
+        project = pyproj.Proj(self._roads.projection)
+        area = shapely.union_all(shapely.transform(shapes, project, interleaved=False))
+        area = shapely.transform(area, lambda points: points + self._roads.offset)
+        distances = np.nan_to_num(shapely.distance(area, self._lines), nan=np.inf)
+        if not distances.min() <= FURTHEST:
+            raise InputError(
+                f'{self._path}: zone "{name}" lies over {FURTHEST / 1000:g} km from every road. '
+                "Check that longitude comes before latitude, or put it where its traffic enters."
+            )
+        ends = (
+            self._ends(area, np.where(usable, distances, np.inf), gates)
+            for usable, gates in zip(self._usable, self._gates, strict=True)
+        )
+        return Zone(name, *ends)
+
+    def _ends(self, area: BaseGeometry, distances: np.ndarray, gates: Ints) -> Weights:
+        """A polygon's edges by how much of them it covers; failing that, the nearest edges."""
+        touched = np.flatnonzero(distances == 0)
+        covered = shapely.length(shapely.intersection(area, self._lines[touched]))
+        if covered.any():
+            weights = covered * self._weights[touched]
+            return {int(e): float(w) for e, w in zip(touched, weights, strict=True) if w > 0}
+        close = np.flatnonzero(distances <= min(distances.min() + _AS_NEAR, 2 * FURTHEST))
+        # A point at the end of a road stands for what lies beyond it.
+        chosen = np.intersect1d(close, gates) if np.isin(close, gates).any() else close
+        return {int(edge): float(self._weights[edge]) for edge in chosen}
+
+
+def _key(name: str) -> str:
+    """Spreadsheets turn zone 007 into 7, and GIS tools turn 7 into 7.0."""
+    number = re.fullmatch(r"0*(\d+)(?:\.0+)?", name.strip())
+    return number[1] if number else fold(name)
+
+
+def _degrees(table: Table, row: Row, column: int | None) -> float:
+    cell = row.at(column)
+    plain = cell.replace(",", ".").replace("\u2212", "-")
+    if re.fullmatch(r"[-+]?\d+(\.\d*)?", plain) and abs(float(plain)) <= 180:
+        return float(plain)
+    raise table.fault(row, f'"{cell}" is no coordinate. Give lon and lat in degrees, or edges.')

@@ -1,0 +1,96 @@
+"""Take a street map through every step to a SUMO network, and account for its signals."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+from lxml import etree
+
+from tlsumo.core.errors import InputError
+from tlsumo.files import xml
+from tlsumo.osm.area import Area
+from tlsumo.osm.cutting import cut, lengthen_entries
+from tlsumo.osm.netconvert import build_network
+from tlsumo.osm.restrictions import with_bans
+from tlsumo.osm.side import drives_on_left
+from tlsumo.osm.signals import Placement, guess_signals, place_signals
+from tlsumo.osm.streets import StreetMap
+from tlsumo.osm.tags import normalise
+
+CREDIT = "Map data © OpenStreetMap contributors, under the Open Database License."
+CUT_OFF = "its roads do not join the rest of the network"
+NO_CONFLICT = "no two streams of cars meet there"
+
+
+@dataclass(frozen=True, slots=True)
+class MapOptions:
+    left_hand: bool | None = None
+    """None reads the side of the road from the map."""
+    guess_signals: bool = False
+    crossings: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class ImportedMap:
+    net_xml: bytes
+    signal_nodes: dict[str, list[int]]
+    """The map's signal nodes that each controller stands for; none if it was guessed."""
+    dropped: dict[int, str]
+    """Why each of the map's other signal nodes was left out."""
+    notes: list[str]
+
+
+def _side(streets: StreetMap, chosen: bool | None) -> tuple[bool, str]:
+    left = drives_on_left(streets) if chosen is None else chosen
+    if left is None:
+        return False, "Traffic is taken to keep right; the map does not show it (see --left-hand)."
+    reason = ", as the map shows" if chosen is None else ""
+    return left, f"Traffic keeps {'left' if left else 'right'}{reason}."
+
+
+def _no_signals(name: str, dropped: dict[int, str], guessing: bool) -> InputError:
+    cause = "has no traffic signals in this area"
+    if dropped:
+        cause = f"has no traffic signals to time ({next(iter(dropped.values()))})"
+    if guessing:
+        return InputError(f"{name}: {cause}, and no junction to guess one at. Take a larger area.")
+    return InputError(f"{name}: {cause}. Add --guess-signals to put them where main roads meet.")
+
+
+def build_map(given: StreetMap, area: Area | None, options: MapOptions) -> ImportedMap:
+    streets = lengthen_entries(cut(with_bans(normalise(given)), area))
+    if not streets.ways:
+        raise InputError(
+            f"{streets.name}: has no OpenStreetMap roads for cars. Give a map with streets."
+            if area is None
+            else f"{streets.name}: has no roads for cars in this area. Check the area: "
+            "a box is west,south,east,north, so longitude comes first."
+        )
+    placement = place_signals(streets, options.crossings)
+    if options.guess_signals:
+        placement.guessed = guess_signals(streets)
+    if not placement.controlled():
+        raise _no_signals(streets.name, placement.dropped, options.guess_signals)
+    left_hand, side_note = _side(streets, options.left_hand)
+    built = build_network(streets, placement.controlled(), left_hand, options.crossings)
+    signal_nodes, dropped = _account(placement, built.junction_of, built.controller_at())
+    if built.root.find("tlLogic") is None:
+        raise _no_signals(streets.name, dropped, options.guess_signals)
+    built.root.insert(0, etree.Comment(f" {CREDIT} "))
+    notes = [*streets.notes, side_note, CREDIT]
+    return ImportedMap(xml.serialise(built.root), signal_nodes, dropped, notes)
+
+
+def _account(
+    placement: Placement, junction_of: dict[int, str], controller_at: dict[str, str]
+) -> tuple[dict[str, list[int]], dict[int, str]]:
+    signal_nodes, dropped = defaultdict(list), dict(placement.dropped)
+    for signal, node in sorted(placement.junctions.items()):
+        if node not in junction_of:
+            dropped[signal] = CUT_OFF
+        elif junction_of[node] not in controller_at:
+            dropped[signal] = NO_CONFLICT
+        else:
+            signal_nodes[controller_at[junction_of[node]]].append(signal)
+    return dict(signal_nodes), dropped

@@ -1,0 +1,140 @@
+"""Turn restrictions, read as runs of nodes that no car may follow."""
+
+from __future__ import annotations
+
+import cmath
+import math
+from dataclasses import replace
+from itertools import product
+
+from tlsumo.osm.streets import Member, NodePath, Relation, StreetMap, Way
+
+_KEYS = ("restriction:motorcar", "restriction:motor_vehicle", "restriction")
+_DEGREES_LEFT = {"left_turn": 90, "right_turn": -90, "straight_on": 0, "u_turn": 180}
+
+
+def _rule(relation: Relation) -> str:
+    """Such as no_left_turn; empty if it does not bind cars, or binds them only at times."""
+    tags = relation.tags
+    exempt = {name.strip() for name in tags.get("except", "").split(";")}
+    vehicle = tags.get("type", "").partition(":")[2]
+    if exempt & {"motorcar", "motor_vehicle"} or vehicle not in ("", "motorcar"):
+        return ""
+    rule = next((tags[key] for key in _KEYS if key in tags), "")
+    return rule if rule.startswith(("no_", "only_")) else ""
+
+
+def _beside(way: Way, node: int, step: int) -> list[int]:
+    """The nodes of a way from which (step -1) or to which (step 1) a car passes `node`."""
+    places = (i for i, ref in enumerate(way.nodes) if ref == node)
+    steps = (step,) if way.one_way else (-1, 1)
+    return [way.nodes[i + s] for i in places for s in steps if 0 <= i + s < len(way.nodes)]
+
+
+def _via_paths(streets: StreetMap, relation: Relation, start: Way) -> list[NodePath]:
+    """The ways in which the via members can be driven after the `from` way."""
+    if nodes := relation.refs("via", "node"):
+        return [(nodes[0],)]
+    numbers = relation.refs("via", "way")
+    if not all(number in streets.ways for number in numbers):
+        return []
+    paths = []
+    for first in dict.fromkeys((start.nodes[0], start.nodes[-1])):
+        path: NodePath = (first,)
+        remaining = [streets.ways[number].nodes for number in numbers]
+        while run := next((r for r in remaining if path[-1] in (r[0], r[-1])), None):
+            remaining.remove(run)
+            path += (run if run[0] == path[-1] else run[::-1])[1:]
+        if numbers and not remaining:
+            paths.append(path)
+    return paths
+
+
+def _mismatch(streets: StreetMap, path: NodePath, rule: str) -> float:
+    """How far the turn along a path is from the one that the rule names, in radians."""
+    a, b, c, d = (streets.nodes.get(ref) for ref in (*path[:2], *path[-2:]))
+    if a is None or b is None or c is None or d is None:
+        return math.pi / 2
+    named = math.radians(_DEGREES_LEFT.get(rule.partition("_")[2], 0))
+    return abs(cmath.phase(c.offset_to(d) * a.offset_to(b).conjugate() * cmath.rect(1, -named)))
+
+
+def _banned_by(
+    streets: StreetMap, relation: Relation, rule: str, beside: dict[int, set[int]]
+) -> set[NodePath]:
+    bans: set[NodePath] = set()
+    only = rule.startswith("only_")
+    sources = (streets.ways[n] for n in relation.refs("from", "way") if n in streets.ways)
+    for source, target in product(sources, relation.refs("to", "way")):
+        leads = [
+            (before, *via)
+            for via in _via_paths(streets, relation, source)
+            for before in _beside(source, via[0], -1)
+        ]
+        if target not in streets.ways:
+            # The one permitted turn is off the map or closed to cars, which leaves none.
+            if only and len(leads) == 1:
+                bans |= {(*leads[0], after) for after in beside[leads[0][-1]]}
+            continue
+        paths = [(*lead, n) for lead in leads for n in _beside(streets.ways[target], lead[-1], 1)]
+        if not paths:
+            continue
+        # Ways should end at the via node. Where they run on, the rule's name says which is meant.
+        path = min(paths, key=lambda path: _mismatch(streets, path, rule))
+        if only:
+            for end in range(2, len(path)):
+                bans |= {(*path[:end], n) for n in beside[path[end - 1]] if n != path[end]}
+        else:
+            bans.add(path)
+    return bans
+
+
+def _is_disjointed(streets: StreetMap, relation: Relation) -> bool:
+    """Whether its ways are all on the map, yet do not meet at its via member."""
+    if any(m.kind == "way" and m.ref not in streets.ways for m in relation.members):
+        return False
+    sources, targets = (
+        [streets.ways[number] for number in relation.refs(role, "way")] for role in ("from", "to")
+    )
+    return not any(
+        via[0] in source.nodes and via[-1] in target.nodes
+        for source, target in product(sources, targets)
+        for via in _via_paths(streets, relation, source)
+    )
+
+
+def with_bans(streets: StreetMap) -> StreetMap:
+    """The map with its restriction relations replaced by `bans`."""
+    beside = streets.neighbours()
+    bans: set[NodePath] = set()
+    broken = []
+    for number, relation in sorted(streets.restrictions.items()):
+        if rule := _rule(relation):
+            bans |= _banned_by(streets, relation, rule, beside)
+            if _is_disjointed(streets, relation):
+                broken.append(str(number))
+    notes = list(streets.notes)
+    if broken:
+        notes.append(
+            f"Turn restrictions whose ways do not meet were ignored: {len(broken)} "
+            f"(relation {', '.join(broken[:5])})."
+        )
+    return replace(streets, bans=bans, restrictions={}, notes=notes)
+
+
+def plain_relations(streets: StreetMap) -> dict[int, Relation]:
+    """The bans that netconvert can take, so that it shares lanes among the turns that are left."""
+    links = streets.links()
+    relations: dict[int, Relation] = {}
+    for before, via, after in sorted(ban for ban in streets.bans if len(ban) == 3):
+        if before == after or not (links.has_edge(before, via) and links.has_edge(via, after)):
+            continue
+        source, target = links[before][via]["way"], links[via][after]["way"]
+        ends = (_beside(streets.ways[source], via, -1), _beside(streets.ways[target], via, 1))
+        if ends == ([before], [after]):
+            members = Member("way", source, "from"), Member("node", via, "via")
+            relations[len(relations) + 1] = Relation(
+                (*members, Member("way", target, "to")),
+                {"type": "restriction", "restriction": "no_straight_on"},
+            )
+    return relations

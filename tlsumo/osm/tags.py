@@ -1,0 +1,135 @@
+"""Spell the tags of roads the one way that netconvert reads correctly."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from dataclasses import replace
+from itertools import count, groupby
+
+from tlsumo.osm.streets import Relation, StreetMap, Tags, Way
+
+_KMH_PER_UNIT = {"mph": 1.609344, "knots": 1.852}
+_SPEED = re.compile(r"(\d+(?:[.,]\d+)?)\s*(mph|knots|km/?h|kph)?")
+_ZONE = re.compile(r"([a-z]{2})(?:-\w+)?:(?:zone:?)?(\d+|[a-z_]+)")
+_MPH_COUNTRIES = ("gb", "uk", "us")
+_ZONE_SPEEDS: dict[str, tuple[float, dict[str, float]]] = {
+    # The usual limit in km/h, and the countries that differ from it.
+    "urban": (50, {"ru": 60, "by": 60, "kz": 60, "uz": 60, "gb": 48.28, "uk": 48.28}),
+    "rural": (
+        90,
+        {"de": 100, "at": 100, **dict.fromkeys(("ch", "dk", "fi", "fr", "nl", "no"), 80)},
+    ),
+    "trunk": (100, {}),
+    "motorway": (130, {"ru": 110, "ch": 120, "es": 120, "be": 120, "gb": 112.65, "uk": 112.65}),
+    "living_street": (20, {"de": 7, "at": 7}),
+    "bicycle_road": (30, {}),
+    "nsl_restricted": (48.28, {}),
+    "nsl_single": (96.56, {}),
+    "nsl_dual": (112.65, {}),
+}
+_WORD_SPEEDS = {"walk": 7.0, "none": 130.0}
+_ZONE_KEYS = ("maxspeed:type", "source:maxspeed", "zone:maxspeed", "zone:traffic")
+
+_ACCESS_KEYS = ("motorcar", "motor_vehicle", "vehicle", "access")
+_CLOSED = {"no", "private", "psv", "bus", "emergency", "agricultural", "forestry", "delivery"}
+_MOST_LANES = 12
+_SWAPPED = {"forward": "backward", "backward": "forward"}
+
+
+def speed_kmh(value: str) -> float | None:
+    """A limit such as 50, 30 mph or DE:zone30. Of several, the lowest."""
+    speeds = []
+    for part in map(str.strip, re.split(r"[;|]", value.lower())):
+        if match := _SPEED.fullmatch(part):
+            speeds.append(float(match[1].replace(",", ".")) * _KMH_PER_UNIT.get(match[2], 1))
+        elif (match := _ZONE.fullmatch(part)) and match[2].isdigit():
+            speeds.append(int(match[2]) * _KMH_PER_UNIT["mph"] ** (match[1] in _MPH_COUNTRIES))
+        elif match and match[2] in _ZONE_SPEEDS:
+            usual, exceptions = _ZONE_SPEEDS[match[2]]
+            speeds.append(exceptions.get(match[1], usual))
+        elif part in _WORD_SPEEDS:
+            speeds.append(_WORD_SPEEDS[part])
+    return min((speed for speed in speeds if 3 <= speed <= 200), default=None)
+
+
+def _open_to_cars(tags: Tags) -> bool:
+    verdict = next((tags[key] for key in _ACCESS_KEYS if key in tags), "yes")
+    return not _CLOSED.issuperset(verdict.split(";"))
+
+
+def _directed(way: Way) -> Way:
+    """The way drawn in the direction of its traffic, with `oneway` as yes or no."""
+    implied = way.is_roundabout or way.tags["highway"] in ("motorway", "motorway_link")
+    value = way.tags.get("oneway", "yes" if implied else "no").lower()
+    if value in ("-1", "reverse"):
+        tags = {
+            ":".join(_SWAPPED.get(part, part) for part in key.split(":")): text
+            for key, text in way.tags.items()
+        }
+        return Way(way.nodes[::-1], {**tags, "oneway": "yes"})
+    return Way(way.nodes, {**way.tags, "oneway": "yes" if value in ("yes", "true", "1") else "no"})
+
+
+def _spelt_out(given: Tags, unread: Counter[str]) -> Tags:
+    # A road open to cars needs no access tags, and netconvert misreads some mixtures of them.
+    tags = {key: value for key, value in given.items() if key not in (*_ACCESS_KEYS, "railway")}
+    for key in ("maxspeed", "maxspeed:forward", "maxspeed:backward"):
+        if (value := tags.pop(key, None)) is not None:
+            if speed := speed_kmh(value):
+                tags[key] = f"{speed:.2f}"
+            else:
+                unread[f"{key}={value}"] += 1
+    zones = (speed_kmh(tags[key]) for key in _ZONE_KEYS if key in tags)
+    if "maxspeed" not in tags and (speed := next(filter(None, zones), None)):
+        tags["maxspeed"] = f"{speed:.2f}"
+    for key in ("lanes", "lanes:forward", "lanes:backward"):
+        if (value := tags.pop(key, None)) is not None:
+            numbers = [float(n) for n in re.findall(r"(?<![-\d])\d+(?:\.\d+)?", value)]
+            if numbers and 1 <= min(numbers) <= _MOST_LANES:
+                tags[key] = str(int(min(numbers)))
+            else:
+                unread[f"{key}={value}"] += 1
+    if "name" not in tags and "ref" in tags:
+        tags["name"] = tags["ref"]
+    return tags
+
+
+def normalise(streets: StreetMap) -> StreetMap:
+    """The roads open to cars, with plain directions, speeds and lane counts."""
+    unread: Counter[str] = Counter()
+    ways = {}
+    for number, way in sorted(streets.ways.items()):
+        if _open_to_cars(way.tags):
+            way = _directed(way)
+            refs = tuple(ref for ref, _ in groupby(way.nodes))
+            ways[number] = Way(refs, _spelt_out(way.tags, unread))
+    notes = list(streets.notes)
+    if unread:
+        examples = ", ".join(tag for tag, _ in unread.most_common(3))
+        notes.append(
+            f"Speed or lane tags that could not be read: {unread.total()} ({examples}). "
+            "Those roads have the defaults of their class."
+        )
+    return _with_positive_way_ids(replace(streets, ways=ways, notes=notes))
+
+
+def _with_positive_way_ids(streets: StreetMap) -> StreetMap:
+    """JOSM numbers new ways below zero, but SUMO's edge -5 is the far side of way 5."""
+    named = {m.ref for r in streets.restrictions.values() for m in r.members if m.kind == "way"}
+    spare = count(max({0, *streets.ways, *named}) + 1)
+    new = {number: next(spare) for number in sorted(streets.ways, reverse=True) if number <= 0}
+    restrictions = {
+        number: Relation(
+            tuple(
+                replace(member, ref=new.get(member.ref, member.ref))
+                if member.kind == "way"
+                else member
+                for member in relation.members
+            ),
+            relation.tags,
+        )
+        for number, relation in streets.restrictions.items()
+    }
+    ways = {new.get(number, number): way for number, way in streets.ways.items()}
+    return replace(streets, ways=ways, restrictions=restrictions)

@@ -22,6 +22,11 @@ def no_progress(activity: str, fraction: float) -> None:
     """For callers who show none."""
 
 
+def part_of(progress: Progress, start: float, end: float) -> Progress:
+    """The progress of one step, which takes the whole job from `start` to `end`."""
+    return lambda activity, fraction: progress(activity, start + (end - start) * fraction)
+
+
 @dataclass(frozen=True, slots=True)
 class Variables:
     """Bounds of shape (d,). A cyclic variable wraps round: its `upper` equals its `lower`."""

@@ -37,6 +37,11 @@ _DROPPED = re.compile(
 )
 
 
+def is_scenario(path: Path) -> bool:
+    """Whether a source names a SUMO scenario, as against a map or a place."""
+    return path.suffix.lower() == ".sumocfg" or os.path.isdir(path)  # noqa: PTH112 (never raises)
+
+
 def find_config(path: Path) -> Path:
     """The configuration itself, or the one in a folder."""
     if not path.is_dir():
@@ -96,10 +101,16 @@ def _is_synthetic(route_file: Path) -> bool:
     return "synthetic" in marks
 
 
-def read_scenario(path: Path) -> Scenario:
-    """Read a `.sumocfg`, or a folder with one. Demand is left to SUMO: see `runs.observe`."""
+def read_scenario(
+    path: Path, *, begin: float | str | None = None, end: float | str | None = None
+) -> Scenario:
+    """Read a `.sumocfg`, or a folder with one. Demand is left to SUMO: see `runs.observe`.
+
+    `begin` and `end` replace the configuration's period.
+    """
     config = find_config(path).absolute()
     options = _read_options(config)
+    options |= {name: str(t) for name, t in (("begin", begin), ("end", end)) if t is not None}
     begin, end = _time(config, options, "begin", 0.0), _time(config, options, "end", -1.0)
     if 0 <= end <= begin:
         raise InputError(f"{config}: ends at {end:g} s but begins at {begin:g} s. Mend the period.")

@@ -69,6 +69,8 @@ class Job:
     deadline: float | None = None
     """On the clock of `time.monotonic`."""
     progress: Progress = no_progress
+    run_seconds: float = 0.0
+    """How long the runs of the given programs took, to plan within a deadline."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -86,6 +88,8 @@ class Proposal:
     predicted_delay: float | None = None
     measured: tuple[Measures, ...] = ()
     """SUMO runs of the plan, if the method made any."""
+    given_measured: tuple[Measures, ...] = ()
+    sumo_runs: int = 0
 
 
 Method = Callable[[Job], Proposal]

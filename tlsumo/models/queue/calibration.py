@@ -8,7 +8,7 @@ one is judged only by the errors that it can cause: on its own link and in the q
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
 import numpy as np
 from scipy import sparse

@@ -57,6 +57,11 @@ class QueueModel:
         self.days = [build_fleet(self.layout, traffic, bus_weight) for traffic in traffics]
         self.fleets = Fleets.of(self.days)
 
+    def keep_days(self, first: int) -> None:
+        """Drop the days before this one, which served only for calibration."""
+        self.days = self.days[first:]
+        self.fleets = Fleets.of(self.days)
+
     @property
     def checkpoints(self) -> int:
         return math.floor(self.settings.horizon / kernel.CHECKPOINT) + 1

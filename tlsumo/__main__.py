@@ -1,0 +1,3 @@
+from tlsumo.cli.main import main
+
+main()

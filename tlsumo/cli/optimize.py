@@ -1,0 +1,60 @@
+"""`tlsumo optimize`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import typer
+
+from tlsumo.cli import options as opt
+from tlsumo.cli.progress import progress_bar
+from tlsumo.cli.summaries import result_lines
+
+if TYPE_CHECKING:
+    from tlsumo.core.scenario import Scenario
+    from tlsumo.workflow.job import OptimizeOptions
+    from tlsumo.workflow.optimize import Result
+
+
+def optimize_into(scenario: Scenario, options: OptimizeOptions, folder: Path) -> Result:
+    from tlsumo.workflow.optimize import optimize
+    from tlsumo.workflow.plan_store import prepare_folder, save_result
+
+    prepare_folder(scenario, folder)
+    with progress_bar() as progress:
+        result = optimize(scenario, options, progress)
+    path = save_result(result, folder)
+    typer.echo("\n".join([*result_lines(result), f"Plan: {path}"]))
+    return result
+
+
+def optimize_command(
+    scenario: opt.ScenarioPath,
+    output: opt.Output,
+    method: opt.MethodName = "default",
+    model: opt.ModelName = None,
+    control: opt.Control = "fixed",
+    seed: opt.Seed = 0,
+    effort: opt.Effort = 1.0,
+    time_limit: opt.TimeLimit = None,
+    stop_weight: opt.StopWeight = 0.0,
+    bus_weight: opt.BusWeight = 1.0,
+    reroute: opt.Reroute = False,
+    keep_stages: opt.KeepStages = False,
+    lock: opt.Lock = None,
+    min_green: opt.MinGreen = 5,
+    max_green: opt.MaxGreen = None,
+    min_cycle: opt.MinCycle = 20,
+    max_cycle: opt.MaxCycle = 120,
+    begin: opt.Begin = None,
+    end: opt.End = None,
+) -> None:
+    """Search for a signal plan, and write it as plan.add.xml and plan.json.
+
+    Example: tlsumo optimize city.sumocfg -o retimed --keep-stages --max-cycle 90
+    """
+    options = opt.optimize_options(locals())
+    from tlsumo.sumo.reader import read_scenario
+
+    optimize_into(read_scenario(scenario, begin=begin, end=end), options, output)

@@ -1,0 +1,128 @@
+"""`tlsumo run` and `tlsumo demo`: the whole job."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import typer
+
+from tlsumo.cli import importing as maps
+from tlsumo.cli import options as opt
+from tlsumo.cli.optimize import optimize_into
+from tlsumo.cli.progress import progress_bar
+from tlsumo.cli.summaries import validation_lines
+from tlsumo.cli.validate import apply_gate, check_wishes
+
+if TYPE_CHECKING:
+    from tlsumo.core.scenario import Scenario
+    from tlsumo.workflow.importing import ImportOptions
+    from tlsumo.workflow.job import OptimizeOptions
+    from tlsumo.workflow.validate import Validation
+
+_DEMO_EFFORT = 0.3
+
+
+def _import(source: str | Path, folder: Path, options: ImportOptions) -> Path:
+    from tlsumo.workflow.importing import import_area
+
+    with progress_bar() as progress:
+        summary = import_area(source, folder, options, progress)
+    typer.echo("\n".join([*summary.lines(), f"Scenario: {summary.config}", ""]))
+    return summary.config
+
+
+def _retime_and_prove(
+    scenario: Scenario, options: OptimizeOptions, folder: Path, seeds: tuple[int, ...], gui: bool
+) -> Validation:
+    from tlsumo.sumo.gui import watch
+    from tlsumo.workflow.validate import validate
+
+    plan = optimize_into(scenario, options, folder).plan
+    with progress_bar() as progress:
+        validation = validate(scenario, plan, seeds, progress, reroute=options.reroute)
+    typer.echo(
+        "\n".join(["", *validation_lines(validation), f"Figures: {validation.save(folder)}"])
+    )
+    if gui:
+        watch(scenario, plan, seeds[0])
+    return validation
+
+
+def run_command(
+    source: maps.Source,
+    output: opt.Output,
+    bbox: maps.Bbox = None,
+    radius: maps.Radius = None,
+    polygon: maps.Polygon = None,
+    left_hand: maps.LeftHand = None,
+    guess_signals: maps.GuessSignals = False,
+    crossings: maps.Crossings = False,
+    vehicles_per_hour: maps.VehiclesPerHour = None,
+    counts: maps.Counts = None,
+    od: maps.OdTable = None,
+    zones: maps.Zones = None,
+    duration: maps.Duration = None,
+    method: opt.MethodName = "default",
+    model: opt.ModelName = None,
+    control: opt.Control = "fixed",
+    seed: opt.Seed = 0,
+    effort: opt.Effort = 1.0,
+    time_limit: opt.TimeLimit = None,
+    stop_weight: opt.StopWeight = 0.0,
+    bus_weight: opt.BusWeight = 1.0,
+    reroute: opt.Reroute = False,
+    keep_stages: opt.KeepStages = False,
+    lock: opt.Lock = None,
+    min_green: opt.MinGreen = 5,
+    max_green: opt.MaxGreen = None,
+    min_cycle: opt.MinCycle = 20,
+    max_cycle: opt.MaxCycle = 120,
+    begin: opt.Begin = None,
+    end: opt.End = None,
+    seeds: opt.Seeds = "1-5",
+    gui: opt.Gui = False,
+    min_gain: opt.MinGain = None,
+) -> None:
+    """Import an area if need be, optimise its signals, and validate the plan in SUMO.
+
+    Example: tlsumo run city.osm.pbf -o centre --bbox 24.93,60.16,24.95,60.18 --gui
+    """
+    options = opt.optimize_options(locals())
+    from tlsumo.sumo.reader import is_scenario, read_scenario
+    from tlsumo.workflow.importing import ImportOptions
+    from tlsumo.workflow.methods import find_method
+
+    find_method(method)
+    numbers = check_wishes(seeds, gui, min_gain)
+    importing = maps.import_options(
+        bbox=bbox,
+        radius=radius,
+        polygon=polygon,
+        left_hand=left_hand,
+        guess_signals=guess_signals,
+        crossings=crossings,
+        vehicles_per_hour=vehicles_per_hour,
+        counts=counts,
+        od=od,
+        zones=zones,
+        duration=duration,
+    )
+    is_ready = is_scenario(Path(source)) and importing == ImportOptions()
+    config = Path(source) if is_ready else _import(source, output, importing)
+    scenario = read_scenario(config, begin=begin, end=end)
+    apply_gate(_retime_and_prove(scenario, options, output, numbers, gui), min_gain)
+
+
+def demo_command(output: opt.Output = Path("tlsumo-demo"), gui: opt.Gui = False) -> None:
+    """Do the whole job on central Helsinki, offline.
+
+    Example: tlsumo demo -o helsinki --gui
+    """
+    from tlsumo.sumo.reader import read_scenario
+    from tlsumo.workflow.importing import DEMO_OPTIONS, demo_source
+    from tlsumo.workflow.job import OptimizeOptions
+
+    seeds = check_wishes("1-5", gui, None)
+    scenario = read_scenario(_import(demo_source(), output, DEMO_OPTIONS))
+    _retime_and_prove(scenario, OptimizeOptions(effort=_DEMO_EFFORT), output, seeds, gui)

@@ -1,0 +1,112 @@
+"""From a scenario to a safe plan, by any method."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from statistics import fmean
+
+from tlsumo.core.errors import InputError
+from tlsumo.core.plan import Plan
+from tlsumo.core.problem import Progress, no_progress, part_of
+from tlsumo.core.safety import require_safe
+from tlsumo.core.scenario import Scenario
+from tlsumo.core.template import given_templates
+from tlsumo.models.queue.model import QueueModel
+from tlsumo.sumo.process import in_parallel
+from tlsumo.sumo.runs import observe, replay
+from tlsumo.workflow.job import DEFAULT_METHOD, Job, OptimizeOptions, Proposal
+from tlsumo.workflow.methods import find_method
+
+_FIRST_RUNS = 2
+
+
+@dataclass(frozen=True, slots=True)
+class Result:
+    """A plan, and how it did on the search's own seeds. Only validation proves a gain."""
+
+    scenario: Scenario
+    options: OptimizeOptions
+    proposal: Proposal
+    left_running: Mapping[str, str]
+    """Why each signal that is not in the plan keeps its given program."""
+
+    @property
+    def plan(self) -> Plan:
+        return self.proposal.plan
+
+    @property
+    def given_delay(self) -> float:
+        return fmean(measures.delay for measures in self.proposal.given_measured)
+
+    @property
+    def delay(self) -> float:
+        return fmean(measures.delay for measures in self.proposal.measured)
+
+
+def prepare(scenario: Scenario, options: OptimizeOptions, progress: Progress = no_progress) -> Job:
+    """Open the signals' programs, and run the given ones in SUMO to learn the demand."""
+    started = time.monotonic()
+    if not scenario.network.signals:
+        raise InputError(
+            f"{scenario.config}: the network has no traffic signals. Import another area, or "
+            "add some with `tlsumo import --guess-signals`."
+        )
+    templates, left_running = given_templates(scenario.network, options.rules)
+    if not templates:
+        name, reason = next(iter(left_running.items()))
+        raise InputError(
+            f"{scenario.config}: no signal can be retimed ({name}: {reason}). Unlock a signal, "
+            "widen the cycle range, or give it a static or actuated program."
+        )
+    progress("Running the given programs in SUMO", 0.0)
+    seeds = map(options.sumo_seed, range(_FIRST_RUNS))
+    given = tuple(in_parallel(lambda seed: observe(scenario, Plan(), seed), seeds))
+    deadline = None if options.time_limit is None else started + options.time_limit
+    seconds = time.monotonic() - started
+    return Job(scenario, options, templates, given, deadline, part_of(progress, 0.05, 1.0), seconds)
+
+
+def _confirmed(job: Job, proposal: Proposal) -> Proposal:
+    """Add SUMO's word, and the queue model's, to a plan whose method asked for neither."""
+    scenario, plan = job.scenario, proposal.plan
+    job.progress("Running the plan in SUMO", 0.95)
+    measured = tuple(in_parallel(lambda run: replay(scenario, plan, run.seed), job.given))
+    given = tuple(run.measures for run in job.given)
+    predicted = proposal.predicted_delay
+    if predicted is None:
+        traffics = [run.traffic for run in job.given]
+        model = QueueModel(scenario.network, traffics, teleport_after=scenario.teleport_after)
+        predicted = float(model.delays([plan])[0])
+    notes = proposal.notes
+    if sum(m.delay for m in measured) >= sum(m.delay for m in given):
+        notes += (
+            "In SUMO this method's plan is no better than the given programs: do not use it.",
+        )
+    return replace(
+        proposal,
+        notes=notes,
+        predicted_delay=predicted,
+        measured=measured,
+        given_measured=given,
+        sumo_runs=len(given) + len(measured),
+    )
+
+
+def optimize(
+    scenario: Scenario, options: OptimizeOptions, progress: Progress = no_progress
+) -> Result:
+    method = find_method(options.method)
+    if options.control != "fixed" and options.method != DEFAULT_METHOD:
+        raise InputError(f"--method {options.method} makes fixed-time plans. Drop it or --control.")
+    job = prepare(scenario, options, progress)
+    proposal = method(job)
+    require_safe(scenario.network, proposal.plan, options.rules)
+    if not proposal.measured:
+        proposal = _confirmed(job, proposal)
+    _, left_running = given_templates(scenario.network, options.rules)
+    if proposal.plan.programs:
+        unplanned = (name for name in job.templates if name not in proposal.plan.programs)
+        left_running |= dict.fromkeys(unplanned, "the demand gives nothing to time it by")
+    return Result(scenario, options, proposal, {**left_running, **scenario.network.rail_controls})

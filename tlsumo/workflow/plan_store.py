@@ -1,0 +1,191 @@
+"""Write a result as plan.add.xml and plan.json, and read either back."""
+
+from __future__ import annotations
+
+import json
+import math
+import os
+from dataclasses import asdict
+from importlib.metadata import version
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from tlsumo.core.errors import InputError
+from tlsumo.core.plan import LETTERS, Phase, Plan, Program
+from tlsumo.core.scenario import Scenario
+from tlsumo.files.atomic import make_folder, write_together
+from tlsumo.files.text import decode, read_bytes
+from tlsumo.sumo.planfile import plan_xml, read_plan_xml, require_fit, require_signals_exist
+from tlsumo.sumo.process import sumo_version
+
+if TYPE_CHECKING:
+    from tlsumo.workflow.optimize import Result
+
+PLAN_XML, PLAN_JSON = "plan.add.xml", "plan.json"
+FORMAT, FORMAT_VERSION = "tlsumo-plan", 1
+
+
+def json_bytes(document: object) -> bytes:
+    return (json.dumps(document, indent=2, ensure_ascii=False, allow_nan=False) + "\n").encode()
+
+
+def versions() -> dict[str, str]:
+    return {
+        "tlsumo": version("tlsumo"),
+        "sumo": sumo_version(),
+        "numba": version("numba"),
+        "numpy": version("numpy"),
+    }
+
+
+def _program_json(program: Program) -> dict[str, object]:
+    return {
+        "type": program.kind,
+        "cycle": program.cycle,
+        "offset": program.offset,
+        "parameters": dict(program.parameters),
+        "changes": list(program.changes),
+        "phases": [{**asdict(p), "attributes": dict(p.attributes)} for p in program.phases],
+    }
+
+
+def _document(result: Result) -> dict[str, object]:
+    options, proposal = asdict(result.options), result.proposal
+    options["rules"]["locked"] = sorted(options["rules"]["locked"])
+    return {
+        "format": FORMAT,
+        "format_version": FORMAT_VERSION,
+        "scenario": result.scenario.config.name,
+        "period": [result.scenario.begin, result.scenario.end],
+        "synthetic_demand": result.scenario.synthetic,
+        "method": result.options.method,
+        "model": proposal.model,
+        "seed": result.options.seed,
+        "options": options,
+        "versions": versions(),
+        "search": {
+            "objective_name": proposal.objective_name,
+            "objective": proposal.objective,
+            "evaluations": proposal.evaluations,
+            "history": proposal.history,
+            "sumo_runs": proposal.sumo_runs,
+            "given_delay": result.given_delay,
+            "measured_delay": result.delay,
+            "predicted_delay": proposal.predicted_delay,
+        },
+        "notes": proposal.notes,
+        "left_running": result.left_running,
+        "signals": {name: _program_json(p) for name, p in result.plan.programs.items()},
+    }
+
+
+def prepare_folder(scenario: Scenario, folder: Path) -> None:
+    """Fail before a search, not after it, if its plan could not be written."""
+    make_folder(folder)
+    target = folder / PLAN_XML
+    if target.exists() and any(map(target.samefile, scenario.additional_files)):
+        raise InputError(f"{target}: is part of the scenario. Choose another folder with -o.")
+
+
+def save_result(result: Result, folder: Path) -> Path:
+    prepare_folder(result.scenario, folder)
+    programs = plan_xml(result.scenario.network, result.plan)
+    write_together({folder / PLAN_XML: programs, folder / PLAN_JSON: json_bytes(_document(result))})
+    return folder / PLAN_XML
+
+
+def _seconds(value: object) -> float:
+    if isinstance(value, bool) or not isinstance(value, int | float) or not math.isfinite(value):
+        raise ValueError(f"{value!r} is no number of seconds")
+    return value
+
+
+def _pairs(mapping: dict[str, object]) -> tuple[tuple[str, str], ...]:
+    return tuple((key, str(value)) for key, value in mapping.items())
+
+
+def _read_phase(raw: dict[str, Any]) -> Phase:
+    state, duration = raw["state"], _seconds(raw["duration"])
+    if not isinstance(state, str) or not state or set(state) - set(LETTERS) or duration <= 0:
+        raise ValueError(f"a phase of {duration} s with state {state!r} cannot run")
+    low, high = (
+        None if raw.get(k) is None else _seconds(raw[k]) for k in ("min_duration", "max_duration")
+    )
+    return Phase(duration, state, low, high, _pairs(raw.get("attributes", {})))
+
+
+def _read_program(raw: dict[str, Any]) -> Program:
+    phases = tuple(map(_read_phase, raw["phases"]))
+    if len({len(phase.state) for phase in phases}) != 1:
+        raise ValueError("a signal needs phases, with states of one length")
+    changes = tuple(map(str, raw.get("changes", ())))
+    program = Program(
+        phases,
+        _seconds(raw["offset"]),
+        str(raw["type"]),
+        _pairs(raw.get("parameters", {})),
+        changes,
+    )
+    if not math.isclose(_seconds(raw.get("cycle", program.cycle)), program.cycle):
+        raise ValueError(f"a cycle of {raw['cycle']} s has phases that last {program.cycle} s")
+    return program
+
+
+def read_plan_document(path: Path) -> dict[str, Any]:
+    try:
+        document = json.loads(decode(path, read_bytes(path)))
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path}: not valid JSON ({error}). Use {PLAN_XML} instead.") from error
+    if not isinstance(document, dict) or document.get("format") != FORMAT:
+        raise InputError(f"{path}: not a plan. Give the {PLAN_JSON} that `tlsumo optimize` wrote.")
+    if document.get("format_version") != FORMAT_VERSION:
+        raise InputError(
+            f"{path}: has format version {document.get('format_version')}, which this tlsumo "
+            "does not know. Upgrade tlsumo."
+        )
+    return document
+
+
+def _read_plan_json(path: Path) -> Plan:
+    document = read_plan_document(path)
+    try:
+        return Plan({name: _read_program(raw) for name, raw in document["signals"].items()})
+    except (KeyError, ValueError, TypeError, AttributeError) as error:
+        cause = f"{error} is missing" if isinstance(error, KeyError) else error
+        raise InputError(
+            f"{path}: the plan is damaged: {cause}. Mend it, or optimise again."
+        ) from error
+
+
+def find_plan(path: Path) -> Path:
+    return path / PLAN_XML if path.is_dir() else path
+
+
+def results_folder(path: Path) -> Path | None:
+    """The folder of a plan that tlsumo wrote, if further results can go there."""
+    folder = find_plan(path).parent
+    return (
+        folder
+        if (folder / PLAN_JSON).is_file()
+        and find_plan(path).name in (PLAN_XML, PLAN_JSON)
+        and os.access(folder, os.W_OK)
+        else None
+    )
+
+
+def load_plan(scenario: Scenario, path: Path) -> Plan:
+    """The programs of a plan.json, a `tlLogic` file or an output folder, checked to fit."""
+    path = find_plan(path)
+    if path.suffix.lower() == ".json":
+        plan = _read_plan_json(path)
+    else:
+        require_signals_exist(scenario.network, path)
+        plan = read_plan_xml(path, scenario.begin)
+    require_fit(scenario.network, plan, path)
+    return plan
+
+
+def replayable(scenario: Scenario, path: Path) -> Plan | Path:
+    """What SUMO should be given. XML goes to it as it is, for it may hold more than we read."""
+    plan, path = load_plan(scenario, path), find_plan(path)
+    return plan if path.suffix.lower() == ".json" else path

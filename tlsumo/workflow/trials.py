@@ -1,0 +1,92 @@
+"""The SUMO runs that a search makes of its finalists, and what they say."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from statistics import fmean, stdev
+
+from tlsumo.core.design import Design
+from tlsumo.core.plan import Plan
+from tlsumo.core.safety import require_safe
+from tlsumo.core.scenario import Measures, Observation
+from tlsumo.sumo.process import in_parallel
+from tlsumo.sumo.runs import observe
+from tlsumo.workflow.job import Job
+
+_TELEPORT_PENALTY = 0.02  # of the cost, for each teleport more than under the given programs
+_CLEAR_LEAD = 0.15  # of the cost, beyond which no further run is needed to tell two plans apart
+_EXTRA_ROUNDS = 3
+
+
+@dataclass(eq=False)
+class Finalist:
+    plan: Plan
+    design: Design = field(default_factory=dict)
+    runs: list[Observation] = field(default_factory=list)
+    predicted: float | None = None
+    """The model's delay, from before SUMO first ran the plan."""
+
+
+class Trials:
+    def __init__(self, job: Job, on_run: Callable[[], None]) -> None:
+        self._job, self._on_run = job, on_run
+        self.given = Finalist(Plan(), runs=list(job.given))
+        self.finalists: list[Finalist] = []
+        self.runs = list(job.given)
+
+    def enter(self, plan: Plan, design: Design) -> Finalist:
+        known = next((finalist for finalist in self.finalists if finalist.plan == plan), None)
+        if known is None:
+            require_safe(self._job.scenario.network, plan, self._job.options.rules)
+            self.finalists.append(known := Finalist(plan, design))
+        return known
+
+    def run(self, finalists: Sequence[Finalist]) -> None:
+        """One run for each entry, each on a seed of its own."""
+        job = self._job
+        seeds = [job.options.sumo_seed(len(self.runs) + i) for i in range(len(finalists))]
+        runs = in_parallel(
+            lambda pair: observe(job.scenario, pair[0].plan, pair[1]),
+            zip(finalists, seeds, strict=True),
+            lambda _: self._on_run(),
+        )
+        for finalist, run in zip(finalists, runs, strict=True):
+            finalist.runs.append(run)
+        self.runs += runs
+
+    def _weighted(self, measures: Measures) -> float:
+        options = self._job.options
+        buses = (options.bus_weight - 1.0) * measures.transit_delay
+        return measures.delay + buses + options.stop_weight * measures.stops
+
+    def _costs(self, finalist: Finalist) -> list[float]:
+        usual = fmean(run.measures.teleports for run in self.given.runs)
+        excess = max(0.0, fmean(run.measures.teleports for run in finalist.runs) - usual)
+        return [
+            self._weighted(r.measures) * (1 + _TELEPORT_PENALTY * excess) for r in finalist.runs
+        ]
+
+    def cost(self, finalist: Finalist) -> float:
+        return fmean(self._costs(finalist))
+
+    def ranking(self, among: Sequence[Finalist] | None = None) -> list[Finalist]:
+        return sorted((f for f in among or self.finalists if f.runs), key=self.cost)
+
+    def _lead_in_errors(self, finalist: Finalist) -> float:
+        own, given = self._costs(finalist), self._costs(self.given)
+        if min(given) * (1 - _CLEAR_LEAD) > max(own):
+            return math.inf
+        if min(len(own), len(given)) < 2:
+            return 0.0
+        error = math.sqrt(stdev(own) ** 2 / len(own) + stdev(given) ** 2 / len(given))
+        return (fmean(given) - fmean(own)) / max(error, 0.005 * fmean(given), 1e-9)
+
+    def beats_given(self, finalist: Finalist, may_run: Callable[[], bool]) -> bool:
+        """Whether SUMO shows a gain that luck does not explain. Close calls get more runs."""
+        for _ in range(_EXTRA_ROUNDS):
+            if not -2.0 < self._lead_in_errors(finalist) < 4.0 or not may_run():
+                break
+            self.run([finalist, self.given])
+        return self._lead_in_errors(finalist) > 2.0

@@ -1,0 +1,176 @@
+"""Replay a plan in SUMO beside the given programs, seed by seed."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Sequence
+from contextlib import ExitStack
+from dataclasses import asdict, dataclass, replace
+from pathlib import Path
+from statistics import fmean, stdev
+
+from scipy.special import stdtrit
+
+from tlsumo.core.errors import InputError
+from tlsumo.core.plan import Plan
+from tlsumo.core.problem import Progress, no_progress, part_of
+from tlsumo.core.scenario import Measures, Scenario
+from tlsumo.files.atomic import make_folder, write_together
+from tlsumo.sumo.process import in_parallel
+from tlsumo.sumo.runs import replay
+from tlsumo.workflow.job import is_search_seed
+from tlsumo.workflow.plan_store import json_bytes, versions
+
+VALIDATION = "validation.json"
+FORMAT, FORMAT_VERSION = "tlsumo-validation", 1
+DEFAULT_SEEDS = (1, 2, 3, 4, 5)
+MAX_SEEDS = 10_000
+MEASURES = ("delay", "travel_time", "stops", "arrived", "teleports")
+
+
+@dataclass(frozen=True, slots=True)
+class Comparison:
+    """One measure's means, and the 95% interval of plan minus given; None for a single seed."""
+
+    given: float
+    plan: float
+    interval: tuple[float, float] | None
+
+    @property
+    def difference(self) -> float:
+        return self.plan - self.given
+
+
+def paired(given: Sequence[float], plan: Sequence[float]) -> Comparison:
+    """Student's interval on the differences between runs of the same seed."""
+    differences = [after - before for before, after in zip(given, plan, strict=True)]
+    interval = None
+    if (count := len(differences)) > 1:
+        margin = float(stdtrit(count - 1, 0.975)) * stdev(differences) / math.sqrt(count)
+        interval = fmean(differences) - margin, fmean(differences) + margin
+    return Comparison(fmean(given), fmean(plan), interval)
+
+
+@dataclass(frozen=True, slots=True)
+class Validation:
+    scenario: Scenario
+    seeds: tuple[int, ...]
+    given: tuple[Measures, ...]
+    plan: tuple[Measures, ...]
+    scale: float = 1.0
+    rerouted: bool = False
+
+    def compare(self, measure: str = "delay") -> Comparison:
+        return paired(
+            *([getattr(run, measure) for run in runs] for runs in (self.given, self.plan))
+        )
+
+    @property
+    def gain(self) -> float:
+        """The cut in mean delay, in percent."""
+        delay = self.compare()
+        return -100 * delay.difference / delay.given if delay.given else 0.0
+
+    @property
+    def proven(self) -> bool:
+        """Whether the whole interval of the change in delay lies below zero."""
+        interval = self.compare().interval
+        return interval is not None and interval[1] < 0
+
+    def to_json(self) -> bytes:
+        comparisons = {measure: self.compare(measure) for measure in MEASURES}
+        document = {
+            "format": FORMAT,
+            "format_version": FORMAT_VERSION,
+            "scenario": self.scenario.config.name,
+            "period": [self.scenario.begin, self.scenario.end],
+            "synthetic_demand": self.scenario.synthetic,
+            "scale": self.scale,
+            "rerouted": self.rerouted,
+            "versions": versions(),
+            "seeds": self.seeds,
+            "gain_percent": self.gain,
+            "proven": self.proven,
+            "measures": {
+                measure: {**asdict(comparison), "difference": comparison.difference}
+                for measure, comparison in comparisons.items()
+            },
+            "runs": [
+                {
+                    "seed": seed,
+                    "given": asdict(given),
+                    "plan": asdict(plan),
+                    "difference": {m: getattr(plan, m) - getattr(given, m) for m in MEASURES},
+                }
+                for seed, given, plan in zip(self.seeds, self.given, self.plan, strict=True)
+            ],
+        }
+        return json_bytes(document)
+
+    def save(self, folder: Path) -> Path:
+        make_folder(folder)
+        write_together({folder / VALIDATION: self.to_json()})
+        return folder / VALIDATION
+
+
+def parse_seeds(text: str) -> tuple[int, ...]:
+    """Seeds from a list of numbers and ranges, such as "1-10" or "3,7,20-22"."""
+    seeds: list[int] = []
+    for part in text.split(","):
+        found = re.fullmatch(r"\s*(\d{1,9})\s*(?:-\s*(\d{1,9})\s*)?", part)
+        span = range(int(found[1]), int(found[2] or found[1]) + 1) if found else range(0)
+        if not 0 < len(span) <= MAX_SEEDS:
+            raise InputError(f'--seeds is "{text}". Give up to {MAX_SEEDS}, as in 1-10 or 3,7,9.')
+        seeds += span
+    return check_seeds(seeds)
+
+
+def check_seeds(seeds: Sequence[int]) -> tuple[int, ...]:
+    if not 0 < len(seeds) <= MAX_SEEDS or len(set(seeds)) < len(seeds):
+        raise InputError(f"Give from 1 to {MAX_SEEDS} seeds, each of them once.")
+    if min(seeds) < 0 or any(map(is_search_seed, seeds)):
+        raise InputError("Give seeds from 0 to 999999. Higher ones are kept for the search.")
+    return tuple(seeds)
+
+
+def scaled(scenario: Scenario, scale: float) -> Scenario:
+    """The scenario with its demand multiplied, on top of any `scale` of its own."""
+    if not 0 < scale <= 100:
+        raise InputError(
+            f"--scale is {scale:g}. Give a factor above 0 and up to 100, such as 1.15."
+        )
+    if scale == 1:
+        return scenario
+    options = dict(scenario.options)
+    options["scale"] = f"{float(options.get('scale', 1)) * scale:.10g}"
+    return replace(scenario, options=tuple(options.items()))
+
+
+def validate(
+    scenario: Scenario,
+    plan: Plan | Path,
+    seeds: Sequence[int] = DEFAULT_SEEDS,
+    progress: Progress = no_progress,
+    *,
+    scale: float = 1.0,
+    reroute: bool = False,
+) -> Validation:
+    seeds, plans = check_seeds(seeds), (Plan(), plan)
+    scenarios = [scaled(scenario, scale)] * 2
+    with ExitStack() as stack:
+        if reroute:
+            from tlsumo.workflow.rerouting import settled
+
+            for side, own in enumerate(plans):
+                settling = part_of(progress, 0.3 * side, 0.3 * side + 0.3)
+                scenarios[side] = stack.enter_context(settled(scenarios[side], own, settling))
+            progress = part_of(progress, 0.6, 1.0)
+        jobs = [(scenarios[side], plans[side], seed) for seed in seeds for side in (0, 1)]
+        progress("Validating in SUMO", 0.0)
+        runs = in_parallel(
+            lambda job: replay(*job),
+            jobs,
+            lambda done: progress("Validating in SUMO", done / len(jobs)),
+        )
+    return Validation(scenario, seeds, tuple(runs[::2]), tuple(runs[1::2]), scale, reroute)

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import cmath
+import math
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -10,12 +13,25 @@ import numpy as np
 from scipy.sparse import csr_array, sparray
 from scipy.sparse.csgraph import dijkstra
 
+from tlsumo.core.network import Connection, Edge
 from tlsumo.core.problem import Floats
 from tlsumo.demand.roads import Ints, Roads, Route
 
 _TURN_SECONDS = {"s": 0.0, "R": 1.0, "L": 2.0, "r": 4.0, "l": 8.0, "t": 40.0}
+_HAIRPIN = math.radians(140)
 _SIDE_STREET_DISLIKE = 0.8
 """A second on the smallest street feels this much longer than one on a main road."""
+
+
+def _turning(edges: Sequence[Edge], link: Connection) -> float:
+    """Seconds. A hairpin, as into a slip road from the wrong side, counts as turning round."""
+    before, after = edges[link.source].shape[-2:], edges[link.target].shape[:2]
+    direction = link.direction
+    if len(before) == len(after) == 2:
+        arriving, leaving = (complex(*b) - complex(*a) for a, b in (before, after))
+        if abs(cmath.phase(leaving * arriving.conjugate())) > _HAIRPIN:
+            direction = "t"
+    return link.length / link.speed + _TURN_SECONDS.get(direction, 0)
 
 
 @dataclass(frozen=True, slots=True)
@@ -60,9 +76,7 @@ class Router:
         driving = np.array([edge.length / edge.speed for edge in edges])
         felt = driving * (1 + _SIDE_STREET_DISLIKE * (1 - roads.rank))
         links = (roads.network.connections[members[0]] for members in roads.turn_connections)
-        self.free_seconds: Floats = np.array(
-            [felt[c.target] + c.length / c.speed + _TURN_SECONDS.get(c.direction, 0) for c in links]
-        )
+        self.free_seconds: Floats = np.array([felt[c.target] + _turning(edges, c) for c in links])
         """For each turn, the time from the end of one edge to the end of the next."""
         self.set_seconds(self.free_seconds)
 

@@ -23,9 +23,9 @@ _MARGIN = 1.15
 """Trials run this much more traffic, so that what passes also flows on other seeds."""
 _TOLERATED_STUCK = 0.02
 _TOLERATED_TELEPORTS = 0.002
-_THINNING = 0.25
-_JAMMED = 0.1
-"""An edge counts as fully jammed when this share of the cars that use it got stuck."""
+_MOST_THINNING = 0.35
+_OVERSHOOT = 1.5
+"""A car is dropped with this times the share of stuck cars on the worst edge of its route."""
 
 
 def _stuck(
@@ -74,7 +74,7 @@ def thin_until_flowing(
         for (_, route), is_stuck in zip(kept, stuck, strict=True):
             users[list(route)] += 1
             victims[list(route)] += is_stuck
-        jam = np.minimum(victims / (users + 1) / _JAMMED, 1)
-        chances = [_THINNING * jam[list(route)].max() for _, route in kept]
+        jam = np.minimum(_OVERSHOOT * victims / (users + 1), _MOST_THINNING)
+        chances = [jam[list(route)].max() for _, route in kept]
         kept = [car for car, p in zip(kept, chances, strict=True) if random.random() >= p] or kept
     return kept, False

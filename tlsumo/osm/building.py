@@ -10,8 +10,8 @@ from lxml import etree
 from tlsumo.core.errors import InputError
 from tlsumo.files import xml
 from tlsumo.osm.area import Area
-from tlsumo.osm.cutting import cut, lengthen_entries
-from tlsumo.osm.netconvert import build_network
+from tlsumo.osm.cutting import cut, lengthen_entries, main_part
+from tlsumo.osm.netconvert import BuiltNetwork, build_network
 from tlsumo.osm.restrictions import with_bans
 from tlsumo.osm.side import drives_on_left
 from tlsumo.osm.signals import Placement, guess_signals, place_signals
@@ -72,9 +72,10 @@ def build_map(given: StreetMap, area: Area | None, options: MapOptions) -> Impor
         placement.guessed = guess_signals(streets)
     if not placement.controlled():
         raise _no_signals(streets.name, placement.dropped, options.guess_signals)
+    streets = main_part(streets, placement.controlled())
     left_hand, side_note = _side(streets, options.left_hand)
     built = build_network(streets, placement.controlled(), left_hand, options.crossings)
-    signal_nodes, dropped = _account(placement, built.junction_of, built.controller_at())
+    signal_nodes, dropped = _account(placement, streets, built)
     if built.root.find("tlLogic") is None:
         raise _no_signals(streets.name, dropped, options.guess_signals)
     built.root.insert(0, etree.Comment(f" {CREDIT} "))
@@ -83,13 +84,14 @@ def build_map(given: StreetMap, area: Area | None, options: MapOptions) -> Impor
 
 
 def _account(
-    placement: Placement, junction_of: dict[int, str], controller_at: dict[str, str]
+    placement: Placement, streets: StreetMap, built: BuiltNetwork
 ) -> tuple[dict[str, list[int]], dict[int, str]]:
+    junction_of, controller_at = built.junction_of, built.controller_at()
     signal_nodes, dropped = defaultdict(list), dict(placement.dropped)
     for signal, node in sorted(placement.junctions.items()):
-        if node not in junction_of:
+        if node not in streets.nodes:
             dropped[signal] = CUT_OFF
-        elif junction_of[node] not in controller_at:
+        elif junction_of.get(node) not in controller_at:
             dropped[signal] = NO_CONFLICT
         else:
             signal_nodes[controller_at[junction_of[node]]].append(signal)

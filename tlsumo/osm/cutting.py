@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 from itertools import count, groupby
 
+import networkx as nx
 import shapely
 
 from tlsumo.osm.area import Area
@@ -60,6 +61,17 @@ def cut(streets: StreetMap, area: Area | None) -> StreetMap:
     }
     bans = {ban for ban in bans if all(ref in nodes for ref in ban)}
     return replace(streets, nodes=nodes, ways=ways, bans=bans)
+
+
+def main_part(streets: StreetMap, signalled: set[int]) -> StreetMap:
+    """The connected roads with the most signals, or failing that the most nodes."""
+    parts = nx.connected_components(nx.Graph(streets.neighbours()))
+    kept = max(parts, key=lambda part: (len(part & signalled), len(part), -min(part)))
+    ways = {number: way for number, way in streets.ways.items() if way.nodes[0] in kept}
+    notes = list(streets.notes)
+    if apart := len(streets.ways) - len(ways):
+        notes.append(f"Roads left out because they do not join the rest: {apart}.")
+    return replace(streets, nodes={ref: streets.nodes[ref] for ref in kept}, ways=ways, notes=notes)
 
 
 def lengthen_entries(streets: StreetMap) -> StreetMap:

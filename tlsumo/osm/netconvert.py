@@ -42,7 +42,7 @@ _FROM_OSM = (
     "--junctions.join-output=joined.nod.xml",
     "--osm.turn-lanes",
     "--osm.lane-access",
-    "--keep-edges.components=1",
+    "--osm.skip-duplicates-check",  # It would merge nodes that the joins and bans name.
     "--no-internal-links",  # They are slow to make, and the second pass would make them again.
 )
 _NODE_ID = re.compile(r"(?<![#\d])-?\d+")

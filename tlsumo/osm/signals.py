@@ -146,7 +146,10 @@ def guess_signals(streets: StreetMap) -> set[int]:
     for node in filter(walker.is_junction, walker.beside):
         ways = {number: streets.ways[number] for number in walker.ways_at(node)}
         kinds = {way.tags["highway"] for way in ways.values()}
-        slip_road = all(way.one_way for way in ways.values()) and len(walker.beside[node]) == 3
+        slip_road = len(walker.beside[node]) == 3 and (
+            all(way.one_way for way in ways.values())
+            or len(walker.links.succ[node]) > len(walker.links.pred[node])
+        )
         if "motorway" in kinds or slip_road or any(way.is_roundabout for way in ways.values()):
             continue
         arms = (

@@ -33,6 +33,11 @@ _ZONE_KEYS = ("maxspeed:type", "source:maxspeed", "zone:maxspeed", "zone:traffic
 
 _ACCESS_KEYS = ("motorcar", "motor_vehicle", "vehicle", "access")
 _CLOSED = {"no", "private", "psv", "bus", "emergency", "agricultural", "forestry", "delivery"}
+# Other tags would make netconvert add tram tracks and contraflow lanes that no car uses.
+_USED = re.compile(
+    r"highway|name|ref|oneway|junction|driving_side|maxspeed(:forward|:backward)?"
+    r"|(turn:|access:|vehicle:|motor_vehicle:|psv:|bus:)?lanes(:forward|:backward)?"
+)
 _MOST_LANES = 12
 _SWAPPED = {"forward": "backward", "backward": "forward"}
 
@@ -72,15 +77,14 @@ def _directed(way: Way) -> Way:
 
 
 def _spelt_out(given: Tags, unread: Counter[str]) -> Tags:
-    # A road open to cars needs no access tags, and netconvert misreads some mixtures of them.
-    tags = {key: value for key, value in given.items() if key not in (*_ACCESS_KEYS, "railway")}
+    tags = {key: value for key, value in given.items() if _USED.fullmatch(key)}
     for key in ("maxspeed", "maxspeed:forward", "maxspeed:backward"):
         if (value := tags.pop(key, None)) is not None:
             if speed := speed_kmh(value):
                 tags[key] = f"{speed:.2f}"
             else:
                 unread[f"{key}={value}"] += 1
-    zones = (speed_kmh(tags[key]) for key in _ZONE_KEYS if key in tags)
+    zones = (speed_kmh(given[key]) for key in _ZONE_KEYS if key in given)
     if "maxspeed" not in tags and (speed := next(filter(None, zones), None)):
         tags["maxspeed"] = f"{speed:.2f}"
     for key in ("lanes", "lanes:forward", "lanes:backward"):
@@ -98,12 +102,14 @@ def _spelt_out(given: Tags, unread: Counter[str]) -> Tags:
 def normalise(streets: StreetMap) -> StreetMap:
     """The roads open to cars, with plain directions, speeds and lane counts."""
     unread: Counter[str] = Counter()
-    ways = {}
+    ways, drawn = {}, set()
     for number, way in sorted(streets.ways.items()):
         if _open_to_cars(way.tags):
             way = _directed(way)
             refs = tuple(ref for ref, _ in groupby(way.nodes))
-            ways[number] = Way(refs, _spelt_out(way.tags, unread))
+            if refs not in drawn:
+                drawn.add(refs)
+                ways[number] = Way(refs, _spelt_out(way.tags, unread))
     notes = list(streets.notes)
     if unread:
         examples = ", ".join(tag for tag, _ in unread.most_common(3))

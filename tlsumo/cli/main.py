@@ -10,8 +10,11 @@ from typing import Annotated
 
 import typer
 
+from tlsumo.cli.compare import compare_command
+from tlsumo.cli.graph import graph_command
 from tlsumo.cli.importing import import_command
 from tlsumo.cli.optimize import optimize_command
+from tlsumo.cli.reproduce import reproduce_command
 from tlsumo.cli.run import demo_command, run_command
 from tlsumo.cli.validate import validate_command
 from tlsumo.core.errors import TlsumoError
@@ -25,6 +28,9 @@ app.command("run")(run_command)
 app.command("import")(import_command)
 app.command("optimize")(optimize_command)
 app.command("validate")(validate_command)
+app.command("compare")(compare_command)
+app.command("reproduce")(reproduce_command)
+app.command("graph")(graph_command)
 
 
 def _show_version(asked: bool) -> None:

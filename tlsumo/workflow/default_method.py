@@ -16,7 +16,8 @@ from tlsumo.core.problem import Budget
 from tlsumo.core.resequence import alternatives
 from tlsumo.core.scenario import Observation
 from tlsumo.core.template import Template
-from tlsumo.models.queue.calibration import Corrections, calibrate
+from tlsumo.models.queue.calibration import calibrate
+from tlsumo.models.queue.knobs import Corrections
 from tlsumo.models.queue.landscape import QueueLandscape
 from tlsumo.models.queue.model import QueueModel
 from tlsumo.search.retiming.sweep import Retiming
@@ -27,7 +28,7 @@ from tlsumo.workflow.trials import Finalist, Trials
 _RUNS_FITTED = 8
 _DAYS_SEARCHED = 4
 _HEAVY = 1_000_000  # vehicle-seconds, above which a SUMO run takes long enough to ration
-_FITTING_EVALUATIONS = 1500  # that a round spends beside its search, for the progress bar
+_FITTING_EVALUATIONS = 1200  # that a round spends beside its search, for the progress bar
 
 
 @dataclass(frozen=True, slots=True)

@@ -69,11 +69,13 @@ def choose_lane(run: Run, step: int, natural: int, now: float) -> int:
         for option in range(best, np.int64(choice.end_option)):
             index = run.options[option].lane
             lane, queue = run.lanes[index], run.queues[index]
-            cost = queue.count + (index != natural) * lane.change_cost
+            cost = (
+                queue.count + run.options[option].reluctance + (index != natural) * lane.change_cost
+            )
             # A bus at its stop, or a cyclist, holds a lane up beyond its count.
             slowness = run.drivers[queue.tail].ready - now - lane.free_time
             cost += 0.5 * max(0.0, slowness - 3.0)
-            cost += 4.0 * (run.slots[lane.first_slot + queue.slot_in] > now)
+            cost += 4.0 * (queue.count + lane.spare >= lane.slots)
             if cost < lowest:
                 best, lowest = option, cost
     return int(best)

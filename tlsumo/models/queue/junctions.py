@@ -9,6 +9,7 @@ from tlsumo.models.queue.records import AMBER, GIVE_WAY, NONE, RED
 from tlsumo.models.queue.state import NEVER, Run, inlined
 
 IMPATIENCE = 180.0  # s of waiting after which SUMO's drivers take any gap
+HELD_UP = 2.5  # s of delay from which a vehicle stands in the way of those behind
 CLEARING = 2.0  # s for a vehicle to get out of the junction from its waiting place
 
 
@@ -51,13 +52,14 @@ def gap_opens(run: Run, move: Any, now: float, waited: float) -> float:
     limit = now + move.gap * max(0.2, 1.0 - waited / IMPATIENCE)
     for place in range(move.first_foe, move.first_crossed):
         index = run.foes[place]
-        until = max(until, run.uses[index].busy_until)
         foe = run.moves[index]
+        shadow = move.caution * foe.shadow
+        until = max(until, run.uses[index].passed + shadow)
         queue = run.queues[foe.lane]
         if queue.head and queue.due < limit and not queue.stalled:
             first = run.drivers[queue.head]
             if first.move == index:
-                until = max(until, queue.due + foe.shadow + 0.01, now + 0.5)
+                until = max(until, queue.due + shadow + 0.01, now + 0.5)
             elif first.behind and run.drivers[first.behind].move == index:
                 arrival = max(run.drivers[first.behind].ready, queue.due + 2.0)
                 if arrival < limit:
@@ -70,6 +72,14 @@ def room_at(run: Run, index: int, now: float) -> float:
     """When a lane can take a vehicle, or when to look again if that is not yet known."""
     lane, queue = run.lanes[index], run.queues[index]
     free = run.slots[lane.first_slot + queue.slot_in]
+    if lane.spare:
+        # As in SUMO, drivers keep a junction clear only for vehicles that stand.
+        slot = queue.slot_in + lane.spare
+        behind_queue = run.slots[
+            lane.first_slot + (slot - lane.slots if slot >= lane.slots else slot)
+        ]
+        if behind_queue < NEVER or queue.due - run.drivers[queue.head].ready > HELD_UP:
+            free = max(free, behind_queue)
     if free >= NEVER:
         return max(queue.due + lane.wave + 0.01, now + 0.5)
     return max(now, free)

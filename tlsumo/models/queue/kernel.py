@@ -24,6 +24,7 @@ from tlsumo.models.queue.driving import (
     follow,
 )
 from tlsumo.models.queue.junctions import (
+    HELD_UP,
     aspect,
     gap_opens,
     hold_crossing_traffic,
@@ -119,7 +120,9 @@ def _push(run: Run, index: int, number: int) -> int:
 @inlined
 def _pop(run: Run, index: int, now: float) -> None:
     lane, queue = run.lanes[index], run.queues[index]
-    run.slots[lane.first_slot + queue.slot_out] = now + lane.wave
+    run.slots[lane.first_slot + queue.slot_out] = now + lane.wave * (
+        lane.is_bay or now - run.drivers[queue.head].ready > HELD_UP
+    )
     queue.slot_out = queue.slot_out + 1 if queue.slot_out + 1 < lane.slots else 0
     queue.last_exit, queue.last_speed = now, queue.speed
     queue.last_spacing = run.vehicles[queue.head - 1].spacing
@@ -234,7 +237,7 @@ def _advance(run: Run, lane: int, now: float) -> int:
         driver.ready, driver.speed = now + taken, min(final, _BAY_SPEED)
         queue.overhang = move.bay
         return _push(run, move.bay, number)
-    run.uses[driver.move].busy_until = now + move.shadow
+    run.uses[driver.move].passed = now
     if option == NONE:
         # It leaves the area, but still has to regain its speed.
         usual = cruising(vehicle, run.lanes[move.target_lane].speed)
@@ -310,6 +313,8 @@ class Batch(NamedTuple):
     running: np.ndarray
     """(runs, signals): indices of programs."""
     offsets: np.ndarray
+    variants: np.ndarray
+    """(runs,): the row of the lanes, moves, choices and options that each run drives on."""
     fleets: np.ndarray
     """(runs, 2): the range of vehicles that each run drives."""
     limits: np.ndarray
@@ -332,14 +337,15 @@ def _simulate_row(
     row: int,
 ) -> None:
     fleet = vehicles[batch.fleets[row, 0] : batch.fleets[row, 1]]
+    variant = batch.variants[row]
     # Sums are kept apart until the end: neighbouring rows share a cache line between cores.
     totals = np.zeros(16)
     run = Run(
-        roads.lanes,
-        roads.moves,
+        roads.lanes[variant],
+        roads.moves[variant],
         roads.foes,
-        roads.choices,
-        roads.options,
+        roads.choices[variant],
+        roads.options[variant],
         roads.steps,
         programs.programs,
         programs.phase_ends,
@@ -348,8 +354,8 @@ def _simulate_row(
         batch.offsets[row],
         fleet,
         np.zeros(len(fleet) + 1, DRIVER),
-        np.zeros(len(roads.lanes) + roads.source_count, QUEUE),
-        np.zeros(len(roads.moves), USE),
+        np.zeros(roads.lanes.shape[1] + roads.source_count, QUEUE),
+        np.zeros(roads.moves.shape[1], USE),
         np.zeros(roads.slot_count, np.float32),
         np.zeros(int(settings.horizon) + 1, np.uint32),
         totals,

@@ -17,20 +17,21 @@ from tlsumo.models.queue.driving import CRAWL
 from tlsumo.models.queue.links import Links
 from tlsumo.models.queue.records import CHOICE, LANE, MOVE, NONE, OPTION, Roads
 
-LOOKAHEAD = 90.0  # m before a lane ends for their route by which drivers have left it
+# These describe SUMO's default driver, not any city. Calibration corrects them turn by turn.
+LOOKAHEAD = 90.0  # m before a lane ends for their route from which drivers avoid it
+LAST_CHANCE = 15.0  # m of lane that a driver needs to change out of it
+RELUCTANCE = 6.0  # queued vehicles that a driver accepts to avoid a lane that ends at once
+CHANGE_COST = 2.0  # queued vehicles that a driver accepts to avoid any change of lane
 SHORT_LINK = 30.0  # m, on which drivers rarely change lanes by choice
 VISIBLE_SPEED = 6.0  # m/s from which a driver can stop once the foes come into view
+BAY_SPEED = 4.3  # m/s at which permissive turns pass their waiting place
+BAY_WAVE = 1.5  # s after which the next driver moves up into a waiting place
+SHARED_PATH = 1.0  # m past the line before a waiting vehicle counts as out of its lane
+GAP_MARGIN = 1.5  # s that a driver wants on top of the time to clear the junction
+SHADOW = 0.5  # s that a driver waits after a foe has cleared the junction
+WAVE = 1.4  # s a queued vehicle for a start to travel back through a queue
+ANTICIPATION = 5.0  # m/s at which drivers roll through a junction into a starting queue
 INSERTION_HEADWAY = 2.0
-SHARED_PATH = 1.0
-BAY_WAVE = 1.0
-BAY_YIELD = 5.0
-GAP_MARGIN = 1.5
-SHADOW = 0.5
-UNSEEN = 0.7
-WAVE = 1.0
-STORE = 0.3
-MOVING = 1.6
-CHANGE = 1.2
 _MINOR = "m=swZ"
 
 
@@ -63,7 +64,7 @@ class Layout:
             self._moves_by_turn[self.turn_of(connection)].append(move)
         self._choices: dict[tuple, int] = {}
         self._choice_rows: list[tuple[int, int, int, float, float]] = []
-        self._options: list[tuple[int, int]] = []
+        self._options: list[tuple[int, int, float]] = []
         self._decisions: dict[tuple, tuple[int, tuple[float, ...]]] = {}
         self._steps: list[int] = []
         self._paths: dict[tuple, tuple[int, int]] = {}
@@ -127,16 +128,20 @@ class Layout:
             usable = [way for way in found if way[0] in ways and way[1] >= 0] or found
             ways = {lane: (far, move) for lane, far, move in sorted(usable, key=lambda w: w[1])}
         farthest = max(far for far, _ in ways.values())
-        good = {lane: move for lane, (far, move) in sorted(ways.items()) if far >= farthest - 1}
+        good = {
+            lane: (move, RELUCTANCE * (farthest - far) / LOOKAHEAD)
+            for lane, (far, move) in sorted(ways.items())
+            if far >= min(farthest - 1, LAST_CHANCE)
+        }
         if stop[0] in ways:
-            good = {stop[0]: ways[stop[0]][1]}
+            good = {stop[0]: (ways[stop[0]][1], 0.0)}
         reach = tuple(
             min(LOOKAHEAD, own.length + (ways[lane][0] if lane in ways else 0.0))
             if lane in permitted or lane in ways
             else -1.0
             for lane in range(len(lanes))
         )
-        options = tuple((self.first_lane[link] + lane, move) for lane, move in good.items())
+        options = tuple((self.first_lane[link] + lane, *way) for lane, way in good.items())
         if (options, stop[1]) not in self._choices:
             self._choices[options, stop[1]] = len(self._choice_rows)
             turn = self.turns.setdefault((link, following), len(self.turns))
@@ -172,28 +177,16 @@ class Layout:
             kept_clear = any(connection.conflicts for connection in entries[index])
             standing = link.length + (0.0 if kept_clear else inside)
             moving = link.length + inside
-            slots = max(
-                round(standing / self.spacing + STORE), math.ceil(moving / self.spacing / MOVING)
-            )
-            change_cost = CHANGE if link.length > SHORT_LINK else 2.5 * CHANGE
+            stored = max(1, round(standing / self.spacing - 0.1))
+            spare = min(200, max(1, math.ceil(moving / self.spacing) - stored))
+            change_cost = CHANGE_COST * (1.0 if link.length > SHORT_LINK else 2.5)
             for speed in link.speeds:
                 wave = max(
-                    0.0, WAVE * slots + min(0.0, slots * self.spacing - moving) / min(speed, 8.0)
+                    0.0, WAVE * stored + min(0.0, stored * self.spacing - moving) / ANTICIPATION
                 )
                 free_time = link.length / speed
-                rows.append(
-                    (
-                        link.length,
-                        speed,
-                        wave,
-                        INSERTION_HEADWAY,
-                        change_cost,
-                        free_time,
-                        0,
-                        slots,
-                        0,
-                    )
-                )
+                timing = wave, INSERTION_HEADWAY, change_cost, free_time
+                rows.append((link.length, speed, *timing, 0, stored + spare, spare, 0))
         return rows
 
     def _build_moves(self) -> tuple[np.ndarray, np.ndarray, list[tuple]]:
@@ -214,6 +207,7 @@ class Layout:
         for move, own in zip(moves, self._connections(), strict=True):
             source, target = self.turn_of(own)
             move["length"], move["speed"], move["headway"] = own.length, own.speed, 1.0
+            move["caution"] = 1.0
             move["lane"] = self.first_lane[source] + own.source_lane
             move["target_lane"] = self.first_lane[target] + own.target_lane
             move["signal"] = NONE if own.signal is None else self.signals[own.signal]
@@ -225,21 +219,18 @@ class Layout:
             if own.priority == "Z":
                 move["minor"] = 0
             if own.waiting_length:
-                move["yield_speed"] = BAY_YIELD
+                move["yield_speed"] = BAY_SPEED
             if own.waiting_length and move["first_crossed"] > move["first_foe"]:
                 foes += [move_of[i] for i in own.conflicts if i in move_of and not meet(own, i)]
                 move["bay"] = self.first_lane[-1] + len(bays)
                 # The last of them stands where the paths have not parted, and blocks the lane.
                 slots = 1 + int(max(0.0, own.waiting_length - SHARED_PATH) / self.spacing)
-                bays.append((own.waiting_length, own.speed, BAY_WAVE * slots, 0, 0, 0, 0, slots, 1))
+                bays.append(
+                    (own.waiting_length, own.speed, BAY_WAVE * slots, 0, 0, 0, 0, slots, 0, 1)
+                )
             move["end_crossed"] = len(foes)
             move["gap"] = GAP_MARGIN + _cover_from_rest(
                 own.length - own.waiting_length + 5.0, own.speed
             )
-            # A foe on a short link is seen too late, so it blocks for longer afterwards.
-            approach = self.links.links[source]
-            unseen = max(0.0, 3.0 - approach.length / approach.speeds[own.source_lane])
-            move["shadow"] = (
-                SHADOW + (0.4 * own.length + 5.0) / min(own.speed, 10.0) + UNSEEN * unseen
-            )
+            move["shadow"] = SHADOW + (0.4 * own.length + 5.0) / min(own.speed, 10.0)
         return moves, np.array(foes, np.uint32), bays

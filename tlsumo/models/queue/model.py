@@ -17,7 +17,7 @@ from tlsumo.models.queue import kernel
 from tlsumo.models.queue.fleet import Fleets, build_fleet
 from tlsumo.models.queue.layout import Layout
 from tlsumo.models.queue.programs import ProgramTable
-from tlsumo.models.queue.records import ABORTED, COST, DELAY, MARK, Settings
+from tlsumo.models.queue.records import ABORTED, COST, DELAY, MARK, Roads, Settings
 
 STUCK_COST = 600.0
 """Seconds charged for a vehicle that SUMO would teleport: a gridlock must never pay."""
@@ -29,6 +29,20 @@ class Timings(NamedTuple):
 
     running: np.ndarray
     offsets: np.ndarray
+
+
+def _stacked(variants: Sequence[Roads]) -> Roads:
+    def rows(name: str) -> np.ndarray:
+        first, *others = (getattr(variant, name) for variant in variants)
+        return np.stack([first, *others], dtype=first.dtype) if others else first[None]
+
+    return variants[0]._replace(
+        lanes=rows("lanes"),
+        moves=rows("moves"),
+        choices=rows("choices"),
+        options=rows("options"),
+        slot_count=max(variant.slot_count for variant in variants),
+    )
 
 
 class QueueModel:
@@ -86,12 +100,17 @@ class QueueModel:
         fleet_rows: np.ndarray,
         limits: np.ndarray | None = None,
         marks: np.ndarray = _NO_MARKS,
+        variants: Sequence[Roads] = (),
     ) -> kernel.Batch:
-        """Simulate each pair of a plan and a fleet, in one call on all cores."""
+        """Simulate each pair of a plan and a fleet, in one call on all cores.
+
+        `variants` gives each run roads of its own.
+        """
         count = len(plan_rows)
         batch = kernel.Batch(
             timings.running[plan_rows],
             timings.offsets[plan_rows],
+            np.arange(count) if variants else np.zeros(count, np.intp),
             fleets.ranges[fleet_rows],
             np.full((count, self.checkpoints), 1e30) if limits is None else limits,
             np.zeros((count, self.checkpoints)),
@@ -99,8 +118,9 @@ class QueueModel:
             np.zeros((count, self.roads.turn_count)),
             marks,
         )
+        roads = _stacked(variants or [self.roads])
         with numba.parallel_chunksize(1):
-            kernel.simulate(self.roads, self.table.arrays, fleets.vehicles, self.settings, batch)
+            kernel.simulate(roads, self.table.arrays, fleets.vehicles, self.settings, batch)
         return batch
 
     def totals(self, plans: Sequence[Plan], fleets: Fleets | None = None) -> Floats:

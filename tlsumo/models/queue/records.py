@@ -24,8 +24,9 @@ LANE = np.dtype(
         ("change_cost", "f4"),  # in queued vehicles, of changing into it
         ("free_time", "f4"),
         ("first_slot", "u4"),
-        ("slots", "u2"),  # vehicles that it stores
-        ("is_bay", "u2"),  # 1 for a waiting place inside a junction
+        ("slots", "u2"),  # vehicles that fit on it and in the junction before it, when moving
+        ("spare", "u1"),  # of those, the ones that do not fit behind a standing queue
+        ("is_bay", "u1"),  # 1 for a waiting place inside a junction
     ],
     align=True,
 )
@@ -37,6 +38,7 @@ MOVE = np.dtype(
         ("yield_speed", "f4"),  # at which a driver who must give way reaches the line
         ("headway", "f4"),  # a factor on the time between following vehicles
         ("gap", "f4"),  # needed before the next vehicle with right of way
+        ("caution", "f4"),  # a factor on the shadows of its foes
         ("shadow", "f4"),  # for which a passing vehicle blocks those who yield to it
         ("lane", "u4"),
         ("target_lane", "u4"),
@@ -62,7 +64,8 @@ CHOICE = np.dtype(
     ],
     align=True,
 )
-OPTION = np.dtype([("lane", "u4"), ("move", "i4")], align=True)
+# A lane that must be left soon is taken only if its queue is shorter by `reluctance` vehicles.
+OPTION = np.dtype([("lane", "u4"), ("move", "i4"), ("reluctance", "f4")], align=True)
 
 VEHICLE = np.dtype(
     [

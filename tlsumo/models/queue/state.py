@@ -50,7 +50,7 @@ DRIVER = np.dtype(
     ],
     align=True,
 )
-USE = np.dtype([("busy_until", "f4"), ("held_until", "f4")], align=True)
+USE = np.dtype([("passed", "f4"), ("held_until", "f4")], align=True)
 
 
 class Run(NamedTuple):

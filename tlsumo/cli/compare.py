@@ -1,0 +1,99 @@
+"""`tlsumo compare`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from tlsumo.cli import options as opt
+from tlsumo.cli.progress import progress_bar
+from tlsumo.cli.summaries import SYNTHETIC
+
+if TYPE_CHECKING:
+    from tlsumo.workflow.compare import Ranking, Standing
+
+ONE_A_PAPER = "default,tls,ga,he-hou,ga-fitsum,surrogate"
+_COLUMNS = "method", "SUMO delay, s", "change", "95% interval, s", "own objective", "time, s"
+
+
+def _row(standing: Standing) -> tuple[str, ...]:
+    delay, proposal = standing.validation.compare(), standing.proposal
+    return (
+        standing.entrant.label,
+        f"{delay.plan:.1f}",
+        f"{0 - standing.validation.gain:+.1f}%",
+        "-" if delay.interval is None else "{:+.1f} to {:+.1f}".format(*delay.interval),
+        f"{proposal.objective:.6g} ({proposal.objective_name})",
+        f"{standing.seconds:.1f}",
+    )
+
+
+def _paragraphs(ranking: Ranking) -> Iterator[str]:
+    from tlsumo.studies.study import Table
+
+    first = ranking.standings[0].validation
+    given = first.compare().given
+    rows = [_row(standing) for standing in ranking.standings]
+    better = sum(standing.validation.compare().plan < given for standing in ranking.standings)
+    rows.insert(better, ("(given programs)", f"{given:.1f}", "", "", "", ""))
+    seeds = ", ".join(map(str, first.seeds))
+    note = f"Mean delay a vehicle on seeds that no search saw: {seeds}."
+    yield Table(
+        f"Methods on {ranking.scenario.config.name}", _COLUMNS, tuple(rows), note
+    ).markdown()
+    for standing in ranking.standings:
+        if standing.proposal.notes:
+            yield f"{standing.entrant.label}: {' '.join(standing.proposal.notes)}"
+    yield from (f"{label} did not run: {reason}" for label, reason in ranking.refused.items())
+    if ranking.scenario.synthetic:
+        yield SYNTHETIC
+
+
+def compare_command(
+    scenario: opt.ScenarioPath,
+    output: opt.Output,
+    methods: Annotated[
+        str, typer.Option(metavar="LIST", help="Each as METHOD or METHOD:MODEL, or `all`.")
+    ] = ONE_A_PAPER,
+    seed: opt.Seed = 0,
+    effort: opt.Effort = 1.0,
+    time_limit: opt.TimeLimit = None,
+    keep_stages: opt.KeepStages = False,
+    lock: opt.Lock = None,
+    min_green: opt.MinGreen = 5,
+    max_green: opt.MaxGreen = None,
+    min_cycle: opt.MinCycle = 20,
+    max_cycle: opt.MaxCycle = 120,
+    begin: opt.Begin = None,
+    end: opt.End = None,
+    seeds: opt.Seeds = "1-5",
+) -> None:
+    """Rank methods by the delay of their plans in SUMO. A time limit holds for each method.
+
+    Example: tlsumo compare city.sumocfg -o ranked --methods default,tls,ga,ga:platoon
+    """
+    from tlsumo.core.rules import Rules
+    from tlsumo.sumo.reader import read_scenario
+    from tlsumo.workflow.compare import compare, parse_entrants
+    from tlsumo.workflow.job import OptimizeOptions
+    from tlsumo.workflow.ranking_store import check_folder, save_ranking
+    from tlsumo.workflow.validate import parse_seeds
+
+    rules = Rules(
+        min_green=min_green,
+        max_green=max_green,
+        min_cycle=min_cycle,
+        max_cycle=max_cycle,
+        keep_stages=keep_stages,
+        locked=frozenset(lock or ()),
+    )
+    options = OptimizeOptions(rules=rules, seed=seed, effort=effort, time_limit=time_limit)
+    entrants, numbers = parse_entrants(methods), parse_seeds(seeds)
+    city = read_scenario(scenario, begin=begin, end=end)
+    check_folder(city, entrants, output)
+    with progress_bar() as progress:
+        ranking = compare(city, entrants, options, numbers, progress)
+    path = save_ranking(ranking, output)
+    typer.echo("\n\n".join([*_paragraphs(ranking), f"Figures and plans: {path}"]))

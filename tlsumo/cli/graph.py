@@ -1,0 +1,100 @@
+"""`tlsumo graph`."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from tlsumo.cli import options as opt
+from tlsumo.cli.progress import progress_bar
+from tlsumo.core.errors import InputError
+
+if TYPE_CHECKING:
+    from tlsumo.core.graph import SignalGraph
+    from tlsumo.workflow.graph_solving import Solution
+    from tlsumo.workflow.job import OptimizeOptions
+
+
+def _read(source: Path, options: OptimizeOptions) -> SignalGraph:
+    if source.suffix.lower() == ".json":
+        from tlsumo.files.graphfile import load_graph
+
+        return load_graph(source)
+    from tlsumo.sumo.reader import read_scenario
+    from tlsumo.workflow.graph_methods import abstraction_of
+    from tlsumo.workflow.optimize import prepare
+
+    with progress_bar() as progress:
+        return abstraction_of(prepare(read_scenario(source), options, progress)).graph
+
+
+def _check_output(output: Path, source: Path) -> None:
+    from tlsumo.files.atomic import make_folder
+
+    if output.suffix.lower() != ".json":
+        raise InputError(f"{output}: a graph is saved as JSON. Give -o a name that ends in .json.")
+    if output.resolve() == source.resolve():
+        raise InputError(f"{output}: is the input, and would be overwritten. Choose another -o.")
+    make_folder(output.parent)
+
+
+def _solution_lines(graph: SignalGraph, solution: Solution) -> Iterator[str]:
+    from tlsumo.workflow.graph_solving import OBJECTIVE_NAMES
+
+    yield from (f"t({name}) = {t}" for name, t in zip(graph.names, solution.times, strict=True))
+    yield f"Objective ({OBJECTIVE_NAMES[solution.model]}): {solution.cost:.10g}"
+    yield from solution.notes
+
+
+def graph_command(
+    source: Annotated[
+        Path, typer.Argument(metavar="SOURCE", help="A scenario, or a graph saved as .json.")
+    ],
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", metavar="FILE", help="Save the graph here.")
+    ] = None,
+    method: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Set its times by this graph method.")
+    ] = None,
+    model: opt.ModelName = None,
+    seed: opt.Seed = 0,
+    effort: opt.Effort = 1.0,
+    time_limit: opt.TimeLimit = None,
+    min_cycle: opt.MinCycle = 20,
+    max_cycle: opt.MaxCycle = 120,
+) -> None:
+    """Turn a scenario into the graph papers' abstract graph, or solve a saved graph.
+
+    Example: tlsumo graph scenarios/graphs/crossing-streets.json --method branch-and-bound
+    """
+    from tlsumo.core.rules import Rules
+    from tlsumo.files.graphfile import save_graph
+    from tlsumo.workflow.graph_solving import Allowance, model_for, solve
+    from tlsumo.workflow.job import OptimizeOptions
+
+    rules = Rules(min_cycle=min_cycle, max_cycle=max_cycle)
+    options = OptimizeOptions(rules=rules, seed=seed, effort=effort, time_limit=time_limit)
+    if method is not None:
+        model = model_for(method, model)
+    elif model is not None:
+        raise InputError("--model is what a method searches. Add --method, or leave it out.")
+    if output is not None:
+        _check_output(output, source)
+    deadline = None if time_limit is None else time.monotonic() + time_limit
+    graph = _read(source, options)
+    typer.echo(
+        f"Junctions: {graph.size}. Roads: {len(graph.roads)}. Paths: {len(graph.streams)}. "
+        f"Cycle: {graph.cycle}."
+    )
+    if output is not None:
+        save_graph(graph, output)
+        typer.echo(f"Graph: {output}")
+    if method is not None:
+        with progress_bar() as progress:
+            allowance = Allowance(seed=seed, effort=effort, deadline=deadline, progress=progress)
+            solution = solve(graph, method, model, allowance)
+        typer.echo("\n".join(_solution_lines(graph, solution)))

@@ -1,0 +1,103 @@
+from collections import Counter
+
+import numpy as np
+import pytest
+
+from tests.osm.maps import TOWN
+from tlsumo.core.errors import InputError
+from tlsumo.demand.making import from_od
+
+ZONES = TOWN.with_name("sample-town-zones.geojson").read_text()
+MATRIX = ",West,East\nWest,0,120\nEast,60,\n"
+EXPECTED = {("101", "102#2"): 120, ("-102#2", "-101"): 60}
+
+
+@pytest.fixture
+def make(roads, tmp_path):
+    def make(table, zones=ZONES):
+        (tmp_path / "od.csv").write_text(table)
+        (tmp_path / "zones").write_text(zones or "")
+        files = tmp_path / "od.csv", tmp_path / "zones" if zones else None
+        demand = from_od(roads, *files, 3600, np.random.default_rng(1))
+        ids = [edge.id for edge in roads.network.edges]
+        return Counter((ids[r[0]], ids[r[-1]]) for _, r in demand.departures), demand.notes
+
+    return make
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        MATRIX,
+        "Morning peak\nfrom/to;East;West;Total\nEast;0;60,0;60\nWest;120;0;120\nTotal;120;60;180\n",
+        "origin,destination,trips\nWest,East,120\neast,WEST,60\n",
+        "To,From,Vehicles,Minutes\nEast,West,30,15\nWest,East,15,15\n",
+        "from,to,trips,begin,end\nWest,East,50,7:00,7:30\nWest,East,70,7:30,8:00\n"
+        "East,West,60,7:30,8:00\n",
+    ],
+)
+def test_a_matrix_and_rows_give_the_same_trips(make, table):
+    assert make(table)[0] == EXPECTED
+
+
+@pytest.mark.parametrize(
+    "zones",
+    [
+        "zone,lat,lon\nWest,50.0,9.997\nEast,50.0,10.0097\n",
+        "zone;lon;lat\nWest;9,997;50,0\nEast;10,0097;50,0\n",
+        '<additional><taz id="West"><tazSource id="101" weight="1"/><tazSink id="-101"/></taz>'
+        '<taz id="East"><tazSource id="-102#2"/><tazSink id="102#2"/></taz></additional>',
+        "zone,edges\nWest,101 -101\nEast,102#2\nEast,-102#2\n",
+    ],
+)
+def test_zones_as_points_or_edges(make, zones):
+    assert make(MATRIX, zones)[0] == EXPECTED
+
+
+def test_without_zones_the_names_are_edges(make):
+    assert make("from,to,count\n101,102#2,120\n-102#2,-101,60\n", None)[0] == EXPECTED
+
+
+def test_numbered_zones_in_a_matrix_with_a_numeric_corner(make):
+    assert (
+        make("0,1,2\n1,0,120\n2,60,0\n", "zone,edges\n001,101 -101\n2,102#2 -102#2")[0] == EXPECTED
+    )
+
+
+def test_a_polygon_spreads_trips_over_the_streets_it_covers(make):
+    trips, _ = make("origin,destination,trips\nWest,Centre,300\n")
+    ends = {end.lstrip("-").partition("#")[0] for _, end in trips}
+    assert trips.total() == 300
+    assert ends == {"103", "105", "106", "107"}
+
+
+def test_fractions_of_trips_add_up(make):
+    zones = ("West", "East", "North", "Centre")
+    rows = "".join(f"{a},{b},0.25\n" for a in zones for b in zones if a != b)
+    assert make(f"origin,destination,trips\n{rows}")[0].total() == 3
+
+
+def test_trips_that_no_road_serves_are_reported(make):
+    trips, notes = make("from,to,count\n101,102#2,20\n102#2,101,7\n", None)
+    assert trips.total() == 20
+    assert notes == ["Trips left out because no road joins their zones: 7 (102#2 to 101)."]
+
+
+@pytest.mark.parametrize(
+    ("table", "zones", "words"),
+    [
+        (MATRIX.replace("East,60", "Eats,60"), ZONES, 'row 3.*"Eats". Nearest matches: "East"'),
+        (MATRIX.replace(",East\n", ",Eats\n"), ZONES, 'row 1.*"Eats". Nearest matches: "East"'),
+        (MATRIX, None, "--zones"),
+        (MATRIX + "West,0,5\n", ZONES, "already given in row 2"),
+        (MATRIX.replace("120", "12000000"), ZONES, "the limit is 200,000"),
+        (MATRIX, "zone,lon,lat\nWest,50,9.997\nEast,50,10.01\n", "longitude comes before"),
+        (MATRIX, "zone,edges\nWest,101 1011\n", 'row 2.*"1011". Nearest matches: "101"'),
+        (MATRIX, ZONES[:200], "not JSON"),
+        (MATRIX, ZONES.replace("9.9970", "571000"), "WGS 84"),
+    ],
+    ids=lambda value: value if value and "\n" not in value else "",
+)
+def test_faults_are_named(make, table, zones, words):
+    with pytest.raises(InputError, match=words):
+        make(table, zones)

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from tlsumo.models.queue.records import NONE
-from tlsumo.models.queue.state import NEVER, Run, inlined
+from tlsumo.models.queue.state import NEVER, Run, at, inlined
 
 CRAWL = 2.0  # m/s at the stop line after standing just before it
 SLOWING = 3.0  # m/s lost for each second of unexpected wait
@@ -60,43 +60,36 @@ def follow(
 
 
 @inlined
-def choose_lane(run: Run, step: int, natural: int, now: float) -> int:
+def choose_lane(run: Run, choice: Any, natural: int, now: float) -> Any:
     """The option with the shortest queue, preferring the lane that needs no change."""
-    choice = run.choices[run.steps[step]]
     best = np.int64(choice.first_option)
     if choice.end_option - best > 1:
         lowest = NEVER
-        for option in range(best, np.int64(choice.end_option)):
-            index = run.options[option].lane
-            lane, queue = run.lanes[index], run.queues[index]
-            cost = (
-                queue.count + run.options[option].reluctance + (index != natural) * lane.change_cost
-            )
+        for index in range(best, np.int64(choice.end_option)):
+            option = at(run.options, index)
+            lane, queue = run.lanes[option.lane], run.queues[option.lane]
+            cost = queue.count + option.reluctance + (option.lane != natural) * lane.change_cost
             # A bus at its stop, or a cyclist, holds a lane up beyond its count.
             slowness = run.drivers[queue.tail].ready - now - lane.free_time
-            cost += 0.5 * max(0.0, slowness - 3.0)
-            cost += 4.0 * (queue.count + lane.spare >= lane.slots)
-            if cost < lowest:
-                best, lowest = option, cost
-    return int(best)
+            cost += 0.5 * max(0.0, slowness - 3.0) + 4.0 * (queue.count + lane.spare >= lane.slots)
+            best, lowest = (index, cost) if cost < lowest else (best, lowest)
+    return at(run.options, best)
 
 
 @inlined
 def drive_link(
-    run: Run, number: int, option: int, time: float, speed: float, skipped: float
-) -> None:
-    """Work out when a vehicle that starts a link at `time` would reach its end alone."""
-    driver, vehicle = run.drivers[number], run.vehicles[number - 1]
-    choice, lane = run.choices[run.steps[driver.step]], run.lanes[run.options[option].lane]
-    driver.move, driver.turn = run.options[option].move, choice.turn
-    length = max(0.0, lane.length - skipped - (driver.move == NONE) * vehicle.undriven)
+    run: Run, driver: Any, vehicle: Any, choice: Any, option: Any, speed: float, skipped: float
+) -> float:
+    """Set a vehicle on a link, and return how long it would take alone."""
+    lane = run.lanes[option.lane]
+    driver.move, driver.turn = option.move, choice.turn
+    driver.next_choice = at(run.steps, driver.step + (option.move != NONE))
+    length = max(0.0, lane.length - skipped - (option.move == NONE) * vehicle.undriven)
     taken, speed = cover(length, speed, cruising(vehicle, lane.speed), vehicle.acceleration)
     driver.ideal += length / allowed(vehicle, lane.speed) + choice.dwell
     if choice.dwell > 0.0:
         taken += choice.dwell + 0.5 * speed * (1 / vehicle.acceleration + 1 / vehicle.deceleration)
-    if driver.move != NONE:
-        move = run.moves[driver.move]
-        turning = min(speed, cruising(vehicle, move.speed))
-        taken += braking_loss(vehicle, speed, turning)
-        speed = turning
-    driver.ready, driver.speed = time + max(0.5 * taken, taken + choice.extra), speed
+    turning = min(speed, cruising(vehicle, option.exit_speed))
+    taken += braking_loss(vehicle, speed, turning)
+    driver.speed = turning
+    return max(0.5 * taken, taken + choice.extra)

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-import math
 from typing import Any
 
+import numpy as np
+
 from tlsumo.models.queue.records import AMBER, GIVE_WAY, NONE, RED
-from tlsumo.models.queue.state import NEVER, Run, inlined
+from tlsumo.models.queue.state import NEVER, Run, at, inlined
 
 IMPATIENCE = 180.0  # s of waiting after which SUMO's drivers take any gap
 HELD_UP = 2.5  # s of delay from which a vehicle stands in the way of those behind
@@ -19,27 +20,27 @@ def aspect(run: Run, move: Any, time: float, grace: float) -> tuple[float, int]:
 
     A driver who cannot brake any more passes during the first `grace` seconds of yellow.
     """
-    program = run.programs[run.running[move.signal]]
-    clock = time - run.offsets[move.signal]
-    clock -= math.floor(clock / program.cycle) * program.cycle
-    phase, start = 0, 0.0
-    while phase < program.phases - 1 and clock >= run.phase_ends[program.first_end + phase]:
-        start = run.phase_ends[program.first_end + phase]
-        phase += 1
-    column = program.first_state + move.link * program.phases
-    shown = run.states[column + phase]
+    program = at(run.programs, at(run.running, move.signal))
+    clock = time - at(run.offsets, move.signal)
+    clock -= np.floor(clock / program.cycle) * program.cycle
+    ends, count = np.int64(program.first_end), np.int64(program.phases)
+    phase = 0
+    for earlier in range(count - 1):
+        phase += clock >= at(run.phase_ends, ends + earlier)
+    column = np.int64(program.first_state) + np.int64(move.link) * count
+    shown = at(run.states, column + phase)
     if shown >= GIVE_WAY:
         return 0.0, shown
-    if shown == AMBER and clock - start < grace:
-        before = run.states[column + (phase - 1 if phase else program.phases - 1)]
+    if shown == AMBER and clock < grace + (at(run.phase_ends, ends + phase - 1) if phase else 0.0):
+        before = at(run.states, column + (phase or count) - 1)
         if before >= GIVE_WAY:
             return 0.0, before
-    for _ in range(program.phases):
-        wait = run.phase_ends[program.first_end + phase] - clock
+    for _ in range(count):
+        wait = at(run.phase_ends, ends + phase) - clock
         phase += 1
-        if phase == program.phases:
+        if phase == count:
             phase, clock = 0, clock - program.cycle
-        shown = run.states[column + phase]
+        shown = at(run.states, column + phase)
         if shown >= GIVE_WAY:
             return wait, shown
     return NEVER, RED
@@ -70,16 +71,15 @@ def gap_opens(run: Run, move: Any, now: float, waited: float) -> float:
 @inlined
 def room_at(run: Run, index: int, now: float) -> float:
     """When a lane can take a vehicle, or when to look again if that is not yet known."""
-    lane, queue = run.lanes[index], run.queues[index]
-    free = run.slots[lane.first_slot + queue.slot_in]
-    if lane.spare:
-        # As in SUMO, drivers keep a junction clear only for vehicles that stand.
-        slot = queue.slot_in + lane.spare
-        behind_queue = run.slots[
-            lane.first_slot + (slot - lane.slots if slot >= lane.slots else slot)
-        ]
-        if behind_queue < NEVER or queue.due - run.drivers[queue.head].ready > HELD_UP:
-            free = max(free, behind_queue)
+    lane, queue = at(run.lanes, index), at(run.queues, index)
+    free = at(run.slots, lane.first_slot + queue.slot_in)
+    slot = np.int64(queue.slot_in + lane.spare)
+    behind_queue = at(run.slots, lane.first_slot + slot - lane.slots * (slot >= lane.slots))
+    if max(free, behind_queue) <= now:
+        return now
+    # As in SUMO, drivers keep a junction clear only for vehicles that stand.
+    if behind_queue < NEVER or queue.due - run.drivers[queue.head].ready > HELD_UP:
+        free = max(free, behind_queue)
     if free >= NEVER:
         return max(queue.due + lane.wave + 0.01, now + 0.5)
     return max(now, free)

@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 import inspect
-import math
 import zlib
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numba import njit, prange
@@ -44,7 +43,7 @@ from tlsumo.models.queue.records import (
     Roads,
     Settings,
 )
-from tlsumo.models.queue.state import DRIVER, NEVER, QUEUE, USE, Run, inlined
+from tlsumo.models.queue.state import DRIVER, NEVER, QUEUE, USE, Run, at, inlined, prefetch
 
 CHECKPOINT = 240
 """Seconds between the looks at a run's cost that may abort it."""
@@ -56,45 +55,45 @@ _WAIT, _CROSS, _PULL_IN = range(3)
 
 
 @inlined
-def _book(run: Run, lane: int, time: float) -> None:
-    queue = run.queues[lane]
+def _book(run: Run, index: int, queue: Any, time: float) -> None:
     queue.due = time
     if time < run.settings.horizon:
         bucket = np.uint32(time)
         queue.later = run.buckets[bucket]
-        run.buckets[bucket] = lane + 1
+        run.buckets[bucket] = index + 1
 
 
 @inlined
-def _schedule(run: Run, lane: int, now: float) -> None:
+def _schedule(run: Run, index: int, now: float) -> None:
     """Book the head of a lane for the first moment that its leader and its signal allow."""
-    queue = run.queues[lane]
-    driver, vehicle = run.drivers[queue.head], run.vehicles[queue.head - 1]
-    time, speed = queue.due, float(queue.speed)
+    queue = at(run.queues, index)
+    driver, vehicle = run.drivers[queue.head], at(run.vehicles, queue.head - 1)
+    time, speed = queue.due, np.float64(queue.speed)
+    goes_on = driver.move != NONE
     if queue.new_head:
-        factor = 1.0 if driver.move == NONE else run.moves[driver.move].headway
-        time, speed = follow(queue, vehicle, max(float(driver.ready), now), driver.speed, factor)
+        factor = at(run.moves, driver.move).headway if goes_on else 1.0
+        time, speed = follow(queue, vehicle, max(driver.ready, now), driver.speed, factor)
         queue.since, queue.stalled, queue.new_head = time, 0, 0
-    if driver.move != NONE and not run.lanes[lane].is_bay:
-        move = run.moves[driver.move]
-        queue.gives_way = move.minor
+    if goes_on and not at(run.lanes, index).is_bay:
+        move = at(run.moves, driver.move)
+        gives_way = move.minor != 0
         if move.signal != NONE:
             # SUMO brakes in whole steps, which shortens the stopping distance by half a step.
             wait, shown = aspect(run, move, time, 0.5 * speed / vehicle.deceleration - 0.45)
-            queue.gives_way = shown != GO
+            gives_way = shown != GO
             if wait > 0.0:
                 time += min(wait, run.settings.teleport_after) + _START_UP
                 speed = max(CRAWL, 0.6 * speed - SLOWING * wait)
-        if queue.gives_way and speed > move.yield_speed:
+        if gives_way and speed > move.yield_speed:
             time += braking_loss(vehicle, speed, move.yield_speed)
             speed = move.yield_speed
+        queue.gives_way = gives_way
     queue.speed = speed
-    _book(run, lane, time)
+    _book(run, index, queue, time)
 
 
 @inlined
-def _put_off(run: Run, lane: int, now: float, time: float) -> None:
-    queue = run.queues[lane]
+def _put_off(run: Run, queue: Any, now: float, time: float) -> None:
     time = min(max(time, now + 0.1), max(now + 1.0, queue.since + run.settings.teleport_after))
     queue.speed = max(min(CRAWL, queue.speed), queue.speed - SLOWING * (time - now))
     queue.stalled = time - queue.since > 2.0
@@ -102,14 +101,14 @@ def _put_off(run: Run, lane: int, now: float, time: float) -> None:
 
 
 @inlined
-def _push(run: Run, index: int, number: int) -> int:
+def _push(run: Run, index: int, number: int, driver: Any) -> int:
     """Add a vehicle to a lane. Returns the lane if it was empty, for it now needs an event."""
-    lane, queue = run.lanes[index], run.queues[index]
-    run.slots[lane.first_slot + queue.slot_in] = NEVER
-    queue.slot_in = queue.slot_in + 1 if queue.slot_in + 1 < lane.slots else 0
-    run.drivers[number].behind = 0
+    lane, queue = at(run.lanes, index), at(run.queues, index)
+    slot, last = queue.slot_in, queue.tail
+    run.slots[np.uintp(lane.first_slot + slot)] = NEVER
+    queue.slot_in = (slot + 1) * (slot + 1 < lane.slots)
     queue.count += 1
-    last, queue.tail = queue.tail, number
+    queue.tail, driver.behind = number, 0
     if last:
         run.drivers[last].behind = number
         return NONE
@@ -118,87 +117,80 @@ def _push(run: Run, index: int, number: int) -> int:
 
 
 @inlined
-def _pop(run: Run, index: int, now: float) -> None:
-    lane, queue = run.lanes[index], run.queues[index]
-    run.slots[lane.first_slot + queue.slot_out] = now + lane.wave * (
-        lane.is_bay or now - run.drivers[queue.head].ready > HELD_UP
-    )
-    queue.slot_out = queue.slot_out + 1 if queue.slot_out + 1 < lane.slots else 0
-    queue.last_exit, queue.last_speed = now, queue.speed
-    queue.last_spacing = run.vehicles[queue.head - 1].spacing
+def _pop(run: Run, lane: Any, queue: Any, driver: Any, vehicle: Any, now: float) -> None:
+    slot, following = queue.slot_out, driver.behind
+    had_stood = lane.is_bay | (now - driver.ready > HELD_UP)
+    run.slots[np.uintp(lane.first_slot + slot)] = now + lane.wave * had_stood
+    queue.slot_out = (slot + 1) * (slot + 1 < lane.slots)
+    queue.last_exit, queue.last_speed, queue.last_spacing = now, queue.speed, vehicle.spacing
     queue.count -= 1
-    queue.head, queue.new_head = run.drivers[queue.head].behind, 1
-    queue.tail = queue.tail if queue.head else 0
+    queue.head, queue.new_head = following, 1
+    queue.tail *= following != 0
 
 
 @inlined
-def _settle(run: Run, number: int, now: float) -> None:
+def _settle(run: Run, driver: Any, vehicle: Any, now: float) -> None:
     """Count the time that a vehicle lost on the link it leaves."""
-    driver = run.drivers[number]
-    lost = now - driver.entered - driver.ideal
-    stopped = 1.0 if now - driver.ready > _STANDING else 0.0
-    run.totals[COST] += run.vehicles[number - 1].weight * (
-        lost + run.settings.stop_weight * stopped
-    )
+    spent = now - driver.entered
+    lost, stopped = spent - driver.ideal, now - driver.ready > _STANDING
+    run.totals[COST] += vehicle.weight * (lost + run.settings.stop_weight * stopped)
     run.totals[DELAY] += lost
     run.totals[STOPS] += stopped
     run.totals[WORK] += 1.0
-    run.spent[driver.turn] += now - driver.entered
+    run.spent[driver.turn] += spent
     driver.entered, driver.ideal = now, 0.0
 
 
 @inlined
-def _mark(run: Run, number: int, now: float, speed: float, lane: int) -> None:
+def _mark(run: Run, driver: Any, vehicle: Any, now: float, speed: float, lane: int) -> None:
     if len(run.marks):
-        vehicle = run.vehicles[number - 1]
-        mark = run.marks[vehicle.first_mark + run.drivers[number].step - vehicle.first_step]
+        mark = run.marks[vehicle.first_mark + driver.step - vehicle.first_step]
         mark.time, mark.speed, mark.lane = now, speed, lane
 
 
 @inlined
-def _start_time(run: Run, number: int) -> float:
+def _start_time(vehicle: Any) -> float:
     """SUMO inserts on whole seconds, and counts the wait for one as delay."""
-    vehicle = run.vehicles[number - 1]
-    return vehicle.depart if vehicle.passing else math.ceil(vehicle.depart)
+    return np.float64(vehicle.depart if vehicle.passing else np.ceil(vehicle.depart))
 
 
 @inlined
 def _insert(run: Run, source: int, now: float) -> int:
     """Let the first vehicle waiting to start on a link enter it, if there is room."""
-    waiting = run.queues[source]
+    waiting = at(run.queues, source)
     number = waiting.head
-    driver, vehicle = run.drivers[number], run.vehicles[number - 1]
-    option = choose_lane(run, vehicle.first_step, vehicle.start_lane, now)
-    index = run.options[option].lane
-    free = max(room_at(run, index, now), 0.0 if vehicle.passing else run.queues[index].next_entry)
+    driver, vehicle = run.drivers[number], at(run.vehicles, number - 1)
+    choice = run.choices[run.steps[vehicle.first_step]]
+    option = choose_lane(run, choice, np.int64(vehicle.start_lane), now)
+    queue = run.queues[option.lane]
+    free = max(room_at(run, option.lane, now), 0.0 if vehicle.passing else queue.next_entry)
     if free > now:
-        _book(run, source, max(free, now + 0.1))
+        _book(run, source, waiting, max(free, now + 0.1))
         return NONE
-    run.queues[index].next_entry = now + run.lanes[index].insertion
+    queue.next_entry = now + run.lanes[option.lane].insertion
     waiting.head = driver.behind
     if waiting.head:
-        _book(run, source, max(now, _start_time(run, waiting.head)))
-    speed = max(float(vehicle.start_speed), 0.5 * CRAWL)
+        _book(run, source, waiting, max(now, _start_time(at(run.vehicles, waiting.head - 1))))
+    speed, skipped = max(vehicle.start_speed, 0.5 * CRAWL), np.float64(vehicle.start_position)
     driver.ready = now
-    _settle(run, number, now)
-    _mark(run, number, now, speed, index)
-    drive_link(run, number, option, now, speed, vehicle.start_position)
-    return _push(run, index, number)
+    _settle(run, driver, vehicle, now)
+    _mark(run, driver, vehicle, now, speed, option.lane)
+    driver.ready = now + drive_link(run, driver, vehicle, choice, option, speed, skipped)
+    return _push(run, option.lane, number, driver)
 
 
 @inlined
-def _decide(run: Run, lane: int, option: int, now: float) -> tuple[int, float]:
+def _decide(
+    run: Run, queue: Any, in_bay: int, index: int, room: float, now: float
+) -> tuple[int, float]:
     """What the head of a lane does at its line and, if it must wait, until when."""
-    queue, in_bay = run.queues[lane], run.lanes[lane].is_bay
-    index = run.drivers[queue.head].move
-    move = run.moves[index]
-    room = now if option == NONE else room_at(run, run.options[option].lane, now)
-    free = room if in_bay else max(room, run.uses[index].held_until, way_clear(run, queue, now))
+    move = at(run.moves, index)
+    free = room if in_bay else max(room, at(run.uses, index).held_until, way_clear(run, queue, now))
     if free <= now:
-        if in_bay or queue.gives_way:
+        if in_bay | queue.gives_way:
             free = gap_opens(run, move, now, now - queue.since)
-        if not in_bay and move.bay != NONE and (free > now or run.queues[move.bay].head):
-            free = room_at(run, move.bay, now)
+        if not in_bay and move.bay != NONE and (free > now or at(run.queues, move.bay).head):
+            free = room_at(run, np.uint32(move.bay), now)
             return _PULL_IN if free <= now else _WAIT, free
     if in_bay and (free <= now or room > now + 2.0):
         free = min(free, now + 2.0)
@@ -207,38 +199,42 @@ def _decide(run: Run, lane: int, option: int, now: float) -> tuple[int, float]:
 
 
 @inlined
-def _advance(run: Run, lane: int, now: float) -> int:
+def _advance(run: Run, index: int, now: float) -> int:
     """The head of a lane is at its line: let it go, or put it off."""
-    queue, in_bay = run.queues[lane], run.lanes[lane].is_bay
-    number, speed = queue.head, float(queue.speed)
-    driver, vehicle = run.drivers[number], run.vehicles[number - 1]
+    lane, queue = at(run.lanes, index), at(run.queues, index)
+    number, speed, in_bay = queue.head, np.float64(queue.speed), lane.is_bay
+    driver, vehicle = run.drivers[number], at(run.vehicles, number - 1)
     stuck = now - queue.since >= run.settings.teleport_after
-    action, option = _CROSS, NONE
-    if driver.move != NONE and not stuck:
-        if driver.step != vehicle.last_step:
-            option = choose_lane(run, driver.step + 1, run.moves[driver.move].target_lane, now)
-        action, free = _decide(run, lane, option, now)
-        if action == _WAIT:
-            _put_off(run, lane, now, free)
-            return NONE
-    if option == NONE or not in_bay:
-        _settle(run, number, now)
-    _pop(run, lane, now)
-    if driver.move == NONE or stuck:
+    if stuck | (driver.move == NONE):
+        _settle(run, driver, vehicle, now)
+        _pop(run, lane, queue, driver, vehicle, now)
         driver.step = NONE
         run.totals[STUCK] += stuck
         run.totals[COST] += stuck * run.settings.stuck_cost
         return NONE
-    move = run.moves[driver.move]
-    length = move.length - in_bay * run.lanes[lane].length
-    length = run.lanes[move.bay].length if action == _PULL_IN else length
-    taken, final = cover(length, speed, cruising(vehicle, move.speed), vehicle.acceleration)
+    move, stays = at(run.moves, driver.move), driver.step != vehicle.last_step
+    choice = run.choices[driver.next_choice]
+    option = choose_lane(run, choice, np.int64(move.target_lane), now)
+    room = room_at(run, option.lane, now) if stays else now
+    action, free = _decide(run, queue, in_bay, driver.move, room, now)
+    if action == _WAIT:
+        _put_off(run, queue, now, free)
+        return NONE
+    if not (in_bay and stays):
+        _settle(run, driver, vehicle, now)
+    _pop(run, lane, queue, driver, vehicle, now)
+    length = (
+        at(run.lanes, move.bay).length if action == _PULL_IN else move.length - in_bay * lane.length
+    )
+    taken, final = cover(
+        np.float64(length), speed, cruising(vehicle, move.speed), vehicle.acceleration
+    )
     if action == _PULL_IN:
         driver.ready, driver.speed = now + taken, min(final, _BAY_SPEED)
         queue.overhang = move.bay
-        return _push(run, move.bay, number)
-    run.uses[driver.move].passed = now
-    if option == NONE:
+        return _push(run, np.uint32(move.bay), number, driver)
+    at(run.uses, driver.move).passed = now
+    if not stays:
         # It leaves the area, but still has to regain its speed.
         usual = cruising(vehicle, run.lanes[move.target_lane].speed)
         regaining = max(0.0, usual - speed) ** 2 / (2.0 * vehicle.acceleration * usual)
@@ -247,9 +243,9 @@ def _advance(run: Run, lane: int, now: float) -> int:
         return NONE
     driver.step += 1
     driver.ideal = move.length / allowed(vehicle, move.speed)
-    _mark(run, number, now, speed, run.options[option].lane)
-    drive_link(run, number, option, now + taken, final, 0.0)
-    return _push(run, run.options[option].lane, number)
+    _mark(run, driver, vehicle, now, speed, option.lane)
+    driver.ready = now + taken + drive_link(run, driver, vehicle, choice, option, final, 0.0)
+    return _push(run, option.lane, number, driver)
 
 
 @inlined
@@ -257,18 +253,15 @@ def _line_up(run: Run) -> None:
     """Queue every vehicle at its source. They come in order of departure."""
     for number in range(1, len(run.vehicles) + 1):
         driver, vehicle = run.drivers[number], run.vehicles[number - 1]
-        driver.entered, driver.step, driver.turn = (
-            vehicle.depart,
-            vehicle.first_step,
-            vehicle.source,
-        )
-        source = len(run.lanes) + vehicle.source
+        driver.entered, driver.step = vehicle.depart, vehicle.first_step
+        driver.turn = vehicle.source
+        source = len(run.lanes) + np.int64(vehicle.source)
         waiting = run.queues[source]
         if waiting.tail:
             run.drivers[waiting.tail].behind = number
         else:
             waiting.head = number
-            _book(run, source, _start_time(run, number))
+            _book(run, source, waiting, _start_time(vehicle))
         waiting.tail = number
 
 
@@ -279,7 +272,21 @@ def _count_unfinished(run: Run) -> None:
         driver = run.drivers[number]
         if driver.step != NONE and driver.entered < horizon:
             driver.ideal = min(driver.ideal, horizon - driver.entered)
-            _settle(run, number, horizon)
+            _settle(run, driver, run.vehicles[number - 1], horizon)
+
+
+@inlined
+def _look_ahead(run: Run, index: int) -> None:
+    """An event is a chain of dependent loads, so start the next one's while this one runs."""
+    number = at(run.queues, index).head
+    driver = run.drivers[number]
+    prefetch(at(run.vehicles, number - 1))
+    prefetch(at(run.lanes, index))
+    prefetch(at(run.moves, driver.move))
+    prefetch(run.drivers[driver.behind])
+    lane = run.options[run.choices[driver.next_choice].first_option].lane
+    prefetch(run.lanes[lane])
+    prefetch(run.queues[lane])
 
 
 @inlined
@@ -288,18 +295,21 @@ def _simulate(run: Run, limits: np.ndarray, curve: np.ndarray) -> None:
     for checkpoint in range(len(curve)):
         first = checkpoint * CHECKPOINT
         for bucket in range(first, min(first + CHECKPOINT, len(run.buckets))):
-            while run.buckets[bucket]:
-                lane = run.buckets[bucket] - 1
-                run.buckets[bucket], now = run.queues[lane].later, run.queues[lane].due
-                if lane >= len(run.lanes):
-                    lane, woken = _insert(run, lane, now), NONE
+            while at(run.buckets, bucket):
+                index = np.int64(at(run.buckets, bucket)) - 1
+                queue = at(run.queues, index)
+                run.buckets[np.uintp(bucket)], now = queue.later, queue.due
+                if queue.later:
+                    _look_ahead(run, queue.later - 1)
+                if index >= len(run.lanes):
+                    index, woken = _insert(run, index, now), NONE
                 else:
-                    woken = _advance(run, lane, now)
-                    if woken == lane or not run.queues[lane].head:
-                        lane, woken = woken, NONE
-                while lane != NONE:
-                    _schedule(run, lane, now)
-                    lane, woken = woken, NONE
+                    woken = _advance(run, index, now)
+                    if woken == index or not queue.head:
+                        index, woken = woken, NONE
+                while index != NONE:
+                    _schedule(run, index, now)
+                    index, woken = woken, NONE
         curve[checkpoint] = run.totals[COST]
         if run.totals[COST] > limits[checkpoint]:
             run.totals[ABORTED] = 1.0
@@ -364,7 +374,8 @@ def _simulate_row(
         settings,
     )
     _simulate(run, batch.limits[row], batch.curves[row])
-    batch.totals[row] = totals[: batch.totals.shape[1]]
+    for column in range(batch.totals.shape[1]):
+        batch.totals[row, column] = totals[column]
 
 
 def _compile(sources: int) -> Callable[[Roads, Programs, np.ndarray, Settings, Batch], int]:

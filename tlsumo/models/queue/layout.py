@@ -64,7 +64,7 @@ class Layout:
             self._moves_by_turn[self.turn_of(connection)].append(move)
         self._choices: dict[tuple, int] = {}
         self._choice_rows: list[tuple[int, int, int, float, float]] = []
-        self._options: list[tuple[int, int, float]] = []
+        self._options: list[tuple[int, int, float, float]] = []
         self._decisions: dict[tuple, tuple[int, tuple[float, ...]]] = {}
         self._steps: list[int] = []
         self._paths: dict[tuple, tuple[int, int]] = {}
@@ -147,8 +147,11 @@ class Layout:
             turn = self.turns.setdefault((link, following), len(self.turns))
             first = len(self._options)
             self._choice_rows.append((first, first + len(options), turn, stop[1], 0.0))
-            self._options += options
+            self._options += [(*option, self._exit_speed(option[1])) for option in options]
         return self._choices[options, stop[1]], reach
+
+    def _exit_speed(self, move: int) -> float:
+        return 1000.0 if move == NONE else self.network.connections[self.connections[move]].speed
 
     def _build(self) -> Roads:
         moves, foes, bays = self._build_moves()

@@ -65,7 +65,9 @@ CHOICE = np.dtype(
     align=True,
 )
 # A lane that must be left soon is taken only if its queue is shorter by `reluctance` vehicles.
-OPTION = np.dtype([("lane", "u4"), ("move", "i4"), ("reluctance", "f4")], align=True)
+OPTION = np.dtype(
+    [("lane", "u4"), ("move", "i4"), ("reluctance", "f4"), ("exit_speed", "f4")], align=True
+)
 
 VEHICLE = np.dtype(
     [

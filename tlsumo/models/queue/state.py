@@ -8,11 +8,24 @@ from __future__ import annotations
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba import njit
+from llvmlite import ir
+from numba import njit, types
+from numba.core.cgutils import get_or_insert_function
+from numba.extending import intrinsic
 
 from tlsumo.models.queue.records import Settings
 
 NEVER = 1e9
+
+# Without reference counting, which would otherwise cost more than the arithmetic.
+inlined: Any = njit(
+    fastmath=True,
+    error_model="numpy",
+    _nrt=False,
+    forceinline=True,
+    no_cpython_wrapper=True,
+    no_cfunc_wrapper=True,
+)
 
 # A lane, a waiting place inside a junction, or the vehicles waiting to start on a link.
 QUEUE = np.dtype(
@@ -47,6 +60,7 @@ DRIVER = np.dtype(
         ("move", "i4"),
         ("behind", "u4"),
         ("turn", "u4"),
+        ("next_choice", "u4"),
     ],
     align=True,
 )
@@ -78,12 +92,20 @@ class Run(NamedTuple):
     settings: Settings
 
 
-# Without reference counting, which would otherwise cost more than the arithmetic.
-inlined: Any = njit(
-    fastmath=True,
-    error_model="numpy",
-    _nrt=False,
-    forceinline=True,
-    no_cpython_wrapper=True,
-    no_cfunc_wrapper=True,
-)
+@inlined
+def at(array: np.ndarray, index: int) -> Any:
+    """`array[index]` without numba's test for a negative index, which costs as much as the load."""
+    return array[np.uintp(index)]
+
+
+@intrinsic
+def prefetch(typing_context: Any, record: Any) -> Any:
+    """Ask the processor to fetch a record that will be read soon."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        address, word = builder.bitcast(arguments[0], ir.IntType(8).as_pointer()), ir.IntType(32)
+        kind = ir.FunctionType(ir.VoidType(), [address.type, word, word, word])
+        function = get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        builder.call(function, [address, word(0), word(3), word(1)])  # read, keep, data
+
+    return types.void(record), emit

@@ -29,6 +29,7 @@ def make(roads, tmp_path):
     "table",
     [
         MATRIX,
+        "East,zone,remark,West\n120,West,by camera,\n,East,,60\n",
         "Morning peak\nfrom/to;East;West;Total\nEast;0;60,0;60\nWest;120;0;120\nTotal;120;60;180\n",
         "origin,destination,trips\nWest,East,120\neast,WEST,60\n",
         "To,From,Vehicles,Minutes\nEast,West,30,15\nWest,East,15,15\n",
@@ -88,6 +89,8 @@ def test_trips_that_no_road_serves_are_reported(make):
     [
         (MATRIX.replace("East,60", "Eats,60"), ZONES, 'row 3.*"Eats". Nearest matches: "East"'),
         (MATRIX.replace(",East\n", ",Eats\n"), ZONES, 'row 1.*"Eats". Nearest matches: "East"'),
+        ("o,d,n\nWest,East,120\nEast,West,60\n", ZONES, "no header row"),
+        ("West,East,120\nEast,West,60\n", ZONES, "no header row"),
         (MATRIX, None, "--zones"),
         (MATRIX + "West,0,5\n", ZONES, "already given in row 2"),
         (MATRIX.replace("120", "12000000"), ZONES, "the limit is 200,000"),

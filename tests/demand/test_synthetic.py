@@ -39,10 +39,10 @@ def test_a_seed_gives_one_demand(roads, routes):
 def test_trials_thin_the_traffic_that_jams_and_spare_the_rest(roads, town_folder):
     index, random = roads.network.edge_indices(), np.random.default_rng(1)
     heavy, light = (index["104"], index["102#0"]), (index["-103#3"], index["107#2"])
-    departures = spread_over([heavy] * 9 + [light], 200, 600, random)
+    departures = spread_over([heavy] * 14 + [light], 300, 600, random)
     inputs = ["--net-file=built.net.xml", "--end=600"]
     kept, flows = thin_until_flowing(roads.network, departures, inputs, town_folder, random, id)
     left = Counter(route for _, route in kept)
     assert flows
-    assert 60 < left[heavy] < 170
+    assert 80 < left[heavy] < 220
     assert left[light] == 20

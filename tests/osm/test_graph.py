@@ -13,7 +13,7 @@ from tlsumo.osm.tags import normalise
 
 def steps(streets):
     """Each step that cars may take, by its coordinates."""
-    place = {ref: (round(n.lon, 6), round(n.lat, 6)) for ref, n in streets.nodes.items()}
+    place = {ref: (round(n.lon, 5), round(n.lat, 5)) for ref, n in streets.nodes.items()}
     return sorted((place[a], place[b]) for a, b in normalise(streets).links().edges)
 
 

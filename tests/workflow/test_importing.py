@@ -26,7 +26,7 @@ def contents(folder):
 def run_sumo(config):
     """SUMO's closing statistics."""
     log = run_program("sumo", ["-c", config.name, "--duration-log.statistics"], config.parent)
-    return {name: float(value) for name, value in re.findall(r"(\w+): ([\d.]+)", log)}
+    return {name: int(value) for name, value in re.findall(r"(\w+): (\d+)", log)}
 
 
 @pytest.fixture(scope="module")

@@ -110,12 +110,6 @@ def period_minutes(table: Table, row: Row, columns: dict[str, int]) -> float:
     return minutes or 60.0
 
 
-def ignored_columns(table: Table, columns: dict[str, int]) -> list[str]:
-    """A note, if the table has columns that were not used."""
-    unused = [c for i, c in enumerate(table.header.cells) if c and i not in columns.values()]
-    return [f"Columns of {table.path.name} not used: {', '.join(unused)}."] if unused else []
-
-
 def _describe(row: Row, columns: dict[str, int]) -> Description:
     cell = {name: row.at(columns.get(name)) for name in COLUMNS}
     source, target = cell["from_edge"] or cell["from"], cell["to_edge"] or cell["to"]
@@ -160,7 +154,7 @@ def read_counts(path: Path, roads: Roads) -> tuple[list[Count], list[str]]:
         counts.append(Count(rows[0].number, movement, movements.label(movement), flow))
     if not any(count.flow for count in counts):
         raise InputError(f"{path}: counts no vehicles. Fill in its count column.")
-    notes = ignored_columns(table, columns)
+    notes = table.unread(columns, "count")
     if any(len(seen) > 1 for seen in periods.values()):
         notes.append("Counts of one movement over several periods were averaged.")
     return counts, notes

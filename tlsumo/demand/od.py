@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -12,7 +13,7 @@ import numpy as np
 
 from tlsumo.core.errors import InputError
 from tlsumo.demand.capacity import Capacity, queueing_seconds
-from tlsumo.demand.counts import COLUMNS, ignored_columns, period_minutes
+from tlsumo.demand.counts import COLUMNS, period_minutes
 from tlsumo.demand.roads import Roads, Route
 from tlsumo.demand.routing import Router, Tree
 from tlsumo.demand.tables import Row, Table, heading, is_total, read_table
@@ -24,6 +25,7 @@ _COLUMNS = {
     "trips": {"trips", "demand", *COLUMNS["count"]},
     **{name: COLUMNS[name] for name in ("minutes", "begin", "end")},
 }
+_NUMBER = re.compile(r"[\d., ]+")
 _SLICES = 5
 """Trips are routed in this many parts, each round the queues of those before."""
 _STARTS_A_SLICE = 6
@@ -64,14 +66,11 @@ def _matrix_entries(table: Table, zones: Zones) -> Iterator[_Entry]:
     """Origins run down the side, and destinations along the top."""
     labels = table.header.cells
     rows = [row for row in table.rows if sum(map(bool, row.cells)) > 1]
-    # The origins stand left of the first destination; an index column may stand left of them.
-    first = next(i for i, label in enumerate(labels) if i and label in zones)
-    named = [i for i in range(first) if any(row.at(i) in zones for row in rows)]
-    side = max(named, key=lambda i: (len({row.at(i) for row in rows}), i), default=first - 1)
-    if named and not all(row.at(side) in zones for row in rows):
-        side = named[0]
-    for column in range(side + 1, len(labels)):
-        if is_total(labels[column]):
+    others = [column for column, label in enumerate(labels) if label not in zones]
+    side = max(others, key=lambda column: sum(row.at(column) in zones for row in rows))
+    for column in range(len(labels)):
+        is_text = column in others and not any(_NUMBER.fullmatch(r.at(column)) for r in rows)
+        if column == side or is_text or is_total(labels[column]):
             continue
         if labels[column] not in zones:
             raise table.fault(table.header, zones.unknown(labels[column]))
@@ -86,8 +85,12 @@ def read_od(path: Path, zones: Zones) -> tuple[list[Pair], list[str]]:
     def is_header(row: Row) -> bool:
         if _lists_pairs(row):
             return True
-        known = sum(cell in zones for cell in row.cells[1:])
-        return row.at(0) not in zones and known > 0 and 2 * known >= sum(map(bool, row.cells[1:]))
+        unknown = [cell for cell in row.cells if cell not in zones]
+        known = len(row.cells) - len(unknown)
+        # One cell is the corner. In a row of trips, the rest would be numbers that are no zones.
+        numbers = sum(bool(_NUMBER.fullmatch(cell)) for cell in row.cells[1:] if cell in unknown)
+        has_corner = any(not _NUMBER.fullmatch(c) for c in unknown) or row.at(0) in unknown
+        return has_corner and known > numbers and known + 2 >= len(unknown)
 
     wanted = (
         'the columns "origin", "destination" and "trips", or a matrix whose first row names '
@@ -96,7 +99,7 @@ def read_od(path: Path, zones: Zones) -> tuple[list[Pair], list[str]]:
     table = read_table(path, is_header, wanted, zones.names())
     if _lists_pairs(table.header):
         columns = table.columns(_COLUMNS)
-        entries, notes = _row_entries(table, columns), ignored_columns(table, columns)
+        entries, notes = _row_entries(table, columns), table.unread(columns, "trips")
     else:
         entries, notes = _matrix_entries(table, zones), []
     pairs = _pooled(table, entries, zones)

@@ -67,12 +67,22 @@ class Table:
                 found[name] = place
         return found
 
+    def unread(self, columns: Mapping[str, int], quantity: str) -> list[str]:
+        """Notes on the columns that were not used, and the rows that give no `quantity`."""
+        unused = [c for i, c in enumerate(self.header.cells) if c and i not in columns.values()]
+        blank = [str(r.number) for r in self.rows if self.number(r, columns[quantity]) is None]
+        notes = [f"Columns of {self.path.name} not used: {', '.join(unused)}."] if unused else []
+        if blank:
+            listed = ", ".join(blank[:5]) + (", ..." if blank[5:] else "")
+            notes.append(f"Rows of {self.path.name} with no {quantity}: {len(blank)} ({listed}).")
+        return notes
+
     def number(self, row: Row, column: int) -> float | None:
         """The quantity in a cell, which may not be negative; None if the cell is blank."""
         cell = row.at(column)
         if cell.casefold() in _NOTHING:
             return None
-        digits = re.sub(r"(?<=\d)[ '\u2019](?=\d{3}(\D|$))", "", cell.lower().removeprefix("+"))
+        digits = re.sub(r"(?<=\d)[ '\u2019](?=\d{3}(\D|$))", "", fold(cell).removeprefix("+"))
         marks = [mark for mark, form in _WRITTEN_WITH.items() if form.fullmatch(digits)]
         if not marks or not re.match(r"[.,]?\d", digits):
             raise self.fault(row, f'"{cell}" is not a number of 0 or more. Give only the number.')
@@ -210,7 +220,7 @@ def _below_header(
 
 def _is_aside(row: Row) -> bool:
     first = next(filter(None, row.cells))
-    return is_total(first) or (first.startswith("#") and not first.endswith(("?", "!")))
+    return is_total(first) or first.startswith("# ")
 
 
 def read_table(

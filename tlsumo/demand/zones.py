@@ -212,7 +212,7 @@ def _key(name: str) -> str:
 
 def _degrees(table: Table, row: Row, column: int | None) -> float:
     cell = row.at(column)
-    plain = cell.replace(",", ".").replace("\u2212", "-")
-    if re.fullmatch(r"[-+]?\d+(\.\d*)?", plain) and abs(float(plain)) <= 180:
+    plain = fold(cell).replace(",", ".").replace("\u2212", "-")
+    if re.fullmatch(r"[-+]?\d+(\.\d*)?(e[-+]?\d+)?", plain) and abs(float(plain)) <= 180:
         return float(plain)
     raise table.fault(row, f'"{cell}" is no coordinate. Give lon and lat in degrees, or edges.')

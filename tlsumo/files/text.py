@@ -60,6 +60,10 @@ def decode(path: Path, content: bytes, expected: Collection[str] = ()) -> str:
             raise InputError(
                 f"{path}: its {encoding} text is damaged or cut short. Save it again."
             ) from error
+    lenient = content.decode(errors="replace")
+    stray = lenient.count("\ufffd")
+    if 2 * stray < len(lenient) - len(lenient.encode("ascii", "ignore")):
+        return lenient  # UTF-8 with a stray byte, which a code page would garble throughout.
     names = {fold(name) for name in expected if not name.isascii()}
     best, most = "", -1
     for page in _CODE_PAGES:

@@ -84,6 +84,7 @@ def build_network(
         run_program("netconvert", [*second, *_ALWAYS, *side, "-o", "second.net.xml"], scratch)
         root = xml.read_tree(scratch / "second.net.xml")
         junction_of = _junctions(root, xml.read_tree(scratch / "joined.nod.xml"))
+    _restore_names(root, streets)
     _record_long_bans(root, banned)
     allow_walking_time(root)
     return BuiltNetwork(root, junction_of)
@@ -129,6 +130,14 @@ def _junctions(net: xml.Element, joined: xml.Element) -> dict[int, str]:
     names = (j.get("id") for j in net.iterfind("junction") if j.get("type") != "internal")
     owners = {groups[ref]: name for name in names for ref in _NODE_ID.findall(name)}
     return {int(ref): owners[groups[ref]] for ref in list(groups) if groups[ref] in owners}
+
+
+def _restore_names(net: xml.Element, streets: StreetMap) -> None:
+    """netconvert escapes a name once more on each pass, which garbles one with & or '."""
+    names = {str(number): way.tags.get("name") for number, way in streets.ways.items()}
+    for edge in net.iterfind("edge[@name]"):
+        if name := names.get(edge.get("id").lstrip("-").partition("#")[0]):
+            edge.set("name", name)
 
 
 def _record_long_bans(net: xml.Element, banned: list[EdgeRun]) -> None:

@@ -29,6 +29,22 @@ def optimize_into(scenario: Scenario, options: OptimizeOptions, folder: Path) ->
     return result
 
 
+def _schedule_into(
+    scenario: Scenario, texts: list[str], options: OptimizeOptions, folder: Path
+) -> None:
+    from tlsumo.workflow.plan_store import PLAN_XML, prepare_folder
+    from tlsumo.workflow.schedule import optimize_periods, parse_periods, save_schedule
+
+    periods = parse_periods(texts)
+    prepare_folder(scenario, folder)
+    with progress_bar() as progress:
+        results = optimize_periods(scenario, periods, options, progress)
+    notes = save_schedule(results, folder)
+    for (begin, end), result in zip(periods, results, strict=True):
+        typer.echo("\n".join([f"From {begin:g} to {end:g} s:", *result_lines(result), ""]))
+    typer.echo("\n".join([*notes, f"Schedule: {folder / PLAN_XML}"]))
+
+
 def optimize_command(
     scenario: opt.ScenarioPath,
     output: opt.Output,
@@ -45,10 +61,12 @@ def optimize_command(
     lock: opt.Lock = None,
     min_green: opt.MinGreen = 5,
     max_green: opt.MaxGreen = None,
-    min_cycle: opt.MinCycle = 20,
+    min_cycle: opt.MinCycle = 16,
     max_cycle: opt.MaxCycle = 120,
     begin: opt.Begin = None,
     end: opt.End = None,
+    period: opt.Periods = None,
+    routes: opt.Routes = None,
 ) -> None:
     """Search for a signal plan, and write it as plan.add.xml and plan.json.
 
@@ -57,4 +75,8 @@ def optimize_command(
     options = opt.optimize_options(locals())
     from tlsumo.sumo.reader import read_scenario
 
-    optimize_into(read_scenario(scenario, begin=begin, end=end), options, output)
+    city = read_scenario(scenario, routes=routes or (), begin=begin, end=end)
+    if period:
+        _schedule_into(city, period, options, output)
+    else:
+        optimize_into(city, options, output)

@@ -19,10 +19,18 @@ def _option(name: str, metavar: str | None, panel: str, text: str) -> Any:
 
 
 ScenarioPath = Annotated[
-    Path, typer.Argument(metavar="SCENARIO", help="A .sumocfg file, or a folder with one.")
+    Path, typer.Argument(metavar="SCENARIO", help="A .sumocfg, a .net.xml, or their folder.")
 ]
 Output = Annotated[
     Path, typer.Option("--output", "-o", metavar="DIR", help="Where to write the results.")
+]
+Routes = Annotated[
+    list[Path] | None,
+    typer.Option("--routes", metavar="FILE", help="Use this route file. Repeatable."),
+]
+Periods = Annotated[
+    list[str] | None,
+    _option("--period", "BEGIN-END", _PERIOD, "Repeat this for a time-of-day schedule."),
 ]
 Begin = Annotated[
     str | None, _option("--begin", "TIME", _PERIOD, "Start here, in seconds or as 7:00:00.")

@@ -76,10 +76,11 @@ def run_command(
     lock: opt.Lock = None,
     min_green: opt.MinGreen = 5,
     max_green: opt.MaxGreen = None,
-    min_cycle: opt.MinCycle = 20,
+    min_cycle: opt.MinCycle = 16,
     max_cycle: opt.MaxCycle = 120,
     begin: opt.Begin = None,
     end: opt.End = None,
+    routes: opt.Routes = None,
     seeds: opt.Seeds = "1-5",
     gui: opt.Gui = False,
     min_gain: opt.MinGain = None,
@@ -108,9 +109,11 @@ def run_command(
         zones=zones,
         duration=duration,
     )
-    is_ready = is_scenario(Path(source)) and importing == ImportOptions()
+    is_ready = (
+        is_scenario(Path(source)) or (bool(routes) and ".net.xml" in source)
+    ) and importing == ImportOptions()
     config = Path(source) if is_ready else _import(source, output, importing)
-    scenario = read_scenario(config, begin=begin, end=end)
+    scenario = read_scenario(config, routes=routes or (), begin=begin, end=end)
     apply_gate(_retime_and_prove(scenario, options, output, numbers, gui), min_gain)
 
 

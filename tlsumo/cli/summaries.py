@@ -41,7 +41,7 @@ def result_lines(result: Result) -> Iterator[str]:
     if proposal.predicted_delay is not None and result.delay > 0:
         error = proposal.predicted_delay / result.delay - 1
         yield f"Fidelity: the model predicted {proposal.predicted_delay:.1f} s ({error:+.0%})."
-    yield from proposal.notes
+    yield from proposal.notes + result.scenario.notes
     if result.scenario.synthetic:
         yield SYNTHETIC
 
@@ -59,5 +59,6 @@ def validation_lines(validation: Validation) -> Iterator[str]:
         yield f"Delay is {validation.gain:.1f}% lower, but these seeds do not prove it. Add more."
     else:
         yield f"The plan does not cut delay: it changes it by {0 - validation.gain:+.1f}%."
+    yield from validation.scenario.notes
     if validation.scenario.synthetic:
         yield SYNTHETIC

@@ -62,6 +62,7 @@ def validate_command(
     reroute: opt.Reroute = False,
     begin: opt.Begin = None,
     end: opt.End = None,
+    routes: opt.Routes = None,
 ) -> None:
     """Replay a plan and the given programs in SUMO on the same seeds, and compare them.
 
@@ -74,7 +75,7 @@ def validate_command(
     from tlsumo.workflow.validate import scaled, validate
 
     numbers = check_wishes(seeds, gui, min_gain)
-    city = read_scenario(scenario, begin=begin, end=end)
+    city = read_scenario(scenario, routes=routes or (), begin=begin, end=end)
     programs = replayable(city, plan)
     folder = output or results_folder(plan)
     if folder is not None:

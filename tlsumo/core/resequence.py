@@ -76,7 +76,7 @@ def _orders(stages: list[_Stage]) -> Iterator[tuple[int, ...]]:
                 yield first, *rest[:i], rest[i + 1], rest[i], *rest[i + 2 :]
 
 
-def _all_red(transition: Sequence[Phase]) -> float:
+def all_red_time(transition: Sequence[Phase]) -> float:
     return sum(p.duration for p in transition if not set(p.state) & set(GREEN + YELLOW))
 
 
@@ -87,7 +87,7 @@ def _green_time(transition: Sequence[Phase]) -> float:
 def _transition(needs: Requirements, stages: list[_Stage], i: int, j: int) -> tuple[Phase, ...]:
     given = stages[i].transition
     passed = [stages[(i + step) % len(stages)] for step in range((j - i - 1) % len(stages) + 1)]
-    all_red = max(_all_red(stage.transition) for stage in passed)
+    all_red = max(all_red_time(stage.transition) for stage in passed)
     built = build_transition(needs, stages[i].state, stages[j].state, all_red)
     if len(passed) > 1:
         return built

@@ -15,7 +15,7 @@ class Rules:
 
     min_green: int = 5
     max_green: int | None = None
-    min_cycle: int = 20
+    min_cycle: int = 16
     max_cycle: int = 120
     keep_stages: bool = False
     """Change only times, never the order or the number of stages."""

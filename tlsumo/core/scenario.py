@@ -25,6 +25,8 @@ class Scenario:
     """Seconds after which SUMO moves a stuck vehicle on; infinite if it never does."""
     synthetic: bool = False
     """True if the demand was made up, which every shown result must say."""
+    notes: tuple[str, ...] = ()
+    """Where it is run differently from plain SUMO, in words for the user."""
 
 
 @dataclass(frozen=True, slots=True)

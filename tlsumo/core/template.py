@@ -33,11 +33,11 @@ class Template:
         """Seconds a cycle in transitions and fixed phases."""
         return sum(int(p.duration) for i, p in enumerate(self.phases) if i not in self.stages)
 
-    @property
+    @cached_property
     def min_cycle(self) -> int:
         return self.fixed_time + sum(self.min_greens)
 
-    @property
+    @cached_property
     def max_cycle(self) -> int:
         return self.fixed_time + sum(self.max_greens)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping, Sequence
 from itertools import count
 from pathlib import Path
 
@@ -9,7 +10,8 @@ from lxml import etree
 
 from tlsumo.core.errors import InputError
 from tlsumo.core.network import Network, Signal
-from tlsumo.core.plan import Plan
+from tlsumo.core.plan import Plan, Program
+from tlsumo.core.schedule import Switch
 from tlsumo.files import xml
 from tlsumo.sumo.programs import ProgramStore, additional_elements
 
@@ -24,22 +26,44 @@ def unused_program_id(signal: Signal) -> str:
     return next(name for name in names if name not in signal.program_ids)
 
 
+def _add_program(root: xml.Element, signal: str, name: str, program: Program) -> None:
+    logic = etree.SubElement(root, "tlLogic", id=signal, type=program.kind, programID=name)
+    logic.set("offset", seconds(program.offset))
+    for key, value in program.parameters:
+        etree.SubElement(logic, "param", key=key, value=value)
+    for phase in program.phases:
+        element = etree.SubElement(logic, "phase", duration=seconds(phase.duration))
+        element.set("state", phase.state)
+        for key, limit in (("minDur", phase.min_duration), ("maxDur", phase.max_duration)):
+            if limit is not None:
+                element.set(key, seconds(limit))
+        element.attrib.update(phase.attributes)
+
+
 def plan_xml(network: Network, plan: Plan) -> bytes:
     root = etree.Element("additional")
-    for name, program in plan.programs.items():
-        logic = etree.SubElement(root, "tlLogic", id=name, type=program.kind)
-        logic.set("programID", unused_program_id(network.signals[name]))
-        logic.set("offset", seconds(program.offset))
-        for key, value in program.parameters:
-            etree.SubElement(logic, "param", key=key, value=value)
-        for phase in program.phases:
-            element = etree.SubElement(
-                logic, "phase", duration=seconds(phase.duration), state=phase.state
-            )
-            for key, limit in (("minDur", phase.min_duration), ("maxDur", phase.max_duration)):
-                if limit is not None:
-                    element.set(key, seconds(limit))
-            element.attrib.update(phase.attributes)
+    for signal, program in plan.programs.items():
+        _add_program(root, signal, unused_program_id(network.signals[signal]), program)
+    return xml.serialise(root)
+
+
+def schedule_xml(network: Network, schedule: Mapping[str, Sequence[Switch]]) -> bytes:
+    """Programs, and for each signal the WAUT that switches between them."""
+    root = etree.Element("additional")
+    for signal, switches in schedule.items():
+        stem = unused_program_id(network.signals[signal])
+        names = [
+            f"{stem}-{'bridge' if s.is_bridge else 'plan'}-{(i + 3) // 2}"
+            for i, s in enumerate(switches)
+        ]
+        for name, switch in zip(names, switches, strict=True):
+            _add_program(root, signal, name, switch.program)
+        waut = etree.SubElement(
+            root, "WAUT", id=f"{stem}-{signal}", startProg=names[0], refTime="0"
+        )
+        for name, switch in zip(names[1:], switches[1:], strict=True):
+            etree.SubElement(waut, "wautSwitch", time=seconds(switch.time), to=name)
+        etree.SubElement(root, "wautJunction", wautID=waut.get("id"), junctionID=signal)
     return xml.serialise(root)
 
 

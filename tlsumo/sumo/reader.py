@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import os
 import re
-from itertools import islice
+from collections.abc import Sequence
 from pathlib import Path
 from urllib.parse import unquote
 
@@ -13,8 +13,10 @@ from tlsumo.core.errors import InputError
 from tlsumo.core.scenario import Scenario
 from tlsumo.files import xml
 from tlsumo.sumo.netfile import read_network
+from tlsumo.sumo.routefiles import survey
 from tlsumo.sumo.times import parse_time
 
+_ENDINGS = (".net.xml",), (".rou.xml", ".trips.xml"), (".add.xml",)
 _SYNONYMS = {
     "n": "net-file",
     "net": "net-file",
@@ -42,19 +44,19 @@ def is_scenario(path: Path) -> bool:
     return path.suffix.lower() == ".sumocfg" or os.path.isdir(path)  # noqa: PTH112 (never raises)
 
 
-def find_config(path: Path) -> Path:
-    """The configuration itself, or the one in a folder."""
-    if not path.is_dir():
-        return path
-    found = sorted(file for file in path.iterdir() if file.suffix.lower() == ".sumocfg")
-    if path / "scenario.sumocfg" in found:
-        return path / "scenario.sumocfg"
-    if len(found) == 1:
-        return found[0]
-    if not found:
-        raise InputError(f"{path}: holds no .sumocfg file. Make one with `tlsumo import`.")
-    names = ", ".join(file.name for file in found)
-    raise InputError(f"{path}: holds several scenarios ({names}). Name one of them.")
+def _named(folder: Path, endings: tuple[str, ...]) -> list[Path]:
+    names = ((file.name.lower().removesuffix(".gz"), file) for file in sorted(folder.iterdir()))
+    return [file for name, file in names if name.endswith(endings) and name != "plan.add.xml"]
+
+
+def _find_config(folder: Path) -> Path | None:
+    found = _named(folder, (".sumocfg",))
+    if folder / "scenario.sumocfg" in found:
+        return folder / "scenario.sumocfg"
+    if len(found) > 1:
+        names = ", ".join(file.name for file in found)
+        raise InputError(f"{folder}: holds several scenarios ({names}). Name one of them.")
+    return found[0] if found else None
 
 
 def _read_options(config: Path) -> dict[str, str]:
@@ -92,48 +94,68 @@ def _time(config: Path, options: dict[str, str], name: str, default: float) -> f
         ) from None
 
 
-def _is_synthetic(route_file: Path) -> bool:
-    marks = (
-        parameter.get("value")
-        for element in islice(xml.children(route_file), 5)
-        for parameter in element.iterfind("param[@key='tlsumo.demand']")
-    )
-    return "synthetic" in marks
+def _inputs(path: Path) -> tuple[Path, dict[str, str], list[Sequence[Path]]]:
+    """What names the scenario, its options, and its network, route and additional files."""
+    if path.name.lower().removesuffix(".gz").endswith(".net.xml"):
+        return path, {}, [[path], [], []]
+    config = _find_config(path) if path.is_dir() else path
+    if config is None:
+        files: list[Sequence[Path]] = [_named(path, endings) for endings in _ENDINGS]
+        if len(files[0]) != 1:
+            raise InputError(
+                f"{path}: holds no .sumocfg file, nor one .net.xml file with its routes. "
+                "Make a scenario with `tlsumo import`."
+            )
+        return files[0][0], {}, files
+    options = _read_options(config)
+    names = ("net-file", "route-files", "additional-files")
+    return config, options, [listed_files(config, options.pop(name, "")) for name in names]
 
 
 def read_scenario(
-    path: Path, *, begin: float | str | None = None, end: float | str | None = None
+    path: Path,
+    *,
+    routes: Sequence[Path] = (),
+    begin: float | str | None = None,
+    end: float | str | None = None,
 ) -> Scenario:
-    """Read a `.sumocfg`, or a folder with one. Demand is left to SUMO: see `runs.observe`.
+    """Read a `.sumocfg`, a `.net.xml` with `routes`, or a folder with either.
 
-    `begin` and `end` replace the configuration's period.
+    `routes`, `begin` and `end` replace the configuration's own. The vehicles themselves are left
+    to SUMO: see `runs.observe`.
     """
-    config = find_config(path).absolute()
-    options = _read_options(config)
-    options |= {name: str(t) for name, t in (("begin", begin), ("end", end)) if t is not None}
-    begin, end = _time(config, options, "begin", 0.0), _time(config, options, "end", -1.0)
-    if 0 <= end <= begin:
-        raise InputError(f"{config}: ends at {end:g} s but begins at {begin:g} s. Mend the period.")
-    teleport = _time(config, options, "time-to-teleport", 300.0)
-    nets, routes, additionals = (
-        listed_files(config, options.pop(name, ""))
-        for name in ("net-file", "route-files", "additional-files")
-    )
+    config, options, (nets, own_routes, additionals) = _inputs(path.absolute())
     if len(nets) != 1:
         raise InputError(f'{config}: names no network. Add one <net-file value="..."/>.')
+    options |= {name: str(t) for name, t in (("begin", begin), ("end", end)) if t is not None}
+    first, last = _time(config, options, "begin", 0.0), _time(config, options, "end", -1.0)
+    if first < 0 or 0 <= last <= first:
+        raise InputError(f"{config}: cannot run from {first:g} s to {last:g} s. Mend the period.")
+    teleport = _time(config, options, "time-to-teleport", 300.0)
+    network = read_network(nets[0], additionals, first)
+    route_files = tuple(file.absolute() for file in routes or own_routes)
+    if not route_files and not additionals:
+        raise InputError(f"{config}: comes with no vehicles. Give a route file with --routes.")
+    facts, notes = survey(route_files), []
+    if facts.unsorted is not None:
+        options["route-steps"] = "0"
+        notes.append(
+            f"{facts.unsorted.name} is not sorted by departure. All its vehicles are run; plain "
+            "sumo skips some unless it is given --route-steps 0."
+        )
+    kept = (
+        name for name in options if name not in ("begin", "end") and not _DROPPED.fullmatch(name)
+    )
     return Scenario(
         config,
-        read_network(nets[0], additionals, begin),
+        network,
         nets[0],
-        routes,
-        additionals,
-        tuple(
-            item
-            for item in options.items()
-            if item[0] not in ("begin", "end") and not _DROPPED.fullmatch(item[0])
-        ),
-        begin,
-        end if end >= 0 else None,
+        route_files,
+        tuple(additionals),
+        tuple((name, options[name]) for name in kept),
+        first,
+        last if last >= 0 else None,
         teleport if teleport > 0 else math.inf,
-        any(map(_is_synthetic, routes)),
+        facts.synthetic,
+        tuple(notes),
     )

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from tlsumo.workflow.optimize import Result
 
 PLAN_XML, PLAN_JSON = "plan.add.xml", "plan.json"
-FORMAT, FORMAT_VERSION = "tlsumo-plan", 1
+FORMAT, SCHEDULE_FORMAT, FORMAT_VERSION = "tlsumo-plan", "tlsumo-schedule", 1
 
 
 def json_bytes(document: object) -> bytes:
@@ -136,6 +136,8 @@ def read_plan_document(path: Path) -> dict[str, Any]:
         document = json.loads(decode(path, read_bytes(path)))
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path}: not valid JSON ({error}). Use {PLAN_XML} instead.") from error
+    if isinstance(document, dict) and document.get("format") == SCHEDULE_FORMAT:
+        raise InputError(f"{path}: lists a schedule's periods. Give the {PLAN_XML} beside it.")
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise InputError(f"{path}: not a plan. Give the {PLAN_JSON} that `tlsumo optimize` wrote.")
     if document.get("format_version") != FORMAT_VERSION:
@@ -163,14 +165,9 @@ def find_plan(path: Path) -> Path:
 
 def results_folder(path: Path) -> Path | None:
     """The folder of a plan that tlsumo wrote, if further results can go there."""
-    folder = find_plan(path).parent
-    return (
-        folder
-        if (folder / PLAN_JSON).is_file()
-        and find_plan(path).name in (PLAN_XML, PLAN_JSON)
-        and os.access(folder, os.W_OK)
-        else None
-    )
+    path = find_plan(path)
+    is_ours = path.name in (PLAN_XML, PLAN_JSON) and (path.parent / PLAN_JSON).is_file()
+    return path.parent if is_ours and os.access(path.parent, os.W_OK) else None
 
 
 def load_plan(scenario: Scenario, path: Path) -> Plan:

@@ -10,10 +10,11 @@ from tlsumo.core.demand import TRANSIT_CLASSES, Traffic
 from tlsumo.models.queue.layout import Layout
 from tlsumo.models.queue.records import MARK, NONE, VEHICLE
 
-JITTER = 2.0
+JITTER = 1.5
 """Seconds by which departures vary between copies. Platoons at the border survive that."""
 _DAWDLE_HEADWAY = 0.62  # s of headway for each unit of SUMO's driver imperfection
 _DAWDLE_SCATTER = 0.9
+_LONGER_THAN_ANY_DAY = 1e7  # s
 _JUNCTION_LENGTH = 12.0  # m, typical, from where a vehicle was last seen to the start of an area
 
 
@@ -52,21 +53,30 @@ def build_fleet(layout: Layout, traffic: Traffic, bus_weight: float = 1.0) -> np
     return np.array(rows, VEHICLE)
 
 
+def _picked(records: np.ndarray, indices: np.ndarray) -> np.ndarray:
+    """`records[indices]`, copied as bytes: numpy is far slower when it goes field by field."""
+    return records.view(f"V{records.itemsize}").take(indices).view(records.dtype)
+
+
 def jittered(
     fleet: np.ndarray, rng: np.random.Generator, scale: float = 1.0, jitter: float = JITTER
 ) -> np.ndarray:
     """Another day's version of a fleet, with `scale` times as many vehicles."""
-    # Thin out or double evenly along each source, so that no approach is scaled by luck.
-    order = np.lexsort((fleet["depart"], fleet["source"]))
-    edges = np.floor(np.arange(len(fleet) + 1) * scale + rng.random())
-    copy = np.repeat(fleet[order], np.diff(edges).astype(np.intp))
-    copy["depart"] = np.abs(copy["depart"] + rng.uniform(-jitter, jitter, len(copy)))
+    chosen = np.arange(len(fleet))
+    if scale != 1.0:
+        # Thin out or double evenly along each source, so that no approach is scaled by luck.
+        edges = np.floor(np.arange(len(fleet) + 1) * scale + rng.random())
+        chosen = np.argsort(fleet["source"], kind="stable").repeat(np.diff(edges).astype(np.intp))
+    departures = np.abs(fleet["depart"][chosen] + rng.uniform(-jitter, jitter, len(chosen)))
+    order = np.argsort(departures, kind="stable")
+    copy = _picked(fleet, chosen[order])
+    copy["depart"] = departures[order]
     for kind in np.unique(copy["spacing"]):
         alike = np.flatnonzero(copy["spacing"] == kind)
         drawn = rng.permutation(alike)
         for habit in ("factor", "top_speed", "reaction"):
             copy[habit][alike] = copy[habit][drawn]
-    return copy[np.argsort(copy["depart"], kind="stable")]
+    return copy
 
 
 @dataclass(frozen=True)
@@ -80,7 +90,7 @@ class Fleets:
 
     @classmethod
     def of(cls, fleets: list[np.ndarray]) -> Fleets:
-        vehicles = np.concatenate(fleets, dtype=VEHICLE)
+        vehicles = np.concatenate([f.view(f"V{VEHICLE.itemsize}") for f in fleets]).view(VEHICLE)
         sizes = np.array([len(fleet) for fleet in fleets])
         steps = vehicles["last_step"] - vehicles["first_step"] + 1
         vehicles["first_mark"] = np.cumsum(steps) - steps
@@ -123,17 +133,24 @@ class Trace:
         broken = (np.diff(inside) > 1) | (np.diff(self._owner[inside]) > 0)
         first = inside[np.concatenate([[True], broken])[: len(inside)]]
         last = inside[np.concatenate([broken, [True]])[: len(inside)]]
-        owner, entry = self._owner[first], self.marks[first]
-        trips = self._fleets.vehicles[owner]
-        passing = self._step[first] != trips["first_step"]
-        trips["first_step"], trips["last_step"] = self._step[first], self._step[last]
-        trips["source"], trips["passing"] = self._link[first], passing
-        for name, mark in (("depart", "time"), ("start_speed", "speed"), ("start_lane", "lane")):
-            trips[name][passing] = entry[mark][passing]
-        trips["start_position"][passing] = -_JUNCTION_LENGTH
+        vehicles, owner = self._fleets.vehicles, self._owner[first]
+        passing = self._step[first] != vehicles["first_step"][owner]
+        times = np.where(passing, self.marks["time"][first], vehicles["depart"][owner])
         fleet = np.searchsorted(self._fleets.ranges[:, 1], owner, side="right")
-        reached = ~passing | (entry["time"] > 0)
-        trips, fleet = trips[reached], fleet[reached]
-        order = np.lexsort((trips["depart"], fleet))
+        reached = np.flatnonzero(~passing | (times > 0))
+        order = reached[np.argsort((fleet * _LONGER_THAN_ANY_DAY + times)[reached], kind="stable")]
+        first, passing, trips = first[order], passing[order], _picked(vehicles, owner[order])
+        trips["first_step"], trips["last_step"] = self._step[first], self._step[last[order]]
+        trips["source"], trips["passing"], trips["depart"] = (
+            self._link[first],
+            passing,
+            times[order],
+        )
+        for name, at_border in (
+            ("start_speed", self.marks["speed"][first]),
+            ("start_lane", self.marks["lane"][first]),
+            ("start_position", -_JUNCTION_LENGTH),
+        ):
+            trips[name] = np.where(passing, at_border, trips[name])
         bounds = np.searchsorted(fleet[order], np.arange(len(self._fleets) + 1))
-        return Fleets(trips[order], np.column_stack([bounds[:-1], bounds[1:]]), self._fleets.sizes)
+        return Fleets(trips, np.column_stack([bounds[:-1], bounds[1:]]), self._fleets.sizes)

@@ -78,7 +78,7 @@ class QueueLandscape:
     ) -> Batch:
         """Each of these rows on each of these days, charged to the budget."""
         batch = self.model.run(
-            timings, fleets, np.repeat(rows, len(days)), np.tile(days, len(rows)), **extra
+            timings, fleets, np.repeat(rows, len(days)), np.array([*days] * len(rows)), **extra
         )
         work = batch.totals[:, WORK].sum() + _RUN_OVERHEAD * len(batch.totals)
         self.budget.spend(work / self._whole_work)

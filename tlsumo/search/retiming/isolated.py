@@ -11,7 +11,7 @@ from tlsumo.core.rules import Rules
 from tlsumo.core.template import Template
 from tlsumo.search.retiming import moves
 
-CYCLES = (20, 24, 28, 32, 36, 40, 45, 50, 56, 64, 72, 80, 90, 100, 110, 120, 135, 150, 180, 240)
+CYCLES = (16, 20, 24, 28, 32, 36, 40, 45, 50, 56, 64, 72, 80, 90, 100, 110, 120, 135, 150, 180, 240)
 _SCREENING_CYCLES = (40, 80)
 _SEQUENCES_KEPT = 4
 
@@ -36,6 +36,7 @@ class Catalogue:
     ) -> None:
         self._landscape, self._rules, self._budget = landscape, rules, budget
         self.templates = list(templates)
+        self._by_cycle: dict[int, list[Entry]] = {}
         screened = [
             sorted(
                 (self._tune(given_timing(t, cycle, rules), (9, 3)) for t in templates),
@@ -64,6 +65,11 @@ class Catalogue:
 
     def at(self, cycle: int) -> list[Entry]:
         """For each kept sequence that can run this cycle, its timing; the cheapest first."""
+        if cycle not in self._by_cycle:
+            self._by_cycle[cycle] = self._nearest(cycle)
+        return self._by_cycle[cycle]
+
+    def _nearest(self, cycle: int) -> list[Entry]:
         nearest: dict[Template, Entry] = {}
         for entry in sorted(self.entries, key=lambda entry: abs(entry.timing.cycle - cycle)):
             if cycle in moves.cycle_range(entry.timing.template, self._rules):

@@ -1,0 +1,22 @@
+import shutil
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+from tests.support import CORRIDOR
+from tlsumo.sumo.reader import read_scenario
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def corridor():
+    return read_scenario(CORRIDOR)
+
+
+@pytest.fixture
+def corridor_copy(tmp_path) -> Path:
+    """The configuration of a copy that a test may change."""
+    return shutil.copytree(CORRIDOR.parent, tmp_path / "corridor") / CORRIDOR.name

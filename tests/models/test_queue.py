@@ -1,0 +1,199 @@
+from dataclasses import replace
+
+import numba
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy.stats import spearmanr
+
+from tests.support import build_crossroads, phases, scenario_with
+from tlsumo.core.demand import Stop, Traffic, Vehicle, VehicleType
+from tlsumo.core.design import Timing, plan_of
+from tlsumo.core.network import Connection, Edge, Lane, Network, Signal
+from tlsumo.core.plan import Plan, Program
+from tlsumo.core.problem import Budget
+from tlsumo.core.rules import Rules
+from tlsumo.core.template import given_templates
+from tlsumo.models.queue.calibration import calibrate
+from tlsumo.models.queue.fleet import jittered
+from tlsumo.models.queue.landscape import QueueLandscape
+from tlsumo.models.queue.model import QueueModel
+from tlsumo.models.queue.records import COST, DELAY, STOPS, STUCK
+from tlsumo.search.retiming.moves import shifted
+from tlsumo.sumo.reader import read_scenario
+from tlsumo.sumo.runs import observe, replay
+
+PERFECT = VehicleType(imperfection=0.0)
+
+
+def street(program, lengths=(200, 200), signalled=0):
+    """Edges of 10 m/s in a row, with a signal after one of them."""
+    edges = tuple(
+        Edge(str(i), str(i), str(i + 1), (Lane(length, 10.0),)) for i, length in enumerate(lengths)
+    )
+    connections = tuple(
+        Connection(i, 0, i + 1, 0, speed=10.0, signal="x" if i == signalled else None, link=0)
+        for i in range(len(lengths) - 1)
+    )
+    return Network(edges, connections, {"x": Signal("x", Program(phases(program)))})
+
+
+def totals(network, departures, end=1000.0, kind=PERFECT, stops=(), **options):
+    route = tuple(range(len(network.edges)))
+    vehicles = tuple(
+        Vehicle(time, route, kind, depart_speed=10.0, stops=stops) for time in departures
+    )
+    return QueueModel(network, [Traffic(vehicles, 0.0, end)], **options).totals([Plan()])[0, 0]
+
+
+def test_a_lone_vehicle_on_green_loses_nothing():
+    assert totals(street("60 G"), [0])[[DELAY, STOPS]] == pytest.approx([0, 0], abs=1e-3)
+
+
+def test_a_red_costs_its_wait_and_the_time_to_regain_speed():
+    # At the line after 20 s, over it 0.5 s into the green at 2 m/s, then (10 - 2)^2 / (2 a v).
+    result = totals(street("50 r, 50 G"), [0])
+    assert result[DELAY] == pytest.approx(30.5 + 64 / 52, abs=1e-3)
+    assert result[STOPS] == 1
+
+
+def test_stops_and_buses_are_weighted():
+    bus = replace(PERFECT, vehicle_class="bus")
+    result = totals(street("50 r, 50 G"), [0], kind=bus, stop_weight=10, bus_weight=3)
+    assert result[COST] == pytest.approx(3 * (result[DELAY] + 10), abs=1e-3)
+
+
+def test_a_bus_stop_costs_its_braking_but_not_its_dwell():
+    result = totals(street("60 G"), [0], stops=(Stop(1, 0, 20.0),))
+    assert result[DELAY] == pytest.approx(10 / (2 * 2.6) + 10 / (2 * 4.5), abs=1e-3)
+
+
+def test_vehicles_that_never_get_in_or_out_still_count():
+    # 30 m store four vehicles. All ten lose the time from their departure to the end, but for
+    # the 3 s of driving that the four got.
+    result = totals(street("500 r", lengths=(30, 200)), range(0, 50, 5), end=100.0)
+    assert result[DELAY] == pytest.approx(100 - 22.5 - 4 * 3 / 10, abs=1e-3)
+
+
+def test_a_vehicle_stuck_past_the_teleport_time_is_charged():
+    result = totals(street("500 r, 10 G"), [0], teleport_after=100)
+    assert result[STUCK] == 1
+    assert result[COST] > result[DELAY] + 500
+
+
+@settings(max_examples=30)
+@given(
+    st.lists(st.integers(0, 300), min_size=1, max_size=40), st.integers(5, 40), st.integers(5, 60)
+)
+def test_a_cycle_later_is_the_same_and_no_one_gains_time(departures, green, red):
+    network, times = street(f"{green} G, 3 y, {red} r", (60, 20, 90), 1), sorted(departures)
+    first = totals(network, times, end=3000.0)
+    later = totals(network, [time + green + 3 + red for time in times], end=3000.0)
+    assert first[DELAY] >= -1e-3
+    assert later[DELAY] == pytest.approx(first[DELAY], abs=0.05)
+
+
+@pytest.fixture(scope="module")
+def net(tmp_path_factory):
+    return build_crossroads(tmp_path_factory.mktemp("net"))
+
+
+@pytest.mark.parametrize(
+    ("flows", "green"),
+    [
+        ({"wc ce": 1500}, 6),
+        ({"wc ce": 1500}, 30),
+        ({"wc cs": 1500}, 30),
+        ({"wc ce": 200}, 10),
+        ({"wc cn": 900, "ec cw": 500}, 30),
+        ({"wc cn": 200, "wc ce": 600, "ec cw": 600}, 30),
+    ],
+    ids=["start-up", "saturation", "turning", "light", "permissive", "shared lane"],
+)
+def test_uncalibrated_delay_is_close_to_sumos(net, tmp_path, flows, green):
+    routes = "".join(
+        f'<flow id="{i}" begin="0" end="900" period="exp({flow / 3600})"><route edges="{edges}"/></flow>'
+        for i, (edges, flow) in enumerate(flows.items())
+    )
+    scenario = read_scenario(scenario_with(tmp_path, net, routes, end=900))
+    plan = Plan({"c": Program(phases(f"{green} rrrGGgrrrGGg, 3 rrryyyrrryyy, 15 {'r' * 12}"))})
+    seen = observe(scenario, plan, 1)
+    predicted = QueueModel(scenario.network, [seen.traffic]).delays([plan])[0]
+    assert predicted == pytest.approx(seen.measures.delay, rel=0.2)
+
+
+def random_design(templates, rng):
+    cycle = int(rng.integers(40, 110))
+    return {
+        name: Timing(t, t.split(cycle, rng.random(len(t.stages))), int(rng.integers(cycle)))
+        for name, t in templates.items()
+    }
+
+
+@pytest.fixture(scope="module")
+def designs(corridor):
+    templates, _ = given_templates(corridor.network, Rules())
+    rng = np.random.default_rng(3)
+    return [random_design(templates, rng) for _ in range(8)]
+
+
+@pytest.fixture(scope="module")
+def seen(corridor):
+    return observe(corridor, Plan(), 1)
+
+
+def test_plans_rank_as_in_sumo(corridor, seen, designs):
+    plans = list(map(plan_of, designs))
+    predicted = QueueModel(corridor.network, [seen.traffic]).delays(plans)
+    assert spearmanr(predicted, [replay(corridor, plan, 1).delay for plan in plans])[0] > 0.9
+
+
+def test_a_population_gives_the_same_on_any_number_of_cores(corridor, seen, designs):
+    model, plans = QueueModel(corridor.network, [seen.traffic]), list(map(plan_of, designs))
+    together, threads = model.costs(plans), numba.get_num_threads()
+    numba.set_num_threads(1)
+    try:
+        assert [model.costs([plan])[0] for plan in plans] == together.tolist()
+    finally:
+        numba.set_num_threads(threads)
+
+
+def test_calibration_learns_what_the_model_is_not_told(net, tmp_path):
+    """These drivers start 2 s late after each stop, which no input of the model describes."""
+    routes = '<vType id="slow" startupDelay="2"/><flow id="f" type="slow" from="wc" to="ce" begin="0" end="900" period="exp(0.2)"/>'
+    scenario = read_scenario(scenario_with(tmp_path, net, routes, end=900))
+    plans = [
+        Plan({"c": Program(phases(f"{g} rrrGGgrrrGGg, 3 rrryyyrrryyy, 25 {'r' * 12}"))})
+        for g in (20, 36, 28)
+    ]
+    runs = [observe(scenario, plan, 1) for plan in plans]
+    model = QueueModel(scenario.network, [run.traffic for run in runs])
+    unseen = runs[2].measures.delay
+    assert model.delays(plans[2:])[0] < 0.5 * unseen
+    calibrate(model, dict(enumerate(runs[:2])), {}, Budget(1e6), np.random.default_rng(0))
+    assert model.delays(plans[2:])[0] == pytest.approx(unseen, rel=0.25)
+
+
+def test_a_heavier_day_scales_every_source(corridor, seen):
+    (fleet,) = QueueModel(corridor.network, [seen.traffic]).days
+    heavier = jittered(fleet, np.random.default_rng(0), scale=1.5)
+    assert np.bincount(heavier["source"]) == pytest.approx(
+        1.5 * np.bincount(fleet["source"]), abs=1
+    )
+    assert np.all(np.diff(heavier["depart"]) >= 0)
+
+
+def test_an_area_feels_a_move_as_the_whole_network_does(corridor, seen, designs, monkeypatch):
+    monkeypatch.setattr("tlsumo.models.queue.landscape._WORTH_CUTTING", 2.0)
+    landscape = QueueLandscape(
+        QueueModel(corridor.network, [seen.traffic]), np.random.default_rng(0), Budget(1e6)
+    )
+    landscape.draw_days(4)
+    templates = {name: timing.template for name, timing in designs[0].items()}
+    design = {name: Timing(t, t.split(60, t.greens), 0) for name, t in templates.items()}
+    landscape.follow(design)
+    variants = [{**design, "a": shifted(design["a"], shift)} for shift in range(0, 60, 6)]
+    in_area = [landscape.around(variant, ["a"]).cost for variant in variants]
+    assert np.corrcoef(in_area, landscape.costs(variants))[0, 1] > 0.9
+    assert set(landscape.coupling["b"]) == {"a", "c"}

@@ -1,0 +1,105 @@
+import json
+from dataclasses import replace
+
+import pytest
+
+from tests.support import build_crossroads, scenario_with
+from tlsumo.core.errors import InputError
+from tlsumo.core.plan import Plan
+from tlsumo.core.rules import Rules
+from tlsumo.core.safety import plan_breaches
+from tlsumo.sumo.reader import read_scenario
+from tlsumo.workflow import plan_store
+from tlsumo.workflow.job import OptimizeOptions, is_search_seed
+from tlsumo.workflow.optimize import optimize
+from tlsumo.workflow.validate import paired, parse_seeds, validate
+
+LIMITS = Rules(
+    min_green=7, max_green=25, min_cycle=40, max_cycle=60, keep_stages=True, locked=frozenset("c")
+)
+
+
+@pytest.fixture(scope="module")
+def short(corridor):
+    return replace(corridor, end=400.0)
+
+
+@pytest.fixture(scope="module")
+def result(short):
+    return optimize(short, OptimizeOptions(rules=LIMITS, effort=0.05))
+
+
+def test_the_users_limits_hold(short, result):
+    assert result.left_running == {"c": "locked"}
+    assert set(result.plan.programs) == {"a", "b"}
+    for name, program in result.plan.programs.items():
+        given = short.network.signals[name].program
+        assert [phase.state for phase in program.phases] == [phase.state for phase in given.phases]
+        assert 40 <= program.cycle <= 60
+        assert all(7 <= p.duration <= 25 for p in program.phases if "y" not in p.state)
+
+
+def test_the_gain_holds_on_other_seeds(short, result):
+    assert validate(short, result.plan, range(1, 5)).proven
+
+
+def test_actuated_control_is_safe_and_wins(short):
+    found = optimize(short, OptimizeOptions(control="actuated", effort=0.05))
+    assert {program.kind for program in found.plan.programs.values()} == {"actuated"}
+    assert plan_breaches(short.network, found.plan, Rules()) == []
+    assert validate(short, found.plan, (1, 2, 3)).proven
+
+
+def test_given_programs_that_cannot_be_beaten_are_kept(tmp_path):
+    """Side traffic is so rare that detectors beat any cycle of at most 30 s."""
+    net = build_crossroads(tmp_path, "--tls.default-type", "delay_based", "--tls.max-dur", "300")
+    routes = '<flow id="m" from="wc" to="ce" end="300" period="3"/><trip id="s" depart="280" from="nc" to="cs"/>'
+    scenario = read_scenario(scenario_with(tmp_path, net, routes, end=300))
+    found = optimize(scenario, OptimizeOptions(rules=Rules(max_cycle=30), effort=0.02))
+    assert found.plan == Plan()
+    assert "No plan beat the given programs" in found.proposal.notes[0]
+
+
+def test_a_time_limit_that_has_passed_still_gives_a_plan_with_less_work(short, result):
+    found = optimize(short, OptimizeOptions(time_limit=1e-3, effort=1000))
+    assert found.proposal.evaluations < result.proposal.evaluations
+    assert plan_breaches(short.network, found.plan, Rules()) == []
+
+
+def test_both_stored_forms_read_back_as_the_plan(short, result, tmp_path):
+    plan_store.save_result(result, tmp_path)
+    for name in (plan_store.PLAN_XML, plan_store.PLAN_JSON, "."):
+        assert plan_store.load_plan(short, tmp_path / name) == result.plan
+
+
+@pytest.mark.parametrize(
+    ("spoil", "message"),
+    [
+        (lambda d: d.update(format_version=99), "format version 99"),
+        (lambda d: d["signals"]["a"].pop("offset"), "'offset' is missing"),
+        (lambda d: d["signals"]["a"]["phases"][0].update(duration="9"), "no number"),
+        (lambda d: d["signals"]["a"].update(cycle=500), "cycle of 500"),
+        (lambda d: d["signals"].update(z=d["signals"]["a"]), "another network"),
+    ],
+)
+def test_a_spoilt_plan_is_refused(short, result, tmp_path, spoil, message):
+    path = plan_store.save_result(result, tmp_path).with_name(plan_store.PLAN_JSON)
+    document = json.loads(path.read_text())
+    spoil(document)
+    path.write_text(json.dumps(document))
+    with pytest.raises(InputError, match=message):
+        plan_store.load_plan(short, path)
+
+
+def test_the_interval_is_students_on_paired_differences():
+    # Differences -2, -4, -6: mean -4, standard error 2 / sqrt(3), t(0.975, 2) = 4.3027.
+    assert paired([10, 20, 30], [8, 16, 24]).interval == pytest.approx((-8.968, 0.968), abs=1e-3)
+    assert paired([10], [8]).interval is None
+
+
+def test_validation_and_search_share_no_seed():
+    assert parse_seeds("3, 7-9") == (3, 7, 8, 9)
+    assert is_search_seed(OptimizeOptions().sumo_seed(0))
+    for text in ("1000000", "5-1", "1,1", "x", "", "1-999999999"):
+        with pytest.raises(InputError):
+            parse_seeds(text)

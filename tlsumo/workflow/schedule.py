@@ -1,0 +1,103 @@
+"""Optimise several periods of a day, and join their plans into one schedule."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import pairwise
+from pathlib import Path
+
+from tlsumo.core.errors import InputError
+from tlsumo.core.problem import Progress, no_progress, part_of
+from tlsumo.core.safety import Requirements
+from tlsumo.core.scenario import Scenario
+from tlsumo.core.schedule import Switch, switches
+from tlsumo.files.atomic import write_together
+from tlsumo.sumo.planfile import schedule_xml
+from tlsumo.sumo.times import parse_time
+from tlsumo.workflow import plan_store
+from tlsumo.workflow.job import OptimizeOptions
+from tlsumo.workflow.optimize import Result, optimize
+
+MAX_PERIODS = 48
+Period = tuple[float, float]
+
+
+def parse_periods(texts: Sequence[str]) -> list[Period]:
+    periods = []
+    for text in texts:
+        try:
+            begin, end = map(parse_time, text.split("-"))
+        except ValueError:
+            raise InputError(
+                f'--period is "{text}". Give BEGIN-END, such as 7:00:00-9:00:00 or 0-3600.'
+            ) from None
+        if end <= begin:
+            raise InputError(f'--period "{text}" ends before it begins. Swap the times.')
+        periods.append((begin, end))
+    periods.sort()
+    if len(periods) > MAX_PERIODS or any(a[1] > b[0] for a, b in pairwise(periods)):
+        raise InputError(f"Give at most {MAX_PERIODS} periods, and none that overlap.")
+    return periods
+
+
+def optimize_periods(
+    scenario: Scenario,
+    periods: Sequence[Period],
+    options: OptimizeOptions,
+    progress: Progress = no_progress,
+) -> list[Result]:
+    if options.control != "fixed":
+        raise InputError("A schedule joins fixed-time plans. Drop --control or --period.")
+    share = 1 / len(periods)
+    return [
+        optimize(
+            replace(scenario, begin=begin, end=end),
+            options,
+            part_of(progress, share * i, share * (i + 1)),
+        )
+        for i, (begin, end) in enumerate(periods)
+    ]
+
+
+def _join(results: Sequence[Result]) -> tuple[dict[str, list[Switch]], list[str]]:
+    """Each signal's switches, and the signals that had to stay out of the schedule."""
+    joined, left_out = {}, []
+    for name, signal in results[0].scenario.network.signals.items():
+        if not any(name in result.plan.programs for result in results):
+            continue
+        timetable = [(r.scenario.begin, r.plan.programs.get(name, signal.program)) for r in results]
+        if all(program.kind == "static" for _, program in timetable):
+            joined[name] = switches(Requirements(signal, results[0].options.rules), timetable)
+        else:
+            left_out.append(name)
+    return joined, left_out
+
+
+def save_schedule(results: Sequence[Result], folder: Path) -> list[str]:
+    """Write each period's plan in a folder of its own, and the schedule as the folder's plan."""
+    joined, left_out = _join(results)
+    notes = [
+        f"{name} keeps its actuated program all day: it won a period, and no change from it can "
+        "be timed safely."
+        for name in left_out
+    ]
+    periods = []
+    for number, result in enumerate(results, start=1):
+        plan_store.save_result(result, folder / f"period-{number}")
+        scenario = result.scenario
+        periods.append({"begin": scenario.begin, "end": scenario.end, "folder": f"period-{number}"})
+    document = {
+        "format": plan_store.SCHEDULE_FORMAT,
+        "format_version": plan_store.FORMAT_VERSION,
+        "periods": periods,
+        "notes": notes,
+        "switch_times": {name: [switch.time for switch in own[1:]] for name, own in joined.items()},
+    }
+    write_together(
+        {
+            folder / plan_store.PLAN_XML: schedule_xml(results[0].scenario.network, joined),
+            folder / plan_store.PLAN_JSON: plan_store.json_bytes(document),
+        }
+    )
+    return notes

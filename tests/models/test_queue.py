@@ -113,7 +113,8 @@ def net(tmp_path_factory):
 )
 def test_uncalibrated_delay_is_close_to_sumos(net, tmp_path, flows, green):
     routes = "".join(
-        f'<flow id="{i}" begin="0" end="900" period="exp({flow / 3600})"><route edges="{edges}"/></flow>'
+        f'<flow id="{i}" begin="0" end="900" period="exp({flow / 3600})">'
+        f'<route edges="{edges}"/></flow>'
         for i, (edges, flow) in enumerate(flows.items())
     )
     scenario = read_scenario(scenario_with(tmp_path, net, routes, end=900))
@@ -161,7 +162,8 @@ def test_a_population_gives_the_same_on_any_number_of_cores(corridor, seen, desi
 
 def test_calibration_learns_what_the_model_is_not_told(net, tmp_path):
     """These drivers start 2 s late after each stop, which no input of the model describes."""
-    routes = '<vType id="slow" startupDelay="2"/><flow id="f" type="slow" from="wc" to="ce" begin="0" end="900" period="exp(0.2)"/>'
+    routes = '<vType id="slow" startupDelay="2"/>'
+    routes += '<flow id="f" type="slow" from="wc" to="ce" begin="0" end="900" period="exp(0.2)"/>'
     scenario = read_scenario(scenario_with(tmp_path, net, routes, end=900))
     plans = [
         Plan({"c": Program(phases(f"{g} rrrGGgrrrGGg, 3 rrryyyrrryyy, 25 {'r' * 12}"))})

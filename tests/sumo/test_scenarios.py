@@ -65,7 +65,8 @@ DEMANDS = {
     ),
     "more than fits": '<flow id="a" from="wc" to="ce" begin="0" end="200" period="0.5"/>',
 }
-PLACES = '<taz id="in" edges="nc"/><taz id="out" edges="cs"/><busStop id="halt" lane="ce_0" startPos="40" endPos="60"/>'
+PLACES = '<taz id="in" edges="nc"/><taz id="out" edges="cs"/>'
+PLACES += '<busStop id="halt" lane="ce_0" startPos="40" endPos="60"/>'
 
 
 @pytest.mark.parametrize("kind", DEMANDS)

@@ -53,7 +53,8 @@ def test_actuated_control_is_safe_and_wins(short):
 def test_given_programs_that_cannot_be_beaten_are_kept(tmp_path):
     """Side traffic is so rare that detectors beat any cycle of at most 30 s."""
     net = build_crossroads(tmp_path, "--tls.default-type", "delay_based", "--tls.max-dur", "300")
-    routes = '<flow id="m" from="wc" to="ce" end="300" period="3"/><trip id="s" depart="280" from="nc" to="cs"/>'
+    routes = '<flow id="m" from="wc" to="ce" end="300" period="3"/>'
+    routes += '<trip id="s" depart="280" from="nc" to="cs"/>'
     scenario = read_scenario(scenario_with(tmp_path, net, routes, end=300))
     found = optimize(scenario, OptimizeOptions(rules=Rules(max_cycle=30), effort=0.02))
     assert found.plan == Plan()

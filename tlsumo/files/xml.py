@@ -8,12 +8,13 @@ import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import TypeAlias
 
 from lxml import etree
 
 from tlsumo.core.errors import InputError
 
-Element = etree._Element
+Element: TypeAlias = etree._Element
 MAX_BYTES = 4 * 1024**3
 """Uncompressed. The network of a large city is a few hundred megabytes."""
 

@@ -62,7 +62,7 @@ def follow(
 @inlined
 def choose_lane(run: Run, choice: Any, natural: int, now: float) -> Any:
     """The option with the shortest queue, preferring the lane that needs no change."""
-    best = np.int64(choice.first_option)
+    best: Any = np.int64(choice.first_option)
     if choice.end_option - best > 1:
         lowest = NEVER
         for index in range(best, np.int64(choice.end_option)):

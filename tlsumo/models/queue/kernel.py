@@ -68,7 +68,7 @@ def _schedule(run: Run, index: int, now: float) -> None:
     """Book the head of a lane for the first moment that its leader and its signal allow."""
     queue = at(run.queues, index)
     driver, vehicle = run.drivers[queue.head], at(run.vehicles, queue.head - 1)
-    time, speed = queue.due, np.float64(queue.speed)
+    time, speed = queue.due, 1.0 * queue.speed
     goes_on = driver.move != NONE
     if queue.new_head:
         factor = at(run.moves, driver.move).headway if goes_on else 1.0
@@ -101,7 +101,7 @@ def _put_off(run: Run, queue: Any, now: float, time: float) -> None:
 
 
 @inlined
-def _push(run: Run, index: int, number: int, driver: Any) -> int:
+def _push(run: Run, index: int, number: int, driver: Any) -> Any:
     """Add a vehicle to a lane. Returns the lane if it was empty, for it now needs an event."""
     lane, queue = at(run.lanes, index), at(run.queues, index)
     slot, last = queue.slot_in, queue.tail
@@ -296,7 +296,7 @@ def _simulate(run: Run, limits: np.ndarray, curve: np.ndarray) -> None:
         first = checkpoint * CHECKPOINT
         for bucket in range(first, min(first + CHECKPOINT, len(run.buckets))):
             while at(run.buckets, bucket):
-                index = np.int64(at(run.buckets, bucket)) - 1
+                index: Any = np.int64(at(run.buckets, bucket)) - 1
                 queue = at(run.queues, index)
                 run.buckets[np.uintp(bucket)], now = queue.later, queue.due
                 if queue.later:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Collection, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -74,7 +75,7 @@ class QueueLandscape:
         fleets: Fleets,
         rows: Sequence[int],
         days: Sequence[int],
-        **extra: np.ndarray,
+        **extra: Any,
     ) -> Batch:
         """Each of these rows on each of these days, charged to the budget."""
         batch = self.model.run(

@@ -91,12 +91,12 @@ class Layout:
             for stop in vehicle.stops:
                 step = len(self.links.route(vehicle.route[: stop.step]))
                 stops[step] = stop.lane, stop.duration + stops.get(step, (0, 0.0))[1]
-            backwards, following, reach = [], NONE, ()  # type: ignore[var-annotated]
+            backwards, following, reach = [], NONE, tuple[float, ...]()
             for step in reversed(range(len(route))):
                 situation = route[step], following, reach, key[1], stops.get(step, (NONE, 0.0))
                 if situation not in self._decisions:
                     self._decisions[situation] = self._decide(*situation)
-                choice, reach = self._decisions[situation]  # type: ignore[assignment]
+                choice, reach = self._decisions[situation]
                 backwards.append(choice)
                 following = route[step]
             self._paths[key] = len(self._steps), len(self._steps) + len(route) - 1

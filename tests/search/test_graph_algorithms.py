@@ -17,6 +17,7 @@ from tlsumo.search import chen_presets
 from tlsumo.search.baselines import random_setting, tree_optimal
 from tlsumo.search.branch_and_bound import least_penalty, least_waiting
 from tlsumo.search.cluster_search import improve
+from tlsumo.search.elimination import eliminate
 from tlsumo.search.max_cut import milp_cut, planar_cut, unmet_weight
 from tlsumo.search.polygon import polygon_differences, solve_polygons
 from tlsumo.search.tls import tls
@@ -76,6 +77,18 @@ def test_branch_and_bound_equals_brute_force_on_the_penalty():
         costs = penalty_costs(graph)
         found = least_penalty(costs, np.zeros(graph.size, dtype=np.int64), unlimited())
         assert found.cost == found.lower_bound == costs.total(found.times) == brute_force(costs)
+
+
+def test_elimination_equals_brute_force():
+    for graph in small_graphs(300, seed=12):
+        costs = penalty_costs(graph)
+        assert eliminate(costs, unlimited()).cost == brute_force(costs)
+
+
+def test_elimination_gives_way_on_a_dense_graph_and_at_a_deadline():
+    rng = np.random.default_rng(0)
+    assert eliminate(penalty_costs(general_graph(10, 45, 20, rng)), unlimited()) is None
+    assert eliminate(penalty_costs(general_graph(4, 5, 20, rng)), Budget(1, deadline=0.0)) is None
 
 
 def test_branch_and_bound_equals_brute_force_on_the_cell_model():

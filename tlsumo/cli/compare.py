@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Annotated
 
@@ -43,9 +44,11 @@ def _paragraphs(ranking: Ranking) -> Iterator[str]:
     yield Table(
         f"Methods on {ranking.scenario.config.name}", _COLUMNS, tuple(rows), note
     ).markdown()
+    said_by = defaultdict(list)
     for standing in ranking.standings:
-        if standing.proposal.notes:
-            yield f"{standing.entrant.label}: {' '.join(standing.proposal.notes)}"
+        for remark in standing.proposal.notes:
+            said_by[remark].append(standing.entrant.label)
+    yield from (f"{', '.join(labels)}: {remark}" for remark, labels in said_by.items())
     yield from (f"{label} did not run: {reason}" for label, reason in ranking.refused.items())
     if ranking.scenario.synthetic:
         yield SYNTHETIC
@@ -64,7 +67,7 @@ def compare_command(
     lock: opt.Lock = None,
     min_green: opt.MinGreen = 5,
     max_green: opt.MaxGreen = None,
-    min_cycle: opt.MinCycle = 20,
+    min_cycle: opt.MinCycle = 16,
     max_cycle: opt.MaxCycle = 120,
     begin: opt.Begin = None,
     end: opt.End = None,

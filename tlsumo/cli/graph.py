@@ -64,7 +64,7 @@ def graph_command(
     seed: opt.Seed = 0,
     effort: opt.Effort = 1.0,
     time_limit: opt.TimeLimit = None,
-    min_cycle: opt.MinCycle = 20,
+    min_cycle: opt.MinCycle = 16,
     max_cycle: opt.MaxCycle = 120,
 ) -> None:
     """Turn a scenario into the graph papers' abstract graph, or solve a saved graph.

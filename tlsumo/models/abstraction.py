@@ -24,8 +24,10 @@ Turn = tuple[int, int]
 Ends = tuple[str, str]
 """The signals at the start and the end of a road."""
 
+_HEADWAY = 2.0
+"""Seconds between queued cars. The cell model passes one a second, so a car counts as two."""
 _LEAST_FLOW = 0.5
-"""Vehicles a cycle. Less rounds to no vehicle, and makes no road."""
+"""Vehicles a cycle. Less is no platoon, and makes no road."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -192,8 +194,8 @@ def abstract(
             source, target = (index[end] for end in ends)
             roads.append(Road(source, target, length, weight, leaves, arrives, left, right))
             leaves = arrives
-        flow = fmean(len(trips[ends].durations) for ends in chain) * cycle / period
+        flow = _HEADWAY * fmean(len(trips[ends].durations) for ends in chain) * cycle / period
         junctions = (index[chain[0][0]], *(index[end] for _, end in chain))
-        streams.append(Stream(junctions, min(max(1, round(flow)), cycle // 2)))
+        streams.append(Stream(junctions, min(round(flow), cycle // 2)))
     graph = SignalGraph(cycle, tuple(index), tuple(roads), tuple(streams))
     return Abstraction(graph, busiest, templates, network, rules)

@@ -16,6 +16,7 @@ from tlsumo.models.penalty import penalty_costs
 from tlsumo.search.baselines import random_setting, tree_optimal
 from tlsumo.search.branch_and_bound import least_penalty
 from tlsumo.search.cluster_search import MOVES_A_JUNCTION, improve
+from tlsumo.search.elimination import eliminate
 from tlsumo.search.tls import tls
 from tlsumo.studies.random_graphs import general_graph, planar_graph
 from tlsumo.studies.study import Finding, Study, StudyOptions, Table
@@ -23,6 +24,7 @@ from tlsumo.studies.study import Finding, Study, StudyOptions, Table
 CYCLE = 20
 CASES, QUICK_CASES = 50, 4
 _QUICK_LARGEST = 50
+_MOST_NODES = 2e7
 _AGREEMENT = 0.05
 """How far a mean share of the lower bound may lie from the paper's, and still count as its."""
 
@@ -90,7 +92,10 @@ def _case(family: _Family, size: int, rng: Generator) -> tuple[float, ...]:
     local = improve(costs, start, rng, Budget(MOVES_A_JUNCTION * size))
     optimum = math.nan
     if size <= family.largest_solved:
-        optimum = least_penalty(costs, local, Budget(math.inf)).cost
+        found = eliminate(costs, Budget(_MOST_NODES)) or least_penalty(
+            costs, local, Budget(_MOST_NODES)
+        )
+        optimum = math.nan if found.gap else found.cost
     settings = start, tree_optimal(costs), random_setting(graph, rng), local
     return costs.lower_bound, *map(costs.total, settings), optimum
 

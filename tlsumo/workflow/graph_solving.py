@@ -21,6 +21,7 @@ from tlsumo.search.branch_and_bound import least_penalty, least_waiting
 from tlsumo.search.chen_presets import Effort
 from tlsumo.search.cluster_search import MOVES_A_JUNCTION, improve
 from tlsumo.search.colony import forage
+from tlsumo.search.elimination import eliminate
 from tlsumo.search.genetic import evolve
 from tlsumo.search.outcome import History, Outcome
 from tlsumo.search.polygon import solve_polygons
@@ -40,6 +41,7 @@ PENALTY_MODELS = ("penalty", "penalty-realistic", "penalty-simplified")
 GRAPH_MODELS = ("cell", "cell-turns", *PENALTY_MODELS)
 GENERAL_METHODS = ("ga", "pso", "aco")
 
+_ALL_OFFSETS = "all offsets in this model"
 _MILP_NODES = 1000
 _TREE_WORK = 2e9
 """Nodes times junctions times the cycle."""
@@ -160,7 +162,12 @@ def _branch_and_bound(model: GraphModel, allowance: Allowance) -> Solution:
     else:
         start = _local_search(model, replace(allowance, effort=1.0, progress=no_progress)).times
         found = least_penalty(_costs(model), start, budget)
-    return _proof(found, "all offsets in this model")
+    return _proof(found, _ALL_OFFSETS)
+
+
+def _exact(model: GraphModel, allowance: Allowance) -> Solution:
+    found = eliminate(_costs(model), allowance.budget("Eliminating junctions", 1))
+    return _branch_and_bound(model, allowance) if found is None else _proof(found, _ALL_OFFSETS)
 
 
 def _two_phase(model: GraphModel, allowance: Allowance) -> Solution:
@@ -171,7 +178,7 @@ def _two_phase(model: GraphModel, allowance: Allowance) -> Solution:
 def _polygon(model: GraphModel, allowance: Allowance) -> Solution:
     times = solve_polygons(_costs(model))
     cost = _costs(model).total(times)
-    return _proof(Certified(times, cost, cost), "all offsets in this model")
+    return _proof(Certified(times, cost, cost), _ALL_OFFSETS)
 
 
 @dataclass(frozen=True, slots=True)
@@ -184,7 +191,6 @@ class _Solver:
 
 _ON_THE_GRAPH = "a model on the graph of signals, in which only offsets vary"
 _PENALTY_FIRST = (*PENALTY_MODELS, "cell", "cell-turns")
-_BOUNDED = "a lower bound for a partly set plan"
 SOLVERS = {
     "tls": _Solver(lambda model, _: Solution(tls(_costs(model)))),
     "tree-optimal": _Solver(lambda model, _: Solution(tree_optimal(_costs(model)))),
@@ -196,11 +202,13 @@ SOLVERS = {
     "local-search": _Solver(_local_search),
     "polygon": _Solver(_polygon),
     "two-phase": _Solver(_two_phase),
-    "exact": _Solver(_branch_and_bound, (*PENALTY_MODELS, "cell"), _BOUNDED),
+    "exact": _Solver(_exact),
     "wave": _Solver(
         lambda model, _: Solution(wave_setting(model.graph)), GRAPH_MODELS, _ON_THE_GRAPH
     ),
-    "branch-and-bound": _Solver(_branch_and_bound, ("cell", *PENALTY_MODELS), _BOUNDED),
+    "branch-and-bound": _Solver(
+        _branch_and_bound, ("cell", *PENALTY_MODELS), "a lower bound for a partly set plan"
+    ),
     **{name: _Solver(_general(name), GRAPH_MODELS, _ON_THE_GRAPH) for name in GENERAL_METHODS},
 }
 

@@ -1,7 +1,7 @@
 """A street with signals a, b and c, 200 m and 300 m apart at 10 m/s, and a side street at each.
 
-All run a 60 s cycle with no offset. The main street's green starts it at a and c, and starts
-30 s in at b. Traffic runs east only.
+All run a 60 s cycle, and give the main street green at the same time: at the start of a's and
+c's programs, and 30 s into b's. Traffic runs east only.
 """
 
 from itertools import pairwise
@@ -19,13 +19,14 @@ def _program(signal: str) -> str:
         f'<phase duration="27" state="{green}"/><phase duration="3" state="{yellow}"/>'
         for green, yellow in stages
     )
-    return f'<tlLogic id="{signal}" type="static" programID="given">{phases}</tlLogic>'
+    timing = f'type="static" offset="{30 if signal == "b" else 0}"'
+    return f'<tlLogic id="{signal}" programID="given" {timing}>{phases}</tlLogic>'
 
 
 def write_street(folder: Path) -> Path:
     nodes = [f'<node id="{name}" x="{x}" y="0"/>' for name, x in _PLACES.items() if name in "we"]
     ways = [("w", "a"), ("a", "b"), ("b", "c"), ("c", "e")]
-    turns, flows = [], ['<flow id="east" end="360" period="6" from="wa" to="ce"/>']
+    turns, flows = [], ['<flow id="east" end="360" period="7.5" from="wa" to="ce"/>']
     for (before, name), (_, after) in pairwise(ways):
         x, north, south = _PLACES[name], f"n{name}", f"s{name}"
         nodes += [

@@ -43,10 +43,10 @@ def test_the_graph_has_the_streets_times_and_flows(job):
     graph = abstraction_of(job).graph
     assert (graph.cycle, graph.names) == (60, ("a", "b", "c"))
     assert [(road.source, road.target, road.length, road.weight) for road in graph.roads] == [
-        (0, 1, 20, 600),
-        (1, 2, 30, 600),
+        (0, 1, round(200 / 8.5), 480),
+        (1, 2, round(300 / 8.5), 480),
     ]
-    assert graph.streams == (Stream((0, 1, 2), 20),)
+    assert graph.streams == (Stream((0, 1, 2), 16),)
 
 
 def test_a_flow_is_capped_at_one_green_and_a_trickle_makes_no_road(job):
@@ -69,7 +69,7 @@ def test_every_method_gives_a_safe_plan(job, method):
 
 @pytest.mark.parametrize("method", ["tls", "wave", "polygon", "exact"])
 def test_the_wave_allows_for_where_each_green_lies_in_its_program(job, method):
-    assert offsets(propose(job, method).plan) == [(20 - 30) % 60, 50]
+    assert offsets(propose(job, method).plan) == [(24 - 30) % 60, 24 + 35]
 
 
 @pytest.mark.parametrize("model", [*GRAPH_MODELS, "junction"])

@@ -26,6 +26,8 @@ Ends = tuple[str, str]
 
 _HEADWAY = 2.0
 """Seconds between queued cars. The cell model passes one a second, so a car counts as two."""
+_PACE = 0.85
+"""Share of the speed limit. A platoon starts from rest, and its slower drivers hold it back."""
 _LEAST_FLOW = 0.5
 """Vehicles a cycle. Less is no platoon, and makes no road."""
 
@@ -107,7 +109,7 @@ def _count_trips(
                 before = None
                 continue
             ends = start.signal, end.signal
-            trips[ends].durations += [reached_at - left_at] * count
+            trips[ends].durations += [(reached_at - left_at) / _PACE] * count
             trips[ends].starts[start] += count
             trips[ends].ends[end] += count
             if before is not None:

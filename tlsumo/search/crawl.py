@@ -39,7 +39,7 @@ def crawl(
 ) -> Outcome:
     """Each ant picks a place by its pheromone, tries a step from there, and stays if it gains.
 
-    The step's reach is the velocity divided by the iteration's number.
+    The step's reach starts at the velocity, and falls evenly to nothing.
     """
     variables, ledger = objective.variables, Ledger(objective, budget)
     span = variables.upper - variables.lower
@@ -47,11 +47,10 @@ def crawl(
     costs = ledger.evaluate(snap(places, variables))
     pheromone = merits(costs)
     ledger.close_generation(costs)
-    iteration = 0
+    reaches = iter(np.linspace(settings.velocity, 0, settings.iterations, endpoint=False))
     while ledger.goes_on(settings.iterations + 1):
-        iteration += 1
         guides = rng.choice(settings.ants, settings.ants, p=pheromone / pheromone.sum())
-        steps = settings.velocity / iteration * span * rng.uniform(-1, 1, places.shape)
+        steps = next(reaches) * span * rng.uniform(-1, 1, places.shape)
         trials = confine(places[guides] + steps, variables)
         # Equations 12 and 13 give the worst ant a fresh start.
         fresh = np.maximum(rng.random(len(span)), GOLDEN_SECTION)

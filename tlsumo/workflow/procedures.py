@@ -3,21 +3,25 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.random import Generator
 from numpy.typing import ArrayLike
 
+from tlsumo.core.network import Network
 from tlsumo.core.problem import Budget, Floats, Objective
+from tlsumo.core.rules import Rules
+from tlsumo.core.template import Template
 from tlsumo.models.equilibrium.model import EquilibriumModel, FixedFlows
 from tlsumo.models.timing.encodings import Encoding, FixedCycles, TimingProblem
-from tlsumo.models.timing.layout import Layout, Settings
+from tlsumo.models.timing.layout import Layout, Settings, with_min_green
 from tlsumo.search.line import climb, halve
 from tlsumo.search.outcome import Outcome
 from tlsumo.search.surrogate import SurrogateSettings, descend
 
+FITSUM_MIN_GREEN = 7
 CYCLE_RESOLUTION = 4
 SATOPT_ROUNDS = 5
 MOST_ALTERNATIONS = 12
@@ -94,6 +98,18 @@ def alternate(
         outcome = search(TimingProblem(encoding, FixedFlows(model, settled.flows)), vector)
         vector, searched = outcome.vector, outcome.evaluations
     return record
+
+
+def fitsum_layout(network: Network, templates: Mapping[str, Template], rules: Rules) -> Layout:
+    """With the minimum green of Teklu's equation 9."""
+    raised = {n: with_min_green(t, FITSUM_MIN_GREEN, rules.max_cycle) for n, t in templates.items()}
+    return Layout(network, raised)
+
+
+def own_cycles(layout: Layout, rules: Rules) -> Floats:
+    """The cycle that each retimed signal runs now, as far as the rules allow it."""
+    cycles = [layout.programs[template.signal].cycle for template in layout.templates]
+    return np.clip(cycles, rules.min_cycle, rules.max_cycle)
 
 
 def satopt(

@@ -15,7 +15,7 @@ from tlsumo.models.equilibrium.model import EquilibriumModel
 from tlsumo.models.junction import Junction, junction_problem, junctions_of
 from tlsumo.models.platoon.model import PlatoonModel
 from tlsumo.models.timing.encodings import CommonCycle, common_cycle_range
-from tlsumo.models.timing.layout import Layout, with_min_green
+from tlsumo.models.timing.layout import Layout
 from tlsumo.search.crawl import CrawlSettings, crawl
 from tlsumo.search.genetic import evolve
 from tlsumo.search.line import STEPS
@@ -35,7 +35,6 @@ from tlsumo.workflow.problems import (
     network_model,
 )
 
-FITSUM_MIN_GREEN = 7
 _MOST_CYCLES_TRIED = 17
 """By a binary search over the widest range that the rules allow."""
 _Search = Callable[[Objective, Generator, Budget], Outcome]
@@ -124,16 +123,10 @@ def he_hou_ga(job: Job) -> Proposal:
     return _he_hou(job, lambda goal, rng, budget: evolve(goal, settings, rng, budget), evaluations)
 
 
-def fitsum_layout(job: Job) -> Layout:
-    longest = job.options.rules.max_cycle
-    templates = {n: with_min_green(t, FITSUM_MIN_GREEN, longest) for n, t in job.templates.items()}
-    return Layout(job.scenario.network, templates)
-
-
 def ga_fitsum(job: Job) -> Proposal:
     allowed = sorted(NETWORK_MODELS, key=lambda name: name != "equilibrium")
     model = _model(job, allowed, "its chromosome holds a common cycle and offsets in seconds")
-    layout = fitsum_layout(job)
+    layout = procedures.fitsum_layout(job.scenario.network, job.templates, job.options.rules)
     problem = network_model(model, job, layout)(CommonCycle(layout, job.options.rules))
     settings = fitsum(generations=_scaled(fitsum().generations, job))
     budget = _budget(job, settings.population * settings.generations)
@@ -150,7 +143,7 @@ def _satopt(
             f"--method {job.options.method} is the baseline that ignores rerouting. Leave out "
             "--reroute, or use --method ga-fitsum."
         )
-    layout = fitsum_layout(job)
+    layout = procedures.fitsum_layout(job.scenario.network, job.templates, job.options.rules)
     model = equilibrium_model(job, layout)
     variables = len(layout.templates) + len(layout.min_greens)
     record = time(model, _budget(job, 1 + runs * variables * len(STEPS)))
@@ -163,9 +156,7 @@ def _satopt(
 
 
 def satopt(job: Job) -> Proposal:
-    rules = job.options.rules
-    own = [job.scenario.network.signals[name].program.cycle for name in job.templates]
-    cycles = np.rint(own).clip(rules.min_cycle, rules.max_cycle)
+    cycles = procedures.own_cycles(layout_of(job), job.options.rules)
     rounds = _scaled(procedures.SATOPT_ROUNDS, job)
     return _satopt(
         job, lambda model, budget: procedures.satopt(model, cycles, budget, rounds), rounds

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from dataclasses import dataclass, replace
 from functools import cached_property
+from hashlib import blake2b
 from typing import NamedTuple
 
 import numpy as np
@@ -26,8 +27,9 @@ from tlsumo.models.timing.layout import Layout, Timings
 from tlsumo.models.timing.turns import Turns, car_units, duration
 
 MOST_TURNS = 100_000
-_FIRST_SWEEPS = 3
-_BALANCING_SWEEPS = 2
+_MOST_REMEMBERED = 100_000
+# As plain integers, each of these would make numba compile its kernel once more.
+_FIRST_SWEEPS, _NEXT_SWEEPS, _BALANCING_SWEEPS = np.int64(4), np.int64(1), np.int64(2)
 
 
 class Precision(NamedTuple):
@@ -37,8 +39,8 @@ class Precision(NamedTuple):
     iterations: int
 
 
-SEARCHING = Precision(2e-3, 20)
-REPORTING = Precision(1e-4, 200)
+SEARCHING = Precision(3e-3, 8)
+REPORTING = Precision(1e-4, 60)
 
 
 class Equilibrium(NamedTuple):
@@ -74,7 +76,9 @@ class EquilibriumModel:
                 f"{MOST_TURNS}. Cut out a smaller area."
             )
         self.layout, self._traffic, self._platoons = layout, traffic, platoons
-        self._streets = build_streets(network, turns, layout, duration(traffic))
+        self._streets = build_streets(
+            network, turns, layout, turns.flows(traffic), duration(traffic)
+        )
         self._edges = edges = len(network.edges)
         # Edge e runs from node 2 e to node 2 e + 1, and turns join those nodes.
         self._graph = make_graph(
@@ -98,6 +102,7 @@ class EquilibriumModel:
             np.add.at(self.given_flows, links, flow)
             np.add.at(self._fixed, kept, flow)
         self._trips = make_trips(volumes)
+        self._known: dict[bytes, float] = {}
         self.vehicles = max(len(traffic.vehicles), 1)
         self.zones = len(self._trips.origins)
 
@@ -111,7 +116,9 @@ class EquilibriumModel:
         return Equilibrium(*_settle(*problem, *self._timing(timings, row), start.copy(), precision))
 
     def _times(self, timings: Timings, row: int, flows: Floats) -> Floats:
-        return _times_at(self._streets, self._platoons, *self._timing(timings, row), flows)
+        streets, curves = self._streets, self._streets.curves.copy()
+        profiles = new_profiles(streets, *self._timing(timings, row))
+        return _simulate(streets, profiles, flows, self._platoons, _FIRST_SWEEPS, curves)
 
     @cached_property
     def running(self) -> Equilibrium:
@@ -132,7 +139,14 @@ class EquilibriumModel:
             rows = range(len(part.offsets))
             return np.array([self._settle(part, row, start, SEARCHING).total_time for row in rows])
 
-        return on_all_cores(totals, timings) / self.vehicles
+        # A genetic algorithm asks for many a plan twice.
+        if len(self._known) > _MOST_REMEMBERED:
+            self._known.clear()
+        keys = [blake2b(row.tobytes(), digest_size=16).digest() for row in np.hstack(timings)]
+        new = {key: row for row, key in enumerate(keys) if key not in self._known}
+        found = on_all_cores(totals, Timings(*(array[list(new.values())] for array in timings)))
+        self._known.update(zip(new, found / self.vehicles, strict=True))
+        return np.array([self._known[key] for key in keys])
 
     def costs_at(self, timings: Timings, flows: Floats) -> Floats:
         """Travel time if every driver kept to a route, in seconds a vehicle."""
@@ -171,27 +185,19 @@ class FixedFlows:
         return self.model.costs_at(timings, self.flows)
 
 
-@njit(cache=True)
+@njit(cache=True, nogil=True)
 def _simulate(
     streets: Streets,
     profiles: Profiles,
     flows: Floats,
     platoons: bool,
-    sweeps: int,
+    sweeps: int | np.int64,
     curves: Records,
 ) -> Floats:
     for _ in range(sweeps):
         sweep(streets, profiles, flows, platoons)
     fit_curves(streets, profiles, flows, platoons, curves)
     return link_times(curves, flows)
-
-
-@njit(cache=True, nogil=True)
-def _times_at(
-    streets: Streets, platoons: bool, durations: Floats, offsets: Floats, flows: Floats
-) -> Floats:
-    profiles = new_profiles(streets, durations, offsets)
-    return _simulate(streets, profiles, flows, platoons, _FIRST_SWEEPS + 1, streets.curves.copy())
 
 
 @njit(cache=True, nogil=True)
@@ -211,7 +217,7 @@ def _settle(
     stride, last_gap = 1.0, np.inf
     for iteration in range(precision.iterations + 1):
         flows = link_flows(routes, fixed)
-        sweeps = 1 if iteration else _FIRST_SWEEPS + 1
+        sweeps = _NEXT_SWEEPS if iteration else _FIRST_SWEEPS
         times = _simulate(streets, profiles, flows, platoons, sweeps, curves)
         routes, gap = add_shortest(graph, trips, routes, times)
         if gap <= precision.gap or iteration == precision.iterations:
@@ -219,5 +225,8 @@ def _settle(
         # The curves leave out what turns do to each other, so full steps can swing to and fro.
         stride = max(stride / 2, 0.02) if gap > last_gap else min(stride * 1.2, 1.0)
         last_gap = gap
+        balance(routes, curves, fixed, _BALANCING_SWEEPS, stride)
+        # A second round on the same routes costs far less than a search for new ones.
+        _simulate(streets, profiles, link_flows(routes, fixed), platoons, _NEXT_SWEEPS, curves)
         balance(routes, curves, fixed, _BALANCING_SWEEPS, stride)
     return (flows * times).sum() * streets.horizon, gap, iteration, flows, routes

@@ -15,7 +15,7 @@ from numba import njit
 from tlsumo.core.problem import Floats
 from tlsumo.models.equilibrium.curves import Records
 from tlsumo.models.equilibrium.streets import Streets
-from tlsumo.models.timing.service import DISPERSION, LEAD, spread_service
+from tlsumo.models.timing.service import DISPERSION, LEAD, before_red, spread_service
 from tlsumo.models.timing.turns import GAP_TIME, LEAST_GAPS
 
 STEPS = 32
@@ -46,7 +46,7 @@ class Profiles(NamedTuple):
     """Each turn's uniform delay, in seconds a vehicle."""
 
 
-@njit(cache=True, error_model="numpy")
+@njit(cache=True, nogil=True, error_model="numpy")
 def new_profiles(streets: Streets, durations: Floats, offsets: Floats) -> Profiles:
     """The greens of a plan, and flat flows."""
     turns, first_phase = streets.turns, streets.first_phase
@@ -100,6 +100,11 @@ def sweep(streets: Streets, profiles: Profiles, flows: Floats, platoons: bool) -
             crossing = turns[entering[first[edge]]].time if first[edge] < first[edge + 1] else 0.0
             _disperse(work, arrivals, edge, LEAD * (crossing + edges[edge].cruise) / step_time)
         for turn in range(first_turn[edge], first_turn[edge + 1]):
+            if turns[turn].signal < 0 and capacity[turn] > 0.999 * turns[turn].saturation:
+                for step in range(STEPS):
+                    departures[turn, step] = arrivals[edge, step]
+                waits[turn] = 0.0
+                continue
             # The queue beyond capacity is the curve's to count, not the profile's.
             arriving = min(max(loads[turn], 1e-6), 0.999) * capacity[turn]
             queued = _discharge(arrivals, edge, arriving, service, departures, turn)
@@ -137,13 +142,18 @@ def _discharge(
     """
     queue = total = 0.0
     scale = 1 / flow
-    for step in range(STEPS):
-        queue = max(queue + (arrivals[edge, step] - service[turn, step] * scale), 0.0)
-    for step in range(STEPS):
-        before = queue
-        queue = max(queue + (arrivals[edge, step] - service[turn, step] * scale), 0.0)
-        departures[turn, step] = before + arrivals[edge, step] - queue
-        total += queue
+    for _ in range(2):
+        total = 0.0
+        for step in range(STEPS):
+            rate, coming, before = service[turn, step], arrivals[edge, step], queue
+            previous, following = (
+                service[turn, (step - 1) % STEPS],
+                service[turn, (step + 1) % STEPS],
+            )
+            late = coming * (1 - before_red(previous, rate, following))
+            queue = max(queue + (coming - rate * scale), late)
+            departures[turn, step] = before + coming - queue
+            total += queue
     return total
 
 

@@ -112,7 +112,9 @@ def add_shortest(graph: Graph, trips: Trips, routes: Routes, times: Floats) -> t
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
-def balance(routes: Routes, curves: Records, fixed: Floats, sweeps: int, stride: float) -> None:
+def balance(
+    routes: Routes, curves: Records, fixed: Floats, sweeps: int | np.int64, stride: float
+) -> None:
     """Move flow from each pair's slower routes to its fastest, by `stride` of a Newton step."""
     table, counts, links, _ = routes
     flows = link_flows(routes, fixed)

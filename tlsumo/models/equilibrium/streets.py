@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections import deque
+from collections import defaultdict, deque
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +13,7 @@ from tlsumo.core.problem import Floats
 from tlsumo.models.equilibrium.curves import Records, bpr_curves
 from tlsumo.models.timing.layout import Ints, Layout, starts
 from tlsumo.models.timing.service import start_losses
-from tlsumo.models.timing.turns import LANE_FLOW, Turns, right_of_way
+from tlsumo.models.timing.turns import LANE_FLOW, Turns, right_of_way, unblocked
 
 EDGE = np.dtype([("cruise", np.float64), ("clock", np.int64)])
 """`clock` is the signal whose cycle the edge's profiles span, or -1 if no signal is upstream."""
@@ -59,14 +60,19 @@ def _lists(rows: list[list[int]]) -> Lists:
     return Lists(starts([len(row) for row in rows]), items)
 
 
-def build_streets(network: Network, turns: Turns, layout: Layout, horizon: float) -> Streets:
+def build_streets(
+    network: Network, turns: Turns, layout: Layout, flows: Floats, horizon: float
+) -> Streets:
+    """The turns' `flows` only say how far turns that share a lane hold each other up."""
     edges = network.edges
     signals = [layout.index.get(turn.signal or "", -1) for turn in turns.all]
     signalised = [index for index, signal in enumerate(signals) if signal >= 0]
     rows = {turn: row for row, turn in enumerate(signalised)}
     protected, permitted, losses = np.zeros((3, len(rows), layout.most_phases))
+    greens = {index: right_of_way(turns.all[index], layout) for index in signalised}
+    usable = _usable_greens(turns, greens, flows)
     for index, row in rows.items():
-        free, yielding = right_of_way(turns.all[index], layout)
+        free, yielding = (part * usable[index] for part in greens[index])
         protected[row, : len(free)], permitted[row, : len(free)] = free, yielding
         losses[row, : len(free)] = start_losses(free + yielding)
     entering: list[list[int]] = [[] for _ in edges]
@@ -98,6 +104,33 @@ def build_streets(network: Network, turns: Turns, layout: Layout, horizon: float
         bpr_curves(cruise + [0.0] * len(signals), capacity + [1.0] * len(signals)),
         horizon,
     )
+
+
+def _usable_greens(
+    turns: Turns, greens: Mapping[int, tuple[Floats, Floats]], flows: Floats
+) -> dict[int, Floats]:
+    """How much of each phase a turn can use, against its best, for lane-mates that face red."""
+    lanes = {
+        index: [
+            (turns.all[index].signal, turns.all[index].source, lane)
+            for lane in turns.all[index].lanes
+        ]
+        for index in greens
+    }
+    moving: dict[object, Floats] = defaultdict(lambda: np.zeros(1))
+    total: dict[object, float] = defaultdict(float)
+    for index, own in lanes.items():
+        share = flows[index] / len(own) + 1e-9
+        for lane in own:
+            moving[lane] = moving[lane] + share * (np.add(*greens[index]) > 0)
+            total[lane] += share
+    usable = {}
+    for index, own in lanes.items():
+        parts = sum(unblocked(moving[lane] / total[lane]) for lane in own) * (
+            np.add(*greens[index]) > 0
+        )
+        usable[index] = parts / (parts.max() or 1.0)
+    return usable
 
 
 def _clocks(edge_count: int, turns: Turns, signals: list[int]) -> dict[int, int]:

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from tlsumo.core.problem import Floats
 from tlsumo.models.timing.layout import Ints
-from tlsumo.models.timing.service import DISPERSION, LEAD, random_delay, spread_service
+from tlsumo.models.timing.service import DISPERSION, LEAD, before_red, random_delay, spread_service
 
 STEP = 3.0
 LONGEST_FEED = 120.0
@@ -72,6 +72,14 @@ class _Links(NamedTuple):
     """Of each feed, in steps."""
 
 
+class _Service(NamedTuple):
+    """Of shape (steps of the period, streams)."""
+
+    vehicles: Singles
+    in_time: Singles
+    """The fraction of the step's arrivals that come before the red."""
+
+
 class _Period(NamedTuple):
     """What one period showed, by stream."""
 
@@ -109,27 +117,30 @@ def _period(corridor: Corridor, durations: Floats) -> float:
 
 
 @njit(cache=True)
-def _service(corridor: Corridor, durations: Floats, offsets: Floats, period: float) -> Singles:
-    """Vehicles that can pass, of shape (steps of the period, streams)."""
+def _service(corridor: Corridor, durations: Floats, offsets: Floats, period: float) -> _Service:
     streams, _, rates, losses, first_phase = corridor[:5]
-    profile = np.empty(math.ceil(period / STEP))
-    service, step_time = np.empty((len(profile), len(streams)), np.float32), period / len(profile)
+    steps = math.ceil(period / STEP)
+    profile, vehicles = np.empty(steps), np.empty((steps, len(streams)), np.float32)
+    in_time = np.empty_like(vehicles)
     for index in range(len(streams)):
         signal = streams[index].signal
         own = durations[first_phase[signal] : first_phase[signal + 1]]
         spread_service(profile, period, rates[index], losses[index], own, offsets[signal])
-        for step in range(len(profile)):
-            service[step, index] = profile[step] * step_time
-    return service
+        previous, following = profile[-1], profile[0]
+        for step in range(steps):
+            now, following = following, profile[step + 1 if step + 1 < steps else 0]
+            vehicles[step, index] = now * (period / steps)
+            in_time[step, index], previous = before_red(previous, now, following), now
+    return _Service(vehicles, in_time)
 
 
 @njit(cache=True, error_model="numpy")
-def _simulate(corridor: Corridor, service: Singles, period: float, delays: Floats) -> None:
-    steps, count = service.shape
+def _simulate(corridor: Corridor, service: _Service, period: float, delays: Floats) -> None:
+    steps, count = service.vehicles.shape
     capacity = np.zeros(count, np.float32)
     for step in range(steps):
         for index in range(count):
-            capacity[index] += service[step, index]
+            capacity[index] += service.vehicles[step, index]
     links = _filled_links(corridor, capacity, steps, period / steps)
     periods = max(round(corridor.horizon / period), 1)
     scale = corridor.horizon / (periods * steps)
@@ -137,7 +148,7 @@ def _simulate(corridor: Corridor, service: Singles, period: float, delays: Float
     clock, done = 0, -1 if period <= _LONGEST_WARM_UP else 0
     while done < periods:
         last, now = now, last
-        _run_period(links, corridor.feeds, service, clock, now)
+        _run_period(links, corridor.feeds, service, np.uint64(clock), now)
         clock += steps
         done += 1
         if done == 0:
@@ -185,18 +196,21 @@ def _filled_links(corridor: Corridor, capacity: Singles, steps: int, step_time: 
 
 
 @njit(cache=True, error_model="numpy", fastmath={"nnan", "nsz", "contract"})
-def _run_period(links: _Links, feeds: Records, service: Singles, clock: int, seen: _Period) -> None:
+def _run_period(
+    links: _Links, feeds: Records, service: _Service, clock: np.uint64, seen: _Period
+) -> None:
     queue, room, arriving, leaving, allowed, entering, smoothing, due, lags = links
     area, growth, least_queue, least_room = seen
+    passable, in_time = service
     count, memory = len(queue), np.uint64(_MEMORY)
     for index in range(count):
         area[index], growth[index] = 0.0, -queue[index]
         least_queue[index] = least_room[index] = np.inf
-    for step in range(len(service)):
-        time = np.uint64(clock + step)
+    for step in range(len(passable)):
+        time = clock + np.uint64(step)
         row = time % memory
         for index in range(count):
-            allowed[index] = service[step, index]
+            allowed[index] = passable[step, index]
         for index in range(len(feeds)):
             source, target, share = feeds[index].source, feeds[index].target, feeds[index].share
             moved = share * leaving[source]
@@ -209,9 +223,9 @@ def _run_period(links: _Links, feeds: Records, service: Singles, clock: int, see
             arriving[index] += smoothing[index] * (due[row, index] - arriving[index])
             due[row, index] = 0.0
         for index in range(count):
-            waiting = queue[index] + arriving[index] + entering[index]
-            left = min(waiting, allowed[index])
-            leaving[index], queue[index] = left, waiting - left
+            coming = arriving[index] + entering[index]
+            left = min(queue[index] + coming * in_time[step, index], allowed[index])
+            leaving[index], queue[index] = left, queue[index] + coming - left
             room[index] += left - entering[index]
         for index in range(count):
             area[index] += queue[index]

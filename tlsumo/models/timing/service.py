@@ -46,6 +46,15 @@ def spread_service(
 
 
 @njit(cache=True, error_model="numpy")
+def before_red(previous: float, service: float, following: float) -> float:
+    """The fraction of a step's arrivals that are in time to pass, from three steps' service.
+
+    Without it, a green that ends within a step would serve vehicles that arrive after it.
+    """
+    return 1.0 if following > 0 or service >= previous else service / previous
+
+
+@njit(cache=True, error_model="numpy")
 def random_delay(saturation: float, capacity: float, horizon: float) -> float:
     """Seconds a vehicle from random arrivals, beyond the steady growth of an overloaded queue.
 

@@ -11,12 +11,11 @@ import numpy as np
 
 from tlsumo.core.problem import Floats
 from tlsumo.models.timing.layout import Layout
-from tlsumo.models.timing.turns import GAP_TIME, LEAST_GAPS, Turns, right_of_way
+from tlsumo.models.timing.turns import GAP_TIME, LEAST_GAPS, Turns, right_of_way, unblocked
 
 _BALANCING_ROUNDS = 30
 _OPPOSING_PEAK = 2.0
 """An opposing flow passes within its own green, taken to be half of the cycle."""
-_CARS_A_GREEN = 8.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -88,10 +87,8 @@ def _lane_flows(turns: Turns, flows: Floats, rates: Mapping[int, Floats]) -> lis
 
 
 def _lane_rates(lane: Mapping[int, float], rates: Mapping[int, Floats]) -> Floats:
-    """Vehicles leave a lane in order, so one that faces red holds up those behind it."""
     shares = np.array(list(lane.values())) / sum(lane.values())
     table = np.array([rates[turn] for turn in lane])
     moving = shares @ (table > 0)
     headways = shares @ np.divide(1, table, out=np.zeros_like(table), where=table > 0)
-    unblocked = moving / (moving + _CARS_A_GREEN * (1 - moving))
-    return unblocked * moving / np.where(moving > 0, headways, math.inf)
+    return unblocked(moving) * moving / np.where(moving > 0, headways, math.inf)

@@ -21,6 +21,7 @@ GAP_TIME = 4.0
 """A yielding lane keeps exp(-GAP_TIME x opposing cars a second) of its saturation flow."""
 LEAST_GAPS = 0.08
 """What it keeps however heavy the opposing flow is: drivers who leave as their green ends."""
+_CARS_A_GREEN = 8.0
 _PROTECTED, _PERMITTED = "GO", "gso"
 
 
@@ -108,6 +109,14 @@ class Turns:
         for route, flow in route_flows(traffic).items():
             np.add.at(flows, np.array(self.along(route), np.int64), flow)
         return flows
+
+
+def unblocked(moving: Floats) -> Floats:
+    """The part of a green that a lane can use, if this fraction of its vehicles may move.
+
+    Vehicles leave a lane in order, so the first that faces red holds up those behind it.
+    """
+    return moving / (moving + _CARS_A_GREEN * (1 - moving))
 
 
 def right_of_way(turn: Turn, layout: Layout) -> tuple[Floats, Floats]:

@@ -1,0 +1,82 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from tlsumo.core.rules import Rules
+from tlsumo.core.template import given_templates
+from tlsumo.models.junction import PrintedObjective, junctions_of
+from tlsumo.models.timing.layout import Layout
+from tlsumo.studies.he_hou import table_1
+from tlsumo.studies.towns import grid, traffic_along
+
+
+def durations(*greens):
+    return np.array([table_1().template.durations(greens)], float)
+
+
+def test_webster_gives_the_papers_cycle_and_capacity():
+    junction = table_1()
+    assert junction.flow_ratio == pytest.approx(0.73)
+    timing = durations(*junction.webster(Rules()))
+    assert timing.sum() == 97
+    assert round(junction.indexes(timing).capacity.sum()) == 2895
+
+
+def test_delay_is_equation_1():
+    cycle, green, flow, ratio = 97, 42 / 97, 370 / 3600, 0.37
+    uniform = cycle * (1 - green) ** 2 / (2 * (1 - ratio))
+    random = ratio**2 / (2 * flow * green * (green - ratio))
+    assert table_1().indexes(durations(42, 41)).delay[0, 0] / flow == pytest.approx(
+        uniform + random
+    )
+
+
+def test_the_sound_form_is_physical_and_punishes_overload():
+    junction = table_1()
+    timings = np.vstack([durations(green, 83 - green) for green in range(5, 79)])
+    found = junction.indexes(timings)
+    assert (found.stops > 0).all()
+    assert (found.stops <= 0.9).all()
+    assert (found.capacity < 3600 * junction.saturation_flows).all()
+    assert (np.diff(found.delay[:, 0]) < 0).all()
+
+
+def test_the_printed_form_turns_unphysical_beyond_its_poles():
+    found = PrintedObjective(table_1()).indexes(np.array([[63, 0.6082], [63, 0.6084], [63, 0.7]]))
+    assert found.stops[0, 0] > 100
+    assert found.stops[1, 0] < -100
+    assert (found.stops[2] < 0).all()
+    assert found.capacity[2].sum() > 6800
+
+
+def test_a_stream_that_moves_in_both_stages_needs_no_green_of_its_own():
+    junction = table_1()
+    overlapping = replace(
+        junction,
+        flows=np.append(junction.flows, 0.3),
+        rates=np.vstack([junction.rates, [0.5, 0, 0, 0.5, 0, 0]]),
+    )
+    assert overlapping.stage_ratios == pytest.approx([0.37, 0.36])
+
+
+def test_the_cycle_ends_where_saturation_falls_to_the_papers_least():
+    junction = table_1()
+    assert junction.cycle_range(Rules()) == (40, 120)
+    # Y = 0.485, so Y c / (c - 14) = 0.6 at c = 73.04.
+    assert replace(junction, flows=junction.flows * 0.485 / 0.73).cycle_range(Rules()) == (40, 73)
+
+
+def test_an_overloaded_junction_gets_the_longest_cycle_allowed():
+    junction = replace(table_1(), flows=table_1().flows * 2)
+    assert durations(*junction.webster(Rules(max_cycle=100))).sum() == 100
+
+
+def test_a_junction_of_a_network_is_timed_from_its_routes():
+    network = grid([])
+    traffic = traffic_along(network, {((0, 1), (1, 1), (2, 1)): 900, ((1, 0), (1, 1), (1, 2)): 450})
+    (junction,) = junctions_of(
+        network, traffic, Layout(network, given_templates(network, Rules())[0])
+    )
+    # Y = 0.75 and L = 10, so the cycle is 80 s, with 70 s of effective green shared 2 to 1.
+    assert junction.webster(Rules()) == (48, 24)

@@ -13,6 +13,7 @@ from tlsumo.core.rules import Rules
 from tlsumo.core.safety import Requirements, plan_breaches
 from tlsumo.core.schedule import switches
 from tlsumo.core.template import given_templates
+from tlsumo.core.transitions import build_transition
 from tlsumo.workflow.actuating import STYLES
 
 # Links: oncoming through, own through, own left turn, side street.
@@ -121,8 +122,18 @@ def test_a_spare_stage_is_skipped_with_the_given_yellow():
 
 
 def test_a_leading_turn_ends_its_protection_with_a_yellow():
-    (leading,) = [t for t in sequences(LAGGING_LEFT) if "1-3-2" in " ".join(t.changes)]
+    (leading,) = [
+        t for t in sequences(LAGGING_LEFT) if "runs its stages in the order 1-3-2" in t.changes
+    ]
     assert shown(leading)[-2:] == [(6, "rGGr"), (3, "rGyr")]
+
+
+def test_a_link_that_crosses_no_ending_one_starts_during_the_yellow():
+    # Link 2 has priority together with link 1, but only ever yields beside link 0.
+    own = signal("20 GGg, 3 yyy, 10 rGG, 3 ryy")
+    needs = Requirements(own, Rules())
+    assert build_transition(needs, "rGr", "rrG", 0) == phases("3 ryG")
+    assert build_transition(needs, "Grr", "rrG", 0) == phases("3 yrr")
 
 
 def test_an_all_red_survives_the_skipping_of_its_stage():

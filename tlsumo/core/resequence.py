@@ -68,6 +68,10 @@ def _orders(stages: list[_Stage]) -> Iterator[tuple[int, ...]]:
             first, *rest = (i for i in range(len(stages)) if i not in skipped)
             if set().union(*(stages[i].greens for i in (first, *rest))) != everything:
                 continue
+            if len(rest) == 2:
+                for twice in {first, *rest}.intersection(spare):
+                    one, other = sorted({first, *rest} - {twice})
+                    yield twice, one, twice, other
             if len(rest) < MAX_FREELY_ORDERED:
                 yield from ((first, *order) for order in permutations(rest))
                 continue

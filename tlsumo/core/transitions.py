@@ -45,10 +45,23 @@ def _leads(
     return leads
 
 
+def _unopposed(needs: Requirements, starting: list[int], ending: set[int]) -> set[int]:
+    """Starting links that have had priority together with each ending one, so cross none."""
+    columns = needs.given.columns
+    return {
+        link
+        for link in starting
+        if link not in ending
+        and RED_AMBER not in columns[link]
+        and all(("G", "G") in zip(columns[link], columns[other], strict=True) for other in ending)
+    }
+
+
 def build_transition(
     needs: Requirements, before: str, after: str, all_red: float
 ) -> tuple[Phase, ...]:
-    """The phases between two stages. A link that is green in both stays green, where safe.
+    """The phases between two stages. A link that is green in both stays green, where safe,
+    and one that crosses no ending link starts during the yellow.
 
     With `all_red` above 0, every link stops and the junction stays empty for that long.
     """
@@ -62,11 +75,16 @@ def build_transition(
     yellow_ends = {link: lead - math.ceil(needs.yellow[link]) for link, lead in leads.items()}
     warnings = {link: _red_amber(needs, link) for link in starting}
 
+    early = set() if all_red else _unopposed(needs, starting, ending)
+    all_ended = min(leads.values(), default=0)
+
     def letter(link: int, left: int) -> str:
         if link in ending and left > yellow_ends[link]:
             return before[link] if left > leads[link] else "y"
         if link not in ending and before[link] in GREEN:
             return before[link]
+        if link in early and left <= all_ended:
+            return after[link]
         if left <= warnings.get(link, 0):
             return RED_AMBER
         return "s" if before[link] == "s" and rank(after[link]) else "r"

@@ -117,7 +117,7 @@ def _join_connections(parts: _Parts) -> tuple[Connection, ...]:
         if raw["from"] not in index or raw["to"] not in index:
             continue
         source, lane = index[raw["from"]], int(raw["fromLane"])
-        inner, via = [], raw.get("via")
+        inner, via = list[Lane](), raw.get("via")
         while via and len(inner) < 8:
             inner.append(parts.inner_lanes[via])
             via = onward.get(via)

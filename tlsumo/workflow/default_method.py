@@ -41,18 +41,18 @@ class _Round:
 
 
 _LIGHT_ROUNDS = (
-    _Round(5000, 4, 4, sweeps=True),
-    _Round(10000, 4, 4, sweeps=True),
-    _Round(8000, 2, 4),
-    _Round(6000, 2, 4),
-    _Round(6000, 1, 2),
+    _Round(3000, 4, 4, sweeps=True),
+    _Round(4500, 4, 4, sweeps=True),
+    _Round(3500, 4, 4),
+    _Round(3000, 2, 4),
+    _Round(3000, 2, 4),
 )
 _HEAVY_ROUNDS = (
-    _Round(3000, 2, 2, sweeps=True),
-    _Round(7000, 2, 2, sweeps=True),
-    _Round(5000, 2, 2),
-    _Round(4000, 1, 2),
-    _Round(4000, 1, 2),
+    _Round(2000, 2, 2, sweeps=True),
+    _Round(4000, 2, 2, sweeps=True),
+    _Round(3000, 2, 2),
+    _Round(3000, 2, 2),
+    _Round(3000, 1, 2),
 )
 
 

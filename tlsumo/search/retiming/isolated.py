@@ -13,7 +13,7 @@ from tlsumo.search.retiming import moves
 
 CYCLES = (16, 20, 24, 28, 32, 36, 40, 45, 50, 56, 64, 72, 80, 90, 100, 110, 120, 135, 150, 180, 240)
 _SCREENING_CYCLES = (40, 80)
-_SEQUENCES_KEPT = 4
+_SEQUENCES_KEPT = 5
 
 
 class Entry(NamedTuple):

@@ -74,4 +74,5 @@ class Retiming:
         found = [design]
         for share, days in ((0.25, 4), (0.3, 8), (0.45, 12)):
             found.append(self._descent.improve(found[-1], evaluations * share, days))
-        return self.ranked(found, 2 * _RANKING_DAYS)[0]
+        # The start is no candidate: SUMO knows it already, and a near tie is worth a run.
+        return self.ranked(found[1:], 2 * _RANKING_DAYS)[0]

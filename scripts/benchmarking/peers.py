@@ -1,0 +1,131 @@
+"""What tlsumo is compared with: SUMO's tuning scripts, its actuated control, and CMA-ES."""
+
+from __future__ import annotations
+
+import subprocess
+import sys
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+from lxml import etree
+
+from tlsumo.core.plan import Phase, Plan
+from tlsumo.core.rules import Rules
+from tlsumo.core.scenario import Scenario
+from tlsumo.core.template import given_templates, shows_steady_green
+from tlsumo.files import xml
+from tlsumo.sumo.install import environment, sumo_home
+from tlsumo.sumo.planfile import plan_xml
+from tlsumo.sumo.process import in_parallel, run_program
+from tlsumo.sumo.runs import replay
+from tlsumo.sumo.staging import CONFIG, staged
+from tlsumo.workflow.job import OptimizeOptions
+
+RULES = Rules()
+
+
+def _tool(name: str, scenario: Scenario, folder: Path, *arguments: object) -> None:
+    """Run one of SUMO's scripts on the routes that vehicles drove under the given programs."""
+    routes = folder / "driven.rou.xml"
+    if not routes.exists():
+        details = (
+            f"--vehroute-output.{flag}" for flag in ("last-route", "write-unfinished", "sorted")
+        )
+        with staged(scenario) as stage:
+            run_program("sumo", ["-c", CONFIG, "--vehroute-output", routes, *details], stage)
+    command = [sys.executable, sumo_home() / "tools" / name, "-n", scenario.net_file, "-r", routes]
+    subprocess.run(
+        list(map(str, [*command, *arguments])), env=environment(), check=True, capture_output=True
+    )
+
+
+def _adapted(scenario: Scenario, folder: Path, path: Path, *extra: str) -> Path:
+    limits = ["-b", int(scenario.begin), "-g", RULES.min_green, "-y", 3]
+    _tool("tlsCycleAdaptation.py", scenario, folder, *limits, *extra, "-o", path)
+    return path
+
+
+def _with_offsets(scenario: Scenario, folder: Path, programs: Path) -> Path:
+    offsets = programs.with_name(f"offsets-{programs.name}")
+    _tool("tlsCoordinator.py", scenario, folder, "-a", programs, "-o", offsets)
+    root = etree.Element("additional")
+    for part in (programs, offsets):
+        etree.SubElement(root, "include", href=part.name)
+    joined = programs.with_name(f"coordinated-{programs.name}")
+    joined.write_bytes(xml.serialise(root))
+    return joined
+
+
+def _written(scenario: Scenario, plan: Plan, path: Path) -> Path:
+    path.write_bytes(plan_xml(scenario.network, plan))
+    return path
+
+
+def cycle_adaptation(scenario: Scenario, folder: Path) -> Path:
+    return _adapted(scenario, folder, folder / "webster.add.xml")
+
+
+def coordinator(scenario: Scenario, folder: Path) -> Path:
+    given = Plan({name: signal.program for name, signal in scenario.network.signals.items()})
+    return _with_offsets(scenario, folder, _written(scenario, given, folder / "given.add.xml"))
+
+
+def both_scripts(scenario: Scenario, folder: Path) -> Path:
+    return _with_offsets(
+        scenario, folder, _adapted(scenario, folder, folder / "unified.add.xml", "-u")
+    )
+
+
+def actuated(scenario: Scenario, folder: Path) -> Path:
+    """The given programs under gap control, with netconvert's range where a stage has none."""
+
+    def opened(phase: Phase) -> Phase:
+        if phase.min_duration is not None or phase.duration < 5 or not shows_steady_green(phase):
+            return phase
+        return replace(phase, min_duration=5, max_duration=max(50, phase.duration))
+
+    programs = {
+        name: replace(
+            signal.program, kind="actuated", phases=tuple(map(opened, signal.program.phases))
+        )
+        for name, signal in scenario.network.signals.items()
+    }
+    return _written(scenario, Plan(programs), folder / "actuated.add.xml")
+
+
+def cma_es(runs: int) -> Callable[[Scenario, Path], Path]:
+    """CMA-ES over a common cycle, splits and offsets, from the given timing, with SUMO as fitness."""
+
+    def search(scenario: Scenario, folder: Path) -> Path:
+        import cma
+
+        templates = list(given_templates(scenario.network, RULES)[0].values())
+        shortest = min(template.min_cycle for template in templates)
+        given = [scenario.network.signals[template.signal].program for template in templates]
+        start = [min(1.0, (np.median([p.cycle for p in given]) - shortest) / (120 - shortest))]
+        for template, program in zip(templates, given, strict=True):
+            spare = np.maximum(np.subtract(template.greens, template.min_greens), 0.1)
+            start += [(program.offset / program.cycle + 0.5) % 1, *(spare / spare.sum())]
+
+        def decode(vector: np.ndarray) -> Plan:
+            cycle, values = round(shortest + vector[0] * (120 - shortest)), iter(vector[1:])
+            programs = {}
+            for template in templates:
+                offset = round((next(values) - 0.5) * cycle)
+                greens = template.split(cycle, [next(values) for _ in template.stages])
+                programs[template.signal] = template.program(greens, offset)
+            return Plan(programs)
+
+        settings = {"bounds": [0, 1], "seed": 1, "verbose": -9, "verb_log": 0}
+        strategy = cma.CMAEvolutionStrategy(start, 0.2, settings)
+        seed = OptimizeOptions().sumo_seed(0)
+        while strategy.countevals < runs:
+            vectors = strategy.ask()
+            strategy.tell(
+                vectors, in_parallel(lambda v: replay(scenario, decode(v), seed).delay, vectors)
+            )
+        return _written(scenario, decode(strategy.result.xbest), folder / "cma.add.xml")
+
+    return search

@@ -28,6 +28,12 @@ def test_restrictions_for_other_vehicles_do_not_bind_cars():
     assert bans(crossroads().restrict("no_left_turn", 1, 5, 4, **{"except": "psv"})) == {(1, 5, 4)}
 
 
+def test_an_only_turn_that_cars_cannot_make_still_forbids_the_others():
+    for tags in ({"oneway": "yes"}, {"access": "no"}):
+        drawing = crossroads().way(2, [2, 5], **tags).restrict("only_straight_on", 1, 5, 2)
+        assert bans(drawing) >= {(1, 5, 3), (1, 5, 4)}
+
+
 def test_where_a_way_runs_through_the_junction_the_rule_names_the_turn():
     drawing = crossroads().way(3, [3, 5, 4])
     del drawing.streets.ways[4]

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -104,7 +103,7 @@ def from_od(
     check_vehicles(path, wanted)
     routes, unjoined = route_pairs(roads, pairs, duration / 3600, random)
     examples = "; ".join(f"{p.origin.name} to {p.destination.name}" for p in unjoined[:5])
-    if not any(next(pairwise(route), None) for route in routes):
+    if all(len(route) < 2 for route in routes):
         raise InputError(
             f"{path}: no road joins its zones ({examples or 'each trip stays on one edge'}). "
             "Check that origins lie on roads that lead into the network."

@@ -153,7 +153,7 @@ class Zones:
                 zone = self._zones.setdefault(_key(name), Zone(name, {}, {}))
                 for edge in self._listed(table, row, listed):
                     zone.sources[edge] = zone.sinks[edge] = 1.0
-            elif len(list(filter(None, row.cells))) > 1 or len(row.cells[-1].split()) < 3:
+            elif any(cell != name for cell in filter(None, row.cells)):  # not a footnote
                 place = (_degrees(table, row, columns.get(axis)) for axis in ("lon", "lat"))
                 self._add_shape(name, shapely.Point(*place))
         for key in self._zones.keys() & self._shapes.keys():

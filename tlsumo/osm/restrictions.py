@@ -71,13 +71,12 @@ def _banned_by(
             for via in _via_paths(streets, relation, source)
             for before in _beside(source, via[0], -1)
         ]
-        if target not in streets.ways:
-            # The one permitted turn is off the map or closed to cars, which leaves none.
-            if only and len(leads) == 1:
-                bans |= {(*leads[0], after) for after in beside[leads[0][-1]]}
-            continue
-        paths = [(*lead, n) for lead in leads for n in _beside(streets.ways[target], lead[-1], 1)]
+        way = streets.ways.get(target)
+        paths = [(*lead, n) for lead in leads for n in (_beside(way, lead[-1], 1) if way else ())]
         if not paths:
+            # The one permitted turn is off the map, closed or one-way, which leaves none.
+            if only and len(leads) == 1 and (way is None or leads[0][-1] in way.nodes):
+                bans |= {(*leads[0], after) for after in beside[leads[0][-1]]}
             continue
         # Ways should end at the via node. Where they run on, the rule's name says which is meant.
         path = min(paths, key=lambda path: _mismatch(streets, path, rule))

@@ -30,14 +30,7 @@ from tlsumo.sumo.programs import additional_elements
 from tlsumo.sumo.reader import read_scenario
 from tlsumo.workflow.import_summary import ImportSummary, describe_signals
 
-__all__ = [
-    "DEMO_OPTIONS",
-    "ImportOptions",
-    "ImportSummary",
-    "demo_source",
-    "import_area",
-    "is_sumo_source",
-]
+__all__ = ["DEMO_OPTIONS", "ImportOptions", "ImportSummary", "demo_source", "import_area"]
 
 CONFIG, NET, PROGRAMS, ROUTES = (
     f"scenario.{ending}" for ending in ("sumocfg", "net.xml", "add.xml", "rou.xml")
@@ -111,11 +104,8 @@ class _Streets:
         return {option: name for option, name in names.items() if name in self.files}
 
 
-def is_sumo_source(source: Source) -> bool:
-    """Whether a source is a SUMO configuration, a folder with one, or a SUMO network."""
-    path = local_path(source)
-    endings = (".sumocfg", ".net.xml", ".net.xml.gz")
-    return path is not None and (path.is_dir() or path.name.lower().endswith(endings))
+def _is_sumo_source(path: Path) -> bool:
+    return path.is_dir() or path.name.lower().endswith((".sumocfg", ".net.xml", ".net.xml.gz"))
 
 
 def _from_sumo(path: Path, options: ImportOptions) -> _Streets:
@@ -191,7 +181,7 @@ def import_area(
     tables = [table for table in (options.counts, options.od, options.zones) if table is not None]
     for table in tables:
         read_bytes(table)  # A missing table should not wait for a download.
-    if path is not None and is_sumo_source(path):
+    if path is not None and _is_sumo_source(path):
         streets = _from_sumo(path, options)
     else:
         streets = _from_map(source, options, progress)

@@ -1,1 +1,65 @@
-"""Retime a city's traffic signals on fast models and prove the gain in SUMO."""
+"""Retime a city's traffic signals on fast models and prove the gain in SUMO.
+
+The names in `__all__` are the public API, described in docs/api.md. Submodules are internal.
+"""
+
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from tlsumo.api import (
+        DownloadError,
+        FastModel,
+        InputError,
+        Phase,
+        Plan,
+        Program,
+        Scenario,
+        SumoError,
+        TlsumoError,
+        Verdict,
+        apply_plan,
+        given_plan,
+        import_area,
+        load_plan,
+        load_scenario,
+        optimize,
+        save_plan,
+        validate,
+        watch,
+    )
+
+__all__ = [
+    "DownloadError",
+    "FastModel",
+    "InputError",
+    "Phase",
+    "Plan",
+    "Program",
+    "Scenario",
+    "SumoError",
+    "TlsumoError",
+    "Verdict",
+    "apply_plan",
+    "given_plan",
+    "import_area",
+    "load_plan",
+    "load_scenario",
+    "optimize",
+    "save_plan",
+    "validate",
+    "watch",
+]
+
+# Hidden from type checkers, which would otherwise accept any misspelt name.
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        """Load the API on first use, so that the command line starts at once."""
+        if name not in __all__:
+            raise AttributeError(f"module 'tlsumo' has no attribute {name!r}")
+        from tlsumo import api
+
+        return getattr(api, name)
+
+    def __dir__() -> list[str]:
+        return __all__

@@ -10,6 +10,7 @@ import typer
 
 from tlsumo.cli import options as opt
 from tlsumo.cli.progress import progress_bar
+from tlsumo.cli.proving import command_line
 from tlsumo.cli.summaries import SYNTHETIC
 
 if TYPE_CHECKING:
@@ -72,6 +73,8 @@ def compare_command(
     begin: opt.Begin = None,
     end: opt.End = None,
     seeds: opt.Seeds = "1-5",
+    report: opt.Report = True,
+    corridor: opt.Corridors = None,
 ) -> None:
     """Rank methods by the delay of their plans in SUMO. A time limit holds for each method.
 
@@ -82,6 +85,7 @@ def compare_command(
     from tlsumo.workflow.compare import compare, parse_entrants
     from tlsumo.workflow.job import OptimizeOptions
     from tlsumo.workflow.ranking_store import check_folder, save_ranking
+    from tlsumo.workflow.reporting import check_request, save_ranking_report
     from tlsumo.workflow.validate import parse_seeds
 
     rules = Rules(
@@ -95,8 +99,15 @@ def compare_command(
     options = OptimizeOptions(rules=rules, seed=seed, effort=effort, time_limit=time_limit)
     entrants, numbers = parse_entrants(methods), parse_seeds(seeds)
     city = read_scenario(scenario, begin=begin, end=end)
+    check_request(city, corridor or ())
     check_folder(city, entrants, output)
     with progress_bar() as progress:
         ranking = compare(city, entrants, options, numbers, progress)
     path = save_ranking(ranking, output)
     typer.echo("\n\n".join([*_paragraphs(ranking), f"Figures and plans: {path}"]))
+    if report:
+        with progress_bar() as progress:
+            page = save_ranking_report(
+                ranking, output, progress, corridors=corridor or (), command=command_line()
+            )
+        typer.echo(f"Report: {page}")

@@ -16,6 +16,7 @@ from tlsumo.cli.importing import import_command
 from tlsumo.cli.optimize import optimize_command
 from tlsumo.cli.reproduce import reproduce_command
 from tlsumo.cli.run import demo_command, run_command
+from tlsumo.cli.study import study_command
 from tlsumo.cli.validate import validate_command
 from tlsumo.core.errors import TlsumoError
 from tlsumo.sumo.install import HOME_VARIABLE
@@ -28,6 +29,7 @@ app.command("run")(run_command)
 app.command("import")(import_command)
 app.command("optimize")(optimize_command)
 app.command("validate")(validate_command)
+app.command("study")(study_command)
 app.command("compare")(compare_command)
 app.command("reproduce")(reproduce_command)
 app.command("graph")(graph_command)

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 
 def optimize_into(scenario: Scenario, options: OptimizeOptions, folder: Path) -> Result:
+    from tlsumo.sumo.gui import PLAN_CONFIG, VIEWS
     from tlsumo.workflow.optimize import optimize
     from tlsumo.workflow.plan_store import prepare_folder, save_result
 
@@ -25,14 +26,15 @@ def optimize_into(scenario: Scenario, options: OptimizeOptions, folder: Path) ->
     with progress_bar() as progress:
         result = optimize(scenario, options, progress)
     path = save_result(result, folder)
-    typer.echo("\n".join([*result_lines(result), f"Plan: {path}"]))
+    view = f"For sumo-gui: {folder / VIEWS / PLAN_CONFIG}"
+    typer.echo("\n".join([*result_lines(result), f"Plan: {path}", view]))
     return result
 
 
 def _schedule_into(
     scenario: Scenario, texts: list[str], options: OptimizeOptions, folder: Path
 ) -> None:
-    from tlsumo.workflow.plan_store import PLAN_XML, prepare_folder
+    from tlsumo.workflow.plan_store import PLAN_XML, prepare_folder, save_views
     from tlsumo.workflow.schedule import optimize_periods, parse_periods, save_schedule
 
     periods = parse_periods(texts)
@@ -40,6 +42,7 @@ def _schedule_into(
     with progress_bar() as progress:
         results = optimize_periods(scenario, periods, options, progress)
     notes = save_schedule(results, folder)
+    save_views(scenario, folder / PLAN_XML, folder)
     for (begin, end), result in zip(periods, results, strict=True):
         typer.echo("\n".join([f"From {begin:g} to {end:g} s:", *result_lines(result), ""]))
     typer.echo("\n".join([*notes, f"Schedule: {folder / PLAN_XML}"]))

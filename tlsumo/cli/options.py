@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from tlsumo.workflow.job import OptimizeOptions
 
 _SEARCH, _LIMITS, _PROOF, _PERIOD = "Search", "Limits of the plan", "Validation", "Period"
+_SHOW = "Report and sumo-gui"
 
 
 def _option(name: str, metavar: str | None, panel: str, text: str) -> Any:
@@ -71,7 +72,20 @@ MaxGreen = Annotated[int | None, _option("--max-green", "SECONDS", _LIMITS, "The
 MinCycle = Annotated[int, _option("--min-cycle", "SECONDS", _LIMITS, "The shortest cycle.")]
 MaxCycle = Annotated[int, _option("--max-cycle", "SECONDS", _LIMITS, "The longest cycle.")]
 Seeds = Annotated[str, _option("--seeds", "LIST", _PROOF, "SUMO seeds, as in 1-10 or 3,7,9.")]
-Gui = Annotated[bool, _option("--gui", None, _PROOF, "Then watch the plan in sumo-gui.")]
+Gui = Annotated[bool, _option("--gui", None, _SHOW, "Then watch the plan in sumo-gui.")]
+GuiBaseline = Annotated[
+    bool, _option("--gui-baseline", None, _SHOW, "As --gui, with the given programs beside it.")
+]
+GuiDelay = Annotated[
+    int, _option("--gui-delay", "MS", _SHOW, "The pause after each step in sumo-gui.")
+]
+Report = Annotated[
+    bool, _option("--report/--no-report", None, _SHOW, "Write report.html: four more SUMO runs.")
+]
+Corridors = Annotated[
+    list[str] | None,
+    _option("--corridor", "STREET", _SHOW, "Draw this street, or signals A,B,C. Repeatable."),
+]
 MinGain = Annotated[
     float | None,
     _option("--min-gain", "PERCENT", _PROOF, "Exit with 1 unless mean delay falls by this much."),

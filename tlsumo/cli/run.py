@@ -11,14 +11,12 @@ from tlsumo.cli import importing as maps
 from tlsumo.cli import options as opt
 from tlsumo.cli.optimize import optimize_into
 from tlsumo.cli.progress import progress_bar
-from tlsumo.cli.summaries import validation_lines
-from tlsumo.cli.validate import apply_gate, check_wishes
+from tlsumo.cli.proving import Wishes, prove, wishes_among
 
 if TYPE_CHECKING:
     from tlsumo.core.scenario import Scenario
     from tlsumo.workflow.importing import ImportOptions
     from tlsumo.workflow.job import OptimizeOptions
-    from tlsumo.workflow.validate import Validation
 
 _DEMO_EFFORT = 0.3
 
@@ -33,20 +31,14 @@ def _import(source: str | Path, folder: Path, options: ImportOptions) -> Path:
 
 
 def _retime_and_prove(
-    scenario: Scenario, options: OptimizeOptions, folder: Path, seeds: tuple[int, ...], gui: bool
-) -> Validation:
-    from tlsumo.sumo.gui import watch
-    from tlsumo.workflow.validate import validate
+    scenario: Scenario, options: OptimizeOptions, folder: Path, wishes: Wishes
+) -> None:
+    from tlsumo.workflow.reporting import check_request
 
+    check_request(scenario, wishes.corridors)
     plan = optimize_into(scenario, options, folder).plan
-    with progress_bar() as progress:
-        validation = validate(scenario, plan, seeds, progress, reroute=options.reroute)
-    typer.echo(
-        "\n".join(["", *validation_lines(validation), f"Figures: {validation.save(folder)}"])
-    )
-    if gui:
-        watch(scenario, plan, seeds[0])
-    return validation
+    typer.echo()
+    prove(scenario, plan, folder, folder, wishes)
 
 
 def run_command(
@@ -82,20 +74,23 @@ def run_command(
     end: opt.End = None,
     routes: opt.Routes = None,
     seeds: opt.Seeds = "1-5",
-    gui: opt.Gui = False,
     min_gain: opt.MinGain = None,
+    report: opt.Report = True,
+    corridor: opt.Corridors = None,
+    gui: opt.Gui = False,
+    gui_baseline: opt.GuiBaseline = False,
+    gui_delay: opt.GuiDelay = 100,
 ) -> None:
-    """Import an area if need be, optimise its signals, and validate the plan in SUMO.
+    """Import an area if need be, optimise its signals, validate the plan in SUMO, and report.
 
     Example: tlsumo run city.osm.pbf -o centre --bbox 24.93,60.16,24.95,60.18 --gui
     """
-    options = opt.optimize_options(locals())
+    options, wishes = opt.optimize_options(locals()), wishes_among(locals())
     from tlsumo.sumo.reader import is_scenario, read_scenario
     from tlsumo.workflow.importing import ImportOptions
     from tlsumo.workflow.methods import find_method
 
     find_method(method)
-    numbers = check_wishes(seeds, gui, min_gain)
     importing = maps.import_options(
         bbox=bbox,
         radius=radius,
@@ -114,10 +109,14 @@ def run_command(
     ) and importing == ImportOptions()
     config = Path(source) if is_ready else _import(source, output, importing)
     scenario = read_scenario(config, routes=routes or (), begin=begin, end=end)
-    apply_gate(_retime_and_prove(scenario, options, output, numbers, gui), min_gain)
+    _retime_and_prove(scenario, options, output, wishes)
 
 
-def demo_command(output: opt.Output = Path("tlsumo-demo"), gui: opt.Gui = False) -> None:
+def demo_command(
+    output: opt.Output = Path("tlsumo-demo"),
+    gui: opt.Gui = False,
+    gui_baseline: opt.GuiBaseline = False,
+) -> None:
     """Do the whole job on central Helsinki, offline.
 
     Example: tlsumo demo -o helsinki --gui
@@ -126,6 +125,6 @@ def demo_command(output: opt.Output = Path("tlsumo-demo"), gui: opt.Gui = False)
     from tlsumo.workflow.importing import DEMO_OPTIONS, demo_source
     from tlsumo.workflow.job import OptimizeOptions
 
-    seeds = check_wishes("1-5", gui, None)
+    wishes = Wishes(report=True, gui=gui, gui_baseline=gui_baseline)
     scenario = read_scenario(_import(demo_source(), output, DEMO_OPTIONS))
-    _retime_and_prove(scenario, OptimizeOptions(effort=_DEMO_EFFORT), output, seeds, gui)
+    _retime_and_prove(scenario, OptimizeOptions(effort=_DEMO_EFFORT), output, wishes)

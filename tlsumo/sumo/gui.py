@@ -1,29 +1,36 @@
-"""Replay a plan in sumo-gui."""
+"""Replay a plan in sumo-gui, now through TraCI or later from a configuration."""
 
 from __future__ import annotations
 
 import os
+import shutil
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
+from urllib.parse import quote
 
 from lxml import etree
 from traci.connection import Connection
 from traci.exceptions import FatalTraCIError
 
-from tlsumo.core.errors import InputError, SumoError
+from tlsumo.core.errors import InputError
 from tlsumo.core.network import Network
 from tlsumo.core.plan import Plan
 from tlsumo.core.scenario import Scenario
 from tlsumo.files import xml
 from tlsumo.sumo.control import apply_plan, connected
+from tlsumo.sumo.reader import listed_files
 from tlsumo.sumo.runs import prepared
-from tlsumo.sumo.staging import CONFIG
+from tlsumo.sumo.staging import _FILE_OPTIONS, CONFIG
 
 WATCHABLE_DELAY = 100
 """Milliseconds of waiting for each simulated second."""
-_VIEW = "view.xml"
-_MARGIN = 150.0  # m round the outermost signals
+VIEWS = "gui"
+"""A folder of their own, so that no later command takes them for the scenario."""
+PLAN_CONFIG, GIVEN_CONFIG, _VIEW = "plan.sumocfg", "given.sumocfg", "view.xml"
+_MARGIN = 120.0  # m round the outermost signals
+_HALF_SCREEN = 800, 800
 
 
 def require_display() -> None:
@@ -33,20 +40,103 @@ def require_display() -> None:
         )
 
 
-def view_xml(delay: int = WATCHABLE_DELAY) -> bytes:
+def _box(points: Sequence[tuple[float, float]], margin: float) -> tuple[float, ...]:
+    xs, ys = zip(*points or [(0.0, 0.0)], strict=True)
+    return min(xs) - margin, min(ys) - margin, max(xs) + margin, max(ys) + margin
+
+
+def _round_the_signals(network: Network) -> tuple[float, ...]:
+    return _box([signal.position for signal in network.signals.values()], _MARGIN)
+
+
+def view_xml(network: Network, delay: int = WATCHABLE_DELAY) -> bytes:
     root = etree.Element("viewsettings")
-    scheme = etree.SubElement(root, "scheme", name="real world")
-    # Mode 5 is SUMO's colouring by speed: red when standing, through yellow, to green.
-    etree.SubElement(scheme, "vehicles", vehicleMode="5", vehicle_minSize="6")
+    scheme = etree.SubElement(root, "scheme", name="tlsumo")
+    etree.SubElement(scheme, "background", backgroundColor="238,238,232")
+    # Mode 5 is SUMO's colouring by speed.
+    vehicles = etree.SubElement(
+        scheme, "vehicles", vehicleMode="5", vehicleQuality="2", vehicle_minSize="12"
+    )
+    vehicles.set("vehicle_constantSize", "1")
+    colours = etree.SubElement(vehicles, "colorScheme", name="by speed", interpolated="1")
+    for colour, speed in (("255,40,40", "0"), ("255,220,0", "5"), ("0,220,90", "11")):
+        etree.SubElement(colours, "entry", color=colour, threshold=speed)
+    if network.signals:
+        # A zoom of 100 shows the whole network.
+        left, low, right, high = _round_the_signals(network)
+        whole = _box([point for edge in network.edges for point in edge.shape], 1.0)
+        zoom = min((whole[2] - whole[0]) / (right - left), (whole[3] - whole[1]) / (high - low))
+        centre = {"x": f"{(left + right) / 2:.1f}", "y": f"{(low + high) / 2:.1f}"}
+        etree.SubElement(root, "viewport", zoom=f"{100 * max(zoom, 1.0):.0f}", **centre)
     etree.SubElement(root, "delay", value=str(delay))
     return xml.serialise(root)
 
 
-def _zoom_to_signals(connection: Connection, network: Network) -> None:
-    if network.signals:
-        xs, ys = zip(*(signal.position for signal in network.signals.values()), strict=True)
-        corners = min(xs) - _MARGIN, min(ys) - _MARGIN, max(xs) + _MARGIN, max(ys) + _MARGIN
-        connection.gui.setBoundary("View #0", *corners)
+def _file_list(files: Sequence[Path], folder: Path) -> str:
+    """Relative, so that the folders can be moved together. SUMO decodes %20."""
+    names = []
+    for file in files:
+        real = file.parent.resolve() / file.name
+        on_same_drive = real.anchor == folder.resolve().anchor
+        name = Path(os.path.relpath(real, folder.resolve())) if on_same_drive else real
+        names.append("".join(quote(c) if c in "% ;" else c for c in name.as_posix()))
+    return ",".join(names)
+
+
+def _config_xml(scenario: Scenario, plan_files: Sequence[Path], folder: Path) -> bytes:
+    options = {
+        name: _file_list(listed_files(scenario.config, value), folder)
+        if name in _FILE_OPTIONS
+        else value
+        for name, value in scenario.options
+    }
+    options |= {
+        "net-file": _file_list([scenario.net_file], folder),
+        "route-files": _file_list(scenario.route_files, folder),
+        "additional-files": _file_list([*scenario.additional_files, *plan_files], folder),
+        "begin": f"{scenario.begin:.10g}",
+        "end": "" if scenario.end is None else f"{scenario.end:.10g}",
+        "gui-settings-file": _VIEW,
+    }
+    root = etree.Element("configuration")
+    for name, value in options.items():
+        if value:
+            etree.SubElement(root, name, value=value)
+    return xml.serialise(root)
+
+
+def view_files(scenario: Scenario, plan_file: Path, folder: Path) -> dict[Path, bytes]:
+    """What plain sumo-gui needs to open the scenario with the plan, and without."""
+    return {
+        folder / PLAN_CONFIG: _config_xml(scenario, [plan_file], folder),
+        folder / GIVEN_CONFIG: _config_xml(scenario, [], folder),
+        folder / _VIEW: view_xml(scenario.network),
+    }
+
+
+@contextmanager
+def _window(
+    scenario: Scenario, plan: Plan | Path, title: str, delay: int, options: Sequence[object]
+) -> Iterator[Connection]:
+    with prepared(scenario, plan) as (folder, live):
+        (folder / _VIEW).write_bytes(view_xml(scenario.network, delay))
+        shutil.copyfile(folder / CONFIG, folder / title)  # The title bar shows its name.
+        arguments = ["-c", title, "-g", _VIEW, "--start", "--quit-on-end", "--no-warnings"]
+        with connected("sumo-gui", [*arguments, *options], folder) as connection:
+            apply_plan(connection, live)
+            if scenario.network.signals:
+                connection.gui.setBoundary("View #0", *_round_the_signals(scenario.network))
+            yield connection
+
+
+class _Closed(Exception):
+    """The user closed a window. It passes through `connected`, which stops the others."""
+
+
+def _goes_on(connection: Connection, scenario: Scenario) -> bool:
+    if scenario.end is None:
+        return bool(connection.simulation.getMinExpectedNumber() > 0)
+    return bool(connection.simulation.getTime() < scenario.end)
 
 
 def watch(
@@ -55,29 +145,29 @@ def watch(
     seed: int,
     delay: int = WATCHABLE_DELAY,
     on_step: Callable[[Connection], None] = lambda connection: None,
+    *,
+    baseline: bool = False,
 ) -> None:
-    """Show one run, until it ends or the user closes the window."""
+    """Show one run, until it ends or the user closes a window.
+
+    With `baseline` the given programs run in step with the plan, in a window to its left.
+    `on_step` is given the plan's connection.
+    """
     require_display()
-    closed_by_user = False
-    with prepared(scenario, plan) as (folder, live):
-        (folder / _VIEW).write_bytes(view_xml(delay))
-        arguments = ["-c", CONFIG, "--seed", seed, "-g", _VIEW, "--start", "--quit-on-end"]
+    shown = [*[(GIVEN_CONFIG, Plan())] * baseline, (PLAN_CONFIG, plan)]
+    with suppress(_Closed), ExitStack() as stack:
+        windows = []
+        for place, (title, programs) in enumerate(shown):
+            options: list[object] = ["--seed", seed]
+            if baseline:
+                width, height = _HALF_SCREEN
+                options += ["--window-size", f"{width},{height}"]
+                options += ["--window-pos", f"{place * width},30"]
+            windows.append(stack.enter_context(_window(scenario, programs, title, delay, options)))
         try:
-            with connected("sumo-gui", [*arguments, "--no-warnings"], folder) as connection:
-                apply_plan(connection, live)
-                _zoom_to_signals(connection, scenario.network)
-                simulation = connection.simulation
-                try:
-                    while (
-                        simulation.getMinExpectedNumber() > 0
-                        if scenario.end is None
-                        else simulation.getTime() < scenario.end
-                    ):
-                        connection.simulationStep()
-                        on_step(connection)
-                except (FatalTraCIError, ConnectionError):
-                    closed_by_user = True
-                    raise
-        except SumoError:
-            if not closed_by_user:
-                raise
+            while any(_goes_on(window, scenario) for window in windows):
+                for window in windows:
+                    window.simulationStep()
+                on_step(windows[-1])
+        except (FatalTraCIError, ConnectionError) as error:
+            raise _Closed from error

@@ -15,8 +15,10 @@ from tlsumo.core.plan import LETTERS, Phase, Plan, Program
 from tlsumo.core.scenario import Scenario
 from tlsumo.files.atomic import make_folder, write_together
 from tlsumo.files.text import decode, read_bytes
+from tlsumo.sumo.gui import PLAN_CONFIG, VIEWS, view_files
 from tlsumo.sumo.planfile import plan_xml, read_plan_xml, require_fit, require_signals_exist
 from tlsumo.sumo.process import sumo_version
+from tlsumo.sumo.programs import additional_elements
 
 if TYPE_CHECKING:
     from tlsumo.workflow.optimize import Result
@@ -87,10 +89,21 @@ def prepare_folder(scenario: Scenario, folder: Path) -> None:
         raise InputError(f"{target}: is part of the scenario. Choose another folder with -o.")
 
 
+def save_views(scenario: Scenario, plan_file: Path, folder: Path) -> Path:
+    """Write the configurations for plain sumo-gui, and return the plan's."""
+    views = folder / VIEWS
+    # A scenario that is itself one of these views must stay as it is.
+    if scenario.config.parent.resolve() != views.resolve():
+        make_folder(views)
+        write_together(view_files(scenario, plan_file, views))
+    return views / PLAN_CONFIG
+
+
 def save_result(result: Result, folder: Path) -> Path:
     prepare_folder(result.scenario, folder)
     programs = plan_xml(result.scenario.network, result.plan)
     write_together({folder / PLAN_XML: programs, folder / PLAN_JSON: json_bytes(_document(result))})
+    save_views(result.scenario, folder / PLAN_XML, folder)
     return folder / PLAN_XML
 
 
@@ -161,6 +174,13 @@ def _read_plan_json(path: Path) -> Plan:
 
 def find_plan(path: Path) -> Path:
     return path / PLAN_XML if path.is_dir() else path
+
+
+def is_schedule(path: Path) -> bool:
+    """Whether a plan switches between programs, so that no one `Plan` stands for it."""
+    path = find_plan(path)
+    elements = () if path.suffix.lower() == ".json" else additional_elements(path)
+    return any(element.tag == "wautJunction" for _, element in elements)
 
 
 def results_folder(path: Path) -> Path | None:

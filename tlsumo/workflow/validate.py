@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import asdict, dataclass, replace
+from functools import partial
 from pathlib import Path
 from statistics import fmean, stdev
+from typing import Any
 
 from scipy.special import stdtrit
 
@@ -17,16 +19,19 @@ from tlsumo.core.plan import Plan
 from tlsumo.core.problem import Progress, no_progress, part_of
 from tlsumo.core.scenario import Measures, Scenario
 from tlsumo.files.atomic import make_folder, write_together
+from tlsumo.files.sheets import csv_bytes
 from tlsumo.sumo.process import in_parallel
 from tlsumo.sumo.runs import replay
+from tlsumo.sumo.survey import Survey, survey
 from tlsumo.workflow.job import is_search_seed
 from tlsumo.workflow.plan_store import json_bytes, versions
 
-VALIDATION = "validation.json"
+VALIDATION, VALIDATION_CSV = "validation.json", "validation.csv"
 FORMAT, FORMAT_VERSION = "tlsumo-validation", 1
 DEFAULT_SEEDS = (1, 2, 3, 4, 5)
 MAX_SEEDS = 10_000
 MEASURES = ("delay", "travel_time", "stops", "arrived", "teleports")
+OTHER_DEMANDS = (0.85, 1.15)
 
 
 @dataclass(frozen=True, slots=True)
@@ -53,6 +58,14 @@ def paired(given: Sequence[float], plan: Sequence[float]) -> Comparison:
 
 
 @dataclass(frozen=True, slots=True)
+class Detail:
+    """What a report adds, all on the first seed. Pairs are the given programs, then the plan."""
+
+    surveys: tuple[Survey, Survey]
+    other_demands: Mapping[float, tuple[Measures, Measures]]
+
+
+@dataclass(frozen=True, slots=True)
 class Validation:
     scenario: Scenario
     seeds: tuple[int, ...]
@@ -60,6 +73,7 @@ class Validation:
     plan: tuple[Measures, ...]
     scale: float = 1.0
     rerouted: bool = False
+    detail: Detail | None = None
 
     def compare(self, measure: str = "delay") -> Comparison:
         return paired(
@@ -78,9 +92,9 @@ class Validation:
         interval = self.compare().interval
         return interval is not None and interval[1] < 0
 
-    def to_json(self) -> bytes:
+    def to_dict(self) -> dict[str, Any]:
         comparisons = {measure: self.compare(measure) for measure in MEASURES}
-        document = {
+        return {
             "format": FORMAT,
             "format_version": FORMAT_VERSION,
             "scenario": self.scenario.config.name,
@@ -89,7 +103,7 @@ class Validation:
             "scale": self.scale,
             "rerouted": self.rerouted,
             "versions": versions(),
-            "seeds": self.seeds,
+            "seeds": list(self.seeds),
             "gain_percent": self.gain,
             "proven": self.proven,
             "measures": {
@@ -106,11 +120,33 @@ class Validation:
                 for seed, given, plan in zip(self.seeds, self.given, self.plan, strict=True)
             ],
         }
-        return json_bytes(document)
+
+    def to_json(self) -> bytes:
+        return json_bytes(self.to_dict())
+
+    def rows(self) -> Iterator[dict[str, object]]:
+        """A flat row for each seed."""
+        for seed, given, plan in zip(self.seeds, self.given, self.plan, strict=True):
+            yield {
+                "scenario": self.scenario.config.name,
+                "synthetic_demand": self.scenario.synthetic,
+                "scale": self.scale,
+                "seed": seed,
+                **{
+                    f"{side}_{measure}": getattr(run, measure)
+                    for measure in (*MEASURES, "vehicles")
+                    for side, run in (("given", given), ("plan", plan))
+                },
+            }
+
+    def to_csv(self) -> bytes:
+        return csv_bytes(self.rows(), FORMAT_VERSION)
 
     def save(self, folder: Path) -> Path:
         make_folder(folder)
-        write_together({folder / VALIDATION: self.to_json()})
+        write_together(
+            {folder / VALIDATION: self.to_json(), folder / VALIDATION_CSV: self.to_csv()}
+        )
         return folder / VALIDATION
 
 
@@ -155,7 +191,9 @@ def validate(
     *,
     scale: float = 1.0,
     reroute: bool = False,
+    in_detail: bool = False,
 ) -> Validation:
+    """`in_detail` surveys the first seed's runs, and adds a pair at each of `OTHER_DEMANDS`."""
     seeds, plans = check_seeds(seeds), (Plan(), plan)
     scenarios = [scaled(scenario, scale)] * 2
     with ExitStack() as stack:
@@ -166,11 +204,23 @@ def validate(
                 settling = part_of(progress, 0.3 * side, 0.3 * side + 0.3)
                 scenarios[side] = stack.enter_context(settled(scenarios[side], own, settling))
             progress = part_of(progress, 0.6, 1.0)
-        jobs = [(scenarios[side], plans[side], seed) for seed in seeds for side in (0, 1)]
+        pairs = [
+            (survey if in_detail and seed == seeds[0] else replay, 1.0, seed) for seed in seeds
+        ]
+        pairs += [(replay, factor, seeds[0]) for factor in OTHER_DEMANDS if in_detail]
+        jobs = [
+            partial(run, scaled(scenarios[side], factor), plans[side], seed)
+            for run, factor, seed in pairs
+            for side in (0, 1)
+        ]
         progress("Validating in SUMO", 0.0)
-        runs = in_parallel(
-            lambda job: replay(*job),
-            jobs,
-            lambda done: progress("Validating in SUMO", done / len(jobs)),
+        runs: list[Any] = in_parallel(
+            lambda job: job(), jobs, lambda done: progress("Validating in SUMO", done / len(jobs))
         )
-    return Validation(scenario, seeds, tuple(runs[::2]), tuple(runs[1::2]), scale, reroute)
+    detail, count = None, 2 * len(seeds)
+    if in_detail:
+        others = zip(runs[count::2], runs[count + 1 :: 2], strict=True)
+        detail = Detail((runs[0], runs[1]), dict(zip(OTHER_DEMANDS, others, strict=True)))
+        runs[:2] = runs[0].measures, runs[1].measures
+    given, planned = tuple(runs[:count:2]), tuple(runs[1:count:2])
+    return Validation(scenario, seeds, given, planned, scale, reroute, detail)

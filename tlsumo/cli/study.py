@@ -1,0 +1,60 @@
+"""`tlsumo study`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from tlsumo.cli import options as opt
+from tlsumo.cli.progress import progress_bar
+from tlsumo.cli.proving import GATE_FAILED
+from tlsumo.cli.summaries import SYNTHETIC
+
+if TYPE_CHECKING:
+    from tlsumo.workflow.batch import Cell
+
+_COLUMNS = "scenario", "plan", "demand", "given, s", "plan, s", "change", "95% interval, s"
+
+
+def _row(cell: Cell) -> tuple[str, ...]:
+    validation, delay = cell.validation, cell.validation.compare()
+    return (
+        cell.scenario + " (synthetic)" * validation.scenario.synthetic,
+        cell.plan,
+        f"{validation.scale:.0%}",
+        f"{delay.given:.1f}",
+        f"{delay.plan:.1f}",
+        f"{0 - validation.gain:+.1f}%",
+        "-" if delay.interval is None else "{:+.1f} to {:+.1f}".format(*delay.interval),
+    )
+
+
+def study_command(
+    file: Annotated[Path, typer.Argument(metavar="STUDY", help="A study, written in TOML.")],
+    output: opt.Output,
+) -> None:
+    """Validate scenarios x plans or methods x demand levels x seeds. Run it again to resume.
+
+    Example: tlsumo study scripts/nightly.toml -o nightly
+    """
+    from tlsumo.studies.study import Table
+    from tlsumo.workflow.batch import run_batch
+    from tlsumo.workflow.batch_file import read_batch
+
+    batch = read_batch(file)
+    with progress_bar() as progress:
+        outcome = run_batch(batch, output, progress)
+    note = f"Validation runs: {outcome.made} made, {outcome.reused} kept from before."
+    paragraphs = [Table(file.name, _COLUMNS, tuple(map(_row, outcome.cells)), note).markdown()]
+    if any(cell.validation.scenario.synthetic for cell in outcome.cells):
+        paragraphs.append(SYNTHETIC)
+    typer.echo("\n\n".join([*paragraphs, f"Figures: {outcome.path}"]))
+    failed = [cell for cell in outcome.cells if not cell.passed]
+    for cell in failed:
+        gain, scale = cell.validation.gain, cell.validation.scale
+        place = f"{cell.scenario}, {cell.plan}, demand {scale:.0%}"
+        typer.echo(f"{place}: the gain of {gain:.1f}% is below {batch.min_gain:g}%.", err=True)
+    if failed:
+        raise typer.Exit(GATE_FAILED)

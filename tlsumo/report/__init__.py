@@ -1,0 +1,1 @@
+"""The page, figures and timing sheets that explain a plan."""

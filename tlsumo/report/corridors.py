@@ -1,0 +1,136 @@
+"""The runs of signals that most vehicles drive through, or that the user names."""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+from tlsumo.core.demand import Traffic
+from tlsumo.core.errors import InputError
+from tlsumo.core.network import Network
+from tlsumo.files.text import fold
+from tlsumo.report.approaches import signalled_turns
+from tlsumo.report.junctions import bound
+
+FOUND = 3
+MAX_NAMED = 12
+_MOST_SIGNALS = 8  # of a corridor found from the demand; more do not fit a diagram
+_LONGEST_LEG = 1000.0  # m, beyond which a platoon has dispersed
+_LEAST_SHARE = 0.25  # of the busiest leg's vehicles, for a corridor to go on
+
+Leg = tuple[int, ...]
+"""The edges from one stop line's to the next one's, both included."""
+
+
+@dataclass(frozen=True, slots=True)
+class Direction:
+    bound: str
+    edges: tuple[int, ...]
+    """From the edge before the first stop line to the edge after the last."""
+
+
+@dataclass(frozen=True, slots=True)
+class Corridor:
+    name: str
+    directions: tuple[Direction, ...]
+    """Empty if no vehicle drives between its signals."""
+
+
+class _Legs:
+    def __init__(self, network: Network, traffic: Traffic) -> None:
+        self.network, signalled = network, signalled_turns(network)
+        self.signal_at = {edge: str(ways[0].signal) for (edge, _), ways in signalled.items()}
+        self.flows: Counter[Leg] = Counter()
+        self.onward: dict[Leg, Counter[int]] = defaultdict(Counter)
+        for route, count in Counter(vehicle.route for vehicle in traffic.vehicles).items():
+            lines = [step for step, turn in enumerate(pairwise(route)) if turn in signalled]
+            for start, end in pairwise(lines):
+                self.flows[route[start : end + 1]] += count
+                self.onward[route[start : end + 1]][route[end + 1]] += count
+
+    def ends(self, leg: Leg) -> tuple[str, str]:
+        return self.signal_at[leg[0]], self.signal_at[leg[-1]]
+
+    def chain(self, allowed: Callable[[Leg], bool], most: int, least_share: float) -> list[Leg]:
+        """Start from the busiest leg, and add the busiest that joins either end."""
+        ranked = [leg for leg, _ in self.flows.most_common() if allowed(leg)]
+        chain = [leg for leg in ranked if len(set(self.ends(leg))) == 2][:1]
+        ranked = [leg for leg in ranked if chain and self._is_busy(leg, chain[0], least_share)]
+        while len(signals := {name for leg in chain for name in self.ends(leg)}) < most:
+            used = {edge for leg in chain for edge in leg}
+            for leg in ranked:
+                start, end = self.ends(leg)
+                is_after, is_before = leg[0] == chain[-1][-1], leg[-1] == chain[0][0]
+                is_new = start == end or (end if is_after else start) not in signals
+                if (is_after or is_before) and is_new and len(used.intersection(leg)) == 1:
+                    chain.insert(len(chain) if is_after else 0, leg)
+                    break
+            else:
+                break
+        return chain
+
+    def _is_busy(self, leg: Leg, busiest: Leg, least_share: float) -> bool:
+        return self.flows[leg] >= least_share * self.flows[busiest]
+
+    def direction(self, chain: Sequence[Leg]) -> Direction:
+        last = self.onward[chain[-1]].most_common(1)[0][0]
+        edges = (chain[0][0], *(edge for leg in chain for edge in leg[1:]), last)
+        ends = [self.network.signals[self.signal_at[edges[i]]].position for i in (0, -2)]
+        return Direction(bound(ends), edges)
+
+    def corridor(self, chain: Sequence[Leg], name: str = "") -> Corridor:
+        if not chain:
+            return Corridor(name, ())
+        returning = {self.ends(leg)[::-1] for leg in chain}
+        back = self.chain(lambda leg: self.ends(leg) in returning, len(chain) + 1, 0.0)
+        streets = Counter(self.network.edges[edge].name for leg in chain for edge in leg[1:])
+        named = " / ".join([street for street, _ in streets.most_common() if street][:2])
+        return Corridor(name or named, tuple(map(self.direction, filter(None, (chain, back)))))
+
+
+def _signals_named(network: Network, wish: str) -> set[str]:
+    listed = {name.strip() for name in wish.split(",")}
+    if listed <= network.signals.keys():
+        return listed
+    street = fold(wish)
+    signalled = (way for way in network.connections if way.signal is not None)
+    return {
+        str(w.signal) for w in signalled if street and fold(network.edges[w.source].name) == street
+    }
+
+
+def check_wishes(network: Network, wishes: Sequence[str]) -> None:
+    if len(wishes) > MAX_NAMED:
+        raise InputError(f"--corridor is given {len(wishes)} times. Name at most {MAX_NAMED}.")
+    for wish in wishes:
+        if len(_signals_named(network, wish)) < 2:
+            raise InputError(
+                f'--corridor "{wish}" does not name two signals. Give a street that has several, '
+                f"or ids of neighbouring signals, such as {','.join(list(network.signals)[:3])}."
+            )
+
+
+def _named(legs: _Legs, wish: str) -> Corridor:
+    signals = _signals_named(legs.network, wish)
+    chain = legs.chain(lambda leg: signals.issuperset(legs.ends(leg)), len(signals), 0.0)
+    return legs.corridor(chain, wish)
+
+
+def _busiest(legs: _Legs) -> Iterator[Corridor]:
+    shown: set[frozenset[str]] = set()
+
+    def is_open(leg: Leg) -> bool:
+        length = sum(legs.network.edges[edge].length for edge in leg[1:])
+        return length <= _LONGEST_LEG and frozenset(legs.ends(leg)) not in shown
+
+    for _ in range(FOUND):
+        if chain := legs.chain(is_open, _MOST_SIGNALS, _LEAST_SHARE):
+            shown.update(frozenset(legs.ends(leg)) for leg in chain)
+            yield legs.corridor(chain)
+
+
+def corridors_of(network: Network, traffic: Traffic, wishes: Sequence[str]) -> list[Corridor]:
+    legs = _Legs(network, traffic)
+    return [_named(legs, wish) for wish in wishes] or list(_busiest(legs))

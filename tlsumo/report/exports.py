@@ -1,0 +1,109 @@
+"""The report's tables as files for other programs."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterator, Sequence
+
+from tlsumo.files.sheets import csv_bytes
+from tlsumo.report.approaches import level_of_service
+from tlsumo.report.findings import SIDES
+from tlsumo.report.junctions import Junction
+from tlsumo.sumo.geography import Geography
+
+FORMAT_VERSION = 1
+_TIMING_COLUMNS = (
+    *("junction", "signal", "name", "program", "type", "cycle", "offset", "position", "stage"),
+    *("green", "intergreen", "state", "movements", "changes", "synthetic_demand"),
+)
+_LOAD_COLUMNS = ("vehicles", "delay", "level", "queue", "saturation")
+_APPROACH_COLUMNS = (
+    *("junction", "signal", "edge", "street", "bound"),
+    *(f"{side}_{name}" for name in _LOAD_COLUMNS for side in SIDES),
+    *("worse_off", "synthetic_demand"),
+)
+
+
+def _rounded(value: float | None) -> float | None:
+    return None if value is None else round(float(value), 2)
+
+
+def _timing_rows(junction: Junction) -> Iterator[tuple[object, ...]]:
+    for side, timing in zip(SIDES, junction.timings, strict=True):
+        program = timing.program
+        head = junction.number, junction.signal.id, junction.name, side, program.kind
+        times = _rounded(program.cycle), _rounded(program.offset % program.cycle)
+        changes = " ".join(junction.changes) if side == "plan" else ""
+        for place, stage in enumerate(timing.stages, start=1):
+            own = place, stage.number, _rounded(stage.green), _rounded(stage.intergreen)
+            yield *head, *times, *own, stage.state, stage.movements, changes
+        if not timing.stages:
+            yield *head, *times, *[None] * 6, changes
+
+
+def timing_sheets(junctions: Sequence[Junction], synthetic: bool) -> bytes:
+    rows = ((*row, synthetic) for junction in junctions for row in _timing_rows(junction))
+    named = (dict(zip(_TIMING_COLUMNS, row, strict=True)) for row in rows)
+    return csv_bytes(named, FORMAT_VERSION, _TIMING_COLUMNS)
+
+
+def _approach_rows(junction: Junction) -> Iterator[tuple[object, ...]]:
+    for approach in junction.approaches:
+        given, plan = (
+            (
+                n.vehicles,
+                _rounded(n.delay),
+                level_of_service(n.delay),
+                n.queue,
+                _rounded(n.saturation),
+            )
+            if n.vehicles
+            else (0, None, None, None, None)
+            for n in approach.loads
+        )
+        place = junction.number, junction.signal.id, approach.edge, approach.street, approach.bound
+        pairs = zip(given, plan, strict=True)
+        yield *place, *(cell for pair in pairs for cell in pair), approach.is_worse
+
+
+def approach_table(junctions: Sequence[Junction], synthetic: bool) -> bytes:
+    rows = ((*row, synthetic) for junction in junctions for row in _approach_rows(junction))
+    named = (dict(zip(_APPROACH_COLUMNS, row, strict=True)) for row in rows)
+    return csv_bytes(named, FORMAT_VERSION, _APPROACH_COLUMNS)
+
+
+def _feature(junction: Junction, geography: Geography, synthetic: bool) -> dict[str, object]:
+    properties: dict[str, object] = {
+        "junction": junction.number,
+        "signal": junction.signal.id,
+        "name": junction.name,
+        "x": _rounded(junction.signal.position[0]),
+        "y": _rounded(junction.signal.position[1]),
+        "retimed": not junction.left_running,
+        "changes": " ".join(junction.changes),
+        "delay_change": _rounded(junction.change),
+        "synthetic_demand": synthetic,
+    }
+    for index, side in enumerate(SIDES):
+        delay, program = junction.delay(index), junction.timings[index].program
+        properties |= {
+            f"{side}_vehicles": junction.vehicles(index),
+            f"{side}_delay": _rounded(delay),
+            f"{side}_level": None if delay is None else level_of_service(delay),
+            f"{side}_cycle": _rounded(program.cycle),
+            f"{side}_offset": _rounded(program.offset % program.cycle),
+        }
+    place = geography.lon_lat(junction.signal.position)
+    point = None if place is None else {"type": "Point", "coordinates": place}
+    return {"type": "Feature", "geometry": point, "properties": properties}
+
+
+def geojson(junctions: Sequence[Junction], geography: Geography, synthetic: bool) -> bytes:
+    document = {
+        "type": "FeatureCollection",
+        "format": "tlsumo-junctions",
+        "format_version": FORMAT_VERSION,
+        "attribution": geography.credit,
+        "features": [_feature(junction, geography, synthetic) for junction in junctions],
+    }
+    return (json.dumps(document, indent=1, ensure_ascii=False, allow_nan=False) + "\n").encode()

@@ -1,0 +1,136 @@
+"""Charts, drawn with matplotlib but without pyplot, which would take over a caller's backend."""
+
+from __future__ import annotations
+
+import io
+import warnings
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from itertools import pairwise
+from typing import Any
+
+import matplotlib
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import EngFormatter, MaxNLocator
+
+from tlsumo.core.network import Network
+from tlsumo.report import drawing
+from tlsumo.report.findings import Search
+from tlsumo.report.junctions import Junction
+from tlsumo.report.timespace import TimeSpace, bands, runs
+
+_GIVEN, _PLAN = "#7b828c", "#14609e"
+_LIGHTS = {"green": "#2e9e5b", "yellow": "#f2c118", "red": "#d23b30"}
+_LIGHT_WIDTHS = {"green": 1.5, "yellow": 4.0, "red": 4.0}  # so that they differ without colour
+_STYLE: dict[Any, Any] = {
+    "font.size": 10.5,
+    "font.sans-serif": ["DejaVu Sans", "Verdana", "Arial"],
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.titlelocation": "left",
+    "axes.titlesize": 11.5,
+    "svg.fonttype": "none",
+    "svg.hashsalt": "tlsumo",
+    "text.parse_math": False,  # A street may have $ in its name.
+    "text.usetex": False,
+}
+
+
+@contextmanager
+def _chart(width: float, height: float, footnote: str) -> Iterator[tuple[Figure, Axes]]:
+    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
+        # Text stays text in SVG, where the reader's own fonts draw it.
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        figure = Figure((width, height), layout="constrained")
+        if footnote:
+            figure.supxlabel(footnote, x=0.99, ha="right", fontsize=7.5, color="#555")
+        yield figure, figure.add_subplot()
+
+
+def _saved(figure: Figure, kind: str = "svg") -> bytes:
+    content = io.BytesIO()
+    metadata = {"Creator": None, "Date": None} if kind == "svg" else {"Software": None}
+    figure.savefig(content, format=kind, dpi=130, metadata=metadata)
+    return content.getvalue()
+
+
+def time_space_chart(
+    diagram: TimeSpace, numbers: Mapping[str, int], title: str, footnote: str
+) -> bytes:
+    with _chart(5.2, min(3.0 + 0.15 * len(diagram.lines), 5.5), footnote) as (figure, axes):
+        near = [band for pair in pairwise(diagram.lines) for band in bands(pair)]
+        axes.add_collection(PolyCollection(near, facecolors="#def1e3"))
+        axes.add_collection(PolyCollection(list(bands(diagram.lines)), facecolors="#a3dab4"))
+        # One line with gaps is a tenth the size of a line for each vehicle.
+        gap = (float("nan"), float("nan"))
+        points = [point for track in diagram.tracks for point in (*track, gap)]
+        axes.plot([t for t, _ in points], [y for _, y in points], color="#26303c", linewidth=0.5)
+        for colour, paint in _LIGHTS.items():
+            spans = [
+                [(start, line.distance), (end, line.distance)]
+                for line in diagram.lines
+                for shown, start, end in runs(line.colours)
+                if shown == colour
+            ]
+            width = _LIGHT_WIDTHS[colour]
+            axes.add_collection(LineCollection(spans, colors=paint, linewidths=width, zorder=3))
+        low, high = diagram.extent
+        axes.set(xlim=(0, diagram.seconds), ylim=(low, high), xlabel="seconds", ylabel="metres")
+        labelled: dict[float, str] = {}
+        for line in diagram.lines:
+            crowded = [at for at in labelled if line.distance - at < 0.05 * (high - low)]
+            place, number = (crowded or [line.distance])[0], str(numbers[line.signal])
+            if number not in labelled.get(place, "").split(","):
+                labelled[place] = f"{labelled[place]},{number}" if crowded else number
+        right = axes.secondary_yaxis("right")
+        right.set_yticks(list(labelled), list(labelled.values()))
+        right.set_ylabel("junction")
+        axes.set_title(title)
+        return _saved(figure)
+
+
+def seeds_chart(seed_runs: Sequence[Mapping[str, Any]], footnote: str) -> bytes:
+    with _chart(5.2, 3.0, footnote) as (figure, axes):
+        for side, colour, marker in (("given", _GIVEN, "s"), ("plan", _PLAN, "o")):
+            delays = [run[side]["delay"] for run in seed_runs]
+            axes.plot(range(len(delays)), delays, marker, color=colour, label=side)
+        shown = range(0, len(seed_runs), -(-len(seed_runs) // 10))
+        axes.set_xticks(shown, [str(seed_runs[place]["seed"]) for place in shown])
+        axes.set(xlabel="seed", ylabel="delay, s/vehicle", title="Each validation run")
+        axes.set_ylim(0, 1.08 * axes.get_ylim()[1])
+        axes.legend(frameon=False, ncols=2, loc="lower right")
+        return _saved(figure)
+
+
+def convergence_chart(search: Search, footnote: str) -> bytes:
+    with _chart(5.2, 3.0, footnote) as (figure, axes):
+        evaluations, costs = zip(*search.history, strict=True)
+        axes.step(evaluations, costs, where="post", color=_PLAN, marker="." * (len(costs) < 40))
+        axes.xaxis.set_major_locator(MaxNLocator(5, integer=True))
+        axes.xaxis.set_major_formatter(EngFormatter(sep=""))
+        axes.set(xlabel="model evaluations", title=f"Best so far: {search.objective_name}")
+        axes.title.set_fontsize(10)
+        return _saved(figure)
+
+
+def map_picture(network: Network, junctions: Sequence[Junction], footnote: str) -> bytes:
+    left, low, width, height = drawing.map_box(network)
+    with _chart(8.0, 8.0 * height / width + 1.0, footnote) as (figure, axes):
+        roads = [edge.shape for edge in drawing.streets(network)]
+        axes.add_collection(LineCollection(roads, colors="#b9bec5", linewidths=1.2))
+        for junction in junctions:
+            (x, y), (fill, ink) = junction.signal.position, drawing.colours(junction.change)
+            axes.plot(x, y, "o", markersize=15, color=fill, markeredgecolor="#333")
+            axes.text(x, y, str(junction.number), color=ink, size=7, ha="center", va="center")
+        key = [(fill, words) for _, fill, _, words in drawing.SCALE]
+        marks = [Line2D([], [], marker="o", ls="", color=c, mec="#333", label=w) for c, w in key]
+        axes.legend(
+            handles=marks, ncols=5, loc="upper center", bbox_to_anchor=(0.5, 0), fontsize=8
+        ).set_frame_on(False)
+        axes.set(xlim=(left, left + width), ylim=(low, low + height), aspect="equal")
+        axes.set_title("Change in delay a vehicle at each junction")
+        axes.set_axis_off()
+        return _saved(figure, "png")

@@ -1,0 +1,57 @@
+"""All that a report is made from."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from tlsumo.core.plan import Plan
+from tlsumo.core.scenario import Measures, Scenario
+from tlsumo.sumo.survey import Survey
+
+SIDES = ("given", "plan")
+"""The order of every pair in a report."""
+
+
+@dataclass(frozen=True, slots=True)
+class Search:
+    """How a plan was found."""
+
+    method: str
+    model: str
+    objective_name: str
+    evaluations: int
+    history: tuple[tuple[float, float], ...]
+    predicted_delay: float | None
+    notes: tuple[str, ...]
+    settings: Mapping[str, object]
+
+
+@dataclass(frozen=True, slots=True)
+class Rival:
+    """One method of a comparison."""
+
+    label: str
+    delay: float
+    gain: float
+    interval: tuple[float, float] | None
+    seconds: float
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Findings:
+    scenario: Scenario
+    plan: Plan
+    validation: Mapping[str, Any]
+    """As in validation.json."""
+    surveys: tuple[Survey, Survey]
+    other_demands: Mapping[float, tuple[Measures, Measures]]
+    search: Search | None
+    left_running: Mapping[str, str]
+    breaches: tuple[str, ...]
+    command: str
+    rivals: tuple[Rival, ...] = ()
+    refused: tuple[str, ...] = ()
+    corridors: tuple[str, ...] = ()
+    """As the user named them."""

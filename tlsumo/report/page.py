@@ -1,0 +1,138 @@
+"""Put a report together: one page that needs nothing else, and its tables and figures as files."""
+
+from __future__ import annotations
+
+import base64
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from tlsumo.report import drawing, exports, figures
+from tlsumo.report.approaches import REACH, SATURATION_FLOW, level_of_service
+from tlsumo.report.corridors import Corridor, corridors_of
+from tlsumo.report.findings import SIDES, Findings
+from tlsumo.report.junctions import Junction, junctions_of
+from tlsumo.report.timespace import time_space
+from tlsumo.sumo.geography import read_geography
+
+PAGE, FIGURES = "report.html", "figures"
+TABLES = TIMINGS, APPROACHES, PLACES = "timing-sheets.csv", "approaches.csv", "junctions.geojson"
+_MINUS = "\N{MINUS SIGN}"
+
+
+@dataclass(frozen=True, slots=True)
+class _Drawn:
+    """A corridor's diagrams, by their names among the files."""
+
+    name: str
+    junctions: tuple[Junction, ...]
+    charts: tuple[tuple[str, str], ...]
+    """Each with its title."""
+
+
+def _signed(value: float, digits: int = 1) -> str:
+    rounded = round(value, digits)
+    return f"{rounded:+,.{digits}f}".replace("-", _MINUS) if rounded else f"{0:.{digits}f}"
+
+
+def _percent_change(given: float, plan: float) -> str:
+    return f"{_signed(100 * (plan / given - 1))}%" if given else ""
+
+
+def _clock(seconds: float) -> str:
+    minutes, second = divmod(round(seconds), 60)
+    return f"{minutes // 60}:{minutes % 60:02}:{second:02}"
+
+
+def _data_address(svg: bytes) -> str:
+    return "data:image/svg+xml;base64," + base64.b64encode(svg).decode()
+
+
+def _environment() -> Environment:
+    environment = Environment(
+        loader=PackageLoader("tlsumo.report"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters |= {
+        "fixed": lambda value, digits=1: "\N{EN DASH}" if value is None else f"{value:,.{digits}f}",
+        "plain": lambda value: f"{round(value, 2):g}",
+        "signed": _signed,
+        "clock": _clock,
+        "level": level_of_service,
+        "embedded": _data_address,
+    }
+    environment.globals |= {"percent_change": _percent_change, "drawing": drawing}
+    return environment
+
+
+def _draw(
+    findings: Findings,
+    junctions: Sequence[Junction],
+    corridor: Corridor,
+    number: int,
+    footnote: str,
+) -> tuple[_Drawn, dict[str, bytes]]:
+    by_signal = {junction.signal.id: junction for junction in junctions}
+    numbers = {name: junction.number for name, junction in by_signal.items()}
+    passed: dict[str, Junction] = {}
+    charts, files = [], {}
+    for way, direction in zip("ab", corridor.directions, strict=False):
+        for side, survey in zip(SIDES, findings.surveys, strict=True):
+            diagram = time_space(findings.scenario.network, direction.edges, survey.film)
+            name = f"{FIGURES}/corridor-{number}{way}-{side}.svg"
+            title = f"{side.capitalize()}, {direction.bound}"
+            files[name] = figures.time_space_chart(diagram, numbers, title, footnote)
+            charts.append((name, title))
+            passed |= {line.signal: by_signal[line.signal] for line in diagram.lines}
+    name = corridor.name or f"Corridor {number}"
+    return _Drawn(name, tuple(passed.values()), tuple(charts)), files
+
+
+def report_files(findings: Findings) -> dict[str, bytes]:
+    """By their paths within the output folder."""
+    scenario, search = findings.scenario, findings.search
+    network, synthetic = scenario.network, scenario.synthetic
+    junctions, geography = junctions_of(findings), read_geography(scenario.net_file)
+    footnote = "Synthetic demand." * synthetic
+    files = {
+        TIMINGS: exports.timing_sheets(junctions, synthetic),
+        APPROACHES: exports.approach_table(junctions, synthetic),
+        PLACES: exports.geojson(junctions, geography, synthetic),
+        f"{FIGURES}/map.png": figures.map_picture(
+            network, junctions, f"{footnote} {geography.credit}".strip()
+        ),
+        f"{FIGURES}/seeds.svg": figures.seeds_chart(findings.validation["runs"], footnote),
+    }
+    if search is not None and len(search.history) > 1:
+        files[f"{FIGURES}/convergence.svg"] = figures.convergence_chart(search, footnote)
+    corridors = []
+    found = corridors_of(network, findings.surveys[0].traffic, findings.corridors)
+    for number, corridor in enumerate(found if findings.surveys[0].film.states else (), start=1):
+        drawn, charts = _draw(findings, junctions, corridor, number, footnote)
+        corridors.append(drawn)
+        files |= charts
+    worse = [(j, approach) for j in junctions for approach in j.approaches if approach.is_worse]
+    roads = drawing.streets(network)
+    page = _environment().get_template("report.html.j2")
+    text = page.render(
+        findings=findings,
+        scenario=scenario,
+        validation=findings.validation,
+        junctions=junctions,
+        corridors=corridors,
+        worse=sorted(worse, key=lambda pair: -pair[1].change * pair[1].loads[1].vehicles),
+        files=files,
+        credit=geography.credit,
+        map_box=drawing.map_box(network),
+        minor_roads=drawing.path([edge.shape for edge in roads if len(edge.lanes) == 1]),
+        major_roads=drawing.path([edge.shape for edge in roads if len(edge.lanes) > 1]),
+        arrows=partial(drawing.arrows, network),
+        reach=REACH,
+        saturation_flow=SATURATION_FLOW,
+    )
+    return {**files, PAGE: text.encode(errors="replace")}

@@ -1,0 +1,159 @@
+"""Gather what a report needs from a plan, its validation and its search, and write it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from tlsumo.core.errors import InputError
+from tlsumo.core.plan import Plan
+from tlsumo.core.problem import Progress, no_progress
+from tlsumo.core.rules import LONGEST_CYCLE, Rules
+from tlsumo.core.safety import plan_breaches
+from tlsumo.core.scenario import Scenario
+from tlsumo.files.atomic import make_folder, write_together
+from tlsumo.report.corridors import check_wishes
+from tlsumo.report.findings import Findings, Rival, Search
+from tlsumo.sumo.planfile import plan_xml
+from tlsumo.workflow import plan_store
+from tlsumo.workflow.validate import Validation, validate
+
+if TYPE_CHECKING:
+    from tlsumo.workflow.compare import Ranking
+
+# The search's own limits are the user's to choose. Only what the given programs set is checked.
+_ANY_TIMES = Rules(min_green=1, max_cycle=LONGEST_CYCLE)
+
+
+def check_request(scenario: Scenario, corridors: Sequence[str], plan: Path | None = None) -> None:
+    """Refuse before the runs what could not be reported after them."""
+    check_wishes(scenario.network, corridors)
+    if plan is not None and plan_store.is_schedule(plan):
+        raise InputError(
+            f"{plan}: is a schedule, and a report shows one plan. Give one period's plan, such "
+            "as the folder period-1, with its --begin and --end."
+        )
+
+
+def breaches_of(scenario: Scenario, plan: Plan) -> tuple[str, ...]:
+    """How any plan, a peer's too, is less safe than the given programs."""
+    return tuple(plan_breaches(scenario.network, plan, _ANY_TIMES))
+
+
+def _settings(options: Mapping[str, Any]) -> dict[str, object]:
+    flat = {**options, **options["rules"], "rules": None}
+    flat["locked"] = " ".join(sorted(flat["locked"])) or None
+    return {name: value for name, value in flat.items() if value is not None}
+
+
+def _recorded(
+    scenario: Scenario, plan: Plan, source: Path | None
+) -> tuple[Search | None, dict[str, str]]:
+    """From the plan.json beside a plan, unless the plan or the period has changed since."""
+    path = None if source is None else plan_store.find_plan(source)
+    if path is None:
+        return None, {}
+    record = path if path.suffix.lower() == ".json" else path.with_name(plan_store.PLAN_JSON)
+    try:
+        document, network = plan_store.read_plan_document(record), scenario.network
+        is_same = plan_xml(network, plan_store.load_plan(scenario, record)) == plan_xml(
+            network, plan
+        )
+        if not is_same or document["period"] != [scenario.begin, scenario.end]:
+            return None, {}
+        search, predicted = document["search"], document["search"]["predicted_delay"]
+        found = Search(
+            str(document["method"]),
+            str(document["model"]),
+            str(search["objective_name"]),
+            int(search["evaluations"]),
+            tuple((float(spent), float(cost)) for spent, cost in search["history"]),
+            None if predicted is None else float(predicted),
+            tuple(map(str, document["notes"])),
+            _settings(document["options"]),
+        )
+        return found, dict(document["left_running"])
+    except (InputError, KeyError, TypeError, ValueError):
+        return None, {}  # The page then says that the plan has no record.
+
+
+def _findings(
+    validation: Validation, plan: Plan, source: Path | None, corridors: Sequence[str], command: str
+) -> Findings:
+    if validation.detail is None:
+        raise ValueError("a report needs a validation that was run in detail")
+    search, left_running = _recorded(validation.scenario, plan, source)
+    return Findings(
+        scenario=validation.scenario,
+        plan=plan,
+        validation=validation.to_dict(),
+        surveys=validation.detail.surveys,
+        other_demands=validation.detail.other_demands,
+        search=search,
+        left_running=left_running,
+        breaches=breaches_of(validation.scenario, plan),
+        command=command,
+        corridors=tuple(corridors),
+    )
+
+
+def _save(findings: Findings, folder: Path) -> Path:
+    from tlsumo.report.page import FIGURES, PAGE, report_files  # matplotlib is slow to load
+
+    files = {folder / name: content for name, content in report_files(findings).items()}
+    make_folder(folder / FIGURES)
+    write_together(files)
+    for pattern in ("corridor-*[ab]-given.svg", "corridor-*[ab]-plan.svg", "convergence.svg"):
+        for earlier in set((folder / FIGURES).glob(pattern)) - files.keys():
+            earlier.unlink()
+    return folder / PAGE
+
+
+def save_report(
+    validation: Validation,
+    plan: Plan,
+    folder: Path,
+    *,
+    source: Path | None = None,
+    corridors: Sequence[str] = (),
+    command: str = "",
+) -> Path:
+    """`source` is the plan's file or folder, where the record of its search may lie."""
+    return _save(_findings(validation, plan, source, corridors, command), folder)
+
+
+def save_ranking_report(
+    ranking: Ranking,
+    folder: Path,
+    progress: Progress = no_progress,
+    *,
+    corridors: Sequence[str] = (),
+    command: str = "",
+) -> Path:
+    """The ranking, and its winner in full."""
+    best = ranking.standings[0]
+    proposal, seeds = best.proposal, best.validation.seeds[:1]
+    detail = validate(ranking.scenario, proposal.plan, seeds, progress, in_detail=True).detail
+    options = replace(ranking.options, method=best.entrant.method, model=best.entrant.model)
+    search = Search(
+        best.entrant.method,
+        proposal.model,
+        proposal.objective_name,
+        proposal.evaluations,
+        proposal.history,
+        proposal.predicted_delay,
+        proposal.notes,
+        _settings(asdict(options)),
+    )
+    rivals = []
+    for standing in ranking.standings:
+        delay, gain = standing.validation.compare(), standing.validation.gain
+        rivals.append(
+            Rival(standing.entrant.label, delay.plan, gain, delay.interval, standing.seconds)
+        )
+    refused = tuple(f"{label} did not run: {reason}" for label, reason in ranking.refused.items())
+    validation = replace(best.validation, detail=detail)
+    findings = _findings(validation, proposal.plan, None, corridors, command)
+    return _save(replace(findings, search=search, rivals=tuple(rivals), refused=refused), folder)

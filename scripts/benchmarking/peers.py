@@ -96,7 +96,7 @@ def actuated(scenario: Scenario, folder: Path) -> Path:
 
 
 def cma_es(runs: int) -> Callable[[Scenario, Path], Path]:
-    """CMA-ES over a common cycle, splits and offsets, from the given timing, with SUMO as fitness."""
+    """CMA-ES over a common cycle, splits and offsets, from the given timing, on SUMO itself."""
 
     def search(scenario: Scenario, folder: Path) -> Path:
         import cma

@@ -92,6 +92,11 @@ def test_minimum_greens_come_from_the_option_or_the_phase():
     assert template_of(LAGGING_LEFT, min_green=8).min_greens == (8, 8, 8)
 
 
+def test_sub_phases_share_one_minimum_green():
+    template = template_of(signal("6 Gr, 1 Gr, 6 Gr, 3 yr, 9 rG, 3 ry"))
+    assert (shown(template)[0], template.min_greens) == ((13, "Gr"), (5, 5))
+
+
 def test_fractional_clearances_are_rounded_up():
     assert [duration for duration, _ in shown(template_of(SIGNALS[4]))] == [
         30,

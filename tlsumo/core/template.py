@@ -136,6 +136,18 @@ def _floor(phases: Sequence[Phase], index: int, rules: Rules) -> int:
     return rules.min_green
 
 
+def _joined(phases: Sequence[Phase]) -> list[Phase]:
+    """Sub-phases of one green that carry no limits of their own, as one phase."""
+    joined: list[Phase] = []
+    for phase in phases:
+        is_plain = phase == Phase(phase.duration, phase.state) and shows_steady_green(phase)
+        if is_plain and joined and joined[-1] == Phase(joined[-1].duration, phase.state):
+            joined[-1] = Phase(joined[-1].duration + phase.duration, phase.state)
+        else:
+            joined.append(phase)
+    return joined
+
+
 def build_template(
     needs: Requirements, phases: Sequence[Phase], rules: Rules, changes: tuple[str, ...] = ()
 ) -> Template | None:
@@ -144,6 +156,7 @@ def build_template(
     Greens and intergreens only grow with a stage's length, so a template that is safe at
     its minimum greens is safe at all others.
     """
+    phases = _joined(phases)
     stages = tuple(index for index in range(len(phases)) if is_open(phases, index))
     whole = tuple(
         _lasting(

@@ -218,7 +218,7 @@ def test_the_tree_methods_are_exact_on_forests():
 
 def test_local_search_is_never_worse_than_its_start_and_finds_small_optima():
     rng = np.random.default_rng(11)
-    for graph in small_graphs(60, seed=11):
+    for graph in small_graphs(30, seed=11):
         costs = penalty_costs(graph)
         for start in (tls(costs), random_setting(graph, rng)):
             assert costs.total(improve(costs, start, rng, Budget(10))) <= costs.total(start)

@@ -105,7 +105,9 @@ class SignalGraph:
         """Settings as whole times within the cycle."""
         if vectors.shape[-1] != self.size:
             raise ValueError(f"a setting has {self.size} times, not {vectors.shape[-1]}")
-        return np.ascontiguousarray(np.rint(vectors), dtype=np.int64) % self.cycle
+        whole = np.ascontiguousarray(np.rint(vectors), dtype=np.int64)
+        # Several times as fast as numpy's remainder.
+        return whole - whole // self.cycle * self.cycle
 
     def unweighted(self) -> SignalGraph:
         """Yang and Yeh's realistic version: a light for each approach, all roads alike."""

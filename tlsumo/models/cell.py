@@ -10,6 +10,7 @@ from numba import njit, prange
 from tlsumo.core.discharge import discharge
 from tlsumo.core.errors import InputError
 from tlsumo.core.graph import Ints, SignalGraph
+from tlsumo.core.kernels import INTERNAL, NO_ALLOCATION
 from tlsumo.core.problem import Floats
 
 _SETTINGS_A_TASK = 16
@@ -60,7 +61,7 @@ class CellModel:
         return self.waits(population) / self.scale
 
 
-@njit(cache=True)
+@njit(**NO_ALLOCATION, **INTERNAL)
 def _wait(times: Ints, streams: _Streams, cycle: int, arriving: Ints, leaving: Ints) -> int:
     waited = 0
     for stream, flow in enumerate(streams.flow):

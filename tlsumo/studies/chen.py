@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from statistics import fmean
 from typing import NamedTuple
 
@@ -218,8 +218,12 @@ def reproduce(options: StudyOptions, progress: Progress = no_progress) -> Study:
     with_turns = {case: graphs[case] for case in (*_TABLE_3, _REAL)}
     plain = _run_cases(graphs, "cell", options, part_of(progress, 0.05, 0.5))
     turning = _run_cases(with_turns, "cell-turns", options, part_of(progress, 0.5, 1.0))
+    findings = _findings(plain, turning)
+    if options.quick:
+        findings = tuple(replace(finding, agrees=None) for finding in findings)
     budget = (
-        f"Quick mode: {QUICK_RUNS} runs a method, on {_QUICK_EFFORT:.0%} of Table 1's generations."
+        f"Quick: {QUICK_RUNS} runs a method, on {_QUICK_EFFORT:.0%} of Table 1's generations, "
+        "which is too few to judge the paper's claims."
         if options.quick
         else f"{RUNS} runs a method, with the parameters of Table 1."
     )
@@ -229,7 +233,7 @@ def reproduce(options: StudyOptions, progress: Progress = no_progress) -> Study:
             _table("Table 2: the traffic graph model", graphs, plain, _TABLE_2),
             _table("Table 3: the extended model", with_turns, turning, _TABLE_3),
         ),
-        _findings(plain, turning),
+        findings,
         (
             "The paper does not publish its graphs, so only the ranking of methods can be "
             "compared, not the penalties. Cases 1 to 7 are random grids with its numbers of "

@@ -119,10 +119,13 @@ def convergence_chart(search: Search, footnote: str) -> bytes:
 def map_picture(network: Network, junctions: Sequence[Junction], footnote: str) -> bytes:
     left, low, width, height = drawing.map_box(network)
     with _chart(8.0, 8.0 * height / width + 1.0, footnote) as (figure, axes):
-        roads = [edge.shape for edge in drawing.streets(network)]
-        axes.add_collection(LineCollection(roads, colors="#b9bec5", linewidths=1.2))
-        for junction in junctions:
+        minor, major = drawing.streets(network)
+        axes.add_collection(LineCollection(minor, colors="#c3c8ce", linewidths=1.0))
+        axes.add_collection(LineCollection(major, colors="#9aa1aa", linewidths=2.0))
+        spacing = width / 36  # a marker's share of the picture
+        for junction, (dx, dy) in zip(junctions, drawing.nudges(junctions, spacing), strict=True):
             (x, y), (fill, ink) = junction.signal.position, drawing.colours(junction.change)
+            x, y = x + dx * spacing, y + dy * spacing
             axes.plot(x, y, "o", markersize=15, color=fill, markeredgecolor="#333")
             axes.text(x, y, str(junction.number), color=ink, size=7, ha="center", va="center")
         key = [(fill, words) for _, fill, _, words in drawing.SCALE]

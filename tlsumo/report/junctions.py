@@ -28,7 +28,13 @@ class Approach:
 
     @property
     def label(self) -> str:
-        return f"{self.street or self.edge}, {self.bound}"
+        if self.street:
+            return f"{self.street}, {self.bound}"
+        return f"{self.bound.capitalize()} on {self.edge}"
+
+    @property
+    def is_used(self) -> bool:
+        return any(load.vehicles for load in self.loads)
 
     @property
     def change(self) -> float:
@@ -36,8 +42,8 @@ class Approach:
 
     @property
     def is_worse(self) -> bool:
-        is_used = min(load.vehicles for load in self.loads) >= _FEWEST_VEHICLES
-        return is_used and self.change > _NOTICEABLE
+        is_busy = min(load.vehicles for load in self.loads) >= _FEWEST_VEHICLES
+        return is_busy and self.change > _NOTICEABLE
 
 
 @dataclass(frozen=True, slots=True)

@@ -117,7 +117,7 @@ def report_files(findings: Findings) -> dict[str, bytes]:
         corridors.append(drawn)
         files |= charts
     worse = [(j, approach) for j in junctions for approach in j.approaches if approach.is_worse]
-    roads = drawing.streets(network)
+    minor_roads, major_roads = map(drawing.path, drawing.streets(network))
     page = _environment().get_template("report.html.j2")
     text = page.render(
         findings=findings,
@@ -129,8 +129,8 @@ def report_files(findings: Findings) -> dict[str, bytes]:
         files=files,
         credit=geography.credit,
         map_box=drawing.map_box(network),
-        minor_roads=drawing.path([edge.shape for edge in roads if len(edge.lanes) == 1]),
-        major_roads=drawing.path([edge.shape for edge in roads if len(edge.lanes) > 1]),
+        minor_roads=minor_roads,
+        major_roads=major_roads,
         arrows=partial(drawing.arrows, network),
         reach=REACH,
         saturation_flow=SATURATION_FLOW,

@@ -1,0 +1,116 @@
+"""The report's own measures, on cases that can be worked out on paper."""
+
+from dataclasses import replace
+from itertools import pairwise
+
+import pytest
+
+from tests.showing import SHORT_CYCLE, invoke
+from tests.support import CORRIDOR, build_crossroads, phases, scenario_with
+from tlsumo.core.errors import InputError
+from tlsumo.core.plan import Plan, Program
+from tlsumo.report.approaches import level_of_service, loads
+from tlsumo.report.corridors import check_wishes, corridors_of
+from tlsumo.report.junctions import _changes, _timings
+from tlsumo.report.timespace import StopLine, bands, time_space
+from tlsumo.sumo.reader import read_scenario
+from tlsumo.sumo.runs import replay
+from tlsumo.sumo.survey import survey
+from tlsumo.workflow.plan_store import load_plan
+
+
+@pytest.fixture(scope="module")
+def surveyed(corridor):
+    return survey(replace(corridor, end=400.0), SHORT_CYCLE, 2)
+
+
+def test_a_survey_does_not_disturb_the_run(corridor, surveyed):
+    assert surveyed.measures == replay(replace(corridor, end=400.0), SHORT_CYCLE, 2)
+    assert surveyed.co2 / surveyed.fuel == pytest.approx(3.1, abs=0.15)  # as petrol burns
+
+
+def test_the_film_shows_the_plan_and_nobody_runs_a_red(corridor, surveyed):
+    network, film = corridor.network, surveyed.film
+    program = load_plan(corridor, SHORT_CYCLE).programs["b"]
+    assert film.states["b"] == [
+        program.phases[program.locate(film.begin + second)[0]].state for second in range(240)
+    ]
+    (main,) = corridors_of(network, surveyed.traffic, ())
+    assert main.name == "Main Street"
+    assert {direction.bound for direction in main.directions} == {"eastbound", "westbound"}
+    diagram = time_space(network, main.directions[0].edges, film)
+    assert "".join(line.signal for line in diagram.lines) in ("abc", "cba")
+    line = diagram.lines[1]
+    passings = [
+        line.colours[int(before[0]) - 1 : int(after[0])]
+        for track in diagram.tracks
+        for before, after in pairwise(track)
+        if before[1] <= line.distance < after[1] and after[0] - before[0] == 2
+    ]
+    assert len(passings) > 3
+    assert all(set(colours) != {"red"} for colours in passings)
+
+
+def test_a_named_corridor_has_the_named_signals(corridor, surveyed):
+    network = corridor.network
+    (named,) = corridors_of(network, surveyed.traffic, ["c, b"])
+    lines = time_space(network, named.directions[0].edges, surveyed.film).lines
+    assert {line.signal for line in lines} == {"b", "c"}
+    assert corridors_of(network, surveyed.traffic, ["a,c"])[0].directions == ()
+    for wish in ("Alder Road", "a,z", ""):
+        with pytest.raises(InputError, match="does not name two signals"):
+            check_wishes(network, [wish])
+
+
+def test_a_band_is_the_overlap_of_greens_a_journey_apart():
+    first = StopLine("a", 0, 0, ("green",) * 20 + ("red",) * 20)
+    second = StopLine("b", 100, 10, ("red",) * 15 + ("green",) * 10 + ("red",) * 15)
+    assert list(bands([first, second])) == [[(5, 0), (15, 100), (25, 100), (15, 0)]]
+
+
+def test_delay_queue_and_saturation_of_cars_held_at_a_red(tmp_path):
+    steady = '<vType id="DEFAULT_VEHTYPE" sigma="0" speedDev="0"/>'
+    start = 'departPos="0" departSpeed="max"'
+    traffic = (
+        f'{steady}<vType id="bus" vClass="bus" sigma="0" speedDev="0"/>'
+        f'<flow id="held" from="wc" to="ce" begin="0" period="5" number="4" {start}/>'
+        f'<trip id="free" type="bus" from="nc" to="cs" depart="20" {start}/>'
+        '<person id="p" depart="20"><walk edges="cn" departPos="0" arrivalPos="20"/></person>'
+    )
+    scenario = read_scenario(scenario_with(tmp_path, build_crossroads(tmp_path), traffic, end=120))
+    plan = Plan({"c": Program(phases("60 GGgrrrGGgrrr, 30 rrrGGgrrrGGg, 30 rrrrrrrrrrrr"))})
+    run = survey(scenario, plan, 1)
+    found = {scenario.network.edges[e].id: n for e, n in loads(scenario.network, plan, run).items()}
+    # Due at the line at 10, 15, 20 and 25 s, they leave from 60 s, about 2 s apart.
+    assert found["wc"].delay == pytest.approx(63.5 - 17.5, abs=1.5)
+    assert (found["wc"].vehicles, found["wc"].queue) == (4, 4)
+    assert found["wc"].saturation == pytest.approx(120 / (1800 * 30 / 120))
+    assert (found["nc"].delay < 2, found["nc"].queue) == (True, 0)
+    counts = {kind: group.count for kind, group in run.travellers.items()}
+    assert counts == {"cars and lorries": 4, "buses and trams": 1, "pedestrians": 1}
+    assert list(map(level_of_service, (10, 10.1, 55, 81))) == list("ABDF")
+
+
+def test_changes_of_structure_are_read_from_the_programs(corridor):
+    signal = replace(
+        corridor.network.signals["a"],
+        program=Program(phases("9 Grr, 3 yrr, 9 rGr, 3 ryr, 9 rrG, 3 rry")),
+    )
+
+    def changes(text):
+        return list(_changes(*_timings(corridor.network, signal, (), Program(phases(text)))))
+
+    assert changes("7 rGr, 3 ryr, 20 rrG, 3 rry, 9 Grr, 3 yrr") == []
+    assert changes("9 Grr, 3 yrr, 9 rrG, 3 rry") == ["Stage 2 is skipped."]
+    assert changes("9 Grr, 3 yrr, 9 rrG, 3 rry, 9 rGr, 3 ryr") == [
+        "The stages run in the order 1-3-2."
+    ]
+
+
+def test_a_peers_unsafe_plan_is_called_so(tmp_path):
+    (plan := tmp_path / "rash.add.xml").write_text(SHORT_CYCLE.read_text().replace('"3"', '"1"'))
+    done = invoke(
+        "validate", CORRIDOR, plan, "--end", 130, "--seeds", 1, "--report", "-o", tmp_path
+    )
+    assert "has a yellow of only 1 s" in done.stderr
+    assert "less safe than the given programs" in (tmp_path / "report.html").read_text("utf-8")

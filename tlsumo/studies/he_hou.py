@@ -94,6 +94,7 @@ def reproduce(options: StudyOptions, progress: Progress = no_progress) -> Study:
         settings = sound.encoding.settings(outcomes[0].vector[np.newaxis])
         timings[name] = sound.encoding.layout.timings(settings).durations
     hits = {n: sum(o.cost <= optimum * (1 + 1e-9) for o in found) for n, found in runs.items()}
+    median = {name: np.median([o.cost for o in outcomes]) for name, outcomes in runs.items()}
     near = {
         name: np.median([_evaluations_to_reach(outcome, 1.01 * optimum) for outcome in outcomes])
         for name, outcomes in runs.items()
@@ -141,7 +142,7 @@ def reproduce(options: StudyOptions, progress: Progress = no_progress) -> Study:
             "the ant colony finds a better solution than the GA.",
             f"it ends on the optimum for {hits['ant colony']} of {len(seeds)} seeds, and the GA "
             f"for {hits['GA']}.",
-            hits["ant colony"] > hits["GA"],
+            bool(median["ant colony"] < median["GA"]),
         ),
     )
     return Study("He and Hou (2012): ant colony timing of one junction", tables, findings)

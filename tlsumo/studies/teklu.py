@@ -50,7 +50,7 @@ def _run_level(
     def settled(settings: Settings) -> float:
         return model.equilibrium(layout.timings(settings)).total_time / model.vehicles
 
-    runs = []
+    runs: list[Outcome] = []
     for seed in seeds:
         progress(f"GA-FITSUM at {factor:g} times the demand", len(runs) / len(seeds))
         problem, settings = TimingProblem(encoding, model), fitsum(generations=generations)

@@ -237,8 +237,9 @@ def _run_period(
 
 @njit(cache=True, inline="always")
 def _drifts(period: _Period, index: int, tolerance: float) -> bool:
-    """True if a queue grows or shrinks by more than two like periods may differ."""
-    return bool(abs(period.growth[index]) > tolerance)
+    """True if a queue's change will go on. That of one that never clears adds up, however slow."""
+    standing = period.least_queue[index] > 0 and period.least_room[index] > _BLOCKING_ROOM
+    return bool(abs(period.growth[index]) > (tolerance / 50 if standing else tolerance))
 
 
 @njit(cache=True, error_model="numpy")

@@ -15,7 +15,7 @@ from tlsumo.models.timing.layout import Timings
 def on_all_cores(work: Callable[[Timings], Floats], timings: Timings, batch: int = 1) -> Floats:
     """The rows of `work` for all timings. No thread is started for fewer than `batch` plans."""
     count = len(timings.offsets)
-    threads = min(numba.config.NUMBA_NUM_THREADS, count // batch)  # type: ignore[attr-defined]
+    threads = min(numba.config.NUMBA_NUM_THREADS, count // batch)
     if threads <= 1:
         return work(timings)
     pieces = min(4 * threads, count // batch)

@@ -42,9 +42,7 @@ TABLES: dict[str, dict[str, Column]] = {
         for scale in ("0.85", "1.15")
     },
     "Cost of `optimize`: wall time in single SUMO runs, and peak memory": _ours(
-        lambda c: (
-            f"{c['seconds'] / c['sumo_seconds']:.0f} ({c['seconds']:.0f} s), {c['megabytes']:.0f} MB"
-        )
+        lambda c: f"{c['seconds'] / c['sumo_seconds']:.0f}, {c['megabytes']:.0f} MB"
     ),
     "One evaluation": {
         "one core, ms": ("speed", lambda c: f"{1000 * c['one_core']:.2f}"),

@@ -136,7 +136,7 @@ def _beyond(results: list[_Penalties]) -> tuple[Finding, Finding]:
     solved = _Penalties(*np.array(every)[:, np.isfinite(every.optimum)])
     return (
         Finding(
-            "no search improves on TLS.",
+            "TLS is the best of the methods that it tries.",
             f"local search is better in {(every.local < every.tls).sum()} of {len(every.tls)} "
             f"cases and worse in {(every.local > every.tls).sum()}; its penalty is on average "
             f"{1 - (every.local / every.tls).mean():.1%} lower.",

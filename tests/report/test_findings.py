@@ -114,3 +114,10 @@ def test_a_peers_unsafe_plan_is_called_so(tmp_path):
     )
     assert "has a yellow of only 1 s" in done.stderr
     assert "less safe than the given programs" in (tmp_path / "report.html").read_text("utf-8")
+
+
+def test_a_file_of_offsets_is_read_as_the_programs_that_it_shifts(corridor, tmp_path):
+    path = tmp_path / "offsets.add.xml"
+    path.write_text('<additional><tlLogic id="b" programID="0" offset="17"/></additional>')
+    shifted = replace(corridor.network.signals["b"].program, offset=17)
+    assert load_plan(corridor, path) == Plan({"b": shifted})

@@ -40,13 +40,19 @@ _STYLE: dict[Any, Any] = {
 
 
 @contextmanager
-def _chart(width: float, height: float, footnote: str) -> Iterator[tuple[Figure, Axes]]:
+def _chart(
+    width: float, height: float, footnote: str, sides: tuple[float, float] = (0.75, 0.2)
+) -> Iterator[tuple[Figure, Axes]]:
+    """Sizes are inches. Margins are fixed, because automatic layout draws each chart twice."""
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
         # Text stays text in SVG, where the reader's own fonts draw it.
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        figure = Figure((width, height), layout="constrained")
+        figure = Figure((width, height), layout="none")
+        figure.subplots_adjust(
+            sides[0] / width, 0.55 / height, 1 - sides[1] / width, 1 - 0.35 / height
+        )
         if footnote:
-            figure.supxlabel(footnote, x=0.99, ha="right", fontsize=7.5, color="#555")
+            figure.text(0.99, 0.06 / height, footnote, ha="right", fontsize=7.5, color="#555")
         yield figure, figure.add_subplot()
 
 
@@ -60,7 +66,10 @@ def _saved(figure: Figure, kind: str = "svg") -> bytes:
 def time_space_chart(
     diagram: TimeSpace, numbers: Mapping[str, int], title: str, footnote: str
 ) -> bytes:
-    with _chart(5.2, min(3.0 + 0.15 * len(diagram.lines), 5.5), footnote) as (figure, axes):
+    with _chart(5.2, min(3.0 + 0.15 * len(diagram.lines), 5.5), footnote, (0.75, 0.85)) as (
+        figure,
+        axes,
+    ):
         near = [band for pair in pairwise(diagram.lines) for band in bands(pair)]
         axes.add_collection(PolyCollection(near, facecolors="#def1e3"))
         axes.add_collection(PolyCollection(list(bands(diagram.lines)), facecolors="#a3dab4"))
@@ -87,7 +96,7 @@ def time_space_chart(
                 labelled[place] = f"{labelled[place]},{number}" if crowded else number
         right = axes.secondary_yaxis("right")
         right.set_yticks(list(labelled), list(labelled.values()))
-        right.set_ylabel("junction")
+        axes.annotate("junction", (1, 1), (4, 7), "axes fraction", "offset points", color="#555")
         axes.set_title(title)
         return _saved(figure)
 
@@ -118,7 +127,7 @@ def convergence_chart(search: Search, footnote: str) -> bytes:
 
 def map_picture(network: Network, junctions: Sequence[Junction], footnote: str) -> bytes:
     left, low, width, height = drawing.map_box(network)
-    with _chart(8.0, 8.0 * height / width + 1.0, footnote) as (figure, axes):
+    with _chart(8.0, 8.0 * height / width + 0.9, footnote, (0.1, 0.1)) as (figure, axes):
         minor, major = drawing.streets(network)
         axes.add_collection(LineCollection(minor, colors="#c3c8ce", linewidths=1.0))
         axes.add_collection(LineCollection(major, colors="#9aa1aa", linewidths=2.0))

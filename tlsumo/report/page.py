@@ -32,6 +32,10 @@ class _Drawn:
     """Each with its title."""
 
 
+def _fixed(value: float | None, digits: int = 1) -> str:
+    return "\N{EN DASH}" if value is None else f"{value:,.{digits}f}"
+
+
 def _signed(value: float, digits: int = 1) -> str:
     rounded = round(value, digits)
     return f"{rounded:+,.{digits}f}".replace("-", _MINUS) if rounded else f"{0:.{digits}f}"
@@ -59,7 +63,7 @@ def _environment() -> Environment:
         lstrip_blocks=True,
     )
     environment.filters |= {
-        "fixed": lambda value, digits=1: "\N{EN DASH}" if value is None else f"{value:,.{digits}f}",
+        "fixed": _fixed,
         "plain": lambda value: f"{round(value, 2):g}",
         "signed": _signed,
         "clock": _clock,

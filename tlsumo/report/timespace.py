@@ -8,7 +8,7 @@ from itertools import groupby, pairwise
 
 import numpy as np
 
-from tlsumo.core.network import Network
+from tlsumo.core.network import Connection, Network
 from tlsumo.core.plan import GREEN, YELLOW
 from tlsumo.sumo.survey import Film
 
@@ -89,7 +89,7 @@ def _tracks(film: Film, starts: dict[str, float]) -> Iterator[Line]:
 
 
 def time_space(network: Network, edges: Sequence[int], film: Film) -> TimeSpace:
-    turns: dict[tuple[int, int], list] = {turn: [] for turn in pairwise(edges)}
+    turns: dict[tuple[int, int], list[Connection]] = {turn: [] for turn in pairwise(edges)}
     for way in network.connections:
         turns.get((way.source, way.target), []).append(way)
     first = network.edges[edges[0]]

@@ -53,11 +53,9 @@ def view_xml(network: Network, delay: int = WATCHABLE_DELAY) -> bytes:
     root = etree.Element("viewsettings")
     scheme = etree.SubElement(root, "scheme", name="tlsumo")
     etree.SubElement(scheme, "background", backgroundColor="238,238,232")
-    # Mode 5 is SUMO's colouring by speed.
-    vehicles = etree.SubElement(
-        scheme, "vehicles", vehicleMode="5", vehicleQuality="2", vehicle_minSize="12"
-    )
-    vehicles.set("vehicle_constantSize", "1")
+    # Mode 8 is the colouring by speed. A constant size keeps vehicles visible from far above.
+    vehicles = etree.SubElement(scheme, "vehicles", vehicleMode="8", vehicleQuality="1")
+    vehicles.attrib.update({"vehicle_constantSize": "1", "vehicle_exaggeration": "0.6"})
     colours = etree.SubElement(vehicles, "colorScheme", name="by speed", interpolated="1")
     for colour, speed in (("255,40,40", "0"), ("255,220,0", "5"), ("0,220,90", "11")):
         etree.SubElement(colours, "entry", color=colour, threshold=speed)

@@ -87,7 +87,7 @@ def _film(connection: Connection, scenario: Scenario) -> Film:
             asked = [tc.VAR_ROAD_ID, tc.VAR_LANEPOSITION]
             simulation.subscribeContext("", tc.CMD_GET_VEHICLE_VARIABLE, 0, asked)
             for vehicle, place in simulation.getContextSubscriptionResults("").items():
-                film.tracks[vehicle].append((second + 1, *(place[what] for what in asked)))
+                film.tracks[vehicle].append((second + 1, place[asked[0]], place[asked[1]]))
             simulation.unsubscribeContext("", tc.CMD_GET_VEHICLE_VARIABLE, 0)
     return film
 
@@ -127,9 +127,11 @@ def survey(scenario: Scenario, plan: Plan | Path, seed: int) -> Survey:
             film = _film(connection, scenario)
             run_to_end(connection, scenario)
             closing = recording.ask_before_closing(connection, in_detail=True)
+        traffic, passages = recording.read_traffic(folder, scenario, closing)
         return Survey(
             measures_of(folder, scenario, closing),
-            *recording.read_traffic(folder, scenario, closing),
+            traffic,
+            passages,
             closing.time,
             film,
             *_read_trips(folder, closing),

@@ -122,7 +122,7 @@ def _run_site(
         share = searching / len(batch.methods)
         own = part_of(progress, place * share, (place + 1) * share)
         plans[label] = store.plan(site, digest, label, options, own)
-    sides: dict[str | None, Plan | Path] = {None: Plan(), **plans}
+    sides: dict[str | None, Plan | Path] = dict([(None, Plan()), *plans.items()])
     digests = {label: _plan_digest(site.scenario, plan) for label, plan in sides.items()}
     keys = {
         (label, scale, seed): _digest(digest, digests[label], scale, seed)

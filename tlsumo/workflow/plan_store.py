@@ -16,6 +16,7 @@ from tlsumo.core.scenario import Scenario
 from tlsumo.files.atomic import make_folder, write_together
 from tlsumo.files.text import decode, read_bytes
 from tlsumo.sumo.gui import PLAN_CONFIG, VIEWS, view_files
+from tlsumo.sumo.netfile import read_network
 from tlsumo.sumo.planfile import plan_xml, read_plan_xml, require_fit, require_signals_exist
 from tlsumo.sumo.process import sumo_version
 from tlsumo.sumo.programs import additional_elements
@@ -172,6 +173,17 @@ def _read_plan_json(path: Path) -> Plan:
         ) from error
 
 
+def _read_programs(scenario: Scenario, path: Path) -> Plan:
+    plan = read_plan_xml(path, scenario.begin)
+    logics = (element for _, element in additional_elements(path) if element.tag == "tlLogic")
+    amended = [logic.get("id") for logic in logics if logic.find("phase") is None]
+    if not amended:
+        return plan
+    # A tlLogic without phases shifts or switches off a given program, as tlsCoordinator's do.
+    loaded = read_network(scenario.net_file, [*scenario.additional_files, path], scenario.begin)
+    return Plan({**plan.programs, **{name: loaded.signals[name].program for name in amended}})
+
+
 def find_plan(path: Path) -> Path:
     return path / PLAN_XML if path.is_dir() else path
 
@@ -197,7 +209,7 @@ def load_plan(scenario: Scenario, path: Path) -> Plan:
         plan = _read_plan_json(path)
     else:
         require_signals_exist(scenario.network, path)
-        plan = read_plan_xml(path, scenario.begin)
+        plan = _read_programs(scenario, path)
     require_fit(scenario.network, plan, path)
     return plan
 

@@ -39,7 +39,9 @@ def check_request(scenario: Scenario, corridors: Sequence[str], plan: Path | Non
 
 def breaches_of(scenario: Scenario, plan: Plan) -> tuple[str, ...]:
     """How any plan, a peer's too, is less safe than the given programs."""
-    return tuple(plan_breaches(scenario.network, plan, _ANY_TIMES))
+    signals = scenario.network.signals
+    retimed = {n: p for n, p in plan.programs.items() if p.phases != signals[n].program.phases}
+    return tuple(plan_breaches(scenario.network, Plan(retimed), _ANY_TIMES))
 
 
 def _settings(options: Mapping[str, Any]) -> dict[str, object]:

@@ -62,13 +62,21 @@ TABLES: dict[str, dict[str, Column]] = {
 }
 
 
+def _cell(own: Mapping[str, Any], column: Column) -> str:
+    part, form = column
+    try:
+        return form(own[part])
+    except KeyError:
+        return "not run"
+
+
 def markdown(cells: Cells) -> str:
     lines = []
     for title, columns in TABLES.items():
         lines += [f"### {title}", "", f"| scenario | {' | '.join(columns)} |"]
         lines.append("| --- |" + " ---: |" * len(columns))
         for name, own in sorted(cells.items()):
-            row = [form(own[part]) if part in own else "not run" for part, form in columns.values()]
+            row = [_cell(own, column) for column in columns.values()]
             lines.append(f"| {name} | {' | '.join(row)} |")
         lines.append("")
     return "\n".join(lines)

@@ -14,6 +14,7 @@ from tlsumo.sumo.process import run_program
 from tlsumo.sumo.reader import read_scenario
 from tlsumo.sumo.runs import observe, replay
 from tlsumo.workflow.job import Job, OptimizeOptions
+from tlsumo.workflow.optimize import optimize
 from tlsumo.workflow.rerouting import anticipate, settled
 from tlsumo.workflow.timing_methods import METHODS
 
@@ -107,3 +108,12 @@ def test_sumo_confirms_it_once_its_drivers_have_settled(scenario, given, proposa
     assert on_bypass(scenario, last.traffic, "bus") == 0
     assert not rerouted.route_files[0].exists()
     assert before == {path: path.read_bytes() for path in scenario.config.parent.iterdir()}
+
+
+def test_the_default_method_judges_its_plan_with_drivers_settled(scenario):
+    result = optimize(scenario, OptimizeOptions(reroute=True, effort=0.03))
+    with settled(scenario, result.plan) as rerouted:
+        seeds = [OptimizeOptions().sumo_seed(i) for i in range(result.proposal.sumo_runs)]
+        again = [replay(rerouted, result.plan, seed) for seed in seeds[-4:]]
+    assert all(measures in again for measures in result.proposal.measured)
+    assert result.delay < result.given_delay

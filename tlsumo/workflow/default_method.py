@@ -23,6 +23,7 @@ from tlsumo.models.queue.model import QueueModel
 from tlsumo.search.retiming.sweep import Retiming
 from tlsumo.workflow.actuating import actuate
 from tlsumo.workflow.job import Job, Proposal
+from tlsumo.workflow.rerouting import anticipate
 from tlsumo.workflow.trials import Finalist, Trials
 
 _RUNS_FITTED = 8
@@ -108,8 +109,6 @@ class _Loop:
         fitted = list({run.seed: run for run in fitted}.values())[:_RUNS_FITTED]
         traffics = [run.traffic for run in searched]
         if job.options.reroute and best:
-            from tlsumo.workflow.rerouting import anticipate
-
             traffics = [anticipate(job.scenario, run.traffic, best[0].plan) for run in searched[:2]]
         model = QueueModel(
             job.scenario.network,
@@ -158,6 +157,13 @@ class _Loop:
         tested = [finalist for finalist in self.trials.finalists if len(finalist.runs) > 1]
         return self.trials.ranking(tested)[0]
 
+    def winner_once_settled(self, leader: Finalist) -> Finalist:
+        """The latest plan competes too: one that diverts traffic looks poor on the old routes."""
+        latest = self.trials.finalists[-1] if self.job.options.control == "fixed" else leader
+        rivals = list(dict.fromkeys([leader, latest]))
+        self.trials.run_settled([self.trials.given, *rivals])
+        return self.trials.ranking(rivals)[0]
+
 
 def default_method(job: Job) -> Proposal:
     if job.options.model not in (None, "queue"):
@@ -176,7 +182,10 @@ def default_method(job: Job) -> Proposal:
         if job.options.control == "actuated":
             best, note = actuate(best, trials, job.options.rules, loop.is_heavy, loop.has_time)
             notes.append(note)
-    if best is trials.given or not trials.beats_given(best, loop.has_time):
+        if job.options.reroute:
+            best = loop.winner_once_settled(best)
+    may_run = (lambda: False) if job.options.reroute else loop.has_time
+    if best is trials.given or not trials.beats_given(best, may_run):
         best = trials.given
         notes = ["No plan beat the given programs in SUMO, so the plan leaves them as they are."]
     return Proposal(

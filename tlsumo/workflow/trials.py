@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from statistics import fmean, stdev
 
 from tlsumo.core.design import Design
@@ -14,6 +15,7 @@ from tlsumo.core.scenario import Measures, Observation
 from tlsumo.sumo.process import in_parallel
 from tlsumo.sumo.runs import observe
 from tlsumo.workflow.job import Job
+from tlsumo.workflow.rerouting import settled
 
 _TELEPORT_PENALTY = 0.02  # of the cost, for each teleport more than under the given programs
 _CLEAR_LEAD = 0.15  # of the cost, beyond which no further run is needed to tell two plans apart
@@ -55,6 +57,16 @@ class Trials:
         for finalist, run in zip(finalists, runs, strict=True):
             finalist.runs.append(run)
         self.runs += runs
+
+    def run_settled(self, finalists: Sequence[Finalist]) -> None:
+        """Replace these finalists' runs by runs in which drivers have settled to each plan."""
+        job = self._job
+        for finalist in finalists:
+            seeds = [job.options.sumo_seed(len(self.runs) + i) for i in range(2)]
+            with settled(job.scenario, finalist.plan) as scenario:
+                finalist.runs = in_parallel(partial(observe, scenario, finalist.plan), seeds)
+            self.runs += finalist.runs
+            self._on_run()
 
     def _weighted(self, measures: Measures) -> float:
         options = self._job.options

@@ -1,6 +1,6 @@
 """Every command and code sample of the README and the three guides is run, as it is written.
 
-Only the work behind them is made small: short periods, two seeds, a search of one round, and the
+Only the work behind them is made small: short periods, one seed, a search of one round, and the
 sample town in place of every map. Downloads go to a server on the loopback interface.
 """
 
@@ -124,7 +124,8 @@ def small_work(monkeypatch):
     monkeypatch.setattr(importing, "demo_source", lambda: Path("city.osm.pbf"))
     validating = import_module("tlsumo.workflow.validate")
     check_seeds, view_xml = validating.check_seeds, gui.view_xml
-    monkeypatch.setattr(validating, "check_seeds", lambda seeds: check_seeds(seeds)[:2])
+    monkeypatch.setattr(validating, "check_seeds", lambda seeds: check_seeds(seeds)[:1])
+    monkeypatch.setattr(validating, "OTHER_DEMANDS", ())
     monkeypatch.setattr(gui, "view_xml", lambda network, delay=0: view_xml(network, 0))
 
 

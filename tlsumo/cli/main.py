@@ -5,10 +5,12 @@ from __future__ import annotations
 import os
 import signal
 import sys
+from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
 from tlsumo.cli.compare import compare_command
 from tlsumo.cli.graph import graph_command
@@ -23,16 +25,32 @@ from tlsumo.sumo.install import HOME_VARIABLE
 
 INTERRUPTED = 130
 
-app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
-app.command("demo")(demo_command)
-app.command("run")(run_command)
-app.command("import")(import_command)
-app.command("optimize")(optimize_command)
-app.command("validate")(validate_command)
-app.command("study")(study_command)
-app.command("compare")(compare_command)
-app.command("reproduce")(reproduce_command)
-app.command("graph")(graph_command)
+
+class _PlainGroup(TyperGroup):
+    def format_help(self, ctx: Any, formatter: Any) -> None:
+        """The list of commands is plain, because rich is slow to load."""
+        usual, self.rich_markup_mode = self.rich_markup_mode, None
+        super().format_help(ctx, formatter)
+        self.rich_markup_mode = usual
+
+
+app = typer.Typer(
+    cls=_PlainGroup, add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False
+)
+_COMMANDS: dict[str, Callable[..., None]] = {
+    "demo": demo_command,
+    "run": run_command,
+    "import": import_command,
+    "optimize": optimize_command,
+    "validate": validate_command,
+    "study": study_command,
+    "compare": compare_command,
+    "reproduce": reproduce_command,
+    "graph": graph_command,
+}
+for _name, _command in _COMMANDS.items():
+    # Without a short help of its own, a command's first line is cut off in the list.
+    app.command(_name, short_help=(_command.__doc__ or "").partition("\n")[0])(_command)
 
 
 def _show_version(asked: bool) -> None:

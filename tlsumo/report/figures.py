@@ -47,7 +47,7 @@ def _chart(
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
         # Text stays text in SVG, where the reader's own fonts draw it.
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        figure = Figure((width, height), layout="none")
+        figure = Figure((width, height))
         figure.subplots_adjust(
             sides[0] / width, 0.55 / height, 1 - sides[1] / width, 1 - 0.35 / height
         )

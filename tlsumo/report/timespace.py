@@ -96,9 +96,10 @@ def time_space(network: Network, edges: Sequence[int], film: Film) -> TimeSpace:
     starts, lines, distance, reached = {first.id: -first.length}, [], 0.0, 0.0
     for (_, target), ways in turns.items():
         if signalled := [way for way in ways if way.signal is not None]:
-            states = film.states[signalled[0].signal]
+            signal = str(signalled[0].signal)
+            states = film.states[signal]
             colours = (_colour([state[way.link] for way in signalled]) for state in states)
-            lines.append(StopLine(signalled[0].signal, distance, reached, tuple(colours)))
+            lines.append(StopLine(signal, distance, reached, tuple(colours)))
         edge = network.edges[target]
         starts[edge.id] = distance + ways[0].length
         distance += ways[0].length + edge.length

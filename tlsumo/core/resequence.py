@@ -21,7 +21,7 @@ MAX_STAGES = 8
 
 
 @dataclass(frozen=True)
-class _Stage:
+class Stage:
     phases: tuple[Phase, ...]
     transition: tuple[Phase, ...]
     """The given phases up to the next stage."""
@@ -39,7 +39,7 @@ def _green_links(state: str) -> set[int]:
     return {link for link, letter in enumerate(state) if letter in GREEN}
 
 
-def _stages(phases: Sequence[Phase]) -> list[_Stage]:
+def split_stages(phases: Sequence[Phase]) -> list[Stage]:
     count = len(phases)
     start = next((i for i in range(count) if phases[i].state != phases[i - 1].state), 0)
     order = [(start + step) % count for step in range(count)]
@@ -53,14 +53,14 @@ def _stages(phases: Sequence[Phase]) -> list[_Stage]:
     places = [place for place, run in enumerate(runs) if is_stage(run)]
     ring = [tuple(phases[index] for index in run) for run in runs] * 2
     return [
-        _Stage(ring[place], sum(ring[place + 1 : following], ()))
+        Stage(ring[place], sum(ring[place + 1 : following], ()))
         for place, following in zip(
             places, [*places[1:], *(p + len(runs) for p in places[:1])], strict=True
         )
     ]
 
 
-def _orders(stages: list[_Stage]) -> Iterator[tuple[int, ...]]:
+def _orders(stages: list[Stage]) -> Iterator[tuple[int, ...]]:
     everything = set().union(*(stage.greens for stage in stages))
     spare = [i for i, stage in enumerate(stages) if not any(p.fixed for p in stage.phases)]
     for count in range(min(MAX_SKIPPED, len(stages) - 1) + 1):
@@ -88,7 +88,7 @@ def _green_time(transition: Sequence[Phase]) -> float:
     return sum(phase.duration * len(_green_links(phase.state)) for phase in transition)
 
 
-def _transition(needs: Requirements, stages: list[_Stage], i: int, j: int) -> tuple[Phase, ...]:
+def _transition(needs: Requirements, stages: list[Stage], i: int, j: int) -> tuple[Phase, ...]:
     given = stages[i].transition
     passed = [stages[(i + step) % len(stages)] for step in range((j - i - 1) % len(stages) + 1)]
     all_red = max(all_red_time(stage.transition) for stage in passed)
@@ -100,7 +100,7 @@ def _transition(needs: Requirements, stages: list[_Stage], i: int, j: int) -> tu
     return built if as_long and is_free and _green_time(built) > _green_time(given) else given
 
 
-def _describe(stages: list[_Stage], order: tuple[int, ...], phases: list[Phase]) -> tuple[str, ...]:
+def _describe(stages: list[Stage], order: tuple[int, ...], phases: list[Phase]) -> tuple[str, ...]:
     changes = [
         f"skips stage {i + 1} ({stage.state}), whose movements have green in other stages"
         for i, stage in enumerate(stages)
@@ -116,7 +116,7 @@ def _describe(stages: list[_Stage], order: tuple[int, ...], phases: list[Phase])
 
 def alternatives(signal: Signal, given: Template, rules: Rules) -> list[Template]:
     """The given sequence first, then every other that is safe."""
-    stages = _stages(given.phases)
+    stages = split_stages(given.phases)
     has_dark_heads = any(letter in DARK for phase in given.phases for letter in phase.state)
     if rules.keep_stages or has_dark_heads or not 2 <= len(stages) <= MAX_STAGES:
         return [given]

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 from tlsumo.core.network import Connection, Edge, Network, Signal
 from tlsumo.core.plan import GREEN, Phase, Plan, Program
-from tlsumo.core.resequence import _stages
+from tlsumo.core.resequence import split_stages
 from tlsumo.report.approaches import Load, loads
 from tlsumo.report.findings import Findings
 
@@ -121,7 +121,7 @@ def _seconds(phases: Sequence[Phase]) -> float:
 def _timings(
     network: Network, signal: Signal, ways: Sequence[Connection], planned: Program
 ) -> Iterator[Timing]:
-    old, new = (_stages(program.phases) for program in (signal.program, planned))
+    old, new = (split_stages(program.phases) for program in (signal.program, planned))
     kept = {stage.state for stage in new}
     for program, stages in ((signal.program, old), (planned, new)):
         # A state may come twice in a cycle, so each takes the first number that is still free.

@@ -22,7 +22,7 @@ from tlsumo.files import xml
 from tlsumo.sumo.control import apply_plan, connected
 from tlsumo.sumo.reader import listed_files
 from tlsumo.sumo.runs import prepared
-from tlsumo.sumo.staging import _FILE_OPTIONS, CONFIG
+from tlsumo.sumo.staging import CONFIG, FILE_OPTIONS
 
 WATCHABLE_DELAY = 100
 """Milliseconds of waiting for each simulated second."""
@@ -84,7 +84,7 @@ def _file_list(files: Sequence[Path], folder: Path) -> str:
 def _config_xml(scenario: Scenario, plan_files: Sequence[Path], folder: Path) -> bytes:
     options = {
         name: _file_list(listed_files(scenario.config, value), folder)
-        if name in _FILE_OPTIONS
+        if name in FILE_OPTIONS
         else value
         for name, value in scenario.options
     }

@@ -18,7 +18,7 @@ from tlsumo.sumo.programs import additional_elements
 from tlsumo.sumo.reader import listed_files
 
 CONFIG = "staged.sumocfg"
-_FILE_OPTIONS = {
+FILE_OPTIONS = {
     "weight-files",
     "load-state",
     "gui-settings-file",
@@ -80,7 +80,7 @@ class _Stage:
 def _write_config(scenario: Scenario, plan_files: Sequence[Path], stage: _Stage) -> None:
     options = {
         name: ",".join(map(stage.link, listed_files(scenario.config, value)))
-        if name in _FILE_OPTIONS
+        if name in FILE_OPTIONS
         else value
         for name, value in scenario.options
     }

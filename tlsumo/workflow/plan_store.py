@@ -156,8 +156,8 @@ def read_plan_document(path: Path) -> dict[str, Any]:
         raise InputError(f"{path}: not a plan. Give the {PLAN_JSON} that `tlsumo optimize` wrote.")
     if document.get("format_version") != FORMAT_VERSION:
         raise InputError(
-            f"{path}: has format version {document.get('format_version')}, which this tlsumo "
-            "does not know. Upgrade tlsumo."
+            f"{path}: has format version {document.get('format_version')!r}, which this tlsumo "
+            "does not know. Restore the number that was there, or upgrade tlsumo."
         )
     return document
 

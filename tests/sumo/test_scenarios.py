@@ -240,6 +240,21 @@ def test_a_bad_file_is_named_with_its_fault(corridor_copy, name, content, messag
         read_scenario(corridor_copy)
 
 
+def test_files_past_the_limits_are_refused_unread(corridor_copy):
+    routes = corridor_copy.with_name("corridor.rou.xml")
+    routes.write_bytes(gzip.compress(b"<routes>" + (b"<a/>" + b" " * 400) * 100_000))
+    with pytest.raises(InputError, match="150 times its size"):
+        read_scenario(corridor_copy)
+    routes.write_bytes(b"<routes>" + b"<a>" * 300)
+    with pytest.raises(InputError, match="depth"):
+        read_scenario(corridor_copy)
+    with routes.open("wb") as sparse:
+        sparse.truncate(5 * 1024**3)
+    with pytest.raises(InputError, match="over 4 GB"):
+        read_scenario(corridor_copy)
+    routes.unlink()
+
+
 def test_sumos_own_complaint_is_passed_on(net, tmp_path):
     config = scenario_with(
         tmp_path, net, '<vehicle id="v" depart="0"><route edges="wc nowhere"/></vehicle>'

@@ -17,24 +17,31 @@ from tlsumo.core.errors import InputError
 Element: TypeAlias = etree._Element
 MAX_BYTES = 4 * 1024**3
 """Uncompressed. The network of a large city is a few hundred megabytes."""
+MAX_PACKING = 150
+_ALWAYS_UNPACKED = 4 * 1024**2
 
 
 class _Bounded:
     """Stops a small gzip file from unpacking without end."""
 
     def __init__(self, path: Path) -> None:
-        with path.open("rb") as probe:
-            zipped = probe.read(2) == b"\x1f\x8b"
-        self._file = gzip.GzipFile(path) if zipped else path.open("rb")
-        self._path = path
+        self._raw = path.open("rb")
+        zipped = self._raw.peek(2).startswith(b"\x1f\x8b")
+        self._file = gzip.GzipFile(fileobj=self._raw) if zipped else self._raw
+        self._path, self._stored = path, path.stat().st_size
 
     def read(self, size: int) -> bytes:
-        if self._file.tell() > MAX_BYTES:
+        unpacked = self._file.tell()
+        if max(unpacked, self._stored) > MAX_BYTES:
             raise InputError(f"{self._path}: holds over 4 GB of XML. Cut out a smaller area.")
+        if unpacked > max(_ALWAYS_UNPACKED, MAX_PACKING * self._raw.tell()):
+            raise InputError(
+                f"{self._path}: unpacks to over {MAX_PACKING} times its size. Unpack it yourself."
+            )
         return self._file.read(size)
 
     def close(self) -> None:
-        self._file.close()
+        self._raw.close()
 
 
 @contextmanager

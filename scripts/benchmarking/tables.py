@@ -67,16 +67,21 @@ def _cell(own: Mapping[str, Any], column: Column) -> str:
     try:
         return form(own[part])
     except KeyError:
-        return "not run"
+        return ""
 
 
 def markdown(cells: Cells) -> str:
+    """Rows, columns and tables without a single figure are left out."""
     lines = []
-    for title, columns in TABLES.items():
+    for title, every in TABLES.items():
+        columns = {h: c for h, c in every.items() if any(_cell(own, c) for own in cells.values())}
+        if not columns:
+            continue
         lines += [f"### {title}", "", f"| scenario | {' | '.join(columns)} |"]
         lines.append("| --- |" + " ---: |" * len(columns))
         for name, own in sorted(cells.items()):
             row = [_cell(own, column) for column in columns.values()]
-            lines.append(f"| {name} | {' | '.join(row)} |")
+            if any(row):
+                lines.append(f"| {name} | {' | '.join(cell or 'not run' for cell in row)} |")
         lines.append("")
     return "\n".join(lines)

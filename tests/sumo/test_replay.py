@@ -1,10 +1,8 @@
-import os
-import shutil
-import subprocess
 from dataclasses import replace
 
 import pytest
 
+from tests.showing import virtual_screen
 from tests.support import CORRIDOR, plain_delay, plain_states
 from tlsumo.core.actuation import Actuation, actuated_program
 from tlsumo.core.design import Timing, plan_of
@@ -104,15 +102,8 @@ def test_sumo_switches_a_schedule_when_we_say(corridor, design, tmp_path):
 
 @pytest.fixture
 def screen(monkeypatch):
-    if shutil.which("Xvfb") is None:
-        pytest.skip("needs Xvfb")
-    read, write = os.pipe()
-    command = ["Xvfb", "-displayfd", str(write), "-nolisten", "tcp", "-screen", "0", "800x600x24"]
-    with subprocess.Popen(command, pass_fds=[write]) as server, os.fdopen(read) as pipe:
-        os.close(write)
-        monkeypatch.setenv("DISPLAY", f":{pipe.readline().strip()}")
+    with virtual_screen(monkeypatch):
         yield
-        server.terminate()
 
 
 def test_sumo_gui_shows_the_plan(corridor, design, plan_file, tmp_path, screen):

@@ -20,9 +20,10 @@ PROMISED = {
     "load_scenario": "path, *, routes=(), begin=None, end=None",
     "optimize": "scenario, *, output=None, method='default', model=None, control='fixed', seed=0, "
     "effort=1.0, time_limit=None, stop_weight=0.0, bus_weight=1.0, reroute=False, "
-    "keep_stages=False, lock=(), min_green=5, max_green=None, min_cycle=16, max_cycle=120",
+    "keep_stages=False, lock=(), min_green=5, max_green=None, min_cycle=16, max_cycle=120, "
+    "resume=False, scheduler=None",
     "validate": "scenario, plan, *, seeds=(1, 2, 3, 4, 5), scale=1.0, reroute=False, output=None, "
-    "report=False",
+    "report=False, scheduler=None",
     "watch": "scenario, plan, *, seed=1, baseline=False",
     "given_plan": "scenario",
     "load_plan": "scenario, path",
@@ -36,7 +37,7 @@ FIELDS = {
     "Phase": "duration state min_duration max_duration",
     "Verdict": "given_delay plan_delay interval gain_percent proven synthetic_demand details",
 }
-ERRORS = "TlsumoError", "InputError", "SumoError", "DownloadError"
+ERRORS = "TlsumoError", "InputError", "SumoError", "DownloadError", "WorkerError"
 
 
 def test_the_api_is_what_was_promised():

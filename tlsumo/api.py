@@ -6,6 +6,7 @@ import math
 import os
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -13,6 +14,7 @@ from tlsumo.core.errors import DownloadError as DownloadError
 from tlsumo.core.errors import InputError as InputError
 from tlsumo.core.errors import SumoError as SumoError
 from tlsumo.core.errors import TlsumoError as TlsumoError
+from tlsumo.core.errors import WorkerError as WorkerError
 from tlsumo.core.plan import LETTERS
 from tlsumo.core.plan import Phase as Phase
 from tlsumo.core.plan import Plan as Plan
@@ -21,7 +23,8 @@ from tlsumo.core.rules import Rules
 from tlsumo.core.scenario import Scenario as Scenario
 from tlsumo.files.atomic import make_folder, write_together
 from tlsumo.sumo import control, gui, planfile, reader, runs
-from tlsumo.workflow import plan_store, reporting
+from tlsumo.workers.team import team_at
+from tlsumo.workflow import checkpoint, plan_store, reporting
 from tlsumo.workflow import validate as validating
 from tlsumo.workflow.job import OptimizeOptions
 
@@ -151,6 +154,8 @@ def optimize(
     max_green: int | None = None,
     min_cycle: int = 16,
     max_cycle: int = 120,
+    resume: bool = False,
+    scheduler: str | None = None,
 ) -> Plan:
     """Search for a safe plan, as `tlsumo optimize` does. With `output`, write its files there."""
     from tlsumo.workflow.optimize import optimize as search
@@ -175,11 +180,20 @@ def optimize(
         bus_weight=bus_weight,
         reroute=reroute,
     )
-    if output is not None:
-        plan_store.prepare_folder(scenario, Path(output))
-    result = search(scenario, options)
-    if output is not None:
-        plan_store.save_result(result, Path(output))
+    if output is None:
+        if resume:
+            raise InputError("resume=True reads a checkpoint. Give its folder as output=.")
+        with team_at(scheduler) as team:
+            return search(scenario, options, team=team).plan
+    folder, request = Path(output), checkpoint.request_of(scenario, options)
+    plan_store.prepare_folder(scenario, folder)
+    with (
+        team_at(scheduler) as workers,
+        checkpoint.checkpointed(workers, folder, request, resume=resume) as team,
+    ):
+        keep = partial(checkpoint.save_so_far, folder)
+        result = search(scenario, options, team=team, on_leader=keep)
+        plan_store.save_result(result, folder)
     return result.plan
 
 
@@ -208,6 +222,7 @@ def validate(
     reroute: bool = False,
     output: StrPath | None = None,
     report: bool = False,
+    scheduler: str | None = None,
 ) -> Verdict:
     """Replay a plan and the given programs in SUMO on the same seeds, as `tlsumo validate` does."""
     programs, folder = _replayable(scenario, plan), _optional(output)
@@ -218,9 +233,16 @@ def validate(
         reporting.check_request(scenario, (), source)
     if folder is not None:
         make_folder(folder)
-    validation = validating.validate(
-        scenario, programs, tuple(map(int, seeds)), scale=scale, reroute=reroute, in_detail=report
-    )
+    with team_at(scheduler) as team:
+        validation = validating.validate(
+            scenario,
+            programs,
+            tuple(map(int, seeds)),
+            scale=scale,
+            reroute=reroute,
+            in_detail=report,
+            team=team,
+        )
     if folder is not None:
         validation.save(folder)
         if report:

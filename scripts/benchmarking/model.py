@@ -82,7 +82,7 @@ def fidelity(scenario: Scenario) -> dict[str, float]:
             design[name] = Timing(template, greens, random.randrange(cycle))
         return design
 
-    search = Retiming(QueueLandscape(model, rng, budget), choices, options.rules, budget, random)
+    search = Retiming(QueueLandscape.of(model, 0), choices, options.rules, random)
     searched: list[Design] = []
     while len(searched) < _PLANS_OF_EACH_KIND:
         searched += search.sweep(2000)[: _PLANS_OF_EACH_KIND // 2]

@@ -1,6 +1,7 @@
 import csv
 import json
 import shutil
+from functools import wraps
 from importlib import import_module
 
 import pytest
@@ -28,6 +29,7 @@ def test_a_study_resumes_and_redoes_only_what_changed(study, tmp_path, monkeypat
     batch = import_module("tlsumo.workflow.batch")
     replay = batch.replay
 
+    @wraps(replay)
     def dies_on_the_last_run(scenario, plan, seed):
         if seed == 5 and plan == tmp_path / "mine.add.xml":
             raise SystemExit(137)

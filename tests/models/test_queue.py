@@ -16,11 +16,14 @@ from tlsumo.core.problem import Budget
 from tlsumo.core.rules import Rules
 from tlsumo.core.template import given_templates
 from tlsumo.models.queue.calibration import calibrate
-from tlsumo.models.queue.fleet import jittered
+from tlsumo.models.queue.fleet import Trace, jittered
 from tlsumo.models.queue.landscape import QueueLandscape
 from tlsumo.models.queue.model import QueueModel
-from tlsumo.models.queue.records import COST, DELAY, STOPS, STUCK
+from tlsumo.models.queue.parts import cut
+from tlsumo.models.queue.reach import reach_of
+from tlsumo.models.queue.records import COST, DELAY, MARK, STOPS, STUCK
 from tlsumo.search.retiming.moves import shifted
+from tlsumo.studies.grid_city import write_grid
 from tlsumo.sumo.reader import read_scenario
 from tlsumo.sumo.runs import observe, replay
 
@@ -188,9 +191,7 @@ def test_a_heavier_day_scales_every_source(corridor, seen):
 
 def test_an_area_feels_a_move_as_the_whole_network_does(corridor, seen, designs, monkeypatch):
     monkeypatch.setattr("tlsumo.models.queue.landscape._WORTH_CUTTING", 2.0)
-    landscape = QueueLandscape(
-        QueueModel(corridor.network, [seen.traffic]), np.random.default_rng(0), Budget(1e6)
-    )
+    landscape = QueueLandscape.of(QueueModel(corridor.network, [seen.traffic]), 0)
     landscape.draw_days(4)
     templates = {name: timing.template for name, timing in designs[0].items()}
     design = {name: Timing(t, t.split(60, t.greens), 0) for name, t in templates.items()}
@@ -199,3 +200,47 @@ def test_an_area_feels_a_move_as_the_whole_network_does(corridor, seen, designs,
     in_area = [landscape.around(variant, ["a"]).cost for variant in variants]
     assert np.corrcoef(in_area, landscape.costs(variants))[0, 1] > 0.9
     assert set(landscape.coupling["b"]) == {"a", "c"}
+
+
+def test_a_part_cut_out_runs_as_it_does_inside_the_whole(tmp_path):
+    city = read_scenario(write_grid(tmp_path, 3, 3, 300))
+    model = QueueModel(city.network, [observe(city, Plan(), 1).traffic])
+    trace, first = Trace(model.roads, model.fleets), np.zeros(1, int)
+    trace.marks = np.zeros(model.fleets.step_count, MARK)
+    model.run(model.timings([Plan()]), model.fleets, first, first, marks=trace.marks)
+    reach = reach_of(model.layout, model.days[0])
+    for signals in (["1_1"], ["0_0", "2_2"], ["0_1", "1_1", "2_1"], list(city.network.signals)):
+        _, links = reach.among(signals)
+        trips = trace.within(links)
+        part = cut(model, trips, links)
+        assert part.signals == sorted(signals)
+        inside = model.totals([Plan()], trips) * trips.sizes[0]
+        assert inside[0, 0, DELAY] > 100
+        assert part.totals([Plan()]) * part.fleets.sizes[0] == pytest.approx(inside)
+
+
+def test_a_quiet_side_street_does_not_end_a_link_and_its_users_meet_only_their_own_signal():
+    # Edges 0 and 1 lead to the signal, and 2 away. Between them 3 joins and 4 leaves.
+    edges = tuple(Edge(str(i), "a", "b", (Lane(100, 10.0),)) for i in range(5))
+    connections = (
+        Connection(1, 0, 2, 0, speed=10.0, signal="x", link=0),
+        *(Connection(a, 0, b, 0, speed=10.0) for a, b in ((0, 1), (3, 1), (0, 4))),
+    )
+    network = Network(edges, connections, {"x": Signal("x", Program(phases("50 r, 50 G")))})
+    trips = [(0, (0, 1, 2)), (1, (0, 4)), (100, (0, 1, 2)), (200, (3, 1, 2))]
+    vehicles = tuple(Vehicle(time, route, PERFECT, depart_speed=10.0) for time, route in trips)
+    model = QueueModel(network, [Traffic(vehicles, 0.0, 3600.0)])
+    assert model.layout.links.joints == {(0, 1)}
+    # Three reach the line after 20 s, as in the test of one red; the one that leaves loses nothing.
+    assert model.delays([Plan()])[0] == pytest.approx(3 * (30.5 + 64 / 52) / 4, abs=1e-3)
+    busy = QueueModel(network, [Traffic(vehicles, 0.0, 60.0)])
+    assert busy.layout.links.joints == set()
+
+
+def test_a_ring_of_plain_edges_is_cut_somewhere():
+    edges = tuple(Edge(str(i), "a", "b", (Lane(20, 10.0),)) for i in range(3))
+    ring = Network(edges, tuple(Connection(i, 0, (i + 1) % 3, 0) for i in range(3)), {})
+    lap = Vehicle(0, (1, 2, 0, 1, 2), PERFECT, depart_speed=10.0)
+    model = QueueModel(ring, [Traffic((lap,), 0.0, 3600.0)])
+    assert model.layout.links.joints == {(0, 1), (1, 2)}
+    assert model.delays([Plan()])[0] == pytest.approx(0, abs=1e-3)

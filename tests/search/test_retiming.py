@@ -1,7 +1,6 @@
 from itertools import product
 from random import Random
 
-import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -9,7 +8,6 @@ from tests.support import build_crossroads, scenario_with, signal
 from tlsumo.core.design import Timing
 from tlsumo.core.network import Network
 from tlsumo.core.plan import Plan
-from tlsumo.core.problem import Budget
 from tlsumo.core.rules import Rules
 from tlsumo.core.template import given_templates
 from tlsumo.models.queue.landscape import QueueLandscape
@@ -40,12 +38,12 @@ def test_the_search_comes_close_to_brute_force_on_one_junction(tmp_path):
         for (a, b), p in flows.items()
     )
     scenario = read_scenario(scenario_with(tmp_path, build_crossroads(tmp_path), routes, end=900))
-    rules, budget = Rules(max_cycle=70), Budget(1e9)
+    rules = Rules(max_cycle=70)
     template = given_templates(scenario.network, rules)[0]["c"]
     model = QueueModel(scenario.network, [observe(scenario, Plan(), 1).traffic])
-    landscape = QueueLandscape(model, np.random.default_rng(0), budget)
-    search = Retiming(landscape, {"c": [template]}, rules, budget, Random(0))
-    found = search.refine(search.sweep(1500)[0], 1500)
+    landscape = QueueLandscape.of(model, 0)
+    search = Retiming(landscape, {"c": [template]}, rules, Random(0))
+    (found,) = search.refine(search.sweep(1500)[:1], 1500)
     grid = [
         {"c": Timing(template, greens, 0)}
         for greens in product(range(5, 50), repeat=2)

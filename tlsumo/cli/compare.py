@@ -75,39 +75,37 @@ def compare_command(
     seeds: opt.Seeds = "1-5",
     report: opt.Report = True,
     corridor: opt.Corridors = None,
+    scheduler: opt.Scheduler = None,
 ) -> None:
     """Rank methods by the delay of their plans in SUMO. A time limit holds for each method.
 
     Example: tlsumo compare city.sumocfg -o ranked --methods default,tls,ga,ga:platoon
     """
-    from tlsumo.core.rules import Rules
+    options = opt.optimize_options(locals())
     from tlsumo.sumo.reader import read_scenario
+    from tlsumo.workers.team import team_at
     from tlsumo.workflow.compare import compare, parse_entrants
-    from tlsumo.workflow.job import OptimizeOptions
     from tlsumo.workflow.ranking_store import check_folder, save_ranking
     from tlsumo.workflow.reporting import check_request, save_ranking_report
     from tlsumo.workflow.validate import parse_seeds
 
-    rules = Rules(
-        min_green=min_green,
-        max_green=max_green,
-        min_cycle=min_cycle,
-        max_cycle=max_cycle,
-        keep_stages=keep_stages,
-        locked=frozenset(lock or ()),
-    )
-    options = OptimizeOptions(rules=rules, seed=seed, effort=effort, time_limit=time_limit)
     entrants, numbers = parse_entrants(methods), parse_seeds(seeds)
     city = read_scenario(scenario, begin=begin, end=end)
     check_request(city, corridor or ())
     check_folder(city, entrants, output)
-    with progress_bar() as progress:
-        ranking = compare(city, entrants, options, numbers, progress)
-    path = save_ranking(ranking, output)
-    typer.echo("\n\n".join([*_paragraphs(ranking), f"Figures and plans: {path}"]))
-    if report:
+    with team_at(scheduler) as team:
         with progress_bar() as progress:
-            page = save_ranking_report(
-                ranking, output, progress, corridors=corridor or (), command=command_line()
-            )
-        typer.echo(f"Report: {page}")
+            ranking = compare(city, entrants, options, numbers, progress, team)
+        path = save_ranking(ranking, output)
+        typer.echo("\n\n".join([*_paragraphs(ranking), f"Figures and plans: {path}"]))
+        if report:
+            with progress_bar() as progress:
+                page = save_ranking_report(
+                    ranking,
+                    output,
+                    progress,
+                    corridors=corridor or (),
+                    command=command_line(),
+                    team=team,
+                )
+            typer.echo(f"Report: {page}")

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+from dataclasses import fields
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -115,37 +117,13 @@ def _box(text: str) -> tuple[float, float, float, float]:
     return west, south, east, north
 
 
-def import_options(
-    *,
-    bbox: str | None = None,
-    radius: float | None = None,
-    polygon: Path | None = None,
-    left_hand: bool | None = None,
-    guess_signals: bool = False,
-    crossings: bool = False,
-    vehicles_per_hour: float | None = None,
-    counts: Path | None = None,
-    od: Path | None = None,
-    zones: Path | None = None,
-    duration: int | None = None,
-    seed: int = 1,
-) -> ImportOptions:
+def import_options(given: Mapping[str, Any], seed: int = 1) -> ImportOptions:
+    """The importer's options among a command's parameters."""
     from tlsumo.workflow.importing import ImportOptions
 
-    return ImportOptions(
-        bbox=None if bbox is None else _box(bbox),
-        radius=radius,
-        polygon=polygon,
-        left_hand=left_hand,
-        guess_signals=guess_signals,
-        crossings=crossings,
-        vehicles_per_hour=vehicles_per_hour,
-        counts=counts,
-        od=od,
-        zones=zones,
-        duration=duration,
-        seed=seed,
-    )
+    own = {field.name: given[field.name] for field in fields(ImportOptions)}
+    own |= {"bbox": None if own["bbox"] is None else _box(own["bbox"]), "seed": seed}
+    return ImportOptions(**own)
 
 
 def import_command(
@@ -175,21 +153,8 @@ def import_command(
 
     Example: tlsumo import city.osm.pbf -o centre --bbox 24.93,60.16,24.95,60.18
     """
+    options = import_options(locals(), seed)
     from tlsumo.workflow.importing import import_area
 
-    options = import_options(
-        bbox=bbox,
-        radius=radius,
-        polygon=polygon,
-        left_hand=left_hand,
-        guess_signals=guess_signals,
-        crossings=crossings,
-        vehicles_per_hour=vehicles_per_hour,
-        counts=counts,
-        od=od,
-        zones=zones,
-        duration=duration,
-        seed=seed,
-    )
     summary = import_area(source, output, options, lambda doing, _: typer.echo(doing, err=True))
     typer.echo("\n".join([*summary.lines(), f"Scenario: {summary.config}"]))

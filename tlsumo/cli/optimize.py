@@ -2,29 +2,33 @@
 
 from __future__ import annotations
 
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import typer
 
 from tlsumo.cli import options as opt
+from tlsumo.cli.long_jobs import long_job
 from tlsumo.cli.progress import progress_bar
 from tlsumo.cli.summaries import result_lines
 
 if TYPE_CHECKING:
     from tlsumo.core.scenario import Scenario
+    from tlsumo.workers.team import Team
     from tlsumo.workflow.job import OptimizeOptions
     from tlsumo.workflow.optimize import Result
 
 
-def optimize_into(scenario: Scenario, options: OptimizeOptions, folder: Path) -> Result:
+def optimize_into(scenario: Scenario, options: OptimizeOptions, folder: Path, team: Team) -> Result:
     from tlsumo.sumo.gui import PLAN_CONFIG, VIEWS
+    from tlsumo.workflow.checkpoint import save_so_far
     from tlsumo.workflow.optimize import optimize
     from tlsumo.workflow.plan_store import prepare_folder, save_result
 
     prepare_folder(scenario, folder)
     with progress_bar() as progress:
-        result = optimize(scenario, options, progress)
+        result = optimize(scenario, options, progress, team, partial(save_so_far, folder))
     path = save_result(result, folder)
     view = f"For sumo-gui: {folder / VIEWS / PLAN_CONFIG}"
     typer.echo("\n".join([*result_lines(result), f"Plan: {path}", view]))
@@ -32,7 +36,7 @@ def optimize_into(scenario: Scenario, options: OptimizeOptions, folder: Path) ->
 
 
 def _schedule_into(
-    scenario: Scenario, texts: list[str], options: OptimizeOptions, folder: Path
+    scenario: Scenario, texts: list[str], options: OptimizeOptions, folder: Path, team: Team
 ) -> None:
     from tlsumo.workflow.plan_store import PLAN_XML, prepare_folder, save_views
     from tlsumo.workflow.schedule import optimize_periods, parse_periods, save_schedule
@@ -40,7 +44,7 @@ def _schedule_into(
     periods = parse_periods(texts)
     prepare_folder(scenario, folder)
     with progress_bar() as progress:
-        results = optimize_periods(scenario, periods, options, progress)
+        results = optimize_periods(scenario, periods, options, progress, team, folder)
     notes = save_schedule(results, folder)
     save_views(scenario, folder / PLAN_XML, folder)
     for (begin, end), result in zip(periods, results, strict=True):
@@ -70,6 +74,8 @@ def optimize_command(
     end: opt.End = None,
     period: opt.Periods = None,
     routes: opt.Routes = None,
+    resume: opt.Resume = False,
+    scheduler: opt.Scheduler = None,
 ) -> None:
     """Search for a signal plan, and write it as plan.add.xml and plan.json.
 
@@ -77,9 +83,13 @@ def optimize_command(
     """
     options = opt.optimize_options(locals())
     from tlsumo.sumo.reader import read_scenario
+    from tlsumo.workers.team import team_at
+    from tlsumo.workflow.checkpoint import request_of
 
     city = read_scenario(scenario, routes=routes or (), begin=begin, end=end)
-    if period:
-        _schedule_into(city, period, options, output)
-    else:
-        optimize_into(city, options, output)
+    request = request_of(city, options, periods=period)
+    with team_at(scheduler) as workers, long_job(workers, output, request, resume) as team:
+        if period:
+            _schedule_into(city, period, options, output, team)
+        else:
+            optimize_into(city, options, output, team)

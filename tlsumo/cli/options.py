@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from tlsumo.workflow.job import OptimizeOptions
 
 _SEARCH, _LIMITS, _PROOF, _PERIOD = "Search", "Limits of the plan", "Validation", "Period"
-_SHOW = "Report and sumo-gui"
+_SHOW, _LONG = "Report and sumo-gui", "Long jobs"
 
 
 def _option(name: str, metavar: str | None, panel: str, text: str) -> Any:
@@ -90,6 +90,12 @@ MinGain = Annotated[
     float | None,
     _option("--min-gain", "PERCENT", _PROOF, "Exit with 1 unless mean delay falls by this much."),
 ]
+Resume = Annotated[
+    bool, _option("--resume", None, _LONG, "Carry on from the checkpoint in the output folder.")
+]
+Scheduler = Annotated[
+    str | None, _option("--scheduler", "ADDRESS", _LONG, "Work on this Dask scheduler's workers.")
+]
 
 _RULES = ("min_green", "max_green", "min_cycle", "max_cycle", "keep_stages")
 _OTHERS = (
@@ -111,4 +117,4 @@ def optimize_options(given: Mapping[str, Any]) -> OptimizeOptions:
     from tlsumo.workflow.job import OptimizeOptions
 
     rules = Rules(**{name: given[name] for name in _RULES}, locked=frozenset(given["lock"] or ()))
-    return OptimizeOptions(rules=rules, **{name: given[name] for name in _OTHERS})
+    return OptimizeOptions(rules=rules, **{name: given[name] for name in _OTHERS if name in given})

@@ -19,6 +19,8 @@ from tlsumo.core.errors import InputError
 if TYPE_CHECKING:
     from tlsumo.core.plan import Plan
     from tlsumo.core.scenario import Scenario
+    from tlsumo.workers.team import Team
+    from tlsumo.workflow.validate import Validation
 
 GATE_FAILED = 1
 _LONGEST_GUI_DELAY = 10_000
@@ -70,13 +72,17 @@ def command_line() -> str:
 
 
 def prove(
-    scenario: Scenario, programs: Plan | Path, source: Path, folder: Path | None, wishes: Wishes
-) -> None:
+    scenario: Scenario,
+    programs: Plan | Path,
+    source: Path,
+    folder: Path | None,
+    wishes: Wishes,
+    team: Team,
+) -> Validation:
     """`programs` go to SUMO, and `source` is the file or folder that they are stored in."""
-    from tlsumo.sumo.gui import watch
     from tlsumo.workflow.plan_store import is_schedule, load_plan
     from tlsumo.workflow.reporting import breaches_of, save_report
-    from tlsumo.workflow.validate import scaled, validate
+    from tlsumo.workflow.validate import validate
 
     plan = load_plan(scenario, source)
     if not is_schedule(source) and (breaches := breaches_of(scenario, plan)):
@@ -91,6 +97,7 @@ def prove(
             scale=wishes.scale,
             reroute=wishes.reroute,
             in_detail=wishes.report,
+            team=team,
         )
     if is_for_a_script := wishes.as_json or wishes.as_csv:
         typer.echo(validation.to_json() if wishes.as_json else validation.to_csv(), nl=False)
@@ -108,8 +115,15 @@ def prove(
             command=command_line(),
         )
         typer.echo(f"Report: {page}", err=is_for_a_script)
+    return validation
+
+
+def show_and_gate(validation: Validation, programs: Plan | Path, wishes: Wishes) -> None:
+    from tlsumo.sumo.gui import watch
+    from tlsumo.workflow.validate import scaled
+
     if wishes.gui or wishes.gui_baseline:
-        shown = scaled(scenario, wishes.scale)
+        shown = scaled(validation.scenario, wishes.scale)
         watch(shown, programs, wishes.seeds[0], wishes.gui_delay, baseline=wishes.gui_baseline)
     if wishes.min_gain is not None and validation.gain < wishes.min_gain:
         typer.echo(f"The gain of {validation.gain:.1f}% is below {wishes.min_gain:g}%.", err=True)

@@ -9,12 +9,14 @@ import typer
 
 from tlsumo.cli import importing as maps
 from tlsumo.cli import options as opt
+from tlsumo.cli.long_jobs import long_job
 from tlsumo.cli.optimize import optimize_into
 from tlsumo.cli.progress import progress_bar
-from tlsumo.cli.proving import Wishes, prove, wishes_among
+from tlsumo.cli.proving import Wishes, prove, show_and_gate, wishes_among
 
 if TYPE_CHECKING:
     from tlsumo.core.scenario import Scenario
+    from tlsumo.workers.team import Team
     from tlsumo.workflow.importing import ImportOptions
     from tlsumo.workflow.job import OptimizeOptions
 
@@ -31,14 +33,22 @@ def _import(source: str | Path, folder: Path, options: ImportOptions) -> Path:
 
 
 def _retime_and_prove(
-    scenario: Scenario, options: OptimizeOptions, folder: Path, wishes: Wishes
+    scenario: Scenario,
+    options: OptimizeOptions,
+    folder: Path,
+    wishes: Wishes,
+    workers: Team,
+    resume: bool,
 ) -> None:
+    from tlsumo.workflow.checkpoint import request_of
     from tlsumo.workflow.reporting import check_request
 
     check_request(scenario, wishes.corridors)
-    plan = optimize_into(scenario, options, folder).plan
-    typer.echo()
-    prove(scenario, plan, folder, folder, wishes)
+    with long_job(workers, folder, request_of(scenario, options), resume) as team:
+        plan = optimize_into(scenario, options, folder, team).plan
+        typer.echo()
+        validation = prove(scenario, plan, folder, folder, wishes, team)
+    show_and_gate(validation, plan, wishes)
 
 
 def run_command(
@@ -80,51 +90,45 @@ def run_command(
     gui: opt.Gui = False,
     gui_baseline: opt.GuiBaseline = False,
     gui_delay: opt.GuiDelay = 100,
+    resume: opt.Resume = False,
+    scheduler: opt.Scheduler = None,
 ) -> None:
     """Import an area if need be, optimise its signals, validate the plan in SUMO, and report.
 
     Example: tlsumo run city.osm.pbf -o centre --bbox 24.93,60.16,24.95,60.18 --gui
     """
     options, wishes = opt.optimize_options(locals()), wishes_among(locals())
+    importing = maps.import_options(locals())
     from tlsumo.sumo.reader import is_scenario, read_scenario
+    from tlsumo.workers.team import team_at
     from tlsumo.workflow.importing import ImportOptions
     from tlsumo.workflow.methods import find_method
 
     find_method(method)
-    importing = maps.import_options(
-        bbox=bbox,
-        radius=radius,
-        polygon=polygon,
-        left_hand=left_hand,
-        guess_signals=guess_signals,
-        crossings=crossings,
-        vehicles_per_hour=vehicles_per_hour,
-        counts=counts,
-        od=od,
-        zones=zones,
-        duration=duration,
-    )
     is_ready = (
         is_scenario(Path(source)) or (bool(routes) and ".net.xml" in source)
     ) and importing == ImportOptions()
-    config = Path(source) if is_ready else _import(source, output, importing)
-    scenario = read_scenario(config, routes=routes or (), begin=begin, end=end)
-    _retime_and_prove(scenario, options, output, wishes)
+    with team_at(scheduler) as team:
+        config = Path(source) if is_ready else _import(source, output, importing)
+        scenario = read_scenario(config, routes=routes or (), begin=begin, end=end)
+        _retime_and_prove(scenario, options, output, wishes, team, resume)
 
 
 def demo_command(
     output: opt.Output = Path("tlsumo-demo"),
     gui: opt.Gui = False,
     gui_baseline: opt.GuiBaseline = False,
+    resume: opt.Resume = False,
 ) -> None:
     """Do the whole job on central Helsinki, offline.
 
     Example: tlsumo demo -o helsinki --gui
     """
     from tlsumo.sumo.reader import read_scenario
+    from tlsumo.workers.team import LOCAL
     from tlsumo.workflow.importing import DEMO_OPTIONS, demo_source
     from tlsumo.workflow.job import OptimizeOptions
 
     wishes = Wishes(report=True, gui=gui, gui_baseline=gui_baseline)
     scenario = read_scenario(_import(demo_source(), output, DEMO_OPTIONS))
-    _retime_and_prove(scenario, OptimizeOptions(effort=_DEMO_EFFORT), output, wishes)
+    _retime_and_prove(scenario, OptimizeOptions(effort=_DEMO_EFFORT), output, wishes, LOCAL, resume)

@@ -34,18 +34,20 @@ def _row(cell: Cell) -> tuple[str, ...]:
 def study_command(
     file: Annotated[Path, typer.Argument(metavar="STUDY", help="A study, written in TOML.")],
     output: opt.Output,
+    scheduler: opt.Scheduler = None,
 ) -> None:
     """Validate scenarios x plans or methods x demand levels x seeds. Run it again to resume.
 
     Example: tlsumo study scripts/nightly.toml -o nightly
     """
     from tlsumo.studies.study import Table
+    from tlsumo.workers.team import team_at
     from tlsumo.workflow.batch import run_batch
     from tlsumo.workflow.batch_file import read_batch
 
     batch = read_batch(file)
-    with progress_bar() as progress:
-        outcome = run_batch(batch, output, progress)
+    with team_at(scheduler) as team, progress_bar() as progress:
+        outcome = run_batch(batch, output, progress, team)
     note = f"Validation runs: {outcome.made} made, {outcome.reused} kept from before."
     paragraphs = [Table(file.name, _COLUMNS, tuple(map(_row, outcome.cells)), note).markdown()]
     if any(cell.validation.scenario.synthetic for cell in outcome.cells):

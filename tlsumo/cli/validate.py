@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from tlsumo.cli import options as opt
-from tlsumo.cli.proving import prove, wishes_among
+from tlsumo.cli.proving import prove, show_and_gate, wishes_among
 from tlsumo.core.errors import InputError
 
 
@@ -43,6 +43,7 @@ def validate_command(
     begin: opt.Begin = None,
     end: opt.End = None,
     routes: opt.Routes = None,
+    scheduler: opt.Scheduler = None,
 ) -> None:
     """Replay a plan and the given programs in SUMO on the same seeds, and compare them.
 
@@ -51,6 +52,7 @@ def validate_command(
     wishes = wishes_among(locals())
     from tlsumo.files.atomic import make_folder
     from tlsumo.sumo.reader import read_scenario
+    from tlsumo.workers.team import team_at
     from tlsumo.workflow.plan_store import replayable, results_folder
     from tlsumo.workflow.reporting import check_request
 
@@ -63,4 +65,6 @@ def validate_command(
             raise InputError("--report needs a folder for this plan's results. Give one with -o.")
     if folder is not None:
         make_folder(folder)
-    prove(city, programs, plan, folder, wishes)
+    with team_at(scheduler) as team:
+        validation = prove(city, programs, plan, folder, wishes, team)
+    show_and_gate(validation, programs, wishes)

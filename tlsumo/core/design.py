@@ -6,6 +6,7 @@ from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple, Protocol
 
 from tlsumo.core.plan import Plan
+from tlsumo.core.problem import Budget
 from tlsumo.core.template import Template
 
 
@@ -39,11 +40,24 @@ class Area(Protocol):
 
 
 class Landscape(Protocol):
-    """A model that can judge a design in parts. It charges the work it does to a budget."""
+    """A model that can judge a design in parts."""
+
+    budget: Budget
+    """Is charged with its work, in runs of the whole of it."""
+
+    @property
+    def size(self) -> float:
+        """The work of one such run."""
 
     @property
     def coupling(self) -> Mapping[str, Mapping[str, float]]:
         """For each signal, how strongly its platoons tie it to each neighbour."""
+
+    def apart(self, seed: int) -> Landscape:
+        """A copy with a budget and days of its own, which can go to another process."""
+
+    def part(self, signals: Collection[str], seed: int) -> Landscape:
+        """As `apart`, of these signals only, with the traffic of the last `follow`."""
 
     def draw_days(self, count: int) -> None:
         """Judge on fresh copies of the demand from now on."""
@@ -51,8 +65,11 @@ class Landscape(Protocol):
     def costs(self, designs: Sequence[Design]) -> list[float]:
         """On the whole network."""
 
-    def follow(self, design: Design) -> float:
-        """Take the traffic that enters areas from a run of this design; return its cost."""
+    def follow(self, design: Design | None) -> float:
+        """Take the traffic that enters areas from a run of this design, and return its cost.
+
+        Under None no signal hinders anyone.
+        """
 
     def around(self, design: Design, signals: Collection[str]) -> Area:
         """These signals and their neighbours."""

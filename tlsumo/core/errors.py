@@ -17,6 +17,16 @@ class SumoError(TlsumoError):
     exit_status = 3
 
 
+class ProgramFailed(SumoError):
+    """One of SUMO's programs crashed, hung or gave up, so that another attempt may help."""
+
+
+class WorkerError(TlsumoError):
+    """A cluster could not be reached, or a process that does part of the work was lost."""
+
+    exit_status = 3
+
+
 class DownloadError(TlsumoError):
     """A map could not be fetched."""
 

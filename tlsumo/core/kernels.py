@@ -1,4 +1,4 @@
-"""Options of numba that the graph models' kernels share."""
+"""Options of numba that the kernels share."""
 
 from typing import Any
 

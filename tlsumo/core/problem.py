@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Callable
-from dataclasses import dataclass, field
-from typing import Protocol
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +16,16 @@ Floats = NDArray[np.float64]
 
 Progress = Callable[[str, float], None]
 """Told what is going on, and the fraction of the whole job that is done."""
+
+
+Task = Callable[[], Any]
+"""Independent work that can be pickled."""
+Compute = Callable[[Sequence[Task]], list[Any]]
+"""Does tasks anywhere and in any order, and returns their results in the order given."""
+
+
+def in_turn(tasks: Sequence[Task]) -> list[Any]:
+    return [task() for task in tasks]
 
 
 def no_progress(activity: str, fraction: float) -> None:
@@ -62,12 +72,13 @@ class Budget:
 
     evaluations: float
     deadline: float | None = None
-    on_spend: Callable[[float], None] = field(default=lambda fraction: None)
+    on_spend: Callable[[float], None] | None = None
     spent: float = 0.0
 
     def spend(self, evaluations: float) -> None:
         self.spent += evaluations
-        self.on_spend(min(1.0, self.spent / self.evaluations))
+        if self.on_spend is not None:
+            self.on_spend(min(1.0, self.spent / self.evaluations))
 
     @property
     def late(self) -> bool:

@@ -17,7 +17,7 @@ from tlsumo.core.timeline import SHORTEST_STAGE, gives_no_more, has_yellow
 _ACTUATION_ATTRIBUTES = {"earliestEnd", "latestEnd", "earlyTarget", "finalTarget", "vehext", "next"}
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class Template:
     signal: str
     phases: tuple[Phase, ...]
@@ -27,6 +27,10 @@ class Template:
     min_greens: tuple[int, ...]
     max_greens: tuple[int, ...]
     changes: tuple[str, ...] = ()
+
+    def __hash__(self) -> int:
+        """Searches look templates up all the time, and hashing the phases would be slow."""
+        return hash((self.signal, self.changes))
 
     @cached_property
     def fixed_time(self) -> int:

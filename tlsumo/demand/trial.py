@@ -16,7 +16,8 @@ from numpy.typing import NDArray
 from tlsumo.core.network import Network
 from tlsumo.demand.routefile import Departure, routes_xml
 from tlsumo.files import xml
-from tlsumo.sumo.process import run_program
+from tlsumo.sumo.control import connected, step_until
+from tlsumo.sumo.failures import retried
 
 MOST_TRIALS = 6
 _MARGIN = 1.15
@@ -28,6 +29,7 @@ _OVERSHOOT = 1.5
 """A car is dropped with this times the share of stuck cars on the worst edge of its route."""
 
 
+@retried
 def _stuck(
     network: Network, departures: Sequence[Departure], inputs: Sequence[object], folder: Path
 ) -> tuple[NDArray[np.bool_], int]:
@@ -39,7 +41,9 @@ def _stuck(
         *("--tripinfo-output=trial.xml", "--no-step-log", "--xml-validation=never"),
         *("--tripinfo-output.write-unfinished", "--tripinfo-output.write-undeparted"),
     ]
-    log = run_program("sumo", [*inputs, *options], folder)
+    with connected("sumo", [*inputs, *options, "--error-log=trial.log"], folder) as connection:
+        step_until(connection, connection.simulation.getEndTime())
+    log = (folder / "trial.log").read_text(errors="replace")
     teleported = [int(number) for number in re.findall(r"Teleporting vehicle '(\d+)", log)]
     stuck = np.zeros(len(departures), bool)
     stuck[teleported] = True

@@ -13,6 +13,7 @@ from tlsumo.core.plan import Plan
 from tlsumo.core.scenario import Scenario
 from tlsumo.files import xml
 from tlsumo.sumo.control import apply_plan, connected
+from tlsumo.sumo.failures import retried
 from tlsumo.sumo.process import run_program
 from tlsumo.sumo.programs import additional_elements
 from tlsumo.sumo.runs import prepared, run_to_end
@@ -107,6 +108,7 @@ class Drivers:
         self._save()
 
 
+@retried
 def _measure_times(scenario: Scenario, plan: Plan | Path, seed: int, output: Path) -> None:
     with prepared(scenario, plan) as (folder, live):
         request = etree.Element("additional")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import socket
 import threading
 import time
@@ -15,9 +16,12 @@ from traci.exceptions import FatalTraCIError, TraCIException
 
 from tlsumo.core.errors import SumoError
 from tlsumo.core.plan import Plan
+from tlsumo.sumo.failures import Watchdog, patience_for
 from tlsumo.sumo.process import Child, started
 
 PROGRAM_ID = "tlsumo-live"
+CHUNK = 60.0
+"""Simulated seconds a request. Each answer shows that SUMO has not hung."""
 _ports_in_use: set[int] = set()
 _ports_lock = threading.Lock()
 
@@ -53,8 +57,11 @@ def connected(name: str, arguments: Sequence[object], folder: Path) -> Iterator[
     with (
         _reserved_port() as port,
         started(name, [*arguments, "--remote-port", port], folder) as child,
+        # A window may be paused for as long as its user likes.
+        Watchdog(child, patience_for(folder) if name == "sumo" else math.inf) as watchdog,
     ):
         connection = _connect(child, port)
+        connection.addStepListener(watchdog)
         try:
             yield connection
             connection.close()
@@ -65,6 +72,11 @@ def connected(name: str, arguments: Sequence[object], folder: Path) -> Iterator[
             raise SumoError(f"{name} refused a command: {error}") from error
         if child.process.wait():
             raise child.failure()
+
+
+def step_until(connection: Connection, end: float) -> None:
+    while (now := connection.simulation.getTime()) < end:
+        connection.simulationStep(min(now + CHUNK, end))
 
 
 def apply_plan(connection: Connection, plan: Plan) -> None:

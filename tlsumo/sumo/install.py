@@ -8,7 +8,7 @@ import re
 import shutil
 from pathlib import Path
 
-from tlsumo.core.errors import SumoError
+from tlsumo.core.errors import ProgramFailed, SumoError
 
 HOME_VARIABLE = "TLSUMO_SUMO_HOME"
 _DEBIAN_PACKAGES = "libx11-6 libxext6 libxrender1 libgl1 libatomic1"
@@ -62,4 +62,4 @@ def explain_failure(name: str, output: str, status: int | None) -> SumoError:
     first = next((i for i, line in enumerate(lines) if line.startswith("Error")), None)
     telling = lines[-4:] if first is None else lines[first : first + 4]
     words = " ".join(line for line in telling if not line.startswith("Quitting"))
-    return SumoError(f"{name} failed (status {status}): {words or 'it gave no reason.'}")
+    return ProgramFailed(f"{name} failed (status {status}): {words or 'it gave no reason.'}")

@@ -10,6 +10,8 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import cache
+from importlib.metadata import version
 from pathlib import Path
 from typing import IO, TypeVar
 
@@ -35,8 +37,8 @@ class Child:
 
 
 @dataclass
-class _Batch:
-    """The programs started by one `in_parallel` call, so that it can stop them all."""
+class Batch:
+    """The programs that some threads start, so that they can all be stopped."""
 
     processes: list[subprocess.Popen[bytes]] = field(default_factory=list)
     stopped: bool = False
@@ -51,8 +53,23 @@ class _Batch:
         for process in self.processes:
             process.kill()
 
+    @contextmanager
+    def collecting(self) -> Iterator[None]:
+        """Take in what this thread starts."""
+        _thread.batch = self
+        try:
+            yield
+        finally:
+            _thread.batch = None
+
 
 _thread = threading.local()
+
+
+def was_stopped() -> bool:
+    """Whether this thread's programs are being killed on purpose."""
+    batch = getattr(_thread, "batch", None)
+    return batch is not None and batch.stopped
 
 
 @contextmanager
@@ -93,7 +110,23 @@ def run_program(name: str, arguments: Sequence[object], folder: Path | None = No
 
 
 def sumo_version() -> str:
+    return _version_of(binary("sumo"))
+
+
+@cache
+def _version_of(program: Path) -> str:
+    """Keyed by the program, because the install in use can change."""
     return run_program("sumo", ["--version"]).split("\n", 1)[0].split()[-1]
+
+
+def versions() -> dict[str, str]:
+    """Of all that a result depends on."""
+    return {
+        "tlsumo": version("tlsumo"),
+        "sumo": sumo_version(),
+        "numba": version("numba"),
+        "numpy": version("numpy"),
+    }
 
 
 def core_count() -> int:
@@ -105,21 +138,20 @@ def core_count() -> int:
 def in_parallel(
     work: Callable[[Job], Result],
     jobs: Iterable[Job],
-    on_done: Callable[[int], None] = lambda count: None,
+    on_result: Callable[[int, Result], None] = lambda place, result: None,
 ) -> list[Result]:
     """Run jobs that wait on SUMO, one a core. A failure or Ctrl-C stops them all at once."""
-    batch = _Batch()
+    batch = Batch()
 
     def run(job: Job) -> Result:
-        _thread.batch = batch
-        return work(job)
+        with batch.collecting():
+            return work(job)
 
     pool = ThreadPoolExecutor(core_count())
     try:
-        futures = [pool.submit(run, job) for job in jobs]
-        for count, future in enumerate(as_completed(futures), start=1):
-            future.result()
-            on_done(count)
+        futures = {pool.submit(run, job): place for place, job in enumerate(jobs)}
+        for future in as_completed(futures):
+            on_result(futures[future], future.result())
         return [future.result() for future in futures]
     finally:
         pool.shutdown(wait=False, cancel_futures=True)

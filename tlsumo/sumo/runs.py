@@ -14,13 +14,13 @@ from tlsumo.core.errors import InputError, SumoError
 from tlsumo.core.plan import Plan
 from tlsumo.core.scenario import Measures, Observation, Scenario
 from tlsumo.sumo import measure, recording
-from tlsumo.sumo.control import apply_plan, connected
+from tlsumo.sumo.control import CHUNK, apply_plan, connected, step_until
+from tlsumo.sumo.failures import retried
 from tlsumo.sumo.planfile import plan_xml
 from tlsumo.sumo.staging import CONFIG, staged
 
 LONGEST_RUN = 7 * 86400
 """Simulated seconds after which a scenario without an end time is taken to be stuck."""
-_CHUNK = 60.0
 
 
 @contextmanager
@@ -42,19 +42,18 @@ def prepared(scenario: Scenario, plan: Plan | Path) -> Iterator[tuple[Path, Plan
             yield folder, live
 
 
-def run_to_end(connection: Connection, scenario: Scenario, chunk: float = _CHUNK) -> None:
+def run_to_end(connection: Connection, scenario: Scenario) -> None:
     """Under TraCI the client decides when to stop, so stop where plain sumo would."""
     simulation = connection.simulation
     if scenario.end is not None:
-        while (now := simulation.getTime()) < scenario.end:
-            connection.simulationStep(min(now + chunk, scenario.end))
+        step_until(connection, scenario.end)
         return
     while simulation.getMinExpectedNumber() > 0:
         if (now := simulation.getTime()) > scenario.begin + LONGEST_RUN:
             raise SumoError(
                 "vehicles are still driving after a week. Give the scenario an end time."
             )
-        connection.simulationStep(now + chunk)
+        connection.simulationStep(now + CHUNK)
 
 
 def common_arguments(seed: int) -> list[object]:
@@ -87,12 +86,14 @@ def _finished(
         yield folder, closing
 
 
+@retried
 def replay(scenario: Scenario, plan: Plan | Path, seed: int) -> Measures:
     """Measure a plan, or a file of programs. An empty plan measures the given programs."""
     with _finished(scenario, plan, seed, (), in_detail=False) as (folder, closing):
         return measures_of(folder, scenario, closing)
 
 
+@retried
 def observe(scenario: Scenario, plan: Plan, seed: int) -> Observation:
     """Measure a plan, and record each vehicle's route and times for the models."""
     with _finished(scenario, plan, seed, recording.ARGUMENTS, in_detail=True) as (folder, closing):

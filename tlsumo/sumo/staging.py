@@ -7,11 +7,12 @@ import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from copy import deepcopy
+from dataclasses import replace
 from pathlib import Path
 
 from lxml import etree
 
-from tlsumo.core.errors import SumoError
+from tlsumo.core.errors import InputError, SumoError, TlsumoError
 from tlsumo.core.scenario import Scenario
 from tlsumo.files import xml
 from tlsumo.sumo.programs import additional_elements
@@ -28,11 +29,12 @@ FILE_OPTIONS = {
     "alternative-net-file",
     "selection-file",
 }
+_LEAST_ROOM = 2**20
 _PURE_OUTPUTS = {"edgeData", "laneData", "timedEvent", "vTypeProbe"}
 _READ_THEIR_FILE = {"rerouter", "variableSpeedSign", "calibrator"}
 
 
-class _Stage:
+class Stage:
     """Inputs get plain names here, because SUMO splits its file lists at commas."""
 
     def __init__(self, folder: Path) -> None:
@@ -63,6 +65,22 @@ class _Stage:
         (self.folder / name).write_bytes(xml.serialise(root))
         return name
 
+    def take(self, scenario: Scenario) -> Scenario:
+        """Lay a scenario out here, and return it with the plain names as its paths."""
+        return replace(
+            scenario,
+            config=Path(scenario.config.name),
+            options=tuple(
+                (name, ",".join(map(self.link, listed_files(scenario.config, value))))
+                if name in FILE_OPTIONS
+                else (name, value)
+                for name, value in scenario.options
+            ),
+            net_file=Path(self.link(scenario.net_file)),
+            route_files=tuple(Path(self.link(file)) for file in scenario.route_files),
+            additional_files=tuple(Path(self.silenced(file)) for file in scenario.additional_files),
+        )
+
     def _redirect(self, source: Path, top: xml.Element) -> None:
         for element in top.iter():
             if element.tag == "include":
@@ -77,17 +95,13 @@ class _Stage:
                 element.attrib.pop("output", None)
 
 
-def _write_config(scenario: Scenario, plan_files: Sequence[Path], stage: _Stage) -> None:
-    options = {
-        name: ",".join(map(stage.link, listed_files(scenario.config, value)))
-        if name in FILE_OPTIONS
-        else value
-        for name, value in scenario.options
-    }
-    options["net-file"] = stage.link(scenario.net_file)
-    options["route-files"] = ",".join(map(stage.link, scenario.route_files))
-    additional = [*scenario.additional_files, *plan_files]
-    options["additional-files"] = ",".join(map(stage.silenced, additional))
+def _write_config(scenario: Scenario, plan_files: Sequence[Path], stage: Stage) -> None:
+    laid_out = stage.take(scenario)
+    options = dict(laid_out.options)
+    options["net-file"] = str(laid_out.net_file)
+    options["route-files"] = ",".join(map(str, laid_out.route_files))
+    additional = [*map(str, laid_out.additional_files), *map(stage.silenced, plan_files)]
+    options["additional-files"] = ",".join(additional)
     options["begin"] = f"{scenario.begin:.3f}"
     options["end"] = "" if scenario.end is None else f"{scenario.end:.3f}"
     root = etree.Element("configuration")
@@ -97,16 +111,28 @@ def _write_config(scenario: Scenario, plan_files: Sequence[Path], stage: _Stage)
     (stage.folder / CONFIG).write_bytes(xml.serialise(root))
 
 
+def _require_room(folder: Path) -> None:
+    """SUMO does not notice a full disk, and leaves its outputs cut short."""
+    if shutil.disk_usage(folder).free < _LEAST_ROOM:
+        raise InputError(
+            f"{folder.parent}: the disk is full, so SUMO cannot write its output. Free some "
+            "space, or set TMPDIR to a folder on another disk."
+        )
+
+
 @contextmanager
 def staged(scenario: Scenario, plan_files: Sequence[Path] = ()) -> Iterator[Path]:
     """A scratch folder with the scenario as `CONFIG`, the plan files loaded last."""
     with tempfile.TemporaryDirectory(prefix="tlsumo-") as scratch:
-        stage = _Stage(Path(scratch))
+        stage = Stage(Path(scratch))
         _write_config(scenario, plan_files, stage)
         try:
             yield stage.folder
-        except SumoError as error:
+        except TlsumoError as error:
+            _require_room(stage.folder)
+            if not isinstance(error, SumoError):
+                raise
             message = str(error)
             for name, original in stage.originals.items():
                 message = message.replace(name, str(original))
-            raise SumoError(f"{scenario.config}: {message}") from error
+            raise type(error)(f"{scenario.config}: {message}") from error

@@ -16,7 +16,8 @@ from tlsumo.core.plan import Plan
 from tlsumo.core.scenario import Measures, Scenario
 from tlsumo.files import xml
 from tlsumo.sumo import recording
-from tlsumo.sumo.control import apply_plan, connected
+from tlsumo.sumo.control import apply_plan, connected, step_until
+from tlsumo.sumo.failures import retried
 from tlsumo.sumo.measure import TRIPS
 from tlsumo.sumo.runs import common_arguments, measures_of, prepared, run_to_end
 
@@ -74,8 +75,7 @@ def _film(connection: Connection, scenario: Scenario) -> Film:
         period = scenario.end - scenario.begin
         seconds = min(seconds, int(period))
         begin = scenario.begin + min(_LONGEST_WARM_UP, (period - seconds) // 2)
-    if begin > scenario.begin:
-        connection.simulationStep(float(begin))
+    step_until(connection, float(begin))
     film = Film(begin)
     for signal in scenario.network.signals:
         lights.subscribe(signal, [tc.TL_RED_YELLOW_GREEN_STATE])
@@ -119,6 +119,7 @@ def _read_trips(
     return {kind: Travellers(len(own), fmean(own)) for kind, own in delays.items()}, fuel, co2
 
 
+@retried
 def survey(scenario: Scenario, plan: Plan | Path, seed: int) -> Survey:
     arguments = [*common_arguments(seed), *recording.ARGUMENTS, *_EMISSIONS]
     with prepared(scenario, plan) as (folder, live):

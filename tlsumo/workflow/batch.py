@@ -6,26 +6,24 @@ the edit touches.
 
 from __future__ import annotations
 
-import hashlib
-import json
-from collections.abc import Iterable, Iterator
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 from pathlib import Path
 
 from tlsumo.core.plan import Plan
 from tlsumo.core.problem import Progress, no_progress, part_of
-from tlsumo.core.scenario import Measures, Scenario
 from tlsumo.files.atomic import make_folder, write_together
 from tlsumo.files.sheets import csv_bytes
-from tlsumo.sumo.planfile import plan_xml
-from tlsumo.sumo.process import in_parallel
-from tlsumo.sumo.programs import additional_elements
+from tlsumo.sumo.parcel import fingerprint
+from tlsumo.sumo.process import versions
 from tlsumo.sumo.runs import replay
+from tlsumo.workers.pool import Run
+from tlsumo.workers.store import Store, digest
+from tlsumo.workers.team import LOCAL, Team
 from tlsumo.workflow.batch_file import Batch, Site
 from tlsumo.workflow.job import OptimizeOptions
 from tlsumo.workflow.optimize import optimize
-from tlsumo.workflow.plan_store import PLAN_XML, json_bytes, save_result, versions
+from tlsumo.workflow.plan_store import PLAN_XML, json_bytes, save_result
 from tlsumo.workflow.validate import Validation, scaled
 
 RESULTS, SUMMARY, RUNS = "study.json", "summary.csv", "runs.csv"
@@ -51,103 +49,59 @@ class Outcome:
     reused: int
 
 
-def _digest(*parts: object) -> str:
-    return hashlib.sha256(repr((FORMAT_VERSION, parts)).encode()).hexdigest()[:32]
+def _searched_plan(
+    site: Site, label: str, options: OptimizeOptions, folder: Path, progress: Progress, team: Team
+) -> Path:
+    # Windows allows no colon in a name.
+    path = folder / _PLANS / site.name / label.replace(":", "-on-") / PLAN_XML
 
+    def search() -> str:
+        save_result(optimize(site.scenario, options, progress, team), path.parent)
+        return digest(path.read_text(encoding="utf-8"))
 
-def _contents(files: Iterable[Path]) -> Iterator[str]:
-    for path in files:
-        with path.open("rb") as file:
-            yield hashlib.file_digest(file, "sha256").hexdigest()
+    def unless_edited(written: str) -> str:
+        if written != digest(path.read_text(encoding="utf-8")):
+            raise ValueError(f"{path} is not the plan that was found")
+        return written
 
-
-def _with_includes(files: Iterable[Path]) -> Iterable[Path]:
-    return dict.fromkeys(source for file in files for source, _ in additional_elements(file))
-
-
-def _scenario_digest(scenario: Scenario) -> str:
-    files = scenario.net_file, *scenario.route_files, *_with_includes(scenario.additional_files)
-    return _digest(versions(), scenario.options, scenario.begin, scenario.end, *_contents(files))
-
-
-def _plan_digest(scenario: Scenario, plan: Plan | Path) -> str:
-    if isinstance(plan, Plan):
-        return _digest(plan_xml(scenario.network, plan))
-    return _digest(*_contents(_with_includes([plan])))
-
-
-class _Store:
-    def __init__(self, folder: Path) -> None:
-        self.folder = folder
-        make_folder(folder / _FINISHED)
-
-    def _path(self, key: str) -> Path:
-        return self.folder / _FINISHED / f"{key}.json"
-
-    def _read(self, key: str) -> dict | None:
-        try:
-            return dict(json.loads(self._path(key).read_bytes())["result"])
-        except (OSError, ValueError, KeyError, TypeError):
-            return None  # Missing or damaged, it is done again.
-
-    def write(self, key: str, result: dict) -> None:
-        document = {"format_version": FORMAT_VERSION, "result": result}
-        write_together({self._path(key): json_bytes(document)})
-
-    def measures(self, key: str) -> Measures | None:
-        try:
-            return Measures(**{name: 0 + value for name, value in (self._read(key) or {}).items()})
-        except TypeError:
-            return None
-
-    def plan(
-        self, site: Site, digest: str, label: str, options: OptimizeOptions, progress: Progress
-    ) -> Path:
-        # Windows allows no colon in a name.
-        path = self.folder / _PLANS / site.name / label.replace(":", "-on-") / PLAN_XML
-        key = _digest(digest, site.name, options)
-        if not path.is_file() or self._read(key) != {"plan": next(_contents([path]))}:
-            save_result(optimize(site.scenario, options, progress), path.parent)
-            self.write(key, {"plan": next(_contents([path]))})
-        return path
+    inputs = versions(), fingerprint(site.scenario), site.name, options.as_plain()
+    team.once(lambda: digest("plan", *inputs), search, str, unless_edited)
+    return path
 
 
 def _run_site(
-    batch: Batch, site: Site, store: _Store, progress: Progress
+    batch: Batch, site: Site, folder: Path, progress: Progress, team: Team
 ) -> tuple[list[Cell], int, int]:
     """Its cells, and how many runs were made and how many reused."""
-    digest, plans = _scenario_digest(site.scenario), dict(site.plans)
-    searching = 0.6 if batch.methods else 0.0
+    plans, searching = dict(site.plans), 0.6 if batch.methods else 0.0
     for place, (label, options) in enumerate(batch.methods.items()):
         share = searching / len(batch.methods)
         own = part_of(progress, place * share, (place + 1) * share)
-        plans[label] = store.plan(site, digest, label, options, own)
+        plans[label] = _searched_plan(site, label, options, folder, own, team)
     sides: dict[str | None, Plan | Path] = dict([(None, Plan()), *plans.items()])
-    digests = {label: _plan_digest(site.scenario, plan) for label, plan in sides.items()}
-    keys = {
-        (label, scale, seed): _digest(digest, digests[label], scale, seed)
+    demands = {scale: scaled(site.scenario, scale) for scale in batch.scales}
+    runs = {
+        (label, scale, seed): Run(replay, demands[scale], sides[label], seed)
         for scale, seed, label in product(batch.scales, batch.seeds, sides)
     }
-    known = {key: found for key in keys.values() if (found := store.measures(key))}
-    missing, reused = {key: run for run, key in keys.items() if key not in known}, len(known)
+    validating, made = part_of(progress, searching, 1.0), 0
 
-    def run(key: str) -> None:
-        label, scale, seed = missing[key]
-        known[key] = replay(scaled(site.scenario, scale), sides[label], seed)
-        store.write(key, asdict(known[key]))
+    def count(done: int) -> None:
+        nonlocal made
+        made = done
+        validating(f"Validating on {site.name}", done / len(runs))
 
-    validating, activity = part_of(progress, searching, 1.0), f"Validating on {site.name}"
-    validating(activity, 0.0)
-    in_parallel(run, missing, lambda done: validating(activity, done / len(missing)))
+    count(0)
+    measured = dict(zip(runs, team.simulate(list(runs.values()), count), strict=True))
     cells = []
     for label, scale in product(plans, batch.scales):
         given, planned = (
-            tuple(known[keys[side, scale, seed]] for seed in batch.seeds) for side in (None, label)
+            tuple(measured[side, scale, seed] for seed in batch.seeds) for side in (None, label)
         )
         validation = Validation(site.scenario, batch.seeds, given, planned, scale)
         passed = batch.min_gain is None or validation.gain >= batch.min_gain
         cells.append(Cell(site.name, label, validation, passed))
-    return cells, len(missing), reused
+    return cells, made, len(runs) - made
 
 
 def _summary_row(cell: Cell) -> dict[str, object]:
@@ -200,12 +154,15 @@ def _save(batch: Batch, cells: list[Cell], folder: Path) -> Path:
     return folder / RESULTS
 
 
-def run_batch(batch: Batch, folder: Path, progress: Progress = no_progress) -> Outcome:
-    store, share = _Store(folder), 1 / len(batch.sites)
+def run_batch(
+    batch: Batch, folder: Path, progress: Progress = no_progress, team: Team = LOCAL
+) -> Outcome:
+    make_folder(folder / _FINISHED)
+    team, share = replace(team, store=Store(folder / _FINISHED)), 1 / len(batch.sites)
     cells, made, reused = [], 0, 0
     for place, site in enumerate(batch.sites):
         own = part_of(progress, place * share, (place + 1) * share)
-        found, new, old = _run_site(batch, site, store, own)
+        found, new, old = _run_site(batch, site, folder, own, team)
         cells += found
         made, reused = made + new, reused + old
     return Outcome(tuple(cells), _save(batch, cells, folder), made, reused)

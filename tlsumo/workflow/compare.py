@@ -12,8 +12,9 @@ from tlsumo.core.plan import Plan
 from tlsumo.core.problem import Progress, no_progress, part_of
 from tlsumo.core.safety import require_safe
 from tlsumo.core.scenario import Measures, Scenario
-from tlsumo.sumo.process import in_parallel
 from tlsumo.sumo.runs import replay
+from tlsumo.workers.pool import Run
+from tlsumo.workers.team import LOCAL, Team
 from tlsumo.workflow.job import Job, OptimizeOptions, Proposal
 from tlsumo.workflow.methods import METHODS, find_method
 from tlsumo.workflow.optimize import prepare
@@ -76,14 +77,13 @@ def _propose(job: Job, entrant: Entrant, progress: Progress) -> tuple[Proposal, 
 
 
 def _measure(
-    scenario: Scenario, plans: Sequence[Plan], seeds: Sequence[int], progress: Progress
+    job: Job, plans: Sequence[Plan], seeds: Sequence[int], progress: Progress
 ) -> list[tuple[Measures, ...]]:
     """Methods often agree, and each distinct plan is replayed only once."""
     distinct = [plan for place, plan in enumerate(plans) if plans.index(plan) == place]
-    jobs = [(plan, seed) for plan in distinct for seed in seeds]
+    jobs = [Run(replay, job.scenario, plan, seed) for plan in distinct for seed in seeds]
     progress("Replaying the plans in SUMO", 0.0)
-    runs = in_parallel(
-        lambda job: replay(scenario, *job),
+    runs = job.team.simulate(
         jobs,
         lambda done: progress("Replaying the plans in SUMO", done / len(jobs)),
     )
@@ -97,10 +97,11 @@ def compare(
     options: OptimizeOptions,
     seeds: Sequence[int] = DEFAULT_SEEDS,
     progress: Progress = no_progress,
+    team: Team = LOCAL,
 ) -> Ranking:
     """All methods learn the demand from the same runs, and are judged on the same other seeds."""
     seeds = check_seeds(seeds)
-    job = prepare(scenario, options, part_of(progress, 0.0, 0.05))
+    job = prepare(scenario, options, part_of(progress, 0.0, 0.05), team)
     proposed, refused = {}, {}
     for place, entrant in enumerate(entrants):
         share = 0.6 / len(entrants)
@@ -113,7 +114,7 @@ def compare(
     if not proposed:
         raise InputError(" ".join(refused.values()) or "Name at least one method with --methods.")
     plans = [Plan(), *(proposal.plan for proposal, _ in proposed.values())]
-    given, *measured = _measure(scenario, plans, seeds, part_of(progress, 0.65, 1.0))
+    given, *measured = _measure(job, plans, seeds, part_of(progress, 0.65, 1.0))
     standings = (
         Standing(entrant, proposal, seconds, Validation(scenario, seeds, given, runs))
         for (entrant, (proposal, seconds)), runs in zip(proposed.items(), measured, strict=True)

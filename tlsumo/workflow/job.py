@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
+from typing import Any
 
 from tlsumo.core.errors import InputError
 from tlsumo.core.plan import Plan
@@ -11,6 +12,7 @@ from tlsumo.core.problem import Progress, no_progress
 from tlsumo.core.rules import Rules
 from tlsumo.core.scenario import Measures, Observation, Scenario
 from tlsumo.core.template import Template
+from tlsumo.workers.team import LOCAL, Team
 
 DEFAULT_METHOD = "default"
 CONTROLS = ("fixed", "actuated")
@@ -49,6 +51,12 @@ class OptimizeOptions:
             if not holds:
                 raise InputError(f"Give another value: {demand}.")
 
+    def as_plain(self) -> dict[str, Any]:
+        """As JSON can hold them."""
+        options = asdict(self)
+        options["rules"]["locked"] = sorted(self.rules.locked)
+        return options
+
     def sumo_seed(self, index: int) -> int:
         """The search's SUMO seeds lie above all that validation accepts."""
         return _FIRST_SEARCH_SEED + self.seed * _SEEDS_A_SEARCH + index % _SEEDS_A_SEARCH
@@ -71,6 +79,11 @@ class Job:
     progress: Progress = no_progress
     run_seconds: float = 0.0
     """How long the runs of the given programs took, to plan within a deadline."""
+    team: Team = LOCAL
+    left_running: Mapping[str, str] = field(default_factory=dict)
+    """Why each signal without a template has none."""
+    on_leader: Callable[[Proposal], None] = field(default=lambda proposal: None)
+    """For a method that takes long: told of its best plan so far, once SUMO has run that."""
 
 
 @dataclass(frozen=True, slots=True)

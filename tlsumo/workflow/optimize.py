@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from statistics import fmean
 
@@ -14,8 +14,9 @@ from tlsumo.core.safety import require_safe
 from tlsumo.core.scenario import Scenario
 from tlsumo.core.template import given_templates
 from tlsumo.models.queue.model import QueueModel
-from tlsumo.sumo.process import in_parallel
 from tlsumo.sumo.runs import observe, replay
+from tlsumo.workers.pool import Run
+from tlsumo.workers.team import LOCAL, Team
 from tlsumo.workflow.job import DEFAULT_METHOD, Job, OptimizeOptions, Proposal
 from tlsumo.workflow.methods import find_method
 
@@ -31,6 +32,7 @@ class Result:
     proposal: Proposal
     left_running: Mapping[str, str]
     """Why each signal that is not in the plan keeps its given program."""
+    finished: bool = True
 
     @property
     def plan(self) -> Plan:
@@ -45,7 +47,12 @@ class Result:
         return fmean(measures.delay for measures in self.proposal.measured)
 
 
-def prepare(scenario: Scenario, options: OptimizeOptions, progress: Progress = no_progress) -> Job:
+def prepare(
+    scenario: Scenario,
+    options: OptimizeOptions,
+    progress: Progress = no_progress,
+    team: Team = LOCAL,
+) -> Job:
     """Open the signals' programs, and run the given ones in SUMO to learn the demand."""
     started = time.monotonic()
     if not scenario.network.signals:
@@ -62,17 +69,20 @@ def prepare(scenario: Scenario, options: OptimizeOptions, progress: Progress = n
         )
     progress("Running the given programs in SUMO", 0.0)
     seeds = map(options.sumo_seed, range(_FIRST_RUNS))
-    given = tuple(in_parallel(lambda seed: observe(scenario, Plan(), seed), seeds))
+    given = tuple(team.simulate([Run(observe, scenario, Plan(), seed) for seed in seeds]))
     deadline = None if options.time_limit is None else started + options.time_limit
     seconds = time.monotonic() - started
-    return Job(scenario, options, templates, given, deadline, part_of(progress, 0.05, 1.0), seconds)
+    rest = part_of(progress, 0.05, 1.0)
+    return Job(scenario, options, templates, given, deadline, rest, seconds, team, left_running)
 
 
 def _confirmed(job: Job, proposal: Proposal) -> Proposal:
     """Add SUMO's word, and the queue model's, to a plan whose method asked for neither."""
     scenario, plan = job.scenario, proposal.plan
     job.progress("Running the plan in SUMO", 0.95)
-    measured = tuple(in_parallel(lambda run: replay(scenario, plan, run.seed), job.given))
+    measured = tuple(
+        job.team.simulate([Run(replay, scenario, plan, run.seed) for run in job.given])
+    )
     given = tuple(run.measures for run in job.given)
     predicted = proposal.predicted_delay
     if predicted is None:
@@ -94,19 +104,27 @@ def _confirmed(job: Job, proposal: Proposal) -> Proposal:
     )
 
 
-def optimize(
-    scenario: Scenario, options: OptimizeOptions, progress: Progress = no_progress
-) -> Result:
-    method = find_method(options.method)
-    if options.control != "fixed" and options.method != DEFAULT_METHOD:
-        raise InputError(f"--method {options.method} makes fixed-time plans. Drop it or --control.")
-    job = prepare(scenario, options, progress)
-    proposal = method(job)
-    require_safe(scenario.network, proposal.plan, options.rules)
-    if not proposal.measured:
-        proposal = _confirmed(job, proposal)
-    _, left_running = given_templates(scenario.network, options.rules)
+def _result(job: Job, proposal: Proposal, finished: bool) -> Result:
+    left_running = dict(job.left_running)
     if proposal.plan.programs:
         unplanned = (name for name in job.templates if name not in proposal.plan.programs)
         left_running |= dict.fromkeys(unplanned, "the demand gives nothing to time it by")
-    return Result(scenario, options, proposal, {**left_running, **scenario.network.rail_controls})
+    left_running |= job.scenario.network.rail_controls
+    return Result(job.scenario, job.options, proposal, left_running, finished)
+
+
+def optimize(
+    scenario: Scenario,
+    options: OptimizeOptions,
+    progress: Progress = no_progress,
+    team: Team = LOCAL,
+    on_leader: Callable[[Result], None] = lambda result: None,
+) -> Result:
+    """`on_leader` is given the best plan so far, each time that SUMO has judged some."""
+    method = find_method(options.method)
+    if options.control != "fixed" and options.method != DEFAULT_METHOD:
+        raise InputError(f"--method {options.method} makes fixed-time plans. Drop it or --control.")
+    job = prepare(scenario, options, progress, team)
+    proposal = method(replace(job, on_leader=lambda best: on_leader(_result(job, best, False))))
+    require_safe(scenario.network, proposal.plan, options.rules)
+    return _result(job, proposal if proposal.measured else _confirmed(job, proposal), True)

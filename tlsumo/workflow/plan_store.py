@@ -6,7 +6,6 @@ import json
 import math
 import os
 from dataclasses import asdict
-from importlib.metadata import version
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -18,7 +17,7 @@ from tlsumo.files.text import decode, read_bytes
 from tlsumo.sumo.gui import PLAN_CONFIG, VIEWS, view_files
 from tlsumo.sumo.netfile import read_network
 from tlsumo.sumo.planfile import plan_xml, read_plan_xml, require_fit, require_signals_exist
-from tlsumo.sumo.process import sumo_version
+from tlsumo.sumo.process import versions
 from tlsumo.sumo.programs import additional_elements
 
 if TYPE_CHECKING:
@@ -30,15 +29,6 @@ FORMAT, SCHEDULE_FORMAT, FORMAT_VERSION = "tlsumo-plan", "tlsumo-schedule", 1
 
 def json_bytes(document: object) -> bytes:
     return (json.dumps(document, indent=2, ensure_ascii=False, allow_nan=False) + "\n").encode()
-
-
-def versions() -> dict[str, str]:
-    return {
-        "tlsumo": version("tlsumo"),
-        "sumo": sumo_version(),
-        "numba": version("numba"),
-        "numpy": version("numpy"),
-    }
 
 
 def _program_json(program: Program) -> dict[str, object]:
@@ -53,8 +43,7 @@ def _program_json(program: Program) -> dict[str, object]:
 
 
 def _document(result: Result) -> dict[str, object]:
-    options, proposal = asdict(result.options), result.proposal
-    options["rules"]["locked"] = sorted(options["rules"]["locked"])
+    proposal = result.proposal
     return {
         "format": FORMAT,
         "format_version": FORMAT_VERSION,
@@ -64,7 +53,8 @@ def _document(result: Result) -> dict[str, object]:
         "method": result.options.method,
         "model": proposal.model,
         "seed": result.options.seed,
-        "options": options,
+        "options": result.options.as_plain(),
+        "finished": result.finished,
         "versions": versions(),
         "search": {
             "objective_name": proposal.objective_name,
@@ -100,10 +90,14 @@ def save_views(scenario: Scenario, plan_file: Path, folder: Path) -> Path:
     return views / PLAN_CONFIG
 
 
+def plan_files(result: Result, folder: Path) -> dict[Path, bytes]:
+    programs = plan_xml(result.scenario.network, result.plan)
+    return {folder / PLAN_XML: programs, folder / PLAN_JSON: json_bytes(_document(result))}
+
+
 def save_result(result: Result, folder: Path) -> Path:
     prepare_folder(result.scenario, folder)
-    programs = plan_xml(result.scenario.network, result.plan)
-    write_together({folder / PLAN_XML: programs, folder / PLAN_JSON: json_bytes(_document(result))})
+    write_together(plan_files(result, folder))
     save_views(result.scenario, folder / PLAN_XML, folder)
     return folder / PLAN_XML
 
@@ -145,21 +139,28 @@ def _read_program(raw: dict[str, Any]) -> Program:
     return program
 
 
-def read_plan_document(path: Path) -> dict[str, Any]:
+def read_document(path: Path, kind: str, version: int, remedy: str) -> dict[str, Any]:
+    """A JSON file of one of our formats, at a version that is known."""
     try:
         document = json.loads(decode(path, read_bytes(path)))
     except (ValueError, RecursionError) as error:
-        raise InputError(f"{path}: not valid JSON ({error}). Use {PLAN_XML} instead.") from error
-    if isinstance(document, dict) and document.get("format") == SCHEDULE_FORMAT:
+        raise InputError(f"{path}: not valid JSON ({error}). {remedy}") from error
+    found = document.get("format") if isinstance(document, dict) else None
+    if found == SCHEDULE_FORMAT != kind:
         raise InputError(f"{path}: lists a schedule's periods. Give the {PLAN_XML} beside it.")
-    if not isinstance(document, dict) or document.get("format") != FORMAT:
-        raise InputError(f"{path}: not a plan. Give the {PLAN_JSON} that `tlsumo optimize` wrote.")
-    if document.get("format_version") != FORMAT_VERSION:
+    if found != kind:
+        raise InputError(f"{path}: not a {kind.removeprefix('tlsumo-')}. {remedy}")
+    if document.get("format_version") != version:
         raise InputError(
             f"{path}: has format version {document.get('format_version')!r}, which this tlsumo "
             "does not know. Restore the number that was there, or upgrade tlsumo."
         )
-    return document
+    return dict(document)
+
+
+def read_plan_document(path: Path) -> dict[str, Any]:
+    remedy = f"Give the {PLAN_JSON} or the {PLAN_XML} that `tlsumo optimize` wrote."
+    return read_document(path, FORMAT, FORMAT_VERSION, remedy)
 
 
 def _read_plan_json(path: Path) -> Plan:

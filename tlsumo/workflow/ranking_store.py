@@ -9,8 +9,9 @@ from pathlib import Path
 from tlsumo.core.scenario import Scenario
 from tlsumo.files.atomic import make_folder, write_together
 from tlsumo.sumo.planfile import plan_xml
+from tlsumo.sumo.process import versions
 from tlsumo.workflow.compare import Entrant, Ranking, Standing
-from tlsumo.workflow.plan_store import PLAN_XML, json_bytes, prepare_folder, versions
+from tlsumo.workflow.plan_store import PLAN_XML, json_bytes, prepare_folder
 
 COMPARISON = "comparison.json"
 FORMAT, FORMAT_VERSION = "tlsumo-comparison", 1

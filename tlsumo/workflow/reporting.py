@@ -17,6 +17,7 @@ from tlsumo.files.atomic import make_folder, write_together
 from tlsumo.report.corridors import check_wishes
 from tlsumo.report.findings import Findings, Rival, Search
 from tlsumo.sumo.planfile import plan_xml
+from tlsumo.workers.team import LOCAL, Team
 from tlsumo.workflow import plan_store
 from tlsumo.workflow.validate import Validation, validate
 
@@ -133,11 +134,14 @@ def save_ranking_report(
     *,
     corridors: Sequence[str] = (),
     command: str = "",
+    team: Team = LOCAL,
 ) -> Path:
     """The ranking, and its winner in full."""
     best = ranking.standings[0]
     proposal, seeds = best.proposal, best.validation.seeds[:1]
-    detail = validate(ranking.scenario, proposal.plan, seeds, progress, in_detail=True).detail
+    detail = validate(
+        ranking.scenario, proposal.plan, seeds, progress, in_detail=True, team=team
+    ).detail
     options = replace(ranking.options, method=best.entrant.method, model=best.entrant.model)
     search = Search(
         best.entrant.method,

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import pairwise
 from pathlib import Path
 
@@ -15,7 +16,9 @@ from tlsumo.core.schedule import Switch, switches
 from tlsumo.files.atomic import write_together
 from tlsumo.sumo.planfile import schedule_xml
 from tlsumo.sumo.times import parse_time
+from tlsumo.workers.team import LOCAL, Team
 from tlsumo.workflow import plan_store
+from tlsumo.workflow.checkpoint import save_so_far
 from tlsumo.workflow.job import OptimizeOptions
 from tlsumo.workflow.optimize import Result, optimize
 
@@ -46,7 +49,10 @@ def optimize_periods(
     periods: Sequence[Period],
     options: OptimizeOptions,
     progress: Progress = no_progress,
+    team: Team = LOCAL,
+    folder: Path | None = None,
 ) -> list[Result]:
+    """With a folder, each period's best plan so far is kept in the checkpoint there."""
     if options.control != "fixed":
         raise InputError("A schedule joins fixed-time plans. Drop --control or --period.")
     share = 1 / len(periods)
@@ -55,6 +61,8 @@ def optimize_periods(
             replace(scenario, begin=begin, end=end),
             options,
             part_of(progress, share * i, share * (i + 1)),
+            team,
+            (lambda _: None) if folder is None else partial(save_so_far, folder, period=i + 1),
         )
         for i, (begin, end) in enumerate(periods)
     ]

@@ -5,15 +5,14 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from functools import partial
 from statistics import fmean, stdev
 
 from tlsumo.core.design import Design
 from tlsumo.core.plan import Plan
 from tlsumo.core.safety import require_safe
 from tlsumo.core.scenario import Measures, Observation
-from tlsumo.sumo.process import in_parallel
 from tlsumo.sumo.runs import observe
+from tlsumo.workers.pool import Run
 from tlsumo.workflow.job import Job
 from tlsumo.workflow.rerouting import settled
 
@@ -49,9 +48,8 @@ class Trials:
         """One run for each entry, each on a seed of its own."""
         job = self._job
         seeds = [job.options.sumo_seed(len(self.runs) + i) for i in range(len(finalists))]
-        runs = in_parallel(
-            lambda pair: observe(job.scenario, pair[0].plan, pair[1]),
-            zip(finalists, seeds, strict=True),
+        runs = job.team.simulate(
+            [Run(observe, job.scenario, f.plan, s) for f, s in zip(finalists, seeds, strict=True)],
             lambda _: self._on_run(),
         )
         for finalist, run in zip(finalists, runs, strict=True):
@@ -64,7 +62,8 @@ class Trials:
         for finalist in finalists:
             seeds = [job.options.sumo_seed(len(self.runs) + i) for i in range(2)]
             with settled(job.scenario, finalist.plan) as scenario:
-                finalist.runs = in_parallel(partial(observe, scenario, finalist.plan), seeds)
+                runs = [Run(observe, scenario, finalist.plan, seed) for seed in seeds]
+                finalist.runs = job.team.simulate(runs)
             self.runs += finalist.runs
             self._on_run()
 

@@ -7,7 +7,6 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import asdict, dataclass, replace
-from functools import partial
 from pathlib import Path
 from statistics import fmean, stdev
 from typing import Any
@@ -20,11 +19,13 @@ from tlsumo.core.problem import Progress, no_progress, part_of
 from tlsumo.core.scenario import Measures, Scenario
 from tlsumo.files.atomic import make_folder, write_together
 from tlsumo.files.sheets import csv_bytes
-from tlsumo.sumo.process import in_parallel
+from tlsumo.sumo.process import versions
 from tlsumo.sumo.runs import replay
 from tlsumo.sumo.survey import Survey, survey
+from tlsumo.workers.pool import Run
+from tlsumo.workers.team import LOCAL, Team
 from tlsumo.workflow.job import is_search_seed
-from tlsumo.workflow.plan_store import json_bytes, versions
+from tlsumo.workflow.plan_store import json_bytes
 
 VALIDATION, VALIDATION_CSV = "validation.json", "validation.csv"
 FORMAT, FORMAT_VERSION = "tlsumo-validation", 1
@@ -192,6 +193,7 @@ def validate(
     scale: float = 1.0,
     reroute: bool = False,
     in_detail: bool = False,
+    team: Team = LOCAL,
 ) -> Validation:
     """`in_detail` surveys the first seed's runs, and adds a pair at each of `OTHER_DEMANDS`."""
     seeds, plans = check_seeds(seeds), (Plan(), plan)
@@ -209,14 +211,12 @@ def validate(
         ]
         pairs += [(replay, factor, seeds[0]) for factor in OTHER_DEMANDS if in_detail]
         jobs = [
-            partial(run, scaled(scenarios[side], factor), plans[side], seed)
+            Run(run, scaled(scenarios[side], factor), plans[side], seed)
             for run, factor, seed in pairs
             for side in (0, 1)
         ]
         progress("Validating in SUMO", 0.0)
-        runs: list[Any] = in_parallel(
-            lambda job: job(), jobs, lambda done: progress("Validating in SUMO", done / len(jobs))
-        )
+        runs = team.simulate(jobs, lambda done: progress("Validating in SUMO", done / len(jobs)))
     detail, count = None, 2 * len(seeds)
     if in_detail:
         others = zip(runs[count::2], runs[count + 1 :: 2], strict=True)

@@ -37,12 +37,9 @@ def measured_times(
     spent, counts = np.zeros(len(layout.turns)), np.zeros(len(layout.turns))
     links, end = layout.links, observation.traffic.begin + horizon
     for vehicle, times in zip(observation.traffic.vehicles, observation.passages, strict=True):
-        route = links.route(vehicle.route)
-        ends = [
-            t
-            for edge, t in zip(vehicle.route, times[1:], strict=False)
-            if edge not in links.inner_edges
-        ]
+        stretches = links.stretches(vehicle.route)
+        route = [stretch.link for stretch in stretches]
+        ends = [times[stretch.last + 1] for stretch in stretches if stretch.last + 1 < len(times)]
         clock = vehicle.depart
         turns = zip([NONE, *route], [*route, NONE], strict=True)
         for turn, time in zip(turns, [*times[:1], *ends, end], strict=False):

@@ -84,7 +84,8 @@ def drive_link(
     lane = run.lanes[option.lane]
     driver.move, driver.turn = option.move, choice.turn
     driver.next_choice = at(run.steps, driver.step + (option.move != NONE))
-    length = max(0.0, lane.length - skipped - (option.move == NONE) * vehicle.undriven)
+    skipped += choice.skipped + (option.move == NONE) * vehicle.undriven
+    length = max(0.0, lane.length - skipped)
     taken, speed = cover(length, speed, cruising(vehicle, lane.speed), vehicle.acceleration)
     driver.ideal += length / allowed(vehicle, lane.speed) + choice.dwell
     if choice.dwell > 0.0:

@@ -8,7 +8,7 @@ import numpy as np
 
 from tlsumo.core.demand import TRANSIT_CLASSES, Traffic
 from tlsumo.models.queue.layout import Layout
-from tlsumo.models.queue.records import MARK, NONE, VEHICLE
+from tlsumo.models.queue.records import MARK, NONE, VEHICLE, Roads
 
 JITTER = 1.5
 """Seconds by which departures vary between copies. Platoons at the border survive that."""
@@ -19,15 +19,15 @@ _JUNCTION_LENGTH = 12.0  # m, typical, from where a vehicle was last seen to the
 
 
 def build_fleet(layout: Layout, traffic: Traffic, bus_weight: float = 1.0) -> np.ndarray:
-    links, edges = layout.links, layout.network.edges
-    rows = []
+    edges = layout.network.edges
+    rows, links = [], layout.roads.choices["link"].tolist()
     # Headways scatter from driver to driver. Without that, a search would cut greens to the tenth.
     habits = np.random.default_rng(0).uniform(
         -_DAWDLE_SCATTER, _DAWDLE_SCATTER, len(traffic.vehicles)
     )
     for vehicle, habit in zip(traffic.vehicles, habits.tolist(), strict=True):
-        kind, source = vehicle.type, links.of_edge[vehicle.route[0]]
-        lane = vehicle.depart_lane
+        kind, lane, path = vehicle.type, vehicle.depart_lane, layout.path(vehicle)
+        source = links[layout.roads.steps[path[0]]]
         last_length = edges[vehicle.route[-1]].length
         rows.append(
             (
@@ -43,7 +43,7 @@ def build_fleet(layout: Layout, traffic: Traffic, bus_weight: float = 1.0) -> np
                 vehicle.depart_position,
                 vehicle.depart_speed,
                 0.0 if vehicle.arrival_position is None else last_length - vehicle.arrival_position,
-                *layout.path(vehicle),
+                *path,
                 source,
                 NONE if lane is None else layout.first_lane[source] + lane,
                 0,
@@ -86,7 +86,7 @@ class Fleets:
     vehicles: np.ndarray
     ranges: np.ndarray
     sizes: np.ndarray
-    """The vehicles that each fleet's cost is divided by: those of the whole network."""
+    """The vehicles that each fleet's cost is divided by: those of the run that it came from."""
 
     @classmethod
     def of(cls, fleets: list[np.ndarray]) -> Fleets:
@@ -106,9 +106,9 @@ class Fleets:
 
 
 class Trace:
-    """When each vehicle entered each link in a run on the whole network, indexed by link."""
+    """When each vehicle entered each link in a run, indexed by link."""
 
-    def __init__(self, layout: Layout, fleets: Fleets) -> None:
+    def __init__(self, roads: Roads, fleets: Fleets) -> None:
         self._fleets = fleets
         self.marks = np.zeros(0, MARK)
         """Filled by the run."""
@@ -117,14 +117,17 @@ class Trace:
         self._owner = np.repeat(np.arange(len(vehicles), dtype=np.int32), counts)
         shift = np.repeat(vehicles["first_step"].astype(np.int32) - vehicles["first_mark"], counts)
         self._step = np.arange(len(shift), dtype=np.int32) + shift
-        self._link = layout.link_at_step[self._step]
+        # The narrowest type, because numpy sorts 16-bit numbers in linear time.
+        narrow = np.min_scalar_type(roads.source_count)
+        self._link = roads.choices["link"].astype(narrow)[roads.steps[self._step]]
         self._by_link = np.argsort(self._link, kind="stable")
-        per_link = np.bincount(self._link, minlength=layout.roads.source_count)
+        per_link = np.bincount(self._link, minlength=roads.source_count)
         self._bounds = np.concatenate([[0], np.cumsum(per_link)])
 
     def share(self, links: list[int]) -> float:
         """The part of the whole run's work that falls on these links."""
-        return float(np.diff(self._bounds)[links].sum() / max(1, len(self._link)))
+        work = self._bounds[1:][links].sum() - self._bounds[links].sum()
+        return float(work / max(1, len(self._link)))
 
     def within(self, links: list[int]) -> Fleets:
         """Each stretch that a vehicle drives on these links, as a trip of its own."""
@@ -141,11 +144,8 @@ class Trace:
         order = reached[np.argsort((fleet * _LONGER_THAN_ANY_DAY + times)[reached], kind="stable")]
         first, passing, trips = first[order], passing[order], _picked(vehicles, owner[order])
         trips["first_step"], trips["last_step"] = self._step[first], self._step[last[order]]
-        trips["source"], trips["passing"], trips["depart"] = (
-            self._link[first],
-            passing,
-            times[order],
-        )
+        trips["source"], trips["depart"] = self._link[first], times[order]
+        trips["passing"] |= passing
         for name, at_border in (
             ("start_speed", self.marks["speed"][first]),
             ("start_lane", self.marks["lane"][first]),

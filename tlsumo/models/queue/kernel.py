@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numba import njit, prange
 
+from tlsumo.core.kernels import INTERNAL
 from tlsumo.models.queue import driving, junctions, records, state
 from tlsumo.models.queue.driving import (
     CRAWL,
@@ -337,7 +338,7 @@ class Batch(NamedTuple):
     """When each vehicle entered each link; empty if that is not wanted."""
 
 
-@njit(no_cpython_wrapper=True, no_cfunc_wrapper=True)
+@njit(**INTERNAL)
 def _simulate_row(
     roads: Roads,
     programs: Programs,
@@ -378,13 +379,30 @@ def _simulate_row(
         batch.totals[row, column] = totals[column]
 
 
-def _compile(sources: int) -> Callable[[Roads, Programs, np.ndarray, Settings, Batch], int]:
+@njit(**INTERNAL)
+def _simulate_in_turn(
+    roads: Roads, programs: Programs, vehicles: np.ndarray, settings: Settings, batch: Batch
+) -> int:
+    for row in range(len(batch.totals)):
+        _simulate_row(roads, programs, vehicles, settings, batch, row)
+    return 0
+
+
+def _compile(sources: int) -> Callable[[Roads, Programs, np.ndarray, Settings, Batch, bool], int]:
     """Numba's disk cache watches only this file, but is keyed on closure variables too."""
 
-    @njit(cache=True, parallel=True)
+    @njit(cache=True, parallel=True, nogil=True)
     def simulate(
-        roads: Roads, programs: Programs, vehicles: np.ndarray, settings: Settings, batch: Batch
+        roads: Roads,
+        programs: Programs,
+        vehicles: np.ndarray,
+        settings: Settings,
+        batch: Batch,
+        on_all_cores: bool,
     ) -> int:
+        if not on_all_cores:
+            # Not every threading layer of numba may be entered from several threads.
+            return _simulate_in_turn(roads, programs, vehicles, settings, batch)
         for row in prange(len(batch.totals)):
             _simulate_row(roads, programs, vehicles, settings, batch, np.int64(row))
         return sources
@@ -395,4 +413,4 @@ def _compile(sources: int) -> Callable[[Roads, Programs, np.ndarray, Settings, B
 simulate = _compile(
     zlib.crc32("".join(map(inspect.getsource, (driving, junctions, records, state))).encode())
 )
-"""Make every run of a batch, on all cores."""
+"""Make every run of a batch."""

@@ -111,16 +111,16 @@ class Knobs:
         if kind == "gap":
             # SUMO counts a wait inside the junction towards the edge after it.
             felt |= dict.fromkeys(self._after[following], 0.5)
-        return self._add((kind, links[link].edges[-1], links[following].edges[0]), felt)
+        return self._add((kind, links[link].edges[-1], links[following].edges[-1]), felt)
 
     def _extra_knob(self, turn: int) -> int:
         links, (link, following) = self._layout.links.links, self._turns[turn]
-        onward = NONE if following == NONE else links[following].edges[0]
+        onward = NONE if following == NONE else links[following].edges[-1]
         return self._add(("extra", links[link].edges[-1], onward), {turn: 1.0})
 
     def _link_knob(self, kind: str, link: int) -> int:
         felt = {link: 1.0} if kind == "insertion" else self._behind[link]
-        key = kind, self._layout.links.links[link].edges[0], NONE
+        key = kind, self._layout.links.links[link].edges[-1], NONE
         return self._add(key, felt | dict.fromkeys(self._after[link], 1.0))
 
     def roads(self, vector: Floats) -> Roads:

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
+from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -13,13 +15,16 @@ from tlsumo.core.plan import Phase, Plan, Program
 from tlsumo.core.problem import Budget
 from tlsumo.models.queue.fleet import Fleets, Trace, jittered
 from tlsumo.models.queue.kernel import Batch
-from tlsumo.models.queue.model import QueueModel, Timings
-from tlsumo.models.queue.reach import Reach
+from tlsumo.models.queue.model import QueueModel
+from tlsumo.models.queue.parts import cut
+from tlsumo.models.queue.reach import Reach, reach_of
 from tlsumo.models.queue.records import ABORTED, COST, MARK, WORK
+from tlsumo.models.queue.simulator import Simulator, Timings
 
 DEMAND_LEVELS = (1.0, 1.0, 1.08, 1.0)
 """Of successive days. The heavier one makes plans at the edge of gridlock show it."""
 _WORTH_CUTTING = 0.6  # share of the work below which an area beats the whole network
+_WORTH_SHRINKING = 0.03  # and below which it gets arrays of its own
 _HOPELESS = 1.12  # times the standing cost so far, at which a run is aborted
 _RUN_OVERHEAD = 300  # vehicle-links that setting up a run costs
 _SCATTER = 45.0  # s by which arrivals are moved to break platoons up
@@ -27,46 +32,71 @@ _ALONE_DAYS = 2
 
 
 class QueueLandscape:
-    def __init__(self, model: QueueModel, rng: np.random.Generator, budget: Budget) -> None:
-        self.model, self.budget, self._rng = model, budget, rng
-        self._reach = Reach(model.layout, model.days[0])
+    def __init__(
+        self,
+        model: Simulator,
+        reach: Reach,
+        seed: int,
+        levels: tuple[float, ...] = DEMAND_LEVELS,
+    ) -> None:
+        self.model, self._reach, self._levels = model, reach, levels
+        self.budget = Budget(math.inf)
+        self._rng = np.random.default_rng(seed)
+        self._columns = {name: column for column, name in enumerate(model.signals)}
         self._given = model.timings([Plan()])
-        self._whole_work = Fleets.of(model.days[:1]).step_count + len(model.days[0])
+        self._whole_work = max(1, Fleets.of(model.days[:1]).step_count + len(model.days[0]))
         self._known: dict[tuple[object, tuple[int, ...]], int] = {}
-        self._drawn = 0
+        self._drawn = seed
         self._unhindered: Trace | None = None
         self._alone: tuple[str, Fleets] | None = None
-        self.draw_days(1)
+
+    @classmethod
+    def of(cls, model: QueueModel, seed: int, days: slice = slice(None)) -> QueueLandscape:
+        own = model.fresh(days)
+        return cls(own, reach_of(model.layout, own.days[0]), seed)
 
     @property
     def coupling(self) -> Mapping[str, Mapping[str, float]]:
         return self._reach.coupling
+
+    @property
+    def size(self) -> float:
+        return self._whole_work
+
+    def apart(self, seed: int) -> QueueLandscape:
+        return QueueLandscape(self.model.fresh(), self._reach, seed, self._levels)
+
+    def part(self, signals: Collection[str], seed: int) -> QueueLandscape:
+        reach, links = self._reach.among(signals)
+        # The traced days have their levels of demand already.
+        return QueueLandscape(cut(self.model, self._trace.within(links), links), reach, seed, (1,))
 
     def _days(self, count: int) -> Fleets:
         days = self.model.days
         self._drawn += count
         return Fleets.of(
             [
-                jittered(days[(self._drawn + day) % len(days)], self._rng, DEMAND_LEVELS[day % 4])
-                for day in range(count)
+                jittered(days[(self._drawn + day) % len(days)], self._rng, level)
+                for day, level in zip(range(count), cycle(self._levels))
             ]
         )
 
     def draw_days(self, count: int) -> None:
         self._fleets = self._days(count)
-        self._trace = Trace(self.model.layout, self._fleets)
+        self._trace = Trace(self.model.roads, self._fleets)
 
     def timings(self, designs: Sequence[Design], base: Timings | None = None) -> Timings:
         base = base or self._given
         timings = Timings(*(np.repeat(array, len(designs), axis=0) for array in base))
-        columns, begin = self.model.layout.signals, self.model.begin
         for row, design in enumerate(designs):
             for name, (template, greens, offset) in design.items():
+                if (column := self._columns.get(name)) is None:
+                    continue  # No vehicle of these days gets there.
                 if (program := self._known.get((template, greens))) is None:
                     program = self.model.table.add(template.phases, template.durations(greens))
                     self._known[template, greens] = program
-                timings.running[row, columns[name]] = program
-                timings.offsets[row, columns[name]] = offset - begin
+                timings.running[row, column] = program
+                timings.offsets[row, column] = offset - self.model.begin
         return timings
 
     def run(
@@ -97,24 +127,37 @@ class QueueLandscape:
         batch = self.run(timings, fleets, [0], range(len(fleets)), marks=trace.marks)
         return float((batch.totals[:, COST] / fleets.sizes).mean())
 
-    def follow(self, design: Design) -> float:
-        return self._traced(self.timings([design]), self._fleets, self._trace)
+    def _always_green(self) -> Timings:
+        programs = {
+            name: Program((Phase(60, "G" * given.link_count),))
+            for name, given in self.model.given.items()
+        }
+        return self.model.timings([Plan(programs)])
+
+    def follow(self, design: Design | None) -> float:
+        timings = self._always_green() if design is None else self.timings([design])
+        return self._traced(timings, self._fleets, self._trace)
 
     def around(self, design: Design, signals: Collection[str]) -> QueueArea:
-        links = self._reach.around(set(signals))
-        worth_it = self._trace.share(links) < _WORTH_CUTTING
-        fleets = self._trace.within(links) if worth_it else self._fleets
-        return QueueArea(self, self.timings([design]), fleets)
+        links = self._reach.around(signals)
+        share = self._trace.share(links)
+        if share >= _WORTH_CUTTING:
+            return QueueArea(self, self.timings([design]), self._fleets)
+        trips = self._trace.within(links)
+        if share >= _WORTH_SHRINKING or not links:
+            return QueueArea(self, self.timings([design]), trips)
+        small = QueueLandscape(cut(self.model, trips, links), self._reach, 0)
+        small.budget, small._whole_work = self.budget, self._whole_work
+        own = {name: design[name] for name in small.model.signals if name in design}
+        return QueueArea(
+            small, small.timings([own]), replace(small.model.fleets, sizes=trips.sizes)
+        )
 
     def alone(self, signal: str, timing: Timing) -> QueueArea:
         if self._unhindered is None:
             fleets = self._days(_ALONE_DAYS)
-            self._unhindered = Trace(self.model.layout, fleets)
-            always_green = {
-                name: Program((Phase(60, "G" * own.program.link_count),))
-                for name, own in self.model.network.signals.items()
-            }
-            self._traced(self.model.timings([Plan(always_green)]), fleets, self._unhindered)
+            self._unhindered = Trace(self.model.roads, fleets)
+            self._traced(self._always_green(), fleets, self._unhindered)
             times = self._unhindered.marks["time"]
             times[:] = np.abs(
                 times + (times > 0) * self._rng.uniform(-_SCATTER, _SCATTER, len(times))

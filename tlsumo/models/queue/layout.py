@@ -54,16 +54,16 @@ class Layout:
         """Numbers by (link, next link); NONE stands for the start or the end of a trip."""
         self.connections = [
             index
-            for (source, _), indices in self.links.connections.items()
-            if source not in self.links.inner_edges
+            for turn, indices in self.links.connections.items()
+            if turn not in self.links.joints
             for index in indices
         ]
         """The network's connection for each move."""
         self._moves_by_turn: dict[tuple[int, int], list[int]] = defaultdict(list)
         for move, connection in enumerate(self._connections()):
-            self._moves_by_turn[self.turn_of(connection)].append(move)
+            self._moves_by_turn[connection.source, connection.target].append(move)
         self._choices: dict[tuple, int] = {}
-        self._choice_rows: list[tuple[int, int, int, float, float]] = []
+        self._choice_rows: list[tuple] = []
         self._options: list[tuple[int, int, float, float]] = []
         self._decisions: dict[tuple, tuple[int, tuple[float, ...]]] = {}
         self._steps: list[int] = []
@@ -71,50 +71,49 @@ class Layout:
         for vehicle in vehicles:
             self.path(vehicle)
         self.roads = self._build()
-        # The narrowest type, because numpy sorts 16-bit numbers in linear time.
-        narrow = np.min_scalar_type(len(self.links.links))
-        link_of_turn = np.array([max(link, 0) for link, _ in self.turns], narrow)
-        self.link_at_step = link_of_turn[self.roads.choices["turn"][self.roads.steps]]
 
     def _connections(self) -> list[Connection]:
         return [self.network.connections[index] for index in self.connections]
 
     def turn_of(self, connection: Connection) -> tuple[int, int]:
-        return self.links.of_edge[connection.source], self.links.of_edge[connection.target]
+        return self.links.ending_on[connection.source], self.links.covering[connection.target]
 
     def path(self, vehicle: Vehicle) -> tuple[int, int]:
         """The first and the last step of a vehicle's route."""
         key = vehicle.route, vehicle.type.vehicle_class, vehicle.stops
         if key not in self._paths:
-            route = self.links.route(vehicle.route)
+            stretches = self.links.stretches(vehicle.route)
             stops: dict[int, tuple[int, float]] = {}
             for stop in vehicle.stops:
-                step = len(self.links.route(vehicle.route[: stop.step]))
+                step = sum(stretch.last < stop.step for stretch in stretches)
                 stops[step] = stop.lane, stop.duration + stops.get(step, (0, 0.0))[1]
-            backwards, following, reach = [], NONE, tuple[float, ...]()
-            for step in reversed(range(len(route))):
-                situation = route[step], following, reach, key[1], stops.get(step, (NONE, 0.0))
+            backwards, next_entry, reach = [], (NONE, NONE), tuple[float, ...]()
+            for step in reversed(range(len(stretches))):
+                entry = stretches[step].link, vehicle.route[stretches[step].first]
+                situation = entry, next_entry, reach, key[1], stops.get(step, (NONE, 0.0))
                 if situation not in self._decisions:
                     self._decisions[situation] = self._decide(*situation)
                 choice, reach = self._decisions[situation]
                 backwards.append(choice)
-                following = route[step]
-            self._paths[key] = len(self._steps), len(self._steps) + len(route) - 1
+                next_entry = entry
+            self._paths[key] = len(self._steps), len(self._steps) + len(stretches) - 1
             self._steps += reversed(backwards)
         return self._paths[key]
 
     def _decide(
         self,
-        link: int,
-        following: int,
+        entry: tuple[int, int],
+        next_entry: tuple[int, int],
         onward: tuple[float, ...],
         vehicle_class: str,
         stop: tuple[int, float],
     ) -> tuple[int, tuple[float, ...]]:
         """The lanes worth taking on a link, and how far each leads from the link's start.
 
-        `onward` is that reach for the lanes of the following link.
+        An entry is a link and the edge at which it is joined. `onward` is the reach for the
+        lanes of the following link.
         """
+        link, following = entry[0], next_entry[0]
         own = self.links.links[link]
         lanes = self.network.edges[own.edges[-1]].lanes
         permitted = [i for i, lane in enumerate(lanes) if lane.permits(vehicle_class)]
@@ -122,7 +121,7 @@ class Layout:
         if following != NONE:
             found = [
                 (c.source_lane, onward[c.target_lane], move)
-                for move in self._moves_by_turn[link, following]
+                for move in self._moves_by_turn[own.edges[-1], next_entry[1]]
                 for c in [self.network.connections[self.connections[move]]]
             ]
             usable = [way for way in found if way[0] in ways and way[1] >= 0] or found
@@ -142,13 +141,15 @@ class Layout:
             for lane in range(len(lanes))
         )
         options = tuple((self.first_lane[link] + lane, *way) for lane, way in good.items())
-        if (options, stop[1]) not in self._choices:
-            self._choices[options, stop[1]] = len(self._choice_rows)
+        key = options, following, stop[1], entry[1]
+        if key not in self._choices:
+            self._choices[key] = len(self._choice_rows)
             turn = self.turns.setdefault((link, following), len(self.turns))
-            first = len(self._options)
-            self._choice_rows.append((first, first + len(options), turn, stop[1], 0.0))
+            first, skipped = len(self._options), self.links.start_of[entry[1]]
+            row = first, first + len(options), link, turn, stop[1], 0.0, skipped
+            self._choice_rows.append(row)
             self._options += [(*option, self._exit_speed(option[1])) for option in options]
-        return self._choices[options, stop[1]], reach
+        return self._choices[key], reach
 
     def _exit_speed(self, move: int) -> float:
         return 1000.0 if move == NONE else self.network.connections[self.connections[move]].speed
@@ -172,12 +173,12 @@ class Layout:
     def _street_lanes(self) -> list[tuple]:
         entries: dict[int, list[Connection]] = defaultdict(list)
         for connection in self._connections():
-            entries[self.links.of_edge[connection.target]].append(connection)
+            entries[connection.target].append(connection)
         rows = []
-        for index, link in enumerate(self.links.links):
-            inside = fmean([connection.length for connection in entries[index]] or [0.0])
+        for link in self.links.links:
+            inside = fmean([connection.length for connection in entries[link.edges[0]]] or [0.0])
             # SUMO's drivers queue inside a junction only if nothing crosses it.
-            kept_clear = any(connection.conflicts for connection in entries[index])
+            kept_clear = any(connection.conflicts for connection in entries[link.edges[0]])
             standing = link.length + (0.0 if kept_clear else inside)
             moving = link.length + inside
             stored = max(1, round(standing / self.spacing - 0.1))

@@ -1,7 +1,7 @@
 """The arrays that the kernel reads. Each record keeps together what one event touches.
 
-A link is a chain of edges with no decision between them, and a move is a connection between
-two links' lanes. Times count from the start of the period.
+A link is a chain of edges, and a move is a connection between two links' lanes. Times count from
+the start of the period.
 """
 
 from __future__ import annotations
@@ -58,9 +58,11 @@ CHOICE = np.dtype(
     [
         ("first_option", "u4"),
         ("end_option", "u4"),
+        ("link", "i4"),
         ("turn", "u4"),
         ("dwell", "f4"),
         ("extra", "f4"),  # time on the link that nothing else explains
+        ("skipped", "f4"),  # of the link, by those who join it from a side street
     ],
     align=True,
 )

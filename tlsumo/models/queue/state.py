@@ -13,19 +13,12 @@ from numba import njit, types
 from numba.core.cgutils import get_or_insert_function
 from numba.extending import intrinsic
 
+from tlsumo.core.kernels import INTERNAL, NO_ALLOCATION
 from tlsumo.models.queue.records import Settings
 
 NEVER = 1e9
 
-# Without reference counting, which would otherwise cost more than the arithmetic.
-inlined: Any = njit(
-    fastmath=True,
-    error_model="numpy",
-    _nrt=False,
-    forceinline=True,
-    no_cpython_wrapper=True,
-    no_cfunc_wrapper=True,
-)
+inlined: Any = njit(fastmath=True, forceinline=True, **NO_ALLOCATION, **INTERNAL)
 
 # A lane, a waiting place inside a junction, or the vehicles waiting to start on a link.
 QUEUE = np.dtype(

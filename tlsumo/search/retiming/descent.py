@@ -5,15 +5,15 @@ Every pass judges on fresh days, so that no luck with one day's traffic can be k
 
 from __future__ import annotations
 
-import heapq
-from collections.abc import Callable, Mapping
+import math
+from collections.abc import Callable, Iterable, Sequence
 from random import Random
 
-from tlsumo.core.design import Design, Landscape, Timing
-from tlsumo.core.problem import Budget
+from tlsumo.core.design import Area, Design, Landscape, Timing
 from tlsumo.core.rules import Rules
 from tlsumo.search.retiming import moves
-from tlsumo.search.retiming.isolated import Catalogue
+from tlsumo.search.retiming.areas import grow, ties_among
+from tlsumo.search.retiming.isolated import Catalogues
 
 MOVES_A_RACE = 12
 RACES_A_VISIT = 3
@@ -25,79 +25,81 @@ _SETBACK = 1.04  # at which a run of the whole overrules what the areas found
 
 class Descent:
     def __init__(
-        self,
-        landscape: Landscape,
-        catalogues: Mapping[str, Catalogue],
-        rules: Rules,
-        budget: Budget,
-        random: Random,
+        self, landscape: Landscape, catalogues: Catalogues, rules: Rules, random: Random
     ) -> None:
+        """Only the signals that have a catalogue are changed."""
         self._landscape, self._catalogues, self._rules = landscape, catalogues, rules
-        self._budget, self._random = budget, random
-        self._ties = {
-            name: {
-                other: tie for other, tie in landscape.coupling[name].items() if other in catalogues
-            }
-            for name in catalogues
-        }
+        self._budget, self._random = landscape.budget, random
+        self._ties = ties_among(landscape.coupling, catalogues)
 
-    def _grow(self, seed: str, size: int, barred: set[str]) -> list[str]:
-        """A connected group, joined in order of the strongest tie."""
-        group: list[str] = []
-        frontier = [(0.0, seed)]
-        while frontier and len(group) < size:
-            _, name = heapq.heappop(frontier)
-            if name not in group and name not in barred:
-                group.append(name)
-                for other, tie in self._ties[name].items():
-                    heapq.heappush(frontier, (-tie, other))
-        return group
+    def coordinate(self, start: Design, blocks: Sequence[list[str]] = ()) -> Design:
+        """Choose offsets outwards from the busiest signal, as a green wave is laid out.
 
-    def coordinate(self, start: Design) -> Design:
-        """Choose offsets outwards from the busiest signal, as a green wave is laid out."""
-        design, order = dict(start), list[str]()
-        for name in sorted(design, key=lambda name: -sum(self._ties[name].values())):
-            order += self._grow(name, len(design), set(order))
+        The signals of a block are shifted together. By default each signal is one.
+        """
+        block_of = {name: block for block in blocks or [[n] for n in self._ties] for name in block}
+        design, order = dict(start), dict[str, None]()
+        for name in sorted(self._ties, key=lambda name: -sum(self._ties[name].values())):
+            order |= dict.fromkeys(grow(self._ties, name, len(design), order))
+        leaders = list(dict.fromkeys(block_of[name][0] for name in order))
         self._landscape.draw_days(2)
-        for place, name in enumerate(order):
+        for place, leader in enumerate(leaders):
             if self._budget.late:
                 break
-            if place % max(2, len(order) // 10) == 0:
+            if place % max(2, len(leaders) // 10) == 0:
                 self._landscape.follow(design)
-            timing = design[name]
-            shifts = [{name: moves.shifted(timing, timing.cycle * i // 9)} for i in range(1, 9)]
-            design.update(self._landscape.around(design, [name]).take_best(shifts))
+            block = block_of[leader]
+            cycle = max(design[name].cycle for name in block)
+            shifts = [
+                {name: moves.shifted(design[name], cycle * i // 9) for name in block}
+                for i in range(1, 9)
+            ]
+            design.update(self._landscape.around(design, block).take_best(shifts))
         return design
+
+    def combine(self, designs: Sequence[Design], areas: Sequence[list[str]], days: int) -> Design:
+        """The first design, with each area taken from whichever design serves it best."""
+        design = dict(designs[0])
+        self._landscape.draw_days(days)
+        cost = self._landscape.follow(design)
+        for area in () if self._budget.late else areas:
+            rivals = ({name: rival[name] for name in area} for rival in designs[1:])
+            self._race(design, self._landscape.around(design, area), rivals)
+        return design if self._landscape.follow(design) < cost else designs[0]
 
     def improve(self, start: Design, evaluations: float, days: int) -> Design:
         """Make passes over all signals until this many evaluations are spent."""
-        design, stop = dict(start), self._budget.spent + evaluations
+        design, stop = start, self._budget.spent + evaluations
         while self._budget.spent < stop and not self._budget.late:
-            visits = [[name] for name in design]
-            visits += [self._group(design) for _ in range(round(_GROUP_SHARE * len(design)))]
-            self._random.shuffle(visits)
-            self._landscape.draw_days(days)
-            cost = self._landscape.follow(design)
-            share = max(3, -(-len(visits) // _CHECKS_A_PASS))
-            for first in range(0, len(visits), share):
-                trial = dict(design)
-                for group in visits[first : first + share]:
-                    if self._budget.spent < stop and not self._budget.late:
-                        self._visit(trial, group)
-                if trial == design:
-                    continue
-                if (after := self._landscape.follow(trial)) < cost * _SETBACK:
-                    design, cost = trial, after
-                else:
-                    self._landscape.follow(design)
+            design = self.one_pass(design, days, stop)
         return design
 
-    def _group(self, design: Design) -> list[str]:
-        seed = self._random.choice(list(design))
+    def one_pass(self, design: Design, days: int, stop: float = math.inf) -> Design:
+        visits = [[name] for name in self._ties]
+        visits += [self._group() for _ in range(round(_GROUP_SHARE * len(visits)))]
+        self._random.shuffle(visits)
+        self._landscape.draw_days(days)
+        cost = self._landscape.follow(design)
+        share = max(3, -(-len(visits) // _CHECKS_A_PASS))
+        for first in range(0, len(visits), share):
+            trial = dict(design)
+            for group in visits[first : first + share]:
+                if self._budget.spent < stop and not self._budget.late:
+                    self._visit(trial, group)
+            if trial == design:
+                continue
+            if (after := self._landscape.follow(trial)) < cost * _SETBACK:
+                design, cost = trial, after
+            else:
+                self._landscape.follow(design)
+        return design
+
+    def _group(self) -> list[str]:
+        seed = self._random.choice(list(self._ties))
         if self._random.random() < 0.3:
-            return self._grow(seed, 3 * LARGEST_GROUP, set())
+            return grow(self._ties, seed, 3 * LARGEST_GROUP, set())
         barred = set(self._random.sample(list(self._ties[seed]), min(1, len(self._ties[seed]))))
-        return self._grow(seed, self._random.randint(2, LARGEST_GROUP), barred)
+        return grow(self._ties, seed, self._random.randint(2, LARGEST_GROUP), barred)
 
     def _visit(self, design: dict[str, Timing], group: list[str]) -> None:
         area = self._landscape.around(design, group)
@@ -105,9 +107,12 @@ class Descent:
             self._move_group if len(group) > 1 else self._move_signal
         )
         for _ in range(RACES_A_VISIT if len(group) == 1 else 1):
-            proposed = (propose(design, group) for _ in range(MOVES_A_RACE))
-            distinct = {tuple(m.values()): m for m in proposed if any(design[n] != m[n] for n in m)}
-            design.update(area.take_best(list(distinct.values())))
+            self._race(design, area, (propose(design, group) for _ in range(MOVES_A_RACE)))
+
+    @staticmethod
+    def _race(design: dict[str, Timing], area: Area, proposed: Iterable[Design]) -> None:
+        distinct = {tuple(m.values()): m for m in proposed if any(design[n] != m[n] for n in m)}
+        design.update(area.take_best(list(distinct.values())))
 
     def _seconds(self, most: int) -> int:
         """Mostly a second or two, sometimes many."""
@@ -178,7 +183,8 @@ class Descent:
     def _from_catalogue(self, design: Design, name: str) -> Timing:
         """A timing that is good alone, in step with a neighbour or with a cycle of its own."""
         catalogue, timing = self._catalogues[name], design[name]
-        cycle = design[self._random.choice([name, *self._ties[name]])].cycle
+        neighbours = [other for other in self._landscape.coupling[name] if other in design]
+        cycle = design[self._random.choice([name, *neighbours])].cycle
         cycle = self._random.choice([cycle, cycle, cycle // 2, 2 * cycle, 0])
         entries = catalogue.at(cycle) or catalogue.entries[:4]
         chosen = entries[int(len(entries) * self._random.random() ** 2)].timing

@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from tlsumo.core.design import Landscape, Timing
-from tlsumo.core.problem import Budget
 from tlsumo.core.rules import Rules
 from tlsumo.core.template import Template
 from tlsumo.search.retiming import moves
@@ -14,6 +13,10 @@ from tlsumo.search.retiming import moves
 CYCLES = (16, 20, 24, 28, 32, 36, 40, 45, 50, 56, 64, 72, 80, 90, 100, 110, 120, 135, 150, 180, 240)
 _SCREENING_CYCLES = (40, 80)
 _SEQUENCES_KEPT = 5
+
+Choices = Mapping[str, Sequence[Template]]
+"""The stage sequences that each signal may run."""
+Catalogues = dict[str, "Catalogue"]
 
 
 class Entry(NamedTuple):
@@ -28,40 +31,51 @@ def given_timing(template: Template, cycle: int, rules: Rules) -> Timing:
     return Timing(template, template.split(moves.nearest_cycle(template, cycle, rules), shares), 0)
 
 
-class Catalogue:
-    """What one signal costs alone under its most promising sequences and each cycle."""
+def _tune(landscape: Landscape, timing: Timing, steps: Sequence[int]) -> Entry:
+    name = timing.template.signal
+    area = landscape.alone(name, timing)
+    for step in () if landscape.budget.late else steps:
+        while move := area.take_best([{name: t} for t in moves.transfers(timing, step)]):
+            timing = move[name]
+    return Entry(area.cost, timing)
 
-    def __init__(
-        self, landscape: Landscape, templates: Sequence[Template], rules: Rules, budget: Budget
-    ) -> None:
-        self._landscape, self._rules, self._budget = landscape, rules, budget
-        self.templates = list(templates)
-        self._by_cycle: dict[int, list[Entry]] = {}
-        screened = [
-            sorted(
-                (self._tune(given_timing(t, cycle, rules), (9, 3)) for t in templates),
-                key=lambda entry: entry.cost,
-            )
-            for cycle in (_SCREENING_CYCLES if len(templates) > _SEQUENCES_KEPT else ())
-        ]
-        by_rank = [entry.timing.template for rank in zip(*screened, strict=True) for entry in rank]
-        self.entries: list[Entry] = []
-        for template in list(dict.fromkeys(by_rank or templates))[:_SEQUENCES_KEPT]:
+
+def _promising(landscape: Landscape, templates: Sequence[Template], rules: Rules) -> list[Template]:
+    screened = [
+        sorted(
+            (_tune(landscape, given_timing(t, cycle, rules), (9, 3)) for t in templates),
+            key=lambda entry: entry.cost,
+        )
+        for cycle in (_SCREENING_CYCLES if len(templates) > _SEQUENCES_KEPT else ())
+    ]
+    by_rank = [entry.timing.template for rank in zip(*screened, strict=True) for entry in rank]
+    return list(dict.fromkeys(by_rank or templates))[:_SEQUENCES_KEPT]
+
+
+def catalogue_signals(landscape: Landscape, choices: Choices, rules: Rules) -> Catalogues:
+    found = {}
+    for name, templates in choices.items():
+        entries = []
+        for template in _promising(landscape, templates, rules):
             cycles = sorted({moves.nearest_cycle(template, cycle, rules) for cycle in CYCLES})
             timing = given_timing(template, cycles[-1], rules)
             for cycle in reversed(cycles):
                 steps = (16, 6, 2) if cycle == cycles[-1] else (2,)
-                self.entries.append(self._tune(moves.stretched(timing, cycle), steps))
-                timing = self.entries[-1].timing
-        self.entries.sort(key=lambda entry: entry.cost)
+                entries.append(_tune(landscape, moves.stretched(timing, cycle), steps))
+                timing = entries[-1].timing
+        found[name] = Catalogue(templates, entries, rules)
+    return found
 
-    def _tune(self, timing: Timing, steps: Sequence[int]) -> Entry:
-        name = timing.template.signal
-        area = self._landscape.alone(name, timing)
-        for step in () if self._budget.late else steps:
-            while move := area.take_best([{name: t} for t in moves.transfers(timing, step)]):
-                timing = move[name]
-        return Entry(area.cost, timing)
+
+class Catalogue:
+    """What one signal costs alone under its most promising sequences and each cycle."""
+
+    def __init__(
+        self, templates: Sequence[Template], entries: Sequence[Entry], rules: Rules
+    ) -> None:
+        self.templates, self._rules = list(templates), rules
+        self.entries = sorted(entries, key=lambda entry: entry.cost)
+        self._by_cycle: dict[int, list[Entry]] = {}
 
     def at(self, cycle: int) -> list[Entry]:
         """For each kept sequence that can run this cycle, its timing; the cheapest first."""
@@ -77,7 +91,7 @@ class Catalogue:
         found = (Entry(cost, moves.stretched(timing, cycle)) for cost, timing in nearest.values())
         return sorted(found, key=lambda entry: entry.cost)
 
-    def fitting(self, cycle: int) -> Timing:
+    def fitting(self, cycle: int) -> Entry:
         """The best timing that repeats in step with a common cycle, if there is one."""
         found = [
             e for parts in (1, 2, 3) if cycle % parts == 0 for e in self.at(cycle // parts)[:1]
@@ -86,4 +100,4 @@ class Catalogue:
         return min(
             found or self.entries[:1],
             key=lambda e: e.cost * (1.0 if e.timing.cycle == cycle else 1.15),
-        ).timing
+        )

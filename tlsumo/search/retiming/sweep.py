@@ -2,77 +2,67 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from random import Random
+from collections.abc import Callable, Sequence
 
-from tlsumo.core.design import Design, Landscape
-from tlsumo.core.problem import Budget
-from tlsumo.core.rules import Rules
-from tlsumo.core.template import Template
+from tlsumo.core.design import Design
+from tlsumo.search.retiming.areas import split, ties_among
 from tlsumo.search.retiming.descent import Descent
-from tlsumo.search.retiming.isolated import Catalogue
+from tlsumo.search.retiming.isolated import catalogue_signals
+from tlsumo.search.retiming.search import RANKING_DAYS, Search, common_cycles, ranked, start_from
 
-COMMON_CYCLES = (30, 36, 42, 48, 54, 60, 66, 72, 80, 90, 100, 110, 120, 140, 160, 180, 240)
-_RANKING_DAYS = 8
 _HEATS = ((8, 0.35, 2), (4, 0.3, 3), (2, 0.35, 4))
 """Starts that take part, their share of the evaluations, and the days they are judged on."""
+_REFINING = ((0.25, 4), (0.3, 8), (0.45, 12))
+_COMBINED_SIZES = (12, 6, 3, 1)
 
 
-class Retiming:
-    """The search on one state of the model."""
+class Retiming(Search):
+    """The search for a network that is small enough to be searched whole, several times."""
 
-    def __init__(
-        self,
-        landscape: Landscape,
-        choices: Mapping[str, Sequence[Template]],
-        rules: Rules,
-        budget: Budget,
-        random: Random,
-    ) -> None:
-        self._landscape, self._rules, self._budget = landscape, rules, budget
-        self._catalogues = {
-            name: Catalogue(landscape, templates, rules, budget)
-            for name, templates in choices.items()
-        }
-        self._random = random
-        self.use(landscape)
-
-    def use(self, landscape: Landscape) -> None:
-        """Go on with a corrected model."""
-        self._landscape = landscape
-        self._descent = Descent(
-            landscape, self._catalogues, self._rules, self._budget, self._random
+    def _each(
+        self, step: Callable[..., Design], designs: Sequence[Design], *arguments: object
+    ) -> list[Design]:
+        signals = list(self.catalogues)
+        return self._hand_out(
+            [
+                (self._landscape.apart(self._seed()), self._step(step, signals, d, *arguments))
+                for d in designs
+            ]
         )
 
-    def ranked(self, designs: Sequence[Design], days: int = _RANKING_DAYS) -> list[Design]:
-        self._landscape.draw_days(days)
-        costs = self._landscape.costs(designs)
-        return [designs[index] for index in sorted(range(len(designs)), key=costs.__getitem__)]
+    def _combined(self, designs: Sequence[Design]) -> list[Design]:
+        """The designs in order, with the best one given the others' best areas."""
+        designs = ranked(self._landscape, designs)
+        ties = ties_among(self._landscape.coupling, self.catalogues)
+        areas = dict.fromkeys(
+            tuple(sorted(area))
+            for size in _COMBINED_SIZES
+            for area in split(ties, size, self._random)
+            if len(area) < len(ties)
+        )
+        if areas and len(designs) > 1:
+            designs[0] = self._descent().combine(designs, [list(area) for area in areas], 4)
+        return designs
 
     def sweep(self, evaluations: float, rivals: Sequence[Design] = ()) -> list[Design]:
-        """Designs from different starts, the best first. `rivals` join the starts."""
-        rules, stop = self._rules, self._budget.spent + evaluations
-        cycles = {min(max(cycle, rules.min_cycle), rules.max_cycle) for cycle in COMMON_CYCLES}
-        starts: list[Design] = [
-            {name: catalogue.entries[0].timing for name, catalogue in self._catalogues.items()},
-            *(
-                {n: c.fitting(cycle) for n, c in self._catalogues.items()}
-                for cycle in sorted(cycles)
-            ),
-        ]
+        self.catalogues = catalogue_signals(self._landscape, self._choices, self._rules)
+        stop = self._budget.spent + evaluations
+        starts = [start_from(self.catalogues, c) for c in (None, *common_cycles(self._rules))]
         starts = list({tuple(start.values()): start for start in starts}.values())
-        designs = self.ranked([*rivals, *map(self._descent.coordinate, starts)])
+        designs = self._combined([*rivals, *self._each(Descent.coordinate, starts)])
         left = stop - self._budget.spent
         for count, share, days in _HEATS:
             each = left * share / min(count, len(designs))
-            best = [self._descent.improve(design, each, days) for design in designs[:count]]
-            designs = self.ranked(best) + designs[count:]
+            best = self._each(Descent.improve, designs[:count], each, days)
+            designs = self._combined(best) + designs[count:]
         return designs
 
-    def refine(self, design: Design, evaluations: float) -> Design:
-        """Improve one design, on more days as the gains get smaller."""
-        found = [design]
-        for share, days in ((0.25, 4), (0.3, 8), (0.45, 12)):
-            found.append(self._descent.improve(found[-1], evaluations * share, days))
+    def refine(self, designs: Sequence[Design], evaluations: float) -> list[Design]:
+        """Gains get smaller, so each leg judges on more days."""
+        legs = [list(designs)]
+        for share, days in _REFINING:
+            each = evaluations * share / len(designs)
+            legs.append(self._each(Descent.improve, legs[-1], each, days))
         # The start is no candidate: SUMO knows it already, and a near tie is worth a run.
-        return self.ranked(found[1:], 2 * _RANKING_DAYS)[0]
+        lines = zip(*legs[1:], strict=True)
+        return self._combined([ranked(self._landscape, own, 2 * RANKING_DAYS)[0] for own in lines])

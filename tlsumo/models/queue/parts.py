@@ -1,0 +1,93 @@
+"""Cut a simulator down to some links, so that a run costs nothing for the rest of the city."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from tlsumo.models.queue.fleet import Fleets
+from tlsumo.models.queue.records import NONE, Roads
+from tlsumo.models.queue.simulator import Simulator
+
+
+def _spans(firsts: np.ndarray, ends: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The indices of all these ranges in a row, and where each range starts in that row."""
+    counts = ends.astype(np.int64) - firsts
+    starts = np.cumsum(counts) - counts
+    return np.arange(counts.sum()) + np.repeat(firsts - starts, counts), starts
+
+
+def _kept(*numbers: np.ndarray) -> np.ndarray:
+    kept = np.unique(np.concatenate([np.asarray(own, np.int64) for own in numbers]))
+    return kept[kept != NONE]
+
+
+def _renumbered(numbers: np.ndarray, kept: np.ndarray) -> np.ndarray:
+    return np.where(np.isin(numbers, kept), np.searchsorted(kept, numbers), NONE)
+
+
+def _own_steps(roads: Roads, vehicles: np.ndarray) -> np.ndarray:
+    """The steps that these vehicles drive, which then point into them.
+
+    A vehicle that leaves looks at the step after its last one, so that is kept too.
+    """
+    ends = np.minimum(vehicles["last_step"] + 2, len(roads.steps))
+    kept = _kept(_spans(vehicles["first_step"], ends)[0])
+    for name in ("first_step", "last_step"):
+        vehicles[name] = np.searchsorted(kept, vehicles[name])
+    return kept
+
+
+def _with_own_foes(roads: Roads, kept: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """These moves, and their foes among them."""
+    moves = roads.moves[kept]
+    places, starts = _spans(moves["first_foe"], moves["end_crossed"])
+    foes = _renumbered(roads.foes[places], kept)
+    kept_before = np.concatenate([[0], np.cumsum(foes != NONE)])
+    shift = starts - moves["first_foe"]
+    for name in ("first_foe", "first_crossed", "end_crossed"):
+        moves[name] = kept_before[moves[name] + shift]
+    return moves, foes[foes != NONE].astype(np.uint32)
+
+
+def cut(whole: Simulator, trips: Fleets, links: list[int]) -> Simulator:
+    """A simulator for trips that stay on these links. Link i of it is `links[i]`, which is sorted.
+
+    Its runs give the totals that the whole gives for those trips.
+    """
+    roads, vehicles, kept_links = whole.roads, trips.vehicles.copy(), np.array(links, np.int64)
+    kept_steps = _own_steps(roads, vehicles)
+    kept_choices = _kept(roads.steps[kept_steps])
+    choices = roads.choices[kept_choices]
+    places, starts = _spans(choices["first_option"], choices["end_option"])
+    options = roads.options[places]
+    choices["end_option"] = starts + (choices["end_option"] - choices["first_option"])
+    choices["first_option"], choices["turn"] = starts, 0
+    choices["link"] = _renumbered(choices["link"], kept_links)
+    is_inside = np.repeat(choices["link"] != NONE, choices["end_option"] - starts)
+    kept_moves = _kept(options["move"][is_inside])
+    moves, foes = _with_own_foes(roads, kept_moves)
+    kept_lanes = _kept(options["lane"], moves["lane"], moves["target_lane"], moves["bay"])
+    lanes = roads.lanes[kept_lanes]
+    lanes["first_slot"] = np.cumsum(lanes["slots"]) - lanes["slots"]
+    kept_signals = _kept(moves["signal"])
+    for records, name, kept in (
+        (options, "lane", kept_lanes),
+        (options, "move", kept_moves),
+        (moves, "lane", kept_lanes),
+        (moves, "target_lane", kept_lanes),
+        (moves, "bay", kept_lanes),
+        (moves, "signal", kept_signals),
+        (vehicles, "start_lane", kept_lanes),
+        (vehicles, "source", kept_links),
+    ):
+        records[name] = _renumbered(records[name], kept)
+    steps = np.searchsorted(kept_choices, roads.steps[kept_steps]).astype(np.uint32)
+    sizes = len(links), len(links), int(lanes["slots"].sum())
+    names = [whole.signals[column] for column in kept_signals]
+    return Simulator(
+        Roads(lanes, moves, foes, choices, options, steps, *sizes),
+        {name: whole.given[name] for name in names},
+        [vehicles[first:end] for first, end in trips.ranges],
+        whole.begin,
+        whole.settings,
+    )

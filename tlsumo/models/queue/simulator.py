@@ -1,0 +1,133 @@
+"""Evaluate plans on the queue simulator."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+import numba
+import numpy as np
+
+from tlsumo.core.plan import Plan, Program
+from tlsumo.core.problem import Floats
+from tlsumo.models.queue import kernel
+from tlsumo.models.queue.fleet import Fleets
+from tlsumo.models.queue.programs import ProgramTable
+from tlsumo.models.queue.records import ABORTED, COST, DELAY, MARK, Roads, Settings
+
+_NO_MARKS = np.zeros(0, MARK)
+
+
+class Timings(NamedTuple):
+    """What every signal runs, for several plans: arrays of shape (plans, signals)."""
+
+    running: np.ndarray
+    offsets: np.ndarray
+
+
+def _stacked(variants: Sequence[Roads]) -> Roads:
+    def rows(name: str) -> np.ndarray:
+        first, *others = (getattr(variant, name) for variant in variants)
+        return np.stack([first, *others], dtype=first.dtype) if others else first[None]
+
+    return variants[0]._replace(
+        lanes=rows("lanes"),
+        moves=rows("moves"),
+        choices=rows("choices"),
+        options=rows("options"),
+        slot_count=max(variant.slot_count for variant in variants),
+    )
+
+
+class Simulator:
+    """Roads, their signals' given programs, and one or more days of traffic."""
+
+    def __init__(
+        self,
+        roads: Roads,
+        given: Mapping[str, Program],
+        days: list[np.ndarray],
+        begin: float,
+        settings: Settings,
+    ) -> None:
+        self.roads = roads
+        """Replaced by calibration."""
+        self.given, self.days, self.begin, self.settings = given, days, begin, settings
+        self.signals = list(given)
+        """In the order in which the roads number them."""
+        self.table = ProgramTable()
+
+    def fresh(self, days: slice = slice(None)) -> Simulator:
+        """A copy that shares nothing that changes."""
+        return Simulator(self.roads, self.given, self.days[days], self.begin, self.settings)
+
+    @cached_property
+    def fleets(self) -> Fleets:
+        return Fleets.of(self.days)
+
+    @property
+    def checkpoints(self) -> int:
+        return math.floor(self.settings.horizon / kernel.CHECKPOINT) + 1
+
+    def timings(self, plans: Sequence[Plan]) -> Timings:
+        """Actuated programs are taken to run their nominal durations."""
+        shape = len(plans), len(self.given)
+        timings = Timings(np.empty(shape, np.int32), np.empty(shape))
+        for row, plan in enumerate(plans):
+            for column, (name, given) in enumerate(self.given.items()):
+                program = plan.programs.get(name, given)
+                durations = [phase.duration for phase in program.phases]
+                timings.running[row, column] = self.table.add(program.phases, durations)
+                timings.offsets[row, column] = program.offset - self.begin
+        return timings
+
+    def run(
+        self,
+        timings: Timings,
+        fleets: Fleets,
+        plan_rows: np.ndarray,
+        fleet_rows: np.ndarray,
+        limits: np.ndarray | None = None,
+        marks: np.ndarray = _NO_MARKS,
+        variants: Sequence[Roads] = (),
+    ) -> kernel.Batch:
+        """Simulate each pair of a plan and a fleet, in one call on all cores.
+
+        `variants` gives each run roads of its own.
+        """
+        count = len(plan_rows)
+        batch = kernel.Batch(
+            timings.running[plan_rows],
+            timings.offsets[plan_rows],
+            np.arange(count) if variants else np.zeros(count, np.intp),
+            fleets.ranges[fleet_rows],
+            np.full((count, self.checkpoints), 1e30) if limits is None else limits,
+            np.zeros((count, self.checkpoints)),
+            np.zeros((count, ABORTED + 1)),
+            np.zeros((count, self.roads.turn_count)),
+            marks,
+        )
+        roads = _stacked(variants or [self.roads])
+        on_all_cores = count > 1 and numba.get_num_threads() > 1
+        with numba.parallel_chunksize(1):
+            kernel.simulate(
+                roads, self.table.arrays, fleets.vehicles, self.settings, batch, on_all_cores
+            )
+        return batch
+
+    def totals(self, plans: Sequence[Plan], fleets: Fleets | None = None) -> Floats:
+        """Means a vehicle, of shape (plans, fleets, columns); `records` names the columns."""
+        fleets = self.fleets if fleets is None else fleets
+        plan_rows, fleet_rows = np.indices((len(plans), len(fleets))).reshape(2, -1)
+        totals = self.run(self.timings(plans), fleets, plan_rows, fleet_rows).totals
+        return totals.reshape(len(plans), len(fleets), ABORTED + 1) / fleets.sizes[:, None]
+
+    def delays(self, plans: Sequence[Plan], fleets: Fleets | None = None) -> Floats:
+        """Predicted time loss plus insertion delay, in seconds a vehicle."""
+        return self.totals(plans, fleets)[:, :, DELAY].mean(axis=1)
+
+    def costs(self, plans: Sequence[Plan], fleets: Fleets | None = None) -> Floats:
+        """Delay with stops, buses and stuck vehicles weighted in: what a search minimises."""
+        return self.totals(plans, fleets)[:, :, COST].mean(axis=1)

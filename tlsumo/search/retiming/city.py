@@ -1,0 +1,110 @@
+"""Search a large network area by area, so that the cost grows in step with its signals.
+
+Each area is timed alone for the cycles that suit it. Areas are then shifted against each other
+and take the cycle that serves them best among their neighbours. After that the city is split
+anew for every pass, so that each border gets its turn inside an area.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from functools import partial
+from random import Random
+
+from tlsumo.core.design import Design, Landscape
+from tlsumo.core.rules import Rules
+from tlsumo.search.retiming.areas import split, ties_among, without_rival_borders
+from tlsumo.search.retiming.descent import Descent
+from tlsumo.search.retiming.isolated import Catalogues, Choices, catalogue_signals
+from tlsumo.search.retiming.search import Search, common_cycles, ranked, start_from
+
+LARGEST_AREA = 20
+_CYCLES_TRIED = 7  # in each area
+_CYCLES_ALIGNED = 4  # across the city
+_EVALUATIONS_A_PASS = 500
+_DAYS = 4
+_SETBACK = 1.01  # at which a run of the whole overrules the areas
+
+
+def _time_area(
+    choices: Choices, rules: Rules, seed: int, landscape: Landscape
+) -> tuple[Catalogues, dict[int | None, Design]]:
+    """An area's catalogues, and its designs by common cycle, the best first."""
+    catalogues = catalogue_signals(landscape, choices, rules)
+    cycles = sorted(
+        common_cycles(rules), key=lambda c: sum(own.fitting(c).cost for own in catalogues.values())
+    )
+    descent = Descent(landscape, catalogues, rules, Random(seed))
+    tried = [None, *cycles[:_CYCLES_TRIED]]
+    designs = {cycle: descent.coordinate(start_from(catalogues, cycle)) for cycle in tried}
+    order = ranked(landscape, list(designs.values()), _DAYS)
+    return catalogues, dict(sorted(designs.items(), key=lambda item: order.index(item[1])))
+
+
+class CityRetiming(Search):
+    def _split(self) -> list[list[str]]:
+        """The largest first, so that none is left to run alone at the end."""
+        ties = ties_among(self._landscape.coupling, self._choices)
+        return sorted(split(ties, LARGEST_AREA, self._random), key=len, reverse=True)
+
+    def _neighbours(self, signals: Sequence[str]) -> set[str]:
+        return {other for name in signals for other in self._landscape.coupling[name]}
+
+    def _time_areas(self, areas: Sequence[list[str]]) -> list[dict[int | None, Design]]:
+        self._landscape.draw_days(_DAYS)
+        self._landscape.follow(None)
+        errands = []
+        for area in areas:
+            left_running = {name for name in self._neighbours(area) if name not in self._choices}
+            part = self._landscape.part({*area, *left_running}, self._seed())
+            choices = {name: self._choices[name] for name in area}
+            errands.append((part, partial(_time_area, choices, self._rules, self._seed())))
+        timed = self._hand_out(errands)
+        found = {name: own for catalogues, _ in timed for name, own in catalogues.items()}
+        self.catalogues = {name: found[name] for name in self._choices}
+        return [designs for _, designs in timed]
+
+    def _first_design(self, rivals: Sequence[Design]) -> Design:
+        areas = self._split()
+        timed = self._time_areas(areas)
+
+        def joined(cycle: int | None) -> Design:
+            """The areas on this cycle if they tried it, and on their best if not."""
+            parts = (designs.get(cycle, next(iter(designs.values()))) for designs in timed)
+            return {name: timing for part in parts for name, timing in part.items()}
+
+        cycles = dict.fromkeys(cycle for designs in timed for cycle in designs)
+        starts = ranked(self._landscape, [joined(cycle) for cycle in (0, *cycles)], 2)
+        descent = self._descent()
+        aligned = [descent.coordinate(start, areas) for start in starts[:_CYCLES_ALIGNED]]
+        designs = ranked(self._landscape, [*aligned, *rivals], _DAYS)
+        return descent.coordinate(descent.combine(designs, areas, _DAYS), areas)
+
+    def _pass(self, design: Design) -> Design:
+        areas = self._split()
+        self._random.shuffle(areas)
+        areas = without_rival_borders(self._landscape.coupling, areas)
+        self._landscape.draw_days(_DAYS)
+        cost, errands = self._landscape.follow(design), []
+        for area in sorted(filter(None, areas), key=len, reverse=True):
+            felt = {*area, *self._neighbours(area)}
+            own = {name: design[name] for name in sorted(felt) if name in design}
+            step = self._step(Descent.one_pass, area, own, _DAYS)
+            errands.append((self._landscape.part(felt, self._seed()), step))
+        trial = dict(design)
+        for found in self._hand_out(errands):
+            trial.update({name: t for name, t in found.items() if t != design[name]})
+        return trial if self._landscape.costs([trial])[0] < cost * _SETBACK else design
+
+    def sweep(self, evaluations: float, rivals: Sequence[Design] = ()) -> list[Design]:
+        return self.refine([self._first_design(rivals)], evaluations)
+
+    def refine(self, designs: Sequence[Design], evaluations: float) -> list[Design]:
+        refined = []
+        for design in designs:
+            for _ in range(math.ceil(evaluations / len(designs) / _EVALUATIONS_A_PASS)):
+                if not self._budget.late:
+                    design = self._pass(design)
+            refined.append(design)
+        return refined

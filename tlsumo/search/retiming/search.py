@@ -1,0 +1,109 @@
+"""What the searches of a town and of a city share: their state, and how they hand out work."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Sequence
+from functools import partial
+from random import Random
+from typing import Any, TypeVar
+
+from tlsumo.core.design import Design, Landscape
+from tlsumo.core.problem import Compute, in_turn
+from tlsumo.core.rules import Rules
+from tlsumo.search.retiming.descent import Descent
+from tlsumo.search.retiming.isolated import Catalogues, Choices
+
+Result = TypeVar("Result")
+Errand = tuple[Landscape, Callable[[Landscape], Result]]
+
+COMMON_CYCLES = (30, 36, 42, 48, 54, 60, 66, 72, 80, 90, 100, 110, 120, 140, 160, 180, 240)
+RANKING_DAYS = 8
+
+
+def common_cycles(rules: Rules) -> list[int]:
+    return sorted({min(max(cycle, rules.min_cycle), rules.max_cycle) for cycle in COMMON_CYCLES})
+
+
+def start_from(catalogues: Catalogues, cycle: int | None) -> Design:
+    """Each signal in step with a common cycle or, for None, on its own best cycle."""
+    return {
+        name: (catalogue.entries[0] if cycle is None else catalogue.fitting(cycle)).timing
+        for name, catalogue in catalogues.items()
+    }
+
+
+def ranked(
+    landscape: Landscape, designs: Sequence[Design], days: int = RANKING_DAYS
+) -> list[Design]:
+    if len(designs) == 1:
+        return list(designs)
+    landscape.draw_days(days)
+    costs = landscape.costs(designs)
+    return [designs[index] for index in sorted(range(len(designs)), key=costs.__getitem__)]
+
+
+def _run(
+    landscape: Landscape, work: Callable[[Landscape], Any], until: float | None
+) -> tuple[Any, float]:
+    """`until` is on the wall clock, which is the only one that machines share."""
+    if until is not None:
+        landscape.budget.deadline = time.monotonic() + until - time.time()
+    return work(landscape), landscape.budget.spent * landscape.size
+
+
+def _descend(
+    step: Callable[..., Design],
+    catalogues: Catalogues,
+    rules: Rules,
+    seed: int,
+    arguments: tuple[object, ...],
+    landscape: Landscape,
+) -> Design:
+    return step(Descent(landscape, catalogues, rules, Random(seed)), *arguments)
+
+
+class Search:
+    """A search on one state of the model. `sweep` makes the catalogues that `refine` needs."""
+
+    def __init__(
+        self,
+        landscape: Landscape,
+        choices: Choices,
+        rules: Rules,
+        random: Random,
+        catalogues: Catalogues | None = None,
+        compute: Compute = in_turn,
+    ) -> None:
+        self._landscape, self._choices, self._rules = landscape, choices, rules
+        self._random, self._compute, self._budget = random, compute, landscape.budget
+        self.catalogues = catalogues or {}
+
+    def sweep(self, evaluations: float, rivals: Sequence[Design] = ()) -> list[Design]:
+        """Designs from new starts, the best first. `rivals` join the starts."""
+        raise NotImplementedError
+
+    def refine(self, designs: Sequence[Design], evaluations: float) -> list[Design]:
+        """A better form of each design."""
+        raise NotImplementedError
+
+    def _seed(self) -> int:
+        return self._random.getrandbits(48)
+
+    def _descent(self) -> Descent:
+        return Descent(self._landscape, self.catalogues, self._rules, self._random)
+
+    def _step(
+        self, step: Callable[..., Design], signals: Sequence[str], *arguments: object
+    ) -> Callable[[Landscape], Design]:
+        """A method of `Descent` on these signals, as work that can be sent away."""
+        own = {name: self.catalogues[name] for name in signals}
+        return partial(_descend, step, own, self._rules, self._seed(), arguments)
+
+    def _hand_out(self, errands: Sequence[Errand[Result]]) -> list[Result]:
+        """Each errand has its own seeds and budget, so where it runs changes nothing."""
+        deadline = self._budget.deadline
+        until = None if deadline is None else time.time() + deadline - time.monotonic()
+        done = self._compute([partial(_run, *errand, until) for errand in errands])
+        self._budget.spend(sum(work for _, work in done) / self._landscape.size)
+        return [result for result, _ in done]

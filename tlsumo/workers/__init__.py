@@ -1,0 +1,1 @@
+"""Where independent work runs: on this machine's cores, or on a Dask cluster."""

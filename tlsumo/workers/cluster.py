@@ -1,0 +1,168 @@
+"""Independent work on a Dask cluster whose workers share no files with the client."""
+
+from __future__ import annotations
+
+import logging
+import pickle
+import re
+import time
+import uuid
+from collections.abc import Iterator, Sequence
+from concurrent.futures import CancelledError
+from contextlib import closing, contextmanager, suppress
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from distributed import Client, Future, KilledWorker, wait
+
+from tlsumo.core.errors import InputError, WorkerError
+from tlsumo.core.problem import Task
+from tlsumo.core.scenario import Scenario
+from tlsumo.sumo import parcel
+from tlsumo.sumo.process import versions
+from tlsumo.workers import remote
+from tlsumo.workers.pool import OnResult, Run
+
+CONNECT_SECONDS = 10
+NO_WORKER_SECONDS = 600.0
+"""A batch system can take minutes to start or replace workers."""
+_LOOK_SECONDS = 2
+_ADDRESS = re.compile(r"((tcp|tls)://)?([\w.-]+|\[[\da-fA-F:]+\]):(\d{1,5})")
+_log = logging.getLogger(__name__)
+
+
+class ClusterPool:
+    def __init__(self, client: Client, address: str) -> None:
+        self._client, self._address = client, address
+        self._deliveries: dict[object, str] = {}
+        self._versions = versions()
+
+    def simulate(self, runs: Sequence[Run], on_result: OnResult) -> list[Any]:
+        with self._explaining():
+            return self._gather([self._for_a_worker(run) for run in runs], on_result)
+
+    def compute(self, tasks: Sequence[Task], *, many: bool) -> list[Any]:
+        with self._explaining():
+            return self._gather(tasks, lambda place, result: None)
+
+    def recall_deliveries(self) -> None:
+        """Workers stop our SUMO runs and delete our files. A lost scheduler cannot tell them."""
+        for name in self._deliveries.values() if self._client.status == "running" else ():
+            with suppress(OSError, ValueError):
+                self._client.unregister_worker_plugin(name)
+
+    def _delivery(self, scenario: Scenario) -> str:
+        """A plugin reaches each worker once, whenever it joins, and outlives any one of them."""
+        key = parcel.inputs_of(scenario)
+        if key not in self._deliveries:
+            name = self._deliveries[key] = f"tlsumo-{uuid.uuid4().hex}"
+            self._client.register_plugin(remote.Delivery(parcel.pack(scenario)), name=name)
+        return self._deliveries[key]
+
+    def _for_a_worker(self, run: Run) -> Task:
+        plan = parcel.pack_plan(run.plan) if isinstance(run.plan, Path) else run.plan
+        name, settings = self._delivery(run.scenario), parcel.settings_of(run.scenario)
+        return partial(remote.simulate, name, settings, run.measure, plan, run.seed)
+
+    def _gather(self, tasks: Sequence[Task], on_result: OnResult) -> list[Any]:
+        # As bytes, because Dask would search every nested value for futures.
+        waiting: dict[Future, int] = {
+            self._client.submit(remote.do, self._versions, pickle.dumps(task), pure=False): place
+            for place, task in enumerate(tasks)
+        }
+        results: list[Any] = [None] * len(tasks)
+        try:
+            while waiting:
+                for future in self._next_done(list(waiting)):
+                    if (result := self._fetched(future)) is not None:
+                        place = waiting.pop(future)
+                        results[place] = pickle.loads(result)
+                        on_result(place, results[place])
+        finally:
+            for future in waiting:
+                future.release()
+        return results
+
+    @staticmethod
+    def _fetched(future: Future) -> bytes | None:
+        """None if the result died with its worker, and is being made again."""
+        try:
+            return bytes(future.result(_LOOK_SECONDS * CONNECT_SECONDS))
+        except TimeoutError:
+            return None
+
+    def _next_done(self, futures: list[Future]) -> list[Future]:
+        alone_since = None
+        while True:
+            with suppress(TimeoutError):
+                return list(wait(futures, _LOOK_SECONDS, return_when="FIRST_COMPLETED").done)
+            if self._client.status != "running":
+                raise CancelledError
+            if self._client.nthreads():
+                alone_since = None
+            elif alone_since is None:
+                alone_since = time.monotonic()
+                _log.warning("Waiting for a worker to join %s", self._address)
+            elif time.monotonic() - alone_since > NO_WORKER_SECONDS:
+                raise WorkerError(
+                    f"The scheduler at {self._address} has had no worker for "
+                    f"{NO_WORKER_SECONDS:g} s. Start one with `dask worker {self._address}`."
+                )
+
+    @contextmanager
+    def _explaining(self) -> Iterator[None]:
+        try:
+            yield
+        except KilledWorker as error:
+            raise WorkerError(
+                f"One task killed several workers of {self._address}, perhaps for lack of memory. "
+                "Raise their --memory-limit."
+            ) from error
+        except ImportError as error:
+            raise WorkerError(
+                f"The cluster at {self._address} lacks {error.name}. Install tlsumo[cluster] for "
+                "its scheduler and each worker."
+            ) from error
+        except (CancelledError, OSError, RuntimeError) as error:
+            raise WorkerError(
+                f"The work on {self._address} broke off ({str(error) or 'the scheduler is gone'}). "
+                "Check the scheduler and its workers, and carry on with --resume."
+            ) from error
+
+
+@contextmanager
+def _without_dasks_log() -> Iterator[None]:
+    """Dask logs a traceback for each failure that the errors here put in one sentence."""
+    log = logging.getLogger("distributed")
+    usual, log.handlers, log.propagate = (
+        (log.handlers, log.propagate),
+        [logging.NullHandler()],
+        False,
+    )
+    try:
+        yield
+    finally:
+        log.handlers, log.propagate = usual
+
+
+def _client_of(address: str) -> Client:
+    if not (found := _ADDRESS.fullmatch(address)) or not 0 < int(found[4]) < 2**16:
+        raise InputError(f'--scheduler is "{address}". Give an address such as tls://head:8786.')
+    try:
+        return Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (OSError, RuntimeError, TypeError) as error:
+        raise WorkerError(
+            f"The Dask scheduler at {address} cannot be reached ({error}). Check the address, that "
+            "`dask scheduler` runs there and, for tls://, the certificates."
+        ) from error
+
+
+@contextmanager
+def connected_to(address: str) -> Iterator[ClusterPool]:
+    with _without_dasks_log(), closing(_client_of(address)) as client, client.as_current():
+        pool = ClusterPool(client, address)
+        try:
+            yield pool
+        finally:
+            pool.recall_deliveries()

@@ -1,0 +1,62 @@
+"""Independent work on this machine's cores."""
+
+from __future__ import annotations
+
+import os
+import signal
+import threading
+import time
+from collections.abc import Sequence
+from concurrent.futures import BrokenExecutor
+from typing import Any
+
+from tlsumo.core.errors import WorkerError
+from tlsumo.core.problem import Task, in_turn
+from tlsumo.sumo.process import core_count, in_parallel
+from tlsumo.workers.pool import OnResult, Run
+
+_IDLE_SECONDS = 300
+_ONE_THREAD = dict.fromkeys(("NUMBA_NUM_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1")
+
+
+def _serve(parent: int) -> None:
+    """Leave Ctrl-C to the parent, and do not outlive it if it is killed."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.5)
+        os._exit(1)
+
+    if os.name == "posix":
+        threading.Thread(target=watch, daemon=True).start()
+
+
+class LocalPool:
+    def simulate(self, runs: Sequence[Run], on_result: OnResult) -> list[Any]:
+        return in_parallel(Run.make, runs, on_result)
+
+    def compute(self, tasks: Sequence[Task], *, many: bool) -> list[Any]:
+        """A large task fills the cores with its kernel. Small ones mostly run Python, so they
+        get a process each."""
+        if not many or min(len(tasks), core_count()) < 2:
+            return in_turn(tasks)
+        from loky import get_reusable_executor
+
+        processes = get_reusable_executor(
+            core_count(),
+            timeout=_IDLE_SECONDS,
+            initializer=_serve,
+            initargs=(os.getpid(),),
+            env=_ONE_THREAD,
+        )
+        try:
+            return [future.result() for future in [processes.submit(task) for task in tasks]]
+        except BaseException as error:
+            processes.shutdown(kill_workers=True)
+            if isinstance(error, BrokenExecutor):
+                raise WorkerError(
+                    "A process of the search was killed, perhaps for lack of memory. Free some, "
+                    "and carry on with --resume."
+                ) from error
+            raise

@@ -1,0 +1,36 @@
+"""The one way to run independent work."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple, Protocol
+
+from tlsumo.core.plan import Plan
+from tlsumo.core.problem import Task
+from tlsumo.core.scenario import Scenario
+
+OnResult = Callable[[int, Any], None]
+"""Told the place of a piece of work and its result, as soon as that is known."""
+
+
+class Run(NamedTuple):
+    """One SUMO run."""
+
+    measure: Callable[[Scenario, Any, int], Any]
+    """`replay`, `observe` or `survey`."""
+    scenario: Scenario
+    plan: Plan | Path
+    seed: int
+
+    def make(self) -> Any:
+        return self.measure(self.scenario, self.plan, self.seed)
+
+
+class Pool(Protocol):
+    """Results come back in the order given, and never depend on where they were made."""
+
+    def simulate(self, runs: Sequence[Run], on_result: OnResult) -> list[Any]: ...
+
+    def compute(self, tasks: Sequence[Task], *, many: bool) -> list[Any]:
+        """`many` says that the tasks are a city's areas: numerous, and each of them small."""

@@ -1,0 +1,66 @@
+"""What runs on a worker of a cluster."""
+
+from __future__ import annotations
+
+import pickle
+import tempfile
+from collections.abc import Callable, Mapping
+from functools import cache
+from pathlib import Path
+from typing import Any, cast
+
+import numba
+from distributed import Worker, WorkerPlugin, get_worker
+
+from tlsumo.core.errors import SumoError, WorkerError
+from tlsumo.core.plan import Plan
+from tlsumo.sumo import parcel
+from tlsumo.sumo.process import Batch, versions
+
+_own_versions = cache(versions)
+
+
+class Delivery(WorkerPlugin):
+    """A scenario, which lies in each worker's own folder for as long as the client needs it."""
+
+    def __init__(self, packed: parcel.Parcel) -> None:
+        self._packed = packed
+
+    def setup(self, worker: Worker) -> None:
+        self._folder = tempfile.TemporaryDirectory(prefix="tlsumo-", dir=worker.local_directory)
+        self.scenario, self.batch = parcel.unpack(self._packed, Path(self._folder.name)), Batch()
+        del self._packed
+
+    def teardown(self, worker: Worker) -> None:
+        self.batch.stop()
+        self._folder.cleanup()
+
+
+def simulate(
+    name: str,
+    settings: parcel.Settings,
+    measure: Callable[..., Any],
+    plan: Plan | parcel.Files,
+    seed: int,
+) -> Any:
+    worker = get_worker()
+    delivery = cast(Delivery, worker.plugins[name])
+    scenario = parcel.with_settings(delivery.scenario, settings)
+    with tempfile.TemporaryDirectory(prefix="tlsumo-") as scratch, delivery.batch.collecting():
+        programs = plan if isinstance(plan, Plan) else parcel.unpack_plan(plan, Path(scratch))
+        try:
+            return measure(scenario, programs, seed)
+        except SumoError as error:
+            raise SumoError(f"On the worker {worker.address}: {error}") from error
+
+
+def do(expected: Mapping[str, str], task: bytes) -> bytes:
+    for name, own in _own_versions().items():
+        if own != expected[name]:
+            raise WorkerError(
+                f"The worker {get_worker().address} has {name} {own}, and this machine "
+                f"{expected[name]}. Install the same version on both."
+            )
+    # Each of a worker's threads stands for one core.
+    numba.set_num_threads(1)
+    return pickle.dumps(pickle.loads(task)())

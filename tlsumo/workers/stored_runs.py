@@ -1,0 +1,63 @@
+"""What SUMO runs give, as plain data and back."""
+
+from __future__ import annotations
+
+from dataclasses import asdict
+from typing import Any
+
+from tlsumo.core.demand import Stop, Traffic, Vehicle, VehicleType
+from tlsumo.core.plan import Plan
+from tlsumo.core.scenario import Measures, Observation
+from tlsumo.workers.pool import Run
+
+
+def _observed(seen: Observation) -> dict[str, Any]:
+    traffic = seen.traffic
+    types = {kind: place for place, kind in enumerate({v.type: 0 for v in traffic.vehicles})}
+    return {
+        "measures": asdict(seen.measures),
+        "period": [traffic.begin, traffic.end, traffic.drains],
+        "types": list(map(asdict, types)),
+        "vehicles": [
+            [
+                v.depart,
+                v.route,
+                types[v.type],
+                [v.speed_factor, v.depart_position, v.depart_speed],
+                [v.depart_lane, v.arrival_position],
+                [[stop.step, stop.lane, stop.duration] for stop in v.stops],
+            ]
+            for v in traffic.vehicles
+        ],
+        "passages": seen.passages,
+    }
+
+
+def encode_run(result: Measures | Observation) -> dict[str, Any]:
+    return _observed(result) if isinstance(result, Observation) else {"measures": asdict(result)}
+
+
+def decode_run(run: Run, raw: dict[str, Any]) -> Measures | Observation:
+    measures = Measures(**{name: 0 + value for name, value in raw["measures"].items()})
+    if "vehicles" not in raw:
+        return measures
+    types = [VehicleType(**kind) for kind in raw["types"]]
+    vehicles = tuple(
+        Vehicle(
+            depart,
+            tuple(route),
+            types[kind],
+            factor,
+            position,
+            speed,
+            lane,
+            arrival,
+            tuple(Stop(*stop) for stop in stops),
+        )
+        for depart, route, kind, (factor, position, speed), (lane, arrival), stops in raw[
+            "vehicles"
+        ]
+    )
+    assert isinstance(run.plan, Plan)
+    passages = tuple(map(tuple, raw["passages"]))
+    return Observation(run.plan, run.seed, measures, Traffic(vehicles, *raw["period"]), passages)

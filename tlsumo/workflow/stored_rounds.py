@@ -1,0 +1,69 @@
+"""What a round of the default method finds on the model, as plain data and back."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from tlsumo.core.design import Design, Timing, plan_of
+from tlsumo.core.rules import Rules
+from tlsumo.core.template import Template
+from tlsumo.models.queue.knobs import Corrections
+from tlsumo.search.retiming.isolated import Catalogue, Catalogues, Choices, Entry
+
+
+@dataclass(frozen=True, slots=True)
+class Findings:
+    corrections: Corrections = field(default_factory=dict)
+    catalogues: Catalogues = field(default_factory=dict)
+    designs: list[Design] = field(default_factory=list)
+    predicted: list[float] = field(default_factory=list)
+    """The model's delay under each design."""
+    evaluations: float = 0.0
+    """Of all rounds so far."""
+
+
+def _name(template: Template) -> str:
+    return " ".join([*(phase.state for phase in template.phases), *template.changes])
+
+
+def _timing(timing: Timing) -> list[object]:
+    return [_name(timing.template), timing.greens, timing.offset]
+
+
+def encode_findings(found: Findings) -> dict[str, Any]:
+    return {
+        "corrections": [[*key, value] for key, value in found.corrections.items()],
+        "catalogues": {
+            name: [[cost, *_timing(timing)] for cost, timing in catalogue.entries]
+            for name, catalogue in found.catalogues.items()
+        },
+        "designs": [{name: _timing(t) for name, t in design.items()} for design in found.designs],
+        "predicted": found.predicted,
+        "evaluations": found.evaluations,
+    }
+
+
+def decode_findings(choices: Choices, rules: Rules, raw: dict[str, Any]) -> Findings:
+    templates = {(name, _name(t)): t for name, own in choices.items() for t in own}
+
+    def timing(signal: str, sequence: str, greens: list[int], offset: int) -> Timing:
+        return Timing(templates[signal, sequence], tuple(greens), offset)
+
+    designs: list[Design] = [
+        {name: timing(name, *row) for name, row in design.items()} for design in raw["designs"]
+    ]
+    for design in designs:
+        plan_of(design)  # It refuses greens outside their bounds.
+    return Findings(
+        {(kind, edge, other): value for kind, edge, other, value in raw["corrections"]},
+        {
+            name: Catalogue(
+                choices[name], [Entry(c, timing(name, *row)) for c, *row in rows], rules
+            )
+            for name, rows in raw["catalogues"].items()
+        },
+        designs,
+        raw["predicted"],
+        raw["evaluations"],
+    )

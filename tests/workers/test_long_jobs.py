@@ -7,7 +7,7 @@ import socket
 import subprocess
 import sys
 import time
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from pathlib import Path
 
 import psutil
@@ -37,6 +37,11 @@ def wait_for(condition, process=None):
         assert time.monotonic() < deadline
         assert process is None or process.poll() is None
         time.sleep(0.02)
+
+
+def runs_sumo(process):
+    with suppress(psutil.Error):
+        return any(child.name() == "sumo" for child in psutil.Process(process.pid).children())
 
 
 def steps_in(folder):
@@ -116,7 +121,7 @@ def test_a_cluster_gives_the_local_result_even_if_a_worker_dies(city, cluster, t
         for _, folder in workers:
             assert len(list(folder.glob("dask-scratch-space/*/tlsumo-*/input0.xml"))) == 1
         assert job.children() == []
-        wait_for(psutil.Process(victim.pid).children, job)  # It is in a SUMO run.
+        wait_for(lambda: runs_sumo(victim), job)
         victim.kill()
     assert job.returncode == 0
     assert results(out) == results(local)

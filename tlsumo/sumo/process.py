@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import shutil
 import subprocess
 import tempfile
 import threading
@@ -72,6 +73,14 @@ def was_stopped() -> bool:
     return batch is not None and batch.stopped
 
 
+@cache
+def _dying_with_us() -> tuple[str, ...]:
+    """A prefix that has Linux end a program if we are killed, and so cannot end it ourselves."""
+    prefix = shutil.which("setpriv") or "", "--pdeathsig", "KILL", "--"
+    works = prefix[0] and not subprocess.run([*prefix, "true"], capture_output=True).returncode
+    return prefix if works else ()
+
+
 @contextmanager
 def started(name: str, arguments: Sequence[object], folder: Path | None = None) -> Iterator[Child]:
     """Start a SUMO program, and kill it if it is still running when the block ends."""
@@ -80,7 +89,7 @@ def started(name: str, arguments: Sequence[object], folder: Path | None = None) 
         try:
             # In its own process group: on Ctrl-C sumo would end early and report success.
             process = subprocess.Popen(
-                command,
+                [*_dying_with_us(), *command],
                 cwd=folder,
                 env=environment(),
                 stdin=subprocess.DEVNULL,

@@ -58,7 +58,7 @@ _HEAVY_ROUNDS = (
     Round(3000, 2, 2),
     Round(3000, 1, 2),
 )
-_CITY_ROUNDS = (Round(1000, 1, 2, sweeps=True), Round(1500, 1, 2), Round(1500, 1, 2))
+_CITY_ROUNDS = (Round(1000, 1, 2, sweeps=True), *[Round(2000, 1, 2)] * 3)
 
 
 def _is_fixed_time(job: Job, plan: Plan) -> bool:

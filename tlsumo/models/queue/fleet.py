@@ -45,7 +45,7 @@ def build_fleet(layout: Layout, traffic: Traffic, bus_weight: float = 1.0) -> np
                 0.0 if vehicle.arrival_position is None else last_length - vehicle.arrival_position,
                 *path,
                 source,
-                NONE if lane is None else layout.first_lane[source] + lane,
+                NONE if lane is None else layout.lane_number(source, vehicle.route[0], lane),
                 0,
                 0,
             )

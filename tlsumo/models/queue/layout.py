@@ -78,6 +78,10 @@ class Layout:
     def turn_of(self, connection: Connection) -> tuple[int, int]:
         return self.links.ending_on[connection.source], self.links.covering[connection.target]
 
+    def lane_number(self, link: int, edge: int, lane: int) -> int:
+        """The kernel's lane for a lane of one of a link's edges."""
+        return self.first_lane[link] + self.links.links[link].lanes[edge][lane]
+
     def path(self, vehicle: Vehicle) -> tuple[int, int]:
         """The first and the last step of a vehicle's route."""
         key = vehicle.route, vehicle.type.vehicle_class, vehicle.stops
@@ -86,7 +90,10 @@ class Layout:
             stops: dict[int, tuple[int, float]] = {}
             for stop in vehicle.stops:
                 step = sum(stretch.last < stop.step for stretch in stretches)
-                stops[step] = stop.lane, stop.duration + stops.get(step, (0, 0.0))[1]
+                lane = self.links.links[stretches[step].link].lanes[vehicle.route[stop.step]][
+                    stop.lane
+                ]
+                stops[step] = lane, stop.duration + stops.get(step, (0, 0.0))[1]
             backwards, next_entry, reach = [], (NONE, NONE), tuple[float, ...]()
             for step in reversed(range(len(stretches))):
                 entry = stretches[step].link, vehicle.route[stretches[step].first]
@@ -120,7 +127,11 @@ class Layout:
         ways = dict.fromkeys(permitted or range(len(lanes)), (LOOKAHEAD, NONE))
         if following != NONE:
             found = [
-                (c.source_lane, onward[c.target_lane], move)
+                (
+                    c.source_lane,
+                    onward[self.links.links[following].lanes[c.target][c.target_lane]],
+                    move,
+                )
                 for move in self._moves_by_turn[own.edges[-1], next_entry[1]]
                 for c in [self.network.connections[self.connections[move]]]
             ]
@@ -213,7 +224,7 @@ class Layout:
             move["length"], move["speed"], move["headway"] = own.length, own.speed, 1.0
             move["caution"] = 1.0
             move["lane"] = self.first_lane[source] + own.source_lane
-            move["target_lane"] = self.first_lane[target] + own.target_lane
+            move["target_lane"] = self.lane_number(target, own.target, own.target_lane)
             move["signal"] = NONE if own.signal is None else self.signals[own.signal]
             move["link"], move["minor"] = max(own.link, 0), own.priority in _MINOR
             move["first_foe"] = len(foes)

@@ -7,7 +7,7 @@ of the way along. Those that turn off drive on a link of their own, so meet no q
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
@@ -18,7 +18,7 @@ from tlsumo.core.network import Network
 Turn = tuple[int, int]
 
 QUIET = 40.0  # vehicles an hour that may join, leave or cross a chain at one junction
-LONGEST = 300.0  # m of chain after which a side street ends it, however quiet
+LONGEST = 500.0  # m of chain after which a side street ends it, however quiet
 
 
 @dataclass(frozen=True, slots=True)
@@ -26,7 +26,16 @@ class Link:
     edges: tuple[int, ...]
     length: float
     speeds: tuple[float, ...]
-    """For each lane, the mean over the chain."""
+    """For each lane of its last edge, the mean over the chain."""
+    lanes: Mapping[int, tuple[int, ...]]
+    """For each edge, which of those lanes each of its own leads to."""
+
+
+class _Joint(NamedTuple):
+    target: int
+    side_traffic: int
+    length: float
+    lanes: tuple[int, ...]
 
 
 class Stretch(NamedTuple):
@@ -53,7 +62,9 @@ class Links:
                 self.connections[connection.source, connection.target].append(index)
         self.start_of: dict[int, float] = {}
         """How far along its chain each edge starts."""
-        chains = list(self._chains(self._continuations(QUIET * hours)))
+        self._busiest_first = sorted(self.connections, key=lambda turn: -self._on_turn[turn])
+        self._following = self._continuations(QUIET * hours)
+        chains = list(self._chains())
         self.joints = frozenset(turn for chain in chains for turn in pairwise(chain))
         """The turns inside links."""
         ends = {turn[0] for turn in self._on_turn if turn not in self.joints}
@@ -68,19 +79,33 @@ class Links:
         self.covering = {edge: self.ending_on[chain[-1]] for chain in chains for edge in chain}
         """The longest link that each edge is part of."""
 
-    def _is_plain(self, source: int, target: int) -> bool:
-        edges = self.network.edges
-        own = [self.network.connections[index] for index in self.connections[source, target]]
-        before, after = edges[source].lanes, edges[target].lanes
-        open_lanes = {c.source_lane for c in own if c.source_lane == c.target_lane}
-        return (
-            all(c.signal is None and c.priority == "M" for c in own)
-            and all(c.speed >= 0.9 * edges[source].speed for c in own)
-            and [(a.allow, a.disallow) for a in before] == [(b.allow, b.disallow) for b in after]
-            and all(
-                index in open_lanes or lane.allow == {"pedestrian"}
-                for index, lane in enumerate(before)
-            )
+    def _busy_lanes(self, quiet: float) -> dict[int, set[int]]:
+        """Each edge's lanes, without those that only its quiet turns need."""
+        left, lanes = Counter(self._on_edge), defaultdict(set)
+        for turn in self._busiest_first:
+            if turn[0] not in lanes or left[turn[0]] > quiet:
+                own = (self.network.connections[index] for index in self.connections[turn])
+                lanes[turn[0]].update(connection.source_lane for connection in own)
+            left[turn[0]] -= self._on_turn[turn]
+        return lanes
+
+    def _lanes_through(self, turn: Turn, busy: set[int]) -> tuple[int, ...] | None:
+        """Where each lane leads, if traffic goes on freely, with no lane gained or lost."""
+        before, after = (self.network.edges[edge] for edge in turn)
+        own = [self.network.connections[index] for index in self.connections[turn]]
+        unhindered = 0.9 * min(before.speed, after.speed)
+        if any(c.signal is not None or c.priority != "M" or c.speed < unhindered for c in own):
+            return None
+        own.sort(key=lambda c: c.target_lane in busy)
+        onward = {c.source_lane: c.target_lane for c in own}
+        reached = set(onward.values())
+        pairs = ((before.lanes[one], after.lanes[other]) for one, other in onward.items())
+        alike = all((a.allow, a.disallow) == (b.allow, b.disallow) for a, b in pairs)
+        if not alike or len(reached) < len(onward) or not busy <= reached:
+            return None
+        return tuple(
+            onward[min(onward, key=lambda other: abs(other - lane))]
+            for lane in range(len(before.lanes))
         )
 
     def _side_traffic(self, source: int, target: int) -> int:
@@ -94,20 +119,20 @@ class Links:
         through = self._on_turn[source, target]
         return self._on_edge[source] + self._on_edge[target] - 2 * through + crossing
 
-    def _continuations(self, quiet: float) -> dict[int, tuple[int, int]]:
-        """The edge that carries on from each, and the side traffic between them."""
-        following, reached = {}, set()
-        for source, target in sorted(self.connections, key=lambda turn: -self._on_turn[turn]):
-            is_open = source not in following and target not in reached
-            if is_open and self._is_plain(source, target):
-                side = self._side_traffic(source, target)
-                if side <= quiet:
-                    following[source] = target, side
-                    reached.add(target)
+    def _continuations(self, quiet: float) -> dict[int, _Joint]:
+        following, reached, busy = {}, set(), self._busy_lanes(quiet)
+        for source, target in self._busiest_first:
+            if source in following or target in reached:
+                continue
+            side = self._side_traffic(source, target)
+            if side <= quiet and (lanes := self._lanes_through((source, target), busy[target])):
+                length = self.network.connections[self.connections[source, target][0]].length
+                following[source] = _Joint(target, side, length, lanes)
+                reached.add(target)
         return following
 
-    def _chains(self, following: dict[int, tuple[int, int]]) -> Iterator[tuple[int, ...]]:
-        reached = {target for target, _ in following.values()}
+    def _chains(self) -> Iterator[tuple[int, ...]]:
+        reached = {joint.target for joint in self._following.values()}
         # Edges that are left after the first kind lie on rings.
         for edge in sorted(self._on_edge, key=lambda edge: (edge in reached, edge)):
             chain: list[int] = []
@@ -115,28 +140,29 @@ class Links:
             while edge not in self.start_of:
                 chain.append(edge)
                 self.start_of[edge] = length
-                if edge not in following:
+                if (joint := self._following.get(edge)) is None:
                     break
-                target, side = following[edge]
-                joint = self.network.connections[self.connections[edge, target][0]]
                 length += self.network.edges[edge].length + joint.length
-                if side and length > LONGEST:
+                if joint.side_traffic and length > LONGEST:
                     yield tuple(chain)
                     chain, length = [], 0.0
-                edge = target
+                edge = joint.target
             if chain:
                 yield tuple(chain)
 
     def _link(self, chain: tuple[int, ...]) -> Link:
-        edges = [self.network.edges[edge] for edge in chain]
-        joints = [self.network.connections[self.connections[turn][0]] for turn in pairwise(chain)]
-        length = self.start_of[chain[-1]] + edges[-1].length
-        in_joints = sum(joint.length / joint.speed for joint in joints)
-        speeds = tuple(
-            length / (in_joints + sum(edge.length / edge.lanes[lane].speed for edge in edges))
-            for lane in range(len(edges[0].lanes))
-        )
-        return Link(chain, length, speeds)
+        last = self.network.edges[chain[-1]]
+        seconds = [last.length / lane.speed for lane in last.lanes]
+        lanes = {chain[-1]: tuple(range(len(last.lanes)))}
+        for index in reversed(chain[:-1]):
+            edge, joint = self.network.edges[index], self._following[index]
+            lanes[index] = tuple(lanes[joint.target][lane] for lane in joint.lanes)
+            for lane in range(len(seconds)):
+                own = [edge.lanes[i].speed for i, to in enumerate(lanes[index]) if to == lane]
+                seconds[lane] += (edge.length + joint.length) / max(own, default=edge.speed)
+        length = self.start_of[chain[-1]] + last.length
+        speeds = (length / time if time else last.speed for time in seconds)
+        return Link(chain, length, tuple(speeds), lanes)
 
     def stretches(self, route: Sequence[int]) -> list[Stretch]:
         lasts = [place for place, turn in enumerate(pairwise(route)) if turn not in self.joints]

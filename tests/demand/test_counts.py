@@ -119,7 +119,11 @@ def filled_template(roads, flows, drop=()):
     return csv_bytes([keys, *([row[key] for key in keys] for row in rows)])
 
 
-def test_counts_of_real_routes_are_reproduced_from_the_template(roads, read, tmp_path):
+@pytest.mark.parametrize("nearest_edges", [3000, 25])
+def test_counts_of_real_routes_are_reproduced_from_the_template(
+    roads, read, tmp_path, monkeypatch, nearest_edges
+):
+    monkeypatch.setattr("tlsumo.demand.fitting._NEAREST_EDGES", nearest_edges)
     truth = Counter(t for r in busy_hour(roads, np.random.default_rng(7)) for t in pairwise(r))
     by_names = read(filled_template(roads, truth, drop=("from_edge", "to_edge")))
     assert read(filled_template(roads, truth)) == by_names

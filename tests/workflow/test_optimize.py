@@ -1,5 +1,6 @@
 import json
 from dataclasses import replace
+from types import SimpleNamespace
 
 import pytest
 
@@ -8,10 +9,12 @@ from tlsumo.core.errors import InputError
 from tlsumo.core.plan import Plan
 from tlsumo.core.rules import Rules
 from tlsumo.core.safety import plan_breaches
+from tlsumo.core.scenario import Measures
 from tlsumo.sumo.reader import read_scenario
 from tlsumo.workflow import plan_store
 from tlsumo.workflow.job import OptimizeOptions, is_search_seed
 from tlsumo.workflow.optimize import optimize
+from tlsumo.workflow.trials import Finalist, Trials
 from tlsumo.workflow.validate import paired, parse_seeds, validate
 
 LIMITS = Rules(
@@ -104,3 +107,18 @@ def test_validation_and_search_share_no_seed():
     for text in ("1000000", "5-1", "1,1", "x", "", "1-999999999"):
         with pytest.raises(InputError):
             parse_seeds(text)
+
+
+def test_a_lucky_run_loses_to_the_model_but_a_clear_lead_in_sumo_does_not():
+    def run(delay):
+        return SimpleNamespace(measures=Measures(delay, 0.0, 0.0, 1, 1, 0))
+
+    trials = Trials(SimpleNamespace(given=[run(50)], options=OptimizeOptions()), lambda: None)
+    steady, lucky, usual = trials.finalists = [
+        Finalist(Plan(), runs=[run(delay)], modelled=modelled)
+        for delay, modelled in ((24, 12.0), (23.5, 12.5), (26, 13.0))
+    ]
+    # The model runs at half of SUMO's level: (23.5 + 2 * 25) / 3 = 24.5 against 24.
+    assert trials.ranking() == [steady, lucky, usual]
+    lucky.runs = [run(20)]
+    assert trials.ranking()[0] is lucky

@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from tlsumo.workflow.validate import Validation
 
 SYNTHETIC = "The demand is synthetic: these figures are no forecast for the real streets."
+_MOST_REMARKS = 60
 _LABELS = {
     "delay": "delay, s/vehicle",
     "travel_time": "travel time, s/vehicle",
@@ -30,10 +31,11 @@ def result_lines(result: Result) -> Iterator[str]:
         f"with {_counted(proposal.evaluations, 'model evaluation')} "
         f"and {_counted(proposal.sumo_runs, 'SUMO run')}."
     )
-    for name, program in programs.items():
-        yield from (f"  {name} {change}." for change in program.changes)
-    for name, reason in result.left_running.items():
-        yield f"  {name} is left running: {reason}."
+    remarks = [f"  {name} {change}." for name, p in programs.items() for change in p.changes]
+    remarks += [f"  {name} is left running: {why}." for name, why in result.left_running.items()]
+    yield from remarks[:_MOST_REMARKS]
+    if len(remarks) > _MOST_REMARKS:
+        yield f"  and {len(remarks) - _MOST_REMARKS:,} more, listed in plan.json."
     yield (
         f"Delay in SUMO on the search's own seeds: {result.given_delay:.1f} s a vehicle as given, "
         f"{result.delay:.1f} s with the plan."

@@ -14,6 +14,7 @@ from itertools import pairwise
 
 import numpy as np
 from scipy.sparse import csc_array
+from scipy.spatial import KDTree
 
 from tlsumo.core.problem import Floats
 from tlsumo.demand.counts import Count, csv_bytes
@@ -23,6 +24,8 @@ from tlsumo.demand.trips import TripSampler
 
 GOOD_GEH = 5.0
 _ROUTES_A_COUNT = 60
+_NEAREST_EDGES = 3000
+"""A count's routes stay on so many, so that its cost does not grow with the city."""
 _FREE_ROUTES = 3000
 _UPDATES = 1500
 _SHORT_ROUTE_PRIOR = 0.02
@@ -48,10 +51,12 @@ def _candidates(
     router = Router(roads)
     sampler = TripSampler(roads, router, random)
     drawn = Counter(sampler.draw(_FREE_ROUTES))
+    places = KDTree(sampler.middles)
     for count in (count for count in counts if count.flow):
-        router.set_seconds(router.free_seconds * random.uniform(0.8, 1.25, len(roads.turns)))
         first, last = count.movement[0], count.movement[-1]
-        towards, onward = router.tree_towards(first), router.tree(last)
+        _, nearest = places.query(sampler.middles[first], min(_NEAREST_EDGES, places.n))
+        local = router.among(np.union1d(nearest, count.movement), random)
+        towards, onward = local.tree_towards(first), local.tree(last)
         starts = sampler.far_ends(first, towards, sampler.origins, _ROUTES_A_COUNT)
         ends = sampler.far_ends(last, onward, sampler.destinations, _ROUTES_A_COUNT)
         # A trip may also begin or end on the counted road itself, as it must at the map's edge.
@@ -96,7 +101,10 @@ def _scaled(passes: csc_array, targets: Floats, prior: Floats) -> Floats:
 
 
 def _whole(passes: csc_array, targets: Floats, flows: Floats) -> Ints:
-    """Round along the sorted routes, so that errors cancel, then mend a vehicle at a time."""
+    """Round along the sorted routes, so that errors cancel, then mend a vehicle at a time.
+
+    Routes that share no count are mended in the same sweep.
+    """
     vehicles = np.diff(np.round(np.cumsum(flows)), prepend=0).astype(int)
     weights = 1 / (targets + 1)
     cost_of_one = passes.T @ weights
@@ -104,10 +112,16 @@ def _whole(passes: csc_array, targets: Floats, flows: Floats) -> Ints:
         slope = 2 * (passes.T @ (weights * (passes @ vehicles - targets)))
         adding = np.where(flows > 0.01, cost_of_one + slope, np.inf)
         removing = np.where(vehicles > 0, cost_of_one - slope, np.inf)
-        change, step = (adding, 1) if adding.min() < removing.min() else (removing, -1)
-        if change.min() > -1e-3:
+        change = np.minimum(adding, removing)
+        if not len(useful := np.flatnonzero(change < -1e-3)):
             break
-        vehicles[change.argmin()] += step
+        touched = np.zeros(len(targets), bool)
+        for route in useful[np.argsort(change[useful], kind="stable")[: len(targets)]]:
+            if not touched[
+                own := passes.indices[passes.indptr[route] : passes.indptr[route + 1]]
+            ].any():
+                touched[own] = True
+                vehicles[route] += 1 if adding[route] < removing[route] else -1
     return vehicles
 
 

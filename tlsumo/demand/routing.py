@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import cmath
+import copy
 import math
 from collections import defaultdict
 from collections.abc import Sequence
@@ -18,6 +19,7 @@ from tlsumo.core.problem import Floats
 from tlsumo.demand.roads import Ints, Roads, Route
 
 _TURN_SECONDS = {"s": 0.0, "R": 1.0, "L": 2.0, "r": 4.0, "l": 8.0, "t": 40.0}
+_VARIATION = 0.8, 1.25
 _HAIRPIN = math.radians(140)
 _SIDE_STREET_DISLIKE = 0.8
 """A second on the smallest street feels this much longer than one on a main road."""
@@ -36,16 +38,18 @@ def _turning(edges: Sequence[Edge], link: Connection) -> float:
 
 @dataclass(frozen=True, slots=True)
 class Tree:
-    """The quickest routes between one edge and all others."""
+    """The quickest routes between one edge and all others that a router knows."""
 
+    edges: Ints
+    """In order. Those of a whole network are 0, 1, 2 and so on."""
     seconds: Floats
-    """For each edge; infinite where there is no route."""
+    """For each of those; infinite where there is no route."""
     _best_state: Ints
     _previous: Ints
     _edge_of: Ints
 
     def route_to(self, edge: int) -> Route:
-        state, backwards = self._best_state[edge], []
+        state, backwards = self._best_state[np.searchsorted(self.edges, edge)], []
         while state >= 0:
             backwards.append(int(self._edge_of[state]))
             state = self._previous[state]
@@ -62,7 +66,7 @@ class Router:
         begun = sorted({run[:end] for run in roads.banned for end in range(2, len(run))})
         runs = [(edge,) for edge in range(len(edges))] + begun
         self._state_of = {run: state for state, run in enumerate(runs)}
-        self._edge_of = np.array([run[-1] for run in runs])
+        self._edges, self._edge_of = np.arange(len(edges)), np.array([run[-1] for run in runs])
         following = defaultdict(list)
         for (source, target), turn in roads.turns.items():
             following[source].append((target, turn))
@@ -98,21 +102,30 @@ class Router:
         shape = (len(self._edge_of),) * 2
         self._graph = csr_array((seconds[self._turns], (self._sources, self._targets)), shape=shape)
 
+    def among(self, edges: Ints, random: np.random.Generator) -> Router:
+        """A router that searches only these sorted edges, with each time varied by chance."""
+        later = self._edge_of[len(self._edges) :]
+        states = np.concatenate([edges, len(self._edges) + np.flatnonzero(np.isin(later, edges))])
+        part = copy.copy(self)
+        part._edges, part._edge_of = edges, self._edge_of[states]
+        part._graph = self._graph[states][:, states]
+        part._graph.data *= random.uniform(*_VARIATION, part._graph.nnz)
+        return part
+
     def tree(self, origins: int | Ints) -> Tree:
         """Routes from an edge, or from whichever of several is nearest."""
-        return self._search(self._graph, origins)
+        return self._search(self._graph, np.searchsorted(self._edges, origins))
 
     def tree_towards(self, edge: int) -> Tree:
         """Routes to an edge, each written backwards. Check them with `allows` once joined on."""
         return self._search(self._graph.T, np.flatnonzero(self._edge_of == edge), forward=False)
 
-    def _search(self, graph: sparray, starts: int | Ints, forward: bool = True) -> Tree:
+    def _search(self, graph: sparray, starts: Ints | np.intp, forward: bool = True) -> Tree:
         seconds, previous, _ = dijkstra(
             graph, indices=starts, return_predecessors=True, min_only=True
         )
-        count = len(self._roads.network.edges)
-        best = np.arange(count)
-        for state in range(count, len(seconds)) if forward else ():
-            if seconds[state] < seconds[best[self._edge_of[state]]]:
-                best[self._edge_of[state]] = state
-        return Tree(seconds[best], best, previous, self._edge_of)
+        best, places = np.arange(len(self._edges)), np.searchsorted(self._edges, self._edge_of)
+        for state in range(len(best), len(seconds)) if forward else ():
+            if seconds[state] < seconds[best[places[state]]]:
+                best[places[state]] = state
+        return Tree(self._edges, seconds[best], best, previous, self._edge_of)

@@ -34,17 +34,17 @@ class TripSampler:
     def __init__(self, roads: Roads, router: Router, random: np.random.Generator) -> None:
         self._router, self._random = router, random
         self.origins, self.destinations = (_trip_ends(roads, gates) for gates in roads.fringe())
-        self._middles = roads.middles()
+        self.middles = roads.middles()
 
     def far_ends(self, edge: int, tree: Tree, chances: Floats, count: int) -> list[int]:
         """The other ends of `count` trips from (or to) an edge; none if it leads nowhere."""
         # Nobody drives a long way round to end up next to where they began.
-        apart = np.linalg.norm(self._middles - self._middles[edge], axis=1)
+        apart = np.linalg.norm(self.middles[tree.edges] - self.middles[edge], axis=1)
         directness = np.minimum(apart / (_CROW_SPEED * tree.seconds + 1), 1) ** 3
-        pull = chances * directness * np.exp(-tree.seconds / _TYPICAL_TRIP_SECONDS)
+        pull = chances[tree.edges] * directness * np.exp(-tree.seconds / _TYPICAL_TRIP_SECONDS)
         if pull.sum() <= 0:
             return []
-        return list(map(int, self._random.choice(len(pull), count, p=pull / pull.sum())))
+        return list(map(int, self._random.choice(tree.edges, count, p=pull / pull.sum())))
 
     def draw(self, count: int) -> list[Route]:
         """About `count` routes. Trips share origins, because each origin costs one search."""

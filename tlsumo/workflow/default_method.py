@@ -55,16 +55,21 @@ class _Loop:
             encode_findings,
             partial(decode_findings, self.rounds.choices, job.options.rules),
         )
+        earlier = list(trials.finalists)
         finalists = [trials.enter(plan_of(design), design) for design in self.found.designs]
+        for finalist, cost in zip([*earlier, *finalists], self.found.costs, strict=False):
+            finalist.modelled = cost
         for finalist, predicted in zip(finalists, self.found.predicted, strict=True):
             if finalist.predicted is None:
                 finalist.predicted = predicted
         trials.run([finalists[i % len(finalists)] for i in range(step.runs)])
-        self.history.append((round(self.found.evaluations), trials.cost(trials.ranking()[0])))
+        self.history.append(
+            (round(self.found.evaluations), min(map(trials.cost, trials.ranking())))
+        )
         self.keep_leader()
 
     def keep_leader(self) -> None:
-        leader = self.trials.ranking([self.trials.given, *self.trials.finalists])[0]
+        leader = min([self.trials.given, *self.trials.ranking()[:1]], key=self.trials.cost)
         self.job.on_leader(self.proposal(leader, [_UNFINISHED]))
 
     def winner(self) -> Finalist:

@@ -20,7 +20,7 @@ from tlsumo.models.queue.landscape import QueueLandscape
 from tlsumo.models.queue.model import QueueModel
 from tlsumo.search.retiming.city import CityRetiming
 from tlsumo.search.retiming.isolated import Choices
-from tlsumo.search.retiming.search import ranked
+from tlsumo.search.retiming.search import RANKING_DAYS, ranked
 from tlsumo.search.retiming.sweep import Retiming
 from tlsumo.workflow.job import Job
 from tlsumo.workflow.rerouting import anticipate
@@ -144,10 +144,13 @@ class Rounds:
         )
         leaders: list[Design] = [finalist.design for finalist in self._trials.ranking()]
         if step.sweeps:
-            designs = search.sweep(evaluations, leaders[:2])[: step.finalists]
+            found = search.sweep(evaluations, leaders[:2])
+            designs = list({tuple(d.values()): d for d in found}.values())[: step.finalists]
         else:
             starts = ranked(landscape, leaders[: step.finalists + 1])[: step.finalists]
             designs = search.refine(starts, evaluations)
         predicted = landscape.model.delays(list(map(plan_of, designs))).tolist()
+        landscape.draw_days(RANKING_DAYS)
+        costs = landscape.costs([*(f.design for f in self._trials.finalists), *designs])
         spent = before.evaluations + budget.spent
-        return Findings(corrections, search.catalogues, designs, predicted, spent)
+        return Findings(corrections, search.catalogues, designs, predicted, costs, spent)

@@ -19,6 +19,8 @@ class Findings:
     designs: list[Design] = field(default_factory=list)
     predicted: list[float] = field(default_factory=list)
     """The model's delay under each design."""
+    costs: list[float] = field(default_factory=list)
+    """On the model: of each earlier finalist, then of each design."""
     evaluations: float = 0.0
     """Of all rounds so far."""
 
@@ -40,6 +42,7 @@ def encode_findings(found: Findings) -> dict[str, Any]:
         },
         "designs": [{name: _timing(t) for name, t in design.items()} for design in found.designs],
         "predicted": found.predicted,
+        "costs": found.costs,
         "evaluations": found.evaluations,
     }
 
@@ -65,5 +68,6 @@ def decode_findings(choices: Choices, rules: Rules, raw: dict[str, Any]) -> Find
         },
         designs,
         raw["predicted"],
+        raw["costs"],
         raw["evaluations"],
     )

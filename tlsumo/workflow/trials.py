@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from statistics import fmean, stdev
+from statistics import fmean, median, stdev
 
 from tlsumo.core.design import Design
 from tlsumo.core.plan import Plan
@@ -19,6 +19,7 @@ from tlsumo.workflow.rerouting import settled
 _TELEPORT_PENALTY = 0.02  # of the cost, for each teleport more than under the given programs
 _CLEAR_LEAD = 0.15  # of the cost, beyond which no further run is needed to tell two plans apart
 _EXTRA_ROUNDS = 3
+_MODEL_WEIGHT = 2.0  # SUMO runs that the corrected model's word is worth
 
 
 @dataclass(eq=False)
@@ -28,6 +29,8 @@ class Finalist:
     runs: list[Observation] = field(default_factory=list)
     predicted: float | None = None
     """The model's delay, from before SUMO first ran the plan."""
+    modelled: float | None = None
+    """Its cost on the latest model."""
 
 
 class Trials:
@@ -63,7 +66,7 @@ class Trials:
             seeds = [job.options.sumo_seed(len(self.runs) + i) for i in range(2)]
             with settled(job.scenario, finalist.plan) as scenario:
                 runs = [Run(observe, scenario, finalist.plan, seed) for seed in seeds]
-                finalist.runs = job.team.simulate(runs)
+                finalist.runs, finalist.modelled = job.team.simulate(runs), None
             self.runs += finalist.runs
             self._on_run()
 
@@ -83,7 +86,15 @@ class Trials:
         return fmean(self._costs(finalist))
 
     def ranking(self, among: Sequence[Finalist] | None = None) -> list[Finalist]:
-        return sorted((f for f in among or self.finalists if f.runs), key=self.cost)
+        """One or two runs favour the lucky. The model has no luck, so it gets a say too."""
+        ratios = [self.cost(f) / f.modelled for f in self.finalists if f.runs and f.modelled]
+
+        def expected(finalist: Finalist) -> float:
+            cost, runs = self.cost(finalist), len(finalist.runs)
+            modelled = finalist.modelled * median(ratios) if finalist.modelled else cost
+            return (runs * cost + _MODEL_WEIGHT * modelled) / (runs + _MODEL_WEIGHT)
+
+        return sorted((f for f in among or self.finalists if f.runs), key=expected)
 
     def _lead_in_errors(self, finalist: Finalist) -> float:
         own, given = self._costs(finalist), self._costs(self.given)

@@ -63,6 +63,10 @@ class Problem(Objective, Protocol):
     def decode(self, vector: Floats) -> Plan: ...
 
 
+def _unwatched(fraction: float) -> None:
+    """No lambda, so that a budget can be pickled."""
+
+
 @dataclass(slots=True)
 class Budget:
     """Counts evaluations, so that a seed gives one result on any machine.
@@ -72,13 +76,12 @@ class Budget:
 
     evaluations: float
     deadline: float | None = None
-    on_spend: Callable[[float], None] | None = None
+    on_spend: Callable[[float], None] = _unwatched
     spent: float = 0.0
 
     def spend(self, evaluations: float) -> None:
         self.spent += evaluations
-        if self.on_spend is not None:
-            self.on_spend(min(1.0, self.spent / self.evaluations))
+        self.on_spend(min(1.0, self.spent / self.evaluations))
 
     @property
     def late(self) -> bool:

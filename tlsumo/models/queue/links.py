@@ -81,7 +81,7 @@ class Links:
 
     def _busy_lanes(self, quiet: float) -> dict[int, set[int]]:
         """Each edge's lanes, without those that only its quiet turns need."""
-        left, lanes = Counter(self._on_edge), defaultdict(set)
+        left, lanes = Counter(self._on_edge), defaultdict[int, set[int]](set)
         for turn in self._busiest_first:
             if turn[0] not in lanes or left[turn[0]] > quiet:
                 own = (self.network.connections[index] for index in self.connections[turn])

@@ -19,8 +19,7 @@ MOVES_A_RACE = 12
 RACES_A_VISIT = 3
 LARGEST_GROUP = 8
 _GROUP_SHARE = 0.25  # of the visits to single signals
-_CHECKS_A_PASS = 3
-_SETBACK = 1.04  # at which a run of the whole overrules what the areas found
+_CHECKS_A_PASS = 8  # runs of the whole, each of which can overrule what the areas found
 
 
 class Descent:
@@ -88,7 +87,7 @@ class Descent:
                     self._visit(trial, group)
             if trial == design:
                 continue
-            if (after := self._landscape.follow(trial)) < cost * _SETBACK:
+            if (after := self._landscape.follow(trial)) <= cost:
                 design, cost = trial, after
             else:
                 self._landscape.follow(design)

@@ -134,7 +134,7 @@ def test_a_cluster_gives_the_local_result_even_if_a_worker_dies(city, cluster, t
         scheduler.kill()
         message = job.stderr.read()
     assert job.returncode == 3
-    assert "broke off" in message and "Traceback" not in message
+    assert "the scheduler is gone" in message and "Traceback" not in message
     assert results(out) == before
 
 
@@ -147,6 +147,9 @@ def test_a_scheduler_that_is_not_there_changes_nothing(city, tmp_path, monkeypat
         address = f"tcp://127.0.0.1:{unused.getsockname()[1]}"
         with pytest.raises(WorkerError, match=f"{address} cannot be reached"):
             invoke(*command, "-o", out, "--scheduler", address)
+        done = tlsumo(*command, "-o", out, "--scheduler", address.replace("tcp", "tls"))
+        assert done.returncode == 3
+        assert "the certificates" in done.stderr and "Traceback" not in done.stderr
     for address in ("", "127.0.0.1", "ftp://127.0.0.1:21", "127.0.0.1:99999"):
         with pytest.raises(InputError, match="Give an address"):
             invoke(*command, "-o", out, "--scheduler", address)

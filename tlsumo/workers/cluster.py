@@ -125,32 +125,43 @@ class ClusterPool:
                 "its scheduler and each worker."
             ) from error
         except (CancelledError, OSError, RuntimeError) as error:
+            # A cancellation names every task.
+            cause = "the scheduler is gone" if isinstance(error, CancelledError) else error
             raise WorkerError(
-                f"The work on {self._address} broke off ({str(error) or 'the scheduler is gone'}). "
-                "Check the scheduler and its workers, and carry on with --resume."
+                f"The work on {self._address} broke off ({cause}). Check the scheduler and its "
+                "workers, and start again; --resume keeps what a search has done."
             ) from error
 
 
 @contextmanager
 def _without_dasks_log() -> Iterator[None]:
     """Dask logs a traceback for each failure that the errors here put in one sentence."""
-    log = logging.getLogger("distributed")
-    usual, log.handlers, log.propagate = (
-        (log.handlers, log.propagate),
-        [logging.NullHandler()],
-        False,
-    )
+    names = (name for name in logging.root.manager.loggerDict if name.startswith("distributed"))
+    logs = [log for log in map(logging.getLogger, list(names)) if not log.disabled]
     try:
+        for log in logs:
+            log.disabled = True
         yield
     finally:
-        log.handlers, log.propagate = usual
+        for log in logs:
+            log.disabled = False
+
+
+class _Client(Client):
+    def start(self, **options: Any) -> None:
+        """Left half started, as by a fault in the TLS settings, a client hangs at exit."""
+        try:
+            super().start(**options)
+        except BaseException:
+            self.close()
+            raise
 
 
 def _client_of(address: str) -> Client:
     if not (found := _ADDRESS.fullmatch(address)) or not 0 < int(found[4]) < 2**16:
         raise InputError(f'--scheduler is "{address}". Give an address such as tls://head:8786.')
     try:
-        return Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+        return _Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, RuntimeError, TypeError) as error:
         raise WorkerError(
             f"The Dask scheduler at {address} cannot be reached ({error}). Check the address, that "

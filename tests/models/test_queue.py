@@ -16,12 +16,13 @@ from tlsumo.core.problem import Budget
 from tlsumo.core.rules import Rules
 from tlsumo.core.template import given_templates
 from tlsumo.models.queue.calibration import calibrate
-from tlsumo.models.queue.fleet import Trace, jittered
+from tlsumo.models.queue.fleet import jittered
 from tlsumo.models.queue.landscape import QueueLandscape
 from tlsumo.models.queue.model import QueueModel
 from tlsumo.models.queue.parts import cut
 from tlsumo.models.queue.reach import reach_of
 from tlsumo.models.queue.records import COST, DELAY, MARK, STOPS, STUCK
+from tlsumo.models.queue.trace import Trace
 from tlsumo.search.retiming.moves import shifted
 from tlsumo.studies.grid_city import write_grid
 from tlsumo.sumo.reader import read_scenario

@@ -16,6 +16,8 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import IO, TypeVar
 
+import loky
+
 from tlsumo.core.errors import SumoError
 from tlsumo.sumo.install import binary, environment, explain_failure
 
@@ -139,9 +141,8 @@ def versions() -> dict[str, str]:
 
 
 def core_count() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+    """Those that this process may use, which in a container can be far fewer than it sees."""
+    return int(loky.cpu_count())
 
 
 def in_parallel(

@@ -10,6 +10,8 @@ from collections.abc import Sequence
 from concurrent.futures import BrokenExecutor
 from typing import Any
 
+from loky import get_reusable_executor
+
 from tlsumo.core.errors import WorkerError
 from tlsumo.core.problem import Task, in_turn
 from tlsumo.sumo.process import core_count, in_parallel
@@ -33,6 +35,9 @@ def _serve(parent: int) -> None:
 
 
 class LocalPool:
+    def __init__(self) -> None:
+        self._processes = 0
+
     def simulate(self, runs: Sequence[Run], on_result: OnResult) -> list[Any]:
         return in_parallel(Run.make, runs, on_result)
 
@@ -41,10 +46,10 @@ class LocalPool:
         get a process each."""
         if not many or min(len(tasks), core_count()) < 2:
             return in_turn(tasks)
-        from loky import get_reusable_executor
-
+        # Processes take seconds to start, so their number never falls.
+        self._processes = max(self._processes, min(len(tasks), core_count()))
         processes = get_reusable_executor(
-            core_count(),
+            self._processes,
             timeout=_IDLE_SECONDS,
             initializer=_serve,
             initargs=(os.getpid(),),

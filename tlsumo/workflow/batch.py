@@ -13,6 +13,7 @@ from pathlib import Path
 from tlsumo.core.plan import Plan
 from tlsumo.core.problem import Progress, no_progress, part_of
 from tlsumo.files.atomic import make_folder, write_together
+from tlsumo.files.documents import json_bytes
 from tlsumo.files.sheets import csv_bytes
 from tlsumo.sumo.parcel import fingerprint
 from tlsumo.sumo.process import versions
@@ -23,7 +24,7 @@ from tlsumo.workers.team import LOCAL, Team
 from tlsumo.workflow.batch_file import Batch, Site
 from tlsumo.workflow.job import OptimizeOptions
 from tlsumo.workflow.optimize import optimize
-from tlsumo.workflow.plan_store import PLAN_XML, json_bytes, save_result
+from tlsumo.workflow.plan_store import PLAN_XML, save_result
 from tlsumo.workflow.validate import Validation, scaled
 
 RESULTS, SUMMARY, RUNS = "study.json", "summary.csv", "runs.csv"

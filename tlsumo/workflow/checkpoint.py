@@ -15,7 +15,8 @@ from typing import TYPE_CHECKING, Any
 
 from tlsumo.core.errors import InputError
 from tlsumo.core.scenario import Scenario
-from tlsumo.files.atomic import make_folder, write_together
+from tlsumo.files.atomic import write_together
+from tlsumo.files.documents import json_bytes, read_document
 from tlsumo.sumo.parcel import fingerprint
 from tlsumo.workers.store import ENDING, Store
 from tlsumo.workers.team import Team
@@ -44,9 +45,7 @@ def request_of(scenario: Scenario, options: OptimizeOptions, **more: object) -> 
 
 
 def _require_same(manifest: Path, request: Mapping[str, Any]) -> None:
-    stored = plan_store.read_document(
-        manifest, FORMAT, FORMAT_VERSION, "Delete it, or drop --resume."
-    )
+    stored = read_document(manifest, {FORMAT: FORMAT_VERSION}, "Delete it, or drop --resume.")
     before = stored.get("request")
     if not isinstance(before, dict):
         raise InputError(f"{manifest}: is damaged. Delete it, or drop --resume.")
@@ -62,8 +61,8 @@ def _discard(folder: Path) -> None:
     """Only what a job wrote there, drafts that a kill left behind included."""
     for period in folder.glob("period-*/"):
         _discard(period)
-    for name in (f"*{ENDING}", f"*{MANIFEST}", f"*{PLAN_XML}", f"*{PLAN_JSON}"):
-        for file in list(folder.glob(name)):
+    for name in (f"*{ENDING}", PLAN_XML, PLAN_JSON, MANIFEST):
+        for file in {*folder.glob(name), *folder.glob(f".*.{name}")}:
             file.unlink()
     with suppress(OSError):
         folder.rmdir()
@@ -88,7 +87,7 @@ def checkpointed(
     store = Store(
         manifest.parent,
         recalls=resume,
-        on_first=lambda: write_together({manifest: plan_store.json_bytes(document)}),
+        on_first=lambda: write_together({manifest: json_bytes(document)}),
     )
     yield replace(team, store=store)
     if manifest.exists():
@@ -108,5 +107,5 @@ def save_so_far(folder: Path, result: Result, period: int | None = None) -> None
     """Write an unfinished search's plan where the finished one will go, but never over one."""
     own = "" if period is None else f"period-{period}"
     target = folder / CHECKPOINT / own if _holds_finished_plan(folder / own) else folder / own
-    make_folder(target)
+    plan_store.prepare_folder(result.scenario, target)
     write_together(plan_store.plan_files(result, target))

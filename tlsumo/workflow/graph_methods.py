@@ -35,17 +35,9 @@ def _allowance(job: Job) -> Allowance:
     )
 
 
-def _refuse_rerouting(job: Job, model: str) -> None:
-    if job.options.reroute and model not in problems.REROUTING_MODELS:
-        raise InputError(
-            f"--reroute has no effect on --model {model}, which keeps every route. Leave it out, "
-            "or use the default method or --method ga --model equilibrium."
-        )
-
-
 def _on_the_graph(method: str, job: Job) -> Proposal:
     model = model_for(method, job.options.model)
-    _refuse_rerouting(job, model)
+    problems.refuse_rerouting(job, model)
     abstraction = abstraction_of(job)
     graph = abstraction.graph
     solution = solve(graph, method, model, _allowance(job))
@@ -72,7 +64,7 @@ def _general(method: str, job: Job) -> Proposal:
     if model not in problems.PROBLEMS:
         known = ", ".join([*GRAPH_MODELS, *problems.PROBLEMS])
         raise InputError(f"There is no model {model!r}. Use one of {known}.")
-    _refuse_rerouting(job, model)
+    problems.refuse_rerouting(job, model)
     problem = problems.PROBLEMS[model](job)
     outcome = run_general(method, problem, _ON_OTHER_MODELS, _allowance(job))
     return Proposal(

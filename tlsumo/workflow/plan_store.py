@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import math
 import os
 from dataclasses import asdict
@@ -13,7 +12,7 @@ from tlsumo.core.errors import InputError
 from tlsumo.core.plan import LETTERS, Phase, Plan, Program
 from tlsumo.core.scenario import Scenario
 from tlsumo.files.atomic import make_folder, write_together
-from tlsumo.files.text import decode, read_bytes
+from tlsumo.files.documents import json_bytes, read_document
 from tlsumo.sumo.gui import PLAN_CONFIG, VIEWS, view_files
 from tlsumo.sumo.netfile import read_network
 from tlsumo.sumo.planfile import plan_xml, read_plan_xml, require_fit, require_signals_exist
@@ -25,10 +24,6 @@ if TYPE_CHECKING:
 
 PLAN_XML, PLAN_JSON = "plan.add.xml", "plan.json"
 FORMAT, SCHEDULE_FORMAT, FORMAT_VERSION = "tlsumo-plan", "tlsumo-schedule", 1
-
-
-def json_bytes(document: object) -> bytes:
-    return (json.dumps(document, indent=2, ensure_ascii=False, allow_nan=False) + "\n").encode()
 
 
 def _program_json(program: Program) -> dict[str, object]:
@@ -139,28 +134,12 @@ def _read_program(raw: dict[str, Any]) -> Program:
     return program
 
 
-def read_document(path: Path, kind: str, version: int, remedy: str) -> dict[str, Any]:
-    """A JSON file of one of our formats, at a version that is known."""
-    try:
-        document = json.loads(decode(path, read_bytes(path)))
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"{path}: not valid JSON ({error}). {remedy}") from error
-    found = document.get("format") if isinstance(document, dict) else None
-    if found == SCHEDULE_FORMAT != kind:
-        raise InputError(f"{path}: lists a schedule's periods. Give the {PLAN_XML} beside it.")
-    if found != kind:
-        raise InputError(f"{path}: not a {kind.removeprefix('tlsumo-')}. {remedy}")
-    if document.get("format_version") != version:
-        raise InputError(
-            f"{path}: has format version {document.get('format_version')!r}, which this tlsumo "
-            "does not know. Restore the number that was there, or upgrade tlsumo."
-        )
-    return dict(document)
-
-
 def read_plan_document(path: Path) -> dict[str, Any]:
     remedy = f"Give the {PLAN_JSON} or the {PLAN_XML} that `tlsumo optimize` wrote."
-    return read_document(path, FORMAT, FORMAT_VERSION, remedy)
+    document = read_document(path, dict.fromkeys((FORMAT, SCHEDULE_FORMAT), FORMAT_VERSION), remedy)
+    if document["format"] == SCHEDULE_FORMAT:
+        raise InputError(f"{path}: lists a schedule's periods. Give the {PLAN_XML} beside it.")
+    return document
 
 
 def _read_plan_json(path: Path) -> Plan:

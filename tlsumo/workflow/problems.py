@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from tlsumo.core.errors import InputError
 from tlsumo.core.plan import Plan
 from tlsumo.core.problem import Floats, Problem, Variables
 from tlsumo.models.equilibrium.model import EquilibriumModel
@@ -53,6 +54,14 @@ class _QueueProblem:
 
     def decode(self, vector: Floats) -> Plan:
         return self.encoding.layout.plan(self.encoding.settings(vector[np.newaxis]))
+
+
+def refuse_rerouting(job: Job, model: str) -> None:
+    if job.options.reroute and model not in REROUTING_MODELS:
+        raise InputError(
+            f"--reroute has no effect on --model {model}, which keeps every route. Leave it out, "
+            "or use the default method, --method ga-fitsum or --method ga --model equilibrium."
+        )
 
 
 def layout_of(job: Job) -> Layout:

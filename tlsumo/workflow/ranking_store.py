@@ -8,10 +8,11 @@ from pathlib import Path
 
 from tlsumo.core.scenario import Scenario
 from tlsumo.files.atomic import make_folder, write_together
+from tlsumo.files.documents import json_bytes
 from tlsumo.sumo.planfile import plan_xml
 from tlsumo.sumo.process import versions
 from tlsumo.workflow.compare import Entrant, Ranking, Standing
-from tlsumo.workflow.plan_store import PLAN_XML, json_bytes, prepare_folder
+from tlsumo.workflow.plan_store import PLAN_XML, prepare_folder
 
 COMPARISON = "comparison.json"
 FORMAT, FORMAT_VERSION = "tlsumo-comparison", 1

@@ -14,6 +14,7 @@ from tlsumo.core.safety import Requirements
 from tlsumo.core.scenario import Scenario
 from tlsumo.core.schedule import Switch, switches
 from tlsumo.files.atomic import write_together
+from tlsumo.files.documents import json_bytes
 from tlsumo.sumo.planfile import schedule_xml
 from tlsumo.sumo.times import parse_time
 from tlsumo.workers.team import LOCAL, Team
@@ -105,7 +106,7 @@ def save_schedule(results: Sequence[Result], folder: Path) -> list[str]:
     write_together(
         {
             folder / plan_store.PLAN_XML: schedule_xml(results[0].scenario.network, joined),
-            folder / plan_store.PLAN_JSON: plan_store.json_bytes(document),
+            folder / plan_store.PLAN_JSON: json_bytes(document),
         }
     )
     return notes

@@ -28,11 +28,11 @@ from tlsumo.workflow.problems import (
     NETWORK_MODELS,
     OBJECTIVE_NAMES,
     PROBLEMS,
-    REROUTING_MODELS,
     bpr_splits,
     equilibrium_model,
     layout_of,
     network_model,
+    refuse_rerouting,
 )
 
 _MOST_CYCLES_TRIED = 17
@@ -48,11 +48,7 @@ def _model(job: Job, allowed: Sequence[str], reason: str) -> str:
             f"--method {method} cannot use --model {model}: {reason}. "
             f"Use --model {' or '.join(allowed)}."
         )
-    if job.options.reroute and model not in REROUTING_MODELS:
-        raise InputError(
-            f"--reroute has no effect on --model {model}, which keeps every route. Leave it out, "
-            "or use the default method or --method ga-fitsum."
-        )
+    refuse_rerouting(job, model)
     return model
 
 

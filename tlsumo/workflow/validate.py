@@ -18,6 +18,7 @@ from tlsumo.core.plan import Plan
 from tlsumo.core.problem import Progress, no_progress, part_of
 from tlsumo.core.scenario import Measures, Scenario
 from tlsumo.files.atomic import make_folder, write_together
+from tlsumo.files.documents import json_bytes
 from tlsumo.files.sheets import csv_bytes
 from tlsumo.sumo.process import versions
 from tlsumo.sumo.runs import replay
@@ -25,7 +26,6 @@ from tlsumo.sumo.survey import Survey, survey
 from tlsumo.workers.pool import Run
 from tlsumo.workers.team import LOCAL, Team
 from tlsumo.workflow.job import is_search_seed
-from tlsumo.workflow.plan_store import json_bytes
 
 VALIDATION, VALIDATION_CSV = "validation.json", "validation.csv"
 FORMAT, FORMAT_VERSION = "tlsumo-validation", 1

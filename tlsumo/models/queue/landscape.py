@@ -13,13 +13,14 @@ import numpy as np
 from tlsumo.core.design import Design, Timing
 from tlsumo.core.plan import Phase, Plan, Program
 from tlsumo.core.problem import Budget
-from tlsumo.models.queue.fleet import Fleets, Trace, jittered
+from tlsumo.models.queue.fleet import Fleets, jittered
 from tlsumo.models.queue.kernel import Batch
 from tlsumo.models.queue.model import QueueModel
 from tlsumo.models.queue.parts import cut
 from tlsumo.models.queue.reach import Reach, reach_of
 from tlsumo.models.queue.records import ABORTED, COST, MARK, WORK
 from tlsumo.models.queue.simulator import Simulator, Timings
+from tlsumo.models.queue.trace import Trace
 
 DEMAND_LEVELS = (1.0, 1.0, 1.08, 1.0)
 """Of successive days. The heavier one makes plans at the edge of gridlock show it."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import time
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from functools import partial
 from random import Random
@@ -63,7 +64,7 @@ def _descend(
     return step(Descent(landscape, catalogues, rules, Random(seed)), *arguments)
 
 
-class Search:
+class Search(ABC):
     """A search on one state of the model. `sweep` makes the catalogues that `refine` needs."""
 
     def __init__(
@@ -79,13 +80,13 @@ class Search:
         self._random, self._compute, self._budget = random, compute, landscape.budget
         self.catalogues = catalogues or {}
 
+    @abstractmethod
     def sweep(self, evaluations: float, rivals: Sequence[Design] = ()) -> list[Design]:
         """Designs from new starts, the best first. `rivals` join the starts."""
-        raise NotImplementedError
 
+    @abstractmethod
     def refine(self, designs: Sequence[Design], evaluations: float) -> list[Design]:
         """A better form of each design."""
-        raise NotImplementedError
 
     def _seed(self) -> int:
         return self._random.getrandbits(48)

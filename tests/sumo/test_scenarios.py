@@ -227,7 +227,7 @@ BOMB = '<!DOCTYPE r [<!ENTITY a "xxxxxxxxxx"><!ENTITY b "&a;&a;&a;&a;&a;">]><rou
         ("corridor.rou.xml", b"<routes><flow id=", "not well-formed"),
         ("corridor.rou.xml", BOMB.encode(), "entities"),
         ("corridor.rou.xml", b'<routes><trip id="a" depart="7:30"/></routes>', 'depart="7:30"'),
-        ("corridor.net.xml", gzip.compress(b"<net>" + b"<a/>" * 999)[:-20], "cut short"),
+        ("corridor.net.xml", gzip.compress(b"<net>" + b"<a/>" * 999, mtime=0)[:-20], "cut short"),
         ("corridor.net.xml", b"<net/>", "no streets"),
         ("corridor.sumocfg", b"", "not well-formed"),
         ("corridor.sumocfg", b"<configuration/>", "names no network"),

@@ -66,7 +66,14 @@ def test_a_plan_file_counts_by_its_contents(corridor, tmp_path):
 
 @pytest.mark.parametrize(
     "content",
-    [b"", b"\x1f\x8b junk", *map(gzip.compress, (b"[]", b"{", b'{"format_version":2,"result":1}'))],
+    [
+        b"",
+        b"\x1f\x8b junk",
+        *(
+            gzip.compress(text, mtime=0)
+            for text in (b"[]", b"{", b'{"format_version":2,"result":1}')
+        ),
+    ],
 )
 def test_a_damaged_or_unknown_step_counts_as_not_done(tmp_path, content):
     store = Store(tmp_path)

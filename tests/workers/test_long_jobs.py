@@ -19,6 +19,7 @@ from tests.support import CORRIDOR, TLSUMO, tlsumo
 from tlsumo.core.errors import InputError, WorkerError
 from tlsumo.core.rules import Rules
 from tlsumo.core.safety import plan_breaches
+from tlsumo.sumo.process import versions
 from tlsumo.sumo.reader import read_scenario
 from tlsumo.workflow.plan_store import load_plan
 
@@ -109,11 +110,16 @@ def cluster(tmp_path):
         yield address, scheduler, workers
 
 
-def test_a_cluster_gives_the_local_result_even_if_a_worker_dies(city, cluster, tmp_path):
+def test_a_cluster_gives_the_local_result_even_if_a_worker_dies(
+    city, cluster, tmp_path, monkeypatch
+):
     (command, local), (address, scheduler, workers) = city, cluster
     here = tlsumo("validate", CORRIDOR, SHORT_CYCLE, "--json", "--scale", 0.5, "--end", 250)
     there = tlsumo(*here.args[len(TLSUMO) :], "--scheduler", address)
     assert (there.returncode, there.stdout) == (0, here.stdout), there.stderr
+    monkeypatch.setattr("tlsumo.workers.cluster.versions", lambda: {**versions(), "sumo": "0.9"})
+    with pytest.raises(WorkerError, match=r"has sumo .*, and this machine 0\.9"):
+        invoke("validate", CORRIDOR, SHORT_CYCLE, "--scheduler", address)
 
     out, (victim, _), (_, survivor) = tmp_path / "out", *workers
     with psutil.Popen([*TLSUMO, *command, "-o", out, "--scheduler", address]) as job:

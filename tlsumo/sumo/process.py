@@ -43,17 +43,17 @@ class Child:
 class Batch:
     """The programs that some threads start, so that they can all be stopped."""
 
-    processes: list[subprocess.Popen[bytes]] = field(default_factory=list)
+    running: set[subprocess.Popen[bytes]] = field(default_factory=set)
     stopped: bool = False
 
     def add(self, process: subprocess.Popen[bytes]) -> None:
-        self.processes.append(process)
+        self.running.add(process)
         if self.stopped:
             process.kill()
 
     def stop(self) -> None:
         self.stopped = True
-        for process in self.processes:
+        for process in self.running.copy():
             process.kill()
 
     @contextmanager
@@ -103,13 +103,14 @@ def started(name: str, arguments: Sequence[object], folder: Path | None = None) 
             raise SumoError(
                 f"{command[0]} cannot start ({error.strerror}). Install SUMO again."
             ) from error
+        batch = getattr(_thread, "batch", None) or Batch()
         try:
-            if batch := getattr(_thread, "batch", None):
-                batch.add(process)
+            batch.add(process)
             yield Child(name, process, log)
         finally:
             process.kill()
             process.wait()
+            batch.running.discard(process)
 
 
 def run_program(name: str, arguments: Sequence[object], folder: Path | None = None) -> str:

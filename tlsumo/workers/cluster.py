@@ -12,9 +12,10 @@ from concurrent.futures import CancelledError
 from contextlib import closing, contextmanager, suppress
 from functools import partial
 from pathlib import Path
+from queue import Empty, SimpleQueue
 from typing import Any
 
-from distributed import Client, Future, KilledWorker, wait
+from distributed import Client, Future, KilledWorker
 
 from tlsumo.core.errors import InputError, WorkerError
 from tlsumo.core.problem import Task
@@ -25,6 +26,7 @@ from tlsumo.workers import remote
 from tlsumo.workers.pool import OnResult, Run
 
 CONNECT_SECONDS = 10
+FETCH_SECONDS = 20.0
 NO_WORKER_SECONDS = 600.0
 """A batch system can take minutes to start or replace workers."""
 _LOOK_SECONDS = 2
@@ -72,31 +74,33 @@ class ClusterPool:
             for place, task in enumerate(tasks)
         }
         results: list[Any] = [None] * len(tasks)
+        done: SimpleQueue[Future] = SimpleQueue()
+        patience = FETCH_SECONDS
         try:
+            for future in waiting:
+                future.add_done_callback(done.put)
             while waiting:
-                for future in self._next_done(list(waiting)):
-                    if (result := self._fetched(future)) is not None:
-                        place = waiting.pop(future)
-                        results[place] = pickle.loads(result)
-                        on_result(place, results[place])
+                future = self._next_of(done)
+                try:
+                    result = future.result(patience)
+                except TimeoutError:
+                    # It died with its worker and is being made again, or the link is slow.
+                    patience *= 2 if future.status == "finished" else 1
+                    future.add_done_callback(done.put)
+                    continue
+                place = waiting.pop(future)
+                results[place] = pickle.loads(result)
+                on_result(place, results[place])
         finally:
             for future in waiting:
                 future.release()
         return results
 
-    @staticmethod
-    def _fetched(future: Future) -> bytes | None:
-        """None if the result died with its worker, and is being made again."""
-        try:
-            return bytes(future.result(_LOOK_SECONDS * CONNECT_SECONDS))
-        except TimeoutError:
-            return None
-
-    def _next_done(self, futures: list[Future]) -> list[Future]:
+    def _next_of(self, done: SimpleQueue[Future]) -> Future:
         alone_since = None
         while True:
-            with suppress(TimeoutError):
-                return list(wait(futures, _LOOK_SECONDS, return_when="FIRST_COMPLETED").done)
+            with suppress(Empty):
+                return done.get(timeout=_LOOK_SECONDS)
             if self._client.status != "running":
                 raise CancelledError
             if self._client.nthreads():

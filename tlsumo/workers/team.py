@@ -23,13 +23,15 @@ Result = TypeVar("Result")
 
 
 def _keys(runs: Sequence[Run]) -> list[str]:
+    scenarios = {id(run.scenario): run.scenario for run in runs}
+    prints = {key: fingerprint(scenario) for key, scenario in scenarios.items()}
     version, inputs, keys = sumo_version(), dict[object, str](), []
     for measure, scenario, plan, seed in runs:
         if (pair := (id(scenario), id(plan))) not in inputs:
             if isinstance(plan, Path):
                 inputs[pair] = fingerprint(scenario, plan)
             else:
-                inputs[pair] = fingerprint(scenario) + plan_xml(scenario.network, plan).decode()
+                inputs[pair] = prints[id(scenario)] + plan_xml(scenario.network, plan).decode()
         keys.append(digest(version, measure.__name__, inputs[pair], seed))
     return keys
 

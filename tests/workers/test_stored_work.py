@@ -6,6 +6,7 @@ import pytest
 
 from tests.showing import SHORT_CYCLE
 from tests.support import build_crossroads, scenario_with
+from tlsumo.core.errors import InputError
 from tlsumo.core.plan import Plan
 from tlsumo.sumo import parcel
 from tlsumo.sumo.reader import read_scenario
@@ -13,6 +14,8 @@ from tlsumo.sumo.runs import observe, replay
 from tlsumo.workers.pool import Run
 from tlsumo.workers.store import Store
 from tlsumo.workers.team import LOCAL
+from tlsumo.workflow.checkpoint import checkpointed, request_of
+from tlsumo.workflow.job import OptimizeOptions
 from tlsumo.workflow.validate import scaled
 
 ROUTES = """<vType id="bus" vClass="bus"/>
@@ -82,3 +85,16 @@ def test_a_damaged_or_unknown_step_counts_as_not_done(tmp_path, content):
     (file,) = tmp_path.iterdir()
     file.write_bytes(content)
     assert store.read("key", int) is None
+
+
+def test_a_job_is_not_resumed_on_files_that_have_changed(with_includes, tmp_path):
+    def job(*, resume):
+        request = request_of(with_includes, OptimizeOptions())
+        return checkpointed(LOCAL, tmp_path / "out", request, resume=resume)
+
+    with pytest.raises(KeyboardInterrupt), job(resume=False) as team:
+        team.store.write("step", 1)
+        raise KeyboardInterrupt
+    (tmp_path / "client" / "slow.xml").write_text('<vss><step time="0" speed="3"/></vss>')
+    with pytest.raises(InputError, match="its files have changed"), job(resume=True):
+        pass

@@ -39,7 +39,7 @@ def request_of(scenario: Scenario, options: OptimizeOptions, **more: object) -> 
         **asked,
         "begin": scenario.begin,
         "end": scenario.end,
-        "a scenario with the digest": fingerprint(scenario)[:12],
+        "scenario_digest": fingerprint(scenario)[:12],
         **more,
     }
 
@@ -50,11 +50,17 @@ def _require_same(manifest: Path, request: Mapping[str, Any]) -> None:
     if not isinstance(before, dict):
         raise InputError(f"{manifest}: is damaged. Delete it, or drop --resume.")
     for name, value in json.loads(json.dumps(request)).items():
-        if before.get(name, value) != value:
+        if before.get(name, value) == value:
+            continue
+        if name == "scenario_digest":
             raise InputError(
-                f"{manifest}: the stopped job had {name} {json.dumps(before[name])}, not "
-                f"{json.dumps(value)}. Give the same options, or drop --resume to start again."
+                f"{manifest}: the stopped job had another scenario, or its files have changed. "
+                "Give the same one, or drop --resume to start again."
             )
+        raise InputError(
+            f"{manifest}: the stopped job had {name} {json.dumps(before[name])}, not "
+            f"{json.dumps(value)}. Give the same options, or drop --resume to start again."
+        )
 
 
 def _discard(folder: Path) -> None:

@@ -1,0 +1,73 @@
+"""How fast the queue model is beside SUMO."""
+
+from __future__ import annotations
+
+import subprocess
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from statistics import fmean
+
+import numba
+import numpy as np
+import psutil
+
+from tlsumo.core.plan import Plan
+from tlsumo.core.scenario import Scenario
+from tlsumo.models.queue.model import QueueModel
+from tlsumo.sumo.process import started
+from tlsumo.sumo.runs import observe
+from tlsumo.sumo.staging import CONFIG, staged
+
+_POPULATION = 40
+_TURN_SECONDS = 1.0
+
+
+def sumo_seconds(
+    scenario: Scenario, *extra: str, in_pauses: Callable[[], None] | None = None
+) -> float:
+    """One plain run with no output. It is halted once a second for `in_pauses`, off its clock."""
+    arguments = ["-c", CONFIG, "--no-warnings", "--no-step-log", *extra]
+    with staged(scenario) as folder, started("sumo", arguments, folder) as child:
+        begun, paused = time.perf_counter(), 0.0
+        process = psutil.Process(child.process.pid)
+        while child.process.returncode is None:
+            with suppress(subprocess.TimeoutExpired):
+                child.process.wait(_TURN_SECONDS if in_pauses else None)
+            if in_pauses and child.process.returncode is None:
+                process.suspend()
+                halted = time.perf_counter()
+                in_pauses()
+                paused += time.perf_counter() - halted
+                process.resume()
+        if child.process.returncode:
+            raise child.failure()
+        return time.perf_counter() - begun - paused
+
+
+def speed(scenario: Scenario) -> dict[str, float]:
+    """The model and SUMO take turns, so that both see the same machine."""
+    traffic = observe(scenario, Plan(), 1).traffic
+    model = QueueModel(scenario.network, [traffic], teleport_after=scenario.teleport_after)
+    timings, rows = model.timings([Plan()]), np.zeros(_POPULATION, np.intp)
+    model.costs([Plan(), Plan()])
+    threads = numba.get_num_threads()
+    times: dict[str, list[float]] = {"one_core": [], "two_cores": []}
+
+    def time_the_model() -> None:
+        for own, count in zip(times.values(), (1, min(2, threads)), strict=True):
+            numba.set_num_threads(count)
+            begun = time.perf_counter()
+            model.run(timings, model.fleets, rows, rows)
+            own.append((time.perf_counter() - begun) / _POPULATION)
+        numba.set_num_threads(threads)
+
+    time_the_model()
+    peers = {"sumo": (), "meso": ("--mesosim", "--meso-junction-control")}
+    return {
+        **{
+            n: sumo_seconds(scenario, *extra, in_pauses=time_the_model)
+            for n, extra in peers.items()
+        },
+        **{name: fmean(own) for name, own in times.items()},
+    }

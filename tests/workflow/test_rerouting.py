@@ -3,16 +3,18 @@
 Timed for today's flows, both roads queue. Timed to send the main road round, the street runs free.
 """
 
+from dataclasses import replace
 from statistics import fmean
 
 import pytest
 
+from tests.support import scenario_with
 from tlsumo.core.plan import Plan
 from tlsumo.core.rules import Rules
 from tlsumo.core.template import given_templates
 from tlsumo.sumo.process import run_program
 from tlsumo.sumo.reader import read_scenario
-from tlsumo.sumo.runs import observe, replay
+from tlsumo.sumo.runs import observe, observe_undiverted, replay
 from tlsumo.workflow.job import Job, OptimizeOptions
 from tlsumo.workflow.optimize import optimize
 from tlsumo.workflow.rerouting import anticipate, settled
@@ -117,3 +119,33 @@ def test_the_default_method_judges_its_plan_with_drivers_settled(scenario):
         again = [replay(rerouted, result.plan, seed) for seed in seeds[-4:]]
     assert all(measures in again for measures in result.proposal.measured)
     assert result.delay < result.given_delay
+
+
+@pytest.fixture(scope="module")
+def starved(scenario, tmp_path_factory):
+    """The main road's drivers are routed by SUMO, and its green is too short for them."""
+    folder = tmp_path_factory.mktemp("starved")
+    program = """<tlLogic id="cross" programID="starved" type="static">
+        <phase duration="75" state="Gr"/> <phase duration="3" state="yr"/>
+        <phase duration="5" state="rG"/> <phase duration="3" state="ry"/>
+    </tlLogic>"""
+    trips = [
+        f'<trip id="{origin}{time}" depart="{time}" from="{origin}" to="{to}" departSpeed="max"/>'
+        for time in range(0, 600, 6)
+        for origin, to in (("in", "out"), ("street1", "street2"))
+    ]
+    return read_scenario(scenario_with(folder, scenario.net_file, "".join(trips), program, end=600))
+
+
+def test_the_search_also_times_for_the_way_that_drivers_have_given_up(starved):
+    assert on_bypass(starved, observe(starved, Plan(), 1).traffic) > 50
+    assert on_bypass(starved, observe_undiverted(starved, Plan(), 1).traffic) == 0
+    plan = optimize(starved, OptimizeOptions(effort=0.03)).plan
+    assert on_bypass(starved, observe(starved, plan, 1).traffic) == 0
+
+
+def test_fixed_routes_need_no_run_without_diversions(scenario, starved, tmp_path):
+    vehicle = '<vehicle id="v" depart="0"><route edges="in bypass out"/></vehicle>'
+    fixed = read_scenario(scenario_with(tmp_path, scenario.net_file, vehicle))
+    assert not observe(fixed, Plan(), 1).traffic.routed_live
+    assert observe(replace(starved, end=20.0), Plan(), 1).traffic.routed_live

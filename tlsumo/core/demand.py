@@ -61,6 +61,8 @@ class Traffic:
     end: float
     drains: bool = False
     """True if the scenario has no end time, so that it runs until the last vehicle arrives."""
+    routed_live: bool = False
+    """True if SUMO chose some of the routes by the speeds that it had just seen."""
 
     def turn_flows(self) -> dict[tuple[int, int], float]:
         """Vehicles an hour from each edge into the next."""

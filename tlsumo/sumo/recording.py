@@ -91,7 +91,7 @@ def read_traffic(folder: Path, scenario: Scenario, closing: Closing) -> tuple[Tr
             exits = [time for time in map(float, found.get("exitTimes", "").split()) if time >= 0]
             driven[element.get("id")] = edges, exits, _stops(element, edges, closing)
     joined = {(c.source, c.target) for c in scenario.network.connections}
-    records = []
+    records, routed_live = [], False
     for trip in xml.children(folder / TRIPS):
         name = trip.get("id")
         edges, exits, stops = driven.get(name) or (closing.waiting_routes.get(name, ()), [], ())
@@ -99,6 +99,7 @@ def read_traffic(folder: Path, scenario: Scenario, closing: Closing) -> tuple[Tr
         # A trip that never entered may not have been routed.
         if trip.tag != "tripinfo" or not route or not joined.issuperset(pairwise(route)):
             continue
+        routed_live |= f"routing_{name}" in trip.get("devices", "")
         entered = float(trip.get("depart"))
         lane = trip.get("departLane").rpartition("_")[2]
         vehicle = Vehicle(
@@ -117,4 +118,5 @@ def read_traffic(folder: Path, scenario: Scenario, closing: Closing) -> tuple[Tr
     vehicles = tuple(vehicle for vehicle, _ in records)
     drains = scenario.end is None
     end = vehicles[-1].depart + 1 if drains and vehicles else closing.time
-    return Traffic(vehicles, scenario.begin, end, drains), tuple(times for _, times in records)
+    traffic = Traffic(vehicles, scenario.begin, end, drains, routed_live)
+    return traffic, tuple(times for _, times in records)

@@ -93,9 +93,20 @@ def replay(scenario: Scenario, plan: Plan | Path, seed: int) -> Measures:
         return measures_of(folder, scenario, closing)
 
 
+def _observed(scenario: Scenario, plan: Plan, seed: int, *extra: object) -> Observation:
+    arguments = (*recording.ARGUMENTS, *extra)
+    with _finished(scenario, plan, seed, arguments, in_detail=True) as (folder, closing):
+        measures = measures_of(folder, scenario, closing)
+        return Observation(plan, seed, measures, *recording.read_traffic(folder, scenario, closing))
+
+
 @retried
 def observe(scenario: Scenario, plan: Plan, seed: int) -> Observation:
     """Measure a plan, and record each vehicle's route and times for the models."""
-    with _finished(scenario, plan, seed, recording.ARGUMENTS, in_detail=True) as (folder, closing):
-        measures = measures_of(folder, scenario, closing)
-        return Observation(plan, seed, measures, *recording.read_traffic(folder, scenario, closing))
+    return _observed(scenario, plan, seed)
+
+
+@retried
+def observe_undiverted(scenario: Scenario, plan: Plan, seed: int) -> Observation:
+    """The same, with SUMO choosing routes as if the streets were empty."""
+    return _observed(scenario, plan, seed, "--device.rerouting.adaptation-interval", 0)

@@ -18,7 +18,7 @@ class Run(NamedTuple):
     """One SUMO run."""
 
     measure: Callable[[Scenario, Any, int], Any]
-    """`replay`, `observe` or `survey`."""
+    """Such as `replay`, `observe` or `survey`."""
     scenario: Scenario
     plan: Plan | Path
     seed: int

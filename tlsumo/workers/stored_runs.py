@@ -17,6 +17,7 @@ def _observed(seen: Observation) -> dict[str, Any]:
     return {
         "measures": asdict(seen.measures),
         "period": [traffic.begin, traffic.end, traffic.drains],
+        "routed_live": traffic.routed_live,
         "types": list(map(asdict, types)),
         "vehicles": [
             [
@@ -60,4 +61,6 @@ def decode_run(run: Run, raw: dict[str, Any]) -> Measures | Observation:
     )
     assert isinstance(run.plan, Plan)
     passages = tuple(map(tuple, raw["passages"]))
-    return Observation(run.plan, run.seed, measures, Traffic(vehicles, *raw["period"]), passages)
+    begin, end, drains = raw["period"]
+    traffic = Traffic(vehicles, begin, end, drains, bool(raw["routed_live"]))
+    return Observation(run.plan, run.seed, measures, traffic, passages)

@@ -115,6 +115,8 @@ def default_method(job: Job) -> Proposal:
     best = trials.given
     if loop.rounds.choices:
         loop.keep_leader()
+        if job.given[0].traffic.routed_live and loop.has_time(_CLOSING_RUNS):
+            trials.run_undiverted()
         for index, step in enumerate(loop.rounds.steps):
             if index == 0 or loop.has_time(step.runs / 2 + 1):
                 loop.play(step, index)

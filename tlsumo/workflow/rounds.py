@@ -54,9 +54,8 @@ _LIGHT_ROUNDS = (
 _HEAVY_ROUNDS = (
     Round(2000, 2, 2, sweeps=True),
     Round(4000, 2, 2, sweeps=True),
-    Round(3000, 2, 2),
-    Round(3000, 2, 2),
-    Round(3000, 1, 2),
+    *[Round(3000, 2, 2)] * 3,
+    *[Round(3000, 1, 2)] * 2,
 )
 _CITY_ROUNDS = (Round(1000, 1, 2, sweeps=True), *[Round(2000, 1, 2)] * 3)
 
@@ -96,12 +95,15 @@ class Rounds:
             self.steps, self.rematches = _CITY_ROUNDS, 0
 
     def _corrected_model(
-        self, start: Corrections, budget: Budget, seed: int
+        self, step: Round, start: Corrections, budget: Budget, seed: int
     ) -> tuple[QueueModel, slice, Corrections]:
         """A model fitted to the best and the latest runs, and its days on the best runs' routes."""
         job, trials = self._job, self._trials
         best = [run for finalist in trials.ranking() for run in finalist.runs]
         searched = (best or trials.runs)[:_DAYS_SEARCHED]
+        if step.sweeps and trials.undiverted:
+            # A plan for diverted traffic starves the direct way, and so keeps it diverted.
+            searched = [trials.undiverted, *best[:1]]
         fitted: list[Observation] = [*searched, trials.runs[0], *reversed(trials.runs)]
         fitted = list({run.seed: run for run in fitted}.values())[:_RUNS_FITTED]
         traffics, days = [run.traffic for run in fitted], slice(len(searched))
@@ -130,7 +132,7 @@ class Rounds:
             lambda fraction: self._on_progress((index + fraction) / len(self.steps)),
         )
         model, days, corrections = self._corrected_model(
-            before.corrections, budget, random.getrandbits(48)
+            step, before.corrections, budget, random.getrandbits(48)
         )
         landscape = QueueLandscape.of(model, random.getrandbits(48), days)
         landscape.budget = budget

@@ -11,7 +11,7 @@ from tlsumo.core.design import Design
 from tlsumo.core.plan import Plan
 from tlsumo.core.safety import require_safe
 from tlsumo.core.scenario import Measures, Observation
-from tlsumo.sumo.runs import observe
+from tlsumo.sumo.runs import observe, observe_undiverted
 from tlsumo.workers.pool import Run
 from tlsumo.workflow.job import Job
 from tlsumo.workflow.rerouting import settled
@@ -39,6 +39,7 @@ class Trials:
         self.given = Finalist(Plan(), runs=list(job.given))
         self.finalists: list[Finalist] = []
         self.runs = list(job.given)
+        self.undiverted: Observation | None = None
 
     def enter(self, plan: Plan, design: Design) -> Finalist:
         known = next((finalist for finalist in self.finalists if finalist.plan == plan), None)
@@ -58,6 +59,13 @@ class Trials:
         for finalist, run in zip(finalists, runs, strict=True):
             finalist.runs.append(run)
         self.runs += runs
+
+    def run_undiverted(self) -> None:
+        """Learn the routes that drivers take where no queue makes them go round."""
+        job = self._job
+        run = Run(observe_undiverted, job.scenario, Plan(), job.options.sumo_seed(len(self.runs)))
+        self.runs += job.team.simulate([run], lambda _: self._on_run())
+        self.undiverted = self.runs[-1]
 
     def run_settled(self, finalists: Sequence[Finalist]) -> None:
         """Replace these finalists' runs by runs in which drivers have settled to each plan."""

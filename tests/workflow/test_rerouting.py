@@ -9,16 +9,20 @@ from statistics import fmean
 import pytest
 
 from tests.support import scenario_with
+from tlsumo.core.design import plan_of
 from tlsumo.core.plan import Plan
 from tlsumo.core.rules import Rules
 from tlsumo.core.template import given_templates
 from tlsumo.sumo.process import run_program
 from tlsumo.sumo.reader import read_scenario
-from tlsumo.sumo.runs import observe, observe_undiverted, replay
+from tlsumo.sumo.runs import observe, replay
 from tlsumo.workflow.job import Job, OptimizeOptions
-from tlsumo.workflow.optimize import optimize
+from tlsumo.workflow.optimize import optimize, prepare
 from tlsumo.workflow.rerouting import anticipate, settled
+from tlsumo.workflow.rounds import Rounds
+from tlsumo.workflow.stored_rounds import Findings
 from tlsumo.workflow.timing_methods import METHODS
+from tlsumo.workflow.trials import Trials
 
 FILES = {
     "town.nod.xml": """<nodes>
@@ -131,17 +135,27 @@ def starved(scenario, tmp_path_factory):
     </tlLogic>"""
     trips = [
         f'<trip id="{origin}{time}" depart="{time}" from="{origin}" to="{to}" departSpeed="max"/>'
-        for time in range(0, 600, 6)
+        for time in range(0, 600, 3)
         for origin, to in (("in", "out"), ("street1", "street2"))
+        if origin == "in" or time % 9 == 0
     ]
     return read_scenario(scenario_with(folder, scenario.net_file, "".join(trips), program, end=600))
 
 
 def test_the_search_also_times_for_the_way_that_drivers_have_given_up(starved):
-    assert on_bypass(starved, observe(starved, Plan(), 1).traffic) > 50
-    assert on_bypass(starved, observe_undiverted(starved, Plan(), 1).traffic) == 0
-    plan = optimize(starved, OptimizeOptions(effort=0.03)).plan
-    assert on_bypass(starved, observe(starved, plan, 1).traffic) == 0
+    job = prepare(starved, OptimizeOptions(effort=0.03))
+    trials = Trials(job, lambda: None)
+
+    def main_road_share():
+        design = Rounds(job, trials, lambda _: None).search(0, Findings(), None).designs[0]
+        program = plan_of(design).programs["cross"]
+        return sum(p.duration for p in program.phases if p.state == "rG") / program.cycle
+
+    for_diverted_traffic = main_road_share()
+    trials.run_undiverted()
+    assert on_bypass(starved, job.given[0].traffic) > 50
+    assert on_bypass(starved, trials.undiverted.traffic) == 0
+    assert main_road_share() > for_diverted_traffic + 0.03
 
 
 def test_fixed_routes_need_no_run_without_diversions(scenario, starved, tmp_path):

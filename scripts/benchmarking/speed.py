@@ -21,6 +21,7 @@ from tlsumo.sumo.staging import CONFIG, staged
 
 _POPULATION = 40
 _TURN_SECONDS = 1.0
+_REPEATS = 5
 
 
 def sumo_seconds(
@@ -45,29 +46,29 @@ def sumo_seconds(
         return time.perf_counter() - begun - paused
 
 
-def speed(scenario: Scenario) -> dict[str, float]:
-    """The model and SUMO take turns, so that both see the same machine."""
+def speed(scenario: Scenario) -> dict[str, list[float]]:
+    """Ratios, one for each run of a peer. The model takes turns with it, on the same machine."""
     traffic = observe(scenario, Plan(), 1).traffic
     model = QueueModel(scenario.network, [traffic], teleport_after=scenario.teleport_after)
     timings, rows = model.timings([Plan()]), np.zeros(_POPULATION, np.intp)
     model.costs([Plan(), Plan()])
     threads = numba.get_num_threads()
-    times: dict[str, list[float]] = {"one_core": [], "two_cores": []}
 
-    def time_the_model() -> None:
-        for own, count in zip(times.values(), (1, min(2, threads)), strict=True):
-            numba.set_num_threads(count)
-            begun = time.perf_counter()
-            model.run(timings, model.fleets, rows, rows)
-            own.append((time.perf_counter() - begun) / _POPULATION)
+    def evaluation(cores: int) -> float:
+        numba.set_num_threads(min(cores, threads))
+        begun = time.perf_counter()
+        model.run(timings, model.fleets, rows, rows)
         numba.set_num_threads(threads)
+        return (time.perf_counter() - begun) / _POPULATION
 
-    time_the_model()
-    peers = {"sumo": (), "meso": ("--mesosim", "--meso-junction-control")}
-    return {
-        **{
-            n: sumo_seconds(scenario, *extra, in_pauses=time_the_model)
-            for n, extra in peers.items()
-        },
-        **{name: fmean(own) for name, own in times.items()},
-    }
+    def against(*extra: str) -> tuple[float, float]:
+        turns = [(evaluation(1), evaluation(2))]
+        peer = sumo_seconds(
+            scenario, *extra, in_pauses=lambda: turns.append((evaluation(1), evaluation(2)))
+        )
+        one_core, two_cores = map(fmean, zip(*turns, strict=True))
+        return peer / one_core, one_core / two_cores
+
+    sumo, two_cores = zip(*(against() for _ in range(_REPEATS)), strict=True)
+    meso = [against("--mesosim", "--meso-junction-control")[0] for _ in range(_REPEATS)]
+    return {"sumo": list(sumo), "meso": meso, "two_cores": list(two_cores)}

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
+from statistics import median
 from typing import Any
 
 Cells = Mapping[str, Mapping[str, Any]]
@@ -12,6 +13,13 @@ Column = tuple[str, Callable[[Any], str]]
 
 def _delay(part: str) -> Column:
     return part, lambda cell: cell["error"] if "error" in cell else f"{cell['delay']:.1f}"
+
+
+def _ratio(name: str, form: str) -> Column:
+    def shown(cell: Mapping[str, list[float]]) -> str:
+        return f"{median(cell[name]):{form}} ({min(cell[name]):{form}} to {max(cell[name]):{form}})"
+
+    return "speed", shown
 
 
 def _ours(form: Callable[[Any], str]) -> dict[str, Column]:
@@ -44,11 +52,10 @@ TABLES: dict[str, dict[str, Column]] = {
     "Cost of `optimize`: wall time in single SUMO runs, and peak memory": _ours(
         lambda c: f"{c['seconds'] / c['sumo_seconds']:.0f}, {c['megabytes']:.0f} MB"
     ),
-    "One evaluation": {
-        "one core, ms": ("speed", lambda c: f"{1000 * c['one_core']:.2f}"),
-        "times faster than sumo": ("speed", lambda c: f"{c['sumo'] / c['one_core']:,.0f}"),
-        "than mesosim": ("speed", lambda c: f"{c['meso'] / c['one_core']:,.0f}"),
-        "two cores against one": ("speed", lambda c: f"{c['one_core'] / c['two_cores']:.2f}"),
+    "One evaluation on one core: median and range of five runs": {
+        "times faster than sumo": _ratio("sumo", ",.0f"),
+        "than mesosim": _ratio("meso", ",.0f"),
+        "two cores against one": _ratio("two_cores", ".2f"),
     },
     "Model against SUMO": {
         "winner's predicted delay": (

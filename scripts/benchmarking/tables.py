@@ -60,7 +60,7 @@ TABLES: dict[str, dict[str, Column]] = {
     "Model against SUMO": {
         "winner's predicted delay": (
             "default",
-            lambda c: f"{c['predicted'] / c['delay'] - 1:+.0%}" if c["predicted"] else "-",
+            lambda c: f"{c['predicted'] / c['delay'] - 1:+z.0%}" if c["predicted"] else "-",
         ),
         "rank correlation, 40 plans": ("fidelity", lambda c: f"{c['all']:.2f}"),
         "the 20 searched": ("fidelity", lambda c: f"{c['searched']:.2f}"),

@@ -5,6 +5,7 @@ from types import SimpleNamespace
 import pytest
 
 from tests.support import build_crossroads, scenario_with
+from tlsumo.core.design import Timing
 from tlsumo.core.errors import InputError
 from tlsumo.core.plan import Plan
 from tlsumo.core.rules import Rules
@@ -12,8 +13,9 @@ from tlsumo.core.safety import plan_breaches
 from tlsumo.core.scenario import Measures
 from tlsumo.sumo.reader import read_scenario
 from tlsumo.workflow import plan_store
+from tlsumo.workflow.actuating import actuate
 from tlsumo.workflow.job import OptimizeOptions, is_search_seed
-from tlsumo.workflow.optimize import optimize
+from tlsumo.workflow.optimize import optimize, prepare
 from tlsumo.workflow.trials import Finalist, Trials
 from tlsumo.workflow.validate import paired, parse_seeds, validate
 
@@ -51,6 +53,27 @@ def test_actuated_control_is_safe_and_wins(short):
     assert {program.kind for program in found.plan.programs.values()} == {"actuated"}
     assert plan_breaches(short.network, found.plan, Rules()) == []
     assert validate(short, found.plan, (1, 2, 3)).proven
+
+
+def test_two_lucky_runs_do_not_decide_the_actuated_style(short):
+    """The first style costs 29 s twice and 36 s from then on. Every other costs 31 s."""
+    job, lucky = prepare(short, OptimizeOptions()), []
+
+    def measured(run):
+        if not lucky or run.plan == lucky[0]:
+            lucky.append(run.plan)
+            return 29.0 if len(lucky) <= 2 else 36.0
+        return 31.0
+
+    def simulate(runs, on_run):
+        return [SimpleNamespace(measures=Measures(measured(r), 0.0, 0.0, 1, 1, 0)) for r in runs]
+
+    trials = Trials(replace(job, team=SimpleNamespace(simulate=simulate)), lambda: None)
+    design = {name: Timing(t, t.greens, 0) for name, t in job.templates.items()}
+    fixed = Finalist(Plan(), design, list(job.given))
+    best, _ = actuate(fixed, trials, Rules(), rationed=False, has_time=lambda _: True)
+    assert best.plan != lucky[0]
+    assert trials.cost(best) == 31.0
 
 
 def test_given_programs_that_cannot_be_beaten_are_kept(tmp_path):

@@ -22,6 +22,9 @@ STYLES = (
     Actuation(coordinated=False, guaranteed=0.0, stretch=1.5, max_gap=2.2),
 )
 _STYLES_WHEN_RATIONED = 4
+# How many leaders run again, heat by heat. Seeds can differ by more than the styles do.
+_HEATS = (4, 4, 2, 2, 2)
+_HEATS_WHEN_RATIONED = (2,)
 
 
 def actuate(
@@ -34,8 +37,9 @@ def actuate(
         plan = Plan({name: actuated_program(t, style, rules) for name, t in fixed.design.items()})
         styles[trials.enter(plan, fixed.design)] = style
     trials.run(list(styles))
-    if has_time(1):
-        trials.run(trials.ranking(list(styles))[:2])
+    for leaders in _HEATS_WHEN_RATIONED if rationed else _HEATS:
+        if has_time(leaders / 2):
+            trials.run(trials.ranking(list(styles))[:leaders])
     best = trials.ranking(list(styles))[0]
     manner = "coordinated" if styles[best].coordinated else "free-running, which beat coordination"
     return best, (

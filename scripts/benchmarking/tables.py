@@ -52,7 +52,7 @@ TABLES: dict[str, dict[str, Column]] = {
     "Cost of `optimize`: wall time in single SUMO runs, and peak memory": _ours(
         lambda c: f"{c['seconds'] / c['sumo_seconds']:.0f}, {c['megabytes']:.0f} MB"
     ),
-    "One evaluation on one core: median and range of five runs": {
+    "One evaluation on one core: median and range": {
         "times faster than sumo": _ratio("sumo", ",.0f"),
         "than mesosim": _ratio("meso", ",.0f"),
         "two cores against one": _ratio("two_cores", ".2f"),

@@ -1,5 +1,6 @@
 import gzip
 import shutil
+from pathlib import Path
 
 import pytest
 
@@ -56,6 +57,19 @@ def test_a_stored_run_is_the_run_until_any_input_changes(with_includes, tmp_path
     assert made == [1, 2]
     (tmp_path / "client" / "slow.xml").write_text('<vss><step time="0" speed="3"/></vss>')
     assert executor.simulate(runs[1:]) != first[1:]
+
+
+def test_the_scenario_is_hashed_once_for_many_plan_files(corridor, tmp_path, monkeypatch):
+    hashed = []
+    monkeypatch.setattr(
+        "tlsumo.store.steps.file_digest",
+        lambda path: hashed.append(path) or archive.file_digest(path),
+    )
+    plans = [Path(shutil.copy(SHORT_CYCLE, tmp_path / f"{name}.add.xml")) for name in "abc"]
+    runs = [Run(replay, corridor, plan, 1) for plan in plans]
+    StoringExecutor(LOCAL.pool, Store(tmp_path / "store")).simulate(runs)
+    assert any(path.name.endswith(".net.xml") for path in hashed)
+    assert len(hashed) == len(set(hashed))
 
 
 def test_a_plan_file_counts_by_its_contents(corridor, tmp_path):

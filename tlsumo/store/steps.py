@@ -9,7 +9,7 @@ import logging
 import zlib
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 from itertools import count
 from pathlib import Path
 from typing import Any, TypeVar
@@ -17,7 +17,7 @@ from typing import Any, TypeVar
 from tlsumo.core.scenario import Measures, Observation
 from tlsumo.files.atomic import make_folder, write_together
 from tlsumo.store.runs import decode_run, encode_run, step_name
-from tlsumo.sumo.archive import fingerprint
+from tlsumo.sumo.archive import file_digest, fingerprint
 from tlsumo.sumo.evidence import Witnessed
 from tlsumo.sumo.planfile import plan_xml
 from tlsumo.sumo.process import sumo_version
@@ -75,13 +75,14 @@ class Store:
 
 def _keys(runs: Sequence[Run]) -> list[str]:
     scenarios = {id(run.scenario): run.scenario for run in runs}
-    prints = {key: fingerprint(scenario) for key, scenario in scenarios.items()}
+    digest_of = cache(file_digest)
+    prints = {key: fingerprint(scenario, None, digest_of) for key, scenario in scenarios.items()}
     version, inputs, keys = sumo_version(), dict[object, str](), []
     for run in runs:
         _, scenario, plan, seed = run
         if (pair := (id(scenario), id(plan))) not in inputs:
             if isinstance(plan, Path):
-                inputs[pair] = fingerprint(scenario, plan)
+                inputs[pair] = fingerprint(scenario, plan, digest_of)
             else:
                 inputs[pair] = prints[id(scenario)] + plan_xml(scenario.network, plan).decode()
         keys.append(digest(version, step_name(run), inputs[pair], seed))

@@ -103,11 +103,21 @@ def unpack_plan(files: Files, folder: Path) -> Path:
     return folder / _PLAN
 
 
-def fingerprint(scenario: Scenario, plan: Path | None = None) -> str:
-    """Of all that SUMO reads, wherever the files lie."""
-    digest = hashlib.sha256()
+def file_digest(path: Path) -> bytes:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").digest()
+
+
+def fingerprint(
+    scenario: Scenario, plan: Path | None = None, digest_of: Callable[[Path], bytes] = file_digest
+) -> str:
+    """Of all that SUMO reads, wherever the files lie.
+
+    For many plans, pass one cached `digest_of`, so that the scenario's files are hashed once.
+    """
     with staged(scenario, [] if plan is None else [plan]) as folder:
-        for path in sorted(folder.iterdir()):
-            with path.open("rb") as file:
-                digest.update(hashlib.file_digest(file, "sha256").digest())
-    return digest.hexdigest()
+        digests = [
+            digest_of(path.resolve()) if path.is_symlink() else file_digest(path)
+            for path in sorted(folder.iterdir())
+        ]
+    return hashlib.sha256(b"".join(digests)).hexdigest()

@@ -12,7 +12,9 @@ from tlsumo.core.demand import Stop, Traffic, Vehicle, VehicleType
 from tlsumo.core.network import Connection, Edge, Lane, Network, Signal
 from tlsumo.core.plan import Plan, Program
 from tlsumo.core.problem import Budget
+from tlsumo.models.queue import kernel
 from tlsumo.models.queue.calibration import calibrate
+from tlsumo.models.queue.compiling import load_kernel
 from tlsumo.models.queue.evaluator import QueueEvaluator
 from tlsumo.models.queue.fleet import jittered
 from tlsumo.models.queue.model import QueueModel
@@ -162,6 +164,14 @@ def test_a_population_gives_the_same_on_any_number_of_cores(corridor, seen, desi
         assert [model.costs([plan])[0] for plan in plans] == together.tolist()
     finally:
         numba.set_num_threads(threads)
+
+
+def test_the_kernel_compiled_ahead_is_the_one_that_runs_use(corridor, seen):
+    load_kernel(with_controllers=False)
+    compiled = list(kernel.simulate.signatures)
+    QueueModel(corridor.network, [seen.traffic]).costs([Plan(), Plan()])
+    assert kernel.simulate.signatures == compiled
+    assert sum(types[-2] == numba.none for types in compiled) == 1
 
 
 def test_calibration_learns_what_the_model_is_not_told(net, tmp_path):

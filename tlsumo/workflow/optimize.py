@@ -16,6 +16,7 @@ from tlsumo.core.scenario import Scenario
 from tlsumo.methods.job import Job
 from tlsumo.methods.registry import RETIMING_RINGS, check_parameters, find_method
 from tlsumo.methods.textbook import textbook_plan
+from tlsumo.models.queue.compiling import compiled_meanwhile
 from tlsumo.models.queue.model import QueueModel
 from tlsumo.report.corridors import check_names
 from tlsumo.signals.checking import plan_breaches, require_safe
@@ -31,6 +32,7 @@ from tlsumo.workers.pool import Run
 from tlsumo.workflow.model_error import model_error_warnings
 
 _FIRST_RUNS = 2
+_COMPILING = "Compiling the model, which only the first search does"
 
 
 def prepare(
@@ -183,7 +185,8 @@ def optimize(
     check_parameters(options.parameters, [MethodChoice(options.method, options.model)])
     if options.control != "fixed" and options.method != DEFAULT_METHOD:
         raise InputError(f"--method {options.method} makes fixed-time plans. Drop it or --control.")
-    job = replace(prepare(scenario, options, progress, executor), is_period=is_period)
+    with compiled_meanwhile(scenario.network, lambda: progress(_COMPILING, 0.05)):
+        job = replace(prepare(scenario, options, progress, executor), is_period=is_period)
     proposal = method(replace(job, on_leader=lambda best: on_leader(_result(job, best, False))))
     proposal = replace(proposal, plan=lawful(job, proposal.plan))
     return _result(job, proposal if proposal.measured else _confirmed(job, proposal), True)

@@ -8,9 +8,10 @@ import sys
 import threading
 import time
 from collections.abc import Sequence
-from concurrent.futures import BrokenExecutor, Future, wait
+from concurrent.futures import BrokenExecutor, Future, ThreadPoolExecutor, wait
 from typing import Any
 
+import numba
 from loky import get_reusable_executor
 
 from tlsumo.core.errors import WorkerError
@@ -53,6 +54,14 @@ def _result_of(future: Future[Any]) -> Any:
     return future.result()
 
 
+def _in_threads(tasks: Sequence[Task]) -> list[Any]:
+    threads = ThreadPoolExecutor(core_count(), initializer=numba.set_num_threads, initargs=(1,))
+    try:
+        return list(map(_result_of, [threads.submit(task) for task in tasks]))
+    finally:
+        threads.shutdown(wait=False, cancel_futures=True)
+
+
 class LocalPool:
     def __init__(self) -> None:
         self._processes = 0
@@ -61,10 +70,12 @@ class LocalPool:
         return in_parallel(Run.make, runs, on_result)
 
     def compute(self, tasks: Sequence[Task], *, many: bool) -> list[Any]:
-        """A large task fills the cores with its kernel. Small ones mostly run Python, so they
-        get a process each."""
-        if not many or min(len(tasks), core_count()) < 2:
+        """Small tasks mostly run Python, so they get a process each. Large ones mostly run the
+        kernel, so a thread each will do; if they are few, each kernel fills the cores itself."""
+        if min(len(tasks), core_count()) < 2:
             return in_turn(tasks)
+        if not many:
+            return _in_threads(tasks) if 2 * len(tasks) >= core_count() else in_turn(tasks)
         # Processes take seconds to start, so their number never falls.
         self._processes = max(self._processes, min(len(tasks), core_count()))
         processes = get_reusable_executor(

@@ -55,13 +55,13 @@ class CityRetiming(Search):
     def _time_areas(self, areas: Sequence[list[str]]) -> list[dict[int | None, Design]]:
         self._evaluator.draw_samples(_SAMPLES)
         self._evaluator.trace_traffic(None)
-        subsearchs = []
+        subsearches = []
         for area in areas:
             left_running = {name for name in self._neighbours(area) if name not in self._choices}
             part = self._evaluator.part({*area, *left_running}, self._seed())
             choices = {name: self._choices[name] for name in area}
-            subsearchs.append((part, partial(_time_area, choices, self._rules, self._seed())))
-        timed = self._hand_out(subsearchs)
+            subsearches.append((part, partial(_time_area, choices, self._rules, self._seed())))
+        timed = self._hand_out(subsearches)
         found = {name: own for catalogues, _ in timed for name, own in catalogues.items()}
         self.catalogues = {name: found[name] for name in self._choices}
         return [designs for _, designs in timed]
@@ -88,14 +88,14 @@ class CityRetiming(Search):
         self._random.shuffle(areas)
         areas = without_rival_borders(self._evaluator.coupling, areas)
         self._evaluator.draw_samples(_SAMPLES)
-        cost, subsearchs = self._evaluator.trace_traffic(design), []
+        cost, subsearches = self._evaluator.trace_traffic(design), []
         for area in sorted(filter(None, areas), key=len, reverse=True):
             felt = {*area, *self._neighbours(area)}
             own = {name: design[name] for name in sorted(felt) if name in design}
             step = self._step(Descent.one_pass, area, own, _SAMPLES)
-            subsearchs.append((self._evaluator.part(felt, self._seed()), step))
+            subsearches.append((self._evaluator.part(felt, self._seed()), step))
         trial = dict(design)
-        for found in self._hand_out(subsearchs):
+        for found in self._hand_out(subsearches):
             trial.update({name: t for name, t in found.items() if t != design[name]})
         return trial if self._evaluator.costs([trial])[0] < cost * _SETBACK else design
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
@@ -114,10 +115,16 @@ class Search(ABC):
         own = {name: self.catalogues[name] for name in signals}
         return partial(_descend, step, own, self._seed(), self._actuates, arguments)
 
-    def _hand_out(self, subsearchs: Sequence[Subsearch[Result]]) -> list[Result]:
+    def _hand_out(self, subsearches: Sequence[Subsearch[Result]]) -> list[Result]:
         """Each subsearch has its own seeds and budget, so where it runs changes nothing."""
         deadline = self._budget.deadline
         until = None if deadline is None else time.time() + deadline - time.monotonic()
-        done = self._compute([partial(_run, *subsearch, until) for subsearch in subsearchs])
+        try:
+            done = self._compute([partial(_run, *subsearch, until) for subsearch in subsearches])
+        except BaseException:
+            # A thread cannot be killed, but it ends its search when its time is up.
+            for evaluator, _ in subsearches:
+                evaluator.budget.deadline = -math.inf
+            raise
         self._budget.spend(sum(work for _, work in done) / self._evaluator.size)
         return [result for result, _ in done]

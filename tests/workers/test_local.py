@@ -1,0 +1,30 @@
+import threading
+from functools import partial
+from random import Random
+
+from tlsumo.core.plan import Plan
+from tlsumo.core.problem import in_turn
+from tlsumo.models.queue.evaluator import QueueEvaluator
+from tlsumo.models.queue.model import QueueModel
+from tlsumo.search.retiming.sweep import Retiming
+from tlsumo.signals.retimable import given_templates
+from tlsumo.signals.rules import Rules
+from tlsumo.sumo.runs import observe
+from tlsumo.workers.local import LocalPool
+
+
+def test_large_tasks_run_side_by_side(monkeypatch):
+    monkeypatch.setattr("tlsumo.workers.local.core_count", lambda: 2)
+    meet = partial(threading.Barrier(2).wait, 20)
+    assert sorted(LocalPool().compute([meet, meet], many=False)) == [0, 1]
+
+
+def test_a_sweep_in_threads_finds_what_it_finds_in_turn(corridor, monkeypatch):
+    monkeypatch.setattr("tlsumo.workers.local.core_count", lambda: 3)
+    model = QueueModel(corridor.network, [observe(corridor, Plan(), 1).traffic])
+    choices = {name: [t] for name, t in given_templates(corridor.network, Rules())[0].items()}
+    alone, together = (
+        Retiming(QueueEvaluator.of(model, 0), choices, Rules(), Random(0), None, compute).sweep(200)
+        for compute in (in_turn, partial(LocalPool().compute, many=False))
+    )
+    assert alone == together

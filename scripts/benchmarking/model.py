@@ -1,61 +1,84 @@
-"""How well the queue model predicts."""
+"""How well the queue model orders good plans, beside how well SUMO agrees with itself."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from random import Random
 
 import numpy as np
 from scipy.stats import spearmanr
 
 from tlsumo.core.options import OptimizeOptions
-from tlsumo.core.problem import Budget
-from tlsumo.core.scenario import Scenario
+from tlsumo.core.plan import Plan
+from tlsumo.core.problem import Budget, Floats
+from tlsumo.core.scenario import Observation, Scenario
+from tlsumo.methods.job import Job
 from tlsumo.models.queue.calibration import calibrate
 from tlsumo.models.queue.evaluator import QueueEvaluator
+from tlsumo.models.queue.fleet import Fleets, jittered
 from tlsumo.models.queue.model import QueueModel
 from tlsumo.search.retiming.sweep import Retiming
-from tlsumo.signals.design import Design, Timing, plan_of
+from tlsumo.signals.design import plan_of
 from tlsumo.signals.sequences import alternatives
 from tlsumo.sumo.process import in_parallel
-from tlsumo.sumo.runs import replay
+from tlsumo.sumo.runs import observe, replay
 from tlsumo.workflow.optimize import prepare
 
-_PLANS_OF_EACH_KIND = 20
+_PLANS, _PLANS_A_SWEEP, _EVALUATIONS = 20, 10, 2000
+_FINALISTS = 2
+_SAMPLES = 8
+SEEDS, OTHER_SEEDS = range(101, 106), range(106, 111)
 
 
-def fidelity(scenario: Scenario) -> dict[str, float]:
-    """Rank correlation over plans that the model was not calibrated on."""
-    options, rng, random = OptimizeOptions(), np.random.default_rng(0), Random(0)
-    job, budget = prepare(scenario, options), Budget(1.0)
+def fitted(scenario: Scenario, runs: Sequence[Observation]) -> QueueModel:
     model = QueueModel(
         scenario.network,
-        [run.traffic for run in job.given],
+        [run.traffic for run in runs],
         teleport_after=scenario.teleport_after,
         step_length=scenario.step_length,
     )
-    calibrate(model, dict(enumerate(job.given)), {}, budget, rng)
-    signals = scenario.network.signals
+    calibrate(model, dict(enumerate(runs)), {}, Budget(1.0), np.random.default_rng(0))
+    return model
+
+
+def searched(job: Job, model: QueueModel, count: int, random: Random) -> list[Plan]:
+    """The best distinct plans of as many sweeps as it takes."""
+    signals, plans = job.scenario.network.signals, list[Plan]()
     choices = {n: alternatives(signals[n], t, job.rules) for n, t in job.templates.items()}
+    evaluator = QueueEvaluator.of(model, random.getrandbits(48), slice(2))
+    while len(plans) < count:
+        designs = Retiming(evaluator, choices, job.rules, random).sweep(_EVALUATIONS)
+        for plan in map(plan_of, designs[:_PLANS_A_SWEEP]):
+            plans += [plan] * (plan not in plans)
+    return plans[:count]
 
-    def drawn() -> Design:
-        cycle, design = random.randint(40, 120), {}
-        for name, templates in choices.items():
-            template = random.choice(templates)
-            shares = [random.random() for _ in template.stages]
-            greens = template.split(template.nearest_cycle(cycle), shares)
-            design[name] = Timing(template, greens, random.randrange(cycle))
-        return design
 
-    search = Retiming(QueueEvaluator.of(model, 0), choices, job.rules, random)
-    searched: list[Design] = []
-    while len(searched) < _PLANS_OF_EACH_KIND:
-        searched += search.sweep(2000)[: _PLANS_OF_EACH_KIND // 2]
-    designs = [*searched[:_PLANS_OF_EACH_KIND], *(drawn() for _ in range(_PLANS_OF_EACH_KIND))]
-    plans = list(map(plan_of, designs))
-    measured = in_parallel(lambda plan: replay(scenario, plan, 101).delay, plans)
-    predicted, half = model.delays(plans), _PLANS_OF_EACH_KIND
+def predicted(model: QueueModel, plans: Sequence[Plan]) -> Floats:
+    rng = np.random.default_rng(0)
+    samples = [jittered(model.samples[number % 2], rng) for number in range(_SAMPLES)]
+    return model.delays(plans, Fleets.of(samples))
+
+
+def measured(scenario: Scenario, plans: Sequence[Plan], seeds: Sequence[int]) -> Floats:
+    runs = [(plan, seed) for plan in plans for seed in seeds]
+    delays = in_parallel(lambda run: replay(scenario, *run).delay, runs)
+    return np.reshape(delays, (len(plans), -1)).mean(axis=1)
+
+
+def fidelity(scenario: Scenario) -> dict[str, float]:
+    """Rank correlations among the plans of a search's second round. No model is fitted to them."""
+    job, random = prepare(scenario, OptimizeOptions()), Random(0)
+    first = fitted(scenario, job.given)
+    finalists = searched(job, first, _FINALISTS, random)
+    seeds = map(job.options.sumo_seed, range(len(job.given), len(job.given) + _FINALISTS))
+    runs = in_parallel(lambda run: observe(scenario, *run), [*zip(finalists, seeds, strict=True)])
+    second = fitted(scenario, [*runs, *job.given])
+    plans = searched(job, second, _PLANS, random)
+    means = measured(scenario, plans, SEEDS)
     return {
-        "all": spearmanr(predicted, measured)[0],
-        "searched": spearmanr(predicted[:half], measured[:half])[0],
-        "random": spearmanr(predicted[half:], measured[half:])[0],
+        "first_round": spearmanr(predicted(first, plans), means)[0],
+        "second_round": spearmanr(predicted(second, plans), means)[0],
+        "sumo": spearmanr(measured(scenario, plans, OTHER_SEEDS), means)[0],
+        "best": means.min(),
+        "worst": means.max(),
     }

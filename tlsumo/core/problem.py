@@ -84,6 +84,16 @@ class Budget:
         self.on_spend(min(1.0, self.spent / self.evaluations))
 
     @property
+    def until(self) -> float | None:
+        """The deadline on the wall clock, which is the only one that machines share."""
+        return None if self.deadline is None else time.time() + self.deadline - time.monotonic()
+
+    @until.setter
+    def until(self, until: float | None) -> None:
+        if until is not None:
+            self.deadline = time.monotonic() + until - time.time()
+
+    @property
     def late(self) -> bool:
         return self.deadline is not None and time.monotonic() >= self.deadline
 

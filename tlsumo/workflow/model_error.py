@@ -11,8 +11,8 @@ import numpy as np
 from tlsumo.core.proposal import Proposal
 from tlsumo.core.scenario import Observation, Scenario
 from tlsumo.methods.job import Job
-from tlsumo.models.queue.calibration import measured_times
 from tlsumo.models.queue.layout import Layout
+from tlsumo.models.queue.measured import measured_on
 from tlsumo.models.queue.model import QueueModel
 from tlsumo.models.queue.records import NONE
 from tlsumo.signals.names import listed
@@ -48,7 +48,7 @@ def _worst_places(scenario: Scenario, run: Observation, sign: float) -> list[str
     )
     first = np.zeros(1, np.intp)
     predicted = model.run(model.timings([run.plan]), model.fleets, first, first).spent[0]
-    measured, _ = measured_times(model.layout, run, model.settings.horizon)
+    measured = measured_on(model, 0, run).spent
     misses: dict[Place, float] = {}
     for (link, following), turn in model.layout.turns.items():
         place = (following, True) if link == NONE else (link, False)

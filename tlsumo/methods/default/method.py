@@ -25,6 +25,7 @@ _HARMFUL = (
 )
 _ONLY_LAWFUL = "The plan is no better than the given programs {}, but those break the rules."
 _EXTRA_ROUNDS = 3  # while the leading plan harms somebody who is protected
+_PAYING_GAIN = 0.015
 _NOTABLE_PRICE = 0.03
 _NAMED = 5
 _CLOSING_RUNS = 4  # about, for the progress bar
@@ -33,6 +34,8 @@ _CLOSING_RUNS = 4  # about, for the progress bar
 class _Loop:
     def __init__(self, job: Job) -> None:
         self.job, self.found, self._searched = job, Findings(), 0.0
+        self._earlier: list[Finalist] = []
+        """The finalists from before the latest round."""
         self.replications = Replications(job, lambda: self._report("Running finalists in SUMO"))
         self.rounds = Rounds(job, self.replications, self._report_search)
         self.history: list[tuple[int, float]] = [
@@ -70,9 +73,9 @@ class _Loop:
             encode_findings,
             partial(decode_findings, self.rounds.choices),
         )
-        earlier = list(replications.finalists)
+        self._earlier = list(replications.finalists)
         finalists = [replications.enter(plan_of(design), design) for design in self.found.designs]
-        for finalist, cost in zip([*earlier, *finalists], self.found.costs, strict=False):
+        for finalist, cost in zip([*self._earlier, *finalists], self.found.costs, strict=False):
             finalist.modelled = cost
         for finalist, predicted in zip(finalists, self.found.predicted, strict=True):
             if finalist.predicted is None:
@@ -82,6 +85,13 @@ class _Loop:
             (round(self.found.evaluations), min(map(replications.cost, replications.ranking())))
         )
         self.keep_leader()
+
+    def _last_round_paid(self) -> bool:
+        replications = self.replications
+        best, before = (
+            replications.expected(replications.ranking(among)[0]) for among in (None, self._earlier)
+        )
+        return best < (1 - _PAYING_GAIN) * before
 
     def keep_leader(self) -> None:
         leader = min(
@@ -95,6 +105,8 @@ class _Loop:
             self.replications.run_undiverted()
         steps = self.rounds.steps
         for index, step in enumerate(steps):
+            if step.if_paying and not self._last_round_paid():
+                break
             if index == 0 or self.has_time(step.runs / 2 + 1):
                 self.play(step, index)
         later = count(len(steps))
@@ -125,10 +137,10 @@ class _Loop:
         return rival
 
     def winner(self) -> Finalist:
-        """The best of one or two runs is often just the luckiest, so the leaders run again."""
+        """The best of one or two runs is often just the luckiest, so close rivals run again."""
         for _ in range(self.rounds.reruns):
-            leaders = self.replications.ranking()[:2]
-            if len(leaders) > 1 and self.has_time():
+            leaders = self.replications.contenders()
+            if (len(leaders) > 1 or len(leaders[0].runs) < 2) and self.has_time():
                 self.replications.run(leaders)
         tested = [finalist for finalist in self.replications.finalists if len(finalist.runs) > 1]
         return self._fairest(tested)

@@ -20,6 +20,7 @@ from tlsumo.workers.pool import Run
 
 _TELEPORT_PENALTY = 0.02  # of the cost, for each teleport more than under the given programs
 _CLEAR_LEAD = 0.15  # of the cost, beyond which no further run is needed to tell two plans apart
+_CLEAR_LOSS = 0.04  # of the expected cost, behind a leader that has run once
 _EXTRA_ROUNDS = 6
 _FEWEST_PAIRS = 4
 _MODEL_WEIGHT = 2.0  # SUMO runs that the corrected model's word is worth
@@ -99,18 +100,23 @@ class Replications:
     def cost(self, finalist: Finalist) -> float:
         return fmean(self._costs(finalist))
 
-    def ranking(self, among: Sequence[Finalist] | None = None) -> list[Finalist]:
+    def expected(self, finalist: Finalist) -> float:
         """One or two runs favour the lucky. The model has no luck, so it gets a say too."""
         ratios = [self.cost(f) / f.modelled for f in self.finalists if f.runs and f.modelled]
+        cost, runs = self.cost(finalist), len(finalist.runs)
+        modelled = finalist.modelled * median(ratios) if finalist.modelled else cost
+        blended = (runs * cost + _MODEL_WEIGHT * modelled) / (runs + _MODEL_WEIGHT)
+        penalties = (own.penalty(finalist.runs) for own in (self.protected, self.progression))
+        return blended + sum(penalties)
 
-        def expected(finalist: Finalist) -> float:
-            cost, runs = self.cost(finalist), len(finalist.runs)
-            modelled = finalist.modelled * median(ratios) if finalist.modelled else cost
-            blended = (runs * cost + _MODEL_WEIGHT * modelled) / (runs + _MODEL_WEIGHT)
-            penalties = (own.penalty(finalist.runs) for own in (self.protected, self.progression))
-            return blended + sum(penalties)
+    def ranking(self, among: Sequence[Finalist] | None = None) -> list[Finalist]:
+        return sorted((f for f in among or self.finalists if f.runs), key=self.expected)
 
-        return sorted((f for f in among or self.finalists if f.runs), key=expected)
+    def contenders(self) -> list[Finalist]:
+        """The leader, and the second unless it has clearly lost."""
+        leader, *others = self.ranking()[:2]
+        limit = self.expected(leader) * (1 + _CLEAR_LOSS / math.sqrt(len(leader.runs)))
+        return [leader, *(other for other in others if self.expected(other) < limit)]
 
     def _lead_in_errors(self, finalist: Finalist, rival: Finalist) -> float:
         own, other = self._costs(finalist), self._costs(rival)

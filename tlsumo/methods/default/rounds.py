@@ -37,7 +37,7 @@ _RUNS_FITTED = 8
 _SAMPLES_SEARCHED = 4
 _LEAST_WALK_SHARE = 0.5
 _HEAVY = 1_000_000  # vehicle-seconds, above which a SUMO run takes so long that fewer are made
-_FITTING_EVALUATIONS = 1200  # that a round spends beside its search, for the progress bar
+_FITTING_EVALUATIONS = 600  # that a round spends beside its search, for the progress bar
 
 
 @dataclass(frozen=True, slots=True)
@@ -50,20 +50,21 @@ class Round:
     """Whether it makes new starts."""
     actuates: bool = False
     """Whether it searches gap control too."""
+    if_paying: bool = False
+    """Whether it is played only if the round before it found a clearly better plan."""
 
 
 _LIGHT_ROUNDS = (
-    Round(3000, 4, 4, sweeps=True),
-    Round(4500, 4, 4, sweeps=True),
-    Round(3500, 4, 4),
-    Round(3000, 2, 4),
-    Round(3000, 2, 4),
+    Round(1500, 2, 2, sweeps=True),
+    Round(2500, 4, 4, sweeps=True),
+    Round(2000, 2, 2),
+    *[Round(1500, 2, 2, if_paying=True)] * 2,
 )
 _HEAVY_ROUNDS = (
-    Round(2000, 2, 2, sweeps=True),
-    Round(4000, 2, 2, sweeps=True),
-    *[Round(3000, 2, 2)] * 3,
-    *[Round(3000, 1, 2)] * 2,
+    Round(1000, 2, 2, sweeps=True),
+    Round(2500, 2, 2, sweeps=True),
+    Round(2000, 2, 2),
+    Round(1500, 1, 2, if_paying=True),
 )
 _CITY_ROUNDS = (Round(1000, 1, 2, sweeps=True), *[Round(2000, 1, 2)] * 3)
 
@@ -120,9 +121,10 @@ class Rounds:
         first = job.given[0].measures
         self.is_heavy = first.travel_time * first.vehicles > _HEAVY
         self._is_city = len(self.choices) > LARGEST_TOWN
+        self._compute = partial(job.executor.pool.compute, many=self._is_city)
         self.steps: tuple[Round, ...] = _HEAVY_ROUNDS if self.is_heavy else _LIGHT_ROUNDS
         actuated: tuple[Round, ...] = _HEAVY_ACTUATED_ROUNDS if self.is_heavy else _ACTUATED_ROUNDS
-        self.reruns = 1 if self.is_heavy else 3
+        self.reruns = 1 if self.is_heavy else 2
         if self._is_city:
             # Luck evens out over many signals.
             self.steps, self.reruns = _CITY_ROUNDS, 0
@@ -164,7 +166,8 @@ class Rounds:
         if runs := {
             sample: run for sample, run in enumerate(fitted) if _can_be_fitted(job, run.plan)
         }:
-            start = calibrate(model, runs, start, budget, np.random.default_rng(seed))
+            rng, compute = np.random.default_rng(seed), self._compute if self._is_city else None
+            start = calibrate(model, runs, start, budget, rng, compute)
         return model, samples, start
 
     def _walk_share(self, model: QueueModel) -> float | None:
@@ -202,7 +205,7 @@ class Rounds:
             self._job.rules,
             random,
             before.catalogues,
-            partial(self._job.executor.pool.compute, many=self._is_city),
+            self._compute,
             step.actuates,
         )
         leaders: list[Design] = [finalist.design for finalist in self._replications.ranking()]

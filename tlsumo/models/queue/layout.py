@@ -97,6 +97,9 @@ class Layout:
         """The links that a connection leads from and to."""
         return self.links.ending_on[connection.source], self.links.covering[connection.target]
 
+    def link_of(self, lanes: np.ndarray) -> np.ndarray:
+        return np.searchsorted(self.first_lane, lanes, side="right") - 1
+
     def lane_number(self, link: int, edge: int, lane: int) -> int:
         """The kernel's lane for a lane of one of a link's edges."""
         return self.first_lane[link] + self.links.links[link].lanes[edge][lane]

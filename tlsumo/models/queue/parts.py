@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
 from tlsumo.models.queue.fleet import Fleets
@@ -9,7 +11,16 @@ from tlsumo.models.queue.records import NONE, Roads
 from tlsumo.models.queue.simulator import Simulator
 
 
-def _spans(firsts: np.ndarray, ends: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+class Kept(NamedTuple):
+    """The whole's number for each of a part's records."""
+
+    lanes: np.ndarray
+    moves: np.ndarray
+    choices: np.ndarray
+    turns: np.ndarray
+
+
+def spans(firsts: np.ndarray, ends: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The indices of all these ranges in a row, and where each range starts in that row."""
     counts = ends.astype(np.int64) - firsts
     starts = np.cumsum(counts) - counts
@@ -33,7 +44,7 @@ def _own_steps(roads: Roads, vehicles: np.ndarray) -> np.ndarray:
     A vehicle that leaves looks at the step after its last one, so that is kept too.
     """
     ends = np.minimum(vehicles["last_step"] + 2, len(roads.steps))
-    kept = _kept(_spans(vehicles["first_step"], ends)[0])
+    kept = _kept(spans(vehicles["first_step"], ends)[0])
     for name in ("first_step", "last_step"):
         vehicles[name] = np.searchsorted(kept, vehicles[name])
     return kept
@@ -42,7 +53,7 @@ def _own_steps(roads: Roads, vehicles: np.ndarray) -> np.ndarray:
 def _with_own_foes(roads: Roads, kept: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """These moves, and their foes among them."""
     moves = roads.moves[kept]
-    places, starts = _spans(moves["first_foe"], moves["end_crossed"])
+    places, starts = spans(moves["first_foe"], moves["end_crossed"])
     foes = _renumbered(roads.foes[places], kept)
     kept_before = np.concatenate([[0], np.cumsum(foes != NONE)])
     shift = starts - moves["first_foe"]
@@ -56,15 +67,20 @@ def cut(whole: Simulator, trips: Fleets, links: list[int]) -> Simulator:
 
     Its runs give the totals that the whole gives for those trips.
     """
+    return cut_with_numbers(whole, trips, links)[0]
+
+
+def cut_with_numbers(whole: Simulator, trips: Fleets, links: list[int]) -> tuple[Simulator, Kept]:
     roads, vehicles, kept_links = whole.roads, trips.vehicles.copy(), np.array(links, np.int64)
     kept_steps = _own_steps(roads, vehicles)
     kept_choices = _kept(roads.steps[kept_steps])
     choices = roads.choices[kept_choices]
-    places, starts = _spans(choices["first_option"], choices["end_option"])
+    places, starts = spans(choices["first_option"], choices["end_option"])
     options = roads.options[places]
     choices["end_option"] = starts + (choices["end_option"] - choices["first_option"])
-    choices["first_option"], choices["turn"] = starts, 0
-    choices["link"] = _renumbered(choices["link"], kept_links)
+    choices["first_option"], choices["link"] = starts, _renumbered(choices["link"], kept_links)
+    kept_turns = _kept(kept_links, choices["turn"][choices["link"] != NONE])
+    choices["turn"] = np.maximum(_renumbered(choices["turn"], kept_turns), 0)
     is_inside = np.repeat(choices["link"] != NONE, choices["end_option"] - starts)
     kept_moves = _kept(options["move"][is_inside])
     moves, foes = _with_own_foes(roads, kept_moves)
@@ -88,12 +104,13 @@ def cut(whole: Simulator, trips: Fleets, links: list[int]) -> Simulator:
     ):
         records[name] = _renumbered(records[name], kept)
     steps = np.searchsorted(kept_choices, roads.steps[kept_steps]).astype(np.uint32)
-    sizes = len(links), len(links), int(lanes["slots"].sum())
+    sizes = len(links), len(kept_turns), int(lanes["slots"].sum())
     names = [whole.signals[column] for column in kept_signals]
-    return Simulator(
+    part = Simulator(
         Roads(lanes, moves, foes, choices, options, steps, detectors, *sizes),
         {name: whole.given[name] for name in names},
         [vehicles[first:end] for first, end in trips.ranges],
         whole.begin,
         whole.settings,
     )
+    return part, Kept(kept_lanes, kept_moves, kept_choices, kept_turns)

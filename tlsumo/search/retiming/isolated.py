@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -14,7 +14,8 @@ from tlsumo.signals.templates import Template
 
 CYCLES = (16, 20, 24, 28, 32, 36, 40, 45, 50, 56, 64, 72, 80, 90, 100, 110, 120, 135, 150, 180, 240)
 _SCREENING_CYCLES = (40, 80)
-_SEQUENCES_KEPT = 5
+_SEQUENCES_TUNED, _SEQUENCES_KEPT = 8, 5
+_TUNED_EVERY = 2  # cycles
 _FREE_EVERY = 4  # cycles, of which one is also tried as a free-running NEMA signal's longest
 
 Choices = Mapping[str, Sequence[Template]]
@@ -25,6 +26,10 @@ Catalogues = dict[str, "Catalogue"]
 class Entry(NamedTuple):
     cost: float
     timing: Timing
+
+
+def _cost(entry: Entry) -> float:
+    return entry.cost
 
 
 def given_timing(template: Template, cycle: int) -> Timing:
@@ -63,33 +68,39 @@ def _tune(evaluator: Evaluator, timing: Timing, steps: Sequence[int]) -> Entry:
     return Entry(area.cost, timing)
 
 
+def _screened(evaluator: Evaluator, templates: Sequence[Template], cycle: int) -> list[Entry]:
+    """The best sequences at a cycle. Only those that do well on rough splits get finer ones."""
+    rough = sorted((_tune(evaluator, given_timing(t, cycle), (9,)) for t in templates), key=_cost)
+    return sorted((_tune(evaluator, e.timing, (3,)) for e in rough[:_SEQUENCES_TUNED]), key=_cost)
+
+
 def _promising(evaluator: Evaluator, templates: Sequence[Template]) -> list[Template]:
-    screened = [
-        sorted(
-            (_tune(evaluator, given_timing(t, cycle), (9, 3)) for t in templates),
-            key=lambda entry: entry.cost,
-        )
-        for cycle in (_SCREENING_CYCLES if len(templates) > _SEQUENCES_KEPT else ())
-    ]
+    if len(templates) <= _SEQUENCES_KEPT:
+        return list(templates)
+    screened = [_screened(evaluator, templates, cycle) for cycle in _SCREENING_CYCLES]
     by_rank = [entry.timing.template for rank in zip(*screened, strict=True) for entry in rank]
-    return list(dict.fromkeys(by_rank or templates))[:_SEQUENCES_KEPT]
+    return list(dict.fromkeys(by_rank))[:_SEQUENCES_KEPT]
+
+
+def _entries(evaluator: Evaluator, template: Template) -> Iterator[Entry]:
+    """From the longest cycle down. Splits change slowly with it, so most are only scaled."""
+    cycles = sorted({template.nearest_cycle(cycle) for cycle in CYCLES}, reverse=True)
+    timing = given_timing(template, cycles[0])
+    for place, cycle in enumerate(cycles):
+        steps = (16, 6, 2) if place == 0 else (2,) * (place % _TUNED_EVERY == 0)
+        yield (entry := _tune(evaluator, moves.stretched(timing, cycle), steps))
+        timing = entry.timing
+        if isinstance(timing.control, Splits) and place % _FREE_EVERY == 0:
+            yield _tune(evaluator, running_free(timing, timing.control), (6,))
 
 
 def catalogue_signals(evaluator: Evaluator, choices: Choices) -> Catalogues:
-    found = {}
-    for name, templates in choices.items():
-        entries = []
-        for template in _promising(evaluator, templates):
-            cycles = sorted({template.nearest_cycle(cycle) for cycle in CYCLES})
-            timing = given_timing(template, cycles[-1])
-            for cycle in reversed(cycles):
-                steps = (16, 6, 2) if cycle == cycles[-1] else (2,)
-                entries.append(_tune(evaluator, moves.stretched(timing, cycle), steps))
-                timing = entries[-1].timing
-                if isinstance(timing.control, Splits) and cycle in cycles[::-_FREE_EVERY]:
-                    entries.append(_tune(evaluator, running_free(timing, timing.control), (6,)))
-        found[name] = Catalogue(templates, entries)
-    return found
+    return {
+        name: Catalogue(
+            templates, [e for t in _promising(evaluator, templates) for e in _entries(evaluator, t)]
+        )
+        for name, templates in choices.items()
+    }
 
 
 class Catalogue:
@@ -97,7 +108,7 @@ class Catalogue:
 
     def __init__(self, templates: Sequence[Template], entries: Sequence[Entry]) -> None:
         self.templates = list(templates)
-        self.entries = sorted(entries, key=lambda entry: entry.cost)
+        self.entries = sorted(entries, key=_cost)
         self.free = [entry for entry in self.entries if entry.timing.is_free]
         """Those that run free, the cheapest first."""
         self._by_cycle: dict[int, list[Entry]] = {}
@@ -114,7 +125,7 @@ class Catalogue:
             if entry.timing.template.nearest_cycle(cycle) == cycle and not entry.timing.is_free:
                 nearest.setdefault(entry.timing.template, entry)
         found = (Entry(cost, moves.stretched(timing, cycle)) for cost, timing in nearest.values())
-        return sorted(found, key=lambda entry: entry.cost)
+        return sorted(found, key=_cost)
 
     def fitting(self, cycle: int) -> Entry:
         """The best timing that repeats in step with a common cycle, if there is one."""

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -49,9 +48,7 @@ def ranked(
 def _run(
     evaluator: Evaluator, work: Callable[[Evaluator], Any], until: float | None
 ) -> tuple[Any, float]:
-    """`until` is on the wall clock, which is the only one that machines share."""
-    if until is not None:
-        evaluator.budget.deadline = time.monotonic() + until - time.time()
+    evaluator.budget.until = until
     return work(evaluator), evaluator.budget.spent * evaluator.size
 
 
@@ -117,8 +114,7 @@ class Search(ABC):
 
     def _hand_out(self, subsearches: Sequence[Subsearch[Result]]) -> list[Result]:
         """Each subsearch has its own seeds and budget, so where it runs changes nothing."""
-        deadline = self._budget.deadline
-        until = None if deadline is None else time.time() + deadline - time.monotonic()
+        until = self._budget.until
         try:
             done = self._compute([partial(_run, *subsearch, until) for subsearch in subsearches])
         except BaseException:

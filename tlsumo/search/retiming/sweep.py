@@ -2,18 +2,21 @@
 
 from __future__ import annotations
 
+from collections import ChainMap
 from collections.abc import Callable, Sequence
+from functools import partial
 
 from tlsumo.search.retiming.areas import split, ties_among
 from tlsumo.search.retiming.descent import Descent
 from tlsumo.search.retiming.in_step import in_step
-from tlsumo.search.retiming.isolated import catalogue_signals
+from tlsumo.search.retiming.isolated import Catalogues, catalogue_signals
 from tlsumo.search.retiming.search import RANKING_SAMPLES, Search, common_cycles, ranked, start_from
 from tlsumo.signals.design import Design
 
 _HALVING_STEPS = ((8, 0.35, 2), (4, 0.3, 3), (2, 0.35, 4))
 """Starts that take part, their share of the evaluations, and the samples they are judged on."""
 _REFINING = ((0.25, 4), (0.3, 8), (0.45, 12))
+_CATALOGUE_GROUPS = 8  # whatever the cores, so that a seed gives one plan
 _COMBINED_SIZES = (12, 6, 3, 1)
 
 
@@ -48,8 +51,17 @@ class Retiming(Search):
             designs[0] = self._descent().combine(designs, [list(area) for area in areas], 4)
         return designs
 
+    def _catalogues(self) -> Catalogues:
+        signals = list(self._choices.items())
+        groups = [dict(signals[first::_CATALOGUE_GROUPS]) for first in range(_CATALOGUE_GROUPS)]
+        copy = self._evaluator.independent_copy
+        found = self._hand_out(
+            [(copy(self._seed()), partial(catalogue_signals, choices=g)) for g in groups if g]
+        )
+        return {name: ChainMap(*found)[name] for name in self._choices}
+
     def sweep(self, evaluations: float, rivals: Sequence[Design] = ()) -> list[Design]:
-        self.catalogues = catalogue_signals(self._evaluator, self._choices)
+        self.catalogues = self._catalogues()
         stop = self._budget.spent + evaluations
         starts = [start_from(self.catalogues, c) for c in (None, *common_cycles(self._rules))]
         starts = in_step(starts, self._evaluator.coupling)

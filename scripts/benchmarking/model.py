@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import product
 from random import Random
 
 import numpy as np
@@ -17,6 +18,7 @@ from tlsumo.models.queue.calibration import calibrate
 from tlsumo.models.queue.evaluator import QueueEvaluator
 from tlsumo.models.queue.fleet import Fleets, jittered
 from tlsumo.models.queue.model import QueueModel
+from tlsumo.models.queue.records import DELAY
 from tlsumo.search.retiming.sweep import Retiming
 from tlsumo.signals.design import plan_of
 from tlsumo.signals.sequences import alternatives
@@ -30,10 +32,13 @@ _SAMPLES = 8
 SEEDS, OTHER_SEEDS = range(101, 106), range(106, 111)
 
 
-def fitted(scenario: Scenario, runs: Sequence[Observation]) -> QueueModel:
+def fitted(
+    scenario: Scenario, runs: Sequence[Observation], unfitted: Sequence[Observation] = ()
+) -> QueueModel:
+    """The model's samples are the traffic of both kinds of run."""
     model = QueueModel(
         scenario.network,
-        [run.traffic for run in runs],
+        [run.traffic for run in (*runs, *unfitted)],
         teleport_after=scenario.teleport_after,
         step_length=scenario.step_length,
     )
@@ -59,10 +64,18 @@ def predicted(model: QueueModel, plans: Sequence[Plan]) -> Floats:
     return model.delays(plans, Fleets.of(samples))
 
 
-def measured(scenario: Scenario, plans: Sequence[Plan], seeds: Sequence[int]) -> Floats:
-    runs = [(plan, seed) for plan in plans for seed in seeds]
-    delays = in_parallel(lambda run: replay(scenario, *run).delay, runs)
-    return np.reshape(delays, (len(plans), -1)).mean(axis=1)
+def on_own_traffic(
+    scenario: Scenario, runs: Sequence[Observation], judged: Sequence[Observation]
+) -> Floats:
+    """The model's delay in each judged run, given the departures and the routes that SUMO chose."""
+    model, rows = fitted(scenario, runs, judged), np.arange(len(judged))
+    timings, samples = model.timings([run.plan for run in judged]), len(runs) + rows
+    totals = model.run(timings, model.fleets, rows, samples).totals
+    return totals[:, DELAY] / model.fleets.sizes[samples]
+
+
+def _by_plan(delays: Sequence[float] | Floats) -> Floats:
+    return np.reshape(delays, (_PLANS, -1)).mean(axis=1)
 
 
 def fidelity(scenario: Scenario) -> dict[str, float]:
@@ -72,13 +85,17 @@ def fidelity(scenario: Scenario) -> dict[str, float]:
     finalists = searched(job, first, _FINALISTS, random)
     seeds = map(job.options.sumo_seed, range(len(job.given), len(job.given) + _FINALISTS))
     runs = in_parallel(lambda run: observe(scenario, *run), [*zip(finalists, seeds, strict=True)])
-    second = fitted(scenario, [*runs, *job.given])
+    runs += job.given
+    second = fitted(scenario, runs)
     plans = searched(job, second, _PLANS, random)
-    means = measured(scenario, plans, SEEDS)
+    judged = in_parallel(lambda run: observe(scenario, *run), [*product(plans, SEEDS)])
+    again = in_parallel(lambda run: replay(scenario, *run).delay, [*product(plans, OTHER_SEEDS)])
+    means = _by_plan([run.measures.delay for run in judged])
     return {
         "first_round": spearmanr(predicted(first, plans), means)[0],
         "second_round": spearmanr(predicted(second, plans), means)[0],
-        "sumo": spearmanr(measured(scenario, plans, OTHER_SEEDS), means)[0],
+        "own_traffic": spearmanr(_by_plan(on_own_traffic(scenario, runs, judged)), means)[0],
+        "sumo": spearmanr(_by_plan(again), means)[0],
         "best": means.min(),
         "worst": means.max(),
     }

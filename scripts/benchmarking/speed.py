@@ -1,4 +1,4 @@
-"""How fast the queue model is beside SUMO."""
+"""How fast the models are beside SUMO."""
 
 from __future__ import annotations
 
@@ -6,15 +6,22 @@ import subprocess
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from statistics import fmean
 
 import numba
 import numpy as np
 import psutil
 
+from tlsumo.core.demand import Traffic
 from tlsumo.core.plan import Plan
 from tlsumo.core.scenario import Scenario
+from tlsumo.models.platoon.model import PlatoonModel
 from tlsumo.models.queue.model import QueueModel
+from tlsumo.models.timing.encodings import CommonCycle
+from tlsumo.models.timing.layout import Layout
+from tlsumo.signals.retimable import given_templates
+from tlsumo.signals.rules import Rules
 from tlsumo.sumo.process import started
 from tlsumo.sumo.runs import observe
 from tlsumo.sumo.staging import CONFIG, staged
@@ -46,29 +53,41 @@ def sumo_seconds(
         return time.perf_counter() - begun - paused
 
 
+def _platoon_population(scenario: Scenario, traffic: Traffic) -> Callable[[], object]:
+    """Evaluates random plans on a common cycle. So few stay on one core."""
+    network, rules = scenario.network, Rules()
+    layout = Layout(network, given_templates(network, rules)[0])
+    encoding, model = CommonCycle(layout, rules), PlatoonModel(network, traffic, layout)
+    low, high = encoding.variables.lower, encoding.variables.upper
+    vectors = np.random.default_rng(0).uniform(low, high, (_POPULATION, len(low)))
+    return partial(model.costs, layout.timings(encoding.settings(vectors)))
+
+
 def speed(scenario: Scenario) -> dict[str, list[float]]:
-    """Ratios, one for each run of a peer. The model takes turns with it, on the same machine."""
+    """Ratios, one for each run of a peer. The models take turns with it, on the same machine."""
     traffic = observe(scenario, Plan(), 1).traffic
     model = QueueModel(scenario.network, [traffic], teleport_after=scenario.teleport_after)
     timings, rows = model.timings([Plan()]), np.zeros(_POPULATION, np.intp)
-    model.costs([Plan(), Plan()])
-    threads = numba.get_num_threads()
+    queue = partial(model.run, timings, model.fleets, rows, rows)
+    platoon, threads = _platoon_population(scenario, traffic), numba.get_num_threads()
 
-    def evaluation(cores: int) -> float:
+    def evaluation(population: Callable[[], object], cores: int) -> float:
         numba.set_num_threads(min(cores, threads))
         begun = time.perf_counter()
-        model.run(timings, model.fleets, rows, rows)
+        population()
         numba.set_num_threads(threads)
         return (time.perf_counter() - begun) / _POPULATION
 
-    def against(*extra: str) -> tuple[float, float]:
-        turns = [(evaluation(1), evaluation(2))]
-        peer = sumo_seconds(
-            scenario, *extra, in_pauses=lambda: turns.append((evaluation(1), evaluation(2)))
-        )
-        one_core, two_cores = map(fmean, zip(*turns, strict=True))
-        return peer / one_core, one_core / two_cores
+    def turn() -> tuple[float, ...]:
+        return evaluation(queue, 1), evaluation(queue, 2), evaluation(platoon, 1)
 
-    sumo, two_cores = zip(*(against() for _ in range(_REPEATS)), strict=True)
+    def against(*extra: str) -> tuple[float, float, float]:
+        turns = [turn()]
+        peer = sumo_seconds(scenario, *extra, in_pauses=lambda: turns.append(turn()))
+        one_core, two_cores, screening = map(fmean, zip(*turns, strict=True))
+        return peer / one_core, one_core / two_cores, peer / screening
+
+    turn()  # Loads the kernels.
+    sumo, two_cores, platoons = map(list, zip(*(against() for _ in range(_REPEATS)), strict=True))
     meso = [against("--mesosim", "--meso-junction-control")[0] for _ in range(_REPEATS)]
-    return {"sumo": list(sumo), "meso": meso, "two_cores": list(two_cores)}
+    return {"sumo": sumo, "meso": meso, "two_cores": two_cores, "platoon": platoons}

@@ -7,8 +7,8 @@ from statistics import median
 from typing import Any
 
 Cells = Mapping[str, Mapping[str, Any]]
-Column = tuple[str, Callable[[Any], str]]
-"""The part that a column shows, and how."""
+Column = tuple[str | None, Callable[[Any], str]]
+"""The part that a column shows, and how. None stands for all parts."""
 
 
 def _delay(part: str) -> Column:
@@ -24,6 +24,23 @@ def _ratio(name: str, form: str) -> Column:
 
 def _error(cell: Mapping[str, float]) -> str:
     return f"{cell['predicted'] / cell['delay'] - 1:+z.0%}" if cell["predicted"] else "-"
+
+
+def _in_runs(name: str) -> Callable[[Any], str]:
+    return lambda cell: f"{cell[name] / cell['sumo_seconds']:.0f}"
+
+
+def _against(form: Callable[[Any, Any], str]) -> Column:
+    return "simulation", lambda cell: form(cell, cell["earlier"])
+
+
+def _correlation(name: str) -> Column:
+    return "fidelity", lambda cell: f"{cell[name]:.2f}"
+
+
+def _seeds(own: Mapping[str, Any]) -> tuple[str, str]:
+    delays = [own[part]["delay"] for part in ("default", "seed-1", "seed-2")]
+    return f"{delays[0]:.1f}", f"{max(delays) / min(delays) - 1:+.1%}"
 
 
 def _ours(form: Callable[[Any], str]) -> dict[str, Column]:
@@ -64,21 +81,40 @@ TABLES: dict[str, dict[str, Column]] = {
         f"x {scale}": (f"scale-{scale}", lambda c: " / ".join(f"{d:.1f}" for d in c))
         for scale in ("0.85", "1.15")
     },
-    "Cost of `optimize`: processor time in single SUMO runs, and peak memory": _ours(
-        lambda c: f"{c['processor_ratio']:.0f}, {c['megabytes']:.0f} MB"
-    ),
+    "Three search seeds: delay, seconds a vehicle": {
+        "seed 0": (None, lambda own: _seeds(own)[0]),
+        "seed 1": _delay("seed-1"),
+        "seed 2": _delay("seed-2"),
+        "worst over best": (None, lambda own: _seeds(own)[1]),
+    },
+    "Time of `optimize`, in single SUMO runs": {
+        "on the clock": ("default", _in_runs("seconds")),
+        "processor time": ("default", _in_runs("processor_seconds")),
+        "`--control actuated`, on the clock": ("control-actuated", _in_runs("seconds")),
+        "peak memory": ("default", lambda c: f"{c['megabytes']:.0f} MB"),
+    },
+    "`--rules simulation` against the first release": {
+        "share of its time": _against(lambda new, old: f"{new['seconds'] / old['seconds']:.2f}"),
+        "its delay": _against(lambda _, old: f"{old['delay']:.1f}"),
+        "change in delay": _against(lambda new, old: f"{new['delay'] / old['delay'] - 1:+z.1%}"),
+    },
     "One evaluation on one core: median and range": {
-        "times faster than sumo": _ratio("sumo", ",.0f"),
+        "queue model, times faster than sumo": _ratio("sumo", ",.0f"),
         "than mesosim": _ratio("meso", ",.0f"),
         "two cores against one": _ratio("two_cores", ".2f"),
+        "platoon model, times faster than sumo": _ratio("platoon", ",.0f"),
     },
-    "Model against SUMO": {
-        "winner's predicted delay": ("default", _error),
-        "actuated": ("control-actuated", _error),
-        "actuated, `--rules simulation`": ("actuated-simulation", _error),
-        "rank correlation, 40 plans": ("fidelity", lambda c: f"{c['all']:.2f}"),
-        "the 20 searched": ("fidelity", lambda c: f"{c['searched']:.2f}"),
-        "the 20 random": ("fidelity", lambda c: f"{c['random']:.2f}"),
+    "Error of the winner's predicted delay": {
+        "tlsumo": ("default", _error),
+        "`--control actuated`": ("control-actuated", _error),
+        "with `--rules simulation`": ("actuated-simulation", _error),
+    },
+    "Rank correlation with SUMO among 20 searched plans": {
+        "their delays": ("fidelity", lambda c: f"{c['best']:.1f} to {c['worst']:.1f}"),
+        "first round's model": _correlation("first_round"),
+        "second round's model": _correlation("second_round"),
+        "the same, told each run's traffic": _correlation("own_traffic"),
+        "SUMO on five other seeds": _correlation("sumo"),
     },
 }
 
@@ -86,7 +122,7 @@ TABLES: dict[str, dict[str, Column]] = {
 def _cell(own: Mapping[str, Any], column: Column) -> str:
     part, form = column
     try:
-        return form(own[part])
+        return form(own if part is None else own[part])
     except KeyError:
         return ""
 

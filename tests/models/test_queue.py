@@ -248,6 +248,25 @@ def test_a_quiet_side_street_does_not_end_a_link_and_its_users_meet_only_their_o
     assert busy.layout.links.joints == set()
 
 
+@pytest.mark.parametrize(
+    ("before_line", "cars", "is_joined"), [(20, 400, 0), (20, 200, 1), (100, 400, 1)]
+)
+def test_a_quiet_side_street_gives_way_where_it_meets_a_signals_queue(before_line, cars, is_joined):
+    """Edges 0 and 1 lead to the signal. Edge 3 joins between them, with one vehicle an hour."""
+    edges = tuple(
+        Edge(str(i), "a", "b", (Lane(before_line if i == 1 else 100, 10.0),)) for i in range(4)
+    )
+    connections = (
+        Connection(1, 0, 2, 0, speed=10.0, signal="x", link=0),
+        *(Connection(source, 0, 1, 0, speed=10.0) for source in (0, 3)),
+    )
+    network = Network(edges, connections, {"x": Signal("x", Program(phases("50 r, 50 G")))})
+    routes = [(3, 1, 2), *[(0, 1, 2)] * cars]
+    vehicles = tuple(Vehicle(time, route, PERFECT) for time, route in enumerate(routes))
+    links = QueueModel(network, [Traffic(vehicles, 0.0, 3600.0)]).layout.links
+    assert ((0, 1) in links.joints) == is_joined
+
+
 def test_a_ring_of_plain_edges_is_cut_somewhere():
     edges = tuple(Edge(str(i), "a", "b", (Lane(20, 10.0),)) for i in range(3))
     ring = Network(edges, tuple(Connection(i, 0, (i + 1) % 3, 0) for i in range(3)), {})

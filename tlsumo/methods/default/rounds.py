@@ -64,7 +64,7 @@ _HEAVY_ROUNDS = (
     Round(1000, 2, 2, sweeps=True),
     Round(2500, 2, 2, sweeps=True),
     Round(2000, 2, 2),
-    Round(1500, 1, 2, if_paying=True),
+    Round(1500, 1, 2),
 )
 _CITY_ROUNDS = (Round(1000, 1, 2, sweeps=True), *[Round(2000, 1, 2)] * 3)
 
@@ -144,7 +144,9 @@ class Rounds:
         if step.sweeps and replications.undiverted:
             # A plan for diverted traffic starves the direct way, and so keeps it diverted.
             searched = [replications.undiverted, *best[:1]]
-        fitted: list[Observation] = [*searched, replications.runs[0], *reversed(replications.runs)]
+        # The given programs' jams say little about good plans, so one run of them will do.
+        latest = [run for run in reversed(replications.runs) if run.plan.programs or not best]
+        fitted: list[Observation] = [*searched, replications.runs[0], *latest]
         fitted = list({run.seed: run for run in fitted}.values())[:_RUNS_FITTED]
         traffics, samples = [run.traffic for run in fitted], slice(len(searched))
         if job.options.reroute and best:

@@ -20,7 +20,7 @@ from tlsumo.models.queue.simulator import Simulator, Timings
 _OFFSPRING = 16  # a generation, in mirrored pairs
 _FIRST_GENERATIONS, _REFIT_GENERATIONS = 20, 14
 _RATE = 0.7  # of the way to the weighted mean of the best offspring
-_FIRST_STEP, _REFIT_STEP = 0.55, 0.35  # spreads; the step halves over the generations
+_FIRST_STEP, _REFIT_STEP = 0.55, 0.45  # spreads; the step halves over the generations
 _FINAL_RUNS = 8  # on which candidates are compared
 _JITTER = 0.5  # s
 _SHARED_ERROR = 25.0  # turns' worth of the network's mean error in every correction's score

@@ -18,6 +18,8 @@ from tlsumo.core.network import Network
 Turn = tuple[int, int]
 
 QUIET = 40.0  # vehicles an hour that may join, leave or cross a chain at one junction
+BUSY = 300.0  # vehicles an hour, whose queue at a signal leaves a side street few gaps
+QUEUE_LENGTH = 50.0  # m before a stop line on which such a queue usually stands
 LONGEST = 500.0  # m of chain after which a side street ends it, however quiet
 
 
@@ -67,7 +69,7 @@ class Links:
         self.start_of: dict[int, float] = {}
         """How far along its chain each edge starts."""
         self._busiest_first = sorted(self.connections, key=lambda turn: -self._on_turn[turn])
-        self._following = self._continuations(QUIET * hours)
+        self._following = self._continuations(hours)
         chains = list(self._chains())
         self.joints = frozenset(turn for chain in chains for turn in pairwise(chain))
         """The turns inside links."""
@@ -124,13 +126,30 @@ class Links:
         through = self._on_turn[source, target]
         return self._on_edge[source] + self._on_edge[target] - 2 * through + crossing
 
-    def _continuations(self, quiet: float) -> dict[int, _Joint]:
-        """The edge on which each edge's chain goes on, past at most `quiet` vehicles."""
+    def _in_queues(self) -> set[int]:
+        """The edges whose start lies in the usual queue of a signal."""
+        edges, onward = self.network.edges, {turn[0]: turn for turn in self._busiest_first[::-1]}
+        found = set()
+        for edge in onward:
+            turn, distance = onward.get(edge), 0.0
+            while turn and (distance := distance + edges[turn[0]].length) < QUEUE_LENGTH:
+                if self.network.connections[self.connections[turn][0]].signal is not None:
+                    found.add(edge)
+                    break
+                turn = onward.get(turn[1])
+        return found
+
+    def _continuations(self, hours: float) -> dict[int, _Joint]:
+        """The edge on which each edge's chain goes on."""
+        quiet, in_queues = QUIET * hours, self._in_queues()
         following, reached, busy = {}, set(), self._busy_lanes(quiet)
         for source, target in self._busiest_first:
             if source in following or target in reached:
                 continue
-            side = self._side_traffic(source, target)
+            side, through = self._side_traffic(source, target), self._on_turn[source, target]
+            leaving = self._on_edge[source] - through
+            if target in in_queues and through > BUSY * hours and side > leaving:
+                continue
             if side <= quiet and (lanes := self._lanes_through((source, target), busy[target])):
                 length = self.network.connections[self.connections[source, target][0]].length
                 following[source] = _Joint(target, side, length, lanes)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import pickle
 import signal
 import sys
 import threading
@@ -54,6 +55,10 @@ def _result_of(future: Future[Any]) -> Any:
     return future.result()
 
 
+def _unpickled(task: bytes) -> Any:
+    return pickle.loads(task)()
+
+
 def _in_threads(tasks: Sequence[Task]) -> list[Any]:
     threads = ThreadPoolExecutor(core_count(), initializer=numba.set_num_threads, initargs=(1,))
     try:
@@ -86,7 +91,9 @@ class LocalPool:
             env=_ONE_THREAD,
         )
         try:
-            return list(map(_result_of, [processes.submit(task) for task in tasks]))
+            # As bytes, because loky's own pickler is several times slower.
+            futures = [processes.submit(_unpickled, pickle.dumps(task)) for task in tasks]
+            return list(map(_result_of, futures))
         except BaseException as error:
             processes.shutdown(kill_workers=True)
             if isinstance(error, BrokenExecutor):

@@ -16,7 +16,6 @@ from tlsumo.core.scenario import Scenario
 from tlsumo.methods.job import Job
 from tlsumo.methods.registry import RETIMING_RINGS, check_parameters, find_method
 from tlsumo.methods.textbook import textbook_plan
-from tlsumo.models.queue.compiling import compiled_meanwhile
 from tlsumo.models.queue.model import QueueModel
 from tlsumo.report.corridors import check_names
 from tlsumo.signals.checking import plan_breaches, require_safe
@@ -27,6 +26,7 @@ from tlsumo.signals.rules import NOT_FOR_A_STREET, SIMULATION, Rules
 from tlsumo.store.plan_files import Result
 from tlsumo.store.rule_file import rules_of
 from tlsumo.sumo.runs import observe, replay
+from tlsumo.workers.compiling import compiled_meanwhile
 from tlsumo.workers.executor import LOCAL, Executor
 from tlsumo.workers.pool import Run
 from tlsumo.workflow.model_error import model_error_warnings

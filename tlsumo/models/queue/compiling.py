@@ -1,21 +1,11 @@
-"""Compile the kernel in a process of its own, so that SUMO's first runs need not wait for it.
-
-A thread would not do: Python can crash if it ends while LLVM is at work.
-"""
+"""Compile the kernel, or load it from numba's cache, before there is a model to run."""
 
 from __future__ import annotations
-
-import subprocess
-import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 
 import numpy as np
 from numba.core import event
 
-from tlsumo.core.network import Network
 from tlsumo.models.queue import kernel
-from tlsumo.models.queue.control.table import is_driven
 from tlsumo.models.queue.programs import ProgramTable
 from tlsumo.models.queue.records import (
     CHOICE,
@@ -28,8 +18,6 @@ from tlsumo.models.queue.records import (
     Roads,
     Settings,
 )
-
-_WITH_CONTROLLERS = "--with-controllers"
 
 
 class _NotCachedError(Exception):
@@ -72,35 +60,10 @@ def load_kernel(with_controllers: bool) -> None:
     )
 
 
-def _is_cached(with_controllers: bool) -> bool:
+def is_cached(with_controllers: bool) -> bool:
     try:
         with event.install_listener("numba:compile", _RefuseToCompile()):
             load_kernel(with_controllers)
     except _NotCachedError:
         return False
     return True
-
-
-@contextmanager
-def compiled_meanwhile(network: Network, on_wait: Callable[[], None]) -> Iterator[None]:
-    """On leaving, numba's cache has the kernel for this network's given programs.
-
-    If the other process fails, the first run compiles the kernel as usual.
-    """
-    with_controllers = any(is_driven(signal.program) for signal in network.signals.values())
-    if _is_cached(with_controllers):
-        yield
-        return
-    # -P keeps the user's folder off the path of imports.
-    command = [sys.executable, "-P", "-m", __name__, *[_WITH_CONTROLLERS] * with_controllers]
-    with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as other:
-        try:
-            yield
-            on_wait()
-            other.wait()
-        finally:
-            other.kill()
-
-
-if __name__ == "__main__":
-    load_kernel(_WITH_CONTROLLERS in sys.argv)

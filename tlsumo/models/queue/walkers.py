@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
+from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property
 from statistics import fmean
@@ -75,6 +76,13 @@ class WalkModel:
     def __getstate__(self) -> dict[str, object]:
         return {**vars(self), "_known": {}}
 
+    def among(self, signals: Sequence[str]) -> WalkModel:
+        """Small enough to send to a worker with an area, however large the city."""
+        part = copy(self)
+        part._passages = {name: self._passages[name] for name in signals}
+        part.given, part._known = {name: self.given[name] for name in signals}, self._known
+        return part
+
     def _wait(self, signal: str, phases: Sequence[Phase], durations: Sequence[float] = ()) -> float:
         links, walks, counts = self._passages[signal]
         ends = np.rint(np.cumsum(durations or [phase.duration for phase in phases])).astype(np.intp)
@@ -116,7 +124,8 @@ class WalkCost:
     """The share of the given programs' wait that a plan may cause; None for any."""
 
     def among(self, signals: Collection[str]) -> WalkCost:
-        return replace(self, signals=tuple(name for name in self.signals if name in signals))
+        own = tuple(name for name in self.signals if name in signals)
+        return replace(self, model=self.model.among(own), signals=own)
 
     @cached_property
     def _limit(self) -> float:

@@ -19,6 +19,7 @@ from tlsumo.signals.controllers.actuation import Actuation
 from tlsumo.signals.design import Timing, plan_of
 from tlsumo.signals.rules import Rules
 from tlsumo.store import plan_files
+from tlsumo.store.rounds import Findings
 from tlsumo.store.validation import paired
 from tlsumo.sumo.planfile import plan_xml
 from tlsumo.sumo.reader import read_scenario
@@ -112,6 +113,34 @@ def test_lucky_runs_do_not_put_actuation_before_fixed_time(short, later, is_kept
     loop, fixed, actuated = rivals(short, 30.0, later)
     chosen = better_of(actuated, fixed, loop.replications, lambda: True)
     assert chosen is (actuated if is_kept else fixed)
+
+
+@pytest.mark.parametrize(("second", "reruns"), [(31.3, 4), (34.0, 2)])
+def test_a_finalist_that_has_clearly_lost_is_not_run_again(short, second, reruns):
+    loop, leader, other = rivals(short, second, second)
+    assert loop.winner() is leader
+    assert (len(leader.runs), len(other.runs)) == (reruns, reruns)
+
+
+@pytest.mark.parametrize(("gain", "rounds"), [(0.0, 3), (0.05, 5)])
+def test_rounds_go_on_while_they_pay(short, gain, rounds):
+    job, played = prepare(short, OptimizeOptions()), []
+
+    def search(step, index, before, deadline):
+        played.append(index)
+        design = {name: Timing(t, t.greens, index) for name, t in job.templates.items()}
+        return Findings(designs=[design], predicted=[30.0])
+
+    def simulate(runs, on_run):
+        offsets = (max(p.offset for p in run.plan.programs.values()) for run in runs)
+        measures = (Measures(30 * (1 - gain) ** index, 0.0, 0.0, 1, 1, 0) for index in offsets)
+        return [replace(job.given[0], measures=own) for own in measures]
+
+    executor = SimpleNamespace(simulate=simulate, once=lambda key, work, *_: work())
+    loop = _Loop(replace(job, executor=executor))
+    loop.rounds.search, loop.replications.run_undiverted = search, lambda: None
+    loop.search()
+    assert len(played) == rounds
 
 
 def test_a_clear_lead_spares_the_fixed_time_search(short):

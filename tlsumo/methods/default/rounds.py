@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import partial
 from random import Random
 from statistics import fmean
+from typing import Any
 
 import numpy as np
 
 from tlsumo.core.plan import Plan
-from tlsumo.core.problem import Budget
+from tlsumo.core.problem import Budget, Task
 from tlsumo.core.scenario import Observation
 from tlsumo.methods.default.replications import Replications
 from tlsumo.methods.job import Job
@@ -121,7 +121,6 @@ class Rounds:
         first = job.given[0].measures
         self.is_heavy = first.travel_time * first.vehicles > _HEAVY
         self._is_city = len(self.choices) > LARGEST_TOWN
-        self._compute = partial(job.executor.pool.compute, many=self._is_city)
         self.steps: tuple[Round, ...] = _HEAVY_ROUNDS if self.is_heavy else _LIGHT_ROUNDS
         actuated: tuple[Round, ...] = _HEAVY_ACTUATED_ROUNDS if self.is_heavy else _ACTUATED_ROUNDS
         self.reruns = 1 if self.is_heavy else 2
@@ -133,6 +132,9 @@ class Rounds:
         self.actuates = job.options.control == "actuated" and has_stages
         if self.actuates:
             self.steps = (*(step for step in self.steps if step.sweeps), *actuated)
+
+    def _compute(self, tasks: Sequence[Task]) -> list[Any]:
+        return self._job.executor.pool.compute(tasks, many=self._is_city)
 
     def _corrected_model(
         self, step: Round, start: Corrections, budget: Budget, seed: int

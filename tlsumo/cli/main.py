@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import os
 import signal
 import sys
@@ -103,6 +104,8 @@ def _interrupt(number: int, frame: object) -> None:
 
 def main() -> None:
     escape_what_cannot_be_printed()
+    # A city's runs are millions of lasting objects, which the collector would walk again and again.
+    gc.set_threshold(30_000)
     # Unwind on these as on Ctrl-C, so that SUMO is stopped and drafts are removed.
     for name in ("SIGTERM", "SIGHUP", "SIGBREAK"):
         if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) == signal.SIG_DFL:

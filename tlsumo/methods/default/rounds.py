@@ -64,7 +64,7 @@ _HEAVY_ROUNDS = (
     Round(1000, 2, 2, sweeps=True),
     Round(2500, 2, 2, sweeps=True),
     Round(2000, 2, 2),
-    Round(1500, 1, 2, if_paying=True),
+    Round(1500, 1, 2),
 )
 _CITY_ROUNDS = (Round(1000, 1, 2, sweeps=True), *[Round(2000, 1, 2)] * 3)
 

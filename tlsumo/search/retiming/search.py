@@ -19,7 +19,7 @@ from tlsumo.signals.rules import Rules
 Result = TypeVar("Result")
 Subsearch = tuple[Evaluator, Callable[[Evaluator], Result]]
 
-COMMON_CYCLES = (30, 36, 42, 48, 54, 60, 66, 72, 80, 90, 100, 110, 120, 140, 160, 180, 240)
+COMMON_CYCLES = (24, 27, 30, 36, 42, 48, 54, 60, 66, 72, 80, 90, 100, 110, 120, 140, 160, 180, 240)
 RANKING_SAMPLES = 8
 
 

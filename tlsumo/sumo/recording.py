@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, field
+from functools import cache
 from itertools import pairwise
 from pathlib import Path
 
@@ -28,6 +29,8 @@ ARGUMENTS = (
 # SUMO's defaults for desiredMaxSpeed, which TraCI does not report.
 _DESIRED_SPEEDS = {"bicycle": 20 / 3.6, "scooter": 20 / 3.6}
 
+_CAR = VehicleType()
+
 Passages = tuple[tuple[float, ...], ...]
 
 
@@ -37,7 +40,7 @@ class Closing:
 
     time: float
     types: dict[str, VehicleType]
-    waiting_routes: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    waiting_routes: dict[str, str] = field(default_factory=dict)
     stop_lanes: dict[str, str] = field(default_factory=dict)
 
 
@@ -64,15 +67,16 @@ def ask_before_closing(connection: Connection, in_detail: bool) -> Closing:
     closing = Closing(connection.simulation.getTime(), vehicle_types(connection))
     if in_detail:
         for vehicle in connection.simulation.getPendingVehicles():
-            closing.waiting_routes[vehicle] = connection.vehicle.getRoute(vehicle)
+            closing.waiting_routes[vehicle] = " ".join(connection.vehicle.getRoute(vehicle))
         for stop in connection.busstop.getIDList():
             closing.stop_lanes[stop] = connection.busstop.getLaneID(stop)
     return closing
 
 
-def _stops(element: xml.Element, route: list[str], closing: Closing) -> tuple[Stop, ...]:
+def _stops(element: xml.Element, edges: str, closing: Closing) -> tuple[Stop, ...]:
     stops, step = [], 0
-    for stop in element.iterfind("stop"):
+    for stop in element.iterchildren("stop"):
+        route = edges.split()
         place = stop.get("lane") or closing.stop_lanes.get(stop.get("busStop"), "")
         edge, _, lane = place.rpartition("_")
         started, ended = float(stop.get("started", -1)), float(stop.get("ended", -1))
@@ -91,18 +95,23 @@ def read_traffic(folder: Path, scenario: Scenario, closing: Closing) -> tuple[Tr
             if float(walk.get("started", 0)) >= 0:
                 left = sum(float(time) >= 0 for time in walk.get("exitTimes", "").split())
                 walks.append((walk.get("edges", "").split(), left))
-        if element.tag == "vehicle" and (found := element.find(".//route")) is not None:
-            edges = found.get("edges").split()
+        if element.tag == "vehicle" and (found := next(element.iter("route"), None)) is not None:
+            edges = found.get("edges")
             exits = [time for time in map(float, found.get("exitTimes", "").split()) if time >= 0]
             driven[element.get("id")] = edges, exits, _stops(element, edges, closing)
     joined = {(c.source, c.target) for c in scenario.network.connections}
+
+    @cache
+    def route_of(edges: str) -> tuple[int, ...]:
+        """Empty for a trip that never entered, and so may not have been routed."""
+        route = tuple(index[edge] for edge in edges.split() if edge in index)
+        return route if joined.issuperset(pairwise(route)) else ()
+
     records, routed_live = [], False
     for trip in xml.children(folder / TRIPS):
         name = trip.get("id")
-        edges, exits, stops = driven.get(name) or (closing.waiting_routes.get(name, ()), [], ())
-        route = tuple(index[edge] for edge in edges if edge in index)
-        # A trip that never entered may not have been routed.
-        if trip.tag != "tripinfo" or not route or not joined.issuperset(pairwise(route)):
+        edges, exits, stops = driven.get(name) or (closing.waiting_routes.get(name, ""), [], ())
+        if trip.tag != "tripinfo" or not (route := route_of(edges)):
             continue
         routed_live |= f"routing_{name}" in trip.get("devices", "")
         entered = float(trip.get("depart"))
@@ -110,7 +119,7 @@ def read_traffic(folder: Path, scenario: Scenario, closing: Closing) -> tuple[Tr
         vehicle = Vehicle(
             (entered if entered >= 0 else closing.time) - float(trip.get("departDelay")),
             route,
-            closing.types.get(trip.get("vType").partition("@")[0], VehicleType()),
+            closing.types.get(trip.get("vType").partition("@")[0], _CAR),
             float(trip.get("speedFactor")) or 1.0,
             max(float(trip.get("departPos")), 0.0),
             max(float(trip.get("departSpeed")), 0.0),

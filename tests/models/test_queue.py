@@ -223,7 +223,7 @@ def test_a_part_cut_out_runs_as_it_does_inside_the_whole(tmp_path):
     for signals in (["1_1"], ["0_0", "2_2"], ["0_1", "1_1", "2_1"], list(city.network.signals)):
         _, links = reach.among(signals)
         trips = trace.within(links)
-        part = cut(model, trips, links)
+        part, _ = cut(model, trips, links)
         assert part.signals == sorted(signals)
         inside = model.totals([Plan()], trips) * trips.sizes[0]
         assert inside[0, 0, DELAY] > 100

@@ -12,7 +12,6 @@ from tlsumo.files import xml
 
 TRIPS = "trips.xml"
 STATISTICS = "statistics.xml"
-_CAR = VehicleType()
 # Without the last two, a plan that locks traffic out of the network would look good.
 ARGUMENTS = (
     *("--tripinfo-output", TRIPS, "--statistic-output", STATISTICS),
@@ -29,6 +28,11 @@ def walk_delays(person: xml.Element) -> list[float]:
     ]
 
 
+def type_of(trip: xml.Element, types: Mapping[str, VehicleType]) -> VehicleType:
+    """SUMO names a type that one vehicle has changed `type@vehicle`."""
+    return types.get(trip.get("vType").partition("@")[0]) or VehicleType()
+
+
 def read_measures(folder: Path, types: Mapping[str, VehicleType]) -> Measures:
     vehicles = arrived = 0
     delay = transit_delay = travel_time = stops = 0.0
@@ -41,7 +45,7 @@ def read_measures(folder: Path, types: Mapping[str, VehicleType]) -> Measures:
             continue
         waited = float(trip.get("departDelay"))
         lost = float(trip.get("timeLoss")) + waited
-        vehicle_class = types.get(trip.get("vType").partition("@")[0], _CAR).vehicle_class
+        vehicle_class = type_of(trip, types).vehicle_class
         vehicles += 1
         arrived += float(trip.get("arrival")) >= 0
         delay += lost

@@ -17,7 +17,7 @@ from traci.connection import Connection
 from tlsumo.core.demand import Stop, Traffic, Vehicle, VehicleType
 from tlsumo.core.scenario import Scenario
 from tlsumo.files import xml
-from tlsumo.sumo.measure import TRIPS
+from tlsumo.sumo.measure import TRIPS, type_of
 from tlsumo.sumo.walks import count_passages
 
 ROUTES = "routes.xml"
@@ -28,8 +28,6 @@ ARGUMENTS = (
 
 # SUMO's defaults for desiredMaxSpeed, which TraCI does not report.
 _DESIRED_SPEEDS = {"bicycle": 20 / 3.6, "scooter": 20 / 3.6}
-
-_CAR = VehicleType()
 
 Passages = tuple[tuple[float, ...], ...]
 
@@ -74,9 +72,8 @@ def ask_before_closing(connection: Connection, in_detail: bool) -> Closing:
 
 
 def _stops(element: xml.Element, edges: str, closing: Closing) -> tuple[Stop, ...]:
-    stops, step = [], 0
+    stops, step, route = [], 0, edges.split()
     for stop in element.iterchildren("stop"):
-        route = edges.split()
         place = stop.get("lane") or closing.stop_lanes.get(stop.get("busStop"), "")
         edge, _, lane = place.rpartition("_")
         started, ended = float(stop.get("started", -1)), float(stop.get("ended", -1))
@@ -119,7 +116,7 @@ def read_traffic(folder: Path, scenario: Scenario, closing: Closing) -> tuple[Tr
         vehicle = Vehicle(
             (entered if entered >= 0 else closing.time) - float(trip.get("departDelay")),
             route,
-            closing.types.get(trip.get("vType").partition("@")[0], _CAR),
+            type_of(trip, closing.types),
             float(trip.get("speedFactor")) or 1.0,
             max(float(trip.get("departPos")), 0.0),
             max(float(trip.get("departSpeed")), 0.0),

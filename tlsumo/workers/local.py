@@ -91,7 +91,7 @@ class LocalPool:
             env=_ONE_THREAD,
         )
         try:
-            # As bytes, because loky's own pickler is several times slower.
+            # As bytes, because loky's own pickler calls back into Python for every object.
             futures = [processes.submit(_unpickled, pickle.dumps(task)) for task in tasks]
             return list(map(_result_of, futures))
         except BaseException as error:

@@ -100,17 +100,24 @@ class Replications:
     def cost(self, finalist: Finalist) -> float:
         return fmean(self._costs(finalist))
 
-    def expected(self, finalist: Finalist) -> float:
-        """One or two runs favour the lucky. The model has no luck, so it gets a say too."""
+    def _model_scale(self) -> float:
         ratios = [self.cost(f) / f.modelled for f in self.finalists if f.runs and f.modelled]
+        return median(ratios or [1.0])
+
+    def _expected(self, finalist: Finalist, model_scale: float) -> float:
+        """One or two runs favour the lucky. The model has no luck, so it gets a say too."""
         cost, runs = self.cost(finalist), len(finalist.runs)
-        modelled = finalist.modelled * median(ratios) if finalist.modelled else cost
+        modelled = finalist.modelled * model_scale if finalist.modelled else cost
         blended = (runs * cost + _MODEL_WEIGHT * modelled) / (runs + _MODEL_WEIGHT)
         penalties = (own.penalty(finalist.runs) for own in (self.protected, self.progression))
         return blended + sum(penalties)
 
+    def expected(self, finalist: Finalist) -> float:
+        return self._expected(finalist, self._model_scale())
+
     def ranking(self, among: Sequence[Finalist] | None = None) -> list[Finalist]:
-        return sorted((f for f in among or self.finalists if f.runs), key=self.expected)
+        scale, ran = self._model_scale(), (f for f in among or self.finalists if f.runs)
+        return sorted(ran, key=lambda finalist: self._expected(finalist, scale))
 
     def contenders(self) -> list[Finalist]:
         """The leader, and the second unless it has clearly lost."""

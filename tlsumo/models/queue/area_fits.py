@@ -13,7 +13,7 @@ from scipy.sparse.csgraph import reverse_cuthill_mckee
 from tlsumo.core.plan import Plan
 from tlsumo.core.problem import Budget, Compute, Floats
 from tlsumo.models.queue.fit import Fit
-from tlsumo.models.queue.parts import cut_with_numbers
+from tlsumo.models.queue.parts import cut
 from tlsumo.models.queue.records import MARK, NONE
 from tlsumo.models.queue.trace import Trace
 
@@ -68,7 +68,7 @@ def evolved_by_areas(
     trace.marks["time"], trace.marks["speed"], trace.marks["lane"] = entered, _ENTRY_SPEED, NONE
     for own, feeding, simulated in _areas(turns, model.roads.source_count):
         links = np.flatnonzero(simulated).tolist()
-        part, kept = cut_with_numbers(model, trace.within(links), links)
+        part, kept = cut(model, trace.within(links), links)
         parameters, places = whole.parameters.within(part.roads, kept)
         link, following = turns[kept.turns].T
         # At the border, the wait to enter a link is also that of traffic from outside.

@@ -84,7 +84,7 @@ class QueueEvaluator:
         reach, links = self._reach.among(signals)
         # The traced samples have their levels of demand already.
         return QueueEvaluator(
-            cut(self.model, self._trace.within(links), links),
+            cut(self.model, self._trace.within(links), links)[0],
             reach,
             seed,
             self._walk_cost.among(signals),
@@ -179,7 +179,8 @@ class QueueEvaluator:
         trips = self._trace.within(links)
         if share >= _WORTH_SHRINKING or not links:
             return QueueArea(self, self.timings([design]), trips, design, self._walk_cost)
-        small = QueueEvaluator(cut(self.model, trips, links), self._reach, 0, self._walk_cost)
+        part, _ = cut(self.model, trips, links)
+        small = QueueEvaluator(part, self._reach, 0, self._walk_cost)
         small.budget, small._whole_work = self.budget, self._whole_work
         own = {name: design[name] for name in small.model.signals if name in design}
         return QueueArea(

@@ -62,15 +62,11 @@ def _with_own_foes(roads: Roads, kept: np.ndarray) -> tuple[np.ndarray, np.ndarr
     return moves, foes[foes != NONE].astype(np.uint32)
 
 
-def cut(whole: Simulator, trips: Fleets, links: list[int]) -> Simulator:
+def cut(whole: Simulator, trips: Fleets, links: list[int]) -> tuple[Simulator, Kept]:
     """A simulator for trips that stay on these links. Link i of it is `links[i]`, which is sorted.
 
     Its runs give the totals that the whole gives for those trips.
     """
-    return cut_with_numbers(whole, trips, links)[0]
-
-
-def cut_with_numbers(whole: Simulator, trips: Fleets, links: list[int]) -> tuple[Simulator, Kept]:
     roads, vehicles, kept_links = whole.roads, trips.vehicles.copy(), np.array(links, np.int64)
     kept_steps = _own_steps(roads, vehicles)
     kept_choices = _kept(roads.steps[kept_steps])

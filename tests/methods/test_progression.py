@@ -74,7 +74,7 @@ def test_a_plan_that_slows_the_corridor_is_penalised_until_it_is_spared(job, ban
     assert not goal.holds(bad)
     assert goal.penalty(bad) > goal.penalty(good)
     before = sum(goal.favours.values())
-    goal.raise_weights([bad])
+    goal.raise_weights(bad)
     assert sum(goal.favours.values()) > before
     assert any(note.startswith("Warning") for note in goal.notes(bad))
 

@@ -36,6 +36,7 @@ class _Loop:
         self.job, self.found, self._searched = job, Findings(), 0.0
         self._earlier: list[Finalist] = []
         """The finalists from before the latest round."""
+        self._latest: list[Finalist] = []
         self.replications = Replications(job, lambda: self._report("Running finalists in SUMO"))
         self.rounds = Rounds(job, self.replications, self._report_search)
         self.history: list[tuple[int, float]] = [
@@ -64,9 +65,11 @@ class _Loop:
 
     def play(self, step: Round, index: int) -> None:
         job, replications = self.job, self.replications
-        leaders = [finalist.runs for finalist in replications.ranking()[:2]]
-        replications.protected.raise_weights(leaders)
-        replications.progression.raise_weights(leaders)
+        if self._latest:
+            # Only a plan that was made under the present weights shows whether they suffice.
+            runs = replications.ranking(self._latest)[0].runs
+            replications.protected.raise_weights(runs)
+            replications.progression.raise_weights(runs)
         self.found = job.executor.once(
             lambda: round_key(index, job.scenario, job.options, job.rules),
             partial(self.rounds.search, step, index, self.found, self._deadline_of(step, index)),
@@ -75,6 +78,7 @@ class _Loop:
         )
         self._earlier = list(replications.finalists)
         finalists = [replications.enter(plan_of(design), design) for design in self.found.designs]
+        self._latest = finalists
         for finalist, cost in zip([*self._earlier, *finalists], self.found.costs, strict=False):
             finalist.modelled = cost
         for finalist, predicted in zip(finalists, self.found.predicted, strict=True):
@@ -146,21 +150,37 @@ class _Loop:
         return self._fairest(tested)
 
     def _fairest(self, finalists: list[Finalist]) -> Finalist:
-        """The best that harms nobody who is protected; failing that, none on foot."""
-        protected, progression = self.replications.protected, self.replications.progression
-        return min(
-            self.replications.ranking(finalists),
-            key=lambda f: (
-                protected.harms_walkers(f.runs),
-                not protected.holds(f.runs),
-                not progression.holds(f.runs),
-            ),
+        """The best that gains and harms nobody who is protected; failing that, none on foot."""
+        replications, given = self.replications, self.replications.given
+        protected, progression = replications.protected, replications.progression
+        ranking = replications.ranking(finalists)
+        ranking = [f for f in ranking if not protected.harms_walkers(f.runs)] or ranking
+        by_fairness = sorted(
+            ranking, key=lambda f: (not protected.holds(f.runs), not progression.holds(f.runs))
+        )
+        return next(
+            f
+            for f in by_fairness
+            if f is ranking[0]
+            or (
+                replications.cost(f) < replications.cost(given)
+                and replications.beats(f, given, self.has_time)
+            )
         )
 
     def is_settled(self) -> bool:
         """Whether the leading plan harms nobody who is protected."""
         runs = self.replications.ranking()[0].runs
         return self.replications.protected.holds(runs) and self.replications.progression.holds(runs)
+
+    def has_harmful_gain(self) -> bool:
+        """Whether the runs so far show a plan to gain at the cost of people on foot."""
+        replications = self.replications
+        return any(
+            replications.protected.harms_walkers(finalist.runs)
+            and replications.beats(finalist, replications.given, lambda: False)
+            for finalist in replications.ranking()
+        )
 
     def protection_notes(self, best: Finalist) -> Iterator[str]:
         replications, protected = self.replications, self.replications.protected
@@ -227,7 +247,7 @@ def default_method(job: Job) -> Proposal:
     if job.in_breach and (harms_walkers or not wins):
         notes.append(_ONLY_LAWFUL.format("for people on foot" if harms_walkers else "in SUMO"))
     elif harms_walkers or not wins:
-        best, notes = replications.given, [_HARMFUL if wins else _UNBEATEN]
+        best, notes = replications.given, [_HARMFUL if loop.has_harmful_gain() else _UNBEATEN]
     notes += loop.protection_notes(best)
     notes += replications.progression.notes(best.runs)
     return loop.proposal(best, notes)

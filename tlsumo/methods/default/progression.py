@@ -42,6 +42,7 @@ class Progression:
         self._stop_weight = job.options.stop_weight
         self._weights = [self._asked] * len(self._directions)
         self._known: dict[tuple[int, int], list[Travel]] = {}
+        self.asked_favours = self.favours
 
     @property
     def favours(self) -> dict[tuple[int, int], float]:
@@ -88,12 +89,9 @@ class Progression:
     def holds(self, runs: Runs) -> bool:
         return not any(self._slower(runs, 0.0))
 
-    def raise_weights(self, leaders: Sequence[Runs]) -> None:
-        shares: dict[int, float] = {}
-        for place, limit, own in (row for runs in leaders for row in self._slower(runs, _MARGIN)):
-            shares[place] = max(shares.get(place, 0.0), own / limit - 1)
-        for place, share in shares.items():
-            growth = min(_GROWTH[0] + _GROWTH_A_SHARE * share, _GROWTH[1])
+    def raise_weights(self, runs: Runs) -> None:
+        for place, limit, own in self._slower(runs, _MARGIN):
+            growth = min(_GROWTH[0] + _GROWTH_A_SHARE * (own / limit - 1), _GROWTH[1])
             self._weights[place] = min(self._weights[place] * growth, _HEAVIEST)
 
     def notes(self, runs: Runs) -> Iterator[str]:

@@ -97,11 +97,8 @@ class Protected:
     def holds(self, runs: Runs) -> bool:
         return not self.harms_walkers(runs) and not any(self._over(runs, 0.0))
 
-    def raise_weights(self, leaders: Sequence[Runs]) -> None:
-        """Make the next search care more for each approach that a leading plan overloads."""
-        ratios: dict[int, float] = defaultdict(float)
-        for edge, _, limit, delay in (row for runs in leaders for row in self._over(runs, _MARGIN)):
-            ratios[edge] = max(ratios[edge], delay / limit)
-        for edge, ratio in ratios.items():
-            growth = min(_GROWTH[0] * ratio**2, _GROWTH[1])
+    def raise_weights(self, runs: Runs) -> None:
+        """Make the next search care more for each approach that these runs overload."""
+        for edge, _, limit, delay in self._over(runs, _MARGIN):
+            growth = min(_GROWTH[0] * (delay / limit) ** 2, _GROWTH[1])
             self.weights[edge] = min(self.weights.get(edge, 1.0) * growth, _HEAVIEST)

@@ -144,7 +144,8 @@ class Replications:
 
     def beats(self, finalist: Finalist, rival: Finalist, may_run: Callable[[], bool]) -> bool:
         """Whether SUMO shows a gain that luck does not explain. Close calls get more runs."""
-        for _ in range(_EXTRA_ROUNDS):
+        pairs = {run.seed for run in finalist.runs} & {run.seed for run in rival.runs}
+        for _ in range(_EXTRA_ROUNDS - len(pairs)):
             if not -2.0 < self._lead_in_errors(finalist, rival) < 4.0 or not may_run():
                 break
             self.run([finalist, rival], paired=True)

@@ -164,8 +164,7 @@ class Rounds:
             stop_weight=job.options.stop_weight,
             bus_weight=job.options.bus_weight,
             walk_weight=job.options.walk_weight,
-            approach_weights=replications.protected.weights,
-            favours=replications.progression.favours,
+            favours=replications.progression.asked_favours,
         )
         if runs := {
             sample: run for sample, run in enumerate(fitted) if _can_be_fitted(job, run.plan)
@@ -173,6 +172,13 @@ class Rounds:
             rng, compute = np.random.default_rng(seed), self._compute if self._is_city else None
             start = calibrate(model, runs, start, budget, rng, compute)
         return model, samples, start
+
+    def _steering(self, model: QueueModel) -> QueueModel:
+        """The model to search: with the weights that have been raised to keep a limit."""
+        weights, progression = self._replications.protected.weights, self._replications.progression
+        if weights or progression.favours != progression.asked_favours:
+            return model.reweighted(weights, progression.favours)
+        return model
 
     def _walk_share(self, model: QueueModel) -> float | None:
         """The part of the given wait on foot at which, in SUMO, walks lose no more than given.
@@ -199,10 +205,14 @@ class Rounds:
         model, samples, corrections = self._corrected_model(
             step, before.corrections, budget, random.getrandbits(48)
         )
-        evaluator = QueueEvaluator.of(
-            model, random.getrandbits(48), samples, self._walk_share(model)
-        )
-        evaluator.budget = budget
+        steering = self._steering(model)
+
+        def evaluator_of(own: QueueModel) -> QueueEvaluator:
+            made = QueueEvaluator.of(own, random.getrandbits(48), samples, self._walk_share(model))
+            made.budget = budget
+            return made
+
+        evaluator = evaluator_of(steering)
         search = (CityRetiming if self._is_city else Retiming)(
             evaluator,
             self.choices,
@@ -224,6 +234,9 @@ class Rounds:
             starts = ranked(evaluator, leaders[: step.finalists + 1])[: step.finalists]
             designs = search.refine(starts, evaluations)
         predicted = evaluator.model.delays(list(map(plan_of, designs))).tolist()
+        if steering is not model:
+            # Raised weights would put the plans that were made under them first, however poor.
+            evaluator = evaluator_of(model)
         evaluator.draw_samples(RANKING_SAMPLES)
         costs = evaluator.costs([*(f.design for f in self._replications.finalists), *designs])
         spent = before.evaluations + budget.spent

@@ -184,14 +184,16 @@ class Layout:
             self._options += [(*option, self._exit_speed(option[1])) for option in options]
         return self._choices[key], reach
 
-    def favour(self, turns: Mapping[tuple[int, int], float]) -> None:
-        """Add to the weight of the delay that drivers meet before these turns between edges."""
+    def favouring(self, roads: Roads, turns: Mapping[tuple[int, int], float]) -> Roads:
+        """Roads on which the delay before these turns between edges weighs so much more."""
         favours = np.zeros(len(self.turns), np.float32)
         for (source, target), favour in turns.items():
             turn = self.links.ending_on.get(source, NONE), self.links.covering.get(target, NONE)
             if NONE not in turn and turn in self.turns:
                 favours[self.turns[turn]] = favour
-        self.roads.choices["favour"] = favours[self.roads.choices["turn"]]
+        choices = roads.choices.copy()
+        choices["favour"] = favours[choices["turn"]]
+        return roads._replace(choices=choices)
 
     def _exit_speed(self, move: int) -> float:
         return (

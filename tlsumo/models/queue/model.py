@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from copy import copy
 
 import numpy as np
 
@@ -33,28 +34,20 @@ class QueueModel(Simulator):
         stop_weight: float = 0.0,
         bus_weight: float = 1.0,
         walk_weight: float = 0.0,
-        approach_weights: Mapping[int, float] | None = None,
         favours: Mapping[tuple[int, int], float] | None = None,
     ) -> None:
-        """A vehicle counts as the largest of the `approach_weights` of the edges on its route.
-
-        `favours` are added to that on the way to some turns, from one edge into the next.
-        """
+        """`favours` add to a vehicle's weight on the way to some turns, from edge to edge."""
         self.walkers, self.walk_weight = WalkModel(network, traffics[0]), walk_weight
         self.layout = Layout(network, traffics)
-        self.layout.favour(favours or {})
+        self.layout.roads = self.layout.favouring(self.layout.roads, favours or {})
+        self._traffics = traffics
         begin = traffics[0].begin
         period = max(traffic.end for traffic in traffics) - begin
         horizon = period + (max(1800.0, period) if traffics[0].drains else 0.0)
-        fleets = [build_fleet(self.layout, traffic, bus_weight) for traffic in traffics]
-        for fleet, traffic in zip(fleets, traffics, strict=True):
-            if weights := approach_weights:
-                routes = (vehicle.route for vehicle in traffic.vehicles)
-                fleet["weight"] *= [max(weights.get(edge, 1.0) for edge in own) for own in routes]
         super().__init__(
             self.layout.roads,
             network.signals,
-            fleets,
+            [build_fleet(self.layout, traffic, bus_weight) for traffic in traffics],
             begin,
             Settings(
                 float(horizon),
@@ -64,6 +57,19 @@ class QueueModel(Simulator):
                 float(step_length),
             ),
         )
+
+    def reweighted(
+        self, approach_weights: Mapping[int, float], favours: Mapping[tuple[int, int], float]
+    ) -> QueueModel:
+        """A copy with other favours, in which a vehicle counts as its heaviest approach says."""
+        other = copy(self)
+        other.roads = self.layout.favouring(self.roads, favours)
+        other.samples = [fleet.copy() for fleet in self.samples]
+        for fleet, traffic in zip(other.samples, self._traffics, strict=True):
+            routes = (vehicle.route for vehicle in traffic.vehicles)
+            fleet["weight"] *= [max(approach_weights.get(e, 1.0) for e in own) for own in routes]
+        other.fleets = Fleets.of(other.samples)
+        return other
 
     def costs(self, plans: Sequence[Plan], fleets: Fleets | None = None) -> Floats:
         """With the waiting of people on foot, shared out over the vehicles."""

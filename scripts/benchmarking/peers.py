@@ -25,6 +25,7 @@ from tlsumo.sumo.runs import replay
 from tlsumo.sumo.staging import CONFIG, staged
 
 RULES = Rules()
+_MIN_GREEN, _YELLOW = 5, 3
 
 
 def _tool(name: str, scenario: Scenario, folder: Path, *arguments: object) -> None:
@@ -43,7 +44,7 @@ def _tool(name: str, scenario: Scenario, folder: Path, *arguments: object) -> No
 
 
 def _adapted(scenario: Scenario, folder: Path, path: Path, *extra: str) -> Path:
-    limits = ["-b", int(scenario.begin), "-g", RULES.min_green, "-y", 3]
+    limits = ["-b", int(scenario.begin), "-g", _MIN_GREEN, "-y", _YELLOW]
     _tool("tlsCycleAdaptation.py", scenario, folder, *limits, *extra, "-o", path)
     return path
 

@@ -45,7 +45,7 @@ def _tool(name: str, scenario: Scenario, folder: Path, *arguments: object) -> No
 
 def _adapted(scenario: Scenario, folder: Path, path: Path, *extra: str) -> Path:
     limits = ["-b", int(scenario.begin), "-g", _MIN_GREEN, "-y", _YELLOW]
-    _tool("tlsCycleAdaptation.py", scenario, folder, *limits, *extra, "-o", path)
+    _tool("tlsCycleAdaptation.py", scenario, folder, *limits, *extra, "-p", path.stem, "-o", path)
     return path
 
 

@@ -2,15 +2,18 @@
 
 from dataclasses import replace
 from itertools import pairwise
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 from tests.rings import eight_phases, loaded, running, wide_crossroads
-from tests.support import phases
+from tests.support import build_crossroads, phases, scenario_with
 from tlsumo.core.plan import Plan, Program
+from tlsumo.models.queue.control.heads import showing
 from tlsumo.models.queue.fleet import jittered
 from tlsumo.models.queue.model import QueueModel
+from tlsumo.models.queue.records import GO, NONE
 from tlsumo.report.as_run import phase_greens, stage_greens
 from tlsumo.signals.controllers.actuation import Actuation
 from tlsumo.signals.controllers.dual_ring import dual_ring
@@ -18,6 +21,7 @@ from tlsumo.signals.controllers.gap import is_actuated
 from tlsumo.signals.design import Timing
 from tlsumo.signals.retimable import given_templates
 from tlsumo.signals.rules import Rules
+from tlsumo.sumo.reader import read_scenario
 from tlsumo.sumo.survey import survey
 
 LOADS = 0.3, 1.0, 1.8
@@ -138,3 +142,27 @@ def test_dual_ring_control_gives_sumos_mean_greens(scenarios, name, load):
     order = rings.ring(0) + rings.ring(1)
     ran = {number: phase_greens(log, rings, program.offset, number) for number in order}
     assert dict(zip(order, modelled, strict=False)) == close_to(ran)
+
+
+def test_a_move_without_a_signal_reads_no_controller():
+    """The kernel checks no bounds, so such a read crashes it only now and then."""
+    assert showing.py_func(None, SimpleNamespace(signal=NONE))[0] == GO
+
+
+def test_a_free_turn_may_share_a_lane_that_has_a_detector(tmp_path):
+    ways = "".join(
+        f'<connection from="wc" to="{to}" fromLane="0" toLane="0" uncontrolled="{to == "cs"}"/>'
+        for to in ("cs", "ce", "cn")
+    )
+    (tmp_path / "x.con.xml").write_text(f"<connections>{ways}</connections>")
+    net = build_crossroads(tmp_path, "-x", "x.con.xml")
+    flows = "".join(
+        f'<flow id="{a}{b}" from="{a}" to="{b}" end="1800" probability="{share}"/>'
+        for a, b, share in (("wc", "cs", 0.15), ("wc", "ce", 0.01), ("nc", "cs", 0.05))
+    )
+    scenario = read_scenario(scenario_with(tmp_path, net, flows, end=1800))
+    assert {c.signal for c in scenario.network.connections} == {"c", None}
+    program = in_style(scenario, Actuation(free=True))
+    log, modelled = both(scenario, program)
+    ran = {index: stage_greens(log, program, [program.phases[index]]) for index in (0, 2)}
+    assert {index: modelled[index] for index in ran} == close_to(ran)

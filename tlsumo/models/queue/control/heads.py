@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from tlsumo.models.queue.control.records import GAP, GREEN, YELLOW, RingRecord
-from tlsumo.models.queue.records import AMBER, GIVE_WAY, GO, RED, STOP, UNKNOWN, MoveRecord
+from tlsumo.models.queue.records import AMBER, GIVE_WAY, GO, NONE, RED, STOP, UNKNOWN, MoveRecord
 from tlsumo.models.queue.state import NEVER, Run, as_index, at, inlined
 
 
@@ -30,6 +30,9 @@ def _precedence(shown: int) -> int:
 @inlined
 def showing(run: Run, move: MoveRecord) -> tuple[int, int, float]:
     """A move's aspect, the one before it, and since when it shows."""
+    if move.signal == NONE:
+        # A free turn may share its lane, and so its detector, with signalled moves.
+        return GO, GO, 0.0
     program = at(run.programs, at(run.running, move.signal))
     column = np.int64(program.first_state) + np.int64(move.link) * np.int64(program.phases)
     if program.kind == GAP:

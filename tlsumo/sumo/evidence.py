@@ -16,7 +16,7 @@ from tlsumo.core.plan import Plan
 from tlsumo.core.scenario import Measures
 from tlsumo.files import xml
 from tlsumo.sumo.control import PROGRAM_ID
-from tlsumo.sumo.measure import STATISTICS, TRIPS
+from tlsumo.sumo.measure import STATISTICS, TRIPS, type_name
 from tlsumo.sumo.planfile import unused_program_id
 from tlsumo.sumo.program_names import planned_programs
 from tlsumo.sumo.staging import also_loading
@@ -150,7 +150,7 @@ class Witness:
                 removed[cause] = removed.get(cause, 0) + 1
             elif float(trip.get("arrival")) < 0:
                 unfinished[name] = Unfinished(
-                    trip.get("vType").partition("@")[0],
+                    type_name(trip),
                     self._edges.get(name, ""),
                     has_entered,
                     float(trip.get("timeLoss")) + float(trip.get("departDelay")),

@@ -28,9 +28,13 @@ def walk_delays(person: xml.Element) -> list[float]:
     ]
 
 
-def type_of(trip: xml.Element, types: Mapping[str, VehicleType]) -> VehicleType:
+def type_name(trip: xml.Element) -> str:
     """SUMO names a type that one vehicle has changed `type@vehicle`."""
-    return types.get(trip.get("vType").partition("@")[0]) or VehicleType()
+    return str(trip.get("vType").partition("@")[0])
+
+
+def type_of(trip: xml.Element, types: Mapping[str, VehicleType]) -> VehicleType:
+    return types.get(type_name(trip)) or VehicleType()
 
 
 def read_measures(folder: Path, types: Mapping[str, VehicleType]) -> Measures:

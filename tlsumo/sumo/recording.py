@@ -72,6 +72,8 @@ def ask_before_closing(connection: Connection, in_detail: bool) -> Closing:
 
 
 def _stops(element: xml.Element, edges: str, closing: Closing) -> tuple[Stop, ...]:
+    if element.find("stop") is None:
+        return ()
     stops, step, route = [], 0, edges.split()
     for stop in element.iterchildren("stop"):
         place = stop.get("lane") or closing.stop_lanes.get(stop.get("busStop"), "")

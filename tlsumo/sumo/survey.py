@@ -19,7 +19,7 @@ from tlsumo.sumo import recording
 from tlsumo.sumo.control import apply_plan, connected, step_until
 from tlsumo.sumo.evidence import Evidence, Shown, Witness
 from tlsumo.sumo.failures import retried
-from tlsumo.sumo.measure import TRIPS, walk_delays
+from tlsumo.sumo.measure import TRIPS, type_name, walk_delays
 from tlsumo.sumo.runs import common_arguments, measures_of, prepared, run_to_end
 
 FILM_SECONDS = 240
@@ -109,7 +109,7 @@ def _read_trips(
     fuel = co2 = 0.0
     for trip in xml.children(folder / TRIPS):
         if trip.tag == "tripinfo":
-            known = closing.types.get(trip.get("vType").partition("@")[0])
+            known = closing.types.get(type_name(trip))
             lost = float(trip.get("timeLoss")) + float(trip.get("departDelay"))
             delays[_kind(known.vehicle_class if known else "")].append(lost)
             if (emitted := trip.find("emissions")) is not None:

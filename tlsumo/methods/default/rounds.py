@@ -205,10 +205,10 @@ class Rounds:
         model, samples, corrections = self._corrected_model(
             step, before.corrections, budget, random.getrandbits(48)
         )
-        steering = self._steering(model)
+        steering, walk_share = self._steering(model), self._walk_share(model)
 
         def evaluator_of(own: QueueModel) -> QueueEvaluator:
-            made = QueueEvaluator.of(own, random.getrandbits(48), samples, self._walk_share(model))
+            made = QueueEvaluator.of(own, random.getrandbits(48), samples, walk_share)
             made.budget = budget
             return made
 

@@ -95,7 +95,6 @@ TABLES: dict[str, dict[str, Column]] = {
     },
     "`--rules simulation` against the first release": {
         "share of its time": _against(lambda new, old: f"{new['seconds'] / old['seconds']:.2f}"),
-        "its delay": _against(lambda _, old: f"{old['delay']:.1f}"),
         "change in delay": _against(lambda new, old: f"{new['delay'] / old['delay'] - 1:+z.1%}"),
     },
     "One evaluation on one core: median and range": {

@@ -30,10 +30,10 @@ _LEAST_CAPACITY = 1e-6  # vehicles a second, of a stream that never has green
 _BLOCKING_ROOM = 2.0
 """With room for fewer vehicles than this, a link may already hold back those that feed it."""
 _MEMORY = 64
-"""Steps ahead for which arrivals are kept: more than the longest feed takes."""
+"""Steps for which departures are kept: more than the longest feed takes."""
 
 STREAM = np.dtype(
-    [("signal", np.int64)]
+    [("signal", np.int64), ("end_feed", np.uint64)]
     + [(name, np.float64) for name in ("flow", "entering", "cruise", "storage")]
 )
 FEED = np.dtype(
@@ -41,14 +41,15 @@ FEED = np.dtype(
 )
 Records = NDArray[Any]
 Singles = NDArray[np.float32]
-_ZERO = np.float32(0)
+_ZERO, _ONE = np.float32(0), np.uint64(1)
 
 
 class Corridor(NamedTuple):
     """What every plan shares, as STREAM and FEED records. A stream is one queue at a stop line."""
 
     streams: Records
-    """`entering` is the part of `flow` that comes from no signal nearby, in vehicles a second."""
+    """`entering` is the part of `flow` that comes from no signal nearby, in vehicles a second.
+    A stream's feeds follow those of the stream before it, up to `end_feed`."""
     feeds: Records
     """`share` of the departures from `source` reach `target` after `cruise` seconds."""
     rates: Floats
@@ -70,12 +71,13 @@ class _Links(NamedTuple):
     room: Singles
     arriving: Singles
     """In one step, after dispersion."""
-    leaving: Singles
+    due: Singles
+    """The same before dispersion."""
     allowed: Singles
     entering: Singles
     smoothing: Singles
-    due: Singles
-    """Of shape (`_MEMORY`, streams): a ring of what arrives in the next steps, undispersed."""
+    departed: Singles
+    """Of shape (`_MEMORY`, streams): a ring of what had just left, at the start of each step."""
     lags: NDArray[np.uint32]
     """Of each feed, in steps."""
 
@@ -161,7 +163,7 @@ def _simulate(corridor: Corridor, service: _Service, period: float, delays: Floa
     clock, done = 0, -1 if period <= _LONGEST_WARM_UP else 0
     while done < periods:
         last, now = now, last
-        _run_period(links, corridor.feeds, service, np.uint64(clock), now)
+        _run_period(links, corridor, service, np.uint64(clock), now)
         clock += steps
         done += 1
         if done == 0:
@@ -190,19 +192,17 @@ def _filled_links(corridor: Corridor, capacity: Singles, steps: int, step_time: 
     """The start: no queues, and the mean flow on every link."""
     streams, feeds = corridor.streams, corridor.feeds
     rows, lags = np.zeros((7, len(streams)), np.float32), np.empty(len(feeds), np.uint32)
-    due = np.zeros((_MEMORY, len(streams)), np.float32)
-    links = _Links(rows[0], rows[1], rows[2], rows[3], rows[4], rows[5], rows[6], due, lags)
-    _, room, arriving, leaving, _, entering, smoothing, _, _ = links
+    departed = np.empty((_MEMORY, len(streams)), np.float32)
+    links = _Links(rows[0], rows[1], rows[2], rows[3], rows[4], rows[5], rows[6], departed, lags)
+    _, room, arriving, _, _, entering, smoothing, _, _ = links
     for index, stream in enumerate(streams):
-        leaving[index] = min(stream.flow * step_time, capacity[index] / steps)
+        departed[:, index] = min(stream.flow * step_time, capacity[index] / steps)
         entering[index], room[index] = stream.entering * step_time, stream.storage
         smoothing[index] = 1 / (1 + DISPERSION * LEAD * stream.cruise / step_time)
     for index, feed in enumerate(feeds):
         # Vehicles join a link in the step after they leave, which is one step of their way.
         lags[index] = min(max(round(LEAD * feed.cruise / step_time) - 1, 0), _MEMORY - 1)
-        rate = feed.share * leaving[feed.source]
-        for ahead in range(lags[index]):
-            due[ahead, feed.target] += rate
+        rate = feed.share * departed[0, feed.source]
         arriving[feed.target] += rate
         room[feed.target] -= rate * (lags[index] + 1 / smoothing[feed.target] - 1)
     return links
@@ -210,7 +210,7 @@ def _filled_links(corridor: Corridor, capacity: Singles, steps: int, step_time: 
 
 @njit(cache=True, error_model="numpy", fastmath={"nnan", "nsz", "contract"})
 def _run_period(
-    links: _Links, feeds: Records, service: _Service, clock: np.uint64, seen: _Period
+    links: _Links, corridor: Corridor, service: _Service, clock: np.uint64, seen: _Period
 ) -> None:
     """Advance `links` by one period from step `clock`, and record in `seen` what it showed.
 
@@ -219,7 +219,8 @@ def _run_period(
 
         a += F (q - a),    F = 1 / (1 + DISPERSION LEAD t)
     """
-    queue, room, arriving, leaving, allowed, entering, smoothing, due, lags = links
+    queue, room, arriving, due, allowed, entering, smoothing, departed, lags = links
+    streams, feeds = corridor.streams, corridor.feeds
     area, growth, least_queue, least_room = seen
     passable, in_time = service
     count, memory = len(queue), np.uint64(_MEMORY)
@@ -228,24 +229,27 @@ def _run_period(
         least_queue[index] = least_room[index] = np.inf
     for step in range(len(passable)):
         time = clock + np.uint64(step)
-        row = time % memory
+        row, following = time % memory, (time + _ONE) % memory
         for index in range(count):
             allowed[index] = passable[step, index]
-        for index in range(len(feeds)):
-            source, target, share = feeds[index].source, feeds[index].target, feeds[index].share
-            moved = share * leaving[source]
-            due[(time + lags[index]) % memory, target] += moved
-            room[target] = free = room[target] - moved
-            # Vehicles leave in order, so one full link holds back the whole stream.
-            if free < share * allowed[source]:
-                allowed[source] = max(free, _ZERO) / share
+        feed = np.uint64(0)
         for index in range(count):
-            arriving[index] += smoothing[index] * (due[row, index] - arriving[index])
-            due[row, index] = 0.0
+            free, inflow = room[index], _ZERO
+            while feed < streams[index].end_feed:
+                source, share = feeds[feed].source, feeds[feed].share
+                inflow += share * departed[(time - lags[feed]) % memory, source]
+                free -= share * departed[row, source]
+                # Vehicles leave in order, so one full link holds back the whole stream.
+                if free < share * allowed[source]:
+                    allowed[source] = max(free, _ZERO) / share
+                feed += _ONE
+            room[index], due[index] = free, inflow
+        for index in range(count):
+            arriving[index] += smoothing[index] * (due[index] - arriving[index])
         for index in range(count):
             coming = arriving[index] + entering[index]
             left = min(queue[index] + coming * in_time[step, index], allowed[index])
-            leaving[index], queue[index] = left, queue[index] + coming - left
+            departed[following, index], queue[index] = left, queue[index] + coming - left
             room[index] += left - entering[index]
         for index in range(count):
             area[index] += queue[index]

@@ -61,7 +61,7 @@ class PlatoonModel:
         feeds = [(i, j, q / self.streams[i].flow, t / q) for (i, j), (q, t, _) in links.items()]
         self._corridor = kernel.Corridor(
             _stream_records(self.streams, links, layout),
-            np.array(feeds, kernel.FEED),
+            np.array(sorted(feeds, key=lambda feed: feed[1]), kernel.FEED),
             rates,
             losses,
             layout.first_phase,
@@ -140,8 +140,9 @@ def _stream_records(
     fed = np.zeros((len(streams), 3))
     for (_, target), sums in links.items():
         fed[target] += sums
+    ends = np.cumsum(np.bincount([target for _, target in links], minlength=len(streams)))
     records = []
-    for stream, (flow, timed, travelled) in zip(streams, fed, strict=True):
+    for stream, end, (flow, timed, travelled) in zip(streams, ends, fed, strict=True):
         cruise, storage = 0.0, np.inf
         if flow:
             cruise = timed / flow
@@ -149,5 +150,5 @@ def _stream_records(
             moving = stream.rates.max() * (_CRUISE_MARGIN * cruise + 2 * kernel.STEP)
             storage = max(stream.lanes * travelled / flow / CAR_SPACE, moving)
         entering = max(stream.flow - flow, 0.0)
-        records.append((layout.index[stream.signal], stream.flow, entering, cruise, storage))
+        records.append((layout.index[stream.signal], end, stream.flow, entering, cruise, storage))
     return np.array(records, kernel.STREAM)

@@ -73,6 +73,39 @@ def test_a_plan_that_spares_every_approach_wins_only_if_it_gains(
     assert len(warnings) == (winner == 0)
 
 
+def searched_in_two_rounds(loop):
+    """The winner's offset, and the rounds played."""
+    loop.rounds.steps, loop.rounds.reruns = (STEP, STEP), 1
+    loop.replications.run_undiverted = lambda: None
+    best = loop.search()
+    return loop.replications.finalists.index(best), len(loop.history) - 1
+
+
+def test_no_round_is_added_once_the_latest_plan_gains_within_the_limit(job, starved):
+    loop = scripted(job, {0: (starved, 10.0), 1: (job.given[0], 800.0)})
+    assert searched_in_two_rounds(loop) == (1, 2)
+    leader, winner = loop.replications.ranking()
+    assert (len(leader.runs), len(winner.runs)) == (1, 2)
+
+
+def test_rounds_are_added_while_no_plan_gains_within_the_limit(job, starved):
+    outcomes = {0: (starved, 10.0), 1: (starved, 20.0), 3: (job.given[0], 800.0)}
+    assert searched_in_two_rounds(scripted(job, outcomes)) == (3, 4)
+
+
+def test_a_round_is_added_if_the_winners_second_run_breaks_the_limit(job, starved):
+    outcomes = {0: (starved, 900.0), 1: (job.given[0], 700.0), 2: (job.given[0], 800.0)}
+    loop = scripted(job, outcomes)
+    play = loop.play
+
+    def play_then_starve(step, index):
+        play(step, index)
+        outcomes[index] = (starved, 700.0) if index == 1 else outcomes[index]
+
+    loop.play = play_then_starve
+    assert searched_in_two_rounds(loop) == (2, 3)
+
+
 def test_a_gain_that_only_people_on_foot_pay_for_is_named_so(job):
     loop = scripted(job, {0: (job.given[0], 100.0)})
     loop.replications.protected.spares_walkers = True

@@ -18,7 +18,7 @@ from tlsumo.store.options import identifying
 from tlsumo.store.steps import digest
 from tlsumo.sumo.archive import fingerprint
 
-SEARCH_VERSION = 8
+SEARCH_VERSION = 9
 """Raise it when a round would find something else from the same inputs."""
 
 

@@ -6,7 +6,6 @@ import time
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
-from itertools import count
 
 from tlsumo.core.errors import InputError
 from tlsumo.core.proposal import Proposal
@@ -113,10 +112,13 @@ class _Loop:
                 break
             if index == 0 or self.has_time(step.runs / 2 + 1):
                 self.play(step, index)
-        later = count(len(steps))
-        for _ in range(_EXTRA_ROUNDS):
-            if not self.is_settled() and self.has_time(_CLOSING_RUNS):
-                self.play(steps[-1], next(later))
+        for index in range(len(steps), len(steps) + _EXTRA_ROUNDS):
+            if not self.has_time(_CLOSING_RUNS):
+                break
+            # The further runs that pick the winner may show it to break a limit after all.
+            if self.is_settled() and self._is_fair(winner := self.winner()):
+                return winner
+            self.play(steps[-1], index)
         return self.winner()
 
     def fixed_time_rival(self, winner: Finalist) -> Finalist:
@@ -143,7 +145,7 @@ class _Loop:
     def winner(self) -> Finalist:
         """The best of one or two runs is often just the luckiest, so close rivals run again."""
         for _ in range(self.rounds.reruns):
-            leaders = self.replications.contenders()
+            leaders = self.replications.contenders(self._eligible())
             if (len(leaders) > 1 or len(leaders[0].runs) < 2) and self.has_time():
                 self.replications.run(leaders)
         tested = [finalist for finalist in self.replications.finalists if len(finalist.runs) > 1]
@@ -168,10 +170,26 @@ class _Loop:
             )
         )
 
+    def _is_fair(self, finalist: Finalist) -> bool:
+        """Whether a plan harms nobody who is protected."""
+        limits = self.replications.protected, self.replications.progression
+        return all(limit.holds(finalist.runs) for limit in limits)
+
+    def _gains_fairly(self, finalist: Finalist) -> bool:
+        given = self.replications.given
+        return self._is_fair(finalist) and self.replications.beats(finalist, given, lambda: False)
+
+    def _eligible(self) -> list[Finalist]:
+        """A leader that breaks a limit cannot win against a plan that gains within it."""
+        ranking = self.replications.ranking()
+        if self._is_fair(ranking[0]):
+            return ranking
+        return list(filter(self._gains_fairly, ranking)) or ranking
+
     def is_settled(self) -> bool:
-        """Whether the leading plan harms nobody who is protected."""
-        runs = self.replications.ranking()[0].runs
-        return self.replications.protected.holds(runs) and self.replications.progression.holds(runs)
+        """Whether the leader keeps the limits, or the latest plan shows the weights to suffice."""
+        leader, latest = (self.replications.ranking(among)[0] for among in (None, self._latest))
+        return self._is_fair(leader) or self._gains_fairly(latest)
 
     def has_harmful_gain(self) -> bool:
         """Whether the runs so far show a plan to gain at the cost of people on foot."""

@@ -119,9 +119,9 @@ class Replications:
         scale, ran = self._model_scale(), (f for f in among or self.finalists if f.runs)
         return sorted(ran, key=lambda finalist: self._expected(finalist, scale))
 
-    def contenders(self) -> list[Finalist]:
+    def contenders(self, among: Sequence[Finalist] | None = None) -> list[Finalist]:
         """The leader, and the second unless it has clearly lost."""
-        leader, *others = self.ranking()[:2]
+        leader, *others = self.ranking(among)[:2]
         limit = self.expected(leader) * (1 + _CLEAR_LOSS / math.sqrt(len(leader.runs)))
         return [leader, *(other for other in others if self.expected(other) < limit)]
 

@@ -8,6 +8,8 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
 
+from tlsumo.core.pickling import pickled_by_fields
+
 TRANSIT_CLASSES = frozenset({"bus", "coach", "tram"})
 
 
@@ -38,6 +40,7 @@ class Stop:
     duration: float
 
 
+@pickled_by_fields
 @dataclass(frozen=True, slots=True)
 class Vehicle:
     depart: float

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from tlsumo.core.pickling import pickled_by_fields
 from tlsumo.core.plan import Program
 from tlsumo.core.site import Site
 
@@ -13,6 +14,7 @@ LANE_WIDTH = 3.2
 """Where a network gives none."""
 
 
+@pickled_by_fields
 @dataclass(frozen=True, slots=True)
 class Lane:
     length: float

@@ -7,6 +7,8 @@ from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 
+from tlsumo.core.pickling import pickled_by_fields
+
 GREEN = "Gg"
 YELLOW = "yY"
 DARK = "oO"
@@ -17,6 +19,7 @@ RING_CONTROL = "NEMA"
 _RING_CYCLE = ("total-cycle-length", "cycle-length", "cycleTime")
 
 
+@pickled_by_fields
 @dataclass(frozen=True, slots=True)
 class Phase:
     """A span of time in which no signal head changes."""

@@ -5,7 +5,10 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from tlsumo.core.pickling import pickled_by_fields
 
+
+@pickled_by_fields
 @dataclass(frozen=True, slots=True)
 class Side:
     """One of the directions in which streets meet a junction."""
@@ -18,6 +21,7 @@ class Side:
     """Unique at its signal: "the north", or with more where two sides lie alike."""
 
 
+@pickled_by_fields
 @dataclass(frozen=True, slots=True)
 class Movement:
     """The way from one lane through a junction, under one link of the signal."""
@@ -38,6 +42,7 @@ class Movement:
     """Cars, cycles or rail."""
 
 
+@pickled_by_fields
 @dataclass(frozen=True, slots=True)
 class Arm:
     """A carriageway that people cross on foot."""

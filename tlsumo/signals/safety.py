@@ -125,15 +125,10 @@ class Requirements:
             ):
                 if found < needed - SLACK:
                     yield Breach(name, (link,), self._name(link), need, needed, found)
-        # Links that always show the same letter share their intergreens.
-        gaps: dict[tuple[str, str], float] = {}
         for (ending, starting), needed in self.intergreen.items():
-            pair = new.columns[ending], new.columns[starting]
-            if pair not in gaps:
-                gaps[pair] = new.intergreen(ending, starting)
-            if gaps[pair] < needed - SLACK:
+            if (gap := new.intergreen(ending, starting)) < needed - SLACK:
                 links, need = (ending, starting), f"before {self._name(starting)} starts"
-                yield Breach(rule.INTERGREEN, links, self._name(ending), need, needed, gaps[pair])
+                yield Breach(rule.INTERGREEN, links, self._name(ending), need, needed, gap)
 
 
 def _gains(state: str, known: str) -> list[int]:

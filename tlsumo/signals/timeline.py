@@ -44,11 +44,12 @@ class Timeline:
         self.phases = phases
         self.cycle = sum(phase.duration for phase in phases)
         self.links = range(len(phases[0].state))
+        self._intergreens: dict[tuple[str, str], float] = {}
 
     @cached_property
     def columns(self) -> list[str]:
         """For each link, its letter in each phase."""
-        return ["".join(phase.state[link] for phase in self.phases) for link in self.links]
+        return list(map("".join, zip(*(phase.state for phase in self.phases), strict=False)))
 
     @cached_property
     def spans(self) -> list[list[Span]]:
@@ -107,6 +108,12 @@ class Timeline:
 
     def intergreen(self, ending: int, starting: int) -> float:
         """The shortest time from the end of one link's green to the start of the other's."""
+        # Links that always show the same letter share their intergreens.
+        if (pair := (self.columns[ending], self.columns[starting])) not in self._intergreens:
+            self._intergreens[pair] = self._intergreen(ending, starting)
+        return self._intergreens[pair]
+
+    def _intergreen(self, ending: int, starting: int) -> float:
         if any(len(self.spans[link]) == 1 for link in (ending, starting)):
             return math.inf  # A link that is always green neither ends nor starts.
         gaps = (
@@ -117,8 +124,11 @@ class Timeline:
         return min(gaps, default=math.inf)
 
     def green_together(self, first: int, second: int) -> bool:
-        letters = zip(self.columns[first], self.columns[second], strict=True)
-        return any(a in GREEN and b in GREEN for a, b in letters)
+        return not self._green_phases[first].isdisjoint(self._green_phases[second])
+
+    @cached_property
+    def _green_phases(self) -> list[set[int]]:
+        return [{i for i, letter in enumerate(own) if letter in GREEN} for own in self.columns]
 
     def time_to_next_stage(self, link: int) -> float:
         """The shortest time from the end of a link's green until a stage gives new right of way."""

@@ -2,21 +2,23 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from itertools import combinations
 
 from tlsumo.core.network import Signal
+from tlsumo.core.plan import GREEN, YELLOW
 from tlsumo.signals.breach import CHANGING, RED_AFTER_YELLOW, SHARED_LANE, Breach, Check
 from tlsumo.signals.figures import Figures
 from tlsumo.signals.names import link_name
 from tlsumo.signals.practice.protection import never_giving_way
 from tlsumo.signals.timeline import Timeline
 
+_YELLOW_BETWEEN_GREENS = re.compile(f"[{GREEN}][{YELLOW}]+[{GREEN}]")
+
 
 def _skips_red(timeline: Timeline, link: int) -> bool:
-    colours = [span.colour for span in timeline.spans[link]]
-    ring = colours + colours[:2]
-    return any(ring[i : i + 3] == ["green", "yellow", "green"] for i in range(len(colours)))
+    return _YELLOW_BETWEEN_GREENS.search(timeline.columns[link] * 2) is not None
 
 
 def red_after_yellow(signal: Signal, given: Timeline, figures: Figures) -> Check:

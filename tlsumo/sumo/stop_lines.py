@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
-from itertools import pairwise
+from collections.abc import Iterator
+from itertools import chain, pairwise
 
-from tlsumo.core.demand import Traffic, Vehicle
+import numpy as np
+
+from tlsumo.core.demand import Traffic
 from tlsumo.core.network import Connection, Network
 from tlsumo.sumo.recording import Passages
 
@@ -26,39 +28,48 @@ def signalled_turns(network: Network) -> dict[Turn, list[Connection]]:
     return dict(turns)
 
 
-def _free_times(network: Network, ways: Mapping[Turn, Connection], car: Vehicle) -> list[float]:
-    """For each edge, with the junction before it, as SUMO's exit times count them."""
-
-    def speed(limit: float) -> float:
-        return min(min(limit, car.type.desired_speed) * car.speed_factor, car.type.max_speed)
-
-    first = network.edges[car.route[0]]
-    times = [max(first.length - car.depart_position, 0.0) / speed(first.speed)]
-    for turn in pairwise(car.route):
-        way, edge = ways[turn], network.edges[turn[1]]
-        times.append(way.length / speed(way.speed) + edge.length / speed(edge.speed))
-    for stop in car.stops:
-        times[stop.step] += stop.duration
-    return times
+def _free_times(network: Network, traffic: Traffic) -> Iterator[list[float]]:
+    """Each vehicle's, by edge with the junction before it, as SUMO's exit times count them."""
+    cars, edges = traffic.vehicles, network.edges
+    ways = {(c.source, c.target): place for place, c in enumerate(network.connections)}
+    # A route's first edge has no junction before it: that is the last row.
+    junctions = np.array([*((c.length, c.speed) for c in network.connections), (0.0, 1.0)])
+    routes = ([-1, *[ways[turn] for turn in pairwise(car.route)]] for car in cars)
+    junctions = junctions[list(chain.from_iterable(routes))]
+    streets = np.array([(edge.length, edge.speed) for edge in edges])
+    streets = streets[[edge for car in cars for edge in car.route]]
+    counts = np.array([len(car.route) for car in cars], np.intp)
+    firsts = np.cumsum(counts) - counts
+    streets[firsts, 0] = np.maximum(streets[firsts, 0] - [car.depart_position for car in cars], 0)
+    drivers = np.array([(c.type.desired_speed, c.speed_factor, c.type.max_speed) for c in cars])
+    desired, factor, top = drivers.reshape(-1, 3).repeat(counts, axis=0).T
+    in_junction, on_street = (
+        lengths / np.minimum(np.minimum(limits, desired) * factor, top)
+        for lengths, limits in (junctions.T, streets.T)
+    )
+    times = (in_junction + on_street).tolist()
+    for car, first in zip(cars, firsts.tolist(), strict=True):
+        for stop in car.stops:
+            times[first + stop.step] += stop.duration
+        yield times[first : first + len(car.route)]
 
 
 def stop_line_times(
     network: Network, traffic: Traffic, passages: Passages, closed_at: float
 ) -> Iterator[tuple[Turn, float, float]]:
     """A vehicle that is still held up when the run ends counts with its delay so far."""
-    signalled = signalled_turns(network)
-    ways = {(c.source, c.target): c for c in network.connections}
-    for car, passed in zip(traffic.vehicles, passages, strict=True):
+    signalled, lengths = signalled_turns(network), [edge.length for edge in network.edges]
+    free_times = _free_times(network, traffic)
+    for car, passed, free in zip(traffic.vehicles, passages, free_times, strict=True):
         # From when it was due, so that waiting to enter falls on the first stop line.
-        clock = [car.depart, *passed[1:]]
-        free, first = _free_times(network, ways, car), 0
+        clock, first = [car.depart, *passed[1:]], 0
         for step, turn in enumerate(pairwise(car.route)):
             if turn not in signalled:
                 continue
-            start, length = step, network.edges[turn[0]].length
+            start, length = step, lengths[turn[0]]
             while start > first and length < REACH:
                 start -= 1
-                length += network.edges[car.route[start]].length
+                length += lengths[car.route[start]]
             first = step + 1
             if start >= len(clock):
                 break

@@ -29,13 +29,17 @@ def spans(firsts: np.ndarray, ends: np.ndarray) -> tuple[np.ndarray, np.ndarray]
 
 def _kept(*numbers: np.ndarray) -> np.ndarray:
     """The distinct numbers in these arrays, sorted and without NONE."""
-    kept = np.unique(np.concatenate([np.asarray(own, np.int64) for own in numbers]))
-    return kept[kept != NONE]
+    # Sorting is several times faster than the hashing in `np.unique`.
+    kept = np.sort(np.concatenate([np.asarray(own, np.int64) for own in numbers]))
+    return kept[np.diff(kept, prepend=NONE) > 0]
 
 
 def _renumbered(numbers: np.ndarray, kept: np.ndarray) -> np.ndarray:
     """Each number's place in `kept`, or NONE."""
-    return np.where(np.isin(numbers, kept), np.searchsorted(kept, numbers), NONE)
+    # The last entry answers for NONE, and for every number beyond those kept.
+    places = np.full(kept[-1] + 2 if len(kept) else 1, NONE)
+    places[kept] = np.arange(len(kept))
+    return places[np.minimum(numbers.astype(np.int64), len(places) - 1)]
 
 
 def _own_steps(roads: Roads, vehicles: np.ndarray) -> np.ndarray:
@@ -99,7 +103,7 @@ def cut(whole: Simulator, trips: Fleets, links: list[int]) -> tuple[Simulator, K
         (vehicles, "source", kept_links),
     ):
         records[name] = _renumbered(records[name], kept)
-    steps = np.searchsorted(kept_choices, roads.steps[kept_steps]).astype(np.uint32)
+    steps = _renumbered(roads.steps[kept_steps], kept_choices).astype(np.uint32)
     sizes = len(links), len(kept_turns), int(lanes["slots"].sum())
     names = [whole.signals[column] for column in kept_signals]
     part = Simulator(

@@ -249,10 +249,7 @@ def optimize(
     plan_files.prepare_folder(scenario, folder)
     with (
         executor_at(scheduler) as workers,
-        checkpoint.checkpointed(workers, folder, scenario, options, resume=resume) as (
-            executor,
-            options,
-        ),
+        checkpoint.checkpointed(workers, folder, scenario, options, resume=resume) as executor,
     ):
         keep = partial(checkpoint.save_so_far, folder)
         result = search(scenario, options, executor=executor, on_leader=keep)

@@ -4,9 +4,24 @@ import csv
 import json
 from pathlib import Path
 
-STORED = Path(__file__).parent / "stored" / "1"
-# Their keys are the scenario's own names.
-BY_NAME = "signals", "left_running", "switch_times", "refused", "dropped"
+import pytest
+
+RELEASES = STORED, SECOND = [Path(__file__).parent / "stored" / name for name in ("1", "510afb6")]
+# Their keys are the names of a scenario's signals, or of files.
+BY_NAME = "signals", "left_running", "switch_times", "refused", "dropped", "files"
+
+
+def only(release):
+    """Marks a test that needs what only this release wrote."""
+    return pytest.mark.parametrize("release", [release], ids=[release.name])
+
+
+def read(name):
+    return json.loads(Path(name).read_text(encoding="utf-8"))
+
+
+def rows_of(name):
+    return list(csv.DictReader(Path(name).read_text(encoding="utf-8-sig").splitlines()))
 
 
 def _paths(value, path=""):

@@ -1,5 +1,6 @@
 """What a release promised stays. Adding is free; pin what is added in surface.txt."""
 
+import shutil
 import signal
 import subprocess
 from pathlib import Path
@@ -8,7 +9,7 @@ import pytest
 from typer.main import get_command
 
 from tests.release import surface as surfaces
-from tests.release.outputs import STORED, keys_of
+from tests.release.outputs import RELEASES, SECOND, keys_of, only
 from tests.showing import invoke
 from tests.support import ROOT, TLSUMO, tlsumo
 from tlsumo.cli.main import app
@@ -45,26 +46,41 @@ def test_a_removed_flag_and_a_new_required_argument_are_noticed(monkeypatch):
     ]
 
 
+def _is_written_again(name):
+    """The other files have the formats of these, or are compared where they are opened."""
+    if name.parts[0] in ("counted", "cedar"):
+        return name.name in ("import.json", "counts-fit.csv")
+    return name.parts[0] not in ("stopped", "actuated")
+
+
 def test_outputs_keep_their_keys_and_columns(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    (tmp_path / "study.toml").write_bytes((STORED / "study.toml").read_bytes())
-    town = ROOT / "osm" / "sample-town.osm"
-    invoke("import", town, "-o", "town", "--duration", 200, "--vehicles-per-hour", 900)
+    inputs = (SECOND / name for name in ("study.toml", "counts.csv", "rules.toml"))
+    for path in (*inputs, ROOT / "osm/sample-town.osm", ROOT / "scenarios/cedar-avenue.csv"):
+        shutil.copy(path, tmp_path)
     for command in (
+        "import sample-town.osm -o town --duration 200 --vehicles-per-hour 900",
         "optimize town -o plan --effort 0.02 --time-limit 0.001",
         "validate town plan --seeds 1-2 --report",
         "graph town -o graph.json",
         "compare town -o ranked --methods webster,tls --seeds 1-2 --no-report",
         "optimize town -o schedule --method webster --period 0-100 --period 100-200",
         "study study.toml -o study",
+        "import sample-town.osm -o counted --counts counts.csv --duration 200",
+        "import cedar-avenue.csv -o cedar --duration 120",
+        "optimize town -o ruled --method webster --rules rules.toml",
+        "reproduce he-hou --quick -o he-hou",
     ):
         assert invoke(*command.split()).exit_code == 0
-    for old in STORED.rglob("*"):
-        name = old.relative_to(STORED)
-        if old.suffix in (".json", ".geojson", ".csv") and name.parts[0] != "stopped":
-            assert keys_of(old) - keys_of(tmp_path / name) == set(), name
+    Path("check.json").write_text(invoke("check", "town", "--rules", "us", "--json").stdout)
+    for release in RELEASES:
+        for old in release.rglob("*"):
+            name = old.relative_to(release)
+            if old.suffix in (".json", ".geojson", ".csv") and _is_written_again(name):
+                assert keys_of(old) - keys_of(tmp_path / name) == set(), old
 
 
+@only(SECOND)
 @pytest.mark.parametrize(
     ("command", "status"),
     [
@@ -79,6 +95,7 @@ def test_exit_statuses(stored, command, status):
     assert tlsumo(*command.split()).returncode == status
 
 
+@only(SECOND)
 def test_an_interrupt_exits_with_130(stored):
     command = [*TLSUMO, "optimize", "town", "-o", "out", "--effort", "100"]
     with subprocess.Popen(command, stderr=subprocess.PIPE) as job:

@@ -106,7 +106,7 @@ def test_a_job_is_not_resumed_on_files_that_have_changed(with_includes, tmp_path
             LOCAL, tmp_path / "out", with_includes, OptimizeOptions(), resume=resume
         )
 
-    with pytest.raises(KeyboardInterrupt), job(resume=False) as (executor, _):
+    with pytest.raises(KeyboardInterrupt), job(resume=False) as executor:
         executor.store.write("step", 1)
         raise KeyboardInterrupt
     (tmp_path / "client" / "slow.xml").write_text('<vss><step time="0" speed="3"/></vss>')

@@ -23,7 +23,7 @@ def long_job(
     options: OptimizeOptions,
     resume: bool,
     periods: Sequence[str] | None = None,
-) -> Iterator[tuple[Executor, OptimizeOptions]]:
+) -> Iterator[Executor]:
     from tlsumo.store.checkpoint import CHECKPOINT, checkpointed, has_checkpoint
 
     folder = output.path

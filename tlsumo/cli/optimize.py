@@ -85,10 +85,7 @@ def optimize_command(
     folder = OutputFolder(output, rule_file(options.rules))
     with (
         executor_at(scheduler) as workers,
-        long_job(workers, folder, city, options, resume, wish and wish.record) as (
-            executor,
-            options,
-        ),
+        long_job(workers, folder, city, options, resume, wish and wish.record) as executor,
     ):
         if wish:
             with scheduled(city, wish, options, folder, executor):

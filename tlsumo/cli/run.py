@@ -86,7 +86,7 @@ def _retime_and_prove(
     check_request(scenario, proof.corridors)
     folder.inputs.add(scenario)
     folder.claim(*proof.written_parts())
-    with long_job(workers, folder, scenario, options, resume) as (executor, options):
+    with long_job(workers, folder, scenario, options, resume) as executor:
         result = search(scenario, options, folder, executor)
         plan, source = result.plan, save_early(folder, result)
         save_result(result, folder)
@@ -121,10 +121,7 @@ def _schedule_and_prove(
     folder.inputs.add(scenario)
     folder.claim(*proof.written_parts())
     with ExitStack() as stack:
-        with long_job(workers, folder, scenario, options, resume, wish.record) as (
-            executor,
-            options,
-        ):
+        with long_job(workers, folder, scenario, options, resume, wish.record) as executor:
             plan, textbook = stack.enter_context(
                 scheduled(scenario, wish, options, folder, executor)
             )

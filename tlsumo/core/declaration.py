@@ -27,8 +27,6 @@ class Declaration:
     """A lower bound that is itself excluded."""
     high: float = math.inf
     choices: tuple[str, ...] = ()
-    before: Any = ...
-    """The value that stands for the time before the option existed, if not its default."""
 
     def demand(self, value: Any) -> str:
         """What a value must be, if it is not; otherwise empty."""
@@ -52,10 +50,6 @@ class Option(NamedTuple):
     @property
     def flag(self) -> str:
         return self.declared.flags or "--" + self.name.replace("_", "-")
-
-    @property
-    def before(self) -> Any:
-        return self.default if self.declared.before is ... else self.declared.before
 
 
 def option(default: Any, help: str, metavar: str | None = None, **more: Any) -> Any:

@@ -39,7 +39,7 @@ class OptimizeOptions:
         1.0, "How many cars a bus or tram counts as.", "CARS", low=0, high=1000
     )
     walk_weight: float = _search(
-        1.0, "How many cars a person on foot counts as.", "CARS", low=0, high=1000, before=0.0
+        1.0, "How many cars a person on foot counts as.", "CARS", low=0, high=1000
     )
     progression: tuple[str, ...] = _search(
         (), "Favour those who drive along this street, or signals A,B,C. Repeatable.", "STREET"
@@ -59,7 +59,6 @@ class OptimizeOptions:
         "What a plan must keep to: street, us, de, simulation or a TOML file. auto is street, or "
         "us for UTDF. See docs/rules.md.",
         "SET",
-        before="simulation",
     )
     min_green: int | None = _seconds(None, "The shortest green of a stage, if not the rules'.")
     max_green: int | None = _seconds(None, "The longest green of a stage.")

@@ -10,7 +10,7 @@ import json
 import logging
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -19,10 +19,10 @@ from tlsumo.core.options import OptimizeOptions
 from tlsumo.core.scenario import Scenario
 from tlsumo.files.documents import json_bytes, read_document
 from tlsumo.store import folder_parts as parts
-from tlsumo.store import plan_files, rounds
+from tlsumo.store import plan_files, upgrades
 from tlsumo.store.folder import OutputFolder
 from tlsumo.store.folder_record import RECORD, known_files
-from tlsumo.store.options import FIRST_DEFAULTS, current_defaults, earlier_values, plain
+from tlsumo.store.options import current_defaults, plain
 from tlsumo.store.plan_files import PLAN_JSON, PLAN_XML, Result, period_place
 from tlsumo.store.steps import ENDING, Store, StoringExecutor
 from tlsumo.sumo.archive import fingerprint
@@ -53,32 +53,33 @@ def _differs(manifest: Path, name: str, stored: object, asked: object) -> InputE
     )
 
 
-def _options_as_they_were(
-    manifest: Path, stored: Mapping[str, Any], asked: OptimizeOptions
-) -> OptimizeOptions:
-    """An option that was left at its default then, and is now, keeps its value of then."""
-    then = earlier_values({**stored["request"], "lock": stored["request"]["locked"]})
-    defaults_then = earlier_values(stored.get("defaults", FIRST_DEFAULTS))
-    defaults_now, kept = current_defaults(), {}
-    for name, value in plain(asdict(asked)).items():
-        if value != then[name]:
-            # A method may name a file of code, which only the user may choose.
-            if name == "method" or value != defaults_now[name] or then[name] != defaults_then[name]:
-                raise _differs(manifest, name, then[name], value)
-            kept[name] = then[name]
-    if kept:
-        listed = ", ".join(f"{name} {json.dumps(value)}" for name, value in kept.items())
-        _log.warning("The stopped job began under other defaults, and keeps them: %s.", listed)
-    return replace(asked, **kept)
+def _options_in(request: Mapping[str, Any]) -> dict[str, Any]:
+    named = {**request, "lock": request["locked"]}
+    return {name: named[name] for name in current_defaults() if name in named}
 
 
-def _resumed(manifest: Path, request: Mapping[str, Any], asked: OptimizeOptions) -> OptimizeOptions:
+def _require_same_options(
+    manifest: Path, stored: Mapping[str, Any], request: Mapping[str, Any]
+) -> None:
+    """Only an option that was left at its default, both then and now, may have another value."""
+    then, now = _options_in(stored["request"]), _options_in(request)
+    # Where the defaults are not recorded, any value may have been one.
+    defaults_then, defaults_now = stored.get("defaults", then), current_defaults()
+    for name, value in then.items():
+        is_unset = value == defaults_then.get(name) and now[name] == defaults_now[name]
+        if value != now[name] and not is_unset:
+            raise _differs(manifest, name, value, now[name])
+
+
+def _read_same_job(manifest: Path, request: Mapping[str, Any]) -> dict[str, Any]:
+    """The stopped job's document. Refuses a job that was asked for something else."""
     remedy = "Delete it, or drop --resume."
     stored = read_document(manifest, {FORMAT: FORMAT_VERSION}, remedy)
     try:
-        options, before = _options_as_they_were(manifest, stored, asked), stored["request"]
+        _require_same_options(manifest, stored, request)
     except (KeyError, TypeError, AttributeError) as error:
         raise InputError(f"{manifest}: is damaged. {remedy}") from error
+    before = stored["request"]
     for name in ("begin", "end", "periods"):
         if before.get(name) != request[name]:
             raise _differs(manifest, name, before.get(name), request[name])
@@ -87,12 +88,13 @@ def _resumed(manifest: Path, request: Mapping[str, Any], asked: OptimizeOptions)
             f"{manifest}: the stopped job had another scenario, or its files have changed. "
             "Give the same one, or drop --resume to start again."
         )
-    if stored.get("search_version", 1) != rounds.SEARCH_VERSION:
-        _log.warning(
-            "Another version of the search began this job. Its rounds are searched again, and its "
-            "SUMO runs are kept where they still apply."
-        )
-    return options
+    return stored
+
+
+def _plan_homes(folder: Path) -> list[Path]:
+    """The folders in which a stopped job may have left a plan."""
+    tops = folder, folder / CHECKPOINT
+    return [home for top in tops for home in (top, *top.glob("period-*/"))]
 
 
 def _discard(output: OutputFolder) -> None:
@@ -143,11 +145,8 @@ def checkpointed(
     *,
     resume: bool,
     periods: Periods = None,
-) -> Iterator[tuple[StoringExecutor, OptimizeOptions]]:
-    """An executor that keeps its finished work in `folder` until the block has succeeded.
-
-    With it come the options to search under: a resumed job's are those that it began with.
-    """
+) -> Iterator[StoringExecutor]:
+    """An executor that keeps its finished work in `folder` until the block has succeeded."""
     output = folder.separately() if isinstance(folder, OutputFolder) else OutputFolder(folder)
     output.inputs.add(scenario)
     output.claim(parts.PLAN, parts.CHECKPOINT, place=CHECKPOINT)
@@ -156,8 +155,7 @@ def checkpointed(
         "format": FORMAT,
         "format_version": FORMAT_VERSION,
         "request": request,
-        "defaults": current_defaults(),
-        "search_version": rounds.SEARCH_VERSION,
+        **upgrades.version_record(),
     }
 
     def announce() -> None:
@@ -165,10 +163,15 @@ def checkpointed(
         output.commit()
 
     if resume and manifest.exists():
-        options, store = _resumed(manifest, request, options), Store(manifest.parent)
+        stored, store = _read_same_job(manifest, request), Store(manifest.parent)
+        if not upgrades.is_this_version(stored):
+            then, now = _options_in(stored["request"]), _options_in(request)
+            upgrades.warn_of_upgrade(output.path, then, now)
+            upgrades.keep_results(output.path, _plan_homes(output.path))
+            announce()
     else:
         store = Store(manifest.parent, recalls=resume, on_first=announce)
-    yield StoringExecutor(executor.pool, store), options
+    yield StoringExecutor(executor.pool, store)
     _discard(output)
 
 

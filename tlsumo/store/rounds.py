@@ -17,14 +17,21 @@ from tlsumo.signals.templates import Template
 from tlsumo.store.options import identifying
 from tlsumo.store.steps import digest
 from tlsumo.sumo.archive import fingerprint
+from tlsumo.sumo.process import versions
 
 SEARCH_VERSION = 9
-"""Raise it when a round would find something else from the same inputs."""
+"""Raise it when a round, or any method's search, would find something else from the same inputs."""
 
 
 def round_key(index: int, scenario: Scenario, options: OptimizeOptions, rules: Rules) -> str:
     inputs = fingerprint(scenario), identifying(options, rules)
     return digest("round", SEARCH_VERSION, index, *inputs)
+
+
+def plan_key(site: str, scenario: Scenario, options: OptimizeOptions, rules: Rules) -> str:
+    """Names a whole search in a study. `site` is the scenario's name there."""
+    inputs = fingerprint(scenario), site, identifying(options, rules)
+    return digest("plan", SEARCH_VERSION, versions(), *inputs)
 
 
 @dataclass(frozen=True, slots=True)

@@ -3,18 +3,22 @@
 from __future__ import annotations
 
 from pathlib import Path
+from typing import Any
 
-from tlsumo.files.atomic import make_folder
+from tlsumo.core.errors import InputError
+from tlsumo.files.atomic import make_folder, write_together
+from tlsumo.files.documents import json_bytes, read_document
 from tlsumo.store import folder_parts as parts
-from tlsumo.store import plan_files
+from tlsumo.store import plan_files, upgrades
 from tlsumo.store.folder import OutputFolder
 from tlsumo.store.inputs import rule_file
 from tlsumo.store.plan_files import PLAN_XML, Result
-from tlsumo.store.steps import digest
+from tlsumo.store.steps import ENDING, digest
 from tlsumo.store.study_file import Site, Study
 from tlsumo.store.study_results import RESULTS, Cell, save_results
 
-FINISHED = "finished"
+FINISHED, DEFAULTS = "finished", "defaults.json"
+FORMAT, FORMAT_VERSION = "tlsumo-study-defaults", 1
 
 
 def _place(site: Site, label: str) -> str:
@@ -24,6 +28,15 @@ def _place(site: Site, label: str) -> str:
 
 def _stamp(plan: Path) -> str:
     return digest(plan.read_text(encoding="utf-8", errors="replace")) if plan.is_file() else ""
+
+
+def _read_version(path: Path) -> dict[str, Any]:
+    """Empty if the file is missing or unusable. The study then counts as another version's."""
+    try:
+        stored = read_document(path, {FORMAT: FORMAT_VERSION}, "")
+    except InputError:
+        return {}
+    return stored if isinstance(stored.get("defaults"), dict) else {}
 
 
 class StudyFolder:
@@ -41,6 +54,20 @@ class StudyFolder:
             for place in places:
                 self._output.claim(parts.PLAN, place=f"{FINISHED}/{place}")
         make_folder(self.steps)
+        self._take_over()
+
+    def _take_over(self) -> None:
+        """Record that this version runs the study, once the results of another are kept aside."""
+        folder, path, today = self._output.path, self.steps / DEFAULTS, upgrades.version_record()
+        if path.exists() or any(self.steps.glob(f"*{ENDING}")):
+            if upgrades.is_this_version(stored := _read_version(path)):
+                return
+            unset = {k: v for k, v in today["defaults"].items() if k not in self._study.optimize}
+            upgrades.warn_of_upgrade(folder, stored.get("defaults", {}), unset)
+            plans = *folder.glob("plans/*/*/"), *self.steps.glob("plans/*/*/")
+            upgrades.keep_results(folder, [folder, *plans])
+        document = {"format": FORMAT, "format_version": FORMAT_VERSION, **today}
+        write_together({path: json_bytes(document)})
 
     def plan_path(self, site: Site, label: str) -> Path:
         """Where a method's plan lies now."""

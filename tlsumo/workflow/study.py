@@ -18,15 +18,12 @@ from tlsumo.core.plan import Plan
 from tlsumo.core.problem import Progress, no_progress, part_of
 from tlsumo.core.scenario import scaled
 from tlsumo.methods.registry import check_parameters, options_for
-from tlsumo.store.options import current_defaults, identifying
+from tlsumo.store.rounds import plan_key
 from tlsumo.store.rule_file import rules_of
-from tlsumo.store.steps import Store, StoringExecutor, digest
-from tlsumo.store.study_defaults import starting_defaults
+from tlsumo.store.steps import Store, StoringExecutor
 from tlsumo.store.study_file import Site, Study
 from tlsumo.store.study_folder import StudyFolder
 from tlsumo.store.study_results import Cell
-from tlsumo.sumo.archive import fingerprint
-from tlsumo.sumo.process import versions
 from tlsumo.sumo.runs import witness
 from tlsumo.workers.executor import LOCAL, Executor
 from tlsumo.workers.pool import Run
@@ -60,11 +57,8 @@ def _searched_plan(
             _log.warning("%s, %s: %s", site.name, label, warning)
         return folder.save_plan(site, label, result)
 
-    asked = identifying(options, rules_of(options, site.scenario.network))
-    inputs = versions(), fingerprint(site.scenario), site.name, asked
-    executor.once(
-        lambda: digest("plan", *inputs), search, str, partial(folder.find_plan, site, label)
-    )
+    key = plan_key(site.name, site.scenario, options, rules_of(options, site.scenario.network))
+    executor.once(lambda: key, search, str, partial(folder.find_plan, site, label))
     return folder.plan_path(site, label)
 
 
@@ -112,29 +106,11 @@ def _run_site(
     return cells, made, len(runs) - made
 
 
-def _with_starting_defaults(study: Study, steps: Path) -> Study:
-    now = current_defaults()
-    kept = {
-        name: value
-        for name, value in starting_defaults(steps).items()
-        # A limit that has lost its default is now the rule set's, which is kept instead.
-        if now[name] not in (value, None) and name not in study.optimize
-    }
-    if kept and study.methods:
-        _log.warning(
-            "This study began under other defaults, and keeps them: %s. Give it a new folder for "
-            "today's.",
-            ", ".join(f"{name} {value}" for name, value in kept.items()),
-        )
-    return replace(study, optimize={**kept, **study.optimize})
-
-
 def run_study(
     study: Study, folder: Path, progress: Progress = no_progress, executor: Executor = LOCAL
 ) -> Outcome:
     check_parameters(OptimizeOptions(**study.optimize).parameters, study.methods.values())
     output = StudyFolder(study, folder)
-    study = _with_starting_defaults(study, output.steps)
     executor = StoringExecutor(executor.pool, Store(output.steps))
     share = 1 / len(study.sites)
     cells, made, reused = [], 0, 0

@@ -119,7 +119,6 @@ def main() -> None:
         sys.exit(INTERRUPTED)
     except OSError as error:
         place = f"{error.filename}: " if error.filename else ""
-        print(
-            f"Error: {place}{error.strerror}. Check the path and the free space.", file=sys.stderr
-        )
+        remedy = "Check the path, and the free space there and in TMPDIR."
+        print(f"Error: {place}{error.strerror}. {remedy}", file=sys.stderr)
         sys.exit(TlsumoError.exit_status)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -47,6 +46,7 @@ def scheduled(
     from tlsumo.store import plan_files
     from tlsumo.store.plan_files import PLAN_XML, period_place
     from tlsumo.store.schedule_file import read_periods
+    from tlsumo.sumo.scratch import scratch_folder
     from tlsumo.workflow import schedule
 
     plan_files.prepare_folder(scenario, output)
@@ -65,9 +65,9 @@ def scheduled(
         typer.echo("\n".join([_heading(period), *result_lines(result), ""]))
         copies |= {f"{place}/{name}": own for name, own in plan_files.plan_contents(result).items()}
     typer.echo("\n".join([*notes, f"Schedule: {output.path / PLAN_XML}"]))
-    with tempfile.TemporaryDirectory(prefix="tlsumo-") as scratch:
-        write_together({Path(scratch, name): content for name, content in copies.items()})
+    with scratch_folder() as scratch:
+        write_together({scratch / name: content for name, content in copies.items()})
         busiest = max(
-            read_periods(scenario, copy := Path(scratch, PLAN_XML)), key=lambda own: own.hourly
+            read_periods(scenario, copy := scratch / PLAN_XML), key=lambda own: own.hourly
         )
         yield copy, results[places.index(busiest.folder.name)].textbook

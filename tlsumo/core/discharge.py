@@ -14,6 +14,9 @@ import numpy as np
 from numba import njit
 
 from tlsumo.core.graph import Ints
+from tlsumo.core.kernel_cache import ensure_kernel_cache
+
+ensure_kernel_cache()
 
 
 @njit(cache=True, inline="always")

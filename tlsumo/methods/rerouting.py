@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -15,6 +14,7 @@ from tlsumo.core.seeds import search_seed
 from tlsumo.models.equilibrium.model import EquilibriumModel
 from tlsumo.models.timing.layout import Layout
 from tlsumo.sumo.assignment import Drivers
+from tlsumo.sumo.scratch import scratch_folder
 
 MOST_ROUNDS = 15
 SETTLED_GAP = 0.01
@@ -38,9 +38,9 @@ def settled(
     This is the method of successive averages: after round k, one in k + 1 of the drivers who
     had a faster route take it. The route file lasts as long as the block.
     """
-    with tempfile.TemporaryDirectory(prefix="tlsumo-") as scratch:
+    with scratch_folder() as scratch:
         progress("Letting drivers settle", 0.0)
-        drivers = Drivers(scenario, Path(scratch))
+        drivers = Drivers(scenario, scratch)
         for number in range(1, MOST_ROUNDS + 1):
             # A search's seeds, so that no route is chosen on the run that then measures it.
             seed = search_seed(0, number)

@@ -5,7 +5,6 @@ from __future__ import annotations
 import bz2
 import gzip
 import io
-import tempfile
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -31,6 +30,7 @@ from tlsumo.osm.streets import (
     is_road,
     is_signal,
 )
+from tlsumo.sumo.scratch import scratch_folder
 
 MAX_XML_BYTES = 500 * 1024**2
 MAX_PBF_BYTES = 1024**3
@@ -131,8 +131,8 @@ def _unpacked(path: Path, head: bytes) -> Iterator[Path]:
             raise too_large
         yield path
         return
-    with tempfile.TemporaryDirectory(prefix="tlsumo-") as scratch:
-        plain = Path(scratch) / "unpacked.osm"
+    with scratch_folder() as scratch:
+        plain = scratch / "unpacked.osm"
         packed: io.BufferedIOBase = bz2.open(path) if head[:1] == b"B" else gzip.open(path)  # noqa: SIM115
         try:
             with packed, plain.open("wb") as unpacked:

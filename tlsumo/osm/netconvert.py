@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 import shutil
-import tempfile
 from collections import defaultdict
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -23,6 +22,7 @@ from tlsumo.osm.turns import EdgeRun, banned_runs
 from tlsumo.osm.walking import allow_walking_time
 from tlsumo.sumo.install import sumo_home
 from tlsumo.sumo.process import run_program
+from tlsumo.sumo.scratch import scratch_folder
 
 BANNED_KEY = "tlsumo.banned"
 """An edge's parameter: runs of edges that may not follow it, with semicolons between runs."""
@@ -75,8 +75,7 @@ def build_network(
 ) -> BuiltNetwork:
     """A network with signals at the `controlled` nodes that allows no banned turn."""
     side = ["--lefthand"] if left_hand else []
-    with tempfile.TemporaryDirectory(prefix="tlsumo-") as name:
-        scratch = Path(name)
+    with scratch_folder() as scratch:
         _write_inputs(streets, controlled, slips, scratch)
         run_program("netconvert", [*_FROM_OSM, *_ALWAYS, *side, "-o", "first.net.xml"], scratch)
         first = xml.read_tree(scratch / "first.net.xml")

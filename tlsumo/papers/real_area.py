@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import tempfile
 from pathlib import Path
 
 import networkx as nx
@@ -14,6 +13,7 @@ from tlsumo.core.options import OptimizeOptions
 from tlsumo.methods.on_graph import abstraction_of
 from tlsumo.models.graph.abstraction import abstract
 from tlsumo.sumo.reader import read_scenario
+from tlsumo.sumo.scratch import scratch_folder
 from tlsumo.workflow.importing import DEMO_OPTIONS, demo_source, import_area
 from tlsumo.workflow.optimize import prepare
 
@@ -46,6 +46,6 @@ def real_area(scenario: Path | None) -> tuple[SignalGraph, str]:
     """The graph and what it shows: the given scenario, or else the demo's map of Helsinki."""
     if scenario is not None:
         return _graph_of(scenario), f"the scenario {scenario.name}"
-    with tempfile.TemporaryDirectory(prefix="tlsumo-") as folder:
-        config = import_area(demo_source(), Path(folder), DEMO_OPTIONS).config
+    with scratch_folder() as folder:
+        config = import_area(demo_source(), folder, DEMO_OPTIONS).config
         return _graph_of(config), "central Helsinki (OpenStreetMap, synthetic demand)"

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import tempfile
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
@@ -20,6 +19,7 @@ from tlsumo.signals.rules import Rules
 from tlsumo.signals.templates import Template
 from tlsumo.sumo.reader import read_scenario
 from tlsumo.sumo.runs import observe
+from tlsumo.sumo.scratch import scratch_folder
 from tlsumo.workflow.importing import demo_source, import_area
 
 
@@ -41,10 +41,10 @@ def stand_in(options: ExperimentOptions, district: str, cut: ImportOptions) -> T
     """The scenario given with --scenario, or else this cut of the demo's map of Helsinki."""
     if options.scenario is not None:
         return _read(options.scenario, options.scenario.name)
-    with tempfile.TemporaryDirectory(prefix="tlsumo-") as folder:
-        import_area(demo_source(), Path(folder), cut)
+    with scratch_folder() as folder:
+        import_area(demo_source(), folder, cut)
         name = f"{district} (map © OpenStreetMap contributors; synthetic demand and programs)"
-        return _read(Path(folder), name)
+        return _read(folder, name)
 
 
 def _read(path: Path, name: str) -> Town:

@@ -8,7 +8,6 @@ from __future__ import annotations
 
 import logging
 import os
-import tempfile
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
@@ -22,6 +21,7 @@ from tlsumo.store.folder_changes import Addition, Changes, FolderUpdate
 from tlsumo.store.folder_parts import Part
 from tlsumo.store.folder_record import RECORD, known_files
 from tlsumo.store.inputs import Input, Inputs
+from tlsumo.sumo.scratch import scratch_folder
 
 _log = logging.getLogger(__name__)
 
@@ -114,9 +114,9 @@ class OutputFolder:
         if self.commit_if_harmless():
             yield self.path
             return
-        with tempfile.TemporaryDirectory(prefix="tlsumo-") as scratch:
+        with scratch_folder() as scratch:
             # A report takes its title from the name of the scenario's folder.
-            self._preview = preview = Path(scratch, self.path.absolute().name.strip("."))
+            self._preview = preview = scratch / self.path.absolute().name.strip(".")
             for addition in self._pending[""].values():
                 write_together({preview / n: c for n, c in addition.files.items()})
             try:

@@ -12,7 +12,7 @@ from pathlib import Path
 
 from lxml import etree
 
-from tlsumo.core.errors import InputError, SumoError, TlsumoError
+from tlsumo.core.errors import SumoError
 from tlsumo.core.scenario import Scenario
 from tlsumo.files import xml
 from tlsumo.sumo import includes
@@ -31,7 +31,6 @@ FILE_OPTIONS = {
     "selection-file",
 }
 _PROBES = "probes.add.xml"
-_LEAST_ROOM = 2**20
 _PURE_OUTPUTS = {"edgeData", "laneData", "timedEvent", "vTypeProbe"}
 _READ_THEIR_FILE = {"rerouter", "variableSpeedSign", "calibrator"}
 
@@ -141,15 +140,6 @@ def also_loading(folder: Path, additional: xml.Element) -> list[str]:
     return ["-a", ",".join([*(option.get("value") for option in listed), _PROBES])]
 
 
-def _require_room(folder: Path) -> None:
-    """SUMO does not notice a full disk, and leaves its outputs cut short."""
-    if shutil.disk_usage(folder).free < _LEAST_ROOM:
-        raise InputError(
-            f"{folder.parent}: the disk is full, so SUMO cannot write its output. Free some "
-            "space, or set TMPDIR to a folder on another disk."
-        )
-
-
 @contextmanager
 def staged(scenario: Scenario, plan_files: Sequence[Path] = ()) -> Iterator[Path]:
     """A scratch folder with the scenario as `CONFIG`, the plan files loaded last."""
@@ -158,10 +148,7 @@ def staged(scenario: Scenario, plan_files: Sequence[Path] = ()) -> Iterator[Path
         _write_config(scenario, plan_files, stage)
         try:
             yield stage.folder
-        except TlsumoError as error:
-            _require_room(stage.folder)
-            if not isinstance(error, SumoError):
-                raise
+        except SumoError as error:
             message = str(error)
             for name, original in stage.originals.items():
                 message = message.replace(name, str(original))

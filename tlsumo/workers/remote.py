@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import pickle
-import tempfile
 from collections.abc import Callable, Mapping
+from contextlib import ExitStack
 from functools import cache
 from pathlib import Path
 from typing import Any, cast
@@ -28,18 +28,15 @@ class Delivery(WorkerPlugin):
         self._packed = packed
 
     def setup(self, worker: Worker) -> None:
-        self._folder = tempfile.TemporaryDirectory(
-            prefix="tlsumo-", dir=worker.local_directory, ignore_cleanup_errors=True
-        )
-        self.scenario, self.group = (
-            archive.unpack(self._packed, Path(self._folder.name)),
-            ProcessGroup(),
-        )
+        with ExitStack() as stack:
+            folder = stack.enter_context(scratch_folder(Path(worker.local_directory)))
+            self.scenario, self.group = archive.unpack(self._packed, folder), ProcessGroup()
+            self._folder = stack.pop_all()
         del self._packed
 
     def teardown(self, worker: Worker) -> None:
         self.group.stop()
-        self._folder.cleanup()
+        self._folder.close()
 
 
 def simulate(

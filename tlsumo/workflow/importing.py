@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import gzip
-import tempfile
 from collections import Counter
 from copy import deepcopy
 from dataclasses import asdict, dataclass, field, replace
@@ -42,6 +41,7 @@ from tlsumo.sumo.netfile import read_network
 from tlsumo.sumo.programs import additional_elements
 from tlsumo.sumo.reader import read_scenario
 from tlsumo.sumo.runs import observe
+from tlsumo.sumo.scratch import scratch_folder
 from tlsumo.utdf.records import is_utdf
 from tlsumo.workflow.importing_utdf import utdf_scenario
 
@@ -202,8 +202,7 @@ def _import_into(
     output.inputs.add(*tables, options.polygon, ready.read_from if ready else path)
     output.claim(parts.SCENARIO, parts.IMPORT_SUMMARY)
     streets = ready or _from_map(source, options, progress)
-    with tempfile.TemporaryDirectory(prefix="tlsumo-") as name:
-        scratch = Path(name)
+    with scratch_folder() as scratch:
         write_together({scratch / file: content for file, content in streets.files.items()})
         programs = [scratch / PROGRAMS] if PROGRAMS in streets.files else []
         network = read_network(scratch / NET, programs)

@@ -25,10 +25,10 @@ from tlsumo.core.plan import Phase as Phase
 from tlsumo.core.plan import Plan as Plan
 from tlsumo.core.plan import Program as Program
 from tlsumo.core.scenario import Scenario as Scenario
-from tlsumo.files.atomic import make_folder
 from tlsumo.signals.checking import SignalBreach as SignalBreach
 from tlsumo.store import checkpoint, folder_parts, plan_files
 from tlsumo.store.folder import OutputFolder, save_file
+from tlsumo.store.folder_use import in_use
 from tlsumo.store.inputs import rule_file
 from tlsumo.sumo import control, gui, planfile, reader, runs
 from tlsumo.workers.executor import executor_at
@@ -131,7 +131,8 @@ def import_area(
     from tlsumo.workflow import importing
 
     area = Path(source) if isinstance(source, os.PathLike) else source
-    return load_scenario(importing.import_area(area, Path(output), options).config)
+    with in_use(Path(output)):
+        return load_scenario(importing.import_area(area, Path(output), options).config)
 
 
 def load_scenario(
@@ -243,18 +244,19 @@ def optimize(
     if output is None:
         if resume:
             raise InputError("resume=True reads a checkpoint. Give its folder as output=.")
-        with executor_at(scheduler) as executor:
+        with in_use(None, scenario), executor_at(scheduler) as executor:
             return _warned_of(search(scenario, options, executor=executor))
     folder = OutputFolder(Path(output), rule_file(rules))
-    plan_files.prepare_folder(scenario, folder)
-    with (
-        executor_at(scheduler) as workers,
-        checkpoint.checkpointed(workers, folder, scenario, options, resume=resume) as executor,
-    ):
-        keep = partial(checkpoint.save_so_far, folder)
-        result = search(scenario, options, executor=executor, on_leader=keep)
-        plan_files.save_result(result, folder)
-        folder.commit()
+    with in_use(folder.path, scenario):
+        plan_files.prepare_folder(scenario, folder)
+        with (
+            executor_at(scheduler) as workers,
+            checkpoint.checkpointed(workers, folder, scenario, options, resume=resume) as executor,
+        ):
+            keep = partial(checkpoint.save_so_far, folder)
+            result = search(scenario, options, executor=executor, on_leader=keep)
+            plan_files.save_result(result, folder)
+            folder.commit()
     return _warned_of(result)
 
 
@@ -303,42 +305,46 @@ def validate(
         rules: The rule set for `Verdict.breaches`. None takes the plan's own, or "auto".
         scheduler: The address of a Dask scheduler. None uses this machine's cores.
     """
-    programs, folder = _replayable(scenario, plan), None
-    source = None if isinstance(plan, Plan) else Path(plan)
-    if report:
-        if output is None:
-            raise InputError("report=True writes files. Give their folder as output=.")
-        reporting.check_request(scenario, (), source)
-    rules = None if rules is None else os.fspath(rules)
-    rule_set = checking.rules_for_plan(scenario, source, rules)
-    findings = checking.audit(scenario, programs, rule_set)
-    about = plan_files.plan_digest(scenario, programs)
-    if output is not None:
-        folder = OutputFolder(Path(output), scenario, rule_file(rules))
-        folder.inputs.add(*plan_files.plan_inputs(source))
-        folder.claim(folder_parts.VALIDATION, *[folder_parts.REPORT] * report)
-        make_folder(folder.path)
-    with executor_at(scheduler) as executor:
-        validation = validating.validate(
-            scenario,
-            programs,
-            tuple(map(int, seeds)),
-            scale=scale,
-            reroute=reroute,
-            in_detail=report,
-            textbook=validating.textbook_beside(scenario, source, rule_set, executor)
-            if report
-            else None,
-            executor=executor,
-        )
-    validation = replace(validation, audit=findings)
-    if folder is not None:
-        validation.save(folder, about)
+    with in_use(_optional(output), scenario):
+        programs, folder = _replayable(scenario, plan), None
+        source = None if isinstance(plan, Plan) else Path(plan)
         if report:
-            folder.commit_if_harmless()
-            shown = plan if isinstance(plan, Plan) else plan_files.load_plan(scenario, Path(plan))
-            reporting.save_report(validation, shown, folder, about, source=source or folder.path)
-        folder.commit()
+            if output is None:
+                raise InputError("report=True writes files. Give their folder as output=.")
+            reporting.check_request(scenario, (), source)
+        rules = None if rules is None else os.fspath(rules)
+        rule_set = checking.rules_for_plan(scenario, source, rules)
+        findings = checking.audit(scenario, programs, rule_set)
+        about = plan_files.plan_digest(scenario, programs)
+        if output is not None:
+            folder = OutputFolder(Path(output), scenario, rule_file(rules))
+            folder.inputs.add(*plan_files.plan_inputs(source))
+            folder.claim(folder_parts.VALIDATION, *[folder_parts.REPORT] * report)
+        with executor_at(scheduler) as executor:
+            validation = validating.validate(
+                scenario,
+                programs,
+                tuple(map(int, seeds)),
+                scale=scale,
+                reroute=reroute,
+                in_detail=report,
+                textbook=validating.textbook_beside(scenario, source, rule_set, executor)
+                if report
+                else None,
+                executor=executor,
+            )
+        validation = replace(validation, audit=findings)
+        if folder is not None:
+            validation.save(folder, about)
+            if report:
+                folder.commit_if_harmless()
+                shown = (
+                    plan if isinstance(plan, Plan) else plan_files.load_plan(scenario, Path(plan))
+                )
+                reporting.save_report(
+                    validation, shown, folder, about, source=source or folder.path
+                )
+            folder.commit()
     delay = validation.compare()
     on_foot = validation.compare("walk_delay") if "walk_delay" in validation.measures else None
     return Verdict(

@@ -19,6 +19,7 @@ from tlsumo.methods.own_algorithm import unlimited_problem
 from tlsumo.methods.registry import METHODS
 from tlsumo.store.comparison import check_folder, save_ranking
 from tlsumo.store.folder import OutputFolder
+from tlsumo.store.folder_use import in_use
 from tlsumo.store.inputs import rule_file
 from tlsumo.workflow import compare as comparing
 from tlsumo.workflow.optimize import prepare
@@ -42,7 +43,8 @@ def load_problem(
     """
     options = OptimizeOptions(model=model, seed=seed, rules=os.fspath(rules), parameters=parameters)
     require_used(options.parameters, [model], f"the model {model}")
-    return unlimited_problem(prepare(scenario, options))
+    with in_use(None, scenario):
+        return unlimited_problem(prepare(scenario, options))
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -108,19 +110,20 @@ def compare(
         rules=os.fspath(rules),
         parameters=parameters,
     )
-    folder = None
-    if output is not None:
-        folder = OutputFolder(Path(output), scenario, rule_file(options.rules))
-        check_folder(choices, folder)
-    numbers = tuple(map(int, seeds))
-    ranking = comparing.compare(scenario, choices, options, numbers, searches=searches)
-    for label, reason in ranking.refused.items():
-        _log.warning("%s did not run: %s", label, reason)
-    for warning in ranking.warnings:
-        _log.warning("%s", warning)
-    if folder is not None:
-        save_ranking(ranking, folder)
-        folder.commit()
+    with in_use(None if output is None else Path(output), scenario):
+        folder = None
+        if output is not None:
+            folder = OutputFolder(Path(output), scenario, rule_file(options.rules))
+            check_folder(choices, folder)
+        numbers = tuple(map(int, seeds))
+        ranking = comparing.compare(scenario, choices, options, numbers, searches=searches)
+        for label, reason in ranking.refused.items():
+            _log.warning("%s did not run: %s", label, reason)
+        for warning in ranking.warnings:
+            _log.warning("%s", warning)
+        if folder is not None:
+            save_ranking(ranking, folder)
+            folder.commit()
     return [
         Rank(
             method=ranked.choice.method,

@@ -101,6 +101,7 @@ def compare_command(
     from tlsumo.store.comparison import check_folder, save_ranking
     from tlsumo.store.folder import OutputFolder
     from tlsumo.store.folder_parts import REPORT
+    from tlsumo.store.folder_use import in_use
     from tlsumo.store.inputs import rule_file
     from tlsumo.sumo.reader import read_scenario
     from tlsumo.workers.executor import executor_at
@@ -108,28 +109,29 @@ def compare_command(
     from tlsumo.workflow.reporting import check_request, save_ranking_report
 
     choices, numbers = parse_methods(methods, METHODS), parse_seeds(seeds)
-    city = read_scenario(scenario, begin=begin, end=end)
-    check_request(city, corridor or ())
-    folder = OutputFolder(output, city, rule_file(options.rules))
-    check_folder(choices, folder)
-    if report:
-        folder.claim(REPORT)
-    with executor_at(scheduler) as executor:
-        with progress_bar() as progress:
-            ranking = compare(city, choices, options, numbers, progress, executor, searches)
-        typer.echo("\n\n".join([*_paragraphs(ranking), ""]), nl=False)
-        written = [f"Figures and plans: {save_ranking(ranking, folder)}"]
+    with in_use(output):
+        city = read_scenario(scenario, begin=begin, end=end)
+        check_request(city, corridor or ())
+        folder = OutputFolder(output, city, rule_file(options.rules))
+        check_folder(choices, folder)
         if report:
-            folder.commit_if_harmless()
+            folder.claim(REPORT)
+        with executor_at(scheduler) as executor:
             with progress_bar() as progress:
-                page = save_ranking_report(
-                    ranking,
-                    folder,
-                    progress,
-                    corridors=corridor or (),
-                    command=command_line(),
-                    executor=executor,
-                )
-            written.append(f"Report: {page}")
-    folder.commit()
+                ranking = compare(city, choices, options, numbers, progress, executor, searches)
+            typer.echo("\n\n".join([*_paragraphs(ranking), ""]), nl=False)
+            written = [f"Figures and plans: {save_ranking(ranking, folder)}"]
+            if report:
+                folder.commit_if_harmless()
+                with progress_bar() as progress:
+                    page = save_ranking_report(
+                        ranking,
+                        folder,
+                        progress,
+                        corridors=corridor or (),
+                        command=command_line(),
+                        executor=executor,
+                    )
+                written.append(f"Report: {page}")
+        folder.commit()
     typer.echo("\n".join(written))

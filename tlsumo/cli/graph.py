@@ -80,6 +80,7 @@ def graph_command(
     """
     from tlsumo.methods.graph_models import Allowance
     from tlsumo.methods.graph_solving import model_for, solve
+    from tlsumo.store.folder_use import in_use
     from tlsumo.store.graph_file import save_graph
 
     model, time_limit = options.model, options.time_limit
@@ -91,14 +92,15 @@ def graph_command(
     if output is not None:
         _check_output(output, source)
     deadline = None if time_limit is None else time.monotonic() + time_limit
-    graph = _read(source, options, output)
-    typer.echo(
-        f"Junctions: {graph.size}. Roads: {len(graph.roads)}. Paths: {len(graph.streams)}. "
-        f"Cycle: {graph.cycle}."
-    )
-    if output is not None:
-        save_graph(graph, output)
-        typer.echo(f"Graph: {output}")
+    with in_use(None if output is None else output.parent):
+        graph = _read(source, options, output)
+        typer.echo(
+            f"Junctions: {graph.size}. Roads: {len(graph.roads)}. Paths: {len(graph.streams)}. "
+            f"Cycle: {graph.cycle}."
+        )
+        if output is not None:
+            save_graph(graph, output)
+            typer.echo(f"Graph: {output}")
     if method is not None:
         with progress_bar() as progress:
             allowance = Allowance(

@@ -75,20 +75,22 @@ def optimize_command(
     Example: tlsumo optimize city.sumocfg -o retimed --keep-stages --max-cycle 90
     """
     from tlsumo.store.folder import OutputFolder
+    from tlsumo.store.folder_use import in_use
     from tlsumo.store.inputs import rule_file
     from tlsumo.sumo.reader import read_scenario
     from tlsumo.workers.executor import executor_at
     from tlsumo.workflow.schedule import parse_wish
 
     wish = parse_wish(period, plans)
-    city = read_scenario(scenario, routes=routes or (), begin=begin, end=end)
-    folder = OutputFolder(output, rule_file(options.rules))
-    with (
-        executor_at(scheduler) as workers,
-        long_job(workers, folder, city, options, resume, wish and wish.record) as executor,
-    ):
-        if wish:
-            with scheduled(city, wish, options, folder, executor):
-                folder.commit()
-        else:
-            _plan_into(city, options, folder, executor)
+    with in_use(output):
+        city = read_scenario(scenario, routes=routes or (), begin=begin, end=end)
+        folder = OutputFolder(output, rule_file(options.rules))
+        with (
+            executor_at(scheduler) as workers,
+            long_job(workers, folder, city, options, resume, wish and wish.record) as executor,
+        ):
+            if wish:
+                with scheduled(city, wish, options, folder, executor):
+                    folder.commit()
+            else:
+                _plan_into(city, options, folder, executor)

@@ -38,16 +38,18 @@ def _claimed(
     """The folder, refused before an import if a later step could not write there."""
     from tlsumo.store import folder_parts as parts
     from tlsumo.store.folder import OutputFolder
+    from tlsumo.store.folder_use import in_use
     from tlsumo.store.inputs import rule_file
 
-    folder = OutputFolder(output, rule_file(options.rules), *routes)
-    folder.claim(parts.PLAN, *proof.written_parts())
-    try:
-        yield folder
-    except BaseException:
-        if folder.has_pending:
-            typer.echo(f"The earlier results in {output} have not been replaced.", err=True)
-        raise
+    with in_use(output):
+        folder = OutputFolder(output, rule_file(options.rules), *routes)
+        folder.claim(parts.PLAN, *proof.written_parts())
+        try:
+            yield folder
+        except BaseException:
+            if folder.has_pending:
+                typer.echo(f"The earlier results in {output} have not been replaced.", err=True)
+            raise
 
 
 @contextmanager

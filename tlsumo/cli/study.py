@@ -42,13 +42,15 @@ def study_command(
     """
     from tlsumo.methods.registry import METHODS
     from tlsumo.report.markdown import Table
+    from tlsumo.store.folder_use import in_use
     from tlsumo.store.study_file import read_study
     from tlsumo.workers.executor import executor_at
     from tlsumo.workflow.study import run_study
 
-    study = read_study(file, METHODS)
-    with executor_at(scheduler) as executor, progress_bar() as progress:
-        outcome = run_study(study, output, progress, executor)
+    with in_use(output):
+        study = read_study(file, METHODS)
+        with executor_at(scheduler) as executor, progress_bar() as progress:
+            outcome = run_study(study, output, progress, executor)
     note = f"Validation runs: {outcome.made} made, {outcome.reused} kept from before."
     paragraphs = [Table(file.name, _COLUMNS, tuple(map(_row, outcome.cells)), note).markdown()]
     if any(cell.validation.scenario.synthetic for cell in outcome.cells):

@@ -51,25 +51,27 @@ def validate_command(
     Example: tlsumo validate city.sumocfg retimed/plan.add.xml --seeds 1-10 --min-gain 15
     """
     proof = proof_among(locals())
-    from tlsumo.files.atomic import make_folder
     from tlsumo.store.folder import OutputFolder
+    from tlsumo.store.folder_use import in_use
     from tlsumo.store.inputs import rule_file
     from tlsumo.store.plan_files import plan_inputs, replayable, results_folder
     from tlsumo.sumo.reader import read_scenario
     from tlsumo.workers.executor import executor_at
     from tlsumo.workflow.reporting import check_request
 
-    city = read_scenario(scenario, routes=routes or (), begin=begin, end=end)
-    programs = replayable(city, plan)
     path, folder = output or results_folder(plan), None
-    if report:
-        check_request(city, proof.corridors, plan)
-        if path is None:
-            raise InputError("--report needs a folder for this plan's results. Give one with -o.")
-    if path is not None:
-        make_folder(path)
-        folder = OutputFolder(path, city, rule_file(required_rules), *plan_inputs(plan))
-        folder.claim(*proof.written_parts())
-    with executor_at(scheduler) as executor:
-        validation = prove(city, programs, plan, folder, proof, executor)
+    with in_use(path):
+        city = read_scenario(scenario, routes=routes or (), begin=begin, end=end)
+        programs = replayable(city, plan)
+        if report:
+            check_request(city, proof.corridors, plan)
+            if path is None:
+                raise InputError(
+                    "--report needs a folder for this plan's results. Give one with -o."
+                )
+        if path is not None:
+            folder = OutputFolder(path, city, rule_file(required_rules), *plan_inputs(plan))
+            folder.claim(*proof.written_parts())
+        with executor_at(scheduler) as executor:
+            validation = prove(city, programs, plan, folder, proof, executor)
     show_and_gate(validation, programs, proof)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import errno
 import os
 import shutil
+import tempfile
 import time
 import uuid
 from collections.abc import Callable, Collection, Iterator, Mapping
@@ -26,6 +27,17 @@ def make_folder(folder: Path) -> None:
         ) from error
     if not os.access(folder, os.W_OK):
         raise InputError(f"{folder}: this folder is read-only. Choose another with -o.")
+
+
+def require_writable(folder: Path) -> None:
+    """Try it, since permissions tell nothing of a full disk or of a server's own rules."""
+    try:
+        with tempfile.TemporaryFile(dir=folder, prefix=".", buffering=0) as trial:
+            trial.write(b"0")
+    except OSError as error:
+        raise InputError(
+            f"{folder}: cannot write to this folder ({error.strerror}). Choose another with -o."
+        ) from error
 
 
 def _refusal(path: Path, error: OSError) -> InputError:

@@ -12,11 +12,12 @@ from pathlib import Path
 from tlsumo.core.paper_parameters import GROUPS
 from tlsumo.core.parameters import named_values, read_group, require_used
 from tlsumo.core.problem import Progress, no_progress
-from tlsumo.files.atomic import make_folder
+from tlsumo.files.watching import require_unchanged
 from tlsumo.papers.experiment import ExperimentOptions
 from tlsumo.papers.files import part_for, reproduction_files
 from tlsumo.papers.reproduction import Reproduction
 from tlsumo.store.folder import OutputFolder
+from tlsumo.store.folder_use import in_use
 from tlsumo.sumo.reader import read_scenario
 
 
@@ -31,24 +32,25 @@ def reproduce(
     package = f"tlsumo.papers.{paper.replace('-', '_')}"
     runs, results = import_module(f"{package}.runs"), import_module(f"{package}.results")
     require_used(options.parameters, runs.OWNERS, f"the experiment {paper}")
-    folder = None if output is None else OutputFolder(output)
-    if folder is not None:
-        if options.scenario is not None:
-            folder.inputs.add(read_scenario(options.scenario))
-        make_folder(folder.path)
-        folder.claim(part_for(paper))
-    measured = runs.measure(options, progress)
-    result: Reproduction = results.present(measured)
-    if options.quick:
-        quick = (
-            "This is a quick run, with fewer cases or seeds and shorter searches than a full one."
-        )
-        result = replace(result, notes=(*result.notes, quick))
-    else:
-        result = replace(result, findings=results.findings(measured))
-    if folder is not None:
-        used = named_values(*(read_group(GROUPS[name], options.parameters) for name in runs.OWNERS))
-        used |= options.parameters or {}
-        folder.add(part_for(paper), reproduction_files(paper, result, options, used, command))
-        folder.commit()
+    with in_use(output):
+        folder = None if output is None else OutputFolder(output)
+        if folder is not None:
+            if options.scenario is not None:
+                folder.inputs.add(read_scenario(options.scenario))
+            folder.claim(part_for(paper))
+        measured = runs.measure(options, progress)
+        require_unchanged()
+        result: Reproduction = results.present(measured)
+        if options.quick:
+            quick = "This is a quick run, with fewer cases or seeds and shorter searches than a full one."
+            result = replace(result, notes=(*result.notes, quick))
+        else:
+            result = replace(result, findings=results.findings(measured))
+        if folder is not None:
+            used = named_values(
+                *(read_group(GROUPS[name], options.parameters) for name in runs.OWNERS)
+            )
+            used |= options.parameters or {}
+            folder.add(part_for(paper), reproduction_files(paper, result, options, used, command))
+            folder.commit()
     return result

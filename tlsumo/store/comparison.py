@@ -12,7 +12,6 @@ from tlsumo.core.method_choice import MethodChoice
 from tlsumo.core.options import OptimizeOptions
 from tlsumo.core.proposal import Proposal
 from tlsumo.core.scenario import Scenario
-from tlsumo.files.atomic import make_folder
 from tlsumo.files.documents import json_bytes
 from tlsumo.signals.rules import Rules
 from tlsumo.store import folder_parts as parts
@@ -34,7 +33,6 @@ def _plan_path(choice: MethodChoice) -> Path:
 
 def check_folder(choices: Iterable[MethodChoice], output: OutputFolder) -> None:
     """Fail before the searches, not after them, if their plans could not be written."""
-    make_folder(output.path)
     output.claim(parts.COMPARISON)
     for choice in choices:
         output.claim(parts.PLAN, place=_plan_path(choice).parent.name)

@@ -1,7 +1,8 @@
 """The one owner of an output folder. Every result is written through it.
 
 A command claims the parts that it will write, adds their contents as it gets them, and commits
-them all at once. Until then the folder holds what it held before.
+them all at once. Until then the folder holds what it held before. It does all this within
+`folder_use.in_use`, which keeps other commands out.
 """
 
 from __future__ import annotations
@@ -15,11 +16,13 @@ from itertools import count
 from pathlib import Path
 
 from tlsumo.core.errors import InputError, TlsumoError
-from tlsumo.files.atomic import make_folder, require_closed, write_together
+from tlsumo.files.atomic import make_folder, require_closed, require_writable, write_together
+from tlsumo.files.watching import forget, require_unchanged
 from tlsumo.store import folder_parts as parts
 from tlsumo.store.folder_changes import Addition, Changes, FolderUpdate
 from tlsumo.store.folder_parts import Part
 from tlsumo.store.folder_record import RECORD, known_files
+from tlsumo.store.folder_use import hold, in_use, release
 from tlsumo.store.inputs import Input, Inputs
 from tlsumo.sumo.scratch import scratch_folder
 
@@ -51,9 +54,18 @@ class OutputFolder:
                 "Choose another place for the output with -o."
             )
 
+    def _hold(self, place: str) -> None:
+        """Another command may have been given a place as its own output folder."""
+        if (self.path / place).is_dir():
+            hold(self.path / place)
+
     def claim(self, *wanted: Part, place: str = "") -> None:
-        """Refuse, before any work, parts that would replace an input or a file that is open."""
+        """Refuse, before any work, parts that would replace an input or cannot be written."""
         folder = self.path / place
+        self._hold(place)
+        patterns = (pattern for part in wanted for pattern in part.patterns)
+        for home in filter(Path.is_dir, {(folder / pattern).parent for pattern in patterns}):
+            require_writable(home)
         for name in (name for part in wanted for name in part.found_in(folder)):
             self.protect(folder / name)
             require_closed(folder / name)
@@ -71,8 +83,10 @@ class OutputFolder:
             self.add(part, {}, place)
 
     def _changes(self) -> Changes:
+        require_unchanged()
         changes = Changes()
         for place, added in self._pending.items():
+            self._hold(place)
             FolderUpdate(self.path / place, added, self.inputs).add_to(changes)
         for path in changes.writes:
             for parent in path.relative_to(self.path).parents[:-1]:
@@ -87,7 +101,13 @@ class OutputFolder:
         aside = next(name for name in names if not os.path.lexists(name))
         moves = {path: aside / path.relative_to(self.path) for path in changes.kept}
         make_folder(self.path)
+        forget([*changes.writes, *moves, *changes.removals])
         write_together(changes.writes, moves, changes.removals)
+        for place in filter(None, self._pending):
+            if (self.path / place / RECORD).exists():
+                self._hold(place)
+            else:
+                release(self.path / place)
         self._pending.clear()
         for path in (*moves, *changes.removals):
             for emptied in path.relative_to(self.path).parents[:-1]:
@@ -135,9 +155,10 @@ def writing(folder: Path | OutputFolder, *inputs: Input) -> Iterator[OutputFolde
     """A path is committed when the block succeeds. An `OutputFolder` is left to its command."""
     output = folder if isinstance(folder, OutputFolder) else OutputFolder(folder)
     output.inputs.add(*inputs)
-    yield output
-    if output is not folder:
-        output.commit()
+    with in_use(output.path):
+        yield output
+        if output is not folder:
+            output.commit()
 
 
 def check_file(path: Path, *inputs: Input) -> None:
@@ -145,13 +166,12 @@ def check_file(path: Path, *inputs: Input) -> None:
     if path.name.casefold() == RECORD or path.is_dir():
         raise InputError(f"{path}: is a folder or a folder's record. Choose another file name.")
     OutputFolder(path.parent, *inputs).protect(path)
-    make_folder(path.parent)
     require_closed(path)
 
 
 def save_file(path: Path, content: bytes, *inputs: Input) -> None:
     """A graph or a plan under a name that the user chose."""
-    check_file(path, *inputs)
     part = parts.PLAN if path.name == "plan.add.xml" else parts.SINGLE_FILE
     with writing(path.parent, *inputs) as output:
+        check_file(path, *inputs)
         output.add(part, {path.name: content})

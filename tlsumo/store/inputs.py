@@ -10,7 +10,9 @@ from pathlib import Path
 from tlsumo.core.errors import InputError
 from tlsumo.core.scenario import Scenario
 from tlsumo.files import xml
+from tlsumo.files.watching import watch
 from tlsumo.store.rule_file import is_built_in
+from tlsumo.sumo.includes import may_include
 from tlsumo.sumo.reader import listed_files
 
 Input = Path | Scenario | None
@@ -57,13 +59,23 @@ class Inputs:
             elif given is not None:
                 self._unread.append(given)
 
-    def __contains__(self, path: Path) -> bool:
-        """Under any of its names. A folder counts if an input lies in it."""
+    def files(self) -> set[Path]:
+        """The real paths of the inputs, and of all that they include."""
         while self._unread:
             file = self._unread.pop()
             if os.path.isfile(file) and file.resolve() not in self._files:  # noqa: PTH113 (never raises)
                 self._files.add(file.resolve())
                 self._unread += _referred_to(file)
+        return self._files
+
+    def __contains__(self, path: Path) -> bool:
+        """Under any of its names. A folder counts if an input lies in it."""
         if path.is_dir():
-            return any(path.resolve() in file.parents for file in self._files)
-        return path.exists() and any(f.exists() and path.samefile(f) for f in self._files)
+            return any(path.resolve() in file.parents for file in self.files())
+        return path.exists() and any(f.exists() and path.samefile(f) for f in self.files())
+
+
+def watch_scenario(scenario: Scenario) -> None:
+    """Watch the files of a scenario that was read before the command began."""
+    files = list(_scenario_files(scenario))
+    watch(*files, *Inputs(*filter(may_include, files)).files())

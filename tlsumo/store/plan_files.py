@@ -16,8 +16,8 @@ from tlsumo.core.options import OptimizeOptions
 from tlsumo.core.plan import LETTERS, Phase, Plan, Program
 from tlsumo.core.proposal import Proposal
 from tlsumo.core.scenario import Scenario
-from tlsumo.files.atomic import make_folder
 from tlsumo.files.documents import json_bytes, read_document
+from tlsumo.files.watching import watch
 from tlsumo.signals.rules import Limits, Rules
 from tlsumo.store import folder_parts as parts
 from tlsumo.store.folder import OutputFolder, writing
@@ -91,7 +91,6 @@ def _is_own_view(scenario: Scenario, folder: Path) -> bool:
 
 def prepare_folder(scenario: Scenario, output: OutputFolder, places: Sequence[str] = ("",)) -> None:
     """Fail before a search, not after it, if its plans could not be written."""
-    make_folder(output.path)
     output.inputs.add(scenario)
     source_of(scenario)
     for place in places:
@@ -254,6 +253,7 @@ def results_folder(path: Path) -> Path | None:
 def load_plan(scenario: Scenario, path: Path) -> Plan:
     """The programs of a plan.json, a `tlLogic` file or an output folder, checked to fit."""
     path = find_plan(path)
+    watch(path)
     if path.suffix.lower() == ".json":
         plan = _read_plan_json(path)
     else:

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from tlsumo.core.errors import InputError
 from tlsumo.files import xml
+from tlsumo.files.watching import watch
 
 MAX_DEPTH = 16
 _MARKS = b"<include", "<include".encode("utf-16-le")[:-1]
@@ -21,6 +22,7 @@ def included_file(source: Path, element: xml.Element, attribute: str = "href") -
     name = xml.text(source, element, attribute)
     for path in (source.parent / name, source.parent / name.replace("\\", "/")):
         if path.is_file():
+            watch(path)
             return path
     raise xml.fault(source, element, f"names {name}, which does not exist. Mend the path.")
 

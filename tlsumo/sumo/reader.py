@@ -13,6 +13,7 @@ from tlsumo.core.errors import InputError
 from tlsumo.core.network import Network
 from tlsumo.core.scenario import Scenario
 from tlsumo.files import xml
+from tlsumo.files.watching import watch
 from tlsumo.sumo.netfile import OSM_CREDIT, read_network
 from tlsumo.sumo.option_table import screened
 from tlsumo.sumo.routefiles import survey
@@ -135,6 +136,7 @@ def read_scenario(
     to SUMO: see `runs.observe`.
     """
     config, options, (nets, own_routes, additionals) = _inputs(path.absolute())
+    watch(config, *nets, *(routes or own_routes), *additionals)
     if len(nets) != 1:
         raise InputError(f'{config}: names no network. Add one <net-file value="..."/>.')
     options |= {name: str(t) for name, t in (("begin", begin), ("end", end)) if t is not None}

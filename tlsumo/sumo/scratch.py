@@ -12,6 +12,7 @@ from pathlib import Path
 from lxml import etree
 
 from tlsumo.core.errors import InputError
+from tlsumo.files.watching import never_watch
 
 _LEAST_ROOM = 2**20  # bytes
 _REMEDY = "Free some space, or set TMPDIR to a folder on another disk."
@@ -48,6 +49,7 @@ def scratch_folder(within: Path | None = None) -> Iterator[Path]:
         raise InputError(f"No temporary folder can be made ({error}). {_REMEDY}") from error
     with temporary as name:
         folder = Path(name)
+        never_watch(folder)
         if not _has_room(folder):
             raise _full(folder.parent)
         try:

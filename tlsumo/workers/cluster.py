@@ -23,7 +23,7 @@ from tlsumo.core.scenario import Scenario
 from tlsumo.sumo import archive
 from tlsumo.sumo.process import versions
 from tlsumo.workers import remote
-from tlsumo.workers.pool import OnResult, Run
+from tlsumo.workers.pool import OnResult, Run, guarding_inputs
 
 CONNECT_SECONDS = 10
 FETCH_SECONDS = 20.0
@@ -42,7 +42,8 @@ class ClusterPool:
 
     def simulate(self, runs: Sequence[Run], on_result: OnResult) -> list[Any]:
         with self._explaining():
-            return self._gather([self._for_a_worker(run) for run in runs], on_result)
+            tasks = [self._for_a_worker(run) for run in runs]
+            return self._gather(tasks, guarding_inputs(on_result))
 
     def compute(self, tasks: Sequence[Task], *, many: bool) -> list[Any]:
         with self._explaining():

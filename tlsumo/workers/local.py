@@ -18,7 +18,7 @@ from loky import get_reusable_executor
 from tlsumo.core.errors import WorkerError
 from tlsumo.core.problem import Task, in_turn
 from tlsumo.sumo.process import core_count, in_parallel
-from tlsumo.workers.pool import OnResult, Run
+from tlsumo.workers.pool import OnResult, Run, guarding_inputs
 
 _IDLE_SECONDS = 300
 _ONE_THREAD = dict.fromkeys(("NUMBA_NUM_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1")
@@ -72,7 +72,7 @@ class LocalPool:
         self._processes = 0
 
     def simulate(self, runs: Sequence[Run], on_result: OnResult) -> list[Any]:
-        return in_parallel(Run.make, runs, on_result)
+        return in_parallel(Run.make, runs, guarding_inputs(on_result))
 
     def compute(self, tasks: Sequence[Task], *, many: bool) -> list[Any]:
         """Small tasks mostly run Python, so they get a process each. Large ones mostly run the

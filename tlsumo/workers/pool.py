@@ -9,9 +9,20 @@ from typing import Any, NamedTuple, Protocol
 from tlsumo.core.plan import Plan
 from tlsumo.core.problem import Task
 from tlsumo.core.scenario import Scenario
+from tlsumo.files.watching import require_unchanged
 
 OnResult = Callable[[int, Any], None]
 """Told the place of a piece of work and its result, as soon as that is known."""
+
+
+def guarding_inputs(on_result: OnResult) -> OnResult:
+    """A run whose files were replaced meanwhile must be neither counted nor stored."""
+
+    def guarded(place: int, result: Any) -> None:
+        require_unchanged()
+        on_result(place, result)
+
+    return guarded
 
 
 class Run(NamedTuple):

@@ -3,18 +3,16 @@
 from __future__ import annotations
 
 import math
-import runpy
-import traceback
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+import sys
+from collections.abc import Iterator
+from contextlib import chdir, contextmanager, redirect_stderr, redirect_stdout, suppress
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from tlsumo.core import problem as seam
-from tlsumo.core.errors import InputError, TlsumoError
+from tlsumo.core.errors import InputError
 from tlsumo.core.method_choice import Algorithm
 from tlsumo.core.plan import Plan
 from tlsumo.core.problem import Budget, Floats
@@ -97,8 +95,28 @@ class Problem:
         return self._model.decode(self._vectors(vector)[0])
 
 
+@contextmanager
+def process_restored() -> Iterator[None]:
+    """Put back the working folder and the streams, which decide where tlsumo's results go."""
+    with chdir(Path.cwd()), redirect_stdout(sys.stdout), redirect_stderr(sys.stderr):
+        yield
+
+
 def unlimited_problem(job: Job) -> Problem:
     return Problem(any_problem(job, job.options.model or OWN_MODEL).problem, Budget(math.inf))
+
+
+def _run_to_its_end(algorithm: Algorithm, problem: Problem, job: Job) -> None:
+    """A function that was written as a script may end by `sys.exit()`."""
+    try:
+        with suppress(_Spent), process_restored():
+            algorithm(problem, np.random.default_rng(job.options.seed))
+    except SystemExit as stop:
+        if stop.code:
+            raise InputError(
+                f"{job.options.method} gave up with sys.exit({stop.code!r}), so there is no plan. "
+                "Have it return to keep the best vector so far."
+            ) from stop
 
 
 def run_algorithm(algorithm: Algorithm, job: Job) -> Proposal:
@@ -107,8 +125,7 @@ def run_algorithm(algorithm: Algorithm, job: Job) -> Proposal:
     model, objective_name, size = any_problem(job, name)
     evaluations = size.population * scaled_by_effort(size.generations, job)
     problem = Problem(model, budget_of(job, evaluations))
-    with suppress(_Spent):
-        algorithm(problem, np.random.default_rng(job.options.seed))
+    _run_to_its_end(algorithm, problem, job)
     if not problem.evaluations:
         raise InputError(
             f"{job.options.method} evaluated no vector. Have it call problem.evaluate(vectors)."
@@ -117,31 +134,3 @@ def run_algorithm(algorithm: Algorithm, job: Job) -> Proposal:
     history = found.history[:: -math.ceil(len(found.history) / _MOST_POINTS)][::-1]
     plan = model.decode(found.vector)
     return Proposal(plan, name, objective_name, found.cost, found.evaluations, history)
-
-
-@contextmanager
-def _blaming(path: Path) -> Iterator[None]:
-    """An error in the user's file is told with its line, as any bad input is."""
-    try:
-        yield
-    except Exception as error:
-        frames = traceback.extract_tb(error.__traceback__)
-        lines = [frame.lineno for frame in frames if frame.filename == str(path)]
-        place = f"{path}, line {lines[-1]}" if lines else str(path)
-        told = str(error) if isinstance(error, TlsumoError) else f"{type(error).__name__}: {error}."
-        raise InputError(f"{place}: {told} See docs/own-algorithm.md.") from error
-
-
-def load_algorithm(path: Path, name: str) -> Algorithm:
-    if not path.is_file():
-        raise InputError(f"{path}: no such file. Check the path before the colon.")
-    with _blaming(path):
-        function: Callable[..., Any] | None = runpy.run_path(str(path)).get(name)
-    if not callable(function):
-        raise InputError(f"{path}: has no function {name!r}. Define {name}(problem, rng) there.")
-
-    def algorithm(problem: Problem, rng: np.random.Generator) -> None:
-        with _blaming(path):
-            function(problem, rng)
-
-    return algorithm

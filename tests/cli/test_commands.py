@@ -137,7 +137,7 @@ def test_an_interrupt_leaves_no_sumo_and_no_file(tmp_path, number):
     assert process.returncode == 130
     # One that was caught as it started is killed by the system, and reaped a moment later.
     assert not psutil.wait_procs(running, timeout=5)[1]
-    assert not [*scratch.iterdir(), *(tmp_path / "out").iterdir()]
+    assert list(tmp_path.rglob("*")) == [scratch]
 
 
 def test_help_loads_nothing_heavy():

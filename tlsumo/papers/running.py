@@ -20,6 +20,8 @@ from tlsumo.store.folder import OutputFolder
 from tlsumo.store.folder_use import in_use
 from tlsumo.sumo.reader import read_scenario
 
+_QUICK = "This is a quick run, with fewer cases or seeds and shorter searches than a full one."
+
 
 def reproduce(
     paper: str,
@@ -42,8 +44,7 @@ def reproduce(
         require_unchanged()
         result: Reproduction = results.present(measured)
         if options.quick:
-            quick = "This is a quick run, with fewer cases or seeds and shorter searches than a full one."
-            result = replace(result, notes=(*result.notes, quick))
+            result = replace(result, notes=(*result.notes, _QUICK))
         else:
             result = replace(result, findings=results.findings(measured))
         if folder is not None:

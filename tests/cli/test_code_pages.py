@@ -58,6 +58,6 @@ def test_a_table_of_ascii_needs_no_mark():
 
 
 def test_a_reports_command_is_quoted_for_windows(monkeypatch):
-    monkeypatch.setattr(sys, "argv", ["tlsumo.exe", "run", r"C:\My maps\a.osm", r"D:\out"])
+    monkeypatch.setattr(sys, "argv", ["tlsumo.exe", "run", r"C:\maps\my a.osm", r"D:\out"])
     monkeypatch.setattr(sys, "platform", "win32")
-    assert command_line() == r'tlsumo run "C:\My maps\a.osm" D:\out'
+    assert command_line() == 'tlsumo run "my a.osm" out'

@@ -5,9 +5,12 @@ from __future__ import annotations
 import codecs
 import io
 import json
+import os
+import re
 import shlex
 import subprocess
 import sys
+from pathlib import PurePosixPath, PureWindowsPath
 
 import typer
 
@@ -26,7 +29,25 @@ def echo_json(document: bytes) -> None:
     typer.echo(document, nl=False)
 
 
+def _without_folders(value: str) -> str:
+    """A slash in the name of a place or a street parts no folders."""
+    path = (PureWindowsPath if sys.platform == "win32" else PurePosixPath)(value)
+    if len(path.parts) < 2:
+        return value
+    is_path = path.anchor or value.startswith("~") or os.path.isdir(path.parts[0])  # noqa: PTH112
+    return path.name if is_path else value
+
+
+def _public_word(word: str, before: str) -> str:
+    """A value stands alone, or is joined to its flag as in --output=DIR and -oDIR."""
+    flag = joined[0] if (joined := re.match(r"--[\w-]+=|-o", word)) else ""
+    value = word.removeprefix(flag)
+    if (flag or before).rstrip("=") == "--methods":
+        return flag + ",".join(_without_folders(own.strip()) for own in value.split(","))
+    return flag + _without_folders(value)
+
+
 def command_line() -> str:
-    """Quoted for this system's shell."""
-    words = ["tlsumo", *sys.argv[1:]]
+    """For a report: quoted for this system's shell, with files named without their folders."""
+    words = ["tlsumo", *map(_public_word, sys.argv[1:], sys.argv)]
     return subprocess.list2cmdline(words) if sys.platform == "win32" else shlex.join(words)

@@ -13,6 +13,7 @@ from tlsumo.core.options import OptimizeOptions
 from tlsumo.core.proposal import Proposal
 from tlsumo.core.scenario import Scenario
 from tlsumo.files.documents import json_bytes
+from tlsumo.files.names import public_method
 from tlsumo.signals.rules import Rules
 from tlsumo.store import folder_parts as parts
 from tlsumo.store.folder import OutputFolder
@@ -41,7 +42,7 @@ def check_folder(choices: Iterable[MethodChoice], output: OutputFolder) -> None:
 def _ranked_json(ranked: RankedPlan) -> dict[str, object]:
     _, proposal, seconds, validation = ranked.first
     return {
-        "method": ranked.choice.method,
+        "method": public_method(ranked.choice.method),
         "model": proposal.model,
         "plan": _plan_path(ranked.choice).as_posix(),
         "delay": asdict(validation.compare()),

@@ -17,6 +17,7 @@ from tlsumo.core.plan import LETTERS, Phase, Plan, Program
 from tlsumo.core.proposal import Proposal
 from tlsumo.core.scenario import Scenario
 from tlsumo.files.documents import json_bytes, read_document
+from tlsumo.files.names import public_method
 from tlsumo.files.watching import watch
 from tlsumo.signals.rules import Limits, Rules
 from tlsumo.store import folder_parts as parts
@@ -48,16 +49,17 @@ def _program_json(program: Program) -> dict[str, object]:
 
 def _document(result: Result) -> dict[str, object]:
     proposal = result.proposal
+    options = replace(result.options, method=public_method(result.options.method))
     return {
         "format": FORMAT,
         "format_version": FORMAT_VERSION,
         "scenario": result.scenario.config.name,
         "period": [result.scenario.begin, result.scenario.end],
         "synthetic_demand": result.scenario.synthetic,
-        "method": result.options.method,
+        "method": options.method,
         "model": proposal.model,
         "seed": result.options.seed,
-        "options": recorded(result.options, result.rules),
+        "options": recorded(options, result.rules),
         "parameters": dict(proposal.parameters),
         "rule_set": rule_record(result.rules.rule_set),
         "waived_rules": {name: sorted(own) for name, own in result.rules.waived.items()},

@@ -20,7 +20,7 @@ from tlsumo.core.plan import Plan
 from tlsumo.core.scenario import Scenario
 from tlsumo.files import xml
 from tlsumo.sumo.control import apply_plan, connected
-from tlsumo.sumo.reader import listed_files
+from tlsumo.sumo.reader import UNSTAGED_PATHS, listed_files
 from tlsumo.sumo.runs import prepared
 from tlsumo.sumo.staging import CONFIG, FILE_OPTIONS
 
@@ -102,6 +102,10 @@ def _config_xml(scenario: Scenario, plan_files: Sequence[Path], lists: _FileList
         name: lists.of(listed_files(scenario.config, value)) if name in FILE_OPTIONS else value
         for name, value in scenario.options
     }
+    for name in options.keys() & UNSTAGED_PATHS:
+        # A path with a comma would get a stand-in, which works only for XML.
+        if (path := Path(options[name])).is_absolute() and "," not in options[name]:
+            options[name] = lists.of([path])
     options |= {
         "net-file": lists.of([scenario.net_file]),
         "route-files": lists.of(scenario.route_files),

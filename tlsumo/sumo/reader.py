@@ -33,7 +33,7 @@ _SYNONYMS = {
     "weights": "weight-files",
     "g": "gui-settings-file",
 }
-_UNSTAGED_PATHS = "astar.all-distances", "phemlight-path"
+UNSTAGED_PATHS = "astar.all-distances", "phemlight-path"
 
 
 def is_scenario(path: Path) -> bool:
@@ -85,7 +85,7 @@ def listed_files(config: Path, value: str) -> tuple[Path, ...]:
 def _anchored(config: Path, name: str, value: str) -> str:
     """SUMO runs elsewhere, so a path that is not staged must not count from the configuration."""
     path = config.parent / value
-    is_relative = name in _UNSTAGED_PATHS and not Path(value).is_absolute() and path.exists()
+    is_relative = name in UNSTAGED_PATHS and not Path(value).is_absolute() and path.exists()
     return str(path) if is_relative else value
 
 

@@ -16,6 +16,7 @@ from tlsumo.core.problem import Progress, no_progress, part_of
 from tlsumo.core.proposal import Proposal
 from tlsumo.core.scenario import Scenario
 from tlsumo.core.seeds import DEFAULT_SEEDS, check_seeds
+from tlsumo.files.names import public_message
 from tlsumo.methods.job import Job, Method
 from tlsumo.methods.registry import check_parameters, find_method, options_for
 from tlsumo.store.comparison import RankedPlan, Ranking, Search
@@ -85,7 +86,7 @@ def compare(
                 (choice, job.options.seed, *_propose(job, choice, methods[choice], own))
             )
         except InputError as error:
-            refused[choice.label] = str(error)
+            refused[choice.label] = public_message(str(error), choice.method, scenario.config)
     proposed = [entry for entry in proposed if entry[0].label not in refused]
     if not proposed:
         raise InputError(" ".join(refused.values()) or "Name at least one method with --methods.")

@@ -25,6 +25,7 @@ from tlsumo.demand.roads import Roads, read_roads
 from tlsumo.demand.routefile import config_xml, routes_xml
 from tlsumo.files import xml
 from tlsumo.files.atomic import write_together
+from tlsumo.files.names import public_network
 from tlsumo.files.text import read_opening
 from tlsumo.osm.building import MapOptions, build_map
 from tlsumo.osm.demo import demo_source
@@ -103,7 +104,8 @@ def _from_sumo(path: Path, options: ImportOptions) -> _Streets:
         read_network(path)  # so that a fault is reported under the user's name for the file
         net_file, read_from = path, path
     content = net_file.read_bytes()
-    files = {NET: gzip.decompress(content) if content.startswith(b"\x1f\x8b") else content}
+    content = gzip.decompress(content) if content.startswith(b"\x1f\x8b") else content
+    files = {NET: public_network(content)}
     if len(programs):
         files[PROGRAMS] = xml.serialise(programs)
     return _Streets(files, notes, read_from=read_from)

@@ -11,6 +11,7 @@ from tlsumo.core.errors import InputError
 from tlsumo.core.plan import Plan
 from tlsumo.core.problem import Progress, no_progress
 from tlsumo.core.scenario import Scenario
+from tlsumo.files.names import public_method
 from tlsumo.report.corridors import check_names
 from tlsumo.report.findings import Findings, Rival, Scheduled, Search
 from tlsumo.store import folder_parts as parts
@@ -154,9 +155,9 @@ def save_ranking_report(
     detail = validate(
         ranking.scenario, proposal.plan, seeds, progress, in_detail=True, executor=executor
     ).detail
-    options = replace(ranking.options, method=choice.method, model=choice.model)
+    options = replace(ranking.options, method=public_method(choice.method), model=choice.model)
     search = Search(
-        choice.method,
+        options.method,
         proposal.model,
         proposal.objective_name,
         proposal.evaluations,

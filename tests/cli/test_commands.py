@@ -109,7 +109,7 @@ def test_bad_input_exits_with_2(retimed, tmp_path):
         *([(["validate", CORRIDOR, plan, "--gui"], "needs a screen")] * (sys.platform == "linux")),
     ]:
         assert_refused(tlsumo(*arguments, env=no_screen), 2, words)
-    assert not list((tmp_path / "out").iterdir())
+    assert not (tmp_path / "out").exists()
 
 
 def test_a_sumo_that_is_not_there_exits_with_3(tmp_path):

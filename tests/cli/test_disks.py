@@ -13,6 +13,7 @@ from tests.showing import SHORT_CYCLE
 from tests.support import CORRIDOR, ROOT, TLSUMO, tlsumo
 from tlsumo.core.errors import InputError
 from tlsumo.files import xml
+from tlsumo.osm.service import Servers, fetch
 from tlsumo.sumo.scratch import scratch_folder
 
 IMPORT = "import", TOWN, "--vehicles-per-hour", 900, "--duration", 60
@@ -97,3 +98,10 @@ def test_a_read_only_install_with_no_home_gives_a_plan_and_a_report(tmp_path):
     assert done.stderr.count("Set NUMBA_CACHE_DIR") == 1
     assert (tmp_path / "out" / "report.html").exists()
     assert list(scratch.iterdir()) == []
+
+
+def test_a_download_needs_no_home(monkeypatch):
+    for name in ("TLSUMO_CACHE", "XDG_CACHE_HOME"):
+        monkeypatch.delenv(name, raising=False)
+    monkeypatch.setattr(os.path, "expanduser", lambda path: path)  # as for an unknown user
+    assert fetch(Servers(), "no address", "a question", lambda: ["an answer"]) == ["an answer"]

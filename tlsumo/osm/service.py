@@ -29,10 +29,14 @@ _LONGEST_WAIT = 120.0
 _OFFLINE = "Or import an OSM file, which needs no connection."
 
 
-def _cache_folder() -> Path:
+def _cache_folder() -> Path | None:
+    """None for a user without a home, as a container may have."""
     if chosen := os.environ.get("TLSUMO_CACHE"):
         return Path(chosen)
-    return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "tlsumo"
+    try:
+        return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "tlsumo"
+    except RuntimeError:
+        return None
 
 
 def _setting(variable: str, name: str) -> str:
@@ -47,7 +51,7 @@ class Servers:
         default_factory=lambda: _setting("TLSUMO_NOMINATIM_URL", "nominatim_url")
     )
     overpass: str = field(default_factory=lambda: _setting("TLSUMO_OVERPASS_URL", "overpass_url"))
-    cache: Path = field(default_factory=_cache_folder)
+    cache: Path | None = field(default_factory=_cache_folder)
     timeout: float = 180.0
     """Seconds that one answer may take."""
     waits: tuple[float, ...] = (15.0, 30.0, 60.0)
@@ -145,6 +149,8 @@ def _with_retries(servers: Servers, url: str, ask: Callable[[], Any]) -> Any:
 
 def fetch(servers: Servers, url: str, question: str, ask: Callable[[], Any]) -> Any:
     """What `ask` returns, as JSON data. An answer that is not empty is kept for next time."""
+    if servers.cache is None:
+        return _with_retries(servers, url, ask)
     key = hashlib.sha256(f"{url}\n{question}".encode(errors="replace")).hexdigest()
     path = servers.cache / f"{key}.json"
     with suppress(OSError, ValueError, KeyError, TypeError):

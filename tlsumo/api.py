@@ -30,7 +30,7 @@ from tlsumo.store import checkpoint, folder_parts, plan_files
 from tlsumo.store.folder import OutputFolder, save_file
 from tlsumo.store.folder_use import in_use
 from tlsumo.store.inputs import rule_file
-from tlsumo.sumo import control, gui, planfile, reader, runs
+from tlsumo.sumo import gui, live, planfile, reader, runs
 from tlsumo.workers.executor import executor_at
 from tlsumo.workflow import check as checking
 from tlsumo.workflow import reporting
@@ -270,7 +270,7 @@ class Verdict:
     """The 95% interval of plan minus given; None for a single seed."""
     gain_percent: float
     proven: bool
-    """Whether the whole interval lies below zero."""
+    """Whether the whole interval lies below zero, on other days too."""
     synthetic_demand: bool
     details: dict[str, Any] = field(repr=False)
     """The contents of validation.json."""
@@ -278,6 +278,8 @@ class Verdict:
     """Seconds a walk; None, as is `plan_walk_delay`, where nobody walks."""
     plan_walk_delay: float | None = None
     breaches: tuple[SignalBreach, ...] = ()
+    other_days_gain_percent: float | None = None
+    """On days drawn from the scenario's list of departures; None if none were run."""
 
 
 def validate(
@@ -287,6 +289,7 @@ def validate(
     seeds: Iterable[int] = (1, 2, 3, 4, 5),
     scale: float = 1.0,
     reroute: bool = False,
+    same_arrivals: bool = False,
     output: StrPath | None = None,
     report: bool = False,
     rules: StrPath | None = None,
@@ -300,6 +303,7 @@ def validate(
         seeds: SUMO's, from 0 to 999,999. Each gives a pair of runs.
         scale: Multiplies the demand.
         reroute: First let drivers settle on the routes that suit each set of programs.
+        same_arrivals: Judge a list of departures as it is, and not on other days as well.
         output: A folder for validation.json and validation.csv. None writes nothing.
         report: Also write report.html there, with the textbook plan beside this one.
         rules: The rule set for `Verdict.breaches`. None takes the plan's own, or "auto".
@@ -327,6 +331,7 @@ def validate(
                 tuple(map(int, seeds)),
                 scale=scale,
                 reroute=reroute,
+                same_arrivals=same_arrivals,
                 in_detail=report,
                 textbook=validating.textbook_beside(scenario, source, rule_set, executor)
                 if report
@@ -358,6 +363,7 @@ def validate(
         given_walk_delay=on_foot.given if on_foot else None,
         plan_walk_delay=on_foot.plan if on_foot else None,
         breaches=findings.breaches,
+        other_days_gain_percent=validation.other_days.gain if validation.other_days else None,
     )
 
 
@@ -402,7 +408,7 @@ def apply_plan(connection: Any, plan: Plan) -> None:
                 f"TraCI cannot set the {program.kind} program of {name!r}. Start SUMO with "
                 "-a plan.add.xml instead."
             )
-    control.apply_plan(connection, plan)
+    live.apply_plan(connection, plan)
 
 
 class FastModel:

@@ -64,6 +64,8 @@ class Rank:
     """That a search took, on the wall clock."""
     plan: Plan = field(repr=False)
     """Of the first search."""
+    other_days_delay: float | None = None
+    """As `delay`, on days drawn from the scenario's list of departures; None if none were run."""
 
 
 def _choices(entrant: Entrant) -> tuple[MethodChoice, ...]:
@@ -89,6 +91,7 @@ def compare(
     time_limit: float | None = None,
     rules: StrPath = "auto",
     parameters: Mapping[str, float] | None = None,
+    same_arrivals: bool = False,
 ) -> list[Rank]:
     """Rank methods by the delay of their plans in SUMO, the least first, as `tlsumo compare` does.
 
@@ -100,6 +103,7 @@ def compare(
         seeds: SUMO's, on which the plans are judged.
         searches: How many times each method runs, on `seed` and the numbers after it.
         seed, effort, time_limit, rules, parameters: As for `optimize`, and for each method.
+        same_arrivals: Rank on a scenario's own list of departures, and not on other days.
     """
     entrants = [methods] if isinstance(methods, str) or callable(methods) else methods
     choices = distinct([choice for entrant in entrants for choice in _choices(entrant)])
@@ -116,7 +120,9 @@ def compare(
             folder = OutputFolder(Path(output), scenario, rule_file(options.rules))
             check_folder(choices, folder)
         numbers = tuple(map(int, seeds))
-        ranking = comparing.compare(scenario, choices, options, numbers, searches=searches)
+        ranking = comparing.compare(
+            scenario, choices, options, numbers, searches=searches, same_arrivals=same_arrivals
+        )
         for label, reason in ranking.refused.items():
             _log.warning("%s did not run: %s", label, reason)
         for warning in ranking.warnings:
@@ -134,6 +140,7 @@ def compare(
             interval=ranked.delay.interval,
             seconds=ranked.seconds,
             plan=ranked.first.proposal.plan,
+            other_days_delay=ranked.other_days.plan if ranked.other_days else None,
         )
         for ranked in ranking.plans
     ]

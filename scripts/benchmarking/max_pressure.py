@@ -23,10 +23,12 @@ from tlsumo.signals.rules import Rules
 from tlsumo.signals.safety import Requirements
 from tlsumo.signals.stages import all_red_time, split_stages
 from tlsumo.signals.transitions import build_transition
-from tlsumo.sumo import recording
+from tlsumo.sumo.closing import Closing
 from tlsumo.sumo.control import connected
+from tlsumo.sumo.live import goes_on
+from tlsumo.sumo.measure import read_measures
 from tlsumo.sumo.process import in_parallel
-from tlsumo.sumo.runs import common_arguments, measures_of, prepared
+from tlsumo.sumo.runs import common_arguments, prepared
 
 _RANGE = 100.0  # m before a stop line in which vehicles count, on whichever edge they are
 _MAX_GREEN = 50.0  # s
@@ -93,13 +95,13 @@ def max_pressure(scenario: Scenario, seed: int, interval: float) -> Measures:
         if len(split_stages(signal.program.phases)) > 1 and not signal.untouchable
     }
     lanes = {lane for own in controllers.values() for way in own.beyond.values() for lane in way}
-    with prepared(scenario, Plan()) as (folder, _):
-        with connected("sumo", common_arguments(seed), folder) as connection:
-            simulation, now = connection.simulation, scenario.begin
+    with prepared(scenario, Plan(), seed) as folder:
+        with connected("sumo", [*common_arguments(seed), "--no-step-log"], folder) as connection:
+            simulation, now = connection.simulation, scenario.run_begin
             simulation.subscribe([tc.VAR_DEPARTED_VEHICLES_IDS, tc.VAR_MIN_EXPECTED_VEHICLES])
             for lane in lanes:
                 connection.lane.subscribe(lane, [tc.LAST_STEP_VEHICLE_HALTING_NUMBER])
-            while now < scenario.end if scenario.end else simulation.getMinExpectedNumber():
+            while goes_on(connection, scenario.run_end):
                 waiting: dict[str, Counter[int]] = defaultdict(Counter)
                 for seen in connection.vehicle.getAllSubscriptionResults().values():
                     for name, link, distance, _ in seen[tc.VAR_NEXT_TLS][:1]:
@@ -113,8 +115,7 @@ def max_pressure(scenario: Scenario, seed: int, interval: float) -> Measures:
                 connection.simulationStep(now := now + 1)
                 for vehicle in simulation.getSubscriptionResults()[tc.VAR_DEPARTED_VEHICLES_IDS]:
                     connection.vehicle.subscribe(vehicle, [tc.VAR_NEXT_TLS])
-            closing = recording.ask_before_closing(connection, in_detail=False)
-        return measures_of(folder, scenario, closing)
+        return read_measures(folder, scenario, Closing(folder))
 
 
 def best_interval(scenario: Scenario) -> float:

@@ -36,27 +36,36 @@ def _row(ranked: RankedPlan) -> tuple[str, ...]:
     )
 
 
+def _rows(ranking: Ranking) -> list[tuple[str, ...]]:
+    """The methods and the baselines, the least delay first."""
+    first = ranking.plans[0].first.validation
+    baselines = {"(given programs)": first}
+    if first.over_textbook and all(plan.choice.method != "textbook" for plan in ranking.plans):
+        baselines["(textbook plan)"] = first.over_textbook
+    rows: list[tuple[float, tuple[str, ...]]] = []
+    for label, runs in baselines.items():
+        cells = label, f"{runs.compare().given:.1f}", "", "", "", ""
+        rows.insert(0, ((runs.other_days or runs).compare().given, cells))
+    rows += [((plan.other_days or plan.delay).plan, _row(plan)) for plan in ranking.plans]
+    rows.sort(key=lambda row: row[0])
+    return [(*cells, f"{delay:.1f}") if first.other_days else cells for delay, cells in rows]
+
+
 def _paragraphs(ranking: Ranking) -> Iterator[str]:
     from tlsumo.report.markdown import Table
 
     first = ranking.plans[0].first.validation
-    rows = [(plan.delay.plan, _row(plan)) for plan in ranking.plans]
-    baselines = {"(given programs)": first.given}
-    if all(plan.choice.method != "textbook" for plan in ranking.plans):
-        baselines["(textbook plan)"] = first.textbook
-    for label, runs in baselines.items():
-        delay = fmean(run.delay for run in runs)
-        rows.insert(0, (delay, (label, f"{delay:.1f}", "", "", "", "")))
-    rows.sort(key=lambda row: row[0])
-    seeds = ", ".join(map(str, first.seeds))
+    seeds, columns = ", ".join(map(str, first.seeds)), [*_COLUMNS]
     note = f"Mean delay a vehicle on seeds that no search saw: {seeds}."
+    if first.other_days:
+        columns.append("on other days, s")
+        note += " The order is that on other days, drawn from the scenario's list of departures."
     if (searches := len(ranking.plans[0].searches)) > 1:
         note += (
             f" Each method's figures are means of {searches} searches, with the range of delays."
         )
-    yield Table(
-        f"Methods on {ranking.scenario.config.name}", _COLUMNS, tuple(row for _, row in rows), note
-    ).markdown()
+    title = f"Methods on {ranking.scenario.config.name}"
+    yield Table(title, tuple(columns), tuple(_rows(ranking)), note).markdown()
     said_by = defaultdict(list)
     for ranked in ranking.plans:
         for remark in ranked.first.proposal.notes:
@@ -87,6 +96,7 @@ def compare_command(
     begin: opt.Begin = None,
     end: opt.End = None,
     seeds: opt.Seeds = "1-5",
+    same_arrivals: opt.SameArrivals = False,
     report: opt.Report = True,
     corridor: opt.Corridors = None,
     scheduler: opt.Scheduler = None,
@@ -118,7 +128,9 @@ def compare_command(
             folder.claim(REPORT)
         with executor_at(scheduler) as executor:
             with progress_bar() as progress:
-                ranking = compare(city, choices, options, numbers, progress, executor, searches)
+                ranking = compare(
+                    city, choices, options, numbers, progress, executor, searches, same_arrivals
+                )
             typer.echo("\n\n".join([*_paragraphs(ranking), ""]), nl=False)
             written = [f"Figures and plans: {save_ranking(ranking, folder)}"]
             if report:

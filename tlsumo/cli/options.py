@@ -67,6 +67,12 @@ MinGain = Annotated[
     float | None,
     _option("--min-gain", "PERCENT", _PROOF, "Exit with 1 unless mean delay falls by this much."),
 ]
+SameArrivals = Annotated[
+    bool,
+    _option(
+        "--same-arrivals", None, _PROOF, "Judge a list of departures as it is, on no other days."
+    ),
+]
 RequiredRules = Annotated[
     str | None, _option("--rules", "SET", _PROOF, "Exit with 1 if the plan breaks this rule set.")
 ]

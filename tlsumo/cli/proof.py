@@ -35,6 +35,7 @@ class ProofOptions:
     seeds: tuple[int, ...] = (1, 2, 3, 4, 5)
     scale: float = 1.0
     reroute: bool = False
+    same_arrivals: bool = False
     min_gain: float | None = None
     required_rules: str | None = None
     """A rule set whose breach fails the command."""
@@ -113,6 +114,7 @@ def prove(
             progress,
             scale=proof.scale,
             reroute=proof.reroute,
+            same_arrivals=proof.same_arrivals,
             in_detail=proof.report,
             textbook=textbook,
             executor=executor,
@@ -151,8 +153,8 @@ def show_and_gate(validation: Validation, programs: Plan | Path, proof: ProofOpt
     if proof.gui or proof.gui_baseline:
         shown = scaled(validation.scenario, proof.scale)
         watch(shown, programs, proof.seeds[0], proof.gui_delay, baseline=proof.gui_baseline)
-    if proof.min_gain is not None and validation.gain < proof.min_gain:
-        typer.echo(f"The gain of {validation.gain:.1f}% is below {proof.min_gain:g}%.", err=True)
+    if shortfall := validation.shortfall(proof.min_gain):
+        typer.echo(f"The {shortfall}.", err=True)
         raise typer.Exit(GATE_FAILED)
     if proof.required_rules and validation.audit and validation.audit.breaches:
         typer.echo(validation.audit.headline(), err=True)

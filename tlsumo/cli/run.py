@@ -147,6 +147,7 @@ def run_command(
     routes: opt.Routes = None,
     seeds: opt.Seeds = "1-5",
     min_gain: opt.MinGain = None,
+    same_arrivals: opt.SameArrivals = False,
     report: opt.Report = True,
     corridor: opt.Corridors = None,
     gui: opt.Gui = False,

@@ -15,11 +15,15 @@ from tlsumo.cli.summaries import SYNTHETIC
 if TYPE_CHECKING:
     from tlsumo.store.study_results import Cell
 
-_COLUMNS = "scenario", "plan", "demand", "given, s", "plan, s", "change", "95% interval, s"
+_COLUMNS = (
+    *("scenario", "plan", "demand", "given, s", "plan, s", "change", "95% interval, s"),
+    "on other days",
+)
 
 
 def _row(cell: Cell) -> tuple[str, ...]:
     validation, delay = cell.validation, cell.validation.compare()
+    days = validation.other_days
     return (
         cell.scenario + " (synthetic)" * validation.scenario.synthetic,
         cell.plan,
@@ -28,6 +32,9 @@ def _row(cell: Cell) -> tuple[str, ...]:
         f"{delay.plan:.1f}",
         f"{0 - validation.gain:+.1f}%",
         "-" if delay.interval is None else "{:+.1f} to {:+.1f}".format(*delay.interval),
+        "-"
+        if validation.arrivals == "same" and not days
+        else f"{0 - (days or validation).gain:+.1f}%",
     )
 
 
@@ -58,8 +65,7 @@ def study_command(
     typer.echo("\n\n".join([*paragraphs, f"Figures: {outcome.path}"]))
     failed = [cell for cell in outcome.cells if not cell.passed]
     for cell in failed:
-        gain, scale = cell.validation.gain, cell.validation.scale
-        place = f"{cell.scenario}, {cell.plan}, demand {scale:.0%}"
-        typer.echo(f"{place}: the gain of {gain:.1f}% is below {study.min_gain:g}%.", err=True)
+        place = f"{cell.scenario}, {cell.plan}, demand {cell.validation.scale:.0%}"
+        typer.echo(f"{place}: the {cell.validation.shortfall(study.min_gain)}.", err=True)
     if failed:
         raise typer.Exit(GATE_FAILED)

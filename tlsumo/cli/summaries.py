@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from tlsumo.store.plan_files import Result
-    from tlsumo.store.validation import Validation
+    from tlsumo.store.validation import Comparison, Validation
 
 SYNTHETIC = "The demand is synthetic: these figures are no forecast for the real streets."
 _MOST_REMARKS, _MOST_WARNINGS, _MOST_GROUPS = 60, 20, 5
@@ -47,7 +47,7 @@ def result_lines(result: Result) -> Iterator[str]:
     if len(remarks) > _MOST_REMARKS:
         yield f"  and {len(remarks) - _MOST_REMARKS:,} more, listed in plan.json."
     yield (
-        f"Delay in SUMO on the search's own seeds: {result.given_delay:.1f} s a vehicle as given, "
+        f"Delay in SUMO on the search's own days: {result.given_delay:.1f} s a vehicle as given, "
         f"{result.delay:.1f} s with the plan."
     )
     if proposal.measured[0].walks:
@@ -68,12 +68,21 @@ def result_lines(result: Result) -> Iterator[str]:
 
 
 def _verdict(validation: Validation, against: str) -> str:
+    gain, days = validation.gain, validation.other_days
     if validation.proven:
-        return f"The plan cuts delay by {validation.gain:.1f}%{against}."
-    if validation.gain > 0:
-        lower = f"Delay is {validation.gain:.1f}% lower{against}"
-        return f"{lower}, but these seeds do not prove it. Add more."
-    return f"The plan does not cut delay{against}: it changes it by {0 - validation.gain:+.1f}%."
+        beside = f" On other days it cuts it by {days.gain:.1f}%." if days else ""
+        return f"The plan cuts delay by {gain:.1f}%{against}.{beside}"
+    if gain <= 0:
+        beside = f" On other days it changes it by {0 - days.gain:+.1f}%." if days else ""
+        return f"The plan does not cut delay{against}: it changes it by {0 - gain:+.1f}%.{beside}"
+    lower = f"Delay is {gain:.1f}% lower{against}"
+    if days and days.gain <= 0:
+        return (
+            f"{lower}, but only for the scenario's own departures. On other days the plan changes "
+            f"it by {0 - days.gain:+.1f}%, so the gain is not proven."
+        )
+    beside = f", and {days.gain:.1f}% on other days" if days else ""
+    return f"{lower}{beside}, but these seeds do not prove it. Add more."
 
 
 def _verdicts(validation: Validation) -> Iterator[str]:
@@ -90,7 +99,9 @@ def _verdicts(validation: Validation) -> Iterator[str]:
         yield f"Against the given programs, which the import made up: {0 - validation.gain:+.1f}%."
     else:
         yield _verdict(validation, "")
-        yield f"Against the textbook plan: {0 - versus.gain:+.1f}%."
+        days = versus.other_days
+        beside = f", and on other days {0 - days.gain:+.1f}%" if days else ""
+        yield f"Against the textbook plan: {0 - versus.gain:+.1f}%{beside}."
 
 
 def _stranded_lines(validation: Validation) -> Iterator[str]:
@@ -98,8 +109,7 @@ def _stranded_lines(validation: Validation) -> Iterator[str]:
     from tlsumo.store.stranded import about
     from tlsumo.store.validation import paired
 
-    versus = validation.over_textbook if validation.baseline == "textbook" else None
-    if (stranded := (versus or validation).stranded) is None:
+    if (stranded := validation.over_baseline.stranded) is None:
         return
     yield (
         f"{stranded.share:.0%} of the {validation.baseline} delay falls on vehicles that never get "
@@ -116,13 +126,27 @@ def _stranded_lines(validation: Validation) -> Iterator[str]:
     )
 
 
+def _table_row(label: str, row: Comparison) -> str:
+    interval = "-" if row.interval is None else "{:+.2f} to {:+.2f}".format(*row.interval)
+    return f"  {label:<24}{row.given:9.2f}{row.plan:9.2f}{row.difference:+9.2f}   {interval}"
+
+
 def validation_lines(validation: Validation) -> Iterator[str]:
-    yield f"SUMO on {_counted(len(validation.seeds), 'seed')} that the search never saw:"
+    from tlsumo.store.validation import OTHER_TRAVELLERS
+
+    count = len(validation.seeds)
+    if validation.arrivals == "same":
+        yield f"SUMO on {_counted(count, 'seed')}, each with the scenario's own departures:"
+    else:
+        yield f"SUMO on {_counted(count, 'day')} that the search never saw:"
     yield f"  {'':<24}{'given':>9}{'plan':>9}{'change':>9}   95% interval"
     for measure in validation.measures:
-        row, label = validation.compare(measure), _LABELS[measure]
-        interval = "-" if row.interval is None else "{:+.2f} to {:+.2f}".format(*row.interval)
-        yield f"  {label:<24}{row.given:9.2f}{row.plan:9.2f}{row.difference:+9.2f}   {interval}"
+        yield _table_row(_LABELS[measure], validation.compare(measure))
+    if days := validation.other_days:
+        yield f"On {_counted(count, 'other day')}, drawn from those departures:"
+        for measure in ("delay", *OTHER_TRAVELLERS):
+            if measure in days.measures:
+                yield _table_row(_LABELS[measure], days.compare(measure))
     yield from _verdicts(validation)
     yield from _stranded_lines(validation)
     for measure, who in (("walk_delay", "People on foot"), ("cycle_delay", "Cyclists")):

@@ -34,6 +34,7 @@ def validate_command(
     scale: Annotated[float, typer.Option(metavar="FACTOR", help="Multiply the demand.")] = 1.0,
     seeds: opt.Seeds = "1-5",
     min_gain: opt.MinGain = None,
+    same_arrivals: opt.SameArrivals = False,
     required_rules: opt.RequiredRules = None,
     report: opt.Report = False,
     corridor: opt.Corridors = None,

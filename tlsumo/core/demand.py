@@ -3,14 +3,20 @@
 from __future__ import annotations
 
 import math
-from collections import Counter
-from dataclasses import dataclass
+from bisect import bisect_left
+from collections import Counter, defaultdict
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import NamedTuple
 
 from tlsumo.core.pickling import pickled_by_fields
 
 TRANSIT_CLASSES = frozenset({"bus", "coach", "tram"})
+DAY_SHIFT = 150.0
+"""Seconds either way by which a listed departure moves on another day.
+
+That is more than a cycle, and little enough to keep the rise and fall of a peak.
+"""
 
 
 @dataclass(frozen=True, slots=True)
@@ -25,7 +31,6 @@ class VehicleType:
     max_speed: float = 55.56
     reaction_time: float = 1.0
     imperfection: float = 0.5
-    speed_deviation: float = 0.1
     desired_speed: float = math.inf
     """Caps the speed limit before a driver's speed factor applies, as for a cyclist."""
 
@@ -54,6 +59,10 @@ class Vehicle:
     depart_lane: int | None = None
     arrival_position: float | None = None
     stops: tuple[Stop, ...] = ()
+    timetabled: bool = False
+    """True if it sets out at the same time on every day."""
+    continues: bool = False
+    """True for the rest of a trip after its vehicle has parked, which is no new traveller."""
 
 
 class FootPassage(NamedTuple):
@@ -77,6 +86,44 @@ class Traffic:
     """True if SUMO chose some of the routes by the speeds that it had just seen."""
     on_foot: tuple[tuple[FootPassage, int], ...] = ()
     """How many people on foot take each."""
+    warm_up: float = 0.0
+    """The first seconds after `begin`. Whoever sets out in them only fills the network."""
+    finish: float = 0.0
+    """Seconds after `end` for which the vehicles are followed."""
+
+    @property
+    def measured_from(self) -> float:
+        return self.begin + self.warm_up
+
+    @property
+    def measured_seconds(self) -> float:
+        return max(self.end - self.measured_from, 1.0)
+
+    @property
+    def closed_at(self) -> float:
+        """When the run ends, whoever is still on the way."""
+        return math.inf if self.drains else self.end + self.finish
+
+    def is_measured(self, vehicle: Vehicle) -> bool:
+        return not self.warm_up or vehicle.depart >= self.measured_from
+
+    def on_routes_of(self, other: Traffic) -> Traffic:
+        """Each vehicle on the route that its trip took in `other`, at the nearest time."""
+        alike = defaultdict(list)
+        for vehicle in other.vehicles:
+            if not vehicle.stops:
+                alike[vehicle.route[0], vehicle.route[-1], vehicle.type].append(vehicle)
+
+        def rerouted(own: Vehicle) -> Vehicle:
+            others = alike.get((own.route[0], own.route[-1], own.type))
+            if own.stops or not others:
+                return own
+            place = bisect_left(others, own.depart, key=lambda vehicle: vehicle.depart)
+            neighbours = others[max(place - 1, 0) : place + 1]
+            nearest = min(neighbours, key=lambda vehicle: abs(vehicle.depart - own.depart))
+            return replace(own, route=nearest.route)
+
+        return replace(self, vehicles=tuple(map(rerouted, self.vehicles)))
 
     def turn_flows(self) -> dict[tuple[int, int], float]:
         """Vehicles an hour from each edge into the next."""

@@ -2,17 +2,67 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from enum import Enum
 from pathlib import Path
+from typing import NamedTuple
 
-from tlsumo.core.demand import Traffic
+from tlsumo.core.demand import Traffic, VehicleType
 from tlsumo.core.errors import InputError
 from tlsumo.core.network import Network
 from tlsumo.core.plan import Plan
 
+LEAST_FINISH = 900
+"""Seconds for which an imported scenario follows its travellers after the last has set out."""
+
+
+class Arrivals(Enum):
+    """Which travellers a run of a scenario gets."""
+
+    OWN = "own"
+    """Those of its files, as in plain SUMO."""
+    DRAWN = "drawn"
+    """Another day for each seed: listed departures are taken as rates, and drawn afresh."""
+    MEAN = "mean"
+    """A typical day: random flows bring their mean numbers."""
+
+
+class StoppingPlace(NamedTuple):
+    """A bus stop, a parking area or the like."""
+
+    lane: str
+    position: float
+    """Metres from the lane's start to the place's end or, if negative, from the lane's end."""
+    off_road: bool
+
+
+@dataclass(slots=True)
+class Contents:
+    """What a scenario's route and additional files define, apart from its signals."""
+
+    types: dict[str, VehicleType] = field(default_factory=dict)
+    """By id. A distribution of types stands for its first member."""
+    stopping_places: dict[tuple[str, str], StoppingPlace] = field(default_factory=dict)
+    """By the attribute with which a stop names one, and its id."""
+    bound_routes: set[str] = field(default_factory=set)
+    """The ids of the routes whose stops keep a timetable or take a parking place."""
+    ridden: set[str] = field(default_factory=set)
+    """The ids of the vehicles and lines that people wait for."""
+    has_list: bool = False
+    """True if somebody without a timetable sets out at the same time on every seed."""
+    has_rates: bool = False
+    """True if a flow has random headways."""
+    has_timetable: bool = False
+    """True if somebody keeps to a timetable, or stops on the way."""
+    last_departure: float = 0.0
+    calibrators: list[str] = field(default_factory=list)
+    """In words: those that add or remove vehicles according to the traffic, and vaporizers."""
+
 
 @dataclass(frozen=True, slots=True)
 class Scenario:
+    """`begin` and `end` bound the measured period: whoever sets out in it is counted."""
+
     config: Path
     network: Network
     net_file: Path
@@ -31,6 +81,20 @@ class Scenario:
     has_people: bool = False
     invented_programs: bool = False
     """True if its programs are those that the importer made up for a map."""
+    warm_up: float = 0.0
+    """Seconds that SUMO runs before `begin`, to fill the network."""
+    finish: float = 0.0
+    """Seconds that SUMO runs after `end`, in which nobody sets out."""
+    arrivals: Arrivals = Arrivals.OWN
+    contents: Contents = field(default_factory=Contents, repr=False, compare=False)
+
+    @property
+    def run_begin(self) -> float:
+        return self.begin - self.warm_up
+
+    @property
+    def run_end(self) -> float | None:
+        return None if self.end is None else self.end + self.finish
 
     @property
     def step_length(self) -> float:
@@ -43,7 +107,7 @@ class Scenario:
 
 @dataclass(frozen=True, slots=True)
 class Measures:
-    """One SUMO run. Means are over every vehicle due to leave, arrived or not."""
+    """One SUMO run. Means are over every vehicle due to leave in the period, arrived or not."""
 
     delay: float
     """Time loss plus insertion delay, in seconds a vehicle."""
@@ -80,6 +144,26 @@ class Observation:
     traffic: Traffic
     passages: tuple[tuple[float, ...], ...]
     """For each vehicle: when it entered, then when it left each edge that it got past."""
+
+
+def for_period(scenario: Scenario, begin: float, end: float | None) -> Scenario:
+    """The scenario measured over other times. One that warms up does so before them."""
+    warm_up = max(min(scenario.warm_up, begin - scenario.run_begin), 0.0)
+    return replace(scenario, begin=begin, end=end, warm_up=warm_up)
+
+
+def on_other_days(scenario: Scenario) -> Scenario:
+    """The scenario with another day for each seed. Random flows bring that by themselves."""
+    if not scenario.contents.has_list:
+        return scenario
+    return replace(scenario, arrivals=Arrivals.DRAWN)
+
+
+def on_a_mean_day(scenario: Scenario) -> Scenario:
+    """The scenario with its flows at their means. A list of departures is its own mean."""
+    if not scenario.contents.has_rates:
+        return scenario
+    return replace(scenario, arrivals=Arrivals.MEAN)
 
 
 def scaled(scenario: Scenario, scale: float) -> Scenario:

@@ -37,16 +37,17 @@ class Period(NamedTuple):
 
 def approach_flows(network: Network, traffic: Traffic) -> tuple[Floats, list[int], Floats]:
     """The times that part a run into steps, the approaches, and their vehicles in each step."""
-    step = _STEP * math.ceil((traffic.end - traffic.begin) / (_STEP * _MOST_STEPS))
-    inner = np.arange(traffic.begin // step + 1, math.ceil(traffic.end / step)) * step
-    times = np.array([traffic.begin, *inner, traffic.end])
+    step = _STEP * math.ceil(traffic.measured_seconds / (_STEP * _MOST_STEPS))
+    inner = np.arange(traffic.measured_from // step + 1, math.ceil(traffic.end / step)) * step
+    times = np.array([traffic.measured_from, *inner, traffic.end])
     approaches = sorted({link.source for link in network.connections if link.signal})
     column, vehicles = (
         {edge: i for i, edge in enumerate(approaches)},
         np.zeros((len(times) - 1, len(approaches))),
     )
-    rows = np.searchsorted(inner, [vehicle.depart for vehicle in traffic.vehicles], side="right")
-    for row, vehicle in zip(rows.tolist(), traffic.vehicles, strict=True):
+    measured = list(filter(traffic.is_measured, traffic.vehicles))
+    rows = np.searchsorted(inner, [vehicle.depart for vehicle in measured], side="right")
+    for row, vehicle in zip(rows.tolist(), measured, strict=True):
         vehicles[row, [column[edge] for edge in vehicle.route[:-1] if edge in column]] += 1
     return times, approaches, vehicles
 
@@ -123,5 +124,5 @@ def choose_periods(network: Network, traffic: Traffic, plans: int | None = None)
     # A period runs on through a short lull, and the first and last reach the scenario's ends.
     following = [*(begin for begin, _ in spans[1:]), traffic.end]
     spans = [(a, b if c - b >= HOUR else c) for (a, b), c in zip(spans, following, strict=True)]
-    spans[0] = (traffic.begin, spans[0][1])
+    spans[0] = (traffic.measured_from, spans[0][1])
     return [Period(*span, _busiest_hour(times, vehicles.sum(axis=1), *span)) for span in spans]

@@ -1,7 +1,8 @@
-"""Make a period's vehicles from counts, from an origin-destination table, or from nothing."""
+"""Make a period's flows from counts, from an origin-destination table, or from nothing."""
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
@@ -18,10 +19,10 @@ from tlsumo.demand.flows.timetable import Span, Timetable, timetable_of
 from tlsumo.demand.geh import CountedHour, FittedCount
 from tlsumo.demand.neighbours import neighbour_notes
 from tlsumo.demand.od import read_od, route_trips
-from tlsumo.demand.people import Walk, walks_from
+from tlsumo.demand.people import walks_from
 from tlsumo.demand.reading.classes import ALL, BICYCLE, CAR, MOTOR, PEDESTRIAN, SUMO_CLASSES
 from tlsumo.demand.roads import Roads, Route
-from tlsumo.demand.routefile import Departure, spread_over
+from tlsumo.demand.routefile import Flow, Stream, flows_of
 from tlsumo.demand.synthetic import MOST_AN_HOUR, busy_hour
 from tlsumo.demand.trial import MOST_TRIALS, thin_until_flowing
 from tlsumo.demand.zones import Zones
@@ -35,25 +36,30 @@ MAX_IN_A_DAY = 1_500_000
 class Demand:
     origin: str
     """synthetic, counts or od."""
-    departures: list[Departure] = field(default_factory=list)
+    span: Span
+    flows: list[Flow] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
-    kinds: list[str] = field(default_factory=list)
-    """Of each departure; empty for synthetic demand, which is all cars."""
-    walks: Sequence[Walk] = ()
-    span: Span | None = None
-    """In simulation time, if not from 0 for the options' duration."""
+    walks: Sequence[Stream] = ()
     understood: Sequence[str] = ()
     fits: Sequence[FittedCount] = ()
     counted: Sequence[CountedHour] = ()
 
-    def add(
-        self, vehicles: Sequence[tuple[str, Route]], span: Span, random: np.random.Generator
-    ) -> None:
-        """These kinds and routes set out at random times. Spans must come in order."""
-        order = random.permutation(len(vehicles)).tolist()
-        times = np.sort(random.integers(10 * span[0], 10 * span[1], len(vehicles))) / 10
-        self.departures += zip(times.tolist(), (vehicles[i][1] for i in order), strict=True)
-        self.kinds += (vehicles[i][0] for i in order)
+    @property
+    def vehicles(self) -> int:
+        """The mean number that set out in its span."""
+        return round(sum(flow.vehicles for flow in self.flows))
+
+    def by_kind(self) -> dict[str, int]:
+        """The most numerous first. Synthetic demand, which is all cars, has none."""
+        numbers = Counter[str]()
+        for flow in self.flows if self.origin != "synthetic" else ():
+            numbers[flow.kind] += round(flow.vehicles)
+        return dict(numbers.most_common())
+
+    def add(self, vehicles: Iterable[tuple[str, Route]], span: Span) -> None:
+        """These kinds and routes set out in a span of time, on an average day."""
+        numbers = sorted(Counter(vehicles).items())
+        self.flows += (Flow(*span, route, kind, number) for (kind, route), number in numbers)
 
 
 def check_vehicles(source: object, vehicles: float, limit: int = MAX_VEHICLES) -> None:
@@ -72,8 +78,8 @@ def synthetic_at(roads: Roads, hourly: float, duration: int, random: np.random.G
     notes = []
     if hourly > 1.2 * len(routes) and len(routes) < MOST_AN_HOUR:
         notes.append(f"The network is busy at about {len(routes):,} vehicles an hour; expect jams.")
-    departures = spread_over(routes, round(hourly * duration / 3600), duration, random)
-    return Demand("synthetic", departures, notes)
+    flows = flows_of(routes, hourly * duration / 3600, duration)
+    return Demand("synthetic", (0, duration), flows, notes)
 
 
 def synthetic_busy(
@@ -87,12 +93,11 @@ def synthetic_busy(
     """As much synthetic demand as flows in SUMO, given its `inputs` in a scratch folder."""
     routes = busy_hour(roads, random)
     vehicles = min(max(1, round(len(routes) * duration / 3600)), MAX_VEHICLES)
-    departures, flows = thin_until_flowing(
+    flows, is_flowing = thin_until_flowing(
         roads.network,
-        spread_over(routes, vehicles, duration, random),
-        [*inputs, f"--end={duration}"],
+        flows_of(routes, vehicles, duration),
+        inputs,
         folder,
-        random,
         lambda trial: progress(f"Trying the demand in SUMO, run {trial + 1}", trial / MOST_TRIALS),
     )
     notes = []
@@ -101,9 +106,9 @@ def synthetic_busy(
             f"Synthetic demand stops at {MOST_AN_HOUR:,} vehicles an hour, which is light for an "
             "area this large. Choose a part with --bbox, or set --vehicles-per-hour."
         )
-    if not flows:
+    if not is_flowing:
         notes.append("The last trial in SUMO still jammed in places. Look at it in sumo-gui.")
-    return Demand("synthetic", departures, notes)
+    return Demand("synthetic", (0, duration), flows, notes)
 
 
 def _limit(options: ImportOptions) -> int:
@@ -115,7 +120,7 @@ def _begun(
 ) -> Demand:
     span = timetable.slices[0][0], timetable.slices[-1][1]
     lines = [*understood, *timetable.lines]
-    return Demand(origin, notes=notes, span=span, understood=lines)
+    return Demand(origin, span, notes=notes, understood=lines)
 
 
 def _total(timetable: Timetable, kind: str) -> float:
@@ -170,17 +175,13 @@ def from_counts(
         path, sum(len(own) for kinds in fit.chosen for own in kinds.values()), _limit(options)
     )
     for span, kinds in zip(timetable.slices, fit.chosen, strict=True):
-        demand.add(
-            [(k, fit.routes[i]) for k, own in kinds.items() for i in own.tolist()], span, random
-        )
+        demand.add(((k, fit.routes[i]) for k, own in kinds.items() for i in own.tolist()), span)
     _judge(demand, counts, timetable, fit)
     demand.notes += _uncarried(timetable, fit)
     if people := _total(timetable, PEDESTRIAN):
         check_vehicles(f"{path}, for people", max(people, 1), _limit(options))
         numbers = timetable.flows[PEDESTRIAN] * timetable.hours
-        demand.walks, left_out = walks_from(
-            roads, counts.movements, numbers, timetable.slices, random
-        )
+        demand.walks, left_out = walks_from(roads, counts.movements, numbers, timetable.slices)
         demand.notes += [
             f"Pedestrians left out, since the network has no crossing where they were counted: "
             f"{left_out:,.0f}. Import the map with --crossings to simulate them."
@@ -234,10 +235,10 @@ def from_od(
                 barred.append(kind)
                 vehicles[index] += [(CAR, route)] * (kind != BICYCLE)
         for index in run:
-            demand.add(vehicles[index], timetable.slices[index], random)
+            demand.add(vehicles[index], timetable.slices[index])
     names = (" to ".join(zone.name for zone in table.pairs[i]) for i in sorted(set(unjoined))[:5])
     examples = "; ".join(names)
-    if all(len(route) < 2 for _, route in demand.departures):
+    if all(len(flow.route) < 2 for flow in demand.flows):
         raise InputError(
             f"{path}: no road joins its zones ({examples or 'each trip stays on one edge'}). "
             "Check that origins lie on roads that lead into the network."

@@ -5,12 +5,14 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
+from xml.sax.saxutils import quoteattr
 
 import numpy as np
 
 from tlsumo.core.problem import Floats
 from tlsumo.demand.flows.timetable import Span
 from tlsumo.demand.roads import Roads, Route
+from tlsumo.demand.routefile import Stream
 
 _FROM_THE_KERB = 10.0  # m
 
@@ -20,12 +22,6 @@ class Spot(NamedTuple):
 
     edge: str
     position: float
-
-
-class Walk(NamedTuple):
-    depart: float
-    start: Spot
-    end: Spot
 
 
 def _kerbs(roads: Roads) -> dict[int, tuple[Spot, Spot]]:
@@ -48,21 +44,27 @@ def _kerbs(roads: Roads) -> dict[int, tuple[Spot, Spot]]:
     return found
 
 
+def _stream(start: Spot, end: Spot, span: Span, people: float) -> Stream:
+    walk = (
+        f'<walk from={quoteattr(start.edge)} to={quoteattr(end.edge)} arrivalPos="{end.position}"/>'
+    )
+    return Stream(*span, people, "personFlow", f'departPos="{start.position}"', walk)
+
+
 def walks_from(
-    roads: Roads,
-    movements: Sequence[Route],
-    people: Floats,
-    slices: Sequence[Span],
-    random: np.random.Generator,
-) -> tuple[list[Walk], float]:
-    """The walks, and how many people have no crossing. `people` is of shape (movements, slices)."""
+    roads: Roads, movements: Sequence[Route], people: Floats, slices: Sequence[Span]
+) -> tuple[list[Stream], float]:
+    """Flows of people, half each way, and how many have no crossing.
+
+    `people` is of shape (movements, slices).
+    """
     kerbs, walks, left_out = _kerbs(roads), [], 0.0
-    for movement, counted in zip(movements, np.nan_to_num(people), strict=True):
+    for movement, counted in zip(movements, np.nan_to_num(people).tolist(), strict=True):
         if movement[0] not in kerbs:
-            left_out += counted.sum()
+            left_out += sum(counted)
             continue
-        numbers = np.diff(np.round(np.cumsum(counted)), prepend=0).astype(int)
-        for (begin, end), number in zip(slices, numbers, strict=True):
-            for time in (random.integers(10 * begin, 10 * end, number) / 10).tolist():
-                walks.append(Walk(time, *kerbs[movement[0]][:: random.choice((1, -1))]))
-    return sorted(walks), left_out
+        near, far = kerbs[movement[0]]
+        for span, number in zip(slices, counted, strict=True):
+            if number > 0:
+                walks += [_stream(*way, span, number / 2) for way in ((near, far), (far, near))]
+    return walks, left_out

@@ -1,40 +1,102 @@
-"""Give routes departure times, and write them as SUMO's route and configuration files."""
+"""Write demand as SUMO's route and configuration files: rates, so that each seed is another day."""
 
 from __future__ import annotations
 
-import heapq
 import io
-from collections.abc import Mapping, Sequence
-from itertools import repeat
-from operator import itemgetter
-from xml.sax.saxutils import escape, quoteattr
+import math
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import chain
+from typing import NamedTuple
+from xml.sax.saxutils import quoteattr
 
 import numpy as np
 from lxml import etree
 
 from tlsumo.core.network import Network
-from tlsumo.demand.people import Walk
+from tlsumo.core.scenario import LEAST_FINISH
 from tlsumo.demand.reading.classes import CAR, SUMO_CLASSES
 from tlsumo.demand.roads import Route
 from tlsumo.files import xml
+from tlsumo.sumo.routefiles import PERIOD_KEYS
 
-FORMAT = "1"
+FORMAT = "2"
 _CLOSING = b"</routes>\n"
-Departure = tuple[float, Route]
+_WARMED_TRIPS = 0.95  # the share of all trips that the warm-up outlasts
+_SLOWNESS = 1.5  # a trip's time with its signals, over its time at the speed limit
+_SHORTEST_WARM_UP, _LONGEST_WARM_UP = 120, 1800  # s
+_WARM_UPS_TO_FINISH = 3
 
 
-def spread_over(
-    routes: Sequence[Route], count: int, duration: float, random: np.random.Generator
-) -> list[Departure]:
-    """`count` vehicles at random times, using the routes as evenly as that number allows."""
-    order = np.resize(random.permutation(len(routes)), count)
-    times = np.sort(random.integers(0, round(duration * 10), count)) / 10
-    return [(float(time), routes[index]) for time, index in zip(times, order.tolist(), strict=True)]
+class Flow(NamedTuple):
+    """Vehicles of one kind on one route, which set out at random between two times."""
+
+    begin: int
+    end: int
+    route: Route
+    kind: str
+    vehicles: float
+    """The mean number."""
 
 
-def config_xml(files: Mapping[str, str], duration: float, begin: float = 0) -> bytes:
+class Period(NamedTuple):
+    """The measured period in simulation seconds, and the seconds that SUMO runs round it."""
+
+    begin: int
+    end: int
+    warm_up: int
+    finish: int
+    shift: int
+    """Seconds by which simulation time is ahead of the demand's own times."""
+
+
+class Stream(NamedTuple):
+    """A flow of vehicles or of people, as it is written."""
+
+    begin: int
+    end: int
+    travellers: float
+    tag: str
+    attributes: str
+    content: str = ""
+
+
+def flows_of(routes: Iterable[Route], vehicles: float, duration: int) -> list[Flow]:
+    """So many cars from time 0, shared out over the routes by how often each is listed."""
+    listed = Counter(routes)
+    each = vehicles / max(listed.total(), 1)
+    return [Flow(0, duration, route, CAR, times * each) for route, times in sorted(listed.items())]
+
+
+def period_for(
+    span: tuple[int, int], trips: Iterable[tuple[float, float]], keeps_clock: bool = False
+) -> Period:
+    """The period of demand that spans these times. `trips` are their free seconds and numbers.
+
+    SUMO cannot begin before 0, so the period moves back by its warm-up, unless it `keeps_clock`.
+    """
+    seconds, numbers = np.array(list(trips)).T
+    long_trip = np.quantile(seconds, _WARMED_TRIPS, weights=numbers, method="inverted_cdf")
+    warm_up = 60 * (math.ceil(_SLOWNESS * long_trip / 60) + 1)
+    warm_up = min(max(warm_up, _SHORTEST_WARM_UP), _LONGEST_WARM_UP)
+    finish = max(LEAST_FINISH, _WARM_UPS_TO_FINISH * warm_up)
+    if keeps_clock:
+        return Period(*span, min(warm_up, span[0]), finish, 0)
+    return Period(span[0] + warm_up, span[1] + warm_up, warm_up, finish, warm_up)
+
+
+def free_trips(network: Network, flows: Iterable[Flow]) -> Iterator[tuple[float, float]]:
+    """Each route's seconds at the speed limit, with its number of vehicles."""
+    seconds, vehicles = [edge.length / edge.speed for edge in network.edges], dict[Route, float]()
+    for flow in flows:
+        vehicles[flow.route] = vehicles.get(flow.route, 0.0) + flow.vehicles
+    for route, number in vehicles.items():
+        yield sum(seconds[edge] for edge in route), number
+
+
+def config_xml(files: Mapping[str, str], period: Period) -> bytes:
     """A configuration; `files` maps options such as net-file to paths relative to it."""
-    times = {"begin": f"{begin:g}", "end": f"{begin + duration:g}"}
+    times = {"begin": str(period.begin - period.warm_up), "end": str(period.end + period.finish)}
     root = etree.Element("configuration")
     for section, options in (("input", files), ("time", times)):
         parent = etree.SubElement(root, section)
@@ -43,50 +105,69 @@ def config_xml(files: Mapping[str, str], duration: float, begin: float = 0) -> b
     return xml.serialise(root)
 
 
-def _person(number: int, walk: Walk) -> str:
-    return (
-        f'    <person id="walk{number}" depart="{walk.depart:.1f}" '
-        f'departPos="{walk.start.position}">\n'
-        f"        <walk from={quoteattr(walk.start.edge)} to={quoteattr(walk.end.edge)} "
-        f'arrivalPos="{walk.end.position}"/>\n    </person>\n'
+def vehicle_attributes(kind: str, route: int) -> str:
+    return f'type="{kind}" route="r{route}" departLane="best" departSpeed="max"'
+
+
+def _flow_lines(streams: Sequence[Stream], period: Period) -> Iterator[str]:
+    def line(name: str, stream: Stream, begin: int, end: int) -> str:
+        rate = stream.travellers / (stream.end - stream.begin)
+        head = f'{stream.tag} id="{name}" begin="{begin}" end="{end}" period="exp({rate:.8g})"'
+        ending = f">{stream.content}</{stream.tag}>" if stream.content else "/>"
+        return f"    <{head} {stream.attributes}{ending}\n"
+
+    shift = period.shift
+    numbered = sorted(enumerate(streams), key=lambda pair: pair[1].begin)
+    for number, stream in numbered if period.warm_up else ():
+        if stream.begin + shift == period.begin:
+            yield line(f"warm-up-{number}", stream, period.begin - period.warm_up, period.begin)
+    for number, stream in numbered:
+        yield line(str(number), stream, stream.begin + shift, stream.end + shift)
+
+
+def streams_xml(
+    types: Sequence[xml.Element],
+    routes: Iterable[Sequence[str]],
+    streams: Sequence[Stream],
+    period: Period,
+    origin: str,
+) -> bytes:
+    """A route file. `origin` says where the demand came from: synthetic, counts, od or utdf.
+
+    The flows of the period's first part also run through the warm-up.
+    """
+    root = etree.Element("routes")
+    root.extend(types)
+    marks = {"tlsumo.demand": origin, "tlsumo.format": FORMAT}
+    marks |= dict(zip(PERIOD_KEYS, (str(period.begin), str(period.end)), strict=True))
+    for key, value in marks.items():
+        etree.SubElement(root[0], "param", key=key, value=value)
+    # A tree of a day's flows would take gigabytes, so they are written as text.
+    route_lines = (
+        f'    <route id="r{number}" edges={quoteattr(" ".join(edges))}/>\n'
+        for number, edges in enumerate(routes)
     )
+    content = io.BytesIO()
+    content.write(xml.serialise(root).removesuffix(_CLOSING))
+    content.writelines(map(str.encode, chain(route_lines, _flow_lines(streams, period))))
+    content.write(_CLOSING)
+    return content.getvalue()
 
 
 def routes_xml(
     network: Network,
-    departures: Sequence[Departure],
+    flows: Sequence[Flow],
+    period: Period,
     origin: str,
-    kinds: Sequence[str] = (),
-    walks: Sequence[Walk] = (),
+    walks: Sequence[Stream] = (),
 ) -> bytes:
-    """`origin` says where the demand came from: synthetic, counts or od.
-
-    `kinds` has the type of each departure, unless all are cars.
-    """
-    root = etree.Element("routes")
-    car = etree.SubElement(root, "vType", id=CAR, vClass=SUMO_CLASSES[CAR])
-    etree.SubElement(car, "param", key="tlsumo.demand", value=origin)
-    etree.SubElement(car, "param", key="tlsumo.format", value=FORMAT)
-    for kind in sorted(set(kinds) - {CAR}):
-        etree.SubElement(root, "vType", id=kind, vClass=SUMO_CLASSES[kind])
-    # A tree of a day's vehicles would take gigabytes, so they are written as text.
-    names = [escape(edge.id, {'"': "&quot;"}) for edge in network.edges]
-    vehicles = (
-        (
-            time,
-            f'    <vehicle id="{number}" type="{kind}" depart="{time:.1f}" departLane="best" '
-            f'departSpeed="max">\n        <route edges="{" ".join([names[e] for e in route])}"/>\n'
-            "    </vehicle>\n",
-        )
-        for number, ((time, route), kind) in enumerate(
-            zip(departures, kinds or repeat(CAR), strict=False)
-        )
-    )
-    people = ((walk.depart, _person(number, walk)) for number, walk in enumerate(walks))
-    content = io.BytesIO()
-    content.write(xml.serialise(root).removesuffix(_CLOSING))
-    content.writelines(
-        text.encode() for _, text in heapq.merge(vehicles, people, key=itemgetter(0))
-    )
-    content.write(_CLOSING)
-    return content.getvalue()
+    """The route file of these flows on a network. A flow's id is its place among them."""
+    kinds = [CAR, *sorted({flow.kind for flow in flows} - {CAR})]
+    types = [etree.Element("vType", id=kind, vClass=SUMO_CLASSES[kind]) for kind in kinds]
+    numbers = {route: number for number, route in enumerate(sorted({f.route for f in flows}))}
+    streams = [
+        Stream(f.begin, f.end, f.vehicles, "flow", vehicle_attributes(f.kind, numbers[f.route]))
+        for f in flows
+    ]
+    routes = ([network.edges[edge].id for edge in route] for route in numbers)
+    return streams_xml(types, routes, [*streams, *walks], period, origin)

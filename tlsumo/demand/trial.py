@@ -11,74 +11,74 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import NDArray
 
 from tlsumo.core.network import Network
-from tlsumo.demand.routefile import Departure, routes_xml
+from tlsumo.core.problem import Floats
+from tlsumo.demand.routefile import Flow, free_trips, period_for, routes_xml
 from tlsumo.files import xml
-from tlsumo.sumo.control import connected, step_until
 from tlsumo.sumo.failures import retried
+from tlsumo.sumo.runs import run_sumo
 
 MOST_TRIALS = 6
 _MARGIN = 1.15
-"""Replications run this much more traffic, so that what passes also flows on other seeds."""
+"""Trials run this much more traffic, so that what passes also flows on other seeds."""
 _TOLERATED_STUCK = 0.02
 _TOLERATED_TELEPORTS = 0.002
 _MOST_THINNING = 0.35
 _OVERSHOOT = 1.5
-"""A car is dropped with this times the share of stuck cars on the worst edge of its route."""
+"""A flow is thinned by this times the share of stuck cars on the worst edge of its route."""
 
 
 @retried
-def _stuck(
-    network: Network, departures: Sequence[Departure], inputs: Sequence[object], folder: Path
-) -> tuple[NDArray[np.bool_], int]:
-    """Which cars stood far longer than their signals explain, and how many SUMO teleported."""
+def _trial(
+    network: Network, flows: Sequence[Flow], inputs: Sequence[object], folder: Path
+) -> tuple[Floats, Floats, int]:
+    """Each flow's cars, those that stood far longer than signals explain, and all teleports."""
     cycle = max([90.0, *(signal.program.cycle for signal in network.signals.values())])
-    (folder / "trial.rou.xml").write_bytes(routes_xml(network, departures, "synthetic"))
+    period = period_for((flows[0].begin, flows[0].end), free_trips(network, flows))
+    (folder / "trial.rou.xml").write_bytes(routes_xml(network, flows, period, "synthetic"))
     options = [
         *("--route-files=trial.rou.xml", f"--scale={_MARGIN}", f"--time-to-teleport={2 * cycle}"),
-        *("--tripinfo-output=trial.xml", "--no-step-log", "--xml-validation=never"),
+        *("--tripinfo-output=trial.xml", f"--end={period.end}", "--xml-validation=never"),
         *("--tripinfo-output.write-unfinished", "--tripinfo-output.write-undeparted"),
     ]
-    with connected("sumo", [*inputs, *options, "--error-log=trial.log"], folder) as connection:
-        step_until(connection, connection.simulation.getEndTime())
+    run_sumo([*inputs, *options, "--error-log=trial.log"], folder)
     log = (folder / "trial.log").read_text(errors="replace")
-    teleported = [int(number) for number in re.findall(r"Teleporting vehicle '(\d+)", log)]
-    stuck = np.zeros(len(departures), bool)
-    stuck[teleported] = True
+    teleported = re.findall(r"Teleporting vehicle '([^']+)'", log)
+    cars, stuck = np.zeros((2, len(flows)))
     signalled = {link.source for link in network.connections if link.signal}
+    jumped = set(teleported)
     for trip in xml.children(folder / "trial.xml"):
-        number = int(trip.get("id").partition(".")[0])
-        signals = len(signalled.intersection(departures[number][1]))
+        number = int(trip.get("id").partition(".")[0].rpartition("-")[2])
+        signals = len(signalled.intersection(flows[number].route))
         stood = float(trip.get("waitingTime")) + float(trip.get("departDelay"))
-        stuck[number] |= stood > cycle * (2 + signals / 2)
-    return stuck, len(teleported)
+        cars[number] += 1
+        stuck[number] += stood > cycle * (2 + signals / 2) or trip.get("id") in jumped
+    return cars, stuck, len(teleported)
 
 
 def thin_until_flowing(
     network: Network,
-    departures: Sequence[Departure],
+    flows: Sequence[Flow],
     inputs: Sequence[object],
     folder: Path,
-    random: np.random.Generator,
     on_trial: Callable[[int], None],
-) -> tuple[list[Departure], bool]:
-    """The cars that are left, and whether they passed a trial.
+) -> tuple[list[Flow], bool]:
+    """The flows at the rates that are left, and whether they passed a trial.
 
-    `inputs` are SUMO's options for the network and the end time, relative to `folder`.
+    `inputs` are SUMO's options for the network, relative to `folder`.
     """
-    kept = list(departures)
+    kept = list(flows)
     for trial in range(MOST_TRIALS):
         on_trial(trial)
-        stuck, teleports = _stuck(network, kept, inputs, folder)
-        if stuck.mean() <= _TOLERATED_STUCK and teleports <= _TOLERATED_TELEPORTS * len(kept):
+        cars, stuck, teleports = _trial(network, kept, inputs, folder)
+        total = cars.sum()
+        if stuck.sum() <= _TOLERATED_STUCK * total and teleports <= _TOLERATED_TELEPORTS * total:
             return kept, True
         users, victims = np.zeros((2, len(network.edges)))
-        for (_, route), is_stuck in zip(kept, stuck, strict=True):
-            users[list(route)] += 1
-            victims[list(route)] += is_stuck
+        for flow, own, own_stuck in zip(kept, cars, stuck, strict=True):
+            users[list(flow.route)] += own
+            victims[list(flow.route)] += own_stuck
         jam = np.minimum(_OVERSHOOT * victims / (users + 1), _MOST_THINNING)
-        chances = [jam[list(route)].max() for _, route in kept]
-        kept = [car for car, p in zip(kept, chances, strict=True) if random.random() >= p] or kept
+        kept = [f._replace(vehicles=f.vehicles * (1 - jam[list(f.route)].max())) for f in kept]
     return kept, False

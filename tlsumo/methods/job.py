@@ -22,7 +22,7 @@ class Job:
     templates: Mapping[str, Template]
     """The given stage sequence of each signal that may be retimed."""
     given: tuple[Observation, ...]
-    """SUMO runs of the given programs, on the first search seeds. They carry the demand."""
+    """SUMO runs of the given programs: the mean day, which carries the demand, and another day."""
     deadline: float | None = None
     """On the clock of `time.monotonic`."""
     progress: Progress = no_progress

@@ -9,7 +9,7 @@ from pathlib import Path
 from tlsumo.core.demand import Traffic
 from tlsumo.core.plan import Plan
 from tlsumo.core.problem import Progress, no_progress
-from tlsumo.core.scenario import Scenario
+from tlsumo.core.scenario import Scenario, on_other_days
 from tlsumo.core.seeds import search_seed
 from tlsumo.models.equilibrium.model import EquilibriumModel
 from tlsumo.models.timing.layout import Layout
@@ -49,4 +49,7 @@ def settled(
             if gap <= SETTLED_GAP:
                 break
             drivers.switch(faster, 1 / (number + 1), seed)
-        yield drivers.scenario
+        if scenario.contents.has_rates and not scenario.contents.has_list:
+            yield on_other_days(drivers.scenario)  # Each seed stays another day.
+        else:
+            yield drivers.scenario

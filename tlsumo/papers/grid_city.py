@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 from lxml import etree
 
-from tlsumo.demand.routefile import config_xml, routes_xml, spread_over
+from tlsumo.demand.routefile import Period, config_xml, flows_of, routes_xml
 from tlsumo.files import xml
 from tlsumo.files.atomic import make_folder, write_together
 from tlsumo.sumo.netfile import read_network
@@ -84,11 +84,11 @@ def write_grid(folder: Path, columns: int, rows: int, duration: int) -> Path:
         for is_inside, edges in groupby(trip, index.__contains__)
         if is_inside and len(route := tuple(index[edge] for edge in edges)) > 1
     ]
-    departures = spread_over(routes, len(routes), duration, rng)
-    config = config_xml({"net-file": "grid.net.xml", "route-files": "grid.rou.xml"}, duration)
+    flows, period = flows_of(routes, len(routes), duration), Period(0, duration, 0, 0, 0)
+    config = config_xml({"net-file": "grid.net.xml", "route-files": "grid.rou.xml"}, period)
     write_together(
         {
-            folder / "grid.rou.xml": routes_xml(network, departures, "synthetic"),
+            folder / "grid.rou.xml": routes_xml(network, flows, period, "synthetic"),
             folder / "grid.sumocfg": config,
         }
     )

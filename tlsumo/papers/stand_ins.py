@@ -13,6 +13,7 @@ from tlsumo.core.errors import InputError
 from tlsumo.core.import_options import ImportOptions
 from tlsumo.core.network import Network
 from tlsumo.core.plan import Plan
+from tlsumo.core.scenario import on_a_mean_day
 from tlsumo.papers.experiment import ExperimentOptions
 from tlsumo.signals.retimable import given_templates
 from tlsumo.signals.rules import Rules
@@ -52,7 +53,8 @@ def _read(path: Path, name: str) -> Town:
     templates, _ = given_templates(scenario.network, Rules())
     if not templates:
         raise InputError(f"{path}: has no signal that can be retimed. Give another scenario.")
-    return Town(name, scenario.network, observe(scenario, Plan(), 1).traffic, templates)
+    traffic = observe(on_a_mean_day(scenario), Plan(), 1).traffic
+    return Town(name, scenario.network, traffic, templates)
 
 
 def scaled(traffic: Traffic, factor: float) -> Traffic:
@@ -63,4 +65,4 @@ def scaled(traffic: Traffic, factor: float) -> Traffic:
         for vehicle, depart in zip(traffic.vehicles, departures, strict=True)
     )
     end = traffic.begin + (traffic.end - traffic.begin) / factor
-    return replace(traffic, vehicles=tuple(vehicles), end=end)
+    return replace(traffic, vehicles=tuple(vehicles), end=end, warm_up=traffic.warm_up / factor)

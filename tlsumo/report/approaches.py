@@ -85,7 +85,7 @@ def loads(network: Network, plan: Plan, survey: Survey) -> dict[int, Load]:
     ):
         tallies[edge].spans.append((due, crossed))
         tallies[edge].turns[target] += 1
-    hours, found = max(traffic.end - traffic.begin, 1.0) / 3600, {}
+    hours, found = traffic.measured_seconds / 3600, {}
     for edge, tally in tallies.items():
         spans = np.array(tally.spans)
         ways = {target: signalled[edge, target] for target in tally.turns}
@@ -93,11 +93,13 @@ def loads(network: Network, plan: Plan, survey: Survey) -> dict[int, Load]:
         program = plan.programs.get(name, network.signals[name].program)
         if program.kind != "static":
             log = survey.switches.get(name, ())
-            program = Program(time_by_state(log, traffic.begin, traffic.end))
+            program = Program(time_by_state(log, traffic.measured_from, traffic.end))
         found[edge] = Load(
             len(spans),
             float(np.mean(spans[:, 1] - spans[:, 0])),
-            _queue(spans, traffic.begin, survey.closed_at if traffic.drains else traffic.end),
+            _queue(
+                spans, traffic.measured_from, survey.closed_at if traffic.drains else traffic.end
+            ),
             _saturation({t: n / hours for t, n in tally.turns.items()}, ways, program),
         )
     return found

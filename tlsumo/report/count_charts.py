@@ -14,11 +14,12 @@ from tlsumo.demand.reading.clock import HOUR, clock_text
 from tlsumo.report.figures import GIVEN, PLAN, chart, saved
 
 _MOST_VECTOR_POINTS = 1500
+_FIXED_COLOURS = {"given": GIVEN, "textbook": GIVEN, "schedule": PLAN, "all": "#1c232c"}
 _LINES = ("#b5400f", "#23804a", "#8a56ac", "#c98a00")
 
 
 def fit_chart(sides: Mapping[str, Sequence[tuple[float, float]]]) -> bytes:
-    """For the given programs, and perhaps the plan, each count's counted and simulated flow."""
+    """For the baseline, and perhaps the plan, each count's counted and simulated flow."""
     with chart(5.2, 4.4, "") as (figure, axes):
         top = 1.08 * max(10.0, *(max(point) for points in sides.values() for point in points))
         counted = np.linspace(0, top, 200)
@@ -71,7 +72,7 @@ def day_chart(
     with chart(10.4, 3.4, footnote) as (figure, axes):
         others = iter(_LINES)
         for name, values in lines.items():
-            colour = {"given": GIVEN, "schedule": PLAN, "all": "#1c232c"}.get(name) or next(others)
+            colour = _FIXED_COLOURS.get(name) or next(others)
             axes.stairs(values, edges, baseline=None, label=name, color=colour, linewidth=1.6)
         axes.set_title(title)
         _mark_periods(axes, edges, periods)

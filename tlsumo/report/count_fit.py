@@ -24,44 +24,46 @@ class Judged:
     begin: float
     end: float
     counted: float
-    simulated: tuple[float, float]
+    simulated: tuple[float, ...]
+    """One for each side of the findings."""
 
     @property
     def label(self) -> str:
         return movement_label(self.network, self.movement)
 
     @property
-    def gehs(self) -> tuple[float, float]:
-        return geh(self.simulated[0], self.counted), geh(self.simulated[1], self.counted)
+    def gehs(self) -> tuple[float, ...]:
+        return tuple(geh(flow, self.counted) for flow in self.simulated)
 
 
 def judge(findings: Findings) -> list[Judged]:
-    """The worst under the given programs first, since those ran when the counts were made."""
+    """The worst under the baseline first, since that stands for the time of the counts."""
     hours, network = findings.counts, findings.scenario.network
-    given, planned = (simulated_flows(hours, own.traffic, own.passages) for own in findings.surveys)
+    by_side = [simulated_flows(hours, own.traffic, own.passages) for own in findings.surveys]
     judged = (
-        Judged(network, movement, hour.begin, hour.end, flow, (before[movement], after[movement]))
-        for hour, before, after in zip(hours, given, planned, strict=True)
+        Judged(network, movement, hour.begin, hour.end, flow, tuple(own[movement] for own in flows))
+        for hour, *flows in zip(hours, *by_side, strict=True)
         for movement, flow in hour.flows.items()
     )
     return sorted(judged, key=lambda own: -own.gehs[0])
 
 
-def table(judged: Sequence[Judged]) -> bytes:
+def table(judged: Sequence[Judged], sides: Sequence[str]) -> bytes:
+    places = {side: sides.index(side) for side in SIDES if side in sides}
     rows = (
         {
             "movement": own.label,
             "begin": own.begin,
             "end": own.end,
             "counted_per_hour": round(own.counted, 1),
-            **{f"{side}_per_hour": round(own.simulated[i], 1) for i, side in enumerate(SIDES)},
-            **{f"{side}_geh": round(own.gehs[i], 2) for i, side in enumerate(SIDES)},
+            **{f"{side}_per_hour": round(own.simulated[i], 1) for side, i in places.items()},
+            **{f"{side}_geh": round(own.gehs[i], 2) for side, i in places.items()},
         }
         for own in sorted(judged, key=lambda own: (own.begin, own.movement))
     )
     return csv_bytes(rows, FORMAT_VERSION)
 
 
-def chart(judged: Sequence[Judged]) -> bytes:
+def chart(judged: Sequence[Judged], sides: Sequence[str]) -> bytes:
     points = ([(own.counted, own.simulated[side]) for own in judged] for side in (0, 1))
-    return fit_chart(dict(zip(SIDES, points, strict=True)))
+    return fit_chart(dict(zip(sides, points, strict=False)))

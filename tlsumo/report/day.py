@@ -45,21 +45,19 @@ class Period:
 def _part(survey: Survey, begin: float, end: float) -> Survey:
     """The vehicles that set out between two times."""
     traffic = survey.traffic
+    begin, end = max(begin, traffic.measured_from), min(end, traffic.end)
     kept = [i for i, vehicle in enumerate(traffic.vehicles) if begin <= vehicle.depart < end]
     vehicles = tuple(traffic.vehicles[i] for i in kept)
-    begin, end = max(begin, traffic.begin), min(end, traffic.end)
-    part = replace(traffic, vehicles=vehicles, begin=begin, end=end)
+    part = replace(traffic, vehicles=vehicles, begin=begin, end=end, warm_up=0.0)
     return replace(survey, traffic=part, passages=tuple(survey.passages[i] for i in kept))
 
 
 def periods_of(findings: Findings) -> list[Period]:
     periods = []
     for own in findings.periods:
-        given, planned = (_part(survey, own.begin, own.end) for survey in findings.surveys)
-        part = replace(
-            findings, plan=own.plan, surveys=(given, planned), left_running=own.left_running
-        )
-        periods.append(Period(own, junctions_of(part), len(given.traffic.vehicles)))
+        surveys = tuple(_part(survey, own.begin, own.end) for survey in findings.surveys)
+        part = replace(findings, plan=own.plan, surveys=surveys, left_running=own.left_running)
+        periods.append(Period(own, junctions_of(part), len(surveys[0].traffic.vehicles)))
     return periods
 
 
@@ -82,7 +80,7 @@ def charts(findings: Findings, footnote: str) -> dict[str, bytes]:
     flows = {"all": hourly.sum(axis=1), **{name: by_bound[name] for name in busiest}}
     delays = {
         side: _delays(findings, survey, times)
-        for side, survey in zip(("given", "schedule"), findings.surveys, strict=True)
+        for side, survey in zip((findings.sides[0], "schedule"), findings.surveys, strict=False)
     }
     edges, spans = list(times), [(own.begin, own.end) for own in findings.periods]
     return {

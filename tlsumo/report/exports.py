@@ -5,9 +5,10 @@ from __future__ import annotations
 import json
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
+from itertools import chain
 
 from tlsumo.files.sheets import csv_bytes
-from tlsumo.report.approaches import level_of_service
+from tlsumo.report.approaches import Load, level_of_service
 from tlsumo.report.findings import SIDES
 from tlsumo.report.junctions import Junction
 from tlsumo.report.units import Units
@@ -19,16 +20,18 @@ _TIMING_COLUMNS = (
     *("green", "intergreen", "state", "movements", "changes", "synthetic_demand"),
     *("ring", "min_green", "max_green", "mean_green", "share_at_maximum"),
 )
+_PAIR = SIDES[:2]
 _LOAD_COLUMNS = ("vehicles", "delay", "level", "queue", "saturation")
 _APPROACH_COLUMNS = (
     *("junction", "signal", "edge", "street", "bound"),
-    *(f"{side}_{name}" for name in _LOAD_COLUMNS for side in SIDES),
+    *(f"{side}_{name}" for name in _LOAD_COLUMNS for side in _PAIR),
     *("worse_off", "synthetic_demand"),
 )
+_BASELINE_COLUMNS = ("baseline", *(f"textbook_{name}" for name in _LOAD_COLUMNS))
 _GROUP_MEASURES = ("flow", "delay", "level", "saturation", "queue", "overruns")
 _GROUP_COLUMNS = (
     *("junction", "node", "lane_group", "lanes", "storage", "length_unit"),
-    *(f"{side}_{name}" for name in _GROUP_MEASURES for side in SIDES),
+    *(f"{side}_{name}" for name in _GROUP_MEASURES for side in _PAIR),
 )
 
 
@@ -36,8 +39,11 @@ def _rounded(value: float | None) -> float | None:
     return None if value is None else round(float(value), 2)
 
 
-def _timing_rows(junction: Junction, synthetic: bool) -> Iterator[tuple[object, ...]]:
-    for side, timing in zip(SIDES, junction.timings, strict=True):
+def _timing_rows(
+    sides: Sequence[str], junction: Junction, synthetic: bool
+) -> Iterator[tuple[object, ...]]:
+    for side in (own for own in SIDES if own in sides):
+        timing = junction.timings[sides.index(side)]
         program = timing.program
         head = junction.number, junction.signal.id, junction.name, side, program.kind
         times = _rounded(timing.cycle), _rounded(program.offset % timing.cycle)
@@ -56,42 +62,48 @@ def _table(
     rows_of: Callable[[Junction, bool], Iterator[tuple[object, ...]]],
     periods: Sequence[Sequence[Junction]],
     synthetic: bool,
+    last_columns: Sequence[str] = (),
 ) -> bytes:
-    """Where a schedule has several periods, a last column numbers them."""
+    """Where a schedule has several periods, a column before the `last_columns` numbers them."""
     rows = (
-        {**dict(zip(columns, row, strict=True)), "period": number}
+        {**dict(zip((*columns, *last_columns), row, strict=True)), "period": number}
         for number, junctions in enumerate(periods, start=1)
         for junction in junctions
         for row in rows_of(junction, synthetic)
     )
-    return csv_bytes(rows, FORMAT_VERSION, (*columns, *["period"] * (len(periods) > 1)))
+    numbering = ["period"] if len(periods) > 1 else []
+    return csv_bytes(rows, FORMAT_VERSION, (*columns, *numbering, *last_columns))
 
 
-def timing_sheets(periods: Sequence[Sequence[Junction]], synthetic: bool) -> bytes:
-    return _table(_TIMING_COLUMNS, _timing_rows, periods, synthetic)
+def timing_sheets(
+    periods: Sequence[Sequence[Junction]], sides: Sequence[str], synthetic: bool
+) -> bytes:
+    return _table(_TIMING_COLUMNS, partial(_timing_rows, sides), periods, synthetic)
 
 
-def _approach_rows(junction: Junction, synthetic: bool) -> Iterator[tuple[object, ...]]:
+def _load_cells(load: Load) -> tuple[object, ...]:
+    if not load.vehicles:
+        return 0, None, None, None, None
+    level = level_of_service(load.delay)
+    return load.vehicles, _rounded(load.delay), level, load.queue, _rounded(load.saturation)
+
+
+def _approach_rows(
+    sides: Sequence[str], junction: Junction, synthetic: bool
+) -> Iterator[tuple[object, ...]]:
     for approach in junction.approaches:
-        given, plan = (
-            (
-                n.vehicles,
-                _rounded(n.delay),
-                level_of_service(n.delay),
-                n.queue,
-                _rounded(n.saturation),
-            )
-            if n.vehicles
-            else (0, None, None, None, None)
-            for n in approach.loads
-        )
+        cells = dict(zip(sides, map(_load_cells, approach.loads), strict=True))
         place = junction.number, junction.signal.id, approach.edge, approach.street, approach.bound
-        pairs = zip(given, plan, strict=True)
-        yield *place, *(cell for pair in pairs for cell in pair), approach.is_worse, synthetic
+        pairs = chain(*zip(cells["given"], cells["plan"], strict=True))
+        textbook = cells.get("textbook", [None] * len(_LOAD_COLUMNS))
+        yield *place, *pairs, approach.is_worse, synthetic, sides[0], *textbook
 
 
-def approach_table(periods: Sequence[Sequence[Junction]], synthetic: bool) -> bytes:
-    return _table(_APPROACH_COLUMNS, _approach_rows, periods, synthetic)
+def approach_table(
+    periods: Sequence[Sequence[Junction]], sides: Sequence[str], synthetic: bool
+) -> bytes:
+    rows_of = partial(_approach_rows, sides)
+    return _table(_APPROACH_COLUMNS, rows_of, periods, synthetic, _BASELINE_COLUMNS)
 
 
 def _group_rows(units: Units, junction: Junction, _: bool) -> Iterator[tuple[object, ...]]:
@@ -115,7 +127,9 @@ def lane_group_table(periods: Sequence[Sequence[Junction]], units: Units) -> byt
     return _table(_GROUP_COLUMNS, partial(_group_rows, units), periods, False)
 
 
-def _feature(junction: Junction, geography: Geography, synthetic: bool) -> dict[str, object]:
+def _feature(
+    junction: Junction, sides: Sequence[str], geography: Geography, synthetic: bool
+) -> dict[str, object]:
     properties: dict[str, object] = {
         "junction": junction.number,
         "signal": junction.signal.id,
@@ -124,10 +138,11 @@ def _feature(junction: Junction, geography: Geography, synthetic: bool) -> dict[
         "y": _rounded(junction.signal.position[1]),
         "retimed": not junction.left_running,
         "changes": " ".join(junction.changes),
+        "baseline": sides[0],
         "delay_change": _rounded(junction.change),
         "synthetic_demand": synthetic,
     }
-    for index, side in enumerate(SIDES):
+    for index, side in enumerate(sides):
         delay, program = junction.delay(index), junction.timings[index].program
         properties |= {
             f"{side}_vehicles": junction.vehicles(index),
@@ -141,12 +156,14 @@ def _feature(junction: Junction, geography: Geography, synthetic: bool) -> dict[
     return {"type": "Feature", "geometry": point, "properties": properties}
 
 
-def geojson(junctions: Sequence[Junction], geography: Geography, synthetic: bool) -> bytes:
+def geojson(
+    junctions: Sequence[Junction], sides: Sequence[str], geography: Geography, synthetic: bool
+) -> bytes:
     document = {
         "type": "FeatureCollection",
         "format": "tlsumo-junctions",
         "format_version": FORMAT_VERSION,
         "attribution": geography.credit,
-        "features": [_feature(junction, geography, synthetic) for junction in junctions],
+        "features": [_feature(junction, sides, geography, synthetic) for junction in junctions],
     }
     return (json.dumps(document, indent=1, ensure_ascii=False, allow_nan=False) + "\n").encode()

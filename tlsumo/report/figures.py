@@ -107,11 +107,13 @@ def time_space_chart(
         return saved(figure)
 
 
-def seeds_chart(seed_runs: Sequence[Mapping[str, Any]], footnote: str) -> bytes:
+def seeds_chart(validation: Mapping[str, Any], footnote: str) -> bytes:
+    """The baseline's and the plan's delay on each seed. `validation` is as in validation.json."""
+    seed_runs, baseline = validation["runs"], validation["baseline"]
     with chart(5.2, 3.0, footnote) as (figure, axes):
-        for side, colour, marker in (("given", GIVEN, "s"), ("plan", PLAN, "o")):
-            delays = [run[side]["delay"] for run in seed_runs]
-            axes.plot(range(len(delays)), delays, marker, color=colour, label=side)
+        for side, colour, marker in ((baseline, GIVEN, "s"), ("plan", PLAN, "o")):
+            runs = validation[side]["runs"] if side == "textbook" else [r[side] for r in seed_runs]
+            axes.plot([run["delay"] for run in runs], marker, color=colour, label=side)
         shown = range(0, len(seed_runs), -(-len(seed_runs) // 10))
         axes.set_xticks(shown, [str(seed_runs[place]["seed"]) for place in shown])
         axes.set(xlabel="seed", ylabel="delay, s/vehicle", title="Each validation run")

@@ -13,8 +13,8 @@ from tlsumo.report.units import METRIC, US, Units
 from tlsumo.sumo.survey import Survey
 from tlsumo.utdf.model import Model
 
-SIDES = ("given", "plan")
-"""The order of every pair in a report."""
+SIDES = ("given", "plan", "textbook")
+"""In the order of the tables' columns. The last is filled only where it is the baseline."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,6 +30,8 @@ class Search:
     notes: tuple[str, ...]
     settings: Mapping[str, object]
     warnings: tuple[str, ...] = ()
+    measured_delay: float | None = None
+    """In SUMO, on the days that the prediction is for."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -43,6 +45,7 @@ class Rival:
     seconds: float
     delays: tuple[float, ...] = ()
     """Of each search, of which `delay` is the mean."""
+    other_days: float | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -65,7 +68,10 @@ class Findings:
     plan: Plan
     validation: Mapping[str, Any]
     """As in validation.json."""
-    surveys: tuple[Survey, Survey]
+    surveys: tuple[Survey, ...]
+    """One for each of `sides`."""
+    baseline: Plan
+    """The programs that the plan is set against: the textbook plan, or none for the given ones."""
     other_demands: Mapping[float, tuple[Measures, Measures]]
     search: Search | None
     left_running: Mapping[str, str]
@@ -81,6 +87,16 @@ class Findings:
     counts: tuple[CountedHour, ...] = ()
     utdf: Model | None = None
     """The file that the scenario came from, whose terms the report then uses."""
+
+    @property
+    def sides(self) -> tuple[str, ...]:
+        """The baseline, then the plan. The tables get the given programs in any case."""
+        return ("textbook", "plan", "given") if self.surveys[2:] else ("given", "plan")
+
+    @property
+    def plans(self) -> tuple[Plan, ...]:
+        """One for each of `sides`."""
+        return (self.baseline, self.plan, Plan())[: len(self.surveys)]
 
     @property
     def units(self) -> Units:

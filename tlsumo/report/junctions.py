@@ -7,7 +7,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from tlsumo.core.network import Connection, Signal
-from tlsumo.core.plan import Plan
 from tlsumo.report.approaches import Load, loads
 from tlsumo.report.findings import Findings
 from tlsumo.report.lane_groups import LaneGroup, lane_groups
@@ -26,7 +25,8 @@ class Approach:
     edge: str
     street: str
     bound: str
-    loads: tuple[Load, Load]
+    loads: tuple[Load, ...]
+    """One for each side of the findings, as are a junction's timings."""
 
     @property
     def label(self) -> str:
@@ -36,7 +36,7 @@ class Approach:
 
     @property
     def is_used(self) -> bool:
-        return any(load.vehicles for load in self.loads)
+        return any(load.vehicles for load in self.loads[:2])
 
     @property
     def change(self) -> float:
@@ -44,7 +44,7 @@ class Approach:
 
     @property
     def is_worse(self) -> bool:
-        is_busy = min(load.vehicles for load in self.loads) >= FEWEST_VEHICLES
+        is_busy = min(load.vehicles for load in self.loads[:2]) >= FEWEST_VEHICLES
         return is_busy and self.change > _NOTICEABLE
 
 
@@ -55,7 +55,7 @@ class Junction:
     name: str
     connections: tuple[Connection, ...]
     approaches: tuple[Approach, ...]
-    timings: tuple[Timing, Timing]
+    timings: tuple[Timing, ...]
     changes: tuple[str, ...]
     """Of structure, as against times."""
     left_running: str
@@ -76,8 +76,8 @@ class Junction:
 
     @property
     def change(self) -> float | None:
-        given, plan = self.delay(0), self.delay(1)
-        return None if given is None or plan is None else plan - given
+        baseline, plan = self.delay(0), self.delay(1)
+        return None if baseline is None or plan is None else plan - baseline
 
 
 def _in_terms_of(
@@ -103,7 +103,8 @@ def _in_terms_of(
 
 def junctions_of(findings: Findings) -> list[Junction]:
     network, plan = findings.scenario.network, findings.plan
-    given, planned = map(loads, (network, network), (Plan(), plan), findings.surveys)
+    runs = list(zip(findings.plans, findings.surveys, strict=True))
+    by_side = [loads(network, *run) for run in runs]
     controlled = defaultdict(list)
     for connection in network.connections:
         controlled[connection.signal].append(connection)
@@ -115,14 +116,16 @@ def junctions_of(findings: Findings) -> list[Junction]:
                 network.edges[index].id,
                 network.edges[index].name,
                 bound(network.edges[index].shape[-2:]),
-                (given.get(index, Load()), planned.get(index, Load())),
+                tuple(own.get(index, Load()) for own in by_side),
             )
             for index in dict.fromkeys(way.source for way in ways)
         )
         sheets, program = Sheets(network, signal, ways), plan.programs.get(name, signal.program)
-        old, new = (
-            sheets.timing(own, program, survey.switches.get(name, ()))
-            for own, survey in zip((signal.program, program), findings.surveys, strict=True)
+        timings = tuple(
+            sheets.timing(
+                own.programs.get(name, signal.program), program, run.switches.get(name, ())
+            )
+            for own, run in runs
         )
         reason = findings.left_running.get(name, "the plan does not name it")
         found.append(
@@ -132,7 +135,7 @@ def junctions_of(findings: Findings) -> list[Junction]:
                 junction_name(signal),
                 ways,
                 tuple(approaches),
-                (old, new),
+                timings,
                 tuple(sheets.changes(program)),
                 "" if name in plan.programs else reason,
             )

@@ -116,7 +116,7 @@ def _loads(
     shown = {}
     for name, signal in network.signals.items():
         program, shown[name] = plan.programs.get(name, signal.program), defaultdict[str, float](int)
-        ran = time_by_state(survey.switches.get(name, ()), traffic.begin, traffic.end)
+        ran = time_by_state(survey.switches.get(name, ()), traffic.measured_from, traffic.end)
         for phase in program.phases if program.kind == "static" else ran:
             shown[name][phase.state] += phase.duration
     for owner, turns in groups.items():
@@ -124,9 +124,9 @@ def _loads(
             yield None
             continue
         way, heavy = next(iter(turns.values())), owner.heavy_share
-        flow = len(spans) * 3600 / max(traffic.end - traffic.begin, 1.0)
+        flow = len(spans) * 3600 / traffic.measured_seconds
         capacity = _capacity(owner, way.link, shown[str(way.signal)])
-        queue = back_of_queue(spans, cycles[str(way.signal)], traffic.begin, traffic.end)
+        queue = back_of_queue(spans, cycles[str(way.signal)], traffic.measured_from, traffic.end)
         spacing = (1 - heavy) * model.car_spacing + heavy * model.heavy_spacing
         yield GroupLoad(
             flow,

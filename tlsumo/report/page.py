@@ -9,13 +9,12 @@ from functools import partial
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from tlsumo.core.plan import Plan
 from tlsumo.demand.geh import GOOD_GEH
 from tlsumo.demand.reading.clock import clock_text
 from tlsumo.report import count_fit, day, drawing, exports, figures, lettering
 from tlsumo.report.approaches import SATURATION_FLOW, level_of_service
 from tlsumo.report.corridors import Corridor, corridors_of
-from tlsumo.report.findings import SIDES, Findings
+from tlsumo.report.findings import Findings
 from tlsumo.report.junctions import Junction, junctions_of
 from tlsumo.report.progression import Passage, passage_of
 from tlsumo.report.timespace import time_space
@@ -37,7 +36,7 @@ class _Drawn:
     charts: tuple[tuple[str, str], ...]
     """Each with its title."""
     passages: tuple[tuple[str, Passage, Passage], ...]
-    """Each direction, as given and with the plan."""
+    """Each direction, under the baseline and with the plan."""
 
 
 def _fixed(value: float | None, digits: int = 1) -> str:
@@ -100,12 +99,12 @@ def _draw(
     passed: dict[str, Junction] = {}
     charts, files, passages, network = [], {}, [], findings.scenario.network
     for way, direction in zip("ab", corridor.directions, strict=False):
-        given, planned = (
+        before, after = (
             passage_of(network, direction.edges, *side)
-            for side in zip((Plan(), findings.plan), findings.surveys, strict=True)
+            for side in zip(findings.plans, findings.surveys[:2], strict=False)
         )
-        passages.append((direction.bound, given, planned))
-        for side, survey in zip(SIDES, findings.surveys, strict=True):
+        passages.append((direction.bound, before, after))
+        for side, survey in zip(findings.sides, findings.surveys[:2], strict=False):
             diagram = time_space(network, direction.edges, survey.film)
             name = f"{FIGURES}/corridor-{number}{way}-{side}.svg"
             title = f"{side.capitalize()}, {direction.bound}"
@@ -120,20 +119,20 @@ def _draw(
 
 def report_files(findings: Findings) -> dict[str, bytes]:
     """By their paths within the output folder."""
-    scenario, search = findings.scenario, findings.search
+    scenario, search, sides = findings.scenario, findings.search, findings.sides
     network, synthetic = scenario.network, scenario.synthetic
     junctions, geography = junctions_of(findings), read_geography(scenario.net_file)
     footnote = "Synthetic demand." * synthetic
     periods, counts = day.periods_of(findings), count_fit.judge(findings)
     sheets = [period.junctions for period in periods] or [junctions]
     files = {
-        TIMINGS: exports.timing_sheets(sheets, synthetic),
-        APPROACHES: exports.approach_table(sheets, synthetic),
-        PLACES: exports.geojson(junctions, geography, synthetic),
+        TIMINGS: exports.timing_sheets(sheets, sides, synthetic),
+        APPROACHES: exports.approach_table(sheets, sides, synthetic),
+        PLACES: exports.geojson(junctions, sides, geography, synthetic),
         f"{FIGURES}/map.png": figures.map_picture(
             network, junctions, f"{footnote} {geography.credit}".strip(), findings.units
         ),
-        f"{FIGURES}/seeds.svg": figures.seeds_chart(findings.validation["runs"], footnote),
+        f"{FIGURES}/seeds.svg": figures.seeds_chart(findings.validation, footnote),
     }
     if search is not None and len(search.history) > 1:
         files[f"{FIGURES}/convergence.svg"] = figures.convergence_chart(search, footnote)
@@ -142,7 +141,8 @@ def report_files(findings: Findings) -> dict[str, bytes]:
     if periods:
         files |= {f"{FIGURES}/{name}": svg for name, svg in day.charts(findings, footnote).items()}
     if counts:
-        files |= {COUNTS: count_fit.table(counts), f"{FIGURES}/counts.svg": count_fit.chart(counts)}
+        files[COUNTS] = count_fit.table(counts, sides)
+        files[f"{FIGURES}/counts.svg"] = count_fit.chart(counts, sides)
     corridors = []
     found = corridors_of(network, findings.surveys[0].traffic, findings.corridors)
     for number, corridor in enumerate(found if findings.surveys[0].film.states else (), start=1):

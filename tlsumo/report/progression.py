@@ -80,7 +80,7 @@ def _leg_times(
     }
     for vehicle, times in zip(traffic.vehicles, passages, strict=True):
         for step, edge in enumerate(vehicle.route):
-            if step and edge in legs:
+            if step and edge in legs and traffic.is_measured(vehicle):
                 leg, own, before = legs[edge]
                 last = step + len(own) - 1
                 if vehicle.route[step : last + 1] == own and last < len(times):

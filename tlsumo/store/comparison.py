@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from statistics import fmean
@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from tlsumo.core.method_choice import MethodChoice
 from tlsumo.core.options import OptimizeOptions
+from tlsumo.core.plan import Plan
 from tlsumo.core.proposal import Proposal
 from tlsumo.core.scenario import Scenario
 from tlsumo.files.documents import json_bytes
@@ -57,6 +58,7 @@ def _ranked_json(ranked: RankedPlan) -> dict[str, object]:
         "runs": [asdict(run) for run in validation.plan],
         "parameters": dict(proposal.parameters),
         "mean_delay": asdict(ranked.delay),
+        "other_days_delay": ranked.other_days and asdict(ranked.other_days),
         "searches": [
             {
                 "seed": own.seed,
@@ -95,6 +97,12 @@ def save_ranking(ranking: Ranking, output: OutputFolder) -> Path:
     return output.path / COMPARISON
 
 
+def _mean_of(validations: Sequence[Validation]) -> Comparison:
+    by_seed = zip(*(validation.plan for validation in validations), strict=True)
+    means = [fmean(run.delay for run in runs) for runs in by_seed]
+    return paired([run.delay for run in validations[0].given], means)
+
+
 class Search(NamedTuple):
     """One method on one seed."""
 
@@ -122,9 +130,18 @@ class RankedPlan:
     @property
     def delay(self) -> Comparison:
         """The mean over the searches. Its interval is over SUMO's seeds, for these searches."""
-        by_seed = zip(*(search.validation.plan for search in self.searches), strict=True)
-        means = [fmean(run.delay for run in runs) for runs in by_seed]
-        return paired([run.delay for run in self.first.validation.given], means)
+        return _mean_of([search.validation for search in self.searches])
+
+    @property
+    def over_baseline(self) -> Comparison:
+        """The same against what a report's gains are over."""
+        return _mean_of([search.validation.over_baseline for search in self.searches])
+
+    @property
+    def other_days(self) -> Comparison | None:
+        """The same on days drawn from the scenario's list of departures, if they were run."""
+        days = list(filter(None, (search.validation.other_days for search in self.searches)))
+        return _mean_of(days) if days else None
 
     @property
     def seconds(self) -> float:
@@ -137,7 +154,8 @@ class Ranking:
     options: OptimizeOptions
     rules: Rules
     plans: tuple[RankedPlan, ...]
-    """The least delay first."""
+    """The least delay first; on other days, if those were run."""
     refused: Mapping[str, str]
     """Why each other method could not run on this scenario."""
     warnings: tuple[str, ...]
+    textbook: Plan

@@ -11,6 +11,7 @@ from pathlib import Path
 from tlsumo.core.network import Network
 from tlsumo.demand.counts import csv_bytes
 from tlsumo.demand.geh import GOOD_GEH, FittedCount
+from tlsumo.demand.routefile import Period
 
 FORMAT = 1
 _MOST_LISTED = 12
@@ -41,10 +42,10 @@ class ImportSummary:
     demand: str
     """Where it came from: synthetic, counts or od."""
     vehicles: int
-    duration: int
+    """The mean number that set out in the measured period, as are `types` and `walks`."""
+    period: Period
     fits: tuple[FittedCount, ...]
     notes: tuple[str, ...]
-    begin: int = 0
     understood: tuple[str, ...] = ()
     """How a table was read, and which of its periods was chosen."""
     types: Mapping[str, int] = field(default_factory=dict)
@@ -54,6 +55,10 @@ class ImportSummary:
     @property
     def signal_count(self) -> int:
         return len(self.signals)
+
+    @property
+    def duration(self) -> int:
+        return self.period.end - self.period.begin
 
     def lines(self) -> list[str]:
         """The summary in words, for the terminal."""
@@ -74,10 +79,18 @@ class ImportSummary:
             *self.understood,
             demand,
             *[f"  By type: {', '.join(mix)}."] * (len(mix) > 1),
+            self._period_line(),
             *self._fit_lines(),
             *self._simulated_lines(),
             *notes,
         ]
+
+    def _period_line(self) -> str:
+        begin, end, warm_up, finish, _ = self.period
+        return (
+            f"  Each SUMO seed is another day. Trips from {begin} to {end} s are measured, after "
+            f"{warm_up} s of warm-up, and have {finish} s more to finish."
+        )
 
     def _signal_lines(self) -> list[str]:
         joined = sum(len(signal.osm_nodes) for signal in self.signals)
@@ -154,7 +167,9 @@ class ImportSummary:
                 "source": self.demand,
                 "vehicles": self.vehicles,
                 "seconds": self.duration,
-                "begin": self.begin,
+                "begin": self.period.begin,
+                "warm_up": self.period.warm_up,
+                "finish": self.period.finish,
                 "types": self.types,
                 "walks": self.walks,
             },

@@ -320,6 +320,8 @@ class Result:
     """Rules that were set aside, and faults of the given programs."""
     textbook: Plan | None = None
     """Under the same rules, from the same runs."""
+    vehicles: int = 0
+    """That set out in the period on a mean day."""
 
     @property
     def plan(self) -> Plan:

@@ -19,7 +19,7 @@ from tlsumo.store.steps import digest
 from tlsumo.sumo.archive import fingerprint
 from tlsumo.sumo.process import versions
 
-SEARCH_VERSION = 9
+SEARCH_VERSION = 10
 """Raise it when a round, or any method's search, would find something else from the same inputs."""
 
 
@@ -40,7 +40,7 @@ class Findings:
     catalogues: Catalogues = field(default_factory=dict)
     designs: list[Design] = field(default_factory=list)
     predicted: list[float] = field(default_factory=list)
-    """The model's delay under each design."""
+    """The model's delay under each earlier finalist, then under each design."""
     costs: list[float] = field(default_factory=list)
     """On the model: of each earlier finalist, then of each design."""
     evaluations: float = 0.0

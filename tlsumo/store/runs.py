@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import asdict, replace
+from dataclasses import asdict, fields, replace
 from typing import Any
 
 from tlsumo.core.demand import FootPassage, Stop, Traffic, Vehicle, VehicleType
 from tlsumo.core.plan import Plan
 from tlsumo.core.scenario import Measures, Observation
 from tlsumo.sumo.evidence import Evidence, Stray, Unfinished, Witnessed
-from tlsumo.sumo.runs import witness, witness_written
+from tlsumo.sumo.runs import witness, witness_live
 from tlsumo.workers.pool import Run
 
 
@@ -19,6 +19,7 @@ def _observed(seen: Observation) -> dict[str, Any]:
     return {
         "measures": asdict(seen.measures),
         "period": [traffic.begin, traffic.end, traffic.drains],
+        "margins": [traffic.warm_up, traffic.finish],
         "routed_live": traffic.routed_live,
         "on_foot": traffic.on_foot,
         "types": list(map(asdict, types)),
@@ -30,6 +31,8 @@ def _observed(seen: Observation) -> dict[str, Any]:
                 [v.speed_factor, v.depart_position, v.depart_speed],
                 [v.depart_lane, v.arrival_position],
                 [[stop.step, stop.lane, stop.duration] for stop in v.stops],
+                v.timetabled,
+                v.continues,
             ]
             for v in traffic.vehicles
         ],
@@ -60,11 +63,14 @@ def decode_run(run: Run, raw: dict[str, Any]) -> Measures | Observation | Witnes
     measures = Measures(**{name: 0 + value for name, value in raw["measures"].items()})
     if run.scenario.has_people and "walks" not in raw["measures"]:
         raise LookupError("the run is from a version that did not measure people on foot")
-    if run.measure.__name__ in (witness.__name__, witness_written.__name__):
+    if run.measure.__name__ in (witness.__name__, witness_live.__name__):
         return Witnessed(measures, _evidence(raw["evidence"]) if raw.get("evidence") else None)
     if "vehicles" not in raw:
         return measures
-    types = [VehicleType(**kind) for kind in raw["types"]]
+    if "margins" not in raw and run.scenario.contents.has_timetable:
+        raise LookupError("the run is from a version that did not know timetables or parking")
+    names, rows = [field.name for field in fields(VehicleType)], raw["vehicles"]
+    types = [VehicleType(**{name: kind[name] for name in names}) for kind in raw["types"]]
     vehicles = tuple(
         Vehicle(
             depart,
@@ -76,10 +82,9 @@ def decode_run(run: Run, raw: dict[str, Any]) -> Measures | Observation | Witnes
             lane,
             arrival,
             tuple(Stop(*stop) for stop in stops),
+            *flags,
         )
-        for depart, route, kind, (factor, position, speed), (lane, arrival), stops in raw[
-            "vehicles"
-        ]
+        for depart, route, kind, (factor, position, speed), (lane, arrival), stops, *flags in rows
     )
     assert isinstance(run.plan, Plan)
     passages = tuple(map(tuple, raw["passages"]))
@@ -88,5 +93,7 @@ def decode_run(run: Run, raw: dict[str, Any]) -> Measures | Observation | Witnes
         (FootPassage(signal, tuple(map(tuple, crossings))), count)
         for (signal, crossings), count in raw.get("on_foot", ())
     )
-    traffic = Traffic(vehicles, begin, end, drains, bool(raw["routed_live"]), on_foot)
+    traffic = Traffic(
+        vehicles, begin, end, drains, bool(raw["routed_live"]), on_foot, *raw.get("margins", ())
+    )
     return Observation(run.plan, run.seed, measures, traffic, passages)

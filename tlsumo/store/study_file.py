@@ -32,6 +32,7 @@ _TOP: _Keys = {
     "seeds": ((str, list), (int,), '"1-10"'),
     "scales": ((list,), _NUMBER, "[0.85, 1.0]"),
     "min_gain": (_NUMBER, (), "10"),
+    "same_arrivals": ((bool,), (), "true"),
     "methods": ((list,), (str,), '["default", "ga:platoon"]'),
     "optimize": ((dict,), (), "{ effort = 0.5 }"),
     "scenario": ((list,), (dict,), '[{ path = "city.sumocfg" }]'),
@@ -78,6 +79,7 @@ class Study:
     scales: tuple[float, ...]
     seeds: tuple[int, ...]
     min_gain: float | None
+    same_arrivals: bool = False
     path: Path | None = None
 
 
@@ -149,7 +151,8 @@ def _study(document: Mapping[str, Any], folder: Path, known: Collection[str]) ->
         raise InputError(f"it needs {runs:,} SUMO runs. Split it into studies of {MAX_RUNS:,}.")
     for scale in scales:
         scaled(sites[0].scenario, scale)
-    return Study(sites, methods, optimize, scales, seeds, document.get("min_gain"))
+    gate = document.get("min_gain"), document.get("same_arrivals", False)
+    return Study(sites, methods, optimize, scales, seeds, *gate)
 
 
 def read_study(path: Path, known_methods: Collection[str]) -> Study:

@@ -42,6 +42,7 @@ def _summary_row(cell: Cell) -> dict[str, object]:
         "gain_percent": validation.gain,
         "proven": validation.proven,
         "passed": cell.passed,
+        "other_days_gain_percent": validation.other_days and validation.other_days.gain,
     }
 
 

@@ -11,7 +11,8 @@ from typing import Any
 
 from scipy.special import stdtrit
 
-from tlsumo.core.scenario import Measures, Scenario
+from tlsumo.core.plan import Plan
+from tlsumo.core.scenario import Arrivals, Measures, Scenario
 from tlsumo.files.documents import json_bytes
 from tlsumo.files.sheets import csv_bytes
 from tlsumo.store import folder_parts as parts
@@ -25,6 +26,10 @@ VALIDATION, VALIDATION_CSV = "validation.json", "validation.csv"
 FORMAT, FORMAT_VERSION = "tlsumo-validation", 1
 MEASURES = ("delay", "travel_time", "stops", "arrived", "teleports")
 OTHER_TRAVELLERS = ("walk_delay", "everyone", "cycle_delay")
+_ONE_LIST = (
+    "Every seed replays the same departures, as --same-arrivals asks, so the figures may not "
+    "hold on another day."
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -62,10 +67,12 @@ def paired(given: Sequence[float], plan: Sequence[float]) -> Comparison:
 
 @dataclass(frozen=True, slots=True)
 class Detail:
-    """What a report adds, all on the first seed. Pairs are the given programs, then the plan."""
+    """What a report adds, all on the first seed. Pairs are the baseline, then the plan."""
 
-    surveys: tuple[Survey, Survey]
+    surveys: tuple[Survey, ...]
+    """The pair and, where the baseline is the textbook plan, the given programs after it."""
     other_demands: Mapping[float, tuple[Measures, Measures]]
+    baseline: Plan
 
 
 @dataclass(frozen=True, slots=True)
@@ -84,11 +91,22 @@ class Validation:
     stranded_beside_textbook: Stranded | None = None
     """In the runs of both the textbook plan and the plan."""
     plan_notes: tuple[str, ...] = ()
+    other_days: Validation | None = None
+    """The same on days drawn from the scenario's list of departures, if it has one."""
 
     @property
     def notes(self) -> tuple[str, ...]:
         """Where the runs differ from plain SUMO, or call for care."""
-        return self.scenario.notes + self.plan_notes
+        notes = self.scenario.notes + self.plan_notes
+        if self.other_days is not None:
+            return tuple(dict.fromkeys(notes + self.other_days.plan_notes))
+        return (*notes, _ONE_LIST) if self.arrivals == "same" else notes
+
+    @property
+    def arrivals(self) -> str:
+        """Whether each seed of these runs replays a list of departures, or is another day."""
+        is_listed = self.scenario.contents.has_list and self.scenario.arrivals is Arrivals.OWN
+        return "same" if is_listed else "random"
 
     @property
     def measures(self) -> tuple[str, ...]:
@@ -103,8 +121,16 @@ class Validation:
         if not self.textbook:
             return None
         return replace(
-            self, given=self.textbook, textbook=(), stranded=self.stranded_beside_textbook
+            self,
+            given=self.textbook,
+            textbook=(),
+            stranded=self.stranded_beside_textbook,
+            other_days=self.other_days and self.other_days.over_textbook,
         )
+
+    @property
+    def over_baseline(self) -> Validation:
+        return (self.over_textbook if self.baseline == "textbook" else None) or self
 
     @property
     def baseline(self) -> str:
@@ -123,8 +149,15 @@ class Validation:
 
     @property
     def proven(self) -> bool:
-        """Whether the whole interval of the change in delay lies below zero."""
-        return self.compare().proven
+        """Whether the whole interval of the change in delay lies below zero, on other days too."""
+        return self.compare().proven and (self.other_days is None or self.other_days.proven)
+
+    def shortfall(self, min_gain: float | None) -> str | None:
+        """In words, how the gain misses a least gain in percent; None if it does not."""
+        for runs, where in ((self, ""), (self.other_days, " on other days")):
+            if min_gain is not None and runs is not None and runs.gain < min_gain:
+                return f"gain of {runs.gain:.1f}%{where} is below {min_gain:g}%"
+        return None
 
     def stranded_record(self) -> dict[str, Any] | None:
         """The stranded vehicles, and the verdict on all the others."""
@@ -138,6 +171,13 @@ class Validation:
             "without": {**asdict(others), "gain_percent": others.gain, "proven": others.proven},
         }
 
+    def _measures_record(self) -> dict[str, Any]:
+        comparisons = {measure: self.compare(measure) for measure in self.measures}
+        return {
+            measure: {**asdict(comparison), "difference": comparison.difference}
+            for measure, comparison in comparisons.items()
+        }
+
     def _textbook_record(self) -> dict[str, Any] | None:
         if (versus := self.over_textbook) is None:
             return None
@@ -149,32 +189,17 @@ class Validation:
             "gain_percent": versus.gain,
             "proven": versus.proven,
             "stranded": versus.stranded_record(),
+            "measures": versus._measures_record(),
             "runs": [asdict(run) for run in self.textbook],
         }
 
-    def to_dict(self) -> dict[str, Any]:
-        comparisons = {measure: self.compare(measure) for measure in self.measures}
+    def _figures(self) -> dict[str, Any]:
         return {
-            "format": FORMAT,
-            "format_version": FORMAT_VERSION,
-            "scenario": self.scenario.config.name,
-            "period": [self.scenario.begin, self.scenario.end],
-            "synthetic_demand": self.scenario.synthetic,
-            "scale": self.scale,
-            "rerouted": self.rerouted,
-            "versions": versions(),
-            "seeds": list(self.seeds),
             "gain_percent": self.gain,
             "proven": self.proven,
             "stranded": self.stranded_record(),
-            "notes": list(self.notes),
-            "baseline": self.baseline,
             "textbook": self._textbook_record(),
-            "rules": None if self.audit is None else self.audit.to_dict(),
-            "measures": {
-                measure: {**asdict(comparison), "difference": comparison.difference}
-                for measure, comparison in comparisons.items()
-            },
+            "measures": self._measures_record(),
             "runs": [
                 {
                     "seed": seed,
@@ -186,12 +211,36 @@ class Validation:
             ],
         }
 
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "format": FORMAT,
+            "format_version": FORMAT_VERSION,
+            "scenario": self.scenario.config.name,
+            "period": [self.scenario.begin, self.scenario.end],
+            "warm_up": self.scenario.warm_up,
+            "finish": self.scenario.finish,
+            "arrivals": self.arrivals,
+            "synthetic_demand": self.scenario.synthetic,
+            "scale": self.scale,
+            "rerouted": self.rerouted,
+            "versions": versions(),
+            "seeds": list(self.seeds),
+            "notes": list(self.notes),
+            "baseline": self.baseline,
+            "rules": None if self.audit is None else self.audit.to_dict(),
+            **self._figures(),
+            "other_days": self.other_days and self.other_days._figures(),
+        }
+
     def to_json(self) -> bytes:
         return json_bytes(self.to_dict())
 
     def rows(self) -> Iterator[dict[str, object]]:
         """A flat row for each seed."""
-        for seed, given, plan in zip(self.seeds, self.given, self.plan, strict=True):
+        days = self.other_days
+        for row, (seed, given, plan) in enumerate(
+            zip(self.seeds, self.given, self.plan, strict=True)
+        ):
             yield {
                 "scenario": self.scenario.config.name,
                 "synthetic_demand": self.scenario.synthetic,
@@ -207,6 +256,8 @@ class Validation:
                     for measure in OTHER_TRAVELLERS
                     for side, run in (("given", given), ("plan", plan))
                 },
+                "given_other_day_delay": days and days.given[row].delay,
+                "plan_other_day_delay": days and days.plan[row].delay,
             }
 
     def to_csv(self) -> bytes:

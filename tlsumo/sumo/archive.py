@@ -10,7 +10,7 @@ from dataclasses import replace
 from pathlib import Path, PurePosixPath
 from typing import NamedTuple, cast
 
-from tlsumo.core.scenario import Scenario
+from tlsumo.core.scenario import Arrivals, Scenario
 from tlsumo.sumo.scratch import scratch_folder
 from tlsumo.sumo.staging import FILE_OPTIONS, Stage, staged
 
@@ -30,6 +30,9 @@ class Settings(NamedTuple):
     options: tuple[tuple[str, str], ...]
     begin: float
     end: float | None
+    warm_up: float
+    finish: float
+    arrivals: Arrivals
 
 
 def inputs_of(scenario: Scenario) -> object:
@@ -44,12 +47,13 @@ def _file_options(scenario: Scenario) -> tuple[tuple[str, str], ...]:
 
 def settings_of(scenario: Scenario) -> Settings:
     options = tuple(option for option in scenario.options if option[0] not in FILE_OPTIONS)
-    return Settings(options, scenario.begin, scenario.end)
+    times = scenario.begin, scenario.end, scenario.warm_up, scenario.finish
+    return Settings(options, *times, scenario.arrivals)
 
 
 def with_settings(scenario: Scenario, settings: Settings) -> Scenario:
     options = _file_options(scenario) + settings.options
-    return replace(scenario, options=options, begin=settings.begin, end=settings.end)
+    return replace(scenario, **settings._replace(options=options)._asdict())
 
 
 @contextmanager
@@ -111,7 +115,7 @@ def file_digest(path: Path) -> bytes:
 def fingerprint(
     scenario: Scenario, plan: Path | None = None, digest_of: Callable[[Path], bytes] = file_digest
 ) -> str:
-    """Of all that SUMO reads, wherever the files lie.
+    """Of all that SUMO reads, wherever the files lie, and of who sets out and is measured.
 
     For many plans, pass one cached `digest_of`, so that the scenario's files are hashed once.
     """
@@ -120,4 +124,8 @@ def fingerprint(
             digest_of(path.resolve()) if path.is_symlink() else file_digest(path)
             for path in sorted(folder.iterdir())
         ]
+    if scenario.warm_up or scenario.finish or scenario.arrivals is not Arrivals.OWN:
+        digests.append(
+            f"{scenario.warm_up:g} {scenario.finish:g} {scenario.arrivals.value}".encode()
+        )
     return hashlib.sha256(b"".join(digests)).hexdigest()

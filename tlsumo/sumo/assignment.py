@@ -11,9 +11,8 @@ from lxml import etree
 
 from tlsumo.core.demand import TRANSIT_CLASSES
 from tlsumo.core.plan import Plan
-from tlsumo.core.scenario import Scenario
+from tlsumo.core.scenario import Arrivals, Scenario, on_a_mean_day
 from tlsumo.files import xml
-from tlsumo.sumo.control import apply_plan, connected
 from tlsumo.sumo.failures import retried
 from tlsumo.sumo.process import run_program
 from tlsumo.sumo.programs import additional_elements
@@ -35,15 +34,18 @@ class Drivers:
 
     def __init__(self, scenario: Scenario, folder: Path) -> None:
         self._folder = folder
-        self.scenario = replace(scenario, route_files=(folder / _ROUTES,))
-        """Runs the routes as they stand."""
+        contents = replace(scenario.contents, has_list=True, has_rates=False)
+        self.scenario = replace(
+            scenario, route_files=(folder / _ROUTES,), contents=contents, arrivals=Arrivals.OWN
+        )
+        """Runs the routes as they stand. Random flows have become the list of a mean day."""
         context = etree.Element("additional")
         for path in scenario.additional_files:
             for _, element in additional_elements(path):
                 if element.tag in _NEEDED_FOR_ROUTING:
                     context.append(etree.fromstring(etree.tostring(element)))
         (folder / _CONTEXT).write_bytes(xml.serialise(context))
-        self._root = self._route(scenario, "--skip-new-routes")
+        self._root = self._route(on_a_mean_day(scenario), "--skip-new-routes")
         classes = {
             kind.get("id"): kind.get("vClass")
             for root in (context, self._root)
@@ -67,7 +69,9 @@ class Drivers:
         (self._folder / _ROUTES).write_bytes(xml.serialise(self._root))
 
     def _route(self, scenario: Scenario, *arguments: object, read: str = "out.xml") -> xml.Element:
-        with staged(replace(scenario, additional_files=(self._folder / _CONTEXT,))) as stage:
+        with staged(
+            replace(scenario, additional_files=(self._folder / _CONTEXT,)), seed=0
+        ) as stage:
             if _TIMES in arguments:
                 # By a plain name: SUMO would split a whole path at its commas.
                 shutil.copyfile(self._folder / _TIMES, stage / _TIMES)
@@ -113,13 +117,9 @@ class Drivers:
 
 @retried
 def _measure_times(scenario: Scenario, plan: Plan | Path, seed: int, output: Path) -> None:
-    with prepared(scenario, plan) as (folder, live):
+    with prepared(scenario, plan, seed) as folder:
         request = etree.Element("additional")
         wanted = {"period": str(INTERVAL), "withInternal": "true", "excludeEmpty": "true"}
         etree.SubElement(request, "edgeData", wanted, id="tlsumo-times", file=_TIMES)
-        loading = also_loading(folder, request)
-        arguments = ["-c", CONFIG, *loading, "--seed", seed, "--no-warnings", "--no-step-log"]
-        with connected("sumo", arguments, folder) as connection:
-            apply_plan(connection, live)
-            run_to_end(connection, scenario)
+        run_to_end(scenario, plan, seed, folder, also_loading(folder, request))
         shutil.copyfile(folder / _TIMES, output)

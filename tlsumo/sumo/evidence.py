@@ -9,14 +9,13 @@ from pathlib import Path
 from typing import NamedTuple
 
 from lxml import etree
-from traci.connection import Connection
 
-from tlsumo.core.network import Network
 from tlsumo.core.plan import Plan
-from tlsumo.core.scenario import Measures
+from tlsumo.core.scenario import Measures, Scenario
 from tlsumo.files import xml
-from tlsumo.sumo.control import PROGRAM_ID
-from tlsumo.sumo.measure import STATISTICS, TRIPS, type_name
+from tlsumo.sumo.closing import Closing
+from tlsumo.sumo.live import PROGRAM_ID
+from tlsumo.sumo.measure import TRIPS, is_measured, type_name
 from tlsumo.sumo.planfile import unused_program_id
 from tlsumo.sumo.program_names import planned_programs
 from tlsumo.sumo.staging import also_loading
@@ -27,7 +26,7 @@ _NOT_REMOVED = ("", "end", "teleport")
 
 
 class Unfinished(NamedTuple):
-    """A vehicle that has not arrived when the run ends."""
+    """A measured vehicle that has not arrived when the run ends."""
 
     type: str
     edge: str
@@ -78,8 +77,8 @@ class Witnessed(NamedTuple):
 class Witness:
     """Collects the evidence of one run in its staged folder. It changes nothing in the traffic."""
 
-    def __init__(self, network: Network, plan: Plan | Path, folder: Path) -> None:
-        self._folder, self._edges = folder, dict[str, str]()
+    def __init__(self, scenario: Scenario, plan: Plan | Path, folder: Path) -> None:
+        self._scenario, self._folder, network = scenario, folder, scenario.network
         if isinstance(plan, Path):
             self._planned, self._shifted = planned_programs(network, plan)
         else:
@@ -109,16 +108,6 @@ class Witness:
                 )
         return dict(found)
 
-    def ask_before_closing(self, connection: Connection) -> None:
-        """No output says where an unfinished trip has got to."""
-        vehicles = connection.vehicle
-        for name in (*vehicles.getIDList(), *vehicles.getTeleportingIDList()):
-            self._edges[name] = vehicles.getRoadID(name)
-            if self._edges[name][:1] in ("", ":"):  # teleporting, or inside a junction
-                self._edges[name] = vehicles.getRoute(name)[vehicles.getRouteIndex(name)]
-        for name in connection.simulation.getPendingVehicles():
-            self._edges[name] = vehicles.getRoute(name)[0]
-
     def _strays(self) -> tuple[Stray, ...]:
         first_ran: dict[str, dict[str, float]] = defaultdict(dict)
         for row in xml.children(self._folder / _SWITCHES) if self._planned else ():
@@ -133,7 +122,7 @@ class Witness:
                 strays += others[:1]
         return tuple(strays)
 
-    def evidence(self) -> Evidence:
+    def evidence(self, closing: Closing) -> Evidence:
         """Once SUMO has closed."""
         names, people, entered = [], set(), 0
         removed: dict[str, int] = {}
@@ -148,14 +137,15 @@ class Witness:
             entered += (has_entered := float(trip.get("depart")) >= 0)
             if (cause := trip.get("vaporized", "")) not in _NOT_REMOVED:
                 removed[cause] = removed.get(cause, 0) + 1
-            elif float(trip.get("arrival")) < 0:
+            elif float(trip.get("arrival")) < 0 and is_measured(trip, self._scenario, closing):
+                place = closing.unfinished.get(name)
                 unfinished[name] = Unfinished(
                     type_name(trip),
-                    self._edges.get(name, ""),
+                    place.edges[place.step] if place else "",
                     has_entered,
                     float(trip.get("timeLoss")) + float(trip.get("departDelay")),
                 )
-        totals = xml.read_tree(self._folder / STATISTICS)
+        totals = closing.statistics
         private = sum(name.rpartition("_")[0] in people for name in names)
         loaded_people = sum(int(row.get("loaded")) for row in totals.iterfind("persons"))
         return Evidence(

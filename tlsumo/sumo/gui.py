@@ -19,9 +19,10 @@ from tlsumo.core.network import Network
 from tlsumo.core.plan import Plan
 from tlsumo.core.scenario import Scenario
 from tlsumo.files import xml
-from tlsumo.sumo.control import apply_plan, connected
+from tlsumo.sumo.control import connected
+from tlsumo.sumo.live import apply_plan, goes_on
 from tlsumo.sumo.reader import UNSTAGED_PATHS, listed_files
-from tlsumo.sumo.runs import prepared
+from tlsumo.sumo.runs import goes_through_traci, prepared
 from tlsumo.sumo.staging import CONFIG, FILE_OPTIONS
 
 WATCHABLE_DELAY = 100
@@ -110,8 +111,8 @@ def _config_xml(scenario: Scenario, plan_files: Sequence[Path], lists: _FileList
         "net-file": lists.of([scenario.net_file]),
         "route-files": lists.of(scenario.route_files),
         "additional-files": lists.of([*scenario.additional_files, *plan_files]),
-        "begin": f"{scenario.begin:.10g}",
-        "end": "" if scenario.end is None else f"{scenario.end:.10g}",
+        "begin": f"{scenario.run_begin:.10g}",
+        "end": "" if scenario.run_end is None else f"{scenario.run_end:.10g}",
         "gui-settings-file": _VIEW,
     }
     root = etree.Element("configuration")
@@ -134,13 +135,21 @@ def view_files(scenario: Scenario, plan_file: Path, folder: Path) -> dict[Path, 
 
 @contextmanager
 def _window(
-    scenario: Scenario, plan: Plan | Path, title: str, delay: int, options: Sequence[object]
+    scenario: Scenario,
+    plan: Plan | Path,
+    seed: int,
+    title: str,
+    delay: int,
+    options: Sequence[object],
 ) -> Iterator[Connection]:
-    with prepared(scenario, plan) as (folder, live):
+    loaded, live = plan, Plan()
+    if isinstance(plan, Plan) and goes_through_traci(scenario, plan):
+        loaded, live = Plan(), plan
+    with prepared(scenario, loaded, seed) as folder:
         (folder / _VIEW).write_bytes(view_xml(scenario.network, delay))
         shutil.copyfile(folder / CONFIG, folder / title)  # The title bar shows its name.
         arguments = ["-c", title, "-g", _VIEW, "--start", "--quit-on-end", "--no-warnings"]
-        with connected("sumo-gui", [*arguments, *options], folder) as connection:
+        with connected("sumo-gui", [*arguments, "--seed", seed, *options], folder) as connection:
             apply_plan(connection, live)
             if scenario.network.signals:
                 connection.gui.setBoundary("View #0", *_round_the_signals(scenario.network))
@@ -152,9 +161,10 @@ class _Closed(Exception):
 
 
 def _goes_on(connection: Connection, scenario: Scenario) -> bool:
-    if scenario.end is None:
-        return bool(connection.simulation.getMinExpectedNumber() > 0)
-    return bool(connection.simulation.getTime() < scenario.end)
+    """Once the period is over, an empty network is not worth watching."""
+    if goes_on(connection, scenario.end):
+        return True
+    return goes_on(connection, scenario.run_end) and goes_on(connection, None)
 
 
 def watch(
@@ -176,16 +186,17 @@ def watch(
     with suppress(_Closed), ExitStack() as stack:
         windows = []
         for place, (title, programs) in enumerate(shown):
-            options: list[object] = ["--seed", seed]
+            options: list[object] = []
             if baseline:
                 width, height = _HALF_SCREEN
                 options += ["--window-size", f"{width},{height}"]
                 options += ["--window-pos", f"{place * width},30"]
-            windows.append(stack.enter_context(_window(scenario, programs, title, delay, options)))
+            window = _window(scenario, programs, seed, title, delay, options)
+            windows.append(stack.enter_context(window))
         try:
-            while any(_goes_on(window, scenario) for window in windows):
-                for window in windows:
-                    window.simulationStep()
+            while any(_goes_on(own, scenario) for own in windows):
+                for own in windows:
+                    own.simulationStep()
                 on_step(windows[-1])
         except (FatalTraCIError, ConnectionError) as error:
             raise _Closed from error

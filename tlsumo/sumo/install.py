@@ -6,6 +6,7 @@ import importlib.util
 import os
 import re
 import shutil
+from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 
 from tlsumo.core.errors import ProgramFailed, SumoError
@@ -28,6 +29,16 @@ def sumo_home() -> Path:
     if system := os.environ.get("SUMO_HOME"):
         return Path(system).absolute()
     raise SumoError(f"SUMO was not found. Run `pip install eclipse-sumo` or set {HOME_VARIABLE}.")
+
+
+def has_libsumo() -> bool:
+    """Whether the SUMO in use is the wheel's, with libsumo of the same version beside it."""
+    if os.environ.get(HOME_VARIABLE):
+        return False
+    try:
+        return version("libsumo") == version("eclipse-sumo")
+    except PackageNotFoundError:
+        return False
 
 
 def binary(name: str) -> Path:

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import math
 import os
+import re
 import shutil
 import subprocess
 import sys
 import tempfile
 import threading
 import time
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
@@ -28,6 +29,8 @@ PATIENCE_VARIABLE = "TLSUMO_SUMO_PATIENCE"
 _LEAST_PATIENCE = 60.0
 _PATIENCE_A_BYTE = 20e-6  # s: loading a network takes far less, even a compressed one
 _LOOK_SECONDS = 0.5
+_SLOWDOWN = 10.0  # times the longest silence so far that the next may last
+_STEP_LOG = re.compile(r"Step #[\d.]+( \(.*?\) *\r?)?")
 _NEW_PROCESS_GROUP = 0x200  # subprocess has a name for it only on Windows
 
 Job = TypeVar("Job")
@@ -41,8 +44,9 @@ class Child:
     log: IO[bytes]
 
     def output(self) -> str:
+        """What it has printed, but for sumo's log of its steps."""
         self.log.seek(0)
-        return self.log.read().decode(errors="replace")
+        return _STEP_LOG.sub("", self.log.read().decode(errors="replace"))
 
     def failure(self) -> SumoError:
         return explain_failure(self.name, self.output(), self.process.poll())
@@ -107,15 +111,25 @@ def _deaf_to_ctrl_c() -> dict[str, Any]:
 
 
 @contextmanager
-def started(name: str, arguments: Sequence[object], folder: Path | None = None) -> Iterator[Child]:
-    """Start a SUMO program, and kill it if it is still running when the block ends."""
-    command = [str(binary(name)), *map(str, arguments)]
+def started(
+    name: str,
+    arguments: Sequence[object],
+    folder: Path | None = None,
+    *,
+    program: Path | None = None,
+    variables: Mapping[str, str] | None = None,
+) -> Iterator[Child]:
+    """Start a SUMO program, and kill it if it is still running when the block ends.
+
+    `program` is the file to run, if that is not SUMO's own. `variables` join its environment.
+    """
+    command = [str(program or binary(name)), *map(str, arguments)]
     with tempfile.TemporaryFile() as log:
         try:
             process = subprocess.Popen(
                 [*_dying_with_us(), *command],
                 cwd=folder,
-                env=environment(),
+                env={**environment(), **(variables or {})},
                 stdin=subprocess.DEVNULL,
                 stdout=log,
                 stderr=log,
@@ -155,29 +169,36 @@ def patience_for(folder: Path | None) -> float:
     raise InputError(f'{PATIENCE_VARIABLE} is "{chosen}". Give seconds, above 0.')
 
 
-def _wait_while_it_writes(child: Child, folder: Path | None, patience: float) -> None:
-    """netconvert and duarouter take no steps that we could count, but their output grows."""
+def wait_for(
+    child: Child, folder: Path | None, patience: float, look: Callable[[], None] = lambda: None
+) -> None:
+    """Wait for a program to succeed. Its output must grow, or it is taken to have hung.
+
+    `look` is called twice a second meanwhile, and may raise an error to end the wait.
+    """
     written, heard = -1, time.monotonic()
     while True:
         with suppress(subprocess.TimeoutExpired):
             child.process.wait(_LOOK_SECONDS)
-            return
-        size = os.fstat(child.log.fileno()).st_size + _bytes_in(folder)
-        if size != written:
+            break
+        look()
+        size, silence = os.fstat(child.log.fileno()).st_size, time.monotonic() - heard
+        if (size := size + _bytes_in(folder)) != written:
             written, heard = size, time.monotonic()
-        elif time.monotonic() - heard > patience:
+            patience = max(patience, _SLOWDOWN * silence)
+        elif silence > patience:
             child.process.kill()
             raise child.hang(f"it wrote nothing for {patience:.0f} s")
+    if child.process.returncode:
+        raise child.failure()
 
 
 def run_program(name: str, arguments: Sequence[object], folder: Path | None = None) -> str:
     """Run a SUMO program to its end and return what it printed."""
-    # Plain sumo may rightly write nothing until it ends. `control.connected` watches its steps.
+    # Plain sumo may rightly write nothing until it ends. `runs.run_sumo` has it log its steps.
     patience = math.inf if name == "sumo" else patience_for(folder)
     with started(name, arguments, folder) as child:
-        _wait_while_it_writes(child, folder, patience)
-        if child.process.wait():
-            raise child.failure()
+        wait_for(child, folder, patience)
         return child.output()
 
 

@@ -6,12 +6,13 @@ import math
 import os
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from urllib.parse import unquote
 
 from tlsumo.core.errors import InputError
 from tlsumo.core.network import Network
-from tlsumo.core.scenario import Scenario
+from tlsumo.core.scenario import LEAST_FINISH, Scenario, for_period
 from tlsumo.files import xml
 from tlsumo.files.watching import watch
 from tlsumo.sumo.netfile import OSM_CREDIT, read_network
@@ -123,6 +124,40 @@ def _is_imported_map(net_file: Path, network: Network) -> bool:
     return is_ours and all(len(signal.program_ids) == 1 for signal in network.signals.values())
 
 
+def _period(config: Path, options: dict[str, str]) -> tuple[float, float | None]:
+    first, last = _time(config, options, "begin", 0.0), _time(config, options, "end", -1.0)
+    if first < 0 or 0 <= last <= first:
+        raise InputError(f"{config}: cannot run from {first:g} s to {last:g} s. Mend the period.")
+    return first, last if last >= 0 else None
+
+
+def _with_margins(
+    scenario: Scenario, measured: tuple[float, float], whole: tuple[float, float | None]
+) -> Scenario:
+    """An imported scenario, whose configuration runs the `whole` round the `measured` period."""
+    begin, end = max(measured[0], whole[0]), min(measured[1], whole[1] or math.inf)
+    if end <= begin:
+        return scenario  # The configuration was edited to leave the measured period out.
+    finish = LEAST_FINISH if whole[1] is None else whole[1] - end
+    return replace(scenario, begin=begin, end=end, warm_up=begin - whole[0], finish=finish)
+
+
+def _chosen_part(scenario: Scenario, begin: float | None, end: float | None) -> Scenario:
+    """The part of an imported scenario that --begin and --end choose."""
+    if begin is None:
+        is_in_warm_up = end is not None and end <= scenario.begin
+        begin = scenario.run_begin if is_in_warm_up else scenario.begin
+    if begin < scenario.begin:
+        note = (
+            f"The scenario warms up until {scenario.begin:g} s, so this period is measured in a "
+            "network that is still filling."
+        )
+        scenario = replace(scenario, notes=(*scenario.notes, note))
+    if scenario.end is not None and begin < scenario.end:
+        end = min(end or math.inf, scenario.end)
+    return for_period(scenario, begin, end)
+
+
 def read_scenario(
     path: Path,
     *,
@@ -135,21 +170,19 @@ def read_scenario(
     `routes`, `begin` and `end` replace the configuration's own. The vehicles themselves are left
     to SUMO: see `runs.observe`.
     """
-    config, options, (nets, own_routes, additionals) = _inputs(path.absolute())
+    config, own, (nets, own_routes, additionals) = _inputs(path.absolute())
     watch(config, *nets, *(routes or own_routes), *additionals)
     if len(nets) != 1:
         raise InputError(f'{config}: names no network. Add one <net-file value="..."/>.')
-    options |= {name: str(t) for name, t in (("begin", begin), ("end", end)) if t is not None}
-    first, last = _time(config, options, "begin", 0.0), _time(config, options, "end", -1.0)
-    if first < 0 or 0 <= last <= first:
-        raise InputError(f"{config}: cannot run from {first:g} s to {last:g} s. Mend the period.")
-    options, notes = screened(config, options)
+    chosen = {name: str(t) for name, t in (("begin", begin), ("end", end)) if t is not None}
+    first, last = _period(config, own | chosen)
+    options, notes = screened(config, own | chosen)
     teleport = _time(config, options, "time-to-teleport", 300.0)
     network = read_network(nets[0], additionals, first)
     route_files = tuple(file.absolute() for file in routes or own_routes)
     if not route_files and not additionals:
         raise InputError(f"{config}: comes with no vehicles. Give a route file with --routes.")
-    facts = survey(route_files)
+    facts = survey(route_files, additionals, options, first, last)
     if facts.unsorted is not None:
         options["route-steps"] = "0"
         notes.append(
@@ -157,7 +190,7 @@ def read_scenario(
             "sumo skips some unless it is given --route-steps 0."
         )
     kept = (name for name in options if name not in ("begin", "end"))
-    return Scenario(
+    scenario = Scenario(
         config,
         network,
         nets[0],
@@ -165,10 +198,15 @@ def read_scenario(
         tuple(additionals),
         tuple((name, _anchored(config, name, options[name])) for name in kept),
         first,
-        last if last >= 0 else None,
+        last,
         teleport if teleport > 0 else math.inf,
         facts.synthetic,
         tuple(notes),
         facts.has_people,
         _is_imported_map(nets[0], network),
+        contents=facts.contents,
     )
+    if facts.period is None:
+        return scenario
+    scenario = _with_margins(scenario, facts.period, _period(config, own))
+    return _chosen_part(scenario, None if begin is None else first, None if end is None else last)

@@ -6,18 +6,24 @@ so the models see exactly the demand that SUMO ran.
 
 from __future__ import annotations
 
-import math
-from dataclasses import dataclass, field
-from functools import cache
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import cache, partial
 from itertools import pairwise
 from pathlib import Path
+from typing import NamedTuple
 
-from traci.connection import Connection
+import networkx as nx
 
-from tlsumo.core.demand import Stop, Traffic, Vehicle, VehicleType
-from tlsumo.core.scenario import Scenario
+from tlsumo.core.demand import Stop, Traffic, Vehicle
+from tlsumo.core.network import Network
+from tlsumo.core.scenario import Scenario, StoppingPlace
 from tlsumo.files import xml
-from tlsumo.sumo.measure import TRIPS, type_of
+from tlsumo.sumo.closing import Closing
+from tlsumo.sumo.days import COPY_MARK
+from tlsumo.sumo.measure import TRIPS, due_time, type_of
+from tlsumo.sumo.routefiles import is_true
+from tlsumo.sumo.travellers import PUBLIC_CLASSES, has_binding_stop
 from tlsumo.sumo.walks import count_passages
 
 ROUTES = "routes.xml"
@@ -26,68 +32,92 @@ ARGUMENTS = (
     *("--vehroute-output.last-route", "--vehroute-output.write-unfinished"),
 )
 
-# SUMO's defaults for desiredMaxSpeed, which TraCI does not report.
-_DESIRED_SPEEDS = {"bicycle": 20 / 3.6, "scooter": 20 / 3.6}
-
-Passages = tuple[tuple[float, ...], ...]
+Times = tuple[float, ...]
+Passages = tuple[Times, ...]
 
 
-@dataclass
-class Closing:
-    """What must be asked of SUMO before it closes, because no output holds it."""
+class _Halt(NamedTuple):
+    """A stop that a vehicle has reached."""
 
-    time: float
-    types: dict[str, VehicleType]
-    waiting_routes: dict[str, str] = field(default_factory=dict)
-    stop_lanes: dict[str, str] = field(default_factory=dict)
-
-
-def vehicle_types(connection: Connection) -> dict[str, VehicleType]:
-    types, found = connection.vehicletype, {}
-    for name in types.getIDList():
-        if "@" not in name:
-            found[name] = VehicleType(
-                types.getVehicleClass(name),
-                types.getLength(name),
-                types.getMinGap(name),
-                types.getAccel(name),
-                types.getDecel(name),
-                types.getMaxSpeed(name),
-                types.getTau(name),
-                max(types.getImperfection(name), 0.0),
-                types.getSpeedDeviation(name),
-                _DESIRED_SPEEDS.get(types.getVehicleClass(name), math.inf),
-            )
-    return found
+    step: int
+    place: StoppingPlace
+    started: float
+    ended: float | None
+    """None if the run ended first."""
 
 
-def ask_before_closing(connection: Connection, in_detail: bool) -> Closing:
-    closing = Closing(connection.simulation.getTime(), vehicle_types(connection))
-    if in_detail:
-        for vehicle in connection.simulation.getPendingVehicles():
-            closing.waiting_routes[vehicle] = " ".join(connection.vehicle.getRoute(vehicle))
-        for stop in connection.busstop.getIDList():
-            closing.stop_lanes[stop] = connection.busstop.getLaneID(stop)
-    return closing
+class _Driven(NamedTuple):
+    edges: str
+    exits: Sequence[float] = ()
+    halts: Sequence[_Halt] = ()
+    keeps_times: bool = False
 
 
-def _stops(element: xml.Element, edges: str, closing: Closing) -> tuple[Stop, ...]:
-    if element.find("stop") is None:
-        return ()
-    stops, step, route = [], 0, edges.split()
+def _place(stop: xml.Element, scenario: Scenario) -> StoppingPlace:
+    known = (scenario.contents.stopping_places.get(named) for named in stop.attrib.items())
+    lane = stop.get("lane") or f"{stop.get('edge')}_0"
+    own = StoppingPlace(lane, float(stop.get("endPos", -0.1)), False)
+    place = next(filter(None, known), own)
+    if "parkingArea" in stop.attrib:
+        return place
+    return place._replace(off_road=is_true(stop.get("parking")))
+
+
+def _halts(
+    element: xml.Element, edges: str, exits: Sequence[float], scenario: Scenario
+) -> Iterator[_Halt]:
     for stop in element.iterchildren("stop"):
-        place = stop.get("lane") or closing.stop_lanes.get(stop.get("busStop"), "")
-        edge, _, lane = place.rpartition("_")
         started, ended = float(stop.get("started", -1)), float(stop.get("ended", -1))
-        in_lane = stop.get("parking", "false") in ("false", "0")
-        if in_lane and 0 <= started < ended and edge in route[step:]:
-            step = route.index(edge, step)
-            stops.append(Stop(step, int(lane), ended - started))
-    return tuple(stops)
+        place = _place(stop, scenario)
+        # A route may pass an edge twice, so the time decides.
+        steps = (
+            step
+            for step, edge in enumerate(edges.split())
+            if edge == place.lane.rpartition("_")[0]
+            and (step >= len(exits) or exits[step] >= started)
+        )
+        if started >= 0 and started != ended and (step := next(steps, None)) is not None:
+            yield _Halt(step, place, started, ended if ended >= 0 else None)
 
 
-def read_traffic(folder: Path, scenario: Scenario, closing: Closing) -> tuple[Traffic, Passages]:
-    index = scenario.network.edge_indices()
+def _legs(
+    vehicle: Vehicle, times: Times, halts: Sequence[_Halt], scenario: Scenario, closing: Closing
+) -> Iterator[tuple[Vehicle, Times]]:
+    """A parked vehicle is neither delayed nor in the way, so its trip ends and another begins."""
+    first, stops = 0, list[Stop]()
+    for halt in halts:
+        step = halt.step - first
+        if not halt.place.off_road:
+            lane = int(halt.place.lane.rpartition("_")[2])
+            stops.append(Stop(step, lane, (halt.ended or closing.time) - halt.started))
+            continue
+        length = scenario.network.edges[vehicle.route[step]].length
+        position = halt.place.position + (length if halt.place.position < 0 else 0.0)
+        position = min(max(position, 0.0), length)
+        route = vehicle.route[: step + 1]
+        yield (
+            replace(vehicle, route=route, arrival_position=position, stops=tuple(stops)),
+            (*times[: step + 1], halt.started),
+        )
+        if halt.ended is None:
+            return
+        vehicle = replace(
+            vehicle,
+            depart=halt.ended,
+            route=vehicle.route[step:],
+            depart_position=position,
+            depart_speed=0.0,
+            depart_lane=None,
+            continues=True,
+        )
+        first, stops, times = halt.step, [], (halt.ended, *times[step + 1 :])
+    yield replace(vehicle, stops=tuple(stops)) if stops else vehicle, times
+
+
+def _read_routes(
+    folder: Path, scenario: Scenario
+) -> tuple[dict[str, _Driven], list[tuple[list[str], int]]]:
+    """What each vehicle that entered drove, and each walk's edges with how many it has left."""
     driven, walks = {}, []
     for element in xml.children(folder / ROUTES):
         for walk in element.iterfind("walk") if element.tag == "person" else ():
@@ -97,41 +127,87 @@ def read_traffic(folder: Path, scenario: Scenario, closing: Closing) -> tuple[Tr
         if element.tag == "vehicle" and (found := next(element.iter("route"), None)) is not None:
             edges = found.get("edges")
             exits = [time for time in map(float, found.get("exitTimes", "").split()) if time >= 0]
-            driven[element.get("id")] = edges, exits, _stops(element, edges, closing)
+            halts = list(_halts(element, edges, exits, scenario))
+            keeps_times = bool(element.get("line")) or has_binding_stop(element)
+            driven[element.get("id")] = _Driven(edges, exits, halts, keeps_times)
+    return driven, walks
+
+
+def _roads_open_to(network: Network, vehicle_class: str) -> nx.DiGraph:
+    """The edges as nodes, joined by the turns that a class may make, with their seconds."""
+    graph = nx.DiGraph()
+    for way in network.connections:
+        source, target = network.edges[way.source], network.edges[way.target]
+        lanes = source.lanes[way.source_lane], target.lanes[way.target_lane]
+        if all(lane.permits(vehicle_class) for lane in lanes):
+            graph.add_edge(way.source, way.target, seconds=target.length / target.speed)
+    return graph
+
+
+def read_traffic(folder: Path, scenario: Scenario, closing: Closing) -> tuple[Traffic, Passages]:
+    index = scenario.network.edge_indices()
+    driven, walks = _read_routes(folder, scenario)
     joined = {(c.source, c.target) for c in scenario.network.connections}
+    roads = cache(partial(_roads_open_to, scenario.network))
 
     @cache
-    def route_of(edges: str) -> tuple[int, ...]:
-        """Empty for a trip that never entered, and so may not have been routed."""
+    def route_of(edges: str, vehicle_class: str) -> tuple[int, ...]:
+        """A trip that never entered has not been routed, and is given the quickest way."""
         route = tuple(index[edge] for edge in edges.split() if edge in index)
-        return route if joined.issuperset(pairwise(route)) else ()
+        if joined.issuperset(pairwise(route)):
+            return route
+        try:
+            ways = [
+                nx.shortest_path(roads(vehicle_class), *ends, "seconds") for ends in pairwise(route)
+            ]
+        except (nx.NetworkXNoPath, nx.NodeNotFound):
+            return ()
+        return route[0], *(edge for way in ways for edge in way[1:])
 
-    records, routed_live = [], False
+    def waiting(name: str) -> _Driven:
+        place = closing.unfinished.get(name)
+        return _Driven(" ".join(place.edges) if place else "")
+
+    records, routed_live = list[tuple[Vehicle, Times]](), False
     for trip in xml.children(folder / TRIPS):
+        if trip.tag != "tripinfo":
+            continue
         name = trip.get("id")
-        edges, exits, stops = driven.get(name) or (closing.waiting_routes.get(name, ""), [], ())
-        if trip.tag != "tripinfo" or not (route := route_of(edges)):
+        own = driven.get(name) or waiting(name)
+        entered, kind = float(trip.get("depart")), type_of(trip, scenario.contents.types)
+        if not (route := route_of(own.edges, kind.vehicle_class)):
             continue
         routed_live |= f"routing_{name}" in trip.get("devices", "")
-        entered = float(trip.get("depart"))
         lane = trip.get("departLane").rpartition("_")[2]
         vehicle = Vehicle(
-            (entered if entered >= 0 else closing.time) - float(trip.get("departDelay")),
+            due_time(trip, closing),
             route,
-            type_of(trip, closing.types),
+            kind,
             float(trip.get("speedFactor")) or 1.0,
             max(float(trip.get("departPos")), 0.0),
             max(float(trip.get("departSpeed")), 0.0),
             int(lane) if entered >= 0 and lane.isdigit() else None,
             float(trip.get("arrivalPos")) if float(trip.get("arrival")) >= 0 else None,
-            stops,
+            # A copy comes from a random flow, or from a list without a timetable.
+            timetabled=(own.keeps_times or kind.vehicle_class in PUBLIC_CLASSES)
+            and COPY_MARK not in name,
         )
-        records.append((vehicle, (entered, *exits[: len(route)]) if entered >= 0 else ()))
+        times = (entered, *own.exits[: len(route)]) if entered >= 0 else ()
+        records += _legs(vehicle, times, own.halts, scenario, closing)
     records.sort(key=lambda record: record[0].depart)
     vehicles = tuple(vehicle for vehicle, _ in records)
-    drains = scenario.end is None
-    end = vehicles[-1].depart + 1 if drains and vehicles else closing.time
+    if scenario.end is None:
+        end = max((own.depart + 1 for own in vehicles if not own.continues), default=closing.time)
+    else:
+        end = closing.time - scenario.finish
     traffic = Traffic(
-        vehicles, scenario.begin, end, drains, routed_live, count_passages(scenario.network, walks)
+        vehicles,
+        scenario.run_begin,
+        end,
+        scenario.end is None,
+        routed_live,
+        count_passages(scenario.network, walks),
+        scenario.warm_up,
+        scenario.finish,
     )
     return traffic, tuple(times for _, times in records)

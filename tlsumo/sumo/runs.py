@@ -3,27 +3,29 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+import os
+import pickle
+import sys
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
+from dataclasses import replace
 from pathlib import Path
 
-from traci.connection import Connection
-
-from tlsumo.core.errors import InputError, SumoError
+from tlsumo.core.network import Network
 from tlsumo.core.plan import Plan
 from tlsumo.core.scenario import Measures, Observation, Scenario
-from tlsumo.signals.names import junction_name, link_name
-from tlsumo.sumo import measure, recording
-from tlsumo.sumo.control import CHUNK, apply_plan, connected, step_until
+from tlsumo.sumo import live, measure, recording
+from tlsumo.sumo.closing import Closing, StateWatch
 from tlsumo.sumo.evidence import Witness, Witnessed
 from tlsumo.sumo.failures import retried
+from tlsumo.sumo.measure import read_measures
+from tlsumo.sumo.netfile import read_network
 from tlsumo.sumo.planfile import plan_xml
+from tlsumo.sumo.process import patience_for, started, wait_for
 from tlsumo.sumo.scratch import scratch_folder
 from tlsumo.sumo.staging import CONFIG, staged
 
-LONGEST_RUN = 7 * 86400
-"""Simulated seconds after which a scenario without an end time is taken to be stuck."""
-_LOOK_EVERY = 1800.0  # simulated seconds between looks for a vehicle that can never go on
+_ORDER = "order.pickle"
 
 
 def goes_through_traci(scenario: Scenario, plan: Plan) -> bool:
@@ -33,117 +35,99 @@ def goes_through_traci(scenario: Scenario, plan: Plan) -> bool:
 
 
 @contextmanager
-def _as_file(scenario: Scenario, plan: Plan) -> Iterator[Path]:
-    with scratch_folder() as scratch:
-        (path := scratch / "plan.add.xml").write_bytes(plan_xml(scenario.network, plan))
-        yield path
-
-
-@contextmanager
-def prepared(scenario: Scenario, plan: Plan | Path) -> Iterator[tuple[Path, Plan]]:
-    """A staged folder, and the programs to set through TraCI once SUMO is up.
-
-    Other programs, and plan files, are loaded at the start.
-    """
+def prepared(scenario: Scenario, plan: Plan | Path, seed: int) -> Iterator[Path]:
+    """A staged folder whose configuration loads the plan as a file, as `sumo -a` would."""
     with ExitStack() as stack:
-        if isinstance(plan, Plan) and not goes_through_traci(scenario, plan):
-            plan = stack.enter_context(_as_file(scenario, plan))
-        files, live = ([plan], Plan()) if isinstance(plan, Path) else ([], plan)
-        yield stack.enter_context(staged(scenario, files)), live
+        files = [plan] if isinstance(plan, Path) else []
+        if isinstance(plan, Plan) and plan.programs:
+            files.append(stack.enter_context(scratch_folder()) / "plan.add.xml")
+            files[0].write_bytes(plan_xml(scenario.network, plan))
+        yield stack.enter_context(staged(scenario, files, seed))
 
 
-def _refuse_endless_red(connection: Connection, scenario: Scenario) -> None:
-    """Without teleports, a vehicle at a light that never turns green keeps the run from ending."""
-    vehicles, lights = connection.vehicle, connection.trafficlight
-    for vehicle in vehicles.getIDList() if scenario.teleport_after == math.inf else ():
-        if vehicles.getWaitingTime(vehicle) < _LOOK_EVERY / 2:
-            continue
-        for name, link, _, _ in vehicles.getNextTLS(vehicle)[:1]:
-            running, signal = lights.getProgram(name), scenario.network.signals.get(name)
-            logics = (own for own in lights.getAllProgramLogics(name) if own.programID == running)
-            states = (phase.state for logic in logics for phase in logic.phases)
-            if signal and not signal.untouchable and all(state[link] in "ruyY" for state in states):
-                raise SumoError(
-                    f"{junction_name(signal)}: {link_name(signal, link)} never gets green, so "
-                    f"{vehicle} waits for ever and the run cannot end. Give link {link} of signal "
-                    f"{name} a green, or the scenario an end time."
-                )
+def run_sumo(
+    arguments: Sequence[object], folder: Path, look: Callable[[], None] = lambda: None
+) -> None:
+    """Plain sumo, with no TraCI. Its log of steps shows that it has not hung."""
+    with started("sumo", [*arguments, "--step-log.period", 60], folder) as child:
+        wait_for(child, folder, patience_for(folder), look)
 
 
-def run_to_end(connection: Connection, scenario: Scenario) -> None:
-    """Under TraCI the client decides when to stop, so stop where plain sumo would."""
-    simulation = connection.simulation
-    if scenario.end is not None:
-        step_until(connection, scenario.end)
-        return
-    while simulation.getMinExpectedNumber() > 0:
-        if (now := simulation.getTime()) > scenario.begin + LONGEST_RUN:
-            raise SumoError(
-                "vehicles are still driving after a week. Give the scenario an end time."
-            )
-        if (now - scenario.begin) % _LOOK_EVERY < CHUNK:
-            _refuse_endless_red(connection, scenario)
-        connection.simulationStep(now + CHUNK)
+def _running_network(scenario: Scenario, plan: Plan | Path) -> Network:
+    if isinstance(plan, Path):
+        files = [*scenario.additional_files, plan]
+        return read_network(scenario.net_file, files, scenario.run_begin)
+    signals = {
+        name: replace(signal, program=plan.programs.get(name, signal.program))
+        for name, signal in scenario.network.signals.items()
+    }
+    return replace(scenario.network, signals=signals)
+
+
+def _watch(scenario: Scenario, plan: Plan | Path, folder: Path) -> StateWatch:
+    """Without teleports, a vehicle at a light that never turns green keeps a run from ending."""
+    if scenario.end is None and scenario.teleport_after == math.inf:
+        return StateWatch(scenario, folder, _running_network(scenario, plan))
+    return StateWatch(scenario, folder)
 
 
 def common_arguments(seed: int) -> list[object]:
-    return ["-c", CONFIG, "--seed", seed, "--no-warnings", "--no-step-log", *measure.ARGUMENTS]
+    return ["-c", CONFIG, "--seed", seed, "--no-warnings", *measure.ARGUMENTS]
 
 
-def measures_of(folder: Path, scenario: Scenario, closing: recording.Closing) -> Measures:
-    measures = measure.read_measures(folder, closing.types)
-    if not measures.vehicles:
-        until = "on" if scenario.end is None else f"to {scenario.end:g} s"
-        raise InputError(
-            f"{scenario.config}: no vehicle departs from {scenario.begin:g} s {until}. "
-            "Set begin and end to the period that the route files cover."
-        )
-    return measures
-
-
-@contextmanager
-def _finished(
-    scenario: Scenario, plan: Plan | Path, seed: int, extra: Sequence[object], in_detail: bool
-) -> Iterator[tuple[Path, recording.Closing]]:
-    with prepared(scenario, plan) as (folder, live):
-        with connected("sumo", [*common_arguments(seed), *extra], folder) as connection:
-            apply_plan(connection, live)
-            run_to_end(connection, scenario)
-            closing = recording.ask_before_closing(connection, in_detail)
-        yield folder, closing
+def run_to_end(
+    scenario: Scenario, plan: Plan | Path, seed: int, folder: Path, extra: Sequence[object] = ()
+) -> Closing:
+    """Run a folder that was prepared for this plan and seed."""
+    watch = _watch(scenario, plan, folder)
+    run_sumo([*common_arguments(seed), *watch.arguments(), *extra], folder, watch.look)
+    return Closing(folder)
 
 
 @retried
 def replay(scenario: Scenario, plan: Plan | Path, seed: int) -> Measures:
     """Measure a plan, or a file of programs. An empty plan measures the given programs."""
-    with _finished(scenario, plan, seed, (), in_detail=False) as (folder, closing):
-        return measures_of(folder, scenario, closing)
+    with prepared(scenario, plan, seed) as folder:
+        return read_measures(folder, scenario, run_to_end(scenario, plan, seed, folder))
 
 
 @retried
 def witness(scenario: Scenario, plan: Plan | Path, seed: int) -> Witnessed:
     """`replay` for a verdict: the same measures, with the evidence that the guards ask for."""
-    with prepared(scenario, plan) as (folder, live):
-        watching = Witness(scenario.network, plan, folder)
-        arguments = [*common_arguments(seed), *watching.arguments()]
-        with connected("sumo", arguments, folder) as connection:
-            apply_plan(connection, live)
-            run_to_end(connection, scenario)
-            closing = recording.ask_before_closing(connection, in_detail=False)
-            watching.ask_before_closing(connection)
-        return Witnessed(measures_of(folder, scenario, closing), watching.evidence())
+    with prepared(scenario, plan, seed) as folder:
+        watching = Witness(scenario, plan, folder)
+        closing = run_to_end(scenario, plan, seed, folder, watching.arguments())
+        return Witnessed(read_measures(folder, scenario, closing), watching.evidence(closing))
 
 
-def witness_written(scenario: Scenario, plan: Plan, seed: int) -> Witnessed:
-    """The same, with the bytes of plan.add.xml loaded as `sumo -a` loads them."""
-    with _as_file(scenario, plan) as path:
-        return witness(scenario, path, seed)
+@retried
+def witness_live(scenario: Scenario, plan: Plan, seed: int) -> Witnessed:
+    """The same, with the plan set through TraCI once SUMO is up."""
+    with staged(scenario, seed=seed) as folder:
+        watching, watch = Witness(scenario, plan, folder), _watch(scenario, plan, folder)
+        arguments = [*common_arguments(seed), *watch.arguments(), *watching.arguments()]
+        order = live.Order([*map(str, arguments), "--no-step-log"], plan, scenario.run_end)
+        (folder / _ORDER).write_bytes(pickle.dumps(order))
+        with started(
+            "libsumo",
+            ["-m", live.__name__, _ORDER],
+            folder,
+            program=Path(sys.executable),
+            variables={
+                "LIBSUMO_AS_TRACI": "quiet",
+                # So that it imports the very packages that this process has.
+                "PYTHONPATH": os.pathsep.join(str(Path(entry).absolute()) for entry in sys.path),
+            },
+        ) as child:
+            wait_for(child, folder, patience_for(folder), watch.look)
+        closing = Closing(folder)
+        return Witnessed(read_measures(folder, scenario, closing), watching.evidence(closing))
 
 
 def _observed(scenario: Scenario, plan: Plan, seed: int, *extra: object) -> Observation:
-    arguments = (*recording.ARGUMENTS, *extra)
-    with _finished(scenario, plan, seed, arguments, in_detail=True) as (folder, closing):
-        measures = measures_of(folder, scenario, closing)
+    with prepared(scenario, plan, seed) as folder:
+        closing = run_to_end(scenario, plan, seed, folder, (*recording.ARGUMENTS, *extra))
+        measures = read_measures(folder, scenario, closing)
         return Observation(plan, seed, measures, *recording.read_traffic(folder, scenario, closing))
 
 

@@ -16,6 +16,7 @@ from tlsumo.core.errors import SumoError
 from tlsumo.core.scenario import Scenario
 from tlsumo.files import xml
 from tlsumo.sumo import includes
+from tlsumo.sumo.days import Day, needs_rewriting
 from tlsumo.sumo.program_names import Renames, rename, renames_for
 from tlsumo.sumo.reader import listed_files
 from tlsumo.sumo.scratch import scratch_folder
@@ -38,8 +39,9 @@ _READ_THEIR_FILE = {"rerouter", "variableSpeedSign", "calibrator"}
 class Stage:
     """Inputs get plain names here, because SUMO splits its file lists at commas."""
 
-    def __init__(self, folder: Path) -> None:
-        self.folder = folder
+    def __init__(self, folder: Path, day: Day | None = None) -> None:
+        """A `day` rewrites the travellers."""
+        self.folder, self._day = folder, day
         self.originals: dict[str, Path] = {}
 
     def _name_for(self, path: Path, suffix: str) -> str:
@@ -78,12 +80,21 @@ class Stage:
         """A copy of an additional file whose detectors write nowhere."""
         root = etree.Element("additional")
         for source, element in includes.elements(path):
-            if element.tag not in _PURE_OUTPUTS:
-                root.append(deepcopy(element))
+            if element.tag in _PURE_OUTPUTS:
+                continue
+            for _, own in self._day.of(element) if self._day else [(None, element)]:
+                root.append(deepcopy(own))
                 self._redirect(source, root[-1])
         rename(root, renames or {})
         name = self._name_for(path, ".add.xml")
         (self.folder / name).write_bytes(xml.serialise(root))
+        return name
+
+    def _routes(self, path: Path) -> str:
+        if self._day is None:
+            return self.link(path)
+        name, elements = self._name_for(path, ".xml"), (own for _, own in includes.elements(path))
+        (self.folder / name).write_bytes(self._day.route_file(elements))
         return name
 
     def take(self, scenario: Scenario) -> Scenario:
@@ -98,7 +109,7 @@ class Stage:
                 for name, value in scenario.options
             ),
             net_file=Path(self.link(scenario.net_file)),
-            route_files=tuple(Path(self.link(file)) for file in scenario.route_files),
+            route_files=tuple(Path(self._routes(file)) for file in scenario.route_files),
             additional_files=tuple(Path(self.silenced(file)) for file in scenario.additional_files),
         )
 
@@ -124,8 +135,8 @@ def _write_config(scenario: Scenario, plan_files: Sequence[Path], stage: Stage) 
     plans = [stage.silenced(file, renames_for(scenario.network, file)) for file in plan_files]
     additional = [*map(str, laid_out.additional_files), *plans]
     options["additional-files"] = ",".join(additional)
-    options["begin"] = f"{scenario.begin:.3f}"
-    options["end"] = "" if scenario.end is None else f"{scenario.end:.3f}"
+    options["begin"] = f"{scenario.run_begin:.3f}"
+    options["end"] = "" if scenario.run_end is None else f"{scenario.run_end:.3f}"
     root = etree.Element("configuration")
     for name, value in options.items():
         if value:
@@ -141,10 +152,16 @@ def also_loading(folder: Path, additional: xml.Element) -> list[str]:
 
 
 @contextmanager
-def staged(scenario: Scenario, plan_files: Sequence[Path] = ()) -> Iterator[Path]:
-    """A scratch folder with the scenario as `CONFIG`, the plan files loaded last."""
+def staged(
+    scenario: Scenario, plan_files: Sequence[Path] = (), seed: int | None = None
+) -> Iterator[Path]:
+    """A scratch folder with the scenario as `CONFIG`, the plan files loaded last.
+
+    With a `seed` it holds the travellers of that run, and without one the files as they are.
+    """
+    day = Day(scenario, seed) if seed is not None and needs_rewriting(scenario) else None
     with scratch_folder() as scratch:
-        stage = Stage(scratch)
+        stage = Stage(scratch, day)
         _write_config(scenario, plan_files, stage)
         try:
             yield stage.folder

@@ -57,10 +57,15 @@ def _free_times(network: Network, traffic: Traffic) -> Iterator[list[float]]:
 def stop_line_times(
     network: Network, traffic: Traffic, passages: Passages, closed_at: float
 ) -> Iterator[tuple[Turn, float, float]]:
-    """A vehicle that is still held up when the run ends counts with its delay so far."""
+    """For each crossing by a measured vehicle: the turn, when it was due, and when it crossed.
+
+    A vehicle that is still held up when the run ends counts with its delay so far.
+    """
     signalled, lengths = signalled_turns(network), [edge.length for edge in network.edges]
     free_times = _free_times(network, traffic)
     for car, passed, free in zip(traffic.vehicles, passages, free_times, strict=True):
+        if not traffic.is_measured(car):
+            continue
         # From when it was due, so that waiting to enter falls on the first stop line.
         clock, first = [car.depart, *passed[1:]], 0
         for step, turn in enumerate(pairwise(car.route)):

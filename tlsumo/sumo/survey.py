@@ -2,29 +2,29 @@
 
 from __future__ import annotations
 
+from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from statistics import fmean
-
-from traci import constants as tc
-from traci.connection import Connection
 
 from tlsumo.core.demand import TRANSIT_CLASSES, Traffic
 from tlsumo.core.plan import Plan
 from tlsumo.core.scenario import Measures, Scenario
 from tlsumo.files import xml
 from tlsumo.sumo import recording
-from tlsumo.sumo.control import apply_plan, connected, step_until
+from tlsumo.sumo.closing import Closing
 from tlsumo.sumo.evidence import Evidence, Shown, Witness
 from tlsumo.sumo.failures import retried
-from tlsumo.sumo.measure import TRIPS, type_name, walk_delays
-from tlsumo.sumo.runs import common_arguments, measures_of, prepared, run_to_end
+from tlsumo.sumo.measure import measured_trips, read_measures, type_of, walk_delays
+from tlsumo.sumo.runs import prepared, run_sumo, run_to_end
+from tlsumo.sumo.staging import CONFIG
 
 FILM_SECONDS = 240
-"""Two of the longest usual cycles. Asking for every vehicle's place is slow, so it is brief."""
+"""Two of the longest usual cycles. Recording every vehicle's place is slow, so it is brief."""
 _FRAME_SECONDS = 2
+_FRAMES = "frames.xml"
 _LONGEST_WARM_UP = 600.0
 _OPEN_ENDED_WARM_UP = 180.0
 # Deterministic, so that fitting the device draws no random number that the traffic would miss.
@@ -62,6 +62,7 @@ class Survey:
     passages: recording.Passages
     closed_at: float
     film: Film
+    """Empty unless it was asked for."""
     travellers: Mapping[str, Travellers]
     """By kind, for the kinds that the scenario has."""
     fuel: float
@@ -72,27 +73,40 @@ class Survey:
     """Of the retimed signals, and of those that detectors drive."""
 
 
-def _film(connection: Connection, scenario: Scenario) -> Film:
-    simulation, lights = connection.simulation, connection.trafficlight
-    begin, seconds = scenario.begin + _OPEN_ENDED_WARM_UP, FILM_SECONDS
-    if scenario.end is not None:
-        period = scenario.end - scenario.begin
-        seconds = min(seconds, int(period))
-        begin = scenario.begin + min(_LONGEST_WARM_UP, (period - seconds) // 2)
-    step_until(connection, float(begin))
+def _filmed_times(scenario: Scenario) -> tuple[float, int]:
+    """When the film begins, and its seconds. The network has filled by then."""
+    if scenario.end is None:
+        return scenario.begin + _OPEN_ENDED_WARM_UP, FILM_SECONDS
+    period = scenario.end - scenario.begin
+    seconds = min(FILM_SECONDS, int(period))
+    if scenario.warm_up:
+        return scenario.begin, seconds
+    return scenario.begin + min(_LONGEST_WARM_UP, (period - seconds) // 2), seconds
+
+
+@retried
+def _film(scenario: Scenario, plan: Plan | Path, seed: int) -> Film:
+    """A run of its own, since SUMO records places from a given time until it ends."""
+    begin, seconds = _filmed_times(scenario)
     film = Film(begin)
-    for signal in scenario.network.signals:
-        lights.subscribe(signal, [tc.TL_RED_YELLOW_GREEN_STATE])
-    for second in range(seconds):
-        connection.simulationStep(float(begin + second + 1))
-        for signal, shown in lights.getAllSubscriptionResults().items():
-            film.states[signal].append(shown[tc.TL_RED_YELLOW_GREEN_STATE])
-        if second % _FRAME_SECONDS == 0:
-            asked = [tc.VAR_ROAD_ID, tc.VAR_LANEPOSITION]
-            simulation.subscribeContext("", tc.CMD_GET_VEHICLE_VARIABLE, 0, asked)
-            for vehicle, place in simulation.getContextSubscriptionResults("").items():
-                film.tracks[vehicle].append((second + 1, place[asked[0]], place[asked[1]]))
-            simulation.unsubscribeContext("", tc.CMD_GET_VEHICLE_VARIABLE, 0)
+    with prepared(scenario, plan, seed) as folder:
+        watching = Witness(scenario, plan, folder)
+        arguments = [
+            *("-c", CONFIG, "--seed", seed, "--no-warnings", "--end", begin + seconds),
+            *("--fcd-output", _FRAMES, "--fcd-output.attributes", "lane,pos"),
+            *("--device.fcd.begin", begin, "--device.fcd.period", _FRAME_SECONDS),
+        ]
+        run_sumo([*arguments, *watching.arguments(scenario.network.signals)], folder)
+        for signal, log in watching.switches().items():
+            times = [row.time for row in log]
+            rows = (max(bisect_right(times, begin + second) - 1, 0) for second in range(seconds))
+            film.states[signal] = [log[row].state for row in rows]
+        for frame in xml.children(folder / _FRAMES):
+            # SUMO gives the places at the end of a step under the time of its start.
+            time = float(frame.get("time")) - begin + scenario.step_length
+            for vehicle in frame.iterfind("vehicle[@lane]"):
+                edge = vehicle.get("lane").rpartition("_")[0]
+                film.tracks[vehicle.get("id")].append((time, edge, float(vehicle.get("pos"))))
     return film
 
 
@@ -103,43 +117,41 @@ def _kind(vehicle_class: str) -> str:
 
 
 def _read_trips(
-    folder: Path, closing: recording.Closing
+    folder: Path, scenario: Scenario, closing: Closing
 ) -> tuple[dict[str, Travellers], float, float]:
     delays: dict[str, list[float]] = defaultdict(list)
     fuel = co2 = 0.0
-    for trip in xml.children(folder / TRIPS):
+    for trip in measured_trips(folder, scenario, closing):
         if trip.tag == "tripinfo":
-            known = closing.types.get(type_name(trip))
             lost = float(trip.get("timeLoss")) + float(trip.get("departDelay"))
-            delays[_kind(known.vehicle_class if known else "")].append(lost)
+            delays[_kind(type_of(trip, scenario.contents.types).vehicle_class)].append(lost)
             if (emitted := trip.find("emissions")) is not None:
                 fuel += float(emitted.get("fuel_abs", 0)) * _KG_A_MG
                 co2 += float(emitted.get("CO2_abs", 0)) * _KG_A_MG
-        elif trip.tag == "personinfo" and (walks := walk_delays(trip)):
+        elif walks := walk_delays(trip):
             delays["pedestrians"] += walks
     return {kind: Travellers(len(own), fmean(own)) for kind, own in delays.items()}, fuel, co2
 
 
 @retried
 def survey(scenario: Scenario, plan: Plan | Path, seed: int) -> Survey:
-    arguments = [*common_arguments(seed), *recording.ARGUMENTS, *_EMISSIONS]
     driven = [n for n, own in scenario.network.signals.items() if own.program.kind != "static"]
-    with prepared(scenario, plan) as (folder, live):
-        watching = Witness(scenario.network, plan, folder)
-        with connected("sumo", [*arguments, *watching.arguments(driven)], folder) as connection:
-            apply_plan(connection, live)
-            film = _film(connection, scenario)
-            run_to_end(connection, scenario)
-            closing = recording.ask_before_closing(connection, in_detail=True)
-            watching.ask_before_closing(connection)
+    with prepared(scenario, plan, seed) as folder:
+        watching = Witness(scenario, plan, folder)
+        arguments = [*recording.ARGUMENTS, *_EMISSIONS, *watching.arguments(driven)]
+        closing = run_to_end(scenario, plan, seed, folder, arguments)
         traffic, passages = recording.read_traffic(folder, scenario, closing)
         return Survey(
-            measures_of(folder, scenario, closing),
+            read_measures(folder, scenario, closing),
             traffic,
             passages,
             closing.time,
-            film,
-            *_read_trips(folder, closing),
-            watching.evidence(),
+            Film(scenario.begin),
+            *_read_trips(folder, scenario, closing),
+            watching.evidence(closing),
             watching.switches(),
         )
+
+
+def filmed_survey(scenario: Scenario, plan: Plan | Path, seed: int) -> Survey:
+    return replace(survey(scenario, plan, seed), film=_film(scenario, plan, seed))

@@ -10,6 +10,7 @@ from lxml import etree
 
 from tlsumo.core.errors import InputError
 from tlsumo.demand.making import check_vehicles
+from tlsumo.demand.routefile import Period, period_for
 from tlsumo.files import xml
 from tlsumo.sumo.planfile import add_program
 from tlsumo.utdf.aspects import heads_of
@@ -23,7 +24,7 @@ from tlsumo.utdf.programs import Signal
 from tlsumo.utdf.reading import read_model
 from tlsumo.utdf.records import Records
 from tlsumo.utdf.streets import Path, Streets
-from tlsumo.utdf.traffic import Traffic, Trip, routes_xml
+from tlsumo.utdf.traffic import Traffic, free_trips, routes_xml
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,7 +34,9 @@ class Built:
     net: bytes
     programs: bytes
     routes: bytes
-    trips: list[Trip]
+    vehicles: int
+    """The mean number that set out in the measured period."""
+    period: Period
     notes: tuple[str, ...]
     """What is odd in the file, then where SUMO's signals differ from it."""
 
@@ -59,10 +62,12 @@ def build(records: Records, nodes: str | None, seconds: int, seed: int) -> Built
             f"{records.path}: has no volumes{' at these nodes' * (nodes is not None)}, so there is "
             "nothing to simulate. Enter the counts in Synchro, and export it again."
         )
-    check_vehicles(records.path, busiest * seconds / 3600)
-    traffic = Traffic(streets, seconds, np.random.default_rng(seed))
-    check_vehicles(records.path, sum(traffic.sources.values()))
+    check_vehicles(records.path, busiest * max(seconds / 3600, 1))
+    traffic = Traffic(streets, np.random.default_rng(seed))
+    hourly = sum(traffic.sources.values())
+    check_vehicles(records.path, hourly * max(seconds / 3600, 1))
     trips = traffic.trips()
+    period = period_for((0, seconds), free_trips(model, trips))
     paths, discharge, programs = streets.paths(), discharge_of(model), etree.Element("additional")
     signals = signals_of(model, paths)
     for node, signal in signals.items():
@@ -77,7 +82,8 @@ def build(records: Records, nodes: str | None, seconds: int, seed: int) -> Built
         tuple(signals),
         net_xml(streets, paths, signals, discharge),
         xml.serialise(programs),
-        routes_xml(streets, trips, discharge),
-        trips,
-        (*oddities(streets, signals, traffic, seconds), *differences),
+        routes_xml(streets, trips, discharge, period),
+        round(hourly * seconds / 3600),
+        period,
+        (*oddities(streets, signals, traffic), *differences),
     )

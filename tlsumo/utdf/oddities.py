@@ -56,10 +56,10 @@ def _timings(streets: Streets, signal: Signal) -> Iterator[str]:
             yield f"Node {one.node}: {one.label} and {other.label} conflict, yet run together."
 
 
-def _imbalances(traffic: Traffic, streets: Streets, seconds: int) -> Iterator[str]:
+def _imbalances(traffic: Traffic, streets: Streets) -> Iterator[str]:
     for way, added in traffic.sources.items():
         counted = sum(movement.volume for movement in streets.model.approaches.get(way, ()))
-        hourly = (added - traffic.sinks[way]) * 3600 / seconds
+        hourly = added - traffic.sinks[way]
         if traffic.is_midblock(way) and abs(hourly) > max(_NOTABLE_FLOW, _NOTABLE_SHARE * counted):
             yield (
                 f"Node {way[1]}: counts {counted:,.0f} an hour from node {way[0]}, but "
@@ -68,9 +68,7 @@ def _imbalances(traffic: Traffic, streets: Streets, seconds: int) -> Iterator[st
             )
 
 
-def oddities(
-    streets: Streets, signals: Mapping[int, Signal], traffic: Traffic, seconds: int
-) -> Iterator[str]:
+def oddities(streets: Streets, signals: Mapping[int, Signal], traffic: Traffic) -> Iterator[str]:
     """The gravest first."""
     model = streets.model
     kinds = {n: own.kind for n, own in model.nodes.items() if model.neighbours[n]}
@@ -89,4 +87,4 @@ def oddities(
     yield from _nodes("Timings locked in Synchro, which are retimed unless you give --lock", locked)
     for signal in signals.values():
         yield from _timings(streets, signal)
-    yield from _imbalances(traffic, streets, seconds)
+    yield from _imbalances(traffic, streets)

@@ -1,4 +1,4 @@
-"""Vehicles that meet a file's turning volumes.
+"""Flows that meet a file's turning volumes.
 
 Each counted approach deals out its turns like a shuffled pack of cards. Where more traffic leaves
 one junction than the next one counts, the rest ends between them, and the other way round.
@@ -6,14 +6,15 @@ one junction than the next one counts, the rest ends between them, and the other
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Iterator
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
 import numpy as np
 from lxml import etree
 
+from tlsumo.demand.routefile import Period, Stream, streams_xml, vehicle_attributes
 from tlsumo.files import xml
 from tlsumo.utdf.discharge import Discharge
 from tlsumo.utdf.model import Model, Movement, Way
@@ -26,9 +27,10 @@ _MOST_LINKS = 500  # of one trip, which in a grid could circle for ever
 
 @dataclass(frozen=True, slots=True)
 class Trip:
-    depart: float
+    """A way through the network."""
+
     ways: tuple[Way, ...]
-    is_heavy: bool
+    heavy_share: float
     starts_midblock: bool
     ends_midblock: bool
 
@@ -52,12 +54,12 @@ def _street_from(model: Model, way: Way, counted: set[int]) -> tuple[Way, ...]:
 
 
 class Traffic:
-    """Counts are of the whole period."""
+    """Counts are of one hour."""
 
-    def __init__(self, streets: Streets, seconds: int, random: np.random.Generator) -> None:
+    def __init__(self, streets: Streets, random: np.random.Generator) -> None:
         self._model = model = streets.model
-        self._seconds, self._random = seconds, random
-        self._counts = {m: round(m.volume * seconds / 3600) for m in model.movements}
+        self._random = random
+        self._counts = {m: round(m.volume) for m in model.movements}
         counted = {movement.node for movement in model.movements if movement.volume}
         arriving: dict[Way, int] = defaultdict(int)
         self._onward: dict[Way, tuple[Way, ...]] = {}
@@ -93,7 +95,7 @@ class Traffic:
             ways.insert(0, self._behind[ways[0]])
         return ways
 
-    def _trip(self, depart: float, start: Way) -> Trip:
+    def _trip(self, start: Way) -> Trip:
         ways, first = self._lead_in(start), None
         while len(ways) < _MOST_LINKS:
             movement = self._turns[ways[-1]].draw()
@@ -101,14 +103,19 @@ class Traffic:
             ways += self._onward[movement.way_out]
             if ways[-1] not in self._turns or not self._goes_on[ways[-1]].draw():
                 break
-        is_heavy = first is not None and self._random.random() < first.heavy_share
-        return Trip(depart, tuple(ways), is_heavy, start in self._fed, ways[-1] in self._turns)
+        heavy_share = first.heavy_share if first else 0.0
+        return Trip(tuple(ways), heavy_share, start in self._fed, ways[-1] in self._turns)
 
-    def trips(self) -> list[Trip]:
-        """In order of departure."""
+    def trips(self) -> Counter[Trip]:
+        """The vehicles an hour that take each way."""
         starts = [way for way, count in self.sources.items() for _ in range(count)]
-        times = self._random.integers(0, self._seconds * 10, len(starts)) / 10
-        return [self._trip(float(times[i]), starts[i]) for i in np.argsort(times, kind="stable")]
+        return Counter(self._trip(starts[i]) for i in self._random.permutation(len(starts)))
+
+
+def free_trips(model: Model, trips: Mapping[Trip, int]) -> Iterator[tuple[float, float]]:
+    """Each trip's seconds at the speed limit, with its number of vehicles."""
+    for trip, number in trips.items():
+        yield sum(model.links[way].length / model.links[way].speed for way in trip.ways), number
 
 
 def _vehicle_types(model: Model, discharge: Discharge) -> Iterator[xml.Element]:
@@ -121,22 +128,24 @@ def _vehicle_types(model: Model, discharge: Discharge) -> Iterator[xml.Element]:
         yield etree.Element("vType", id=name, vClass=kind, tau=f"{discharge.reaction:g}", **sizes)
 
 
-def routes_xml(streets: Streets, trips: list[Trip], discharge: Discharge) -> bytes:
-    root = etree.Element("routes")
-    root.extend(_vehicle_types(streets.model, discharge))
-    etree.SubElement(root[0], "param", key="tlsumo.demand", value="utdf")
-    etree.SubElement(root[0], "param", key="tlsumo.format", value="1")
-    for number, trip in enumerate(trips):
+def routes_xml(
+    streets: Streets, trips: Mapping[Trip, int], discharge: Discharge, period: Period
+) -> bytes:
+    routes, streams, seconds = list[list[str]](), [], period.end - period.begin
+    for trip, hourly in trips.items():
         first, last = (streets.stretches[trip.ways[end]] for end in (0, -1))
-        edges = [own.id for way in trip.ways for own in streets.stretches[way]]
-        kind = "heavy" if trip.is_heavy else "car"
-        vehicle = etree.SubElement(root, "vehicle", id=str(number), type=kind)
-        vehicle.attrib.update({"depart": f"{trip.depart:.1f}", "departLane": "best"})
-        vehicle.set("departSpeed", "max")
+        edges, places = [own.id for way in trip.ways for own in streets.stretches[way]], ""
         if trip.starts_midblock:
-            vehicle.set("departPos", f"{first[0].length / 2:.1f}")
+            places += f' departPos="{first[0].length / 2:.1f}"'
         if trip.ends_midblock:
             del edges[len(edges) - len(last) + 1 :]
-            vehicle.set("arrivalPos", f"{last[0].length / 2:.1f}")
-        etree.SubElement(vehicle, "route", edges=" ".join(edges))
-    return xml.serialise(root)
+            places += f' arrivalPos="{last[0].length / 2:.1f}"'
+        for kind, share in (("car", 1 - trip.heavy_share), ("heavy", trip.heavy_share)):
+            if share > 0:
+                attributes = vehicle_attributes(kind, len(routes)) + places
+                streams.append(
+                    Stream(0, seconds, share * hourly * seconds / 3600, "flow", attributes)
+                )
+        routes.append(edges)
+    types = list(_vehicle_types(streets.model, discharge))
+    return streams_xml(types, routes, streams, period, "utdf")

@@ -18,14 +18,15 @@ from tlsumo.core.scenario import Scenario
 from tlsumo.core.seeds import DEFAULT_SEEDS, check_seeds
 from tlsumo.files.names import public_message
 from tlsumo.methods.job import Job, Method
+from tlsumo.methods.lawful import lawful
 from tlsumo.methods.registry import check_parameters, find_method, options_for
 from tlsumo.store.comparison import RankedPlan, Ranking, Search
 from tlsumo.sumo.evidence import Witnessed
 from tlsumo.sumo.runs import witness
 from tlsumo.workers.executor import LOCAL, Executor
 from tlsumo.workers.pool import Run
-from tlsumo.workflow.guards import guarded, prove_written
-from tlsumo.workflow.optimize import lawful, prepare, textbook_for, warnings_of
+from tlsumo.workflow import guards
+from tlsumo.workflow.optimize import prepare, textbook_for, warnings_of
 
 MOST_SEARCHES = 100
 
@@ -42,18 +43,23 @@ def _propose(
 
 
 def _measure(
-    job: Job, plans: Sequence[Plan], seeds: Sequence[int], progress: Progress
-) -> list[tuple[Witnessed, ...]]:
-    """Methods often agree, and each distinct plan is replayed only once."""
+    job: Job,
+    demands: Sequence[Scenario],
+    plans: Sequence[Plan],
+    seeds: Sequence[int],
+    progress: Progress,
+) -> list[list[Sequence[Witnessed]]]:
+    """By plan, demand and seed. Methods often agree, and each distinct plan is replayed once."""
     distinct = [plan for place, plan in enumerate(plans) if plans.index(plan) == place]
-    jobs = [Run(witness, job.scenario, plan, seed) for plan in distinct for seed in seeds]
+    jobs = [Run(witness, own, plan, seed) for plan, own, seed in product(distinct, demands, seeds)]
     progress("Replaying the plans in SUMO", 0.0)
     runs = job.executor.simulate(
         jobs,
         lambda done: progress("Replaying the plans in SUMO", done / len(jobs)),
     )
-    firsts = (distinct.index(plan) * len(seeds) for plan in plans)
-    return [tuple(runs[first : first + len(seeds)]) for first in firsts]
+    series = (runs[first : first + len(seeds)] for first in range(0, len(runs), len(seeds)))
+    by_plan: list[list[Sequence[Witnessed]]] = [[next(series) for _ in demands] for _ in distinct]
+    return [by_plan[distinct.index(plan)] for plan in plans]
 
 
 def compare(
@@ -64,6 +70,7 @@ def compare(
     progress: Progress = no_progress,
     executor: Executor = LOCAL,
     searches: int = 1,
+    same_arrivals: bool = False,
 ) -> Ranking:
     """Each method runs on `searches` seeds, from that of the options on.
 
@@ -91,13 +98,20 @@ def compare(
     if not proposed:
         raise InputError(" ".join(refused.values()) or "Name at least one method with --methods.")
     plans = [Plan(), textbook_for(jobs[0]), *(proposal.plan for _, _, proposal, _ in proposed)]
-    given, textbook, *measured = _measure(jobs[0], plans, seeds, part_of(progress, 0.65, 1.0))
+    demands, judging = guards.demands_to_judge(scenario, same_arrivals), part_of(progress, 0.65, 1)
+    given, textbook, *measured = _measure(jobs[0], demands, plans, seeds, judging)
     found = defaultdict(list)
     for (choice, seed, proposal, seconds), runs in zip(proposed, measured, strict=True):
-        validation = guarded(scenario, proposal.plan, seeds, given, runs, textbook)
+        validation = guards.with_other_days(
+            [
+                guards.guarded(demand, proposal.plan, seeds, *sides)
+                for demand, *sides in zip(demands, given, runs, textbook, strict=True)
+            ]
+        )
         found[choice].append(Search(seed, proposal, seconds, validation))
     entries = (RankedPlan(choice, tuple(own)) for choice, own in found.items())
-    ranked = tuple(sorted(entries, key=lambda entry: entry.delay.plan))
+    ranked = tuple(sorted(entries, key=lambda entry: (entry.other_days or entry.delay).plan))
     best = ranked[0].first
-    prove_written(scenario, best.proposal.plan, seeds[0], best.validation.plan[0], executor)
-    return Ranking(scenario, options, jobs[0].rules, ranked, refused, warnings_of(jobs[0], Plan()))
+    guards.prove_live(scenario, best.proposal.plan, seeds[0], best.validation.plan[0], executor)
+    warnings = warnings_of(jobs[0], Plan())
+    return Ranking(scenario, options, jobs[0].rules, ranked, refused, warnings, plans[1])

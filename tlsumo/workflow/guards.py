@@ -7,16 +7,18 @@ import math
 from collections.abc import Sequence
 from dataclasses import astuple, replace
 from pathlib import Path
+from statistics import fmean
 
 from tlsumo.core.errors import InputError
 from tlsumo.core.plan import Plan
-from tlsumo.core.scenario import Measures, Scenario
+from tlsumo.core.scenario import Measures, Scenario, on_other_days
 from tlsumo.signals.names import junction_name
-from tlsumo.store.stranded import stranded_in
+from tlsumo.store.stranded import about, stranded_in
 from tlsumo.store.validation import Validation
 from tlsumo.sumo.evidence import Evidence, Witnessed
+from tlsumo.sumo.install import has_libsumo
 from tlsumo.sumo.program_names import rename_notes
-from tlsumo.sumo.runs import goes_through_traci, witness_written
+from tlsumo.sumo.runs import goes_through_traci, witness_live
 from tlsumo.workers.executor import Executor
 from tlsumo.workers.pool import Run
 
@@ -87,32 +89,57 @@ def require_sound(scenario: Scenario, seed: int, given: Witnessed, plan: Witness
             raise NoVerdict(scenario, seed, cause)
 
 
-def written_runs(scenario: Scenario, plan: Plan | Path, seed: int) -> list[Run]:
-    """The run that loads the plan as its file, unless all its runs do."""
-    if isinstance(plan, Plan) and plan.programs and goes_through_traci(scenario, plan):
-        return [Run(witness_written, scenario, plan, seed)]
-    return []
+def live_runs(scenario: Scenario, plan: Plan | Path, seed: int) -> list[Run]:
+    """The replay that sets the plan through TraCI, if it can be. All other runs load its file."""
+    can_be_set = isinstance(plan, Plan) and plan.programs and goes_through_traci(scenario, plan)
+    return [Run(witness_live, scenario, plan, seed)] if can_be_set and has_libsumo() else []
 
 
-def require_agreement(scenario: Scenario, seed: int, live: Measures, written: Witnessed) -> None:
-    if written.evidence is not None:
-        _require_plan_ran(scenario, seed, written.evidence)
-    if not all(map(math.isclose, astuple(live), astuple(written.measures))):
+def require_agreement(scenario: Scenario, seed: int, written: Measures, live: Witnessed) -> None:
+    if live.evidence is not None:
+        _require_plan_ran(scenario, seed, live.evidence)
+    if not all(map(math.isclose, astuple(written), astuple(live.measures))):
         raise NoVerdict(
             scenario,
             seed,
-            f"the plan gives a delay of {live.delay:.3f} s when it is set through TraCI, but "
-            f"{written.measures.delay:.3f} s when it is loaded as plan.add.xml, or the runs differ "
+            f"the plan gives a delay of {live.measures.delay:.3f} s when it is set through TraCI, "
+            f"but {written.delay:.3f} s when it is loaded as plan.add.xml, or the runs differ "
             "in another measure. Give `tlsumo validate` that file, to measure it alone.",
         )
 
 
-def prove_written(
-    scenario: Scenario, plan: Plan | Path, seed: int, live: Measures, executor: Executor
+def prove_live(
+    scenario: Scenario, plan: Plan | Path, seed: int, written: Measures, executor: Executor
 ) -> None:
-    """The plan's file gives what its replay through TraCI gave."""
-    if runs := written_runs(scenario, plan, seed):
-        require_agreement(scenario, seed, live, executor.simulate(runs)[0])
+    """The plan's replay through TraCI gives what its file gave."""
+    if runs := live_runs(scenario, plan, seed):
+        require_agreement(scenario, seed, written, executor.simulate(runs)[0])
+
+
+def demands_to_judge(scenario: Scenario, same_arrivals: bool) -> list[Scenario]:
+    """The scenario as it is and, if it lists its departures, on other days as well."""
+    if same_arrivals or not scenario.contents.has_list:
+        return [scenario]
+    return [scenario, on_other_days(scenario)]
+
+
+def with_other_days(validations: Sequence[Validation]) -> Validation:
+    """One validation out of those on each of `demands_to_judge`."""
+    return replace(validations[0], other_days=validations[1] if validations[1:] else None)
+
+
+def _unfinished_notes(validation: Validation) -> tuple[str, ...]:
+    finish = validation.scenario.finish
+    given, plan = (
+        fmean(run.vehicles - run.arrived for run in runs)
+        for runs in (validation.given, validation.plan)
+    )
+    if not finish or not (given or plan):
+        return ()
+    return (
+        f"{finish:g} s after the period, {about(given)} vehicles a run have not arrived as given, "
+        f"and {about(plan)} with the plan. They count with their delay so far.",
+    )
 
 
 def _teleport_notes(validation: Validation) -> tuple[str, ...]:
@@ -148,4 +175,5 @@ def guarded(
         stranded_beside_textbook=stranded_in(scenario, textbook, planned) if textbook else None,
     )
     renamed = rename_notes(scenario.network, plan) if isinstance(plan, Path) else ()
-    return replace(validation, plan_notes=renamed + _teleport_notes(validation))
+    notes = renamed + _teleport_notes(validation) + _unfinished_notes(validation)
+    return replace(validation, plan_notes=notes)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import gzip
-from collections import Counter
 from copy import deepcopy
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
@@ -16,13 +15,14 @@ from tlsumo.core.errors import InputError
 from tlsumo.core.import_options import ImportOptions
 from tlsumo.core.plan import Plan
 from tlsumo.core.problem import Progress, no_progress
+from tlsumo.core.scenario import on_a_mean_day
 from tlsumo.demand import making
 from tlsumo.demand.counts import template
 from tlsumo.demand.flows.timetable import parse_hours
 from tlsumo.demand.geh import FittedCount, simulated_flows
 from tlsumo.demand.reading.sheets import table_files
 from tlsumo.demand.roads import Roads, read_roads
-from tlsumo.demand.routefile import config_xml, routes_xml
+from tlsumo.demand.routefile import config_xml, free_trips, period_for, routes_xml
 from tlsumo.files import xml
 from tlsumo.files.atomic import write_together
 from tlsumo.files.names import public_network
@@ -212,14 +212,17 @@ def _import_into(
         if not roads.turns:
             raise InputError(f"{path or 'The area'}: has no junction for cars. Take a larger area.")
         demand = _make_demand(roads, streets, options, scratch, progress)
-        begin, end = demand.span or (0, options.seconds)
+        keeps_clock = options.peak is not None or options.hours is not None
+        period = period_for(demand.span, free_trips(network, demand.flows), keeps_clock)
+        demand.counted = [
+            hour._replace(begin=hour.begin + period.shift, end=hour.end + period.shift)
+            for hour in demand.counted
+        ]
         made = {
-            CONFIG: config_xml({**streets.options(), "route-files": ROUTES}, end - begin, begin),
-            ROUTES: routes_xml(
-                network, demand.departures, demand.origin, demand.kinds, demand.walks
-            ),
+            CONFIG: config_xml({**streets.options(), "route-files": ROUTES}, period),
+            ROUTES: routes_xml(network, demand.flows, period, demand.origin, demand.walks),
         }
-        if demand.fits and len(demand.departures) <= MOST_SIMULATED:
+        if demand.fits and demand.vehicles <= MOST_SIMULATED:
             progress("Checking the fit in SUMO", 0.7)
             write_together({scratch / file: content for file, content in made.items()})
             demand.fits = _simulated(demand, scratch / CONFIG)
@@ -228,14 +231,13 @@ def _import_into(
         describe_signals(network, streets.signal_nodes),
         streets.dropped,
         demand.origin,
-        len(demand.departures),
-        end - begin,
+        demand.vehicles,
+        period,
         tuple(demand.fits),
         (*demand.notes, *streets.notes),
-        begin,
         tuple(demand.understood),
-        dict(Counter(demand.kinds).most_common()),
-        len(demand.walks),
+        demand.by_kind(),
+        round(sum(walk.travellers for walk in demand.walks)),
     )
     if demand.counted:
         made[COUNTS] = counts_xml(network, demand.counted, made[ROUTES])
@@ -246,7 +248,7 @@ def _import_into(
 
 
 def _simulated(demand: making.Demand, config: Path) -> list[FittedCount]:
-    run = observe(read_scenario(config), Plan(), seed=1)
+    run = observe(on_a_mean_day(read_scenario(config)), Plan(), seed=1)
     flows = simulated_flows(demand.counted, run.traffic, run.passages)
     seconds = [hour.end - hour.begin for hour in demand.counted]
     return [

@@ -46,13 +46,13 @@ def utdf_scenario(
     config, net, programs, routes = SCENARIO.patterns[:4]
     inputs = {"net-file": net, "additional-files": programs, "route-files": routes}
     files = {
-        config: config_xml(inputs, seconds),
+        config: config_xml(inputs, built.period),
         net: built.net,
         programs: built.programs,
         routes: built.routes,
         SOURCE: records.content,
     }
     summary = ImportSummary(
-        folder / config, _signals(built), {}, "utdf", len(built.trips), seconds, (), built.notes
+        folder / config, _signals(built), {}, "utdf", built.vehicles, built.period, (), built.notes
     )
     return files, summary

@@ -9,7 +9,7 @@ from statistics import fmean
 import numpy as np
 
 from tlsumo.core.proposal import Proposal
-from tlsumo.core.scenario import Observation, Scenario
+from tlsumo.core.scenario import Observation, Scenario, on_a_mean_day
 from tlsumo.methods.job import Job
 from tlsumo.models.queue.layout import Layout
 from tlsumo.models.queue.measured import measured_on
@@ -52,7 +52,7 @@ def _worst_places(scenario: Scenario, run: Observation, sign: float) -> list[str
     misses: dict[Place, float] = {}
     for (link, following), turn in model.layout.turns.items():
         place = (following, True) if link == NONE else (link, False)
-        miss = sign * (measured[turn] - predicted[turn]) / run.measures.vehicles
+        miss = sign * (measured[turn] - predicted[turn]) / max(run.measures.vehicles, 1)
         misses[place] = misses.get(place, 0.0) + miss
     worst = sorted(misses, key=lambda place: -misses[place])[:_MOST_PLACES]
     return [
@@ -72,7 +72,8 @@ def model_error_warnings(job: Job, proposal: Proposal) -> tuple[str, ...]:
     run = job.given[0]
     has_time = job.deadline is None or time.monotonic() + job.run_seconds < job.deadline
     if proposal.plan.programs and has_time:
-        (run,) = job.executor.simulate([Run(observe, job.scenario, proposal.plan, run.seed)])
+        mean_day = on_a_mean_day(job.scenario)
+        (run,) = job.executor.simulate([Run(observe, mean_day, proposal.plan, run.seed)])
     places = _worst_places(job.scenario, run, -np.sign(error)) if run.traffic.vehicles else []
     where = (
         f"Under the {'plan' if run.plan.programs else 'given programs'}, SUMO shows "

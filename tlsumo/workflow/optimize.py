@@ -12,13 +12,14 @@ from tlsumo.core.options import DEFAULT_METHOD, OptimizeOptions
 from tlsumo.core.plan import Plan
 from tlsumo.core.problem import Progress, no_progress, part_of
 from tlsumo.core.proposal import Proposal
-from tlsumo.core.scenario import Scenario
+from tlsumo.core.scenario import Scenario, on_a_mean_day, on_other_days
 from tlsumo.methods.job import Job
+from tlsumo.methods.lawful import lawful
 from tlsumo.methods.registry import RETIMING_RINGS, check_parameters, find_method
 from tlsumo.methods.textbook import textbook_plan
 from tlsumo.models.queue.model import QueueModel
 from tlsumo.report.corridors import check_names
-from tlsumo.signals.checking import plan_breaches, require_safe
+from tlsumo.signals.checking import plan_breaches
 from tlsumo.signals.controllers.ring_timing import ring_templates
 from tlsumo.signals.defects import defects
 from tlsumo.signals.retimable import open_signals, waiver_warnings
@@ -31,8 +32,27 @@ from tlsumo.workers.executor import LOCAL, Executor
 from tlsumo.workers.pool import Run
 from tlsumo.workflow.model_error import model_error_warnings
 
-_FIRST_RUNS = 2
 _COMPILING = "Compiling the model, which only the first search does"
+
+
+def _first_runs(
+    measure: Callable[..., object], scenario: Scenario, plan: Plan, options: OptimizeOptions
+) -> list[Run]:
+    """On the mean day, which shows the demand, and on the first of the search's other days."""
+    return [
+        Run(measure, on_a_mean_day(scenario), plan, options.sumo_seed(0)),
+        Run(measure, on_other_days(scenario), plan, options.sumo_seed(1)),
+    ]
+
+
+def _refuse_calibrators(scenario: Scenario) -> None:
+    """Two plans would carry different vehicles, so that no run could tell which is better."""
+    if calibrators := scenario.contents.calibrators:
+        raise InputError(
+            f"{scenario.config}: the {calibrators[0]} adds or removes vehicles according to the "
+            "traffic, so no plan can be compared with another. Leave calibrators and vaporizers "
+            "out, and put their flows in a route file: `sumo --vehroute-output` writes one."
+        )
 
 
 def prepare(
@@ -52,6 +72,7 @@ def prepare(
             f"{scenario.config}: the network has no traffic signals. Import another area, or "
             "add some with `tlsumo import --guess-signals`."
         )
+    _refuse_calibrators(scenario)
     network = scenario.network
     check_names(network, options.progression, "--progression")
     templates, left_running, rules = open_signals(network, rules or rules_of(options, network))
@@ -63,8 +84,7 @@ def prepare(
             "widen the cycle range, use the default method, or give it another program."
         )
     progress("Running the given programs in SUMO", 0.0)
-    seeds = map(options.sumo_seed, range(_FIRST_RUNS))
-    given = tuple(executor.simulate([Run(observe, scenario, Plan(), seed) for seed in seeds]))
+    given = tuple(executor.simulate(_first_runs(observe, scenario, Plan(), options)))
     if any(
         own.protect_turn_flow or own.protect_cross_product for own in rules.rule_set.all_figures
     ):
@@ -88,18 +108,6 @@ def prepare(
     )
 
 
-def lawful(job: Job, plan: Plan) -> Plan:
-    """The plan, checked. A signal that it leaves in breach gets the nearest timing that is not."""
-    network, programs = job.scenario.network, dict(plan.programs)
-    for name in sorted(job.in_breach - programs.keys()):
-        template, given = {**job.templates, **job.rings}[name], network.signals[name].program
-        programs[name] = template.program(
-            template.stretched_greens(round(given.cycle)), round(given.offset)
-        )
-    require_safe(network, Plan(programs), job.rules)
-    return Plan(programs)
-
-
 def warnings_of(job: Job, plan: Plan) -> tuple[str, ...]:
     network, rules = job.scenario.network, job.rules
     return (
@@ -118,9 +126,7 @@ def _confirmed(job: Job, proposal: Proposal) -> Proposal:
     """Add SUMO's word, and the queue model's, to a plan whose method asked for neither."""
     scenario, plan = job.scenario, proposal.plan
     job.progress("Running the plan in SUMO", 0.95)
-    measured = tuple(
-        job.executor.simulate([Run(replay, scenario, plan, run.seed) for run in job.given])
-    )
+    measured = tuple(job.executor.simulate(_first_runs(replay, scenario, plan, job.options)))
     given = tuple(run.measures for run in job.given)
     predicted = proposal.predicted_delay
     if predicted is None:
@@ -164,7 +170,15 @@ def _result(job: Job, proposal: Proposal, finished: bool) -> Result:
         warnings = model_error_warnings(job, proposal) + warnings
     textbook = textbook_for(job) if finished and job.templates else None
     return Result(
-        job.scenario, job.options, job.rules, proposal, left_running, finished, warnings, textbook
+        job.scenario,
+        job.options,
+        job.rules,
+        proposal,
+        left_running,
+        finished,
+        warnings,
+        textbook,
+        job.given[0].measures.vehicles,
     )
 
 

@@ -5,12 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
+from statistics import fmean
 from typing import TYPE_CHECKING, Any
 
 from tlsumo.core.errors import InputError
 from tlsumo.core.plan import Plan
 from tlsumo.core.problem import Progress, no_progress
-from tlsumo.core.scenario import Scenario
+from tlsumo.core.scenario import Scenario, for_period
 from tlsumo.files.names import public_method
 from tlsumo.report.corridors import check_names
 from tlsumo.report.findings import Findings, Rival, Scheduled, Search
@@ -72,6 +73,7 @@ def _recorded(
             tuple(map(str, document["notes"])),
             _settings(document["options"]),
             tuple(map(str, document.get("warnings", ()))),
+            float(search["measured_delay"]),
         )
         return found, dict(document["left_running"])
     except (InputError, KeyError, TypeError, ValueError):
@@ -80,10 +82,7 @@ def _recorded(
 
 def _periods(scenario: Scenario, source: Path) -> Iterator[Scheduled]:
     for own in read_periods(scenario, source):
-        begin, end = own.timed_for
-        search, left_running = _recorded(
-            replace(scenario, begin=begin, end=end), own.plan, own.folder
-        )
+        search, left_running = _recorded(for_period(scenario, *own.timed_for), own.plan, own.folder)
         yield Scheduled(
             own.begin, own.end, own.timed_for, own.hourly, own.plan, search, left_running
         )
@@ -107,6 +106,7 @@ def _findings(
         plan=plan,
         validation=validation.to_dict(),
         surveys=validation.detail.surveys,
+        baseline=validation.detail.baseline,
         other_demands=validation.detail.other_demands,
         search=search,
         left_running=left_running,
@@ -153,7 +153,14 @@ def save_ranking_report(
     choice, best = ranking.plans[0].choice, ranking.plans[0].first
     proposal, seeds = best.proposal, best.validation.seeds[:1]
     detail = validate(
-        ranking.scenario, proposal.plan, seeds, progress, in_detail=True, executor=executor
+        ranking.scenario,
+        proposal.plan,
+        seeds,
+        progress,
+        same_arrivals=True,
+        in_detail=True,
+        textbook=ranking.textbook if ranking.scenario.invented_programs else None,
+        executor=executor,
     ).detail
     options = replace(ranking.options, method=public_method(choice.method), model=choice.model)
     search = Search(
@@ -166,10 +173,12 @@ def save_ranking_report(
         proposal.notes,
         _settings(recorded(options, ranking.rules)),
         ranking.warnings,
+        fmean(run.delay for run in proposal.measured) if proposal.measured else None,
     )
     rivals = []
     for ranked in ranking.plans:
-        delay, told = ranked.delay, (ranked.seconds, ranked.delays)
+        delay, days = ranked.over_baseline, ranked.other_days
+        told = ranked.seconds, ranked.delays, days.plan if days else None
         rivals.append(Rival(ranked.choice.label, delay.plan, delay.gain, delay.interval, *told))
     refused = tuple(f"{label} did not run: {reason}" for label, reason in ranking.refused.items())
     validation = replace(

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from functools import partial
 from itertools import pairwise
 from typing import NamedTuple
@@ -12,7 +11,7 @@ from tlsumo.core.errors import InputError
 from tlsumo.core.options import OptimizeOptions
 from tlsumo.core.plan import Plan
 from tlsumo.core.problem import Progress, no_progress, part_of
-from tlsumo.core.scenario import Scenario
+from tlsumo.core.scenario import Scenario, for_period, on_a_mean_day
 from tlsumo.demand.breakpoints import Period, choose_periods
 from tlsumo.demand.reading.clock import clock_range, clock_text
 from tlsumo.files.documents import json_bytes
@@ -92,7 +91,9 @@ def periods_of(
     """To choose them, SUMO runs the whole day once, which shows the demand."""
     if wish.periods:
         return wish.periods
-    (run,) = executor.simulate([Run(observe, scenario, Plan(), options.sumo_seed(0))])
+    (run,) = executor.simulate(
+        [Run(observe, on_a_mean_day(scenario), Plan(), options.sumo_seed(0))]
+    )
     try:
         return choose_periods(scenario.network, run.traffic, wish.plans)
     except InputError as error:
@@ -111,7 +112,7 @@ def optimize_periods(
     share = 1 / len(periods)
     return [
         optimize(
-            replace(scenario, begin=period.timed_for[0], end=period.timed_for[1]),
+            for_period(scenario, *period.timed_for),
             options,
             part_of(progress, share * i, share * (i + 1)),
             executor,
@@ -155,7 +156,7 @@ def schedule_files(
         {
             **period._asdict(),
             "folder": period_place(number),
-            "vehicles_per_hour": result.proposal.given_measured[0].vehicles
+            "vehicles_per_hour": result.vehicles
             * 3600
             / (period.timed_for[1] - period.timed_for[0]),
         }

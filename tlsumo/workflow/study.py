@@ -16,7 +16,7 @@ from tlsumo.core.errors import InputError
 from tlsumo.core.options import OptimizeOptions
 from tlsumo.core.plan import Plan
 from tlsumo.core.problem import Progress, no_progress, part_of
-from tlsumo.core.scenario import scaled
+from tlsumo.core.scenario import Scenario, scaled
 from tlsumo.methods.registry import check_parameters, options_for
 from tlsumo.store.rounds import plan_key
 from tlsumo.store.rule_file import rules_of
@@ -24,6 +24,7 @@ from tlsumo.store.steps import Store, StoringExecutor
 from tlsumo.store.study_file import Site, Study
 from tlsumo.store.study_folder import StudyFolder
 from tlsumo.store.study_results import Cell
+from tlsumo.store.validation import Validation
 from tlsumo.sumo.runs import witness
 from tlsumo.workers.executor import LOCAL, Executor
 from tlsumo.workers.pool import Run
@@ -73,10 +74,14 @@ def _run_site(
         own = part_of(progress, place * share, (place + 1) * share)
         plans[label] = _searched_plan(site, label, options, folder, own, executor)
     sides: dict[str | None, Plan | Path] = dict([(None, Plan()), *plans.items()])
-    demands = {scale: scaled(site.scenario, scale) for scale in study.scales}
+    demands = {
+        scale: guards.demands_to_judge(scaled(site.scenario, scale), study.same_arrivals)
+        for scale in study.scales
+    }
     runs = {
-        (label, scale, seed): Run(witness, demands[scale], sides[label], seed)
+        (label, scale, demand.arrivals, seed): Run(witness, demand, sides[label], seed)
         for scale, seed, label in product(study.scales, study.seeds, sides)
+        for demand in demands[scale]
     }
     validating, made = part_of(progress, searching, 1.0), 0
 
@@ -87,19 +92,24 @@ def _run_site(
 
     count(0)
     measured = dict(zip(runs, executor.simulate(list(runs.values()), count), strict=True))
+
+    def judged(label: str, scale: float, demand: Scenario) -> Validation:
+        given, planned = (
+            [measured[side, scale, demand.arrivals, seed] for seed in study.seeds]
+            for side in (None, label)
+        )
+        return guards.guarded(demand, plans[label], study.seeds, given, planned)
+
     cells = []
     for label, scale in product(plans, study.scales):
-        given, planned = (
-            tuple(measured[side, scale, seed] for seed in study.seeds) for side in (None, label)
-        )
-        demand, plan, seed = demands[scale], plans[label], study.seeds[0]
+        own_demand, seed = demands[scale][0], study.seeds[0]
         try:
-            validation = guards.guarded(demand, plan, study.seeds, given, planned)
-            guards.prove_written(demand, plan, seed, validation.plan[0], executor)
+            validation = guards.with_other_days([judged(label, scale, d) for d in demands[scale]])
+            guards.prove_live(own_demand, plans[label], seed, validation.plan[0], executor)
         except guards.NoVerdict as error:
             raise InputError(f"{site.name}, {label}, scale {scale:g}: {error}") from error
         validation = replace(validation, scenario=site.scenario, scale=scale)
-        passed = study.min_gain is None or validation.gain >= study.min_gain
+        passed = validation.shortfall(study.min_gain) is None
         cells.append(Cell(site.name, label, validation, passed))
     for note in dict.fromkeys(note for cell in cells for note in cell.validation.notes):
         _log.warning("%s: %s", site.name, note)

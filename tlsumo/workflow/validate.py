@@ -2,33 +2,66 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import replace
+from functools import cache
+from itertools import product
 from pathlib import Path
+from typing import Any, NamedTuple
 
 from tlsumo.core.options import OptimizeOptions
 from tlsumo.core.plan import Plan
 from tlsumo.core.problem import Progress, no_progress, part_of
-from tlsumo.core.scenario import Scenario, scaled
+from tlsumo.core.scenario import Measures, Scenario, for_period, on_other_days, scaled
 from tlsumo.core.seeds import DEFAULT_SEEDS, check_seeds
 from tlsumo.signals.retimable import given_templates
 from tlsumo.signals.rules import Rules, RuleSet
 from tlsumo.store.plan_files import is_schedule, recorded_rules
 from tlsumo.store.schedule_file import read_periods
-from tlsumo.store.validation import (
-    Detail,
-    Validation,
-)
+from tlsumo.store.validation import Detail, Validation
 from tlsumo.sumo.evidence import Witnessed
 from tlsumo.sumo.runs import witness
-from tlsumo.sumo.survey import survey
+from tlsumo.sumo.survey import filmed_survey, survey
 from tlsumo.workers.executor import LOCAL, Executor
 from tlsumo.workers.pool import Run
 from tlsumo.workflow import guards
 
 OTHER_DEMANDS = (0.85, 1.15)
 _SETTLING = 0.6  # of the progress bar
+_GIVEN, _PLAN, _TEXTBOOK = range(3)
+
+
+class _Key(NamedTuple):
+    """Names one run of a validation."""
+
+    side: int
+    seed: int
+    on_other_days: bool = False
+    factor: float = 1.0
+
+
+def _settled(
+    scenario: Scenario, plans: Sequence[Plan | Path], stack: ExitStack, progress: Progress
+) -> list[Scenario]:
+    from tlsumo.methods.rerouting import settled
+
+    share = 1 / len(plans)
+    return [
+        stack.enter_context(settled(scenario, own, part_of(progress, share * i, share * (i + 1))))
+        for i, own in enumerate(plans)
+    ]
+
+
+def _other_demands(
+    scenario: Scenario, runs: Mapping[_Key, Witnessed], baseline: int, seed: int
+) -> dict[float, tuple[Measures, Measures]]:
+    found = {}
+    for factor in OTHER_DEMANDS:
+        before, after = (runs[_Key(side, seed, factor=factor)] for side in (baseline, _PLAN))
+        guards.require_sound(scaled(scenario, factor), seed, before, after)
+        found[factor] = before.measures, after.measures
+    return found
 
 
 def validate(
@@ -39,57 +72,69 @@ def validate(
     *,
     scale: float = 1.0,
     reroute: bool = False,
+    same_arrivals: bool = False,
     in_detail: bool = False,
     textbook: Plan | None = None,
     executor: Executor = LOCAL,
 ) -> Validation:
     """`in_detail` surveys the first seed's runs, and adds a pair at each of `OTHER_DEMANDS`.
 
+    A list of departures is judged on other days too, unless `same_arrivals` is set.
     Raises `guards.NoVerdict` if the runs say nothing about the plan.
     """
     seeds = check_seeds(seeds)
     plans = [Plan(), plan] if textbook is None else [Plan(), plan, textbook]
-    scenarios = [scaled(scenario, scale)] * len(plans)
+    demands = guards.demands_to_judge(scaled(scenario, scale), same_arrivals)
+    baseline = _TEXTBOOK if textbook is not None and scenario.invented_programs else _GIVEN
+    sides, days = range(len(plans)), (False, True)[: len(demands)]
+    measures: dict[_Key, Callable[..., Any]] = {
+        _Key(side, seed, other): witness for other, seed, side in product(days, seeds, sides)
+    }
+    surveyed = [_Key(side, seeds[0]) for side in dict.fromkeys((baseline, _PLAN, _GIVEN))]
+    if in_detail:
+        measures |= dict(zip(surveyed, (filmed_survey, filmed_survey, survey), strict=False))
+        for factor, side in product(OTHER_DEMANDS, (baseline, _PLAN)):
+            measures[_Key(side, seeds[0], factor=factor)] = witness
     with ExitStack() as stack:
+        scenarios = [demands[0]] * len(plans)
         if reroute:
-            from tlsumo.methods.rerouting import settled
-
-            share = _SETTLING / len(plans)
-            for side, own in enumerate(plans):
-                settling = part_of(progress, share * side, share * (side + 1))
-                scenarios[side] = stack.enter_context(settled(scenarios[side], own, settling))
+            scenarios = _settled(demands[0], plans, stack, part_of(progress, 0.0, _SETTLING))
             progress = part_of(progress, _SETTLING, 1.0)
-        wanted = [(side, 1.0, seed) for seed in seeds for side in range(len(plans))]
-        wanted += [(side, f, seeds[0]) for f in OTHER_DEMANDS for side in (0, 1) if in_detail]
-        surveyed = wanted[:2] if in_detail else []
+
+        @cache
+        def demand_of(side: int, is_other_day: bool, factor: float) -> Scenario:
+            own = scaled(scenarios[side], factor)
+            return on_other_days(own) if is_other_day else own
+
         jobs = [
-            Run(
-                survey if key in surveyed else witness,
-                scaled(scenarios[side], factor),
-                plans[side],
-                seed,
-            )
-            for key in wanted
-            for side, factor, seed in [key]
+            Run(measure, demand_of(side, other, factor), plans[side], seed)
+            for (side, seed, other, factor), measure in measures.items()
         ]
-        jobs += guards.written_runs(scenarios[1], plan, seeds[-1])
+        jobs += guards.live_runs(scenarios[_PLAN], plan, seeds[-1])
         progress("Validating in SUMO", 0.0)
         made = executor.simulate(jobs, lambda n: progress("Validating in SUMO", n / len(jobs)))
-    runs = {
-        key: Witnessed(run.measures, run.evidence) for key, run in zip(wanted, made, strict=False)
-    }
-    sides = ([runs[side, 1.0, seed] for seed in seeds] for side in range(len(plans)))
-    validation = guards.guarded(scaled(scenario, scale), plan, seeds, *sides)
-    for written in made[len(wanted) :]:
-        guards.require_agreement(scenario, seeds[-1], validation.plan[-1], written)
+    results = dict(zip(measures, made, strict=False))
+    runs = {key: Witnessed(run.measures, run.evidence) for key, run in results.items()}
+    validation = guards.with_other_days(
+        [
+            guards.guarded(
+                demand,
+                plan,
+                seeds,
+                *([runs[_Key(side, s, other)] for s in seeds] for side in sides),
+            )
+            for demand, other in zip(demands, days, strict=True)
+        ]
+    )
+    for live in made[len(measures) :]:
+        guards.require_agreement(scenario, seeds[-1], validation.plan[-1], live)
     detail = None
     if in_detail:
-        others = {}
-        for factor in OTHER_DEMANDS:
-            given, planned = runs[0, factor, seeds[0]], runs[1, factor, seeds[0]]
-            guards.require_sound(scaled(scenarios[0], factor), seeds[0], given, planned)
-            others[factor] = given.measures, planned.measures
-        detail = Detail((made[0], made[1]), others)
+        detail = Detail(
+            tuple(results[key] for key in surveyed),
+            _other_demands(demands[0], runs, baseline, seeds[0]),
+            textbook if textbook is not None and baseline == _TEXTBOOK else Plan(),
+        )
     return replace(validation, scenario=scenario, scale=scale, rerouted=reroute, detail=detail)
 
 
@@ -101,7 +146,7 @@ def textbook_beside(
 
     if source is not None and is_schedule(source):  # One plan must carry the busiest period.
         busiest = max(read_periods(scenario, source), key=lambda period: period.hourly)
-        scenario = replace(scenario, begin=busiest.timed_for[0], end=busiest.timed_for[1])
+        scenario = for_period(scenario, *busiest.timed_for)
         source = busiest.folder
     rules = (source and recorded_rules(source)) or Rules(rule_set)
     if not scenario.network.signals or not given_templates(scenario.network, rules)[0]:

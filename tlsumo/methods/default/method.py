@@ -6,6 +6,7 @@ import time
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
+from statistics import fmean
 
 from tlsumo.core.errors import InputError
 from tlsumo.core.proposal import Proposal
@@ -23,6 +24,7 @@ _HARMFUL = (
     "they are. A rule file with spare_walkers = false allows that."
 )
 _ONLY_LAWFUL = "The plan is no better than the given programs {}, but those break the rules."
+_TEXTBOOK = "No searched plan beat the textbook plan in SUMO, so the plan is the textbook's."
 _EXTRA_ROUNDS = 3  # while the leading plan harms somebody who is protected
 _PAYING_GAIN = 0.015
 _NOTABLE_PRICE = 0.03
@@ -78,9 +80,9 @@ class _Loop:
         self._earlier = list(replications.finalists)
         finalists = [replications.enter(plan_of(design), design) for design in self.found.designs]
         self._latest = finalists
-        for finalist, cost in zip([*self._earlier, *finalists], self.found.costs, strict=False):
+        judged = [*self._earlier, *finalists], self.found.costs, self.found.predicted
+        for finalist, cost, predicted in zip(*judged, strict=True):
             finalist.modelled = cost
-        for finalist, predicted in zip(finalists, self.found.predicted, strict=True):
             if finalist.predicted is None:
                 finalist.predicted = predicted
         replications.run([finalists[i % len(finalists)] for i in range(step.runs)])
@@ -102,10 +104,33 @@ class _Loop:
         )
         self.job.on_leader(self.proposal(leader, [_UNFINISHED]))
 
+    def _enter_textbook(self) -> None:
+        """Its run also corrects the first model, better than the given programs' jams do."""
+        if self.job.templates and (entry := self.rounds.textbook())[1]:
+            self.replications.textbook = self.replications.enter(*entry)
+            self.replications.run([self.replications.textbook])
+
+    def no_worse_than_textbook(self, winner: Finalist) -> Finalist:
+        """The textbook plan wins if SUMO puts it ahead, unless it harms more who are protected."""
+        replications, textbook = self.replications, self.replications.textbook
+        if textbook is None or winner is textbook:
+            return winner
+        may_run = (lambda: False) if self.job.options.reroute else self.has_time
+        if not replications.loses_to(winner, textbook, may_run):
+            return winner
+        return textbook if self._harms(textbook) <= self._harms(winner) else winner
+
+    def _harms(self, finalist: Finalist) -> tuple[bool, bool, bool]:
+        """The limits that a plan breaks, the gravest first."""
+        protected, runs = self.replications.protected, finalist.runs
+        spares_corridors = self.replications.progression.holds(runs)
+        return protected.harms_walkers(runs), not protected.holds(runs), not spares_corridors
+
     def search(self) -> Finalist:
         self.keep_leader()
         if self.job.given[0].traffic.routed_live and self.has_time(_CLOSING_RUNS):
             self.replications.run_undiverted()
+        self._enter_textbook()
         steps = self.rounds.steps
         for index, step in enumerate(steps):
             if step.if_paying and not self._last_round_paid():
@@ -154,12 +179,10 @@ class _Loop:
     def _fairest(self, finalists: list[Finalist]) -> Finalist:
         """The best that gains and harms nobody who is protected; failing that, none on foot."""
         replications, given = self.replications, self.replications.given
-        protected, progression = replications.protected, replications.progression
+        protected = replications.protected
         ranking = replications.ranking(finalists)
         ranking = [f for f in ranking if not protected.harms_walkers(f.runs)] or ranking
-        by_fairness = sorted(
-            ranking, key=lambda f: (not protected.holds(f.runs), not progression.holds(f.runs))
-        )
+        by_fairness = sorted(ranking, key=self._harms)
         return next(
             f
             for f in by_fairness
@@ -172,8 +195,7 @@ class _Loop:
 
     def _is_fair(self, finalist: Finalist) -> bool:
         """Whether a plan harms nobody who is protected."""
-        limits = self.replications.protected, self.replications.progression
-        return all(limit.holds(finalist.runs) for limit in limits)
+        return not any(self._harms(finalist))
 
     def _gains_fairly(self, finalist: Finalist) -> bool:
         given = self.replications.given
@@ -221,21 +243,24 @@ class _Loop:
         """The latest plan competes too: one that diverts traffic looks poor on the old routes."""
         latest = self.replications.finalists[-1] if self.job.options.control == "fixed" else leader
         rivals = list(dict.fromkeys([leader, latest]))
-        self.replications.run_settled([self.replications.given, *rivals])
+        others = filter(None, [self.replications.given, self.replications.textbook])
+        self.replications.run_settled(list(dict.fromkeys([*others, *rivals])))
         return self.replications.ranking(rivals)[0]
 
     def proposal(self, finalist: Finalist, notes: list[str]) -> Proposal:
+        given = self.replications.given
+        days = min(len(finalist.runs), len(given.runs))
         return Proposal(
             finalist.plan,
             "queue",
             "weighted delay in SUMO, s/vehicle",
-            self.replications.cost(finalist),
+            fmean(self.replications.costs(finalist)[:days]),
             round(self.found.evaluations),
             tuple(self.history),
             tuple(notes),
             finalist.predicted,
-            tuple(run.measures for run in finalist.runs),
-            tuple(run.measures for run in self.replications.given.runs),
+            tuple(run.measures for run in finalist.runs[:days]),
+            tuple(run.measures for run in given.runs[:days]),
             len(self.replications.runs),
         )
 
@@ -257,6 +282,8 @@ def default_method(job: Job) -> Proposal:
             notes.append(actuation_note(best, fixed, replications))
         if job.options.reroute:
             best = loop.winner_once_settled(best)
+        if (best := loop.no_worse_than_textbook(best)) is replications.textbook:
+            notes = [_TEXTBOOK]
     may_run = (lambda: False) if job.options.reroute else loop.has_time
     if best is replications.given:
         return loop.proposal(best, [_UNBEATEN])

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from statistics import fmean
@@ -28,7 +27,7 @@ class Progression:
 
     def __init__(self, job: Job, given: Runs) -> None:
         self._network, self._given = job.scenario.network, given
-        names, traffic = job.options.progression, given[0].traffic
+        names, traffic = job.options.progression, job.given[0].traffic
         corridors = corridors_of(self._network, traffic, names) if names else []
         if unused := [own.name for own in corridors if not own.directions]:
             raise InputError(
@@ -41,7 +40,7 @@ class Progression:
         self._asked = job.options.progression_weight if names else 1.0
         self._stop_weight = job.options.stop_weight
         self._weights = [self._asked] * len(self._directions)
-        self._known: dict[tuple[int, int], list[Travel]] = {}
+        self._known: dict[int, list[Travel]] = {}
         self.asked_favours = self.favours
 
     @property
@@ -51,29 +50,31 @@ class Progression:
         return {turn: weight - 1 for (_, way), weight in weighted for turn in pairwise(way.edges)}
 
     def _travels(self, run: Observation) -> list[Travel]:
-        if self._directions and (key := (run.seed, id(run.plan))) not in self._known:
+        if self._directions and (key := id(run)) not in self._known:
             network, traffic = self._network, run.traffic
-            end = math.inf if traffic.drains else traffic.end
-            delays = line_delays(network, traffic, run.passages, end)
+            delays = line_delays(network, traffic, run.passages, traffic.closed_at)
             self._known[key] = [
                 travel_along(network, way.edges, traffic, run.passages, delays)
                 for _, way in self._directions
             ]
-        return self._known.get((run.seed, id(run.plan)), [])
+        return self._known.get(id(run), [])
 
     def cost(self, run: Observation) -> float:
         """What the asked weight adds to a run's cost, in seconds a vehicle."""
         lost = (t.delay + self._stop_weight * t.stops * t.vehicles for t in self._travels(run))
-        return (self._asked - 1) * sum(lost) / run.measures.vehicles if self._asked > 1 else 0.0
+        vehicles = max(run.measures.vehicles, 1)
+        return (self._asked - 1) * sum(lost) / vehicles if self._asked > 1 else 0.0
 
-    def _times(self, runs: Runs, place: int) -> tuple[float, float]:
-        travels = [self._travels(run)[place] for run in runs]
+    def _times(self, runs: Runs, place: int, days: int) -> tuple[float, float]:
+        travels = [self._travels(run)[place] for run in runs[:days]]
         return fmean(own.through for own in travels), fmean(own.everyone for own in travels)
 
     def _slower(self, runs: Runs, margin: float) -> Iterator[tuple[int, float, float]]:
         """Each direction that is, with its limit and its time by the measure that is worse."""
+        days = min(len(runs), len(self._given))
         for place in range(len(self._directions)):
-            pairs = zip(self._times(self._given, place), self._times(runs, place), strict=True)
+            times = (self._times(side, place, days) for side in (self._given, runs))
+            pairs = zip(*times, strict=True)
             given, own = max(pairs, key=lambda pair: pair[1] - pair[0])
             if own > given * (1 - margin):
                 yield place, given * (1 - margin), own
@@ -84,7 +85,7 @@ class Progression:
             (own - limit) * self._travels(runs[0])[place].vehicles
             for place, limit, own in self._slower(runs, _MARGIN)
         )
-        return _STEEPNESS * excess / runs[0].measures.vehicles if excess else 0.0
+        return _STEEPNESS * excess / max(runs[0].measures.vehicles, 1) if excess else 0.0
 
     def holds(self, runs: Runs) -> bool:
         return not any(self._slower(runs, 0.0))
@@ -96,8 +97,9 @@ class Progression:
 
     def notes(self, runs: Runs) -> Iterator[str]:
         slower = {place for place, _, _ in self._slower(runs, 0.0)}
+        days = min(len(runs), len(self._given))
         for place, (name, way) in enumerate(self._directions if runs is not self._given else ()):
-            given, own = self._times(self._given, place)[0], self._times(runs, place)[0]
+            given, own = (self._times(side, place, days)[0] for side in (self._given, runs))
             warning = "Warning: no plan was found that spares all who drive this way. "
             yield (
                 f"{warning * (place in slower)}{name or 'The main corridor'}, {way.bound}: "

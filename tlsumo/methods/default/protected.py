@@ -23,16 +23,18 @@ Runs = Sequence[Observation]
 
 class Protected:
     def __init__(self, job: Job, given: Runs) -> None:
-        """`given` is the list of runs of the given programs, which may grow."""
+        """`given` is the growing list of the given programs' runs. Runs are in order of days."""
         self._job, self._given = job, given
         network, rules = job.scenario.network, job.rules
-        self.spares_walkers = rules.rule_set.figures.spare_walkers and given[0].measures.walks > 0
+        self.spares_walkers = (
+            rules.rule_set.figures.spare_walkers and job.given[0].measures.walks > 0
+        )
         self._signal_at = {
             way.source: way.signal
             for way in network.connections
             if way.signal is not None and rules.at(way.signal).approach_delay
         }
-        self._known: dict[tuple[int, int], dict[int, tuple[int, float]]] = {}
+        self._known: dict[int, dict[int, tuple[int, float]]] = {}
         self.weights: dict[int, float] = {}
         """What the model counts a vehicle as, by an approach that it passes."""
 
@@ -40,10 +42,9 @@ class Protected:
         """Mean vehicles and delay, by edge."""
         sums: dict[int, list[float]] = defaultdict(lambda: [0.0, 0.0])
         for run in runs if self._signal_at else ():
-            if (key := (run.seed, id(run.plan))) not in self._known:
+            if (key := id(run)) not in self._known:
                 traffic, own = run.traffic, defaultdict(list)
-                end = math.inf if traffic.drains else traffic.end
-                network = self._job.scenario.network
+                network, end = self._job.scenario.network, traffic.closed_at
                 for (edge, _), due, crossed in stop_line_times(network, traffic, run.passages, end):
                     own[edge].append(crossed - due)
                 self._known[key] = {e: (len(lost), sum(lost)) for e, lost in own.items()}
@@ -58,7 +59,7 @@ class Protected:
 
     def _over(self, runs: Runs, margin: float) -> Iterator[tuple[int, float, float, float]]:
         """The edge, vehicles, given delay and delay of each approach that is over its limit."""
-        given = self._approaches(self._given)
+        given = self._approaches(self._given[: len(runs)])
         for edge, (count, delay) in self._approaches(runs).items():
             limit = self._job.rules.at(self._signal_at[edge]).approach_delay
             had = given.get(edge, (0, math.inf))[1]
@@ -67,7 +68,8 @@ class Protected:
 
     def walk_excess(self, runs: Runs, margin: float = _WALK_MARGIN) -> float:
         """Person-seconds by which walks lose more than they may; negative if there is room."""
-        given, own = (fmean(r.measures.walk_delay for r in side) for side in (self._given, runs))
+        sides = self._given[: len(runs)], runs[: len(self._given)]
+        given, own = (fmean(run.measures.walk_delay for run in side) for side in sides)
         return (own - given * (1 - margin)) * runs[0].measures.walks
 
     def penalty(self, runs: Runs) -> float:
@@ -79,13 +81,13 @@ class Protected:
         )
         if self.spares_walkers:
             excess += max(0.0, self.walk_excess(runs, _WALK_MARGIN / 2))
-        return _STEEPNESS * excess / runs[0].measures.vehicles
+        return _STEEPNESS * excess / max(runs[0].measures.vehicles, 1)
 
     def harms_walkers(self, runs: Runs) -> bool:
         return self.spares_walkers and self.walk_excess(runs, 0.0) > 0
 
     def harmed_approaches(self, runs: Runs) -> list[str]:
-        network, given = self._job.scenario.network, self._approaches(self._given)
+        network, given = self._job.scenario.network, self._approaches(self._given[: len(runs)])
         found = []
         for edge, _, _, delay in self._over(runs, 0.0):
             signal = network.signals[self._signal_at[edge]]

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from statistics import fmean, median, stdev
 
 from tlsumo.core.plan import Plan
-from tlsumo.core.scenario import Measures, Observation
+from tlsumo.core.scenario import Measures, Observation, Scenario, on_a_mean_day, on_other_days
 from tlsumo.methods.default.progression import Progression
 from tlsumo.methods.default.protected import Protected
 from tlsumo.methods.job import Job
@@ -21,8 +21,10 @@ from tlsumo.workers.pool import Run
 _TELEPORT_PENALTY = 0.02  # of the cost, for each teleport more than under the given programs
 _CLEAR_LEAD = 0.15  # of the cost, beyond which no further run is needed to tell two plans apart
 _CLEAR_LOSS = 0.04  # of the expected cost, behind a leader that has run once
-_EXTRA_ROUNDS = 6
+_MOST_DAYS = 8  # on which two plans are compared
+_GIVEN_DAYS = 3  # on which the given programs run beside the finalists
 _FEWEST_PAIRS = 4
+_SCATTER, _LEAST_SCATTER = 0.04, 0.01  # of the cost, in a day's gain: until then, and after
 _MODEL_WEIGHT = 2.0  # SUMO runs that the corrected model's word is worth
 
 
@@ -32,18 +34,22 @@ class Finalist:
     design: Design = field(default_factory=dict)
     runs: list[Observation] = field(default_factory=list)
     predicted: float | None = None
-    """The model's delay, from before SUMO first ran the plan."""
+    """The model's delay, from the round that first had the plan."""
     modelled: float | None = None
     """Its cost on the latest model."""
 
 
 class Replications:
+    """Days differ more than good plans do, so every finalist's first run is on the same day, its
+    second on the same next day, and so on."""
+
     def __init__(self, job: Job, on_run: Callable[[], None]) -> None:
         self._job, self._on_run = job, on_run
-        self.given = Finalist(Plan(), runs=list(job.given))
+        self.given = Finalist(Plan(), runs=[job.given[1]])
         self.protected = Protected(job, self.given.runs)
         self.progression = Progression(job, self.given.runs)
         self.finalists: list[Finalist] = []
+        self.textbook: Finalist | None = None
         self.runs = list(job.given)
         self.undiverted: Observation | None = None
 
@@ -54,51 +60,68 @@ class Replications:
             self.finalists.append(known := Finalist(plan, design))
         return known
 
-    def run(self, finalists: Sequence[Finalist], *, paired: bool = False) -> None:
-        """One run for each entry: each on a new seed of its own or, if `paired`, all on one."""
-        job = self._job
-        places = [0] * len(finalists) if paired else range(len(finalists))
-        seeds = [job.options.sumo_seed(len(self.runs) + place) for place in places]
-        runs = job.executor.simulate(
-            [Run(observe, job.scenario, f.plan, s) for f, s in zip(finalists, seeds, strict=True)],
-            lambda _: self._on_run(),
-        )
-        for finalist, run in zip(finalists, runs, strict=True):
+    def _run_on(self, scenario: Scenario, finalist: Finalist, day: int) -> Run:
+        seed = self._job.options.sumo_seed(1 + day)
+        return Run(observe, on_other_days(scenario), finalist.plan, seed)
+
+    def _simulate(self, runs: Sequence[Run]) -> list[Observation]:
+        made = self._job.executor.simulate(runs, lambda _: self._on_run())
+        self.runs += made
+        return made
+
+    def run(self, finalists: Sequence[Finalist]) -> None:
+        """Run each entry on its next day. The given programs keep up, for the limits' sake."""
+        entries = [(f, len(f.runs) + finalists[:i].count(f)) for i, f in enumerate(finalists)]
+        days = min(max((day + 1 for _, day in entries), default=0), _GIVEN_DAYS)
+        first = len(self.given.runs) + finalists.count(self.given)
+        entries += [(self.given, day) for day in range(first, days)]
+        runs = self._simulate([self._run_on(self._job.scenario, *entry) for entry in entries])
+        for (finalist, _), run in zip(entries, runs, strict=True):
             finalist.runs.append(run)
-        self.runs += runs
 
     def run_undiverted(self) -> None:
         """Learn the routes that drivers take where no queue makes them go round."""
-        job = self._job
-        run = Run(observe_undiverted, job.scenario, Plan(), job.options.sumo_seed(len(self.runs)))
-        self.runs += job.executor.simulate([run], lambda _: self._on_run())
-        self.undiverted = self.runs[-1]
+        mean_day, seed = on_a_mean_day(self._job.scenario), self._job.given[0].seed
+        (self.undiverted,) = self._simulate([Run(observe_undiverted, mean_day, Plan(), seed)])
 
     def run_settled(self, finalists: Sequence[Finalist]) -> None:
         """Replace these finalists' runs by runs in which drivers have settled to each plan."""
-        job = self._job
         for finalist in finalists:
-            seeds = [job.options.sumo_seed(len(self.runs) + i) for i in range(2)]
-            with settled(job.scenario, finalist.plan) as scenario:
-                runs = [Run(observe, scenario, finalist.plan, seed) for seed in seeds]
-                finalist.runs[:], finalist.modelled = job.executor.simulate(runs), None
-            self.runs += finalist.runs
-            self._on_run()
+            with settled(self._job.scenario, finalist.plan) as scenario:
+                runs = [self._run_on(scenario, finalist, day) for day in range(2)]
+                finalist.runs[:], finalist.modelled = self._simulate(runs), None
 
     def _weighted(self, measures: Measures) -> float:
         options = self._job.options
         buses = (options.bus_weight - 1.0) * measures.transit_delay
-        on_foot = options.walk_weight * measures.walk_delay * measures.walks / measures.vehicles
-        return measures.delay + buses + on_foot + options.stop_weight * measures.stops
+        walking = measures.walk_delay * measures.walks / max(measures.vehicles, 1)
+        stops = options.stop_weight * measures.stops
+        return measures.delay + buses + options.walk_weight * walking + stops
 
-    def _costs(self, finalist: Finalist) -> list[float]:
+    def costs(self, finalist: Finalist) -> list[float]:
+        """On each of its days."""
         usual = fmean(run.measures.teleports for run in self.given.runs)
         excess = max(0.0, fmean(run.measures.teleports for run in finalist.runs) - usual)
         costs = (self._weighted(r.measures) + self.progression.cost(r) for r in finalist.runs)
         return [cost * (1 + _TELEPORT_PENALTY * excess) for cost in costs]
 
+    def _day_levels(self) -> list[float]:
+        """How costly each day is for the finalists, as a factor on the first."""
+        costs, levels = [self.costs(f) for f in self.finalists if len(f.runs) > 1], [1.0]
+        for day in range(1, max(map(len, costs), default=0)):
+            ratios = [
+                own[day] * sum(levels) / sum(own[:day])
+                for own in costs
+                if len(own) > day and any(own[:day])
+            ]
+            levels.append(median(ratios or [1.0]))
+        return levels
+
     def cost(self, finalist: Finalist) -> float:
-        return fmean(self._costs(finalist))
+        """Its mean cost, as if it had run on all the days that any finalist has."""
+        levels = self._day_levels()
+        costs = self.costs(finalist)[: len(levels)]
+        return sum(costs) / sum(levels[: len(costs)]) * fmean(levels)
 
     def _model_scale(self) -> float:
         ratios = [self.cost(f) / f.modelled for f in self.finalists if f.runs and f.modelled]
@@ -126,27 +149,38 @@ class Replications:
         return [leader, *(other for other in others if self.expected(other) < limit)]
 
     def _lead_in_errors(self, finalist: Finalist, rival: Finalist) -> float:
-        own, other = self._costs(finalist), self._costs(rival)
-        if min(other) * (1 - _CLEAR_LEAD) > max(own):
+        """On the days that both have run, so that the days' luck cancels."""
+        pairs = list(zip(self.costs(finalist), self.costs(rival), strict=False))
+        if all(own < other * (1 - _CLEAR_LEAD) for own, other in pairs):
             return math.inf
-        if min(len(own), len(other)) < 2:
-            return 0.0
-        error = math.sqrt(stdev(own) ** 2 / len(own) + stdev(other) ** 2 / len(other))
-        by_seed = dict(zip((run.seed for run in rival.runs), other, strict=True))
-        runs = zip(finalist.runs, own, strict=True)
-        gains = [by_seed[run.seed] - cost for run, cost in runs if run.seed in by_seed]
-        if len(gains) >= _FEWEST_PAIRS:
-            # Runs on one seed share their demand, so its luck cancels.
-            return fmean(gains) / max(
-                stdev(gains) / math.sqrt(len(gains)), 0.005 * fmean(other), 1e-9
-            )
-        return (fmean(other) - fmean(own)) / max(error, 0.005 * fmean(other), 1e-9)
+        if all(other < own * (1 - _CLEAR_LEAD) for own, other in pairs):
+            return -math.inf
+        gains, count = [other - own for own, other in pairs], len(pairs)
+        usual = fmean(other for _, other in pairs)
+        # So few days say little about their own scatter.
+        scatter = stdev(gains) if count > 1 else 0.0
+        scatter = max(scatter, usual * (_LEAST_SCATTER if count >= _FEWEST_PAIRS else _SCATTER))
+        return fmean(gains) * math.sqrt(count) / max(scatter, 1e-9)
+
+    def _settled_lead(
+        self,
+        finalist: Finalist,
+        rival: Finalist,
+        doubtful: tuple[float, float],
+        may_run: Callable[[], bool],
+    ) -> float:
+        """The lead in standard errors, after more days for as long as it is doubtful."""
+        while (days := min(len(finalist.runs), len(rival.runs))) < _MOST_DAYS:
+            lead = self._lead_in_errors(finalist, rival)
+            if not doubtful[0] < lead < doubtful[1] or not may_run():
+                break
+            self.run([own for own in (finalist, rival) if len(own.runs) == days])
+        return self._lead_in_errors(finalist, rival)
 
     def beats(self, finalist: Finalist, rival: Finalist, may_run: Callable[[], bool]) -> bool:
-        """Whether SUMO shows a gain that luck does not explain. Close calls get more runs."""
-        pairs = {run.seed for run in finalist.runs} & {run.seed for run in rival.runs}
-        for _ in range(_EXTRA_ROUNDS - len(pairs)):
-            if not -2.0 < self._lead_in_errors(finalist, rival) < 4.0 or not may_run():
-                break
-            self.run([finalist, rival], paired=True)
-        return self._lead_in_errors(finalist, rival) > 2.0
+        """Whether SUMO shows a gain that luck does not explain. Close calls get more days."""
+        return self._settled_lead(finalist, rival, (-2.0, 4.0), may_run) > 2.0
+
+    def loses_to(self, finalist: Finalist, rival: Finalist, may_run: Callable[[], bool]) -> bool:
+        """Whether the rival is ahead in SUMO, by however little. Close calls get more days."""
+        return self._settled_lead(finalist, rival, (-2.0, 2.0), may_run) < 0.0

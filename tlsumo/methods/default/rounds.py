@@ -10,12 +10,15 @@ from typing import Any
 
 import numpy as np
 
+from tlsumo.core.demand import Traffic
 from tlsumo.core.plan import Plan
 from tlsumo.core.problem import Budget, Task
 from tlsumo.core.scenario import Observation
 from tlsumo.methods.default.replications import Replications
 from tlsumo.methods.job import Job
+from tlsumo.methods.lawful import lawful
 from tlsumo.methods.rerouting import anticipate
+from tlsumo.methods.textbook import textbook_design
 from tlsumo.models.queue.calibration import calibrate
 from tlsumo.models.queue.control.table import is_faithful
 from tlsumo.models.queue.evaluator import QueueEvaluator
@@ -136,26 +139,34 @@ class Rounds:
     def _compute(self, tasks: Sequence[Task]) -> list[Any]:
         return self._job.executor.pool.compute(tasks, many=self._is_city)
 
+    def _mean_days(self, step: Round, best: Sequence[Observation]) -> list[Traffic]:
+        """The mean day's vehicles, on each set of routes that the search should expect."""
+        job, undiverted = self._job, self._replications.undiverted
+        mean = job.given[0].traffic
+        if job.options.reroute and best:
+            return [anticipate(job.scenario, mean, best[0].plan)]
+        if step.sweeps and undiverted:
+            # A plan for diverted traffic starves the direct way, and so keeps it diverted.
+            return [undiverted.traffic, *(mean.on_routes_of(run.traffic) for run in best[:1])]
+        if mean.routed_live and best:
+            return [mean.on_routes_of(run.traffic) for run in best[:_SAMPLES_SEARCHED]]
+        return [mean]
+
     def _corrected_model(
         self, step: Round, start: Corrections, budget: Budget, seed: int
     ) -> tuple[QueueModel, slice, Corrections]:
-        """A model fitted to the best and the latest runs, and which of its samples to search."""
+        """A model fitted to the best and the latest runs, and which of its samples to search.
+
+        After those samples come the leader's days.
+        """
         job, replications = self._job, self._replications
         best = [run for finalist in replications.ranking() for run in finalist.runs]
-        searched = (best or replications.runs)[:_SAMPLES_SEARCHED]
-        if step.sweeps and replications.undiverted:
-            # A plan for diverted traffic starves the direct way, and so keeps it diverted.
-            searched = [replications.undiverted, *best[:1]]
+        means = self._mean_days(step, best)
         # The given programs' jams say little about good plans, so one run of them will do.
         latest = [run for run in reversed(replications.runs) if run.plan.programs or not best]
-        fitted: list[Observation] = [*searched, replications.runs[0], *latest]
-        fitted = list({run.seed: run for run in fitted}.values())[:_RUNS_FITTED]
-        traffics, samples = [run.traffic for run in fitted], slice(len(searched))
-        if job.options.reroute and best:
-            traffics += [
-                anticipate(job.scenario, run.traffic, best[0].plan) for run in searched[:2]
-            ]
-            samples = slice(len(fitted), None)
+        fitted = [*(best or replications.given.runs)[:_SAMPLES_SEARCHED], job.given[0], *latest]
+        fitted = list({id(run): run for run in fitted}.values())[:_RUNS_FITTED]
+        traffics, samples = [*means, *(run.traffic for run in fitted)], slice(len(means))
         model = QueueModel(
             job.scenario.network,
             traffics,
@@ -167,7 +178,9 @@ class Rounds:
             favours=replications.progression.asked_favours,
         )
         if runs := {
-            sample: run for sample, run in enumerate(fitted) if _can_be_fitted(job, run.plan)
+            sample: run
+            for sample, run in enumerate(fitted, start=len(means))
+            if run.traffic.vehicles and _can_be_fitted(job, run.plan)
         }:
             rng, compute = np.random.default_rng(seed), self._compute if self._is_city else None
             start = calibrate(model, runs, start, budget, rng, compute)
@@ -185,7 +198,8 @@ class Rounds:
 
         The first round is free of it, and so shows what it costs.
         """
-        protected, leaders = self._replications.protected, self._replications.ranking()[:3]
+        replications, protected = self._replications, self._replications.protected
+        leaders = [f for f in replications.ranking() if f is not replications.textbook][:3]
         given = model.walkers.total(Plan())
         if not (protected.spares_walkers and leaders and given):
             return None
@@ -193,6 +207,24 @@ class Rounds:
             model.walkers.total(f.plan) - protected.walk_excess(f.runs) for f in leaders
         )
         return max(allowed / given, _LEAST_WALK_SHARE)
+
+    def _predicted(self, model: QueueModel, first: int, designs: Sequence[Design]) -> list[float]:
+        """Of the finalists and of these designs, on days that SUMO will also run them on."""
+        replications = self._replications
+        leader = next(iter(replications.ranking()), replications.given)
+        days = model.fresh(slice(first, first + min(len(leader.runs), _SAMPLES_SEARCHED)))
+        plans = [*(finalist.plan for finalist in replications.finalists), *map(plan_of, designs)]
+        return list(days.delays(plans).tolist())
+
+    def textbook(self) -> tuple[Plan, Design]:
+        """The textbook plan, and its timings as the search would write them."""
+        design = textbook_design(self._job)
+        plan = lawful(self._job, plan_of(design))
+        return plan, {
+            name: timing._replace(template=self.choices[name][0])
+            for name, timing in design.items()
+            if name in self.choices
+        }
 
     def search(self, step: Round, index: int, before: Findings, deadline: float | None) -> Findings:
         options = self._job.options
@@ -223,6 +255,7 @@ class Rounds:
             step.actuates,
         )
         leaders: list[Design] = [finalist.design for finalist in self._replications.ranking()]
+        leaders = [design for design in leaders if design.keys() == self.choices.keys()]
         leaders = [design for design in leaders if step.actuates or not is_actuated(design)]
         if step.sweeps:
             if step.actuates:
@@ -233,7 +266,7 @@ class Rounds:
         else:
             starts = ranked(evaluator, leaders[: step.finalists + 1])[: step.finalists]
             designs = search.refine(starts, evaluations)
-        predicted = evaluator.model.delays(list(map(plan_of, designs))).tolist()
+        predicted = self._predicted(model, samples.stop, designs)
         if steering is not model:
             # Raised weights would put the plans that were made under them first, however poor.
             evaluator = evaluator_of(model)

@@ -12,7 +12,7 @@ import numpy as np
 
 from tlsumo.core.plan import Phase, Plan, Program
 from tlsumo.core.problem import Budget
-from tlsumo.models.queue.fleet import Fleets, jittered
+from tlsumo.models.queue.fleet import Fleets, another_day, jittered
 from tlsumo.models.queue.kernel import Batch
 from tlsumo.models.queue.model import QueueModel
 from tlsumo.models.queue.parts import cut
@@ -40,10 +40,14 @@ class QueueEvaluator:
         reach: Reach,
         seed: int,
         walk_cost: WalkCost,
-        levels: tuple[float, ...] = DEMAND_LEVELS,
+        period: float | None = None,
     ) -> None:
+        """With the `period` in which they set out, the model's samples are means to draw days from.
+
+        Without it they are days already, such as those that a run of the whole brings to an area.
+        """
         self._walk_cost = walk_cost
-        self.model, self._reach, self._levels = model, reach, levels
+        self.model, self._reach, self._period = model, reach, period
         self.budget = Budget(math.inf)
         self._rng = np.random.default_rng(seed)
         self._columns = {name: column for column, name in enumerate(model.signals)}
@@ -67,7 +71,7 @@ class QueueEvaluator:
             model.walkers, tuple(model.walkers.given), model.walk_weight, walk_share
         )
         own = model.fresh(samples)
-        return cls(own, reach_of(model.layout, own.samples[0]), seed, walk_cost)
+        return cls(own, reach_of(model.layout, own.samples[0]), seed, walk_cost, model.period)
 
     @property
     def coupling(self) -> Mapping[str, Mapping[str, float]]:
@@ -78,28 +82,25 @@ class QueueEvaluator:
         return self._whole_work
 
     def independent_copy(self, seed: int) -> QueueEvaluator:
-        return QueueEvaluator(self.model.fresh(), self._reach, seed, self._walk_cost, self._levels)
+        return QueueEvaluator(self.model.fresh(), self._reach, seed, self._walk_cost, self._period)
 
     def part(self, signals: Collection[str], seed: int) -> QueueEvaluator:
         reach, links = self._reach.among(signals)
-        # The traced samples have their levels of demand already.
         return QueueEvaluator(
             cut(self.model, self._trace.within(links), links)[0],
             reach,
             seed,
             self._walk_cost.among(signals),
-            (1,),
         )
 
     def _samples(self, count: int) -> Fleets:
         samples = self.model.samples
         self._drawn += count
-        return Fleets.of(
-            [
-                jittered(samples[(self._drawn + sample) % len(samples)], self._rng, level)
-                for sample, level in zip(range(count), cycle(self._levels))
-            ]
-        )
+        chosen = [samples[(self._drawn + sample) % len(samples)] for sample in range(count)]
+        if self._period is None:
+            return Fleets.of([jittered(day, self._rng) for day in chosen])
+        levelled = zip(chosen, cycle(DEMAND_LEVELS))
+        return Fleets.of([another_day(mean, self._rng, self._period, at) for mean, at in levelled])
 
     def draw_samples(self, count: int) -> None:
         self._fleets = self._samples(count)

@@ -176,7 +176,7 @@ def count_delay(run: Run, driver: DriverRecord, vehicle: VehicleRecord, now: flo
     lost, stopped = spent - driver.ideal, now - driver.ready > _STANDING
     weight = vehicle.weight + driver.favour
     run.totals[COST] += weight * (lost + run.settings.stop_weight * stopped)
-    run.totals[DELAY] += lost
+    run.totals[DELAY] += lost * vehicle.measured
     run.totals[STOPS] += stopped
     run.totals[WORK] += 1.0
     run.spent[driver.turn] += spent

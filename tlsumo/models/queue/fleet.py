@@ -6,12 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tlsumo.core.demand import TRANSIT_CLASSES, Traffic
+from tlsumo.core.demand import DAY_SHIFT, TRANSIT_CLASSES, Traffic
 from tlsumo.models.queue.layout import Layout
 from tlsumo.models.queue.records import NONE, VEHICLE
 
 JITTER = 1.5
-"""Seconds by which departures vary between demand samples. Platoons at the border survive that."""
+"""Seconds by which departures vary between runs of one day. Platoons at the border survive that."""
 _DAWDLE_HEADWAY = 0.62  # s of headway for each unit of SUMO's driver imperfection
 _DAWDLE_SCATTER = 0.9  # s either way by which that differs from driver to driver
 
@@ -49,6 +49,9 @@ def build_fleet(layout: Layout, traffic: Traffic, bus_weight: float = 1.0) -> np
                 source,
                 NONE if lane is None else layout.lane_number(source, vehicle.route[0], lane),
                 0,
+                vehicle.timetabled,
+                vehicle.continues,
+                traffic.is_measured(vehicle),
                 0,
             )
         )
@@ -60,21 +63,14 @@ def picked(records: np.ndarray, indices: np.ndarray) -> np.ndarray:
     return records.view(f"V{records.itemsize}").take(indices).view(records.dtype)
 
 
-def jittered(
-    fleet: np.ndarray, rng: np.random.Generator, scale: float = 1.0, jitter: float = JITTER
-) -> np.ndarray:
-    """A new demand sample drawn from a fleet, with `scale` times as many vehicles.
+def jittered(fleet: np.ndarray, rng: np.random.Generator, jitter: float = JITTER) -> np.ndarray:
+    """The same day of a fleet, with other luck.
 
     Departures move by up to `jitter` seconds either way, and vehicles of one size swap drivers.
     """
-    chosen = np.arange(len(fleet))
-    if scale != 1.0:
-        # Thin out or double evenly along each source, so that no approach is scaled by luck.
-        edges = np.floor(np.arange(len(fleet) + 1) * scale + rng.random())
-        chosen = np.argsort(fleet["source"], kind="stable").repeat(np.diff(edges).astype(np.intp))
-    departures = np.abs(fleet["depart"][chosen] + rng.uniform(-jitter, jitter, len(chosen)))
+    departures = np.abs(fleet["depart"] + rng.uniform(-jitter, jitter, len(fleet)))
     order = np.argsort(departures, kind="stable")
-    copy = picked(fleet, chosen[order])
+    copy = picked(fleet, order)
     copy["depart"] = departures[order]
     for kind in np.unique(copy["spacing"]):
         alike = np.flatnonzero(copy["spacing"] == kind)
@@ -82,6 +78,22 @@ def jittered(
         for name in ("factor", "top_speed", "reaction"):
             copy[name][alike] = copy[name][drawn]
     return copy
+
+
+def another_day(
+    fleet: np.ndarray, rng: np.random.Generator, period: float, scale: float = 1.0
+) -> np.ndarray:
+    """A day drawn from a fleet that is taken as mean flows, times `scale`, over `period` seconds.
+
+    Each vehicle without a timetable comes a Poisson number of times, at times nearby.
+    """
+    is_kept = (fleet["timetabled"] | fleet["continues"]).astype(bool)
+    chosen = np.arange(len(fleet)).repeat(np.where(is_kept, 1, rng.poisson(scale, len(fleet))))
+    departures = fleet["depart"][chosen]
+    moved = (departures + rng.uniform(-DAY_SHIFT, DAY_SHIFT, len(chosen))) % (2 * period)
+    day = picked(fleet, chosen)
+    day["depart"] = np.where(is_kept[chosen], departures, np.minimum(moved, 2 * period - moved))
+    return jittered(day, rng)
 
 
 @dataclass(frozen=True)
@@ -105,6 +117,12 @@ class Fleets:
 
     def __len__(self) -> int:
         return len(self.ranges)
+
+    @property
+    def measured(self) -> np.ndarray:
+        """How many travellers of each fleet set out after the warm-up."""
+        counted = self.vehicles["measured"] > self.vehicles["continues"]
+        return np.array([max(counted[first:end].sum(), 1) for first, end in self.ranges])
 
     @property
     def step_count(self) -> int:

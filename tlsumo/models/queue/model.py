@@ -42,8 +42,9 @@ class QueueModel(Simulator):
         self.layout.roads = self.layout.favouring(self.layout.roads, favours or {})
         self._traffics = traffics
         begin = traffics[0].begin
-        period = max(traffic.end for traffic in traffics) - begin
-        horizon = period + (max(1800.0, period) if traffics[0].drains else 0.0)
+        self.period = period = max(traffic.end for traffic in traffics) - begin
+        """Seconds in which vehicles set out."""
+        horizon = period + (max(1800.0, period) if traffics[0].drains else traffics[0].finish)
         super().__init__(
             self.layout.roads,
             network.signals,

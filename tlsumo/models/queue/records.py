@@ -95,7 +95,10 @@ VEHICLE = np.dtype(
         ("last_step", "u4"),
         ("source", "u4"),  # the link on which it starts
         ("start_lane", "i4"),
-        ("passing", "i4"),  # 1 if it drives in from outside an area, 0 if its trip starts
+        ("passing", "u1"),  # 1 if it drives in from outside an area, 0 if its trip starts
+        ("timetabled", "u1"),  # 1 if it sets out at the same time on every day
+        ("continues", "u1"),  # 1 if it has parked, so that it is no new traveller
+        ("measured", "u1"),  # 0 in the warm-up, whose delay is in a run's COST but not its DELAY
         ("first_mark", "i4"),  # where its passages go in a trace
     ],
     align=True,

@@ -146,7 +146,9 @@ class Simulator:
 
     def delays(self, plans: Sequence[Plan], fleets: Fleets | None = None) -> Floats:
         """Predicted time loss plus insertion delay, in seconds a vehicle."""
-        return self.totals(plans, fleets)[:, :, DELAY].mean(axis=1)
+        fleets = self.fleets if fleets is None else fleets
+        lost = self.totals(plans, fleets)[:, :, DELAY] * fleets.sizes
+        return (lost / fleets.measured).mean(axis=1)
 
     def costs(self, plans: Sequence[Plan], fleets: Fleets | None = None) -> Floats:
         """Delay with stops, buses and stuck vehicles weighted in: what a search minimises."""

@@ -25,6 +25,7 @@ from tlsumo.core.plan import Phase as Phase
 from tlsumo.core.plan import Plan as Plan
 from tlsumo.core.plan import Program as Program
 from tlsumo.core.scenario import Scenario as Scenario
+from tlsumo.core.scenario import on_a_mean_day
 from tlsumo.signals.checking import SignalBreach as SignalBreach
 from tlsumo.store import checkpoint, folder_parts, plan_files
 from tlsumo.store.folder import OutputFolder, save_file
@@ -412,12 +413,13 @@ def apply_plan(connection: Any, plan: Plan) -> None:
 
 
 class FastModel:
-    """The queue simulator, on the vehicles of one SUMO run of the given programs."""
+    """The queue simulator, on the vehicles of a mean day in SUMO under the given programs."""
 
     def __init__(self, scenario: Scenario, *, seed: int = 0) -> None:
         from tlsumo.models.queue.model import QueueModel
 
-        traffic = runs.observe(scenario, Plan(), OptimizeOptions(seed=seed).sumo_seed(0)).traffic
+        sumo_seed = OptimizeOptions(seed=seed).sumo_seed(0)
+        traffic = runs.observe(on_a_mean_day(scenario), Plan(), sumo_seed).traffic
         self._scenario = scenario
         self._model = QueueModel(
             scenario.network,

@@ -177,3 +177,13 @@ def scaled(scenario: Scenario, scale: float) -> Scenario:
     options = dict(scenario.options)
     options["scale"] = f"{float(options.get('scale', 1)) * scale:.10g}"
     return replace(scenario, options=tuple(options.items()))
+
+
+def refuse_calibrators(scenario: Scenario) -> None:
+    """Two plans would carry different vehicles, so that no search could tell which is better."""
+    if calibrators := scenario.contents.calibrators:
+        raise InputError(
+            f"{scenario.config}: the {calibrators[0]} adds or removes vehicles according to the "
+            "traffic, so no plan can be compared with another. Leave calibrators and vaporizers "
+            "out, and put their flows in a route file: `sumo --vehroute-output` writes one."
+        )

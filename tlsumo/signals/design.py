@@ -64,6 +64,10 @@ class Evaluator(Protocol):
         """The work of one such run."""
 
     @property
+    def period(self) -> float:
+        """The seconds in which the vehicles of a sample set out."""
+
+    @property
     def coupling(self) -> Mapping[str, Mapping[str, float]]:
         """For each signal, how strongly its platoons tie it to each neighbour."""
 

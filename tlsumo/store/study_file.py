@@ -14,7 +14,7 @@ from tlsumo.core.errors import InputError
 from tlsumo.core.method_choice import MethodChoice, in_file, parse_methods
 from tlsumo.core.options import OptimizeOptions
 from tlsumo.core.plan import Plan
-from tlsumo.core.scenario import Scenario, scaled
+from tlsumo.core.scenario import Scenario, refuse_calibrators, scaled
 from tlsumo.core.seeds import parse_seeds
 from tlsumo.files.documents import read_toml
 from tlsumo.store.plan_files import plan_inputs, replayable
@@ -142,17 +142,21 @@ def _study(document: Mapping[str, Any], folder: Path, known: Collection[str]) ->
         raise InputError("two scenarios have one name. Give each its own with name = .")
     for site in sites:
         rules_of(options, site.scenario.network)
+        if methods:
+            refuse_calibrators(site.scenario)
         if not site.plans and not methods:
             raise InputError(f"{site.name} has nothing to validate. Give it plans, or methods.")
         if both := site.plans.keys() & methods.keys():
             raise InputError(f"the plan {min(both)!r} has the name of a method. Rename it.")
-    runs = len(seeds) * len(scales) * sum(1 + len(methods) + len(site.plans) for site in sites)
+    same_arrivals, runs = document.get("same_arrivals", False), 0
+    for site in sites:
+        kinds_of_day = 2 if site.scenario.contents.has_list and not same_arrivals else 1
+        runs += kinds_of_day * len(seeds) * len(scales) * (1 + len(methods) + len(site.plans))
     if runs > MAX_RUNS:
         raise InputError(f"it needs {runs:,} SUMO runs. Split it into studies of {MAX_RUNS:,}.")
     for scale in scales:
         scaled(sites[0].scenario, scale)
-    gate = document.get("min_gain"), document.get("same_arrivals", False)
-    return Study(sites, methods, optimize, scales, seeds, *gate)
+    return Study(sites, methods, optimize, scales, seeds, document.get("min_gain"), same_arrivals)
 
 
 def read_study(path: Path, known_methods: Collection[str]) -> Study:

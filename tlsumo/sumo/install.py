@@ -28,7 +28,7 @@ def sumo_home() -> Path:
         return Path(wheel.origin).parent
     if system := os.environ.get("SUMO_HOME"):
         return Path(system).absolute()
-    raise SumoError(f"SUMO was not found. Run `pip install eclipse-sumo` or set {HOME_VARIABLE}.")
+    raise SumoError(f"SUMO was not found. Install tlsumo again, or set {HOME_VARIABLE}.")
 
 
 def has_libsumo() -> bool:

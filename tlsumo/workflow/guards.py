@@ -23,6 +23,10 @@ from tlsumo.workers.executor import Executor
 from tlsumo.workers.pool import Run
 
 _MANY = 0.01  # added teleports, as a share of the vehicles
+_NOT_LIVE = (
+    "The plan was replayed from its file alone, and not through TraCI as well: there is no libsumo "
+    "of this SUMO's version."
+)
 
 
 class NoVerdict(InputError):
@@ -89,10 +93,15 @@ def require_sound(scenario: Scenario, seed: int, given: Witnessed, plan: Witness
             raise NoVerdict(scenario, seed, cause)
 
 
+def _can_be_set(scenario: Scenario, plan: Plan | Path) -> bool:
+    return isinstance(plan, Plan) and bool(plan.programs) and goes_through_traci(scenario, plan)
+
+
 def live_runs(scenario: Scenario, plan: Plan | Path, seed: int) -> list[Run]:
     """The replay that sets the plan through TraCI, if it can be. All other runs load its file."""
-    can_be_set = isinstance(plan, Plan) and plan.programs and goes_through_traci(scenario, plan)
-    return [Run(witness_live, scenario, plan, seed)] if can_be_set and has_libsumo() else []
+    if _can_be_set(scenario, plan) and has_libsumo():
+        return [Run(witness_live, scenario, plan, seed)]
+    return []
 
 
 def require_agreement(scenario: Scenario, seed: int, written: Measures, live: Witnessed) -> None:
@@ -128,7 +137,7 @@ def with_other_days(validations: Sequence[Validation]) -> Validation:
     return replace(validations[0], other_days=validations[1] if validations[1:] else None)
 
 
-def _unfinished_notes(validation: Validation) -> tuple[str, ...]:
+def _unfinished_notes(validation: Validation, baseline: str) -> tuple[str, ...]:
     finish = validation.scenario.finish
     given, plan = (
         fmean(run.vehicles - run.arrived for run in runs)
@@ -137,18 +146,18 @@ def _unfinished_notes(validation: Validation) -> tuple[str, ...]:
     if not finish or not (given or plan):
         return ()
     return (
-        f"{finish:g} s after the period, {about(given)} vehicles a run have not arrived as given, "
+        f"{finish:g} s after the period, {about(given)} vehicles a run have not arrived {baseline}, "
         f"and {about(plan)} with the plan. They count with their delay so far.",
     )
 
 
-def _teleport_notes(validation: Validation) -> tuple[str, ...]:
+def _teleport_notes(validation: Validation, baseline: str) -> tuple[str, ...]:
     teleports = validation.compare("teleports")
     if validation.gain <= 0 or teleports.difference < _MANY * validation.given[0].vehicles:
         return ()
     return (
         f"With the plan SUMO teleports stuck vehicles {teleports.plan:,.0f} times a run, against "
-        f"{teleports.given:,.0f} as given. That spares them the rest of their wait, so the gain "
+        f"{teleports.given:,.0f} {baseline}. That spares them the rest of their wait, so the gain "
         "may be flattered. Set time-to-teleport, and any type's timeToTeleport, to -1 to see.",
     )
 
@@ -175,5 +184,12 @@ def guarded(
         stranded_beside_textbook=stranded_in(scenario, textbook, planned) if textbook else None,
     )
     renamed = rename_notes(scenario.network, plan) if isinstance(plan, Path) else ()
-    notes = renamed + _teleport_notes(validation) + _unfinished_notes(validation)
+    baseline = "as given" if validation.baseline == "given" else "with the textbook plan"
+    notes = (
+        *renamed,
+        *_teleport_notes(validation.over_baseline, baseline),
+        *_unfinished_notes(validation.over_baseline, baseline),
+    )
+    if _can_be_set(scenario, plan) and not has_libsumo():
+        notes += (_NOT_LIVE,)
     return replace(validation, plan_notes=notes)

@@ -12,7 +12,7 @@ from tlsumo.core.options import DEFAULT_METHOD, OptimizeOptions
 from tlsumo.core.plan import Plan
 from tlsumo.core.problem import Progress, no_progress, part_of
 from tlsumo.core.proposal import Proposal
-from tlsumo.core.scenario import Scenario, on_a_mean_day, on_other_days
+from tlsumo.core.scenario import Scenario, on_a_mean_day, on_other_days, refuse_calibrators
 from tlsumo.methods.job import Job
 from tlsumo.methods.lawful import lawful
 from tlsumo.methods.registry import RETIMING_RINGS, check_parameters, find_method
@@ -45,16 +45,6 @@ def _first_runs(
     ]
 
 
-def _refuse_calibrators(scenario: Scenario) -> None:
-    """Two plans would carry different vehicles, so that no run could tell which is better."""
-    if calibrators := scenario.contents.calibrators:
-        raise InputError(
-            f"{scenario.config}: the {calibrators[0]} adds or removes vehicles according to the "
-            "traffic, so no plan can be compared with another. Leave calibrators and vaporizers "
-            "out, and put their flows in a route file: `sumo --vehroute-output` writes one."
-        )
-
-
 def prepare(
     scenario: Scenario,
     options: OptimizeOptions,
@@ -72,7 +62,7 @@ def prepare(
             f"{scenario.config}: the network has no traffic signals. Import another area, or "
             "add some with `tlsumo import --guess-signals`."
         )
-    _refuse_calibrators(scenario)
+    refuse_calibrators(scenario)
     network = scenario.network
     check_names(network, options.progression, "--progression")
     templates, left_running, rules = open_signals(network, rules or rules_of(options, network))

@@ -85,12 +85,20 @@ def parse_wish(texts: Sequence[str] | None, plans: int | None) -> Wish | None:
     return Wish(texts, periods, plans)
 
 
+def _within_demand(scenario: Scenario, period: Period) -> Period:
+    """An import's warm-up, and its time to finish, are no part of any period's traffic."""
+    if not scenario.finish or scenario.end is None:
+        return period
+    begin, end = max(period.begin, scenario.begin), min(period.end, scenario.end)
+    return period._replace(timed_for=(begin, end)) if begin < end else period
+
+
 def periods_of(
     scenario: Scenario, wish: Wish, options: OptimizeOptions, executor: Executor = LOCAL
 ) -> Sequence[Period]:
     """To choose them, SUMO runs the whole day once, which shows the demand."""
     if wish.periods:
-        return wish.periods
+        return [_within_demand(scenario, period) for period in wish.periods]
     (run,) = executor.simulate(
         [Run(observe, on_a_mean_day(scenario), Plan(), options.sumo_seed(0))]
     )

@@ -78,6 +78,10 @@ class QueueEvaluator:
         return self._reach.coupling
 
     @property
+    def period(self) -> float:
+        return self._period or max(float(self.model.samples[0]["depart"].max(initial=0)), 1.0)
+
+    @property
     def size(self) -> float:
         return self._whole_work
 

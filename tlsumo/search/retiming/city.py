@@ -22,14 +22,16 @@ from tlsumo.signals.rules import Rules
 
 LARGEST_AREA = 20
 _CYCLES_TRIED = 7  # in each area
+_CYCLES_REFINED = 3  # of those
 _CYCLES_ALIGNED = 4  # across the city
 _EVALUATIONS_A_PASS = 500
-_SAMPLES = 4
+_SECONDS_JUDGED = 7200  # of traffic in a comparison, as far as these numbers of days allow
+_FEWEST_DAYS, _MOST_DAYS = 4, 8
 _SETBACK = 1.01  # at which a run of the whole overrules the areas
 
 
 def _time_area(
-    choices: Choices, rules: Rules, seed: int, evaluator: Evaluator
+    choices: Choices, rules: Rules, seed: int, samples: int, evaluator: Evaluator
 ) -> tuple[Catalogues, dict[int | None, Design]]:
     """An area's catalogues, and its designs by common cycle, the best first."""
     catalogues = catalogue_signals(evaluator, choices)
@@ -39,11 +41,22 @@ def _time_area(
     descent = Descent(evaluator, catalogues, Random(seed))
     tried = [None, *cycles[:_CYCLES_TRIED]]
     designs = {cycle: descent.coordinate(start_from(catalogues, cycle)) for cycle in tried}
-    order = ranked(evaluator, list(designs.values()), _SAMPLES)
+    # Short cycles need finer splits than long ones, so the leaders are refined before one wins.
+    leaders = ranked(evaluator, list(designs.values()), samples)[:_CYCLES_REFINED]
+    for cycle, design in designs.items():
+        if design in leaders:
+            designs[cycle] = descent.one_pass(design, samples)
+    order = ranked(evaluator, list(designs.values()))
     return catalogues, dict(sorted(designs.items(), key=lambda item: order.index(item[1])))
 
 
 class CityRetiming(Search):
+    @property
+    def _samples(self) -> int:
+        """A short period shows less of a plan, so more days of it are drawn."""
+        days = math.ceil(_SECONDS_JUDGED / self._evaluator.period)
+        return min(max(days, _FEWEST_DAYS), _MOST_DAYS)
+
     def _split(self) -> list[list[str]]:
         """The largest first, so that none is left to run alone at the end."""
         ties = ties_among(self._evaluator.coupling, self._choices)
@@ -53,14 +66,15 @@ class CityRetiming(Search):
         return {other for name in signals for other in self._evaluator.coupling[name]}
 
     def _time_areas(self, areas: Sequence[list[str]]) -> list[dict[int | None, Design]]:
-        self._evaluator.draw_samples(_SAMPLES)
+        self._evaluator.draw_samples(self._samples)
         self._evaluator.trace_traffic(None)
         subsearches = []
         for area in areas:
             left_running = {name for name in self._neighbours(area) if name not in self._choices}
             part = self._evaluator.part({*area, *left_running}, self._seed())
             choices = {name: self._choices[name] for name in area}
-            subsearches.append((part, partial(_time_area, choices, self._rules, self._seed())))
+            work = partial(_time_area, choices, self._rules, self._seed(), self._samples)
+            subsearches.append((part, work))
         timed = self._hand_out(subsearches)
         found = {name: own for catalogues, _ in timed for name, own in catalogues.items()}
         self.catalogues = {name: found[name] for name in self._choices}
@@ -80,19 +94,19 @@ class CityRetiming(Search):
         starts = ranked(self._evaluator, starts, 2)
         descent = self._descent()
         aligned = [descent.coordinate(start, areas) for start in starts[:_CYCLES_ALIGNED]]
-        designs = ranked(self._evaluator, [*aligned, *rivals], _SAMPLES)
-        return descent.coordinate(descent.combine(designs, areas, _SAMPLES), areas)
+        designs = ranked(self._evaluator, [*aligned, *rivals], self._samples)
+        return descent.coordinate(descent.combine(designs, areas, self._samples), areas)
 
     def _pass(self, design: Design) -> Design:
         areas = self._split()
         self._random.shuffle(areas)
         areas = without_rival_borders(self._evaluator.coupling, areas)
-        self._evaluator.draw_samples(_SAMPLES)
+        self._evaluator.draw_samples(self._samples)
         cost, subsearches = self._evaluator.trace_traffic(design), []
         for area in sorted(filter(None, areas), key=len, reverse=True):
             felt = {*area, *self._neighbours(area)}
             own = {name: design[name] for name in sorted(felt) if name in design}
-            step = self._step(Descent.one_pass, area, own, _SAMPLES)
+            step = self._step(Descent.one_pass, area, own, self._samples)
             subsearches.append((self._evaluator.part(felt, self._seed()), step))
         trial = dict(design)
         for found in self._hand_out(subsearches):
@@ -103,8 +117,10 @@ class CityRetiming(Search):
         return self.refine([self._first_design(rivals)], evaluations)
 
     def actuate(self, evaluations: float, leader: Design) -> list[Design]:
-        starts = ranked(self._evaluator, self._actuated_starts(leader), _SAMPLES)
-        return self.refine([self._descent().combine(starts, self._split(), _SAMPLES)], evaluations)
+        starts = ranked(self._evaluator, self._actuated_starts(leader), self._samples)
+        return self.refine(
+            [self._descent().combine(starts, self._split(), self._samples)], evaluations
+        )
 
     def refine(self, designs: Sequence[Design], evaluations: float) -> list[Design]:
         refined = []

@@ -12,14 +12,13 @@ import os
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
-from itertools import count
 from pathlib import Path
 
 from tlsumo.core.errors import InputError, TlsumoError
 from tlsumo.files.atomic import make_folder, require_closed, require_writable, write_together
 from tlsumo.files.watching import forget, require_unchanged
 from tlsumo.store import folder_parts as parts
-from tlsumo.store.folder_changes import Addition, Changes, FolderUpdate
+from tlsumo.store.folder_changes import Addition, Changes, FolderUpdate, next_kept_folder
 from tlsumo.store.folder_parts import Part
 from tlsumo.store.folder_record import RECORD, known_files
 from tlsumo.store.folder_use import hold, in_use, release
@@ -97,8 +96,7 @@ class OutputFolder:
         return changes
 
     def _apply(self, changes: Changes) -> None:
-        names = (self.path / f"kept-{number}" for number in count(1))
-        aside = next(name for name in names if not os.path.lexists(name))
+        aside = next_kept_folder(self.path)
         moves = {path: aside / path.relative_to(self.path) for path in changes.kept}
         make_folder(self.path)
         forget([*changes.writes, *moves, *changes.removals])

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from itertools import count
 from pathlib import Path
 
 from tlsumo.store import folder_parts as parts
@@ -26,6 +27,12 @@ _FOREIGN = "tlsumo has no record of writing"
 _EDITED = "was edited after tlsumo wrote it"
 _FIRST_RELEASE = "an earlier tlsumo wrote without a record of later edits"
 _OUTDATED = "describes another plan or scenario"
+
+
+def next_kept_folder(folder: Path) -> Path:
+    """Where files are put aside: the first kept-N/ whose name is free in a folder."""
+    names = (folder / f"kept-{number}" for number in count(1))
+    return next(name for name in names if not os.path.lexists(name))
 
 
 @dataclass(frozen=True, slots=True)

@@ -8,9 +8,7 @@ from __future__ import annotations
 
 import json
 import logging
-import os
 from collections.abc import Iterable, Mapping
-from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +16,7 @@ from tlsumo.files.atomic import write_together
 from tlsumo.files.text import read_bytes
 from tlsumo.store import folder_parts as parts
 from tlsumo.store import rounds
-from tlsumo.store.folder_changes import reason_to_keep
+from tlsumo.store.folder_changes import next_kept_folder, reason_to_keep
 from tlsumo.store.folder_record import known_files
 from tlsumo.store.options import current_defaults
 from tlsumo.sumo.process import versions
@@ -70,7 +68,6 @@ def keep_results(folder: Path, homes: Iterable[Path]) -> None:
     # The folder itself moves such files aside when they are replaced.
     if all(reason_to_keep(path, entry) for path, entry in entries.items()):
         return
-    names = (folder / f"kept-{number}" for number in count(1))
-    aside = next(name for name in names if not os.path.lexists(name))
+    aside = next_kept_folder(folder)
     write_together({aside / path.relative_to(folder): read_bytes(path) for path in entries})
     _log.warning("Copied the earlier results in %s to %s.", folder, aside)

@@ -17,5 +17,7 @@ best = delays.index(min(delays))
 verdict = tlsumo.validate(scenario, plans[best], seeds=[1, 2, 3])
 print(f"Offset {best} s: predicted {delays[best]:.1f} s, measured {verdict.plan_delay:.1f} s")
 print(f"As given: {verdict.given_delay:.1f} s. Proven: {verdict.proven}.")
+if verdict.other_days_gain_percent is not None:
+    print(f"On other days it changes delay by {-verdict.other_days_gain_percent:+.1f}%.")
 if verdict.synthetic_demand:
     print("The demand is synthetic.")

@@ -13,7 +13,7 @@ from lxml import etree
 
 from tlsumo.core.options import OptimizeOptions
 from tlsumo.core.plan import Phase, Plan
-from tlsumo.core.scenario import Scenario
+from tlsumo.core.scenario import Scenario, on_a_mean_day, on_other_days
 from tlsumo.files import xml
 from tlsumo.signals.retimable import given_templates
 from tlsumo.signals.rules import Rules
@@ -35,7 +35,7 @@ def _tool(name: str, scenario: Scenario, folder: Path, *arguments: object) -> No
         details = (
             f"--vehroute-output.{flag}" for flag in ("last-route", "write-unfinished", "sorted")
         )
-        with staged(scenario) as stage:
+        with staged(on_a_mean_day(scenario), seed=0) as stage:
             run_program("sumo", ["-c", CONFIG, "--vehroute-output", routes, *details], stage)
     command = [sys.executable, sumo_home() / "tools" / name, "-n", scenario.net_file, "-r", routes]
     subprocess.run(
@@ -98,7 +98,10 @@ def actuated(scenario: Scenario, folder: Path) -> Path:
 
 
 def cma_es(runs: int) -> Callable[[Scenario, Path], Path]:
-    """CMA-ES over a common cycle, splits and offsets, from the given timing, on SUMO itself."""
+    """CMA-ES over a common cycle, splits and offsets, from the given timing, on SUMO itself.
+
+    Each generation runs on another day, so that it cannot learn one list of departures.
+    """
 
     def search(scenario: Scenario, folder: Path) -> Path:
         import cma
@@ -122,12 +125,15 @@ def cma_es(runs: int) -> Callable[[Scenario, Path], Path]:
 
         settings = {"bounds": [0, 1], "seed": 1, "verbose": -9, "verb_log": 0}
         strategy = cma.CMAEvolutionStrategy(start, 0.2, settings)
-        seed = OptimizeOptions().sumo_seed(0)
+
+        def delay(vector: np.ndarray) -> float:
+            seed = OptimizeOptions().sumo_seed(strategy.countiter)
+            return replay(on_other_days(scenario), decode(vector), seed).delay
+
         while strategy.countevals < runs:
             vectors = strategy.ask()
-            strategy.tell(
-                vectors, in_parallel(lambda v: replay(scenario, decode(v), seed).delay, vectors)
-            )
-        return _written(scenario, decode(strategy.result.xbest), folder / "cma.add.xml")
+            strategy.tell(vectors, in_parallel(delay, vectors))
+        # The best single run only had the lightest day, so the answer is the distribution's mean.
+        return _written(scenario, decode(strategy.result.xfavorite), folder / "cma.add.xml")
 
     return search

@@ -15,7 +15,7 @@ import psutil
 
 from tlsumo.core.demand import Traffic
 from tlsumo.core.plan import Plan
-from tlsumo.core.scenario import Scenario
+from tlsumo.core.scenario import Scenario, on_a_mean_day
 from tlsumo.models.platoon.model import PlatoonModel
 from tlsumo.models.queue.model import QueueModel
 from tlsumo.models.timing.encodings import CommonCycle
@@ -65,7 +65,7 @@ def _platoon_population(scenario: Scenario, traffic: Traffic) -> Callable[[], ob
 
 def speed(scenario: Scenario) -> dict[str, list[float]]:
     """Ratios, one for each run of a peer. The models take turns with it, on the same machine."""
-    traffic = observe(scenario, Plan(), 1).traffic
+    traffic = observe(on_a_mean_day(scenario), Plan(), 1).traffic
     model = QueueModel(scenario.network, [traffic], teleport_after=scenario.teleport_after)
     timings, rows = model.timings([Plan()]), np.zeros(_POPULATION, np.intp)
     queue = partial(model.run, timings, model.fleets, rows, rows)

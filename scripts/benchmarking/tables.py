@@ -23,7 +23,8 @@ def _ratio(name: str, form: str) -> Column:
 
 
 def _error(cell: Mapping[str, float]) -> str:
-    return f"{cell['predicted'] / cell['delay'] - 1:+z.0%}" if cell["predicted"] else "-"
+    """On the search's own days, which the prediction is for."""
+    return f"{cell['predicted'] / cell['measured'] - 1:+z.0%}" if cell["predicted"] else "-"
 
 
 def _in_runs(name: str) -> Callable[[Any], str]:
@@ -53,7 +54,7 @@ _OURS = {
     "`--control actuated`": "control-actuated",
 }
 TABLES: dict[str, dict[str, Column]] = {
-    "Fixed time: delay, seconds a vehicle": {
+    "Fixed time: delay on other days, seconds a vehicle": {
         "given": _delay("given"),
         "tlsCycleAdaptation": _delay("cycle-adaptation"),
         "tlsCoordinator": _delay("coordinator"),
@@ -64,7 +65,7 @@ TABLES: dict[str, dict[str, Column]] = {
         "`--keep-stages`": _delay("keep-stages"),
         "`--rules simulation`": _delay("simulation"),
     },
-    "With detectors: delay, seconds a vehicle": {
+    "With detectors: delay on other days, seconds a vehicle": {
         "SUMO actuated": _delay("sumo-actuated"),
         "max pressure (interval)": (
             "max-pressure",
@@ -81,7 +82,7 @@ TABLES: dict[str, dict[str, Column]] = {
         f"x {scale}": (f"scale-{scale}", lambda c: " / ".join(f"{d:.1f}" for d in c))
         for scale in ("0.85", "1.15")
     },
-    "Three search seeds: delay, seconds a vehicle": {
+    "Three search seeds: delay on other days, seconds a vehicle": {
         "seed 0": (None, lambda own: _seeds(own)[0]),
         "seed 1": _delay("seed-1"),
         "seed 2": _delay("seed-2"),

@@ -36,9 +36,11 @@ def _trial(
     """Each flow's cars, those that stood far longer than signals explain, and all teleports."""
     cycle = max([90.0, *(signal.program.cycle for signal in network.signals.values())])
     period = period_for((flows[0].begin, flows[0].end), free_trips(network, flows))
-    (folder / "trial.rou.xml").write_bytes(routes_xml(network, flows, period, "synthetic"))
+    # SUMO's own --scale would hardly add to such thin flows.
+    heavier = [flow._replace(vehicles=_MARGIN * flow.vehicles) for flow in flows]
+    (folder / "trial.rou.xml").write_bytes(routes_xml(network, heavier, period, "synthetic"))
     options = [
-        *("--route-files=trial.rou.xml", f"--scale={_MARGIN}", f"--time-to-teleport={2 * cycle}"),
+        *("--route-files=trial.rou.xml", f"--time-to-teleport={2 * cycle}"),
         *("--tripinfo-output=trial.xml", f"--end={period.end}", "--xml-validation=never"),
         *("--tripinfo-output.write-unfinished", "--tripinfo-output.write-undeparted"),
     ]

@@ -63,6 +63,8 @@ class Vehicle:
     """True if it sets out at the same time on every day."""
     continues: bool = False
     """True for the rest of a trip after its vehicle has parked, which is no new traveller."""
+    lost_before: float = 0.0
+    """Seconds that it lost on its first edge before it parked there."""
 
 
 class FootPassage(NamedTuple):

@@ -33,6 +33,7 @@ def _observed(seen: Observation) -> dict[str, Any]:
                 [[stop.step, stop.lane, stop.duration] for stop in v.stops],
                 v.timetabled,
                 v.continues,
+                v.lost_before,
             ]
             for v in traffic.vehicles
         ],
@@ -82,9 +83,9 @@ def decode_run(run: Run, raw: dict[str, Any]) -> Measures | Observation | Witnes
             lane,
             arrival,
             tuple(Stop(*stop) for stop in stops),
-            *flags,
+            *later,
         )
-        for depart, route, kind, (factor, position, speed), (lane, arrival), stops, *flags in rows
+        for depart, route, kind, (factor, position, speed), (lane, arrival), stops, *later in rows
     )
     assert isinstance(run.plan, Plan)
     passages = tuple(map(tuple, raw["passages"]))

@@ -6,6 +6,7 @@ so the models see exactly the demand that SUMO ran.
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cache, partial
@@ -31,6 +32,7 @@ ARGUMENTS = (
     *("--vehroute-output", ROUTES, "--vehroute-output.exit-times"),
     *("--vehroute-output.last-route", "--vehroute-output.write-unfinished"),
 )
+_FLOW_NUMBER = re.compile(r"(\.\d+)+$")  # what SUMO adds to the id of a flow, and of a scaled copy
 
 Times = tuple[float, ...]
 Passages = tuple[Times, ...]
@@ -80,6 +82,17 @@ def _halts(
             yield _Halt(step, place, started, ended if ended >= 0 else None)
 
 
+def _lost_on_last_edge(leg: Vehicle, times: Times, network: Network) -> float:
+    """By a leg that ends in a parking place. On its first edge, waiting to enter counts too."""
+    step = len(leg.route) - 1
+    limit = min(network.edges[leg.route[step]].speed, leg.type.desired_speed)
+    metres = (leg.arrival_position or 0.0) - (0.0 if step else leg.depart_position)
+    free = max(metres, 0.0) / min(limit * leg.speed_factor, leg.type.max_speed)
+    free += sum(stop.duration for stop in leg.stops if stop.step == step)
+    since = times[step] if step else leg.depart - leg.lost_before
+    return max(times[-1] - since - free, 0.0)
+
+
 def _legs(
     vehicle: Vehicle, times: Times, halts: Sequence[_Halt], scenario: Scenario, closing: Closing
 ) -> Iterator[tuple[Vehicle, Times]]:
@@ -95,10 +108,9 @@ def _legs(
         position = halt.place.position + (length if halt.place.position < 0 else 0.0)
         position = min(max(position, 0.0), length)
         route = vehicle.route[: step + 1]
-        yield (
-            replace(vehicle, route=route, arrival_position=position, stops=tuple(stops)),
-            (*times[: step + 1], halt.started),
-        )
+        leg = replace(vehicle, route=route, arrival_position=position, stops=tuple(stops))
+        leg_times = *times[: step + 1], halt.started
+        yield leg, leg_times
         if halt.ended is None:
             return
         vehicle = replace(
@@ -109,6 +121,7 @@ def _legs(
             depart_speed=0.0,
             depart_lane=None,
             continues=True,
+            lost_before=_lost_on_last_edge(leg, leg_times, scenario.network),
         )
         first, stops, times = halt.step, [], (halt.ended, *times[step + 1 :])
     yield replace(vehicle, stops=tuple(stops)) if stops else vehicle, times
@@ -164,9 +177,15 @@ def read_traffic(folder: Path, scenario: Scenario, closing: Closing) -> tuple[Tr
             return ()
         return route[0], *(edge for way in ways for edge in way[1:])
 
+    @cache
+    def edges_by_flow() -> dict[str, str]:
+        return {_FLOW_NUMBER.sub("", name): own.edges for name, own in driven.items()}
+
     def waiting(name: str) -> _Driven:
-        place = closing.unfinished.get(name)
-        return _Driven(" ".join(place.edges) if place else "")
+        """One that fell due in the last step is in no output, so it follows another of its flow."""
+        if place := closing.unfinished.get(name):
+            return _Driven(" ".join(place.edges))
+        return _Driven(edges_by_flow().get(_FLOW_NUMBER.sub("", name), ""))
 
     records, routed_live = list[tuple[Vehicle, Times]](), False
     for trip in xml.children(folder / TRIPS):

@@ -67,7 +67,7 @@ def stop_line_times(
         if not traffic.is_measured(car):
             continue
         # From when it was due, so that waiting to enter falls on the first stop line.
-        clock, first = [car.depart, *passed[1:]], 0
+        clock, first = [car.depart - car.lost_before, *passed[1:]], 0
         for step, turn in enumerate(pairwise(car.route)):
             if turn not in signalled:
                 continue

@@ -47,7 +47,12 @@ _OLD_NAMES = {
 }
 _STEADY_CLASSES = {"rail", "rail_electric", "rail_fast", "rail_urban", "ship", "tram"}
 _DAWDLING_MODELS = "Krauss", "Daniel1", "PWagner2009", "SmartSK"  # how their names begin
-_DESIRED_SPEEDS = {"bicycle": 20 * _KMH, "scooter": 20 * _KMH}
+_DESIRED_SPEEDS = {
+    "bicycle": 20 * _KMH,
+    "scooter": 20 * _KMH,
+    "pedestrian": 5 * _KMH,
+    "wheelchair": 5 * _KMH,
+}
 _FIELDS = {
     "length": "length",
     "minGap": "min_gap",

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 from collections.abc import Mapping, Sequence
 from functools import partial
 from itertools import pairwise
@@ -30,6 +31,8 @@ from tlsumo.workflow.optimize import optimize
 
 MAX_PERIODS = 48
 AUTO = "auto"
+
+_log = logging.getLogger(__name__)
 
 
 class Wish(NamedTuple):
@@ -93,12 +96,26 @@ def _within_demand(scenario: Scenario, period: Period) -> Period:
     return period._replace(timed_for=(begin, end)) if begin < end else period
 
 
+def _past_the_warm_up(scenario: Scenario, periods: Sequence[Period]) -> Sequence[Period]:
+    """An import without a time of day warms up from 0, so periods that count from 0 move back."""
+    shift, end = scenario.warm_up, scenario.end
+    if scenario.run_begin or end is None or periods[0].begin >= shift:
+        return periods
+    if periods[-1].end > end - shift:
+        return periods  # They allow for the warm-up already.
+    _log.warning(
+        "%s warms up for %g s, so each --period is counted from then.", scenario.config, shift
+    )
+    spans = ((period.begin + shift, period.end + shift) for period in periods)
+    return [Period(*span, span) for span in spans]
+
+
 def periods_of(
     scenario: Scenario, wish: Wish, options: OptimizeOptions, executor: Executor = LOCAL
 ) -> Sequence[Period]:
     """To choose them, SUMO runs the whole day once, which shows the demand."""
     if wish.periods:
-        return [_within_demand(scenario, period) for period in wish.periods]
+        return [_within_demand(scenario, own) for own in _past_the_warm_up(scenario, wish.periods)]
     (run,) = executor.simulate(
         [Run(observe, on_a_mean_day(scenario), Plan(), options.sumo_seed(0))]
     )

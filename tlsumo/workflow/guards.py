@@ -146,8 +146,8 @@ def _unfinished_notes(validation: Validation, baseline: str) -> tuple[str, ...]:
     if not finish or not (given or plan):
         return ()
     return (
-        f"{finish:g} s after the period, {about(given)} vehicles a run have not arrived {baseline}, "
-        f"and {about(plan)} with the plan. They count with their delay so far.",
+        f"{finish:g} s after the period, {about(given)} vehicles a run have not arrived "
+        f"{baseline}, and {about(plan)} with the plan. They count with their delay so far.",
     )
 
 

@@ -141,7 +141,7 @@ def validate(
 def textbook_beside(
     scenario: Scenario, source: Path | None, rule_set: RuleSet, executor: Executor
 ) -> Plan | None:
-    """The textbook plan under a plan's own rules, or else these; None if nothing can be retimed."""
+    """The textbook plan under a plan's own rules, or else these; None if none can be made."""
     from tlsumo.workflow.optimize import prepare, textbook_for  # The models are slow to load.
 
     if source is not None and is_schedule(source):  # One plan must carry the busiest period.
@@ -149,6 +149,8 @@ def textbook_beside(
         scenario = for_period(scenario, *busiest.timed_for)
         source = busiest.folder
     rules = (source and recorded_rules(source)) or Rules(rule_set)
+    if scenario.contents.calibrators:  # They rule out any search, but not a plan's report.
+        return None
     if not scenario.network.signals or not given_templates(scenario.network, rules)[0]:
         return None
     return textbook_for(prepare(scenario, OptimizeOptions(), executor=executor, rules=rules))

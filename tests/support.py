@@ -38,12 +38,18 @@ def write_config(path, **options):
     return path
 
 
-def plain_delay(config, folder, *extra):
-    """Time loss plus insertion delay over all vehicles, from sumo on the command line."""
+def plain_trips(config, folder, *extra):
+    """The record of each vehicle and each person, from sumo on the command line."""
     trips = folder / "plain-trips.xml"
     unfinished = ["--tripinfo-output.write-unfinished", "--tripinfo-output.write-undeparted"]
     run_program("sumo", ["-c", config, "--tripinfo-output", trips, *unfinished, *extra])
-    rows = [row.attrib for row in ET.parse(trips).iter("tripinfo")]
+    return list(ET.parse(trips).getroot())
+
+
+def plain_delay(config, folder, *extra):
+    """Mean time loss plus insertion delay, and the number of vehicles, but for a warm-up's."""
+    trips = [row for row in plain_trips(config, folder, *extra) if row.tag == "tripinfo"]
+    rows = [row.attrib for row in trips if not row.get("id").startswith("warm-up-")]
     return fmean(float(row["timeLoss"]) + float(row["departDelay"]) for row in rows), len(rows)
 
 

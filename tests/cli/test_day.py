@@ -9,9 +9,11 @@ from lxml import etree, html
 
 import tlsumo
 from tests.showing import invoke
-from tests.support import ROOT, plain_delay
+from tests.support import ROOT, plain_delay, plain_trips
 from tlsumo.core.errors import InputError
+from tlsumo.core.scenario import on_a_mean_day
 from tlsumo.sumo.runs import observe
+from tlsumo.sumo.staging import CONFIG, staged
 
 TOWN, WORKBOOK = (ROOT / "osm" / f"sample-town{end}" for end in (".osm", "-day.xlsx"))
 QUICK = "--method", "webster", "--seeds", "1"
@@ -71,16 +73,23 @@ def test_one_report_has_the_profile_each_period_s_sheets_and_the_counts(day):
     assert "4 (100%) with the plan" in page.get_element_by_id("counts").text_content()
 
 
-def test_the_import_s_simulated_flows_are_those_of_plain_sumo(day, tmp_path):
-    routes = tmp_path / "driven.xml"
-    wishes = "--vehroute-output.exit-times", "--vehroute-output.write-unfinished", "--seed", 1
-    plain_delay(day / "scenario.sumocfg", tmp_path, "--vehroute-output", routes, *wishes)
-    passed = sum(
-        float(route.get("exitTimes").split()[route.get("edges").split().index("102#0")]) >= 0
-        for route in etree.parse(routes).iter("route")
-        if " 102#0 102#1 " in f" {route.get('edges')} "
-    )
-    assert float(rows(day / "counts-fit.csv")[0]["simulated_per_hour"]) == passed
+def test_the_simulated_flows_are_those_of_plain_sumo(day, tmp_path):
+    def passed(config):
+        routes = tmp_path / "driven.xml"
+        wishes = "--vehroute-output.exit-times", "--vehroute-output.write-unfinished", "--seed", 1
+        plain_delay(config, tmp_path, "--vehroute-output", routes, *wishes)
+        times = (
+            float(route.get("exitTimes").split()[route.get("edges").split().index("102#0")])
+            for route in etree.parse(routes).iter("route")
+            if " 102#0 102#1 " in f" {route.get('edges')} "
+        )
+        return sum(25_200 <= time <= 28_800 for time in times)
+
+    with staged(on_a_mean_day(tlsumo.load_scenario(day)), seed=1) as mean_day:
+        fitted = rows(day / "counts-fit.csv")[0]
+        assert float(fitted["simulated_per_hour"]) == passed(mean_day / CONFIG)
+    (judged,) = (r for r in rows(day / "counts-simulated.csv") if r["counted_per_hour"] == "700.0")
+    assert float(judged["given_per_hour"]) == passed(day / "scenario.sumocfg")
 
 
 def test_a_stored_schedule_gets_a_report_and_changed_routes_lose_their_counts(
@@ -105,13 +114,15 @@ def test_the_manual_s_workbook_gives_lorries_and_people_that_sumo_runs(tmp_path)
     done = invoke("import", TOWN, "-o", tmp_path, "--crossings", *table)
     assert "peak hour, 16:30 to 17:30" in done.stdout
     good = sum(float(row["simulated_geh"]) < 5 for row in rows(tmp_path / "counts-fit.csv"))
-    assert 30 <= good < 35  # In ten minutes, the network is still filling.
-    assert f"under the given programs: GEH below 5 on {good} of 35" in done.stdout
+    assert good == 35  # The network has filled before these ten minutes begin.
+    assert "under the given programs: GEH below 5 on 35 of 35" in done.stdout
     routes = etree.parse(tmp_path / "scenario.rou.xml")
     assert routes.find("vType[@id='lorry']").get("vClass") == "truck"
-    run = observe(tlsumo.load_scenario(tmp_path), tlsumo.Plan(), 1)
+    config = tmp_path / "scenario.sumocfg"
+    run = observe(tlsumo.load_scenario(config), tlsumo.Plan(), 1)
     crossed = sum(number * len(way.crossings) for way, number in run.traffic.on_foot)
-    assert crossed == len(routes.findall("person")) > 10
+    people = [own for own in plain_trips(config, tmp_path, "--seed", 1) if own.tag == "personinfo"]
+    assert crossed == len(people) > 10
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,6 @@
 """Commands at the same time: one writer a folder, and no result about files that changed."""
 
+import re
 import shutil
 import subprocess
 import sys
@@ -98,7 +99,8 @@ def test_an_import_cannot_replace_the_scenario_of_a_run(tmp_path, meanwhile):
     meanwhile(second)
     done = invoke("run", TOWN, "-o", out, *DEMAND, 600, *QUICK, "--seeds", 1, "--no-report")
     assert done.exit_code == 0
-    assert (out / "scenario.rou.xml").read_text().count("<vehicle ") == 10
+    rates = re.findall(r'<flow id="\d+".*exp\((.*)\)', (out / "scenario.rou.xml").read_text())
+    assert 3600 * sum(map(float, rates)) == pytest.approx(600)
     assert not list(out.rglob(".*"))
 
 

@@ -8,6 +8,7 @@ import numpy as np
 import openpyxl
 import pytest
 
+from tests.demand.flows import summed
 from tlsumo.core.errors import InputError
 from tlsumo.core.import_options import ImportOptions
 from tlsumo.demand.counts import csv_bytes, template
@@ -136,11 +137,11 @@ def test_counts_of_real_routes_are_reproduced_from_the_template(
     assert read(filled_template(roads, truth)) == by_names
     demand = make(filled_template(roads, truth), duration=1800)
     assert len(demand.fits) == 47
-    made = Counter(turn for _, route in demand.departures for turn in pairwise(route))
+    made = summed(demand, lambda flow: pairwise(flow.route))
     assert made.keys() <= roads.turns.keys()
     assert all(fit.fitted == 2 * made[fit.movement] for fit in demand.fits)
     assert max(fit.geh for fit in demand.fits) < 2.5
-    assert 2 * len(demand.departures) < 0.7 * sum(fit.counted for fit in demand.fits)
+    assert 2 * demand.vehicles < 0.7 * sum(fit.counted for fit in demand.fits)
 
 
 def test_counts_that_contradict_each_other_show_in_geh(make):
@@ -163,8 +164,8 @@ def test_quarter_hours_and_classes_keep_their_counts(make):
     quarters = {"7:00": (40, 1), "7:15": (100, 0), "7:30": (200, 9), "7:45": (60, 2)}
     rows = "".join(f"23,EBT,{time},{cars},{buses}\n" for time, (cars, buses) in quarters.items())
     demand = make(f"junction,movement,time,cars,buses\n{rows}", peak="am")
-    times = (int(time // 900) - 28 for time, _ in demand.departures)
-    made = Counter(zip(times, demand.kinds, strict=True))
+    assert {flow.end - flow.begin for flow in demand.flows} == {900}
+    made = summed(demand, lambda flow: [(flow.begin / 900 - 28, flow.kind)])
     assert [(made[i, "car"], made[i, "bus"]) for i in range(4)] == list(quarters.values())
     assert demand.span == (25_200, 28_800)
 
@@ -172,7 +173,7 @@ def test_quarter_hours_and_classes_keep_their_counts(make):
 def test_lorries_counted_at_one_junction_are_part_of_the_next_one_s_total(make):
     demand = make("junction,movement,cars,trucks,total\n22,EBT,500,100,\n23,EBT,,,600\n")
     assert [fit.fitted for fit in demand.fits] == [600, 600]
-    assert demand.kinds.count("lorry") == 100
+    assert demand.by_kind()["lorry"] == 100
 
 
 def test_classes_keep_off_roads_that_are_closed_to_them(make, roads):
@@ -182,6 +183,6 @@ def test_classes_keep_off_roads_that_are_closed_to_them(make, roads):
     edges[index] = replace(edges[index], lanes=tuple(lanes))
     closed = replace(roads, network=replace(roads.network, edges=tuple(edges)))
     demand = make("junction,movement,cars,trucks,bikes\n23,EBT,500,20,30\n23,EBL,50,5,7\n", closed)
-    assert Counter(demand.kinds) == {"car": 570, "lorry": 5, "bicycle": 7}
+    assert demand.by_kind() == {"car": 570, "lorry": 5, "bicycle": 7}
     assert "bicycle, 30 were left out" in "".join(demand.notes)
     assert "lorry, 20 became cars" in "".join(demand.notes)

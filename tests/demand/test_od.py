@@ -1,8 +1,7 @@
-from collections import Counter
-
 import numpy as np
 import pytest
 
+from tests.demand.flows import by_ends
 from tests.osm.maps import TOWN
 from tlsumo.core.errors import InputError
 from tlsumo.core.import_options import ImportOptions
@@ -21,8 +20,7 @@ def make(roads, tmp_path):
         files = {"od": tmp_path / "od.csv", "zones": tmp_path / "zones" if zones else None}
         options = ImportOptions(**files, **more)
         demand = from_od(roads, options.od, options, np.random.default_rng(1))
-        ids = [edge.id for edge in roads.network.edges]
-        return Counter((ids[r[0]], ids[r[-1]]) for _, r in demand.departures), demand.notes
+        return by_ends(demand, roads), demand.notes
 
     return make
 

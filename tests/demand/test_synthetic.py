@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from tlsumo.demand.capacity import Capacity
-from tlsumo.demand.routefile import spread_over
+from tlsumo.demand.routefile import flows_of
 from tlsumo.demand.synthetic import FULL, busy_hour
 from tlsumo.demand.trial import thin_until_flowing
 
@@ -37,12 +37,11 @@ def test_a_seed_gives_one_demand(roads, routes):
 
 
 def test_trials_thin_the_traffic_that_jams_and_spare_the_rest(roads, town_folder):
-    index, random = roads.network.edge_indices(), np.random.default_rng(1)
+    index = roads.network.edge_indices()
     heavy, light = (index["104"], index["102#0"]), (index["-103#3"], index["107#2"])
-    departures = spread_over([heavy] * 14 + [light], 300, 600, random)
-    inputs = ["--net-file=built.net.xml", "--end=600"]
-    kept, flows = thin_until_flowing(roads.network, departures, inputs, town_folder, random, id)
-    left = Counter(route for _, route in kept)
-    assert flows
+    flows, inputs = flows_of([heavy] * 14 + [light], 300, 600), ["--net-file=built.net.xml"]
+    kept, is_flowing = thin_until_flowing(roads.network, flows, inputs, town_folder, id)
+    left = {flow.route: flow.vehicles for flow in kept}
+    assert is_flowing
     assert 80 < left[heavy] < 220
     assert left[light] == 20

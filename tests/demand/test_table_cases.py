@@ -1,10 +1,9 @@
 """Tables that were once misread or refused."""
 
-from collections import Counter
-
 import numpy as np
 import pytest
 
+from tests.demand.flows import by_ends
 from tests.demand.sheets import flows
 from tests.support import ROOT
 from tlsumo.core.errors import InputError
@@ -89,7 +88,7 @@ def test_the_peaks_of_a_whole_day_can_be_chosen(understand):
 def test_people_never_become_cars(roads):
     path = CASES / "pedestrian-rows" / "counts.csv"
     demand = from_counts(roads, path, ImportOptions(counts=path), np.random.default_rng(1))
-    assert Counter(demand.kinds) == {"car": 600}
+    assert demand.by_kind() == {"car": 600}
     assert "Pedestrians left out" in "".join(demand.notes)
 
 
@@ -97,6 +96,6 @@ def test_people_never_become_cars(roads):
 def test_trips(roads, name):
     path, (expected, words) = CASES / name, TRIPS[name]
     options = ImportOptions(od=path, zones=next(path.parent.glob("*.geojson"), ZONES))
-    demand, edges = from_od(roads, path, options, np.random.default_rng(1)), roads.network.edges
-    assert Counter((edges[r[0]].id, edges[r[-1]].id) for _, r in demand.departures) == expected
+    demand = from_od(roads, path, options, np.random.default_rng(1))
+    assert by_ends(demand, roads) == expected
     assert words in "\n".join(demand.understood)

@@ -54,9 +54,12 @@ def scripted(job, outcomes):
     )
     given = [costing(run, 1000.0, run.seed) for run in job.given]
     loop = _Loop(replace(job, given=given, executor=executor))
-    loop.rounds.search = lambda _, index, *__: Findings(
-        designs=[design_of(job, index)], predicted=[0.0]
-    )
+
+    def search(step, index, *_):
+        unjudged = [None] * (len(loop.replications.finalists) + 1)
+        return Findings(designs=[design_of(job, index)], predicted=unjudged, costs=unjudged)
+
+    loop.rounds.search, loop.rounds.textbook = search, lambda: (Plan(), {})
     return loop
 
 
@@ -134,7 +137,7 @@ def test_raised_weights_steer_the_search_but_do_not_rank_the_finalists(job, star
         protected.weights = dict.fromkeys(protected.weights, weight)
         loop.replications.finalists.append(Finalist(plan_of(design), design))
         found = loop.rounds.search(STEP, 0, Findings(), None)
-        return found.costs[0], found.predicted[0]
+        return found.costs[0], found.predicted[-1]
 
     (plain, free), (weighted, steered) = map(cost_of_given_design, (1.0, 50.0))
     assert weighted == pytest.approx(plain, rel=0.1)

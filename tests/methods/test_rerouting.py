@@ -11,6 +11,7 @@ import pytest
 from tests.support import scenario_with
 from tlsumo.core.options import OptimizeOptions
 from tlsumo.core.plan import Plan
+from tlsumo.core.scenario import on_other_days
 from tlsumo.methods.default.replications import Replications
 from tlsumo.methods.default.rounds import Rounds
 from tlsumo.methods.job import Job
@@ -120,9 +121,9 @@ def test_sumo_confirms_it_once_its_drivers_have_settled(scenario, given, proposa
 def test_the_default_method_judges_its_plan_with_drivers_settled(scenario):
     result = optimize(scenario, OptimizeOptions(reroute=True, effort=0.03))
     with settled(scenario, result.plan) as rerouted:
-        seeds = [OptimizeOptions().sumo_seed(i) for i in range(result.proposal.sumo_runs)]
-        again = [replay(rerouted, result.plan, seed) for seed in seeds[-4:]]
-    assert all(measures in again for measures in result.proposal.measured)
+        seeds = map(OptimizeOptions().sumo_seed, (1, 2))
+        again = [replay(on_other_days(rerouted), result.plan, seed) for seed in seeds]
+    assert list(result.proposal.measured) == again
     assert result.delay < result.given_delay
 
 

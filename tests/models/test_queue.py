@@ -16,7 +16,7 @@ from tlsumo.models.queue import kernel
 from tlsumo.models.queue.calibration import calibrate
 from tlsumo.models.queue.compiling import load_kernel
 from tlsumo.models.queue.evaluator import QueueEvaluator
-from tlsumo.models.queue.fleet import jittered
+from tlsumo.models.queue.fleet import another_day
 from tlsumo.models.queue.model import QueueModel
 from tlsumo.models.queue.parts import cut
 from tlsumo.models.queue.reach import reach_of
@@ -191,13 +191,15 @@ def test_calibration_learns_what_the_model_is_not_told(net, tmp_path):
     assert model.delays(plans[2:])[0] == pytest.approx(unseen, rel=0.25)
 
 
-def test_a_heavier_sample_scales_every_source(corridor, seen):
-    (fleet,) = QueueModel(corridor.network, [seen.traffic]).samples
-    heavier = jittered(fleet, np.random.default_rng(0), scale=1.5)
-    assert np.bincount(heavier["source"]) == pytest.approx(
-        1.5 * np.bincount(fleet["source"]), abs=1
-    )
-    assert np.all(np.diff(heavier["depart"]) >= 0)
+def test_heavier_days_scale_every_source_and_vary_as_random_arrivals_do(corridor, seen):
+    model = QueueModel(corridor.network, [seen.traffic])
+    fleet = model.samples[0][model.samples[0]["timetabled"] == 0]
+    rng, listed = np.random.default_rng(0), np.bincount(fleet["source"])
+    days = [another_day(fleet, rng, model.period, 1.5) for _ in range(400)]
+    numbers = np.array([np.bincount(day["source"], minlength=len(listed)) for day in days])
+    assert numbers.mean(axis=0) == pytest.approx(1.5 * listed, rel=0.03, abs=0.5)
+    assert numbers.var(axis=0) == pytest.approx(1.5 * listed, rel=0.3)
+    assert all(np.all(np.diff(day["depart"]) >= 0) for day in days)
 
 
 def test_an_area_feels_a_move_as_the_whole_network_does(corridor, seen, designs, monkeypatch):

@@ -8,6 +8,7 @@ from pathlib import Path
 from lxml import etree
 
 from tlsumo.core.import_options import ImportOptions
+from tlsumo.sumo.process import run_program
 from tlsumo.workflow.importing import import_area
 
 ROOT = Path(__file__).parents[2]
@@ -17,10 +18,9 @@ CASES = ROOT / "tests" / "cases" / "maps"
 def imported(name, folder):
     options = ImportOptions(duration=600, vehicles_per_hour=1400)
     import_area(CASES / f"{name}.osm", folder, options)
-    routes = etree.parse(folder / "scenario.rou.xml").iter("route")
-    return etree.parse(folder / "scenario.net.xml"), [
-        route.get("edges").split() for route in routes
-    ]
+    run_program("sumo", ["-c", "scenario.sumocfg", "--vehroute-output", "driven.xml"], folder)
+    routes = [own.get("edges").split() for own in etree.parse(folder / "driven.xml").iter("route")]
+    return etree.parse(folder / "scenario.net.xml"), routes
 
 
 def test_no_route_passes_a_bollard(tmp_path):

@@ -22,8 +22,9 @@ MANIFEST = Path("stopped/checkpoint/checkpoint.json")
 PLAN_FILES = "plan.add.xml", "plan.json"
 WEBSTER = "plans/town/webster"
 STUDY = "study", "study.toml", "-o", "study"
-# As `runs_made` lists them. Every release stored these.
-FIRST_RUNS = {("observe", "given", 1_000_000), ("observe", "given", 1_000_001)}
+# As `runs_made` lists them. Every release stored these. Its second run replayed the list again,
+# where today's is on another day, so that one does not apply.
+FIRST_RUNS = {("observe", "given", 1_000_000)}
 STUDY_RUNS = {("witness", side, seed) for side in ("given", "mine") for seed in (1, 2)}
 
 

@@ -48,7 +48,10 @@ def test_a_plan_loads_and_is_saved_as_it_was(stored, name):
 
 def test_a_plan_validates_as_it_did_and_its_search_reaches_the_report(release, stored):
     assert invoke("validate", "town", "plan", "--seeds", "1-2", "--report").exit_code == 0
-    assert within(read(release / "plan/validation.json"), read("plan/validation.json"))
+    old, new = read(release / "plan/validation.json"), read("plan/validation.json")
+    # A release proved a plan on the list alone. Today's proof needs other days as well.
+    assert new["proven"] == (old.pop("proven") and new["other_days"]["proven"])
+    assert within(old, new)
     evaluations = read("plan/plan.json")["search"]["evaluations"]
     assert f"{evaluations:,}" in Path("plan/report.html").read_text(encoding="utf-8")
 

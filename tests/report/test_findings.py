@@ -16,12 +16,12 @@ from tlsumo.report.timespace import StopLine, bands, time_space
 from tlsumo.store.plan_files import load_plan
 from tlsumo.sumo.reader import read_scenario
 from tlsumo.sumo.runs import replay
-from tlsumo.sumo.survey import survey
+from tlsumo.sumo.survey import filmed_survey, survey
 
 
 @pytest.fixture(scope="module")
 def surveyed(corridor):
-    return survey(replace(corridor, end=400.0), SHORT_CYCLE, 2)
+    return filmed_survey(replace(corridor, end=400.0), SHORT_CYCLE, 2)
 
 
 def test_a_survey_does_not_disturb_the_run(corridor, surveyed):

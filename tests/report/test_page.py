@@ -97,7 +97,37 @@ def test_the_timing_sheets_add_up_to_the_programs(folder):
         key = row["signal"], row["program"], float(row["cycle"])
         cycles[key] = cycles.get(key, 0) + float(row["green"]) + float(row["intergreen"])
     assert all(total == cycle for (_, _, cycle), total in cycles.items())
-    assert {(side, cycle) for _, side, cycle in cycles} == {("given", 90), ("plan", 45)}
+    assert {side for _, side, _ in cycles} == {"given", "plan", "textbook"}
+    known = {(side, cycle) for _, side, cycle in cycles if side != "textbook"}
+    assert known == {("given", 90), ("plan", 45)}
+
+
+def test_an_imported_map_has_the_textbook_plan_as_its_one_baseline(folder, tmp_path):
+    """So the textbook plan itself changes nothing anywhere, though it beats the given programs."""
+    invoke("optimize", folder, "-o", tmp_path, "--method", "textbook")
+    invoke("validate", folder, tmp_path, "--seeds", 1, "--report")
+    assert json.loads((tmp_path / "validation.json").read_text())["gain_percent"] > 20
+    page = etree.HTML((tmp_path / "report.html").read_bytes())
+
+    def texts(path):
+        return [" ".join("".join(own.itertext()).split()) for own in page.xpath(path)]
+
+    assert "does not cut delay against the textbook plan" in texts("//*[@id='verdict']")[0]
+    assert "against the textbook plan" in texts("//*[@id='map']")[0]
+    places = json.loads((tmp_path / "junctions.geojson").read_text(encoding="utf-8"))["features"]
+    for place in (feature["properties"] for feature in places):
+        assert (place["baseline"], place["delay_change"]) == ("textbook", 0)
+        assert place["given_delay"] != place["plan_delay"] == place["textbook_delay"]
+    for section in ("junctions", "corridors"):
+        pairs = [own.split(" → ") for own in texts(f"//*[@id='{section}']//td") if "→" in own]
+        assert len(pairs) >= 8
+        assert [pair for pair in pairs if pair[0] != pair[1]] == []
+    assert {own.split()[0] for own in texts("//*[@id='junctions']//h4")} == {"Textbook", "Plan"}
+    assert "Textbook → plan" in texts("//*[@id='corridors']//th")
+    assert {own.stem.split("-")[-1] for own in tmp_path.glob("*/corridor-*")} == {
+        "textbook",
+        "plan",
+    }
 
 
 def test_the_junctions_lie_where_the_map_has_them(folder):

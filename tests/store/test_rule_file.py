@@ -85,9 +85,11 @@ def test_an_imported_map_is_judged_against_the_textbook_plan(town, tmp_path, rul
     done = invoke(
         "run", TOWN / "town", "-o", tmp_path, "--rules", rules, "--effort", 0.05, "--no-report"
     )
-    assert "% against the textbook plan" in done.stdout
+    assert " against the textbook plan" in done.stdout
     validation = json.loads((tmp_path / "validation.json").read_text())
-    delay = validation["measures"]["delay"]
     assert (validation["baseline"], validation["rules"]["rules"]) == ("textbook", rules)
-    assert delay["plan"] < validation["textbook"]["delay"] < delay["given"]
+    # Fifty vehicles leave a search little to find, so the plan may be the textbook's own.
+    for runs in (validation, validation["other_days"]):
+        delay = runs["measures"]["delay"]
+        assert delay["plan"] <= runs["textbook"]["delay"] < delay["given"]
     assert tlsumo.check(town, tmp_path, rules=rules) == []

@@ -51,7 +51,7 @@ def test_a_run_that_fails_once_gives_its_usual_result(short, faulty, fault, capl
 def test_a_run_that_stops_answering_midway_is_reported(short, faulty, monkeypatch):
     starts = faulty(9, "echo last gasp; (sleep 0.4; kill -STOP $$) & true")
     monkeypatch.setenv("TLSUMO_SUMO_PATIENCE", "1")
-    monkeypatch.setattr("tlsumo.sumo.failures._SLOWDOWN", 0)
+    monkeypatch.setattr("tlsumo.sumo.process._SLOWDOWN", 0)
     with pytest.raises(SumoError, match=r"sumo hung.*last gasp.*tried 3 times"):
         replay(replace(short, end=1e7), Plan(), 2)
     assert starts() == 3

@@ -12,11 +12,12 @@ from tlsumo.signals.retimable import given_templates
 from tlsumo.signals.rules import Rules
 from tlsumo.signals.safety import Requirements
 from tlsumo.signals.schedules import switches
-from tlsumo.sumo.control import apply_plan, connected
+from tlsumo.sumo.control import connected
 from tlsumo.sumo.gui import watch
 from tlsumo.sumo.install import HOME_VARIABLE
+from tlsumo.sumo.live import apply_plan
 from tlsumo.sumo.planfile import plan_xml, schedule_xml
-from tlsumo.sumo.runs import common_arguments, prepared, replay
+from tlsumo.sumo.runs import common_arguments, prepared, replay, witness_live
 
 
 @pytest.fixture(scope="module")
@@ -46,13 +47,14 @@ def note_states(connection, shown):
 def test_traci_shows_the_states_of_plain_sumo_every_second(corridor, design, plan_file, tmp_path):
     assert all(corridor.begin % timing.cycle and timing.offset for timing in design.values())
     shown = {}
-    with prepared(corridor, plan_of(design)) as (folder, live):
-        assert live.programs, "the plan must go through TraCI, not through a file"
-        with connected("sumo", common_arguments(1), folder) as connection:
-            apply_plan(connection, live)
-            for _ in range(500):
-                connection.simulationStep()
-                note_states(connection, shown)
+    with (
+        prepared(corridor, Plan(), 1) as folder,
+        connected("sumo", common_arguments(1), folder) as connection,
+    ):
+        apply_plan(connection, plan_of(design))
+        for _ in range(500):
+            connection.simulationStep()
+            note_states(connection, shown)
     assert shown == plain_states(CORRIDOR, plan_file, tmp_path)
 
 
@@ -62,8 +64,8 @@ def test_delay_is_that_of_plain_sumo(corridor, design, plan_file, tmp_path, scal
     expected = plain_delay(
         CORRIDOR, tmp_path, "-a", plan_file, "--seed", 7, "--scale", scale, "-e", 400
     )
-    for plan in (plan_of(design), plan_file):
-        measures = replay(scenario, plan, 7)
+    by_file = [replay(scenario, plan, 7) for plan in (plan_of(design), plan_file)]
+    for measures in (*by_file, witness_live(scenario, plan_of(design), 7).measures):
         assert (measures.delay, measures.vehicles) == pytest.approx(expected, abs=1e-9)
 
 

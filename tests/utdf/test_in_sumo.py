@@ -11,7 +11,9 @@ import pytest
 import tlsumo
 from tests.support import plain_states
 from tests.synchro import CEDAR, Sheet, imported, model_of
+from tlsumo.core.scenario import on_a_mean_day
 from tlsumo.sumo.process import run_program
+from tlsumo.sumo.runs import observe
 from tlsumo.utdf.streets import way_of
 
 SECONDS = 900
@@ -51,13 +53,35 @@ def greens(states, link):
     return [(start, end) for (start, is_green), (end, _) in pairwise(edges) if is_green]
 
 
-def test_every_turning_volume_is_met(cedar):
+def test_every_turning_volume_is_met_on_a_mean_day(cedar):
+    run = observe(on_a_mean_day(scenario := cedar[0]), tlsumo.Plan(), 1)
+    assert run.measures.arrived == run.measures.vehicles
+    ways = [way_of(edge.id) for edge in scenario.network.edges]
     driven = Counter(
-        (way_of(edge), way_of(after)) for edges, _ in cedar[2] for edge, after in pairwise(edges)
+        (ways[edge], ways[after])
+        for vehicle in filter(run.traffic.is_measured, run.traffic.vehicles)
+        for edge, after in pairwise(vehicle.route)
     )
     for movement in model_of(CEDAR).movements:
         due = movement.volume * SECONDS / 3600
         assert driven[movement.way_in, movement.way_out] == pytest.approx(due, rel=0.05, abs=2)
+
+
+def test_ten_minutes_in_plain_sumo_bring_each_busy_lane_group_its_volume(tmp_path):
+    """Without a warm-up, the first minutes would bring nobody to the stop lines."""
+    scenario, seeds, crossed = imported(Sheet(), tmp_path, 600), range(1, 6), Counter()
+    for seed in seeds:
+        output = "--vehroute-output", tmp_path / "driven.xml", "--vehroute-output.exit-times"
+        run_program("sumo", ["-c", scenario.config, "--seed", seed, *output])
+        for route in ET.parse(tmp_path / "driven.xml").iter("route"):
+            edges, times = route.get("edges").split(), map(float, route.get("exitTimes").split())
+            for (edge, after), time in zip(pairwise(edges), times, strict=False):
+                crossed[way_of(edge), way_of(after)] += scenario.begin <= time < scenario.end
+    busy = [own for own in model_of(CEDAR).movements if own.volume >= 500]
+    hourly = [crossed[own.way_in, own.way_out] * 6 / len(seeds) for own in busy]
+    assert len(busy) >= 6
+    assert hourly == pytest.approx([own.volume for own in busy], rel=0.12)
+    assert sum(hourly) == pytest.approx(sum(own.volume for own in busy), rel=0.06)
 
 
 @pytest.mark.parametrize(

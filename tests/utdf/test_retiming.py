@@ -23,7 +23,9 @@ QUICK = "--duration", 400, "--effort", 0.02, "--seeds", 1
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("cedar")
-    source = Sheet().save(folder / "x.csv", lambda text: text.replace("Cedar Avenue", STREET))
+    # Third Street has outgrown its split, so that a short search gains more than days differ.
+    sheet = Sheet().set("Lanes", "Volume", 3, NBT=560)
+    source = sheet.save(folder / "x.csv", lambda text: text.replace("Cedar Avenue", STREET))
     done = invoke("run", source, "-o", folder, "--nodes", "2,3", "--keep-cycle", *QUICK)
     assert done.exit_code == 0, done.output
     assert f"For Synchro: {folder / 'plan.utdf.csv'}" in done.stdout

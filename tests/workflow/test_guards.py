@@ -72,12 +72,60 @@ def test_vehicles_dropped_by_an_option_that_slipped_through_are_missed(town):
 
 
 def test_vehicles_that_a_calibrator_takes_off_the_road_are_missed(town):
-    calibrator = (
+    emptying = (
         '<route id="r" edges="cs"/><calibrator id="k" edge="cs" pos="50">'
         '<flow begin="0" end="200" route="r" vehsPerHour="0"/></calibrator>'
     )
     with pytest.raises(NoVerdict, match=r"took \d+ vehicles off the road.*calibrator"):
-        validate(town(additional=calibrator), STARVING, [1])
+        validate(town(additional=emptying), STARVING, [1])
+
+
+def calibrator(flow, settings=""):
+    return (
+        f'<route id="r" edges="ec cw"/><calibrator id="k" edge="ec" pos="10" {settings}>'
+        f'<flow begin="0" end="200" route="r" {flow}/></calibrator>'
+    )
+
+
+def test_a_calibrator_that_adds_vehicles_gets_a_verdict_that_counts_them(town, tmp_path):
+    scenario = town(additional=calibrator('vehsPerHour="180"'))
+    (given,) = validate(scenario, BRISK, [1]).given
+    expected = plain_delay(scenario.config, tmp_path, "--seed", 1)
+    assert (given.delay, given.vehicles) == pytest.approx(expected)
+    assert given.vehicles == 25 + 50 + 10
+
+
+@pytest.mark.parametrize(
+    "additional",
+    [
+        calibrator('vehsPerHour="180"'),
+        calibrator('speed="8"'),
+        '<vaporizer id="ec" begin="0" end="99"/>',
+    ],
+    ids=["adds", "clears jams", "vaporizer"],
+)
+@pytest.mark.parametrize("command", ["optimize", "run", "compare"])
+def test_calibrators_are_refused_before_a_search(town, tmp_path, monkeypatch, additional, command):
+    config = town(additional=additional).config
+    monkeypatch.setattr(runs, "started", lambda *_, **__: pytest.fail("SUMO was started"))
+    with pytest.raises(InputError, match=r'"(k|ec)" in x\.add\.xml adds or removes vehicles'):
+        invoke(command, config, "-o", tmp_path / "out")
+    assert not (tmp_path / "out").exists()
+
+
+def test_a_calibrator_that_only_sets_a_speed_may_be_searched_with(town):
+    scenario = town(additional=calibrator('speed="8"', 'jamThreshold="0"'))
+    assert optimize(scenario, OptimizeOptions(method="textbook")).plan.programs
+
+
+def test_a_scenario_with_a_calibrator_gets_its_report(town, tmp_path):
+    config, plan = (
+        town(additional=calibrator('vehsPerHour="180"')).config,
+        written(tmp_path, logic("1")),
+    )
+    done = invoke("validate", config, plan, "--seeds", 1, "--report", "-o", tmp_path / "out")
+    assert done.exit_code == 0
+    assert "85 vehicles on seed 1" in (tmp_path / "out" / "report.html").read_text("utf-8")
 
 
 def test_vehicles_without_a_trip_record_are_missed(town):
@@ -190,8 +238,9 @@ def test_a_gain_that_rests_on_teleports_is_noted(town):
         '<flow id="we" from="wc" to="ce" begin="0" end="200" period="3"/>'
         '<flow id="ns" type="t" from="nc" to="cs" begin="0" end="200" period="15"/>'
     )
-    (note,) = validate(town(jumping), STARVING, [1]).notes
-    assert "the gain may be flattered" in note
+    notes = validate(town(jumping), STARVING, [1]).notes
+    assert notes
+    assert all("the gain may be flattered" in note for note in notes)
 
 
 def test_a_schedule_may_reuse_a_program_id(town, tmp_path):
@@ -229,7 +278,9 @@ def test_stranded_vehicles_are_named_and_the_gain_is_given_without_them(town, tm
         document = json.loads(gzip.decompress(step.read_bytes()))
         del document["result"]["evidence"]
         step.write_bytes(gzip.compress(json.dumps(document).encode()))
-    assert validate(scenario, BRISK, [1], executor=executor) == replace(validation, stranded=None)
+    unexplained = replace(validation.other_days, stranded=None)
+    unexplained = replace(validation, stranded=None, other_days=unexplained)
+    assert validate(scenario, BRISK, [1], executor=executor) == unexplained
 
 
 def test_trips_that_the_end_cuts_off_are_not_stranded(town):
@@ -251,6 +302,12 @@ def test_a_large_model_error_is_a_warning_that_says_where(town):
         result = optimize(scenario, OptimizeOptions(method="textbook"))
         return [warning for warning in result.warnings if "model's delay is off" in warning]
 
-    (warning,) = warnings(town(LORRY_PARKED + FLOWS))
+    # The model knows nothing of speed signs, and this one all but closes the lorries' street.
+    lorries = '<vType id="t" vClass="truck"/><flow id="l" type="t" from="sc" to="cn" period="10"/>'
+    crawl = (
+        '<variableSpeedSign id="v" lanes="sc_0"><step time="0" speed="0.05"/></variableSpeedSign>'
+    )
+    (warning,) = warnings(town(lorries + FLOWS, crawl))
     assert "above all waiting to enter edge sc, mostly for vehicles of class truck" in warning
+    assert warnings(town(LORRY_PARKED + FLOWS)) == []
     assert warnings(town(FLOWS.replace('"4"', '"9"'))) == []

@@ -41,7 +41,8 @@ def test_the_scenario_runs_in_plain_sumo_wherever_it_is_moved(town, tmp_path):
     assert statistics["Inserted"] >= 0.95 * town.vehicles > 100
     assert "Teleports" not in statistics
     scenario = read_scenario(moved)
-    assert (scenario.begin, scenario.end, len(scenario.network.signals)) == (0, 300, 4)
+    assert (scenario.end - scenario.begin, len(scenario.network.signals)) == (300, 4)
+    assert scenario.begin == scenario.warm_up >= 120
     assert b'key="tlsumo.demand" value="synthetic"' in (moved / "scenario.rou.xml").read_bytes()
 
 

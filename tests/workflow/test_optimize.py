@@ -129,16 +129,18 @@ def test_rounds_go_on_while_they_pay(short, gain, rounds):
     def search(step, index, before, deadline):
         played.append(index)
         design = {name: Timing(t, t.greens, index) for name, t in job.templates.items()}
-        return Findings(designs=[design], predicted=[30.0])
+        judged = [30 * (1 - gain) ** own for own in range(index + 1)]
+        return Findings(designs=[design], predicted=judged, costs=judged)
 
     def simulate(runs, on_run):
-        offsets = (max(p.offset for p in run.plan.programs.values()) for run in runs)
+        offsets = (max((p.offset for p in r.plan.programs.values()), default=0) for r in runs)
         measures = (Measures(30 * (1 - gain) ** index, 0.0, 0.0, 1, 1, 0) for index in offsets)
         return [replace(job.given[0], measures=own) for own in measures]
 
     executor = SimpleNamespace(simulate=simulate, once=lambda key, work, *_: work())
     loop = _Loop(replace(job, executor=executor))
     loop.rounds.search, loop.replications.run_undiverted = search, lambda: None
+    loop.rounds.textbook = lambda: (Plan(), {})
     loop.search()
     assert len(played) == rounds
 

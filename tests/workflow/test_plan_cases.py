@@ -58,7 +58,11 @@ def test_an_all_walk_stage_stays_with_its_clearance(tmp_path):
 
 
 def test_people_on_foot_do_not_pay_for_the_gain(tmp_path):
-    command = CASES / "walkers-starved" / "s.sumocfg", "-o", tmp_path, "--no-report"
+    # The gain is a few percent, which days of only 500 s would hide.
+    case = shutil.copytree(CASES / "walkers-starved", tmp_path / "case")
+    routes = case / "s.rou.xml"
+    routes.write_text(routes.read_text().replace('end="500"', 'end="2400"'))
+    command = case / "s.sumocfg", "--end", 2400, "-o", tmp_path, "--no-report"
     assert "delay on foot" in invoke("run", *command, "--effort", 0.05).stdout
     measures = json.loads((tmp_path / "validation.json").read_text())["measures"]
     assert measures["walk_delay"]["plan"] <= measures["walk_delay"]["given"]

@@ -48,5 +48,5 @@ def test_the_search_comes_close_to_brute_force_on_one_junction(tmp_path):
         for greens in product(range(5, 50), repeat=2)
         if 14 <= sum(greens) <= 64
     ]
-    evaluator.draw_samples(8)
+    evaluator.draw_samples(40)  # On a few days, the best of so many plans is only the luckiest.
     assert evaluator.costs([found])[0] <= 1.03 * min(evaluator.costs(grid))

@@ -1,6 +1,7 @@
 """Time parked is no delay, in the report or in the model."""
 
 import csv
+import json
 
 import pytest
 
@@ -29,6 +30,10 @@ def test_cars_that_stay_parked_neither_mislead_the_model_nor_spoil_the_plan(tmp_
     config = CASES / "parked-cars-model" / "s.sumocfg"
     scenario = tlsumo.load_scenario(config)
     tlsumo.optimize(scenario, effort=0.05, output=tmp_path)
+    record = json.loads((tmp_path / "plan.json").read_bytes())
+    search = record["search"]
+    assert search["predicted_delay"] == pytest.approx(search["measured_delay"], rel=0.25)
+    assert record["warnings"] == []
     found = tlsumo.load_plan(scenario, tmp_path)
     for seed in (1, 2):
         run = observe(scenario, found, seed)

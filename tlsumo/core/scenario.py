@@ -86,8 +86,6 @@ class Scenario:
     finish: float = 0.0
     """Seconds that SUMO runs after `end`, in which nobody sets out."""
     arrivals: Arrivals = Arrivals.OWN
-    has_scaled_rates: bool = False
-    """True if tlsumo multiplies its random flows, which takes more than SUMO's `scale`."""
     contents: Contents = field(default_factory=Contents, repr=False, compare=False)
 
     @property
@@ -178,8 +176,7 @@ def scaled(scenario: Scenario, scale: float) -> Scenario:
         return scenario
     options = dict(scenario.options)
     options["scale"] = f"{float(options.get('scale', 1)) * scale:.10g}"
-    has_rates = scenario.contents.has_rates
-    return replace(scenario, options=tuple(options.items()), has_scaled_rates=has_rates)
+    return replace(scenario, options=tuple(options.items()))
 
 
 def refuse_calibrators(scenario: Scenario) -> None:

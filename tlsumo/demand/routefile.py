@@ -22,6 +22,7 @@ from tlsumo.sumo.routefiles import PERIOD_KEYS
 
 FORMAT = "2"
 _CLOSING = b"</routes>\n"
+_THIN = 0.1  # travellers a second, below which a chance in each second is much like Poisson's law
 _WARMED_TRIPS = 0.95  # the share of all trips that the warm-up outlasts
 _SLOWNESS = 1.5  # a trip's time with its signals, over its time at the speed limit
 _SHORTEST_WARM_UP, _LONGEST_WARM_UP = 120, 1800  # s
@@ -112,7 +113,9 @@ def vehicle_attributes(kind: str, route: int) -> str:
 def _flow_lines(streams: Sequence[Stream], period: Period) -> Iterator[str]:
     def line(name: str, stream: Stream, begin: int, end: int) -> str:
         rate = stream.travellers / (stream.end - stream.begin)
-        head = f'{stream.tag} id="{name}" begin="{begin}" end="{end}" period="exp({rate:.8g})"'
+        # SUMO's --scale misses an exp() flow's first headway, and a thin flow has few others.
+        headways = f'probability="{rate:.8g}"' if rate < _THIN else f'period="exp({rate:.8g})"'
+        head = f'{stream.tag} id="{name}" begin="{begin}" end="{end}" {headways}'
         ending = f">{stream.content}</{stream.tag}>" if stream.content else "/>"
         return f"    <{head} {stream.attributes}{ending}\n"
 

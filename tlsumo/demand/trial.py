@@ -36,7 +36,6 @@ def _trial(
     """Each flow's cars, those that stood far longer than signals explain, and all teleports."""
     cycle = max([90.0, *(signal.program.cycle for signal in network.signals.values())])
     period = period_for((flows[0].begin, flows[0].end), free_trips(network, flows))
-    # SUMO's own --scale would hardly add to such thin flows.
     heavier = [flow._replace(vehicles=_MARGIN * flow.vehicles) for flow in flows]
     (folder / "trial.rou.xml").write_bytes(routes_xml(network, heavier, period, "synthetic"))
     options = [

@@ -33,7 +33,6 @@ class Settings(NamedTuple):
     warm_up: float
     finish: float
     arrivals: Arrivals
-    has_scaled_rates: bool
 
 
 def inputs_of(scenario: Scenario) -> object:
@@ -49,7 +48,7 @@ def _file_options(scenario: Scenario) -> tuple[tuple[str, str], ...]:
 def settings_of(scenario: Scenario) -> Settings:
     options = tuple(option for option in scenario.options if option[0] not in FILE_OPTIONS)
     times = scenario.begin, scenario.end, scenario.warm_up, scenario.finish
-    return Settings(options, *times, scenario.arrivals, scenario.has_scaled_rates)
+    return Settings(options, *times, scenario.arrivals)
 
 
 def with_settings(scenario: Scenario, settings: Settings) -> Scenario:
@@ -129,6 +128,4 @@ def fingerprint(
         digests.append(
             f"{scenario.warm_up:g} {scenario.finish:g} {scenario.arrivals.value}".encode()
         )
-    if scenario.has_scaled_rates:
-        digests.append(b"scaled rates")
     return hashlib.sha256(b"".join(digests)).hexdigest()

@@ -20,14 +20,13 @@ from tlsumo.sumo.travellers import FLOWS, HEADWAY_ATTRIBUTES, Departures, Timing
 COPY_MARK = "~"
 """Parts the id of a traveller from the number of its copy."""
 _DEFINITIONS = "vType", "vTypeDistribution", "route", "routeDistribution"
-_THIN_HEADWAY = 10.0  # s, beyond which a chance in each second is much the same as Poisson's law
 
 Timed = tuple[float | None, xml.Element]
 """An element, and when it sets out; None if it has no time of its own."""
 
 
 def needs_rewriting(scenario: Scenario) -> bool:
-    if scenario.arrivals is not Arrivals.OWN or scenario.has_scaled_rates:
+    if scenario.arrivals is not Arrivals.OWN:
         return True
     # While the measured travellers finish, nobody else sets out.
     return scenario.finish > 0 and scenario.contents.last_departure > (scenario.end or math.inf)
@@ -45,16 +44,6 @@ def _single(element: xml.Element, number: int, time: float) -> Timed:
     copy.set("id", f"{element.get('id')}{COPY_MARK}{number}")
     copy.set("depart", f"{time:.2f}")
     return time, copy
-
-
-def _make_scalable(flow: xml.Element, own: Departures) -> None:
-    """SUMO's `scale` misses the first headway of an exp() flow, and most thin flows have no other.
-
-    It does multiply a probability.
-    """
-    is_thin = own.timing is Timing.RANDOM and own.headway > _THIN_HEADWAY
-    if is_thin and flow.tag == "flow" and flow.attrib.pop("period", None):
-        flow.set("probability", f"{1 / own.headway:.8g}")
 
 
 class Day:
@@ -137,8 +126,6 @@ class Day:
         elif arrivals is Arrivals.DRAWN and own.timing is Timing.LISTED:
             times = self._drawn_times(own)
         else:
-            if self._scenario.has_scaled_rates:
-                _make_scalable(element, own)
             yield from self._within_period(element, own)
             return
         for number, time in enumerate(times):

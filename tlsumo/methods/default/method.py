@@ -77,14 +77,14 @@ class _Loop:
             encode_findings,
             partial(decode_findings, self.rounds.choices),
         )
-        self._earlier = list(replications.finalists)
+        self._earlier, days = list(replications.finalists), self.rounds.predicted_days()
         finalists = [replications.enter(plan_of(design), design) for design in self.found.designs]
         self._latest = finalists
         judged = [*self._earlier, *finalists], self.found.costs, self.found.predicted
         for finalist, cost, predicted in zip(*judged, strict=True):
             finalist.modelled = cost
             if finalist.predicted is None:
-                finalist.predicted = predicted
+                finalist.predicted, finalist.predicted_days = predicted, days
         replications.run([finalists[i % len(finalists)] for i in range(step.runs)])
         self.history.append(
             (round(self.found.evaluations), min(map(replications.cost, replications.ranking())))
@@ -258,7 +258,7 @@ class _Loop:
             round(self.found.evaluations),
             tuple(self.history),
             tuple(notes),
-            finalist.predicted,
+            finalist.predicted_on(days),
             tuple(run.measures for run in finalist.runs[:days]),
             tuple(run.measures for run in given.runs[:days]),
             len(self.replications.runs),

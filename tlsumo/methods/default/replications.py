@@ -37,6 +37,15 @@ class Finalist:
     """The model's delay, from the round that first had the plan."""
     modelled: float | None = None
     """Its cost on the latest model."""
+    predicted_days: int = 1
+    """How many of the search's days, from the first on, `predicted` is about."""
+
+    def predicted_on(self, days: int) -> float | None:
+        """Days differ more than the model errs, so SUMO's ratio between them carries it over."""
+        delays = [run.measures.delay for run in self.runs]
+        if self.predicted is None or not any(delays[: self.predicted_days]):
+            return self.predicted
+        return self.predicted * fmean(delays[:days]) / fmean(delays[: self.predicted_days])
 
 
 class Replications:

@@ -208,11 +208,16 @@ class Rounds:
         )
         return max(allowed / given, _LEAST_WALK_SHARE)
 
+    def predicted_days(self) -> int:
+        """How many days a round's predictions are about: those that the leader has run on."""
+        replications = self._replications
+        leader = next(iter(replications.ranking()), replications.given)
+        return min(len(leader.runs), _SAMPLES_SEARCHED)
+
     def _predicted(self, model: QueueModel, first: int, designs: Sequence[Design]) -> list[float]:
         """Of the finalists and of these designs, on days that SUMO will also run them on."""
         replications = self._replications
-        leader = next(iter(replications.ranking()), replications.given)
-        days = model.fresh(slice(first, first + min(len(leader.runs), _SAMPLES_SEARCHED)))
+        days = model.fresh(slice(first, first + self.predicted_days()))
         plans = [*(finalist.plan for finalist in replications.finalists), *map(plan_of, designs)]
         return list(days.delays(plans).tolist())
 

@@ -6,7 +6,7 @@ import logging
 import math
 import os
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -26,7 +26,8 @@ from tlsumo.core.plan import Plan as Plan
 from tlsumo.core.plan import Program as Program
 from tlsumo.core.scenario import Scenario as Scenario
 from tlsumo.core.scenario import on_a_mean_day
-from tlsumo.signals.checking import SignalBreach as SignalBreach
+from tlsumo.signals.breach import SignalBreach as SignalBreach
+from tlsumo.signals.breach import unexamined_breach
 from tlsumo.store import checkpoint, folder_parts, plan_files
 from tlsumo.store.folder import OutputFolder, save_file
 from tlsumo.store.folder_use import in_use
@@ -271,7 +272,7 @@ class Verdict:
     """The 95% interval of plan minus given; None for a single seed."""
     gain_percent: float
     proven: bool
-    """Whether the whole interval lies below zero, on other days too."""
+    """Whether the plan is safe, and the whole interval lies below zero, on other days too."""
     synthetic_demand: bool
     details: dict[str, Any] = field(repr=False)
     """The contents of validation.json."""
@@ -281,6 +282,8 @@ class Verdict:
     breaches: tuple[SignalBreach, ...] = ()
     other_days_gain_percent: float | None = None
     """On days drawn from the scenario's list of departures; None if none were run."""
+    unsafe: bool = False
+    """Whether `check` or the conflict monitor found a hazard at a signal that the plan sets."""
 
 
 def validate(
@@ -337,9 +340,9 @@ def validate(
                 textbook=validating.textbook_beside(scenario, source, rule_set, executor)
                 if report
                 else None,
+                findings=findings,
                 executor=executor,
             )
-        validation = replace(validation, audit=findings)
         if folder is not None:
             validation.save(folder, about)
             if report:
@@ -363,7 +366,8 @@ def validate(
         details=validation.to_dict(),
         given_walk_delay=on_foot.given if on_foot else None,
         plan_walk_delay=on_foot.plan if on_foot else None,
-        breaches=findings.breaches,
+        breaches=validation.breaches,
+        unsafe=bool(validation.hazards),
         other_days_gain_percent=validation.other_days.gain if validation.other_days else None,
     )
 
@@ -371,7 +375,9 @@ def validate(
 def check(
     scenario: Scenario, plan: Plan | StrPath | None = None, *, rules: StrPath = "auto"
 ) -> list[SignalBreach]:
-    """List where the signals break a rule set, as `tlsumo check` does. Nothing is simulated.
+    """List where the signals break a rule set, as `tlsumo check` does. No traffic is simulated.
+
+    A signal that the plan changes, and that cannot be examined, is listed as "not examined".
 
     Args:
         scenario: From `load_scenario` or `import_area`.
@@ -380,7 +386,11 @@ def check(
     """
     programs = None if plan is None else _replayable(scenario, plan)
     rule_set = checking.rules_for_plan(scenario, None, os.fspath(rules))
-    return list(checking.audit(scenario, programs, rule_set).breaches)
+    found = checking.audit(scenario, programs, rule_set)
+    doubts = (
+        unexamined_breach(scenario.network.signals[n], found.unchecked[n]) for n in found.unsettled
+    )
+    return [*found.breaches, *doubts]
 
 
 def watch(

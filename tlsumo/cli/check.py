@@ -26,7 +26,7 @@ def check_command(
     as_json: Annotated[bool, typer.Option("--json", help="Print the findings as JSON.")] = False,
     routes: opt.Routes = None,
 ) -> None:
-    """List where a plan breaks a rule set, and exit with 1 if it does.
+    """List where a plan is unsafe or breaks a rule set. Exit with 1 unless it passes.
 
     Example: tlsumo check city.sumocfg retimed/plan.add.xml --rules us
     """
@@ -41,5 +41,5 @@ def check_command(
         echo_json(json_bytes(found.to_dict()))
     else:
         typer.echo("\n".join(found.lines()))
-    if found.breaches:
+    if not found.passes:
         raise typer.Exit(GATE_FAILED)

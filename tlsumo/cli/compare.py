@@ -13,6 +13,7 @@ from tlsumo.cli import options as opt
 from tlsumo.cli.console import command_line
 from tlsumo.cli.declared import with_options
 from tlsumo.cli.progress import progress_bar
+from tlsumo.cli.proof import GATE_FAILED
 from tlsumo.cli.summaries import SYNTHETIC
 from tlsumo.core.options import OptimizeOptions
 
@@ -147,3 +148,8 @@ def compare_command(
                 written.append(f"Report: {page}")
         folder.commit()
     typer.echo("\n".join(written))
+    unsafe = [ranked for ranked in ranking.plans if ranked.hazards]
+    for ranked in unsafe:
+        typer.echo(f"{ranked.choice.label}: the plan is unsafe. {ranked.hazards[0]}", err=True)
+    if unsafe:
+        raise typer.Exit(GATE_FAILED)

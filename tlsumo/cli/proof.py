@@ -89,6 +89,7 @@ def prove(
 
     The results are committed to `folder`, with whatever was added to it before.
     """
+    from tlsumo.store.audit import breach_line
     from tlsumo.store.plan_files import load_plan, plan_digest
     from tlsumo.workflow.check import audit, rules_for_plan
     from tlsumo.workflow.reporting import save_report
@@ -99,7 +100,7 @@ def prove(
     plan, findings = load_plan(scenario, source), audit(scenario, source, rule_set)
     if findings.breaches:
         more = len(findings.breaches) - _BREACHES_SHOWN
-        listed = [*map(str, findings.gravest(_BREACHES_SHOWN))]
+        listed = [*map(breach_line, findings.breaches[:_BREACHES_SHOWN])]
         listed += [f"and {more} more, which `tlsumo check` lists."] * (more > 0)
         typer.echo("\n  ".join([f"Warning: {findings.headline()}", *listed]), err=True)
     if textbook is None:  # A search has made one, and has named the defects.
@@ -117,9 +118,9 @@ def prove(
             same_arrivals=proof.same_arrivals,
             in_detail=proof.report,
             textbook=textbook,
+            findings=findings,
             executor=executor,
         )
-    validation = replace(validation, audit=findings)
     if proof.as_json:
         echo_json(validation.to_json())
     elif proof.as_csv:
@@ -153,9 +154,9 @@ def show_and_gate(validation: Validation, programs: Plan | Path, proof: ProofOpt
     if proof.gui or proof.gui_baseline:
         shown = scaled(validation.scenario, proof.scale)
         watch(shown, programs, proof.seeds[0], proof.gui_delay, baseline=proof.gui_baseline)
-    if shortfall := validation.shortfall(proof.min_gain):
-        typer.echo(f"The {shortfall}.", err=True)
+    if failure := validation.failure(proof.min_gain):
+        typer.echo(f"The {failure}.", err=True)
         raise typer.Exit(GATE_FAILED)
-    if proof.required_rules and validation.audit and validation.audit.breaches:
-        typer.echo(validation.audit.headline(), err=True)
+    if proof.required_rules and validation.audit and validation.breaches:
+        typer.echo(replace(validation.audit, breaches=validation.breaches).headline(), err=True)
         raise typer.Exit(GATE_FAILED)

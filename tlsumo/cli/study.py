@@ -66,6 +66,6 @@ def study_command(
     failed = [cell for cell in outcome.cells if not cell.passed]
     for cell in failed:
         place = f"{cell.scenario}, {cell.plan}, demand {cell.validation.scale:.0%}"
-        typer.echo(f"{place}: the {cell.validation.shortfall(study.min_gain)}.", err=True)
+        typer.echo(f"{place}: the {cell.validation.failure(study.min_gain)}.", err=True)
     if failed:
         raise typer.Exit(GATE_FAILED)

@@ -69,6 +69,9 @@ def result_lines(result: Result) -> Iterator[str]:
 
 def _verdict(validation: Validation, against: str) -> str:
     gain, days = validation.gain, validation.other_days
+    if validation.hazards:
+        change = f"{0 - gain:+.1f}%{against}"
+        return f"The plan is unsafe, so its change in delay of {change} counts for nothing."
     if validation.proven:
         beside = f" On other days it cuts it by {days.gain:.1f}%." if days else ""
         return f"The plan cuts delay by {gain:.1f}%{against}.{beside}"
@@ -126,6 +129,24 @@ def _stranded_lines(validation: Validation) -> Iterator[str]:
     )
 
 
+def _monitor_lines(validation: Validation) -> Iterator[str]:
+    from tlsumo.store.audit import breach_line
+
+    if (seen := validation.monitored) is None or not seen.runs:
+        return
+    watched = f"The conflict monitor watched {_counted(seen.runs, 'run')}"
+    if seen.breaches:
+        yield f"{watched}. Under the plan it saw:"
+    else:
+        yield f"{watched}, and found nothing wrong at the plan's signals."
+    yield from (f"  {breach_line(found)}" for found in seen.breaches[:_MOST_GROUPS])
+    if (more := len(seen.breaches) - _MOST_GROUPS) > 0:
+        yield f"  and {more:,} more, listed in validation.json."
+    if signals := {found.signal for found in seen.elsewhere}:
+        places = _counted(len(signals), "signal")
+        yield f"In programs other than the plan's it saw hazards at {places}: see validation.json."
+
+
 def _table_row(label: str, row: Comparison) -> str:
     interval = "-" if row.interval is None else "{:+.2f} to {:+.2f}".format(*row.interval)
     return f"  {label:<24}{row.given:9.2f}{row.plan:9.2f}{row.difference:+9.2f}   {interval}"
@@ -147,6 +168,7 @@ def validation_lines(validation: Validation) -> Iterator[str]:
         for measure in ("delay", *OTHER_TRAVELLERS):
             if measure in days.measures:
                 yield _table_row(_LABELS[measure], days.compare(measure))
+    yield from _monitor_lines(validation)
     yield from _verdicts(validation)
     yield from _stranded_lines(validation)
     for measure, who in (("walk_delay", "People on foot"), ("cycle_delay", "Cyclists")):

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from tlsumo.core.pickling import pickled_by_fields
-from tlsumo.core.plan import Program
+from tlsumo.core.plan import Program, Switch
 from tlsumo.core.site import Site
 
 Point = tuple[float, float]
@@ -97,9 +97,44 @@ class Signal:
     """Why it cannot be retimed; empty if it can."""
     yields: frozenset[tuple[int, int]] = frozenset()
     """Pairs (a, b) of vehicle links where a, on a permissive green, gives way to b."""
-    crossings: Mapping[int, float] = field(default_factory=dict)
+    crossings: Mapping[int, float] = field(default_factory=dict, hash=False)
     """The length of the pedestrian crossing at each link that is one."""
     site: Site = field(default_factory=Site)
+    as_loaded: tuple[Switch, ...] = ()
+    """Its schedule, or a program that `program` only gives the ring of. Empty for most."""
+    opaque: str = ""
+    """Why its text does not tell what it can show; empty if it does."""
+
+    @property
+    def timetable(self) -> tuple[Switch, ...]:
+        """Everything that it runs, in order."""
+        return self.as_loaded or (Switch(0.0, self.program),)
+
+    def running(self, program: Program) -> Signal:
+        """The same signal with this program in the place of all that it ran."""
+        return replace(self, program=program, as_loaded=(), opaque="")
+
+
+@dataclass(frozen=True, slots=True)
+class Entry:
+    """Where a signal lets traffic into a single lane."""
+
+    signal: str
+    links: tuple[int, ...]
+    seconds: float
+    """That a vehicle takes from the stop line to the far end, at the speed limit."""
+
+
+@dataclass(frozen=True, slots=True)
+class SingleLane:
+    """A road between two stop lines that has no room for opposing vehicles to pass."""
+
+    name: str
+    entries: tuple[Entry, Entry]
+
+    @property
+    def signals(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(entry.signal for entry in self.entries))
 
 
 @dataclass(frozen=True, slots=True)
@@ -131,6 +166,7 @@ class Network:
     rail_controls: Mapping[str, str] = field(default_factory=dict)
     """Junctions that trains switch, which have no program to retime, and what each is."""
     footways: Footways = field(default_factory=Footways)
+    single_lanes: tuple[SingleLane, ...] = ()
 
     def edge_indices(self) -> dict[str, int]:
         return {edge.id: index for index, edge in enumerate(self.edges)}

@@ -13,6 +13,8 @@ GREEN = "Gg"
 YELLOW = "yY"
 DARK = "oO"
 RED_AMBER = "u"
+GOING = GREEN + DARK
+"""The letters at which traffic does not have to stop."""
 LETTERS = GREEN + YELLOW + DARK + RED_AMBER + "rs"
 RING_CONTROL = "NEMA"
 """The kind of a program whose phases run side by side in two rings."""
@@ -68,6 +70,15 @@ class Program:
             if clock < 0:
                 return index, -clock
         return 0, self.phases[0].duration
+
+
+@dataclass(frozen=True, slots=True)
+class Switch:
+    """From `time` on the signal runs `program`, at the place that its offset gives."""
+
+    time: float
+    program: Program
+    is_bridge: bool = False
 
 
 @dataclass(frozen=True, slots=True)

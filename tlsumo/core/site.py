@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from tlsumo.core.pickling import pickled_by_fields
+from tlsumo.core.plan import GREEN, YELLOW
 
 
 @pickled_by_fields
@@ -54,6 +56,23 @@ class Arm:
     links: frozenset[int]
     """Of a drawn crossing: all that drive over it. Of an undrawn one: those that enter the
     junction from this arm, or drive straight into it. Turning drivers give way to people."""
+    arrows: frozenset[int] = frozenset()
+    """Of an undrawn one: turns into it that face oncoming traffic. With priority they have a green
+    arrow, which tells their drivers that nobody crosses."""
+
+    def is_free(self, state: str) -> bool:
+        """Whether people can cross while a signal shows this."""
+        if any(state[link] == "G" for link in self.arrows):
+            return False
+        return not any(state[link] in GREEN + YELLOW for link in self.links)
+
+
+class Conflict(NamedTuple):
+    """Two links whose paths cross. The second may be a crossing for people on foot."""
+
+    links: tuple[int, int]
+    giving_way: tuple[int, ...]
+    """Those of the two that the network makes give way on a permissive green, turns first."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -61,9 +80,11 @@ class Site:
     streets: tuple[str, ...] = ()
     """Their names, the one with the most lanes first."""
     movements: tuple[Movement, ...] = ()
-    drawn: Mapping[int, Arm] = field(default_factory=dict)
+    drawn: Mapping[int, Arm] = field(default_factory=dict, hash=False)
     """The crossings that the network has, by their links."""
     undrawn: tuple[Arm, ...] = ()
     """The arms without one. People cross there too."""
     conflicts: frozenset[tuple[int, int]] = frozenset()
     """Pairs of vehicle links whose paths cross or join, both ways round."""
+    crossing: tuple[Conflict, ...] = ()
+    """The streams that cross, as against those that only join."""

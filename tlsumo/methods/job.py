@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
 from tlsumo.core.options import OptimizeOptions
+from tlsumo.core.plan import Program
 from tlsumo.core.problem import Progress, no_progress
 from tlsumo.core.proposal import Proposal
 from tlsumo.core.scenario import Observation, Scenario
@@ -34,7 +35,9 @@ class Job:
     rings: Mapping[str, Template] = field(default_factory=dict)
     """The NEMA signals that may be retimed, which only the default method and MAXBAND do."""
     in_breach: frozenset[str] = frozenset()
-    """Signals with a template whose given programs break the rules, so that they must change."""
+    """Signals that can be retimed and whose given programs break the rules: they must change."""
+    lane_programs: Mapping[str, Program] = field(default_factory=dict)
+    """For the signals at the ends of single lanes, which are timed together before any search."""
     is_period: bool = False
     """Whether the plan becomes part of a schedule."""
     on_leader: Callable[[Proposal], None] = field(default=lambda proposal: None)

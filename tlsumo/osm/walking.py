@@ -6,7 +6,7 @@ import math
 
 from tlsumo.core.plan import GREEN, YELLOW
 from tlsumo.files import xml
-from tlsumo.signals.safety import WALKING_SPEED
+from tlsumo.signals.hazards import WALKING_SPEED
 
 _SHORTEST_GREEN = 5
 _LONGEST_GREEN = 120

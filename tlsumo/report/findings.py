@@ -10,6 +10,7 @@ from tlsumo.core.plan import Plan
 from tlsumo.core.scenario import Measures, Scenario
 from tlsumo.demand.geh import CountedHour
 from tlsumo.report.units import METRIC, US, Units
+from tlsumo.signals.breach import SignalBreach
 from tlsumo.sumo.survey import Survey
 from tlsumo.utdf.model import Model
 
@@ -68,6 +69,7 @@ class Findings:
     plan: Plan
     validation: Mapping[str, Any]
     """As in validation.json."""
+    breaches: tuple[SignalBreach, ...]
     surveys: tuple[Survey, ...]
     """One for each of `sides`."""
     baseline: Plan

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
 from typing import NamedTuple
 
+from tlsumo.core.network import Signal
+from tlsumo.signals.names import junction_name
 from tlsumo.signals.timeline import Timeline
 
 SLACK = 1e-6
@@ -22,7 +25,8 @@ PROTECTION = "protected turn"
 RED_AFTER_YELLOW = "red after yellow"
 CHANGING = "a signal changes"
 SHARED_LANE = "shared lane"
-COLLISION_RULES = (RIGHT_OF_WAY, YELLOW_TRAP, YELLOW_TIME, INTERGREEN)
+SINGLE_LANE = "single lane"
+ENDLESS_RED = "endless red"
 
 
 class Breach(NamedTuple):
@@ -35,6 +39,8 @@ class Breach(NamedTuple):
     needed: float | str
     """Seconds, or words."""
     found: float | str
+    unsafe: bool = False
+    """Whether it is a hazard under every rule set, as against a matter of practice."""
 
     @property
     def shortfall(self) -> float:
@@ -54,3 +60,56 @@ class Breach(NamedTuple):
 
 Check = Callable[[Timeline], Iterator[Breach]]
 """A rule made ready for one signal. No check may turn up a new breach as a stage grows."""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class SignalBreach:
+    """Where a program falls short of a rule, in street words."""
+
+    signal: str
+    junction: str
+    rule: str
+    movement: str
+    needed: str
+    found: str
+    needed_seconds: float | None
+    """None, as is `found_seconds`, if the rule is not about a time."""
+    found_seconds: float | None
+    unsafe: bool = False
+    """Whether it is a hazard under every rule set, as against a matter of practice."""
+
+    def __str__(self) -> str:
+        lack = f"{self.movement} needs {self.needed}, and has {self.found}"
+        return f"{self.junction}: {lack} [{self.rule}]"
+
+
+def placed(signal: Signal, breach: Breach) -> SignalBreach:
+    needed, found = breach.words()
+    return SignalBreach(
+        signal=signal.id,
+        junction=junction_name(signal),
+        rule=breach.rule,
+        movement=breach.movement,
+        needed=needed,
+        found=found,
+        needed_seconds=None if isinstance(breach.needed, str) else round(breach.needed, 2),
+        found_seconds=None if isinstance(breach.found, str) else round(breach.found, 2),
+        unsafe=breach.unsafe,
+    )
+
+
+def worst_of(breaches: Iterable[Breach]) -> list[Breach]:
+    """One for each movement and rule. It is unsafe if any that it stands for is."""
+    worst: dict[object, Breach] = {}
+    for found in breaches:
+        key = found.rule, found.movement, "" if found.rule == INTERGREEN else found.need
+        known = worst.setdefault(key, found)
+        graver = found if found.shortfall > known.shortfall else known
+        worst[key] = graver._replace(unsafe=known.unsafe or found.unsafe)
+    return list(worst.values())
+
+
+def unexamined_breach(signal: Signal, why: str) -> SignalBreach:
+    """For a caller that has only a list of breaches to tell that a plan has not passed."""
+    need = "a program whose text shows it to be safe"
+    return placed(signal, Breach("not examined", (), "the signal", "", need, f"none, as {why}"))

@@ -1,124 +1,113 @@
-"""Hold whole programs and plans against the rules."""
+"""Examine all that a signal can show: for hazards, and against the rules."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Iterator, Mapping
 
 from tlsumo.core.errors import InputError
 from tlsumo.core.network import Network, Signal
-from tlsumo.core.plan import RING_CONTROL, Phase, Plan, Program
-from tlsumo.signals.breach import CHANGING, CYCLE, INTERGREEN, SLACK, Breach
+from tlsumo.core.plan import LONGEST_CYCLE, Plan, Program
+from tlsumo.signals.breach import Breach, SignalBreach, placed, worst_of
 from tlsumo.signals.controllers.dual_ring import dual_ring
-from tlsumo.signals.controllers.gap import rests
-from tlsumo.signals.controllers.ring_rules import ring_breaches
-from tlsumo.signals.names import junction_name
+from tlsumo.signals.controllers.held_green import may_stay_out_of_step
+from tlsumo.signals.controllers.ring_rules import sumo_hazards
+from tlsumo.signals.course import changes_of_plan, course_of, lasting_programs, unknown_logic
+from tlsumo.signals.hazards import endless_red, hazards, needs_of, own_green
+from tlsumo.signals.rounds import MOST_ROUNDS, longest_round, rounds_of
+from tlsumo.signals.rule_breaches import program_breaches
 from tlsumo.signals.rules import Rules
 from tlsumo.signals.safety import Requirements
+from tlsumo.signals.single_lanes import clockwork_traces, lane_hazards
+
+_SHARES_A_LANE = "its text does not show whether it keeps time with the other end of a single lane"
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
-class SignalBreach:
-    """Where a program falls short of a rule, in street words."""
-
-    signal: str
-    junction: str
-    rule: str
-    movement: str
-    needed: str
-    found: str
-    needed_seconds: float | None
-    """None, as is `found_seconds`, if the rule is not about a time."""
-    found_seconds: float | None
-
-    def __str__(self) -> str:
-        lack = f"{self.movement} needs {self.needed}, and has {self.found}"
-        return f"{self.junction}: {lack} [{self.rule}]"
+def _why_opaque(running: Signal) -> str:
+    programs = [switch.program for switch in running.timetable]
+    reasons = [running.opaque, *map(unknown_logic, programs)]
+    if any(len(rounds_of(own)) > MOST_ROUNDS for own in programs if dual_ring(own) is None):
+        reasons.append(f"its phases can follow each other in over {MOST_ROUNDS:,} orders")
+    if programs[1:] and any(map(may_stay_out_of_step, programs)):
+        reasons.append("its gap control may be out of step when the plan changes")
+    return next(filter(None, reasons), "")
 
 
-def _placed(signal: Signal, breach: Breach) -> SignalBreach:
-    needed, found = breach.words()
-    return SignalBreach(
-        signal=signal.id,
-        junction=junction_name(signal),
-        rule=breach.rule,
-        movement=breach.movement,
-        needed=needed,
-        found=found,
-        needed_seconds=None if isinstance(breach.needed, str) else round(breach.needed, 2),
-        found_seconds=None if isinstance(breach.found, str) else round(breach.found, 2),
-    )
+def unexamined(network: Network, running: Mapping[str, Signal]) -> dict[str, str]:
+    """The signals whose text does not settle that they are safe, each with the reason."""
+    found = {name: why for name, own in running.items() if (why := _why_opaque(own))}
+    for lane in network.single_lanes:
+        if clockwork_traces([running[name] for name in lane.signals]) is None:
+            found = dict.fromkeys(lane.signals, _SHARES_A_LANE) | found
+    return found
 
 
-def _extremes(program: Program) -> tuple[tuple[Phase, ...], float]:
-    """The phases at their shortest, and the longest cycle, under the program's control."""
-    if program.kind == "static":
-        return program.phases, program.cycle
-    shortest = tuple(Phase(p.min_duration or p.duration, p.state) for p in program.phases)
-    if "cycleTime" in dict(program.parameters):
-        return shortest, program.cycle
-    return shortest, sum(p.max_duration or p.duration for p in program.phases)
+def _endless_reds(signal: Signal, program: Program) -> Iterator[Breach]:
+    given = list(map(course_of, lasting_programs(signal.timetable)))
+    for links in needs_of(signal).turns:
+        wait = course_of(program).certain_wait(links)
+        if wait > LONGEST_CYCLE and all(wait > own.certain_wait(links) for own in given):
+            yield endless_red(signal, links, wait)
 
 
-def _shortest_cycle(program: Program) -> float:
-    if "cycleTime" in dict(program.parameters):
-        return program.cycle
-    return sum(phase.duration for phase in _extremes(program)[0])
+def _signal_breaches(signal: Signal, running: Signal, rules: Rules) -> Iterator[Breach]:
+    """Those that are certain, even of a signal that may have more."""
+    programs = lasting_programs(running.timetable)
+    min_green = min(own_green(programs), rules.limits.min_green or LONGEST_CYCLE)
+    given = lasting_programs(signal.timetable) or [signal.program]
+    for program in (own for own in programs if not unknown_logic(own)):
+        yield from hazards(signal, course_of(program), min_green)
+        yield from _endless_reds(signal, program)
+        if program not in given and (rings := dual_ring(program)):
+            yield from sumo_hazards(rings)
+        # Of a given schedule, the program that is most like this one sets the measure.
+        alike = [own for own in given if own == program] or given
+        bases = [signal] if len(given) == 1 else map(signal.running, alike)
+        yield from min((program_breaches(base, program, rules) for base in bases), key=len)
+    if running.timetable[1:] and not _why_opaque(running):
+        changes = changes_of_plan(running.timetable)
+        yield from hazards(signal, changes, min_green)
+        needs = [Requirements(signal.running(longest_round(own)), rules) for own in given]
+        yield from min((list(own.trap_breaches(changes.changes)) for own in needs), key=len)
 
 
-def _cycle_breaches(needs: Requirements, given: Program, program: Program) -> Iterator[Breach]:
-    figures, shortest, longest = needs.figures, _shortest_cycle(program), _extremes(program)[1]
-    least = figures.asked(figures.min_cycle, given.cycle)
-    if program.kind != "static":
-        least = figures.asked(least, _shortest_cycle(given))
-    if figures.keep_changing and rests(program.phases) and not rests(given.phases):
-        words = "a longest wait for people on foot", "a green that lasts until a vehicle calls"
-        yield Breach(CHANGING, (), "the signal", "", *words)
-    had = given.cycle if program.kind == "static" else max(given.cycle, _extremes(given)[1])
-    most = figures.max_cycle if figures.absolute else max(figures.max_cycle, had)
-    if CYCLE in needs.waived:
-        return
-    if shortest < least - SLACK:
-        yield Breach(CYCLE, (), "the cycle", "or more", least, shortest)
-    if longest > most + SLACK:
-        yield Breach(CYCLE, (), "the cycle", "or less", most, longest)
+def running_signals(network: Network, plan: Plan) -> dict[str, Signal]:
+    planned = {name: network.signals[name].running(own) for name, own in plan.programs.items()}
+    return {**network.signals, **planned}
 
 
-def program_breaches(signal: Signal, program: Program, rules: Rules) -> list[Breach]:
-    """One for each movement and rule, the worst. An actuated program is judged at its extremes."""
-    if (old := dual_ring(signal.program)) and (new := dual_ring(program)):
-        return ring_breaches(signal, old, new, rules.at(signal.id))
-    given, shortest = signal.program, _extremes(program)[0]
-    needs, worst = Requirements(signal, rules), dict[object, Breach]()
-    if "static" not in (program.kind, given.kind) and any(needs.breaches(shortest)):
-        # It need give no more than the given program does at its own shortest.
-        least = replace(given, phases=_extremes(given)[0])
-        needs = Requirements(replace(signal, program=least), rules)
-    for found in (*_cycle_breaches(needs, given, program), *needs.breaches(shortest)):
-        key = found.rule, found.movement, "" if found.rule == INTERGREEN else found.need
-        if key not in worst or found.shortfall > worst[key].shortfall:
-            worst[key] = found
-    return list(worst.values())
+def with_lane_partners(network: Network, names: Collection[str]) -> set[str]:
+    """Whoever times one end of a single lane answers for both."""
+    lanes = (lane for lane in network.single_lanes if any(n in names for n in lane.signals))
+    return {*names, *(name for lane in lanes for name in lane.signals)}
 
 
-def can_be_checked(signal: Signal, program: Program) -> bool:
-    """A NEMA program is judged only against another, phase by phase."""
-    both = signal.program, program
-    return all(map(dual_ring, both)) or all(own.kind != RING_CONTROL for own in both)
+def breaches_at(
+    network: Network, running: Mapping[str, Signal], names: Collection[str], rules: Rules
+) -> list[SignalBreach]:
+    """Of these signals as they run: for each movement and rule, the worst."""
+    found = [
+        placed(network.signals[name], breach)
+        for name in names
+        for breach in worst_of(_signal_breaches(network.signals[name], running[name], rules))
+    ]
+    for lane in network.single_lanes:
+        is_named = any(name in names for name in lane.signals)
+        if is_named and (traces := clockwork_traces([running[name] for name in lane.signals])):
+            found += lane_hazards(network, lane, traces)
+    return found
 
 
 def plan_breaches(network: Network, plan: Plan, rules: Rules) -> list[SignalBreach]:
-    return [
-        _placed(network.signals[name], breach)
-        for name, program in plan.programs.items()
-        if can_be_checked(network.signals[name], program)
-        for breach in program_breaches(network.signals[name], program, rules)
-    ]
+    return breaches_at(network, running_signals(network, plan), plan.programs, rules)
 
 
 def require_safe(network: Network, plan: Plan, rules: Rules) -> None:
-    if found := plan_breaches(network, plan, rules):
+    """For a plan that a method has made."""
+    doubts = unexamined(network, running_signals(network, plan))
+    faults = [(found.signal, str(found)) for found in plan_breaches(network, plan, rules)]
+    faults += [(n, f"{n} cannot be examined, as {doubts[n]}") for n in plan.programs if n in doubts]
+    if faults:
         raise InputError(
-            f"The plan breaks its rules and was not used: {'; '.join(map(str, found[:3]))}. "
-            f"Lock that signal with --lock {found[0].signal}, and please report this."
+            f"The plan breaks its rules and was not used: {'; '.join(f[1] for f in faults[:3])}. "
+            f"Lock that signal with --lock {faults[0][0]}, and please report this."
         )

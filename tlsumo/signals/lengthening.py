@@ -12,8 +12,8 @@ from collections.abc import Sequence
 from tlsumo.core.plan import GREEN, LONGEST_CYCLE, RED_AMBER, YELLOW, Phase
 from tlsumo.signals.breach import SLACK, YELLOW_TIME, Breach
 from tlsumo.signals.safety import Requirements
-from tlsumo.signals.stages import CLEARANCE, lasting
-from tlsumo.signals.timeline import Timeline, has_yellow, rank
+from tlsumo.signals.stages import CLEARANCE, between, lasting
+from tlsumo.signals.timeline import Timeline, has_yellow
 
 _MOST_EDITS = 200
 
@@ -21,19 +21,6 @@ _MOST_EDITS = 200
 def _longer(phases: Sequence[Phase], index: int, seconds: float) -> list[Phase]:
     longer = lasting(phases[index], phases[index].duration + math.ceil(seconds - SLACK))
     return [*phases[:index], longer, *phases[index + 1 :]]
-
-
-def _between(before: str, after: str, ended: str) -> str:
-    """A state in which nothing starts, and in which links that lose their green show `ended`."""
-
-    def letter(old: str, new: str) -> str:
-        if old in GREEN and new in GREEN:
-            return min(old, new, key=rank)
-        if old in GREEN:
-            return old if new in YELLOW else ended
-        return old if old == new or (old == "s" and new in GREEN) else "r"
-
-    return "".join(map(letter, before, after))
 
 
 def _with_time_before(phases: Sequence[Phase], index: int, state: str, time: float) -> list[Phase]:
@@ -55,7 +42,7 @@ def _with_longer_yellow(needs: Requirements, phases: Sequence[Phase], link: int)
         if missing > SLACK and phases[red % count].state[link] not in GREEN:
             if shown:
                 return _longer(phases, (red - 1) % count, missing)
-            state = list(_between(phases[end - 1].state, phases[end].state, "y"))
+            state = list(between(phases[end - 1].state, phases[end].state, "y"))
             for crossing in needs.signal.crossings:
                 state[crossing] = state[crossing].replace("y", "r")
             return _with_time_before(phases, end, "".join(state), missing)
@@ -72,7 +59,7 @@ def _with_longer_intergreen(phases: Sequence[Phase], breach: Breach) -> list[Pha
         if missing > SLACK:
             while start > end and RED_AMBER in phases[(start - 1) % count].state:
                 start -= 1
-            state = _between(phases[(start - 1) % count].state, phases[start % count].state, "r")
+            state = between(phases[(start - 1) % count].state, phases[start % count].state, "r")
             return _with_time_before(phases, start % count, state, missing)
     return list(phases)
 

@@ -134,7 +134,7 @@ def open_templates(needs: Requirements, sequence: Sequence[Phase]) -> list[Templ
         capped = tuple(min(g, max(low, limit or g)) for g, low in zip(greens, floors, strict=True))
         return capped == greens or not any(needs.practice_breaches(_timed(phases, stages, capped)))
 
-    found, changes = [], describe_changes(needs.signal, tuple(phases))
+    found, changes = [], describe_changes(needs.as_given, tuple(phases))
     lanes = tuple(lanes_of(needs.signal))
     may_rest = not needs.figures.keep_changing and not needs.signal.crossings
     for least in filter(heeds_max_green, _least_greens(holds, floors, given)):

@@ -11,6 +11,9 @@ from tlsumo.core.network import Network, Signal
 from tlsumo.core.plan import RING_CONTROL
 from tlsumo.signals import breach as rule
 from tlsumo.signals.controllers.ring_timing import ring_template
+from tlsumo.signals.course import course_of
+from tlsumo.signals.hazards import SHORTEST_GREEN, hazards
+from tlsumo.signals.mending import mended
 from tlsumo.signals.names import junction_name, listed
 from tlsumo.signals.opening import open_templates, whole_phases
 from tlsumo.signals.rules import Rules
@@ -31,12 +34,14 @@ _WAIVABLE = (
 """The least grave first. A waived clearance or green falls back to the given one, never below."""
 _NAMED = 3
 RINGS_LEFT = "only the default method retimes a NEMA program"
+LANE_LEFT = "it keeps time with the other end of a single lane"
 _ODD_RINGS = "its rings share only part of a side, or its splits fit no cycle within the limits"
 
 
 def _first_template(signal: Signal, rules: Rules) -> Template | None:
     """Of the given sequence if that can keep the rules, else of the tightest that can."""
-    needs, phases = Requirements(signal, rules), whole_phases(signal.program.phases)
+    needs = Requirements(signal, rules)
+    phases = whole_phases(needs.given.phases)
     if found := open_templates(needs, phases):
         return found[0]
     return min(other_sequences(needs, phases), key=lambda t: t.committed_time, default=None)
@@ -57,6 +62,13 @@ def _least_waiver(signal: Signal, rules: Rules) -> frozenset[str] | None:
     return waived
 
 
+def _lasting_hazard(signal: Signal) -> str:
+    """One that is left when the given program has been mended."""
+    for found in hazards(signal, course_of(mended(signal).program), SHORTEST_GREEN):
+        return "{} needs {}, and has {}".format(found.movement, *found.words())
+    return ""
+
+
 def open_signals(
     network: Network, rules: Rules
 ) -> tuple[dict[str, Template], dict[str, str], Rules]:
@@ -65,9 +77,16 @@ def open_signals(
         known = ", ".join(list(network.signals)[:8])
         raise InputError(f"There is no signal {unknown[0]!r} to lock. Use ids such as {known}.")
     templates, left_running, waived = {}, {}, dict(rules.waived)
+    in_lanes = {name for lane in network.single_lanes for name in lane.signals}
     for name, signal in network.signals.items():
         if name in rules.limits.lock or signal.untouchable:
             left_running[name] = signal.untouchable or "locked"
+            continue
+        if name in in_lanes:
+            left_running[name] = LANE_LEFT
+            continue
+        if hazard := _lasting_hazard(signal):
+            left_running[name] = f"no timing makes it safe: {hazard}"
             continue
         if signal.program.kind == RING_CONTROL:
             left_running[name] = RINGS_LEFT if ring_template(signal, rules) else _ODD_RINGS

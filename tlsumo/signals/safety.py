@@ -6,27 +6,33 @@ practice come on top.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from itertools import combinations
 
 from tlsumo.core.network import Signal
 from tlsumo.core.plan import DARK, GREEN, YELLOW, Phase
 from tlsumo.signals import breach as rule
 from tlsumo.signals.breach import SLACK, Breach
+from tlsumo.signals.conflicts import collisions
+from tlsumo.signals.course import course_of
+from tlsumo.signals.hazards import WALKING_SPEED
+from tlsumo.signals.mending import mended
 from tlsumo.signals.names import link_name
 from tlsumo.signals.practice import aspects, clearances, crossing_time, head_starts, protection
 from tlsumo.signals.rules import Rules
 from tlsumo.signals.timeline import Timeline, gives_no_more, rank
 
-WALKING_SPEED = 1.2
 DEFAULT_YELLOW = 3.0
 """For a link whose given program never takes it from green to red."""
 
 
 class Requirements:
-    """The figures of one signal, from its given program, its site and the rules."""
+    """The figures of one signal, from its given program once mended, its site and the rules."""
 
     def __init__(self, signal: Signal, rules: Rules) -> None:
-        self.signal, self.rules = signal, rules
+        self.as_given = signal
+        self.signal = signal = mended(signal)
+        self.rules = rules
         self.figures = figures = rules.at(signal.id)
         self.waived = rules.waived.get(signal.id, frozenset())
         self.given = given = Timeline(signal.program.phases)
@@ -44,7 +50,10 @@ class Requirements:
         }
         self._lengthen_clearances()
         self.ending_together = aspects.ending_together(signal, given, figures)
-        self._given_traps = set(yellow_traps(signal, given.phases))
+        self._given_traps = set(_traps_in(signal, course_of(signal.program).changes))
+        self._given_traps.update(yellow_traps(signal, given.phases))
+        crossing = {pair for links, _ in signal.site.crossing for pair in (links, links[::-1])}
+        self._rivals = signal.site.conflicts | crossing
         self._practice = (
             aspects.red_after_yellow(signal, given, figures),
             aspects.keeps_changing(signal, given, figures),
@@ -89,22 +98,40 @@ class Requirements:
             words = f"states of {links} letters", "states of another length"
             yield Breach(rule.RIGHT_OF_WAY, (), "the signal", "", *words)
             return
-        yield from self._state_breaches(phases)
+        yield from self.state_breaches(phase.state for phase in phases)
+        yield from self.trap_breaches(_changes(phases))
         yield from self.timing_breaches(phases)
 
-    def _state_breaches(self, phases: tuple[Phase, ...]) -> Iterator[Breach]:
+    def are_rivals(self, link: int, other: int) -> bool:
+        """Whether two links cross or join. Where the network shows none to, any two may."""
+        return not self._rivals or (link, other) in self._rivals
+
+    def _new_meetings(self, state: str) -> Iterator[tuple[int, int]]:
+        """Rivals that a state lets go together with more right of way than any given phase."""
+        going = [link for link, letter in enumerate(state) if rank(letter)]
+        for pair in (pair for pair in combinations(going, 2) if self.are_rivals(*pair)):
+            shown = (p.state for p in self.given.phases)
+            if not any(all(rank(state[i]) <= rank(known[i]) for i in pair) for known in shown):
+                yield pair
+
+    def state_breaches(self, states: Iterable[str]) -> Iterator[Breach]:
         known = dict.fromkeys(phase.state for phase in self.given.phases)
-        for state in dict.fromkeys(p.state for p in phases if p.state not in known):
-            if not any(gives_no_more(state, other) for other in known):
-                link = min((_gains(state, other) for other in known), key=len)[0]
-                words = "no right of way that no given phase gives", f"one, in the phase {state}"
-                yield Breach(rule.RIGHT_OF_WAY, (link,), self._name(link), "", *words)
+        for state in dict.fromkeys(state for state in states if state not in known):
+            is_new = not any(gives_no_more(state, other) for other in known)
+            is_hazard = any(collisions(self.signal, state))  # which is told as that
+            if is_new and not is_hazard and (pair := next(self._new_meetings(state), None)):
+                need = f"no more right of way beside {self._name(pair[1])} than it is given"
+                words = need, f"more, in the phase {state}"
+                yield Breach(rule.RIGHT_OF_WAY, pair, self._name(pair[0]), "", *words)
             for link in [link for link, letter in enumerate(state) if letter in DARK][:1]:
                 words = "a signal head that is on", f"one that is off, in the phase {state}"
                 yield Breach(rule.RIGHT_OF_WAY, (link,), self._name(link), "", *words)
-        for pair in sorted(set(yellow_traps(self.signal, phases)) - self._given_traps):
+
+    def trap_breaches(self, changes: Iterable[tuple[str, str]]) -> Iterator[Breach]:
+        for pair in sorted(set(_traps_in(self.signal, changes)) - self._given_traps):
             need = f"to end no earlier than {self._name(pair[1])}, which it gives way to"
-            yield Breach(rule.YELLOW_TRAP, pair, self._name(pair[0]), "", need, "an earlier yellow")
+            name, found = self._name(pair[0]), "an earlier yellow"
+            yield Breach(rule.YELLOW_TRAP, pair, name, "", need, found, unsafe=True)
 
     def _name(self, link: int) -> str:
         return link_name(self.signal, link)
@@ -131,8 +158,17 @@ class Requirements:
                 yield Breach(rule.INTERGREEN, links, self._name(ending), need, needed, gap)
 
 
-def _gains(state: str, known: str) -> list[int]:
-    return [i for i, (a, b) in enumerate(zip(state, known, strict=True)) if rank(a) > rank(b)]
+def _changes(phases: tuple[Phase, ...]) -> Iterator[tuple[str, str]]:
+    for before, after in zip(phases, phases[1:] + phases[:1], strict=True):
+        yield before.state, after.state
+
+
+def _traps_in(signal: Signal, changes: Iterable[tuple[str, str]]) -> Iterator[tuple[int, int]]:
+    for before, after in changes:
+        for turning, opposing in signal.yields:
+            ends = before[turning] == "g" and after[turning] in YELLOW + "r"
+            if ends and before[opposing] in GREEN and after[opposing] in GREEN:
+                yield turning, opposing
 
 
 def yellow_traps(signal: Signal, phases: tuple[Phase, ...]) -> Iterator[tuple[int, int]]:
@@ -140,8 +176,4 @@ def yellow_traps(signal: Signal, phases: tuple[Phase, ...]) -> Iterator[tuple[in
 
     A driver waiting to turn sees yellow, assumes the oncoming traffic does too, and goes.
     """
-    for before, after in zip(phases, phases[1:] + phases[:1], strict=True):
-        for turning, opposing in signal.yields:
-            ends = before.state[turning] == "g" and after.state[turning] in YELLOW + "r"
-            if ends and before.state[opposing] in GREEN and after.state[opposing] in GREEN:
-                yield turning, opposing
+    return _traps_in(signal, _changes(phases))

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import accumulate, pairwise
 
-from tlsumo.core.plan import RING_CONTROL, Phase, Program
+from tlsumo.core.plan import RING_CONTROL, Phase, Program, Switch
 from tlsumo.signals.controllers.held_green import HeldGreen, held_green
 from tlsumo.signals.controllers.ring_timing import RingTemplate
 from tlsumo.signals.safety import Requirements
@@ -14,15 +14,6 @@ from tlsumo.signals.stages import all_red_time, only_clears, shows_steady_green
 from tlsumo.signals.templates import Template
 from tlsumo.signals.timeline import SHORTEST_STAGE
 from tlsumo.signals.transitions import build_transition
-
-
-@dataclass(frozen=True, slots=True)
-class Switch:
-    """From `time` on the signal runs `program`, at the place that its offset gives."""
-
-    time: float
-    program: Program
-    is_bridge: bool = False
 
 
 def _stages(program: Program) -> Iterator[HeldGreen]:

@@ -95,6 +95,6 @@ def other_sequences(needs: Requirements, phases: Sequence[Phase]) -> Iterator[Te
 def alternatives(signal: Signal, first: Template, rules: Rules) -> list[Template]:
     """The signal's first template, then every other that keeps the rules."""
     needs = Requirements(signal, rules)
-    given = whole_phases(signal.program.phases)
+    given = whole_phases(needs.given.phases)
     others = *open_templates(needs, given), *other_sequences(needs, given)
     return list(dict.fromkeys([first, *others]))

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from itertools import groupby
 
 from tlsumo.core.plan import GREEN, RED_AMBER, YELLOW, Phase
-from tlsumo.signals.timeline import SHORTEST_STAGE, gives_no_more, has_yellow
+from tlsumo.signals.timeline import SHORTEST_STAGE, gives_no_more, has_yellow, rank
 
 
 def shows_steady_green(phase: Phase) -> bool:
@@ -102,3 +102,16 @@ def lasting(phase: Phase, duration: float) -> Phase:
         return replace(phase, duration=duration, min_duration=duration, max_duration=duration)
     longest = None if phase.max_duration is None else max(phase.max_duration, duration)
     return replace(phase, duration=duration, max_duration=longest)
+
+
+def between(before: str, after: str, ended: str) -> str:
+    """A state in which nothing starts, and in which links that lose their green show `ended`."""
+
+    def letter(old: str, new: str) -> str:
+        if old in GREEN and new in GREEN:
+            return min(old, new, key=rank)
+        if old in GREEN:
+            return old if new in YELLOW else ended
+        return old if old == new or (old == "s" and new in GREEN) else "r"
+
+    return "".join(map(letter, before, after))

@@ -1,4 +1,4 @@
-"""What `check` finds, as text and as JSON."""
+"""What `check` and the conflict monitor find, as text and as JSON."""
 
 from __future__ import annotations
 
@@ -6,44 +6,99 @@ from collections.abc import Iterator, Mapping
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from tlsumo.signals.breach import COLLISION_RULES
-from tlsumo.signals.checking import SignalBreach
+from tlsumo.signals.breach import SignalBreach
+from tlsumo.signals.rules import RuleSet
 
 FORMAT, FORMAT_VERSION = "tlsumo-check", 1
 
 
+def breach_line(found: SignalBreach) -> str:
+    return f"Unsafe: {found}" if found.unsafe else str(found)
+
+
+def _signals(count: int) -> str:
+    return f"{count} signal" if count == 1 else f"{count} signals"
+
+
 @dataclass(frozen=True, slots=True)
 class Audit:
-    rules: str
+    rule_set: RuleSet
     checked: int
     """How many signals."""
     breaches: tuple[SignalBreach, ...]
+    """The unsafe ones first."""
     advice: tuple[SignalBreach, ...]
     """Where the given programs pass only because a rule asks for no more than they give."""
     defects: tuple[str, ...]
     unchecked: Mapping[str, str]
-    """Why each other signal was passed over."""
+    """Why each other signal was not examined."""
+    planned: frozenset[str]
+    """The signals that the plan answers for."""
+
+    @property
+    def hazards(self) -> tuple[SignalBreach, ...]:
+        """What makes the plan unsafe."""
+        return tuple(own for own in self.breaches if own.unsafe and own.signal in self.planned)
+
+    @property
+    def unsettled(self) -> list[str]:
+        """The signals that the plan changes, and whose text does not show them to be safe."""
+        return [name for name in self.unchecked if name in self.planned]
+
+    @property
+    def passes(self) -> bool:
+        return not self.breaches and not self.unsettled
 
     def headline(self) -> str:
-        signals = f"{self.checked} signal{'s' * (self.checked != 1)}"
-        if not self.breaches:
-            return f"No breach of the {self.rules} rules at {signals}."
-        count, spoilt = len(self.breaches), len({found.signal for found in self.breaches})
-        breaches = f"{count} breach{'es' * (count != 1)}"
-        return f"{breaches} of the {self.rules} rules, at {spoilt} of {signals}."
-
-    def gravest(self, count: int) -> list[SignalBreach]:
-        """Breaches that can make drivers collide come before the others."""
-        return sorted(self.breaches, key=lambda found: found.rule not in COLLISION_RULES)[:count]
+        rules, total = self.rule_set.name, self.checked + len(self.unchecked)
+        if self.breaches:
+            count, spoilt = len(self.breaches), len({found.signal for found in self.breaches})
+            breaches = "1 breach" if count == 1 else f"{count} breaches"
+            return f"{breaches} of the {rules} rules, at {spoilt} of {_signals(total)}."
+        if self.unsettled:
+            return (
+                f"The plan changes {_signals(len(self.unsettled))} that could not be examined. "
+                "`tlsumo validate` watches what the heads show in SUMO."
+            )
+        if not self.checked:
+            return "No signal could be examined."
+        others = (
+            f" {_signals(len(self.unchecked))} could not be examined." if self.unchecked else ""
+        )
+        return f"No breach of the {rules} rules at {_signals(self.checked)}.{others}"
 
     def lines(self) -> Iterator[str]:
-        yield from map(str, self.breaches)
+        yield from map(breach_line, self.breaches)
         if self.advice:
-            yield "No breach, as the given programs do no better, but below the rules' own figures:"
+            yield "Below the rules' own figures, which the given programs need not meet:"
             yield from (f"  {found}" for found in self.advice)
         yield from (f"Warning: {defect}" for defect in self.defects)
         yield from (f"Not checked: {name}, as {why}." for name, why in self.unchecked.items())
         yield self.headline()
 
     def to_dict(self) -> dict[str, Any]:
-        return {"format": FORMAT, "format_version": FORMAT_VERSION, **asdict(self)}
+        return {
+            "format": FORMAT,
+            "format_version": FORMAT_VERSION,
+            "rules": self.rule_set.name,
+            "passes": self.passes,
+            "checked": self.checked,
+            "breaches": list(map(asdict, self.breaches)),
+            "advice": list(map(asdict, self.advice)),
+            "defects": self.defects,
+            "unchecked": dict(self.unchecked),
+        }
+
+
+@dataclass(frozen=True, slots=True)
+class Monitored:
+    """What the heads showed in the runs of a validation: the worst of each kind."""
+
+    runs: int
+    """How many were watched."""
+    missed: int
+    """Runs of the plan that a version without the monitor has stored."""
+    breaches: tuple[SignalBreach, ...]
+    """In the plan's runs, at the signals that it answers for."""
+    elsewhere: tuple[SignalBreach, ...]
+    """Hazards at other signals, and in the runs of the baselines."""

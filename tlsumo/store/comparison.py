@@ -15,6 +15,7 @@ from tlsumo.core.proposal import Proposal
 from tlsumo.core.scenario import Scenario
 from tlsumo.files.documents import json_bytes
 from tlsumo.files.names import public_method
+from tlsumo.signals.breach import SignalBreach
 from tlsumo.signals.rules import Rules
 from tlsumo.store import folder_parts as parts
 from tlsumo.store.folder import OutputFolder
@@ -49,6 +50,7 @@ def _ranked_json(ranked: RankedPlan) -> dict[str, object]:
         "delay": asdict(validation.compare()),
         "gain_percent": validation.gain,
         "proven": validation.proven,
+        "hazards": list(map(asdict, ranked.hazards)),
         "objective_name": proposal.objective_name,
         "objective": proposal.objective,
         "evaluations": proposal.evaluations,
@@ -124,6 +126,10 @@ class RankedPlan:
         return self.searches[0]
 
     @property
+    def hazards(self) -> tuple[SignalBreach, ...]:
+        return tuple(own for search in self.searches for own in search.validation.hazards)
+
+    @property
     def delays(self) -> tuple[float, ...]:
         return tuple(search.validation.compare().plan for search in self.searches)
 
@@ -154,7 +160,7 @@ class Ranking:
     options: OptimizeOptions
     rules: Rules
     plans: tuple[RankedPlan, ...]
-    """The least delay first; on other days, if those were run."""
+    """The least delay first, on other days if those were run; unsafe plans last."""
     refused: Mapping[str, str]
     """Why each other method could not run on this scenario."""
     warnings: tuple[str, ...]

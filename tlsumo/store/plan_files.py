@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import os
-from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
@@ -30,7 +29,7 @@ from tlsumo.sumo.gui import PLAN_CONFIG, VIEWS, view_files
 from tlsumo.sumo.netfile import read_network
 from tlsumo.sumo.planfile import plan_xml, read_plan_xml, require_fit, require_signals_exist
 from tlsumo.sumo.process import versions
-from tlsumo.sumo.programs import additional_elements, read_program
+from tlsumo.sumo.programs import additional_elements
 
 PLAN_XML, PLAN_JSON = "plan.add.xml", "plan.json"
 FORMAT, SCHEDULE_FORMAT, FORMAT_VERSION = "tlsumo-plan", "tlsumo-schedule", 1
@@ -263,25 +262,6 @@ def load_plan(scenario: Scenario, path: Path) -> Plan:
         plan = _read_programs(scenario, path)
     require_fit(scenario.network, plan, path)
     return plan
-
-
-def load_periods(scenario: Scenario, path: Path) -> list[Plan]:
-    """The plan or, of a schedule, each program that it switches to, but for the bridges."""
-    plan = load_plan(scenario, path)
-    if not is_schedule(path):
-        return [plan]
-    programs: dict[str, list[Program]] = defaultdict(list)
-    for file, logic in additional_elements(find_plan(path)):
-        is_program = logic.tag == "tlLogic" and logic.find("phase") is not None
-        if is_program and "-bridge-" not in logic.get("programID", ""):
-            programs[logic.get("id")].append(read_program(file, logic, scenario.begin))
-    periods = [
-        Plan({name: own[place % len(own)] for name, own in programs.items()})
-        for place in range(max(map(len, programs.values()), default=1))
-    ]
-    for period in periods:
-        require_fit(scenario.network, period, path)
-    return periods
 
 
 def recorded_rules(path: Path) -> Rules | None:

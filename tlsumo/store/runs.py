@@ -8,6 +8,8 @@ from typing import Any
 from tlsumo.core.demand import FootPassage, Stop, Traffic, Vehicle, VehicleType
 from tlsumo.core.plan import Plan
 from tlsumo.core.scenario import Measures, Observation
+from tlsumo.signals.breach import SignalBreach
+from tlsumo.signals.monitor import Reading
 from tlsumo.sumo.evidence import Evidence, Stray, Unfinished, Witnessed
 from tlsumo.sumo.runs import witness, witness_live
 from tlsumo.workers.pool import Run
@@ -57,7 +59,10 @@ def encode_run(result: Measures | Observation | Witnessed) -> dict[str, Any]:
 def _evidence(raw: dict[str, Any]) -> Evidence:
     unfinished = {name: Unfinished(*own) for name, own in dict(raw["unfinished"]).items()}
     strays = tuple(Stray(*own) for own in raw["strays"])
-    return replace(Evidence(**raw), unfinished=unfinished, strays=strays)
+    reading = None
+    if seen := raw.get("reading"):
+        reading = Reading(tuple(SignalBreach(**own) for own in seen["hazards"]), seen["free_times"])
+    return replace(Evidence(**raw), unfinished=unfinished, strays=strays, reading=reading)
 
 
 def decode_run(run: Run, raw: dict[str, Any]) -> Measures | Observation | Witnessed:

@@ -43,6 +43,7 @@ def _summary_row(cell: Cell) -> dict[str, object]:
         "proven": validation.proven,
         "passed": cell.passed,
         "other_days_gain_percent": validation.other_days and validation.other_days.gain,
+        "unsafe": bool(validation.hazards),
     }
 
 

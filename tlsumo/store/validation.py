@@ -15,8 +15,9 @@ from tlsumo.core.plan import Plan
 from tlsumo.core.scenario import Arrivals, Measures, Scenario
 from tlsumo.files.documents import json_bytes
 from tlsumo.files.sheets import csv_bytes
+from tlsumo.signals.breach import SignalBreach
 from tlsumo.store import folder_parts as parts
-from tlsumo.store.audit import Audit
+from tlsumo.store.audit import Audit, Monitored
 from tlsumo.store.folder import OutputFolder, writing
 from tlsumo.store.stranded import Stranded
 from tlsumo.sumo.process import versions
@@ -87,6 +88,7 @@ class Validation:
     textbook: tuple[Measures, ...] = ()
     """The textbook plan's runs, where it was run too."""
     audit: Audit | None = None
+    monitored: Monitored | None = None
     stranded: Stranded | None = None
     stranded_beside_textbook: Stranded | None = None
     """In the runs of both the textbook plan and the plan."""
@@ -148,12 +150,41 @@ class Validation:
         return self.compare().gain
 
     @property
-    def proven(self) -> bool:
-        """Whether the whole interval of the change in delay lies below zero, on other days too."""
-        return self.compare().proven and (self.other_days is None or self.other_days.proven)
+    def breaches(self) -> tuple[SignalBreach, ...]:
+        """Those in the programs' text, and any others that the monitor saw; unsafe ones first."""
+        listed = self.audit.breaches if self.audit else ()
+        known = {(own.signal, own.rule, own.movement, own.unsafe) for own in listed}
+        seen = self.monitored.breaches if self.monitored else ()
+        more = (
+            own for own in seen if (own.signal, own.rule, own.movement, own.unsafe) not in known
+        )
+        return tuple(sorted([*listed, *more], key=lambda found: not found.unsafe))
 
-    def shortfall(self, min_gain: float | None) -> str | None:
-        """In words, how the gain misses a least gain in percent; None if it does not."""
+    @property
+    def hazards(self) -> tuple[SignalBreach, ...]:
+        """What makes the plan unsafe. It does not answer for the signals that it leaves alone."""
+        planned = self.audit.planned if self.audit else ()
+        return tuple(own for own in self.breaches if own.unsafe and own.signal in planned)
+
+    @property
+    def is_examined(self) -> bool:
+        """Whether `check` or the monitor has seen all that the plan's signals showed."""
+        if self.audit is None or self.monitored is None:
+            return False
+        return not (self.audit.unsettled and self.monitored.missed)
+
+    @property
+    def proven(self) -> bool:
+        """Whether the plan is safe, and delay falls by the whole interval, on other days too."""
+        gains = self.compare().proven and (self.other_days is None or self.other_days.proven)
+        return gains and self.is_examined and not self.hazards
+
+    def failure(self, min_gain: float | None) -> str | None:
+        """In words, that the plan is unsafe or misses a least gain in percent; None if neither."""
+        if self.hazards:
+            return f"plan is unsafe. {self.hazards[0]}"
+        if not self.is_examined:
+            return "plan's stored runs were not watched, and its text does not show it to be safe"
         for runs, where in ((self, ""), (self.other_days, " on other days")):
             if min_gain is not None and runs is not None and runs.gain < min_gain:
                 return f"gain of {runs.gain:.1f}%{where} is below {min_gain:g}%"
@@ -164,11 +195,12 @@ class Validation:
         if (stranded := self.stranded) is None:
             return None
         others = paired(stranded.given, stranded.plan)
+        is_proven = others.proven and not self.hazards
         return {
             "vehicles": stranded.vehicles,
             "share_of_given_delay": stranded.share,
             "groups": [{**asdict(group), "words": group.words} for group in stranded.groups],
-            "without": {**asdict(others), "gain_percent": others.gain, "proven": others.proven},
+            "without": {**asdict(others), "gain_percent": others.gain, "proven": is_proven},
         }
 
     def _measures_record(self) -> dict[str, Any]:
@@ -228,6 +260,8 @@ class Validation:
             "notes": list(self.notes),
             "baseline": self.baseline,
             "rules": None if self.audit is None else self.audit.to_dict(),
+            "monitor": None if self.monitored is None else asdict(self.monitored),
+            "hazards": list(map(asdict, self.hazards)),
             **self._figures(),
             "other_days": self.other_days and self.other_days._figures(),
         }

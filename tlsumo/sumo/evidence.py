@@ -1,23 +1,31 @@
-"""What a validation's run shows besides its measures: who was counted, and which programs ran."""
+"""What a validation's run shows besides its measures: who was counted, and what the heads did."""
 
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
 from lxml import etree
 
+from tlsumo.core.network import Network, Signal
 from tlsumo.core.plan import Plan
 from tlsumo.core.scenario import Measures, Scenario
 from tlsumo.files import xml
+from tlsumo.signals import monitor
+from tlsumo.signals.checking import running_signals
+from tlsumo.signals.monitor import Reading
+from tlsumo.signals.trace import Trace
+from tlsumo.sumo import standstills
 from tlsumo.sumo.closing import Closing
 from tlsumo.sumo.live import PROGRAM_ID
 from tlsumo.sumo.measure import TRIPS, is_measured, type_name
 from tlsumo.sumo.planfile import unused_program_id
 from tlsumo.sumo.program_names import planned_programs
+from tlsumo.sumo.programs import ProgramStore
 from tlsumo.sumo.staging import also_loading
 
 _SWITCHES = "switches.xml"
@@ -51,6 +59,7 @@ class Shown(NamedTuple):
     state: str
     name: str
     """Under NEMA control, the two rings' phases, as in "2+6"."""
+    program: str
 
 
 @dataclass(frozen=True, slots=True)
@@ -66,12 +75,24 @@ class Evidence:
     """Vehicles taken off the road before they arrived, by SUMO's word for the cause."""
     unfinished: Mapping[str, Unfinished]
     strays: tuple[Stray, ...]
+    reading: Reading | None = None
+    """The conflict monitor's; None for a run that a version without it has stored."""
 
 
 class Witnessed(NamedTuple):
     measures: Measures
     evidence: Evidence | None
     """None for a run that a version without the guards has stored."""
+
+
+def _running_signals(network: Network, plan: Plan | Path) -> dict[str, Signal]:
+    if isinstance(plan, Plan):
+        return running_signals(network, plan)
+    store, running = ProgramStore(), dict(network.signals)
+    store.read_file(plan)
+    for name in running.keys() & store.signals():
+        running[name] = replace(running[name], as_loaded=store.timetable(name)[0])
+    return running
 
 
 class Witness:
@@ -87,16 +108,19 @@ class Witness:
                 for name in plan.programs
             }
             self._shifted = set()
+        self._running = _running_signals(network, plan)
 
-    def arguments(self, others: Iterable[str] = ()) -> list[str]:
-        """For sumo, so that it logs each switch of the retimed signals, and of these others."""
+    def arguments(self) -> list[str]:
+        """For sumo, so that it logs each switch of each signal, and the queues at some."""
         root = etree.Element("additional")
-        for signal in dict.fromkeys([*self._planned, *others]):
+        for signal in self._running:
             etree.SubElement(
                 root, "timedEvent", type="SaveTLSSwitchStates", source=signal, dest=_SWITCHES
             )
+        root.extend(standstills.probes(self._scenario.network, self._running.values()))
         return also_loading(self._folder, root) if len(root) else []
 
+    @cached_property
     def switches(self) -> dict[str, list[Shown]]:
         """By signal, once SUMO has closed."""
         found, path = defaultdict(list), self._folder / _SWITCHES
@@ -104,15 +128,23 @@ class Witness:
             if row.tag == "tlsState":
                 time, phase = float(row.get("time")), int(row.get("phase"))
                 found[row.get("id")].append(
-                    Shown(time, phase, row.get("state"), row.get("name", ""))
+                    Shown(time, phase, row.get("state"), row.get("name", ""), row.get("programID"))
                 )
         return dict(found)
 
+    def _reading(self, closing: Closing) -> Reading:
+        traces, network = {}, self._scenario.network
+        for signal in self._running:
+            log = self.switches[signal]
+            traces[signal] = Trace([r.time for r in log], [r.state for r in log], closing.time)
+        queues = standstills.read(network, self._folder)
+        return monitor.read(network, self._running, traces, queues, self._scenario.step_length)
+
     def _strays(self) -> tuple[Stray, ...]:
         first_ran: dict[str, dict[str, float]] = defaultdict(dict)
-        for row in xml.children(self._folder / _SWITCHES) if self._planned else ():
-            if row.tag == "tlsState":
-                first_ran[row.get("id")].setdefault(row.get("programID"), float(row.get("time")))
+        for signal in self._planned:
+            for row in self.switches.get(signal, ()):
+                first_ran[signal].setdefault(row.program, row.time)
         strays = []
         for signal, own in self._planned.items():
             ran = first_ran[signal]
@@ -157,4 +189,5 @@ class Witness:
             removed,
             unfinished,
             self._strays(),
+            self._reading(closing),
         )

@@ -20,10 +20,12 @@ from tlsumo.core.network import (
     Point,
     Signal,
 )
+from tlsumo.core.plan import Switch
 from tlsumo.files import xml
 from tlsumo.sumo import includes
 from tlsumo.sumo.programs import ProgramStore
-from tlsumo.sumo.sites import site_of
+from tlsumo.sumo.single_lanes import with_single_lanes
+from tlsumo.sumo.sites import DrawnCrossing, site_of
 
 OSM_CREDIT = "Map data © OpenStreetMap contributors, under the Open Database License."
 _RAIL_JUNCTIONS = {"rail_signal": "a rail signal", "rail_crossing": "a level crossing"}
@@ -47,6 +49,10 @@ class _Parts:
     crossings: dict[str, tuple[float, list[str]]] = field(default_factory=dict)
     """The length of each, and the edges that it leads over."""
     corners: set[str] = field(default_factory=set)
+    shared: set[str] = field(default_factory=set)
+    """Edges that the network says to be one with the opposite edge."""
+    centred: set[str] = field(default_factory=set)
+    """Edges that were drawn along the middle of their road."""
     left_hand: bool = False
     junctions: dict[str, _Junction] = field(default_factory=dict)
     connections: list[dict[str, str]] = field(default_factory=list)
@@ -77,7 +83,8 @@ def read_network(path: Path, additional_files: Iterable[Path] = (), begin: float
             for n, j in parts.junctions.items()
             if j.kind in _RAIL_JUNCTIONS
         }
-        return Network(tuple(parts.edges), connections, signals, rail, _footways(parts))
+        network = Network(tuple(parts.edges), connections, signals, rail, _footways(parts))
+        return with_single_lanes(network, parts.shared, parts.centred)
     except (KeyError, ValueError, IndexError) as error:
         raise InputError(
             f"{path}: not a complete SUMO network (at {error}). Build it again with netconvert."
@@ -119,6 +126,10 @@ def _read_edge(path: Path, element: xml.Element, parts: _Parts) -> None:
             element.get("type", ""),
         )
         parts.edges.append(edge)
+        if element.get("bidi"):
+            parts.shared.add(name)
+        if element.get("spreadType") == "center":
+            parts.centred.add(name)
 
 
 def _read_junction(path: Path, element: xml.Element) -> _Junction:
@@ -208,12 +219,14 @@ def _signals(
         if connection.signal is not None:
             controlled[connection.signal].append(connection)
     by_id = {edge.id: edge for edge in parts.edges}
-    crossings: dict[str, dict[int, tuple[float, tuple[Edge, ...]]]] = defaultdict(dict)
+    crossings: dict[str, dict[int, DrawnCrossing]] = defaultdict(dict)
     for raw in parts.connections:
-        found = parts.crossings.get(raw["to"], parts.crossings.get(raw["from"]))
-        if found is not None and "tl" in raw:
-            over = tuple(by_id[name] for name in found[1] if name in by_id)
-            crossings[raw["tl"]][int(raw["linkIndex"])] = found[0], over
+        way = raw["to"] if raw["to"] in parts.crossings else raw["from"]
+        if way in parts.crossings and "tl" in raw:
+            length, names = parts.crossings[way]
+            over = tuple(by_id[name] for name in names if name in by_id)
+            junction = way[1:].rpartition("_")[0]  # SUMO names a crossing ":JUNCTION_c0".
+            crossings[raw["tl"]][int(raw["linkIndex"])] = DrawnCrossing(length, over, junction)
     signals = {}
     for name in programs.signals():
         own = controlled.get(name, [])
@@ -225,6 +238,7 @@ def _signals(
             )
         crossed = {k: v for k, v in crossings[name].items() if 0 <= k < program.link_count}
         places = [parts.junctions[parts.edges[c.source].end].position for c in own] or [(0.0, 0.0)]
+        timetable, opaque = programs.timetable(name)
         signals[name] = Signal(
             name,
             program,
@@ -237,7 +251,9 @@ def _signals(
                 for foe in connection.yields_to
                 if connections[foe].signal == name and connections[foe].link != connection.link
             ),
-            {link: length for link, (length, _) in crossed.items()},
+            {link: crossing.length for link, crossing in crossed.items()},
             site_of(parts.edges, connections, own, crossed, parts.left_hand),
+            () if timetable == (Switch(0.0, program),) else timetable,
+            opaque,
         )
     return signals

@@ -10,9 +10,8 @@ from lxml import etree
 
 from tlsumo.core.errors import InputError
 from tlsumo.core.network import Network, Signal
-from tlsumo.core.plan import Plan, Program
+from tlsumo.core.plan import Plan, Program, Switch
 from tlsumo.files import xml
-from tlsumo.signals.schedules import Switch
 from tlsumo.sumo.programs import ProgramStore, additional_elements
 
 

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections import defaultdict
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from pathlib import Path
 
-from tlsumo.core.plan import LETTERS, RING_CONTROL, Phase, Program
+from tlsumo.core.plan import LETTERS, RING_CONTROL, Phase, Program, Switch
 from tlsumo.files import xml
 from tlsumo.signals.controllers.dual_ring import dual_ring
 from tlsumo.signals.controllers.ring_limits import KEPT
@@ -90,11 +91,37 @@ def _following_next(program: Program) -> Program | None:
         order.append(following)
 
 
+def _dark(program: Program) -> Program:
+    return Program((Phase(60, "o" * program.link_count),))
+
+
 @dataclass
 class _Loaded:
     program: Program
     path: Path
     scripted: bool
+    has_computed_times: bool
+
+
+@dataclass
+class _Schedule:
+    """A WAUT. Its first program is due at 0."""
+
+    due: list[tuple[float, str]]
+    opaque: str
+
+
+def _read_schedule(path: Path, element: xml.Element) -> _Schedule:
+    def seconds(name: str) -> float:
+        return time_attribute(path, element, name) if name in element.attrib else 0.0
+
+    due = [(0.0, element.get("startProg", ""))]
+    for switch in element.iterfind("wautSwitch"):
+        time = seconds("refTime") + time_attribute(path, switch, "time")
+        due.append((time, switch.get("to", "")))
+    if seconds("period") > 0 or any(later[0] < earlier[0] for earlier, later in pairwise(due)):
+        return _Schedule(due, "its schedule repeats, or is not in order of time")
+    return _Schedule(due, "")
 
 
 class ProgramStore:
@@ -104,15 +131,18 @@ class ProgramStore:
         self._begin = begin
         self._loaded: dict[str, dict[str, _Loaded]] = defaultdict(dict)
         self._switched_off: set[str] = set()
-        self._scheduled: set[str] = set()
+        self._wauts: dict[str, _Schedule] = {}
+        self._scheduled: dict[str, _Schedule] = {}
 
     def read_file(self, path: Path) -> None:
         for source, element in additional_elements(path):
             self.read(source, element)
 
     def read(self, path: Path, element: xml.Element) -> None:
+        if element.tag == "WAUT":
+            self._wauts[element.get("id")] = _read_schedule(path, element)
         if element.tag == "wautJunction":
-            self._scheduled.add(xml.text(path, element, "junctionID"))
+            self._schedule(xml.text(path, element, "junctionID"), element)
         if element.tag != "tlLogic":
             return
         signal, name = xml.text(path, element, "id"), element.get("programID", UNNAMED)
@@ -122,10 +152,44 @@ class ProgramStore:
         elif program.phases:
             self._switched_off.discard(signal)
             scripted = any(child.tag in ("condition", "assignment") for child in element)
+            computed = any(
+                own.get("id", "").startswith(("minDur:", "maxDur:"))
+                for own in element.iterfind("condition")
+            )
             self._loaded[signal].pop(name, None)  # A name used again is loaded last.
-            self._loaded[signal][name] = _Loaded(program, path, scripted)
+            self._loaded[signal][name] = _Loaded(program, path, scripted, computed)
+            if schedule := self._scheduled.get(signal):
+                # A program that is loaded after its schedule runs until the next switch.
+                later = [switch for switch in schedule.due[1:] if switch[0] >= self._begin]
+                self._scheduled[signal] = replace(schedule, due=[(0.0, name), *later])
         elif "offset" in element.attrib and (known := self._loaded.get(signal, {}).get(name)):
             known.program = replace(known.program, offset=program.offset)
+
+    def _schedule(self, signal: str, junction: xml.Element) -> None:
+        schedule = self._wauts.get(junction.get("wautID"), _Schedule([], "its WAUT is missing"))
+        if signal in self._scheduled:
+            schedule = replace(schedule, opaque="two schedules switch its programs")
+        elif (procedure := junction.get("procedure", "")) in ("GSP", "Stretch"):
+            schedule = replace(schedule, opaque=f"it changes programs by SUMO's {procedure}")
+        self._scheduled[signal] = schedule
+
+    def timetable(self, signal: str) -> tuple[tuple[Switch, ...], str]:
+        """Each program that the signal runs, as it is written, and why that does not tell all."""
+        loaded = self._loaded[signal]
+        last = "off" if signal in self._switched_off else next(reversed(loaded))
+        schedule = self._scheduled.get(signal, _Schedule([(0.0, last)], ""))
+        switches, opaque = [], schedule.opaque
+        for time, name in schedule.due:
+            own = loaded.get(name)
+            if name == "off" or (own and own.program.kind == "off"):
+                switches.append(Switch(time, _dark(self._last(signal).program)))
+            elif own is None:
+                opaque = f'its schedule names a program "{name}" that it lacks'
+            else:
+                switches.append(Switch(time, own.program))
+                if own.has_computed_times:
+                    opaque = "conditions compute the lengths of its phases"
+        return tuple(switches), opaque
 
     def signals(self) -> list[str]:
         return list(self._loaded)
@@ -144,7 +208,7 @@ class ProgramStore:
         loaded = self._last(signal)
         program = loaded.program
         if signal in self._switched_off or program.kind == "off":
-            return Program((Phase(60, "o" * program.link_count),)), "it is switched off"
+            return _dark(program), "it is switched off"
         if program.kind not in _RETIMABLE_KINDS:
             return program, f"it runs a program of type {program.kind}"
         if signal in self._scheduled:

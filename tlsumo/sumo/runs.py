@@ -11,9 +11,11 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from pathlib import Path
 
+from tlsumo.core.errors import InputError, ProgramFailed
 from tlsumo.core.network import Network
 from tlsumo.core.plan import Plan
 from tlsumo.core.scenario import Measures, Observation, Scenario
+from tlsumo.signals.checking import running_signals
 from tlsumo.sumo import live, measure, recording
 from tlsumo.sumo.closing import Closing, StateWatch
 from tlsumo.sumo.evidence import Witness, Witnessed
@@ -35,7 +37,7 @@ def goes_through_traci(scenario: Scenario, plan: Plan) -> bool:
 
 
 @contextmanager
-def prepared(scenario: Scenario, plan: Plan | Path, seed: int) -> Iterator[Path]:
+def prepared(scenario: Scenario, plan: Plan | Path, seed: int | None) -> Iterator[Path]:
     """A staged folder whose configuration loads the plan as a file, as `sumo -a` would."""
     with ExitStack() as stack:
         files = [plan] if isinstance(plan, Path) else []
@@ -53,21 +55,34 @@ def run_sumo(
         wait_for(child, folder, patience_for(folder), look)
 
 
-def _running_network(scenario: Scenario, plan: Plan | Path) -> Network:
+def running_network(scenario: Scenario, plan: Plan | Path) -> Network:
+    """The network with each signal as it runs under a plan."""
     if isinstance(plan, Path):
         files = [*scenario.additional_files, plan]
         return read_network(scenario.net_file, files, scenario.run_begin)
-    signals = {
-        name: replace(signal, program=plan.programs.get(name, signal.program))
-        for name, signal in scenario.network.signals.items()
-    }
-    return replace(scenario.network, signals=signals)
+    return replace(scenario.network, signals=running_signals(scenario.network, plan))
+
+
+def _load(scenario: Scenario, plan: Plan | Path) -> None:
+    with prepared(replace(scenario, route_files=()), plan, None) as folder:
+        run_sumo(["-c", CONFIG, "--end", scenario.run_begin + 1, "--no-warnings"], folder)
+
+
+def require_loadable(scenario: Scenario, plan: Plan | Path) -> None:
+    """Only SUMO knows all that it refuses, so it is started on the plan, with no traffic."""
+    try:
+        _load(scenario, plan)
+    except ProgramFailed as error:
+        _load(scenario, Plan())  # The fault may be the scenario's own.
+        words = str(error).removeprefix(f"{scenario.config}: ")
+        name = plan if isinstance(plan, Path) else "The plan"
+        raise InputError(f"{name}: SUMO does not load it. {words} Mend that program.") from error
 
 
 def _watch(scenario: Scenario, plan: Plan | Path, folder: Path) -> StateWatch:
     """Without teleports, a vehicle at a light that never turns green keeps a run from ending."""
     if scenario.end is None and scenario.teleport_after == math.inf:
-        return StateWatch(scenario, folder, _running_network(scenario, plan))
+        return StateWatch(scenario, folder, running_network(scenario, plan))
     return StateWatch(scenario, folder)
 
 

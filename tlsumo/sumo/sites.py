@@ -4,17 +4,27 @@ from __future__ import annotations
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import combinations
+from typing import NamedTuple
 
 from tlsumo.core.network import Connection, Edge, Lane, Point
-from tlsumo.core.site import Arm, Movement, Side, Site
+from tlsumo.core.site import Arm, Conflict, Movement, Side, Site
 
 _COMPASS = "east", "north-east", "north", "north-west", "west", "south-west", "south", "south-east"
 _DIRECTIONS = {"s": "straight", "l": "left", "r": "right", "t": "back"}
+_HEAD_ON = -0.75  # the cosine between two approaches, below which they face each other
 _SIGHT = 25.0  # m of street by which its direction is judged; the last few often bend
 
-Crossed = Mapping[int, tuple[float, tuple[Edge, ...]]]
-"""For each link that is a crossing: its length, and the edges that it leads over."""
+
+class DrawnCrossing(NamedTuple):
+    length: float
+    over: tuple[Edge, ...]
+    junction: str
+
+
+Crossed = Mapping[int, DrawnCrossing]
+"""By link."""
 
 
 def _bearing(outwards: Sequence[Point]) -> float:
@@ -56,6 +66,17 @@ def _speed(edges: Sequence[Edge]) -> float:
     return max((math.inf if "motorway" in e.kind else e.speed for e in edges), default=0.0)
 
 
+def _faces_traffic(approach: Edge, edges: Sequence[Edge], own: Sequence[Connection]) -> bool:
+    def heading(edge: Edge) -> float:
+        return _bearing(edge.shape[-2:]) * math.pi / 2
+
+    straight = (edges[way.source] for way in own if way.direction == "s")
+    return any(
+        other.end == approach.end and math.cos(heading(other) - heading(approach)) < _HEAD_ON
+        for other in straight
+    )
+
+
 def _undrawn_arms(
     edges: Sequence[Edge], own: Sequence[Connection], crossed: Crossed, junctions: set[str]
 ) -> list[tuple[list[Edge], frozenset[int]]]:
@@ -68,12 +89,68 @@ def _undrawn_arms(
         entering[1].add(way.link)
         if way.direction == "s":
             leaving[1].add(way.link)
-    drawn = {edge.id for _, over in crossed.values() for edge in over}
+    drawn = {edge.id for crossing in crossed.values() for edge in crossing.over}
     return [
         (list(members.values()), frozenset(links))
         for (_, far_end), (members, links) in arms.items()
         if links and far_end not in junctions and drawn.isdisjoint(members)
     ]
+
+
+def _crossing_streams(
+    connections: Sequence[Connection], own: Sequence[Connection]
+) -> Iterator[Conflict]:
+    """Streams from one road sort themselves out, and those into one road merge.
+
+    Foes of which neither gives way only pass close by each other.
+    """
+
+    def gives_way(way: Connection, foe: Connection) -> bool:
+        return any(connections[other] is foe for other in way.yields_to)
+
+    for way in own:
+        for foe in map(connections.__getitem__, way.conflicts):
+            if foe.signal == way.signal and foe.source != way.source and foe.target != way.target:
+                first, second = sorted((way, foe), key=lambda one: one.link)
+                yielding = [a for a, b in ((first, second), (second, first)) if gives_way(a, b)]
+                yielding.sort(key=lambda one: one.direction == "s")
+                if yielding:
+                    yield Conflict((first.link, second.link), tuple(one.link for one in yielding))
+
+
+def _parts(line: tuple[Point, Point], points: tuple[Point, Point]) -> bool:
+    """Whether two points lie on different sides of a line."""
+    (x0, y0), (x1, y1) = line
+    one, other = ((x1 - x0) * (y - y0) - (y1 - y0) * (x - x0) for x, y in points)
+    return one * other < 0
+
+
+def _crossing_chords(edges: Sequence[Edge], own: Sequence[Connection]) -> Iterator[Conflict]:
+    """From the roads' ends, for a junction to which the network gives no right of way at all."""
+    chords = [
+        (way, (edges[way.source].shape[-1], edges[way.target].shape[0]))
+        for way in sorted(own, key=lambda way: way.link)
+        if edges[way.source].shape and edges[way.target].shape
+    ]
+    for (way, chord), (foe, other) in combinations(chords, 2):
+        if (
+            edges[way.source].end == edges[foe.source].end
+            and _parts(chord, other)
+            and _parts(other, chord)
+        ):
+            turning = tuple(one.link for one in (way, foe) if one.direction != "s")
+            yield Conflict((way.link, foe.link), turning)
+
+
+def _walks_driven_over(
+    edges: Sequence[Edge], own: Sequence[Connection], crossed: Crossed
+) -> Iterator[Conflict]:
+    for link, crossing in crossed.items():
+        over = {edge.id for edge in crossing.over}
+        for way in own:
+            source, target = edges[way.source], edges[way.target]
+            if source.end == crossing.junction and over & {source.id, target.id}:
+                yield Conflict((way.link, link), (way.link,))
 
 
 def site_of(
@@ -103,15 +180,20 @@ def site_of(
         for lane in [edges[way.source].lanes[way.source_lane]]
     )
     arms = _undrawn_arms(edges, own, crossed, junctions)
+
+    def arrows(arm: Sequence[Edge]) -> frozenset[int]:
+        into = (m for m in movements if m.crosses_oncoming and edges[m.turn[1]] in arm)
+        return frozenset(m.link for m in into if _faces_traffic(edges[m.turn[0]], edges, own))
+
     # Both directions of a crossing may have a link, and are one side.
-    spans = list(dict.fromkeys(over for _, over in crossed.values() if over))
+    spans = list(dict.fromkeys(own.over for own in crossed.values() if own.over))
     sides = _sides([*(members for members, _ in arms), *spans], junctions)
     undrawn = tuple(
-        Arm(side, sum(edge.width for edge in members), _speed(members), links)
+        Arm(side, sum(edge.width for edge in members), _speed(members), links, arrows(members))
         for side, (members, links) in zip(sides, arms, strict=False)
     )
     drawn = {}
-    for link, (length, over) in crossed.items():
+    for link, (length, over, _) in crossed.items():
         if over:
             side = sides[len(arms) + spans.index(over)]
             passing = (w for w in own if {edges[w.source].id, edges[w.target].id} & {*side.edges})
@@ -125,4 +207,7 @@ def site_of(
         for pair in ((way.link, foe.link), (foe.link, way.link))
     }
     streets = tuple(name for name, _ in lanes.most_common() if name)
-    return Site(streets, movements, drawn, undrawn, frozenset(conflicts))
+    crossing = {*_crossing_streams(connections, own), *_walks_driven_over(edges, own, crossed)}
+    if not any(way.conflicts for way in own):
+        crossing.update(_crossing_chords(edges, own))
+    return Site(streets, movements, drawn, undrawn, frozenset(conflicts), tuple(sorted(crossing)))

@@ -70,7 +70,6 @@ class Survey:
     co2: float
     evidence: Evidence | None = None
     switches: Mapping[str, Sequence[Shown]] = field(default_factory=dict)
-    """Of the retimed signals, and of those that detectors drive."""
 
 
 def _filmed_times(scenario: Scenario) -> tuple[float, int]:
@@ -96,8 +95,8 @@ def _film(scenario: Scenario, plan: Plan | Path, seed: int) -> Film:
             *("--fcd-output", _FRAMES, "--fcd-output.attributes", "lane,pos"),
             *("--device.fcd.begin", begin, "--device.fcd.period", _FRAME_SECONDS),
         ]
-        run_sumo([*arguments, *watching.arguments(scenario.network.signals)], folder)
-        for signal, log in watching.switches().items():
+        run_sumo([*arguments, *watching.arguments()], folder)
+        for signal, log in watching.switches.items():
             times = [row.time for row in log]
             rows = (max(bisect_right(times, begin + second) - 1, 0) for second in range(seconds))
             film.states[signal] = [log[row].state for row in rows]
@@ -135,10 +134,9 @@ def _read_trips(
 
 @retried
 def survey(scenario: Scenario, plan: Plan | Path, seed: int) -> Survey:
-    driven = [n for n, own in scenario.network.signals.items() if own.program.kind != "static"]
     with prepared(scenario, plan, seed) as folder:
         watching = Witness(scenario, plan, folder)
-        arguments = [*recording.ARGUMENTS, *_EMISSIONS, *watching.arguments(driven)]
+        arguments = [*recording.ARGUMENTS, *_EMISSIONS, *watching.arguments()]
         closing = run_to_end(scenario, plan, seed, folder, arguments)
         traffic, passages = recording.read_traffic(folder, scenario, closing)
         return Survey(
@@ -149,7 +147,7 @@ def survey(scenario: Scenario, plan: Plan | Path, seed: int) -> Survey:
             Film(scenario.begin),
             *_read_trips(folder, scenario, closing),
             watching.evidence(closing),
-            watching.switches(),
+            watching.switches,
         )
 
 

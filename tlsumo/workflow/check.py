@@ -1,4 +1,4 @@
-"""Hold a plan, or the given programs, against a rule set. Nothing is simulated."""
+"""Hold a plan, or the given programs, against a rule set. No traffic is simulated."""
 
 from __future__ import annotations
 
@@ -6,14 +6,16 @@ from dataclasses import replace
 from pathlib import Path
 
 from tlsumo.core.options import DEFAULT_RULES, OWN_RULES
-from tlsumo.core.plan import Plan
+from tlsumo.core.plan import Plan, Program
 from tlsumo.core.scenario import Scenario
-from tlsumo.signals.checking import can_be_checked, plan_breaches
+from tlsumo.signals.checking import breaches_at, unexamined, with_lane_partners
 from tlsumo.signals.defects import defects
 from tlsumo.signals.rules import SIMULATION, Rules, RuleSet
 from tlsumo.store import plan_files
 from tlsumo.store.audit import Audit
 from tlsumo.store.rule_file import built_in, load_rule_set
+from tlsumo.sumo.program_names import planned_programs
+from tlsumo.sumo.runs import require_loadable, running_network
 
 
 def _made_absolute(rule_set: RuleSet) -> RuleSet:
@@ -21,32 +23,41 @@ def _made_absolute(rule_set: RuleSet) -> RuleSet:
     return replace(rule_set, figures=replace(rule_set.figures, absolute=True), signals=own)
 
 
+def _planned(scenario: Scenario, plan: Plan | Path) -> set[str]:
+    """The signals that a plan answers for. It must fit, and SUMO must load it."""
+    network = scenario.network
+    if isinstance(plan, Path) or not all(map(_is_plain, plan.programs.values())):
+        require_loadable(scenario, plan)
+    names = planned_programs(network, plan)[0] if isinstance(plan, Path) else plan.programs
+    return with_lane_partners(network, names)
+
+
+def _is_plain(program: Program) -> bool:
+    return program.kind == "static" and not any(
+        "next" in dict(p.attributes) for p in program.phases
+    )
+
+
 def audit(scenario: Scenario, plan: Plan | Path | None, rule_set: RuleSet) -> Audit:
-    """Every signal as it would run. Of a schedule, the programs of every period."""
-    network, rules = scenario.network, Rules(rule_set)
-    given = {name: signal.program for name, signal in network.signals.items()}
-    plans = plan_files.load_periods(scenario, plan) if isinstance(plan, Path) else [plan or Plan()]
-    running = [Plan({**given, **own.programs}) for own in plans]
-    planned = {name for own in plans for name in own.programs}
-    unchecked = {
-        name: signal.untouchable if is_alike else "a NEMA program is judged only against another"
-        for name, signal in network.signals.items()
-        for is_alike in [all(can_be_checked(signal, own.programs[name]) for own in running)]
-        if not is_alike or (signal.untouchable and name not in planned)
-    }
-    judged = [
-        Plan({n: p for n, p in own.programs.items() if n not in unchecked}) for own in running
-    ]
-    breaches = dict.fromkeys(b for own in judged for b in plan_breaches(network, own, rules))
-    strict = Rules(_made_absolute(rule_set))
-    below = plan_breaches(network, judged[0], strict) if plan is None else []
+    """Every signal as it would run, by every way through its programs and its schedule."""
+    network = scenario.network
+    programs = plan_files.replayable(scenario, plan) if isinstance(plan, Path) else plan or Plan()
+    planned, running = _planned(scenario, programs), running_network(scenario, programs).signals
+    unchecked = unexamined(network, running)
+    breaches = breaches_at(network, running, network.signals, Rules(rule_set))
+    advice = []
+    if plan is None:
+        below = breaches_at(network, running, network.signals, Rules(_made_absolute(rule_set)))
+        known = {(found.signal, found.rule, found.movement) for found in breaches}
+        advice = [own for own in below if (own.signal, own.rule, own.movement) not in known]
     return Audit(
-        rule_set.name,
+        rule_set,
         len(network.signals) - len(unchecked),
-        tuple(breaches),
-        tuple(found for found in below if found not in breaches),
-        tuple(dict.fromkeys(defect for own in plans for defect in defects(network, own))),
+        tuple(sorted(dict.fromkeys(breaches), key=lambda found: not found.unsafe)),
+        tuple(advice),
+        tuple(defects(network, Plan({name: own.program for name, own in running.items()}))),
         unchecked,
+        frozenset(planned),
     )
 
 

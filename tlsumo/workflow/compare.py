@@ -6,7 +6,7 @@ import time
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import product
+from itertools import chain, product
 
 from tlsumo.core.errors import InputError
 from tlsumo.core.method_choice import MethodChoice
@@ -18,7 +18,7 @@ from tlsumo.core.scenario import Scenario
 from tlsumo.core.seeds import DEFAULT_SEEDS, check_seeds
 from tlsumo.files.names import public_message
 from tlsumo.methods.job import Job, Method
-from tlsumo.methods.lawful import lawful
+from tlsumo.methods.lawful import lawful_proposal
 from tlsumo.methods.registry import check_parameters, find_method, options_for
 from tlsumo.store.comparison import RankedPlan, Ranking, Search
 from tlsumo.sumo.evidence import Witnessed
@@ -26,6 +26,8 @@ from tlsumo.sumo.runs import witness
 from tlsumo.workers.executor import LOCAL, Executor
 from tlsumo.workers.pool import Run
 from tlsumo.workflow import guards
+from tlsumo.workflow.check import audit, for_a_street
+from tlsumo.workflow.monitoring import examined
 from tlsumo.workflow.optimize import prepare, textbook_for, warnings_of
 
 MOST_SEARCHES = 100
@@ -37,9 +39,8 @@ def _propose(
     """Each method gets the whole time limit to itself."""
     options, started = options_for(choice, job.options), time.monotonic()
     deadline = None if options.time_limit is None else started + options.time_limit
-    proposal = method(replace(job, options=options, deadline=deadline, progress=progress))
-    seconds = time.monotonic() - started
-    return replace(proposal, plan=lawful(job, proposal.plan)), seconds
+    own = replace(job, options=options, deadline=deadline, progress=progress)
+    return lawful_proposal(own, method), time.monotonic() - started
 
 
 def _measure(
@@ -102,15 +103,16 @@ def compare(
     given, textbook, *measured = _measure(jobs[0], demands, plans, seeds, judging)
     found = defaultdict(list)
     for (choice, seed, proposal, seconds), runs in zip(proposed, measured, strict=True):
-        validation = guards.with_other_days(
-            [
-                guards.guarded(demand, proposal.plan, seeds, *sides)
-                for demand, *sides in zip(demands, given, runs, textbook, strict=True)
-            ]
-        )
+        validations = [
+            guards.guarded(demand, proposal.plan, seeds, *sides)
+            for demand, *sides in zip(demands, given, runs, textbook, strict=True)
+        ]
+        findings = audit(scenario, proposal.plan, for_a_street(jobs[0].rules.rule_set))
+        by_side = ([*chain(*side)] for side in (given, runs, textbook))
+        validation = examined(validations, findings, *by_side)
         found[choice].append(Search(seed, proposal, seconds, validation))
     entries = (RankedPlan(choice, tuple(own)) for choice, own in found.items())
-    ranked = tuple(sorted(entries, key=lambda entry: (entry.other_days or entry.delay).plan))
+    ranked = tuple(sorted(entries, key=lambda e: (bool(e.hazards), (e.other_days or e.delay).plan)))
     best = ranked[0].first
     guards.prove_live(scenario, best.proposal.plan, seeds[0], best.validation.plan[0], executor)
     warnings = warnings_of(jobs[0], Plan())

@@ -132,11 +132,6 @@ def demands_to_judge(scenario: Scenario, same_arrivals: bool) -> list[Scenario]:
     return [scenario, on_other_days(scenario)]
 
 
-def with_other_days(validations: Sequence[Validation]) -> Validation:
-    """One validation out of those on each of `demands_to_judge`."""
-    return replace(validations[0], other_days=validations[1] if validations[1:] else None)
-
-
 def _unfinished_notes(validation: Validation, baseline: str) -> tuple[str, ...]:
     finish = validation.scenario.finish
     given, plan = (

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from tlsumo.core.errors import InputError
@@ -14,15 +14,16 @@ from tlsumo.core.problem import Progress, no_progress, part_of
 from tlsumo.core.proposal import Proposal
 from tlsumo.core.scenario import Scenario, on_a_mean_day, on_other_days, refuse_calibrators
 from tlsumo.methods.job import Job
-from tlsumo.methods.lawful import lawful
+from tlsumo.methods.lawful import lawful, lawful_proposal
 from tlsumo.methods.registry import RETIMING_RINGS, check_parameters, find_method
+from tlsumo.methods.single_lanes import lane_programs
 from tlsumo.methods.textbook import textbook_plan
 from tlsumo.models.queue.model import QueueModel
 from tlsumo.report.corridors import check_names
-from tlsumo.signals.checking import plan_breaches
+from tlsumo.signals.checking import breaches_at, plan_breaches, with_lane_partners
 from tlsumo.signals.controllers.ring_timing import ring_templates
 from tlsumo.signals.defects import defects
-from tlsumo.signals.retimable import open_signals, waiver_warnings
+from tlsumo.signals.retimable import LANE_LEFT, RINGS_LEFT, open_signals, waiver_warnings
 from tlsumo.signals.rules import NOT_FOR_A_STREET, SIMULATION, Rules
 from tlsumo.store.plan_files import Result
 from tlsumo.store.rule_file import rules_of
@@ -51,6 +52,7 @@ def prepare(
     progress: Progress = no_progress,
     executor: Executor = LOCAL,
     rules: Rules | None = None,
+    is_period: bool = False,
 ) -> Job:
     """Open the signals' programs, and run the given ones in SUMO to learn the demand.
 
@@ -67,7 +69,9 @@ def prepare(
     check_names(network, options.progression, "--progression")
     templates, left_running, rules = open_signals(network, rules or rules_of(options, network))
     rings = ring_templates(network, rules) if options.method in RETIMING_RINGS else {}
-    if not templates and not rings:
+    rings = {name: own for name, own in rings.items() if left_running[name] == RINGS_LEFT}
+    times_lanes = options.method == DEFAULT_METHOD and LANE_LEFT in left_running.values()
+    if not templates and not rings and not times_lanes:
         name, reason = next(iter(left_running.items()))
         raise InputError(
             f"{scenario.config}: no signal can be retimed ({name}: {reason}). Unlock a signal, "
@@ -81,8 +85,7 @@ def prepare(
         flows = given[0].traffic.turn_flows()
         rules = replace(rules, turn_flows=flows, waived={})
         templates, left_running, rules = open_signals(network, rules)
-    running = Plan({name: network.signals[name].program for name in (*templates, *rings)})
-    return Job(
+    job = Job(
         scenario,
         options,
         rules,
@@ -94,8 +97,21 @@ def prepare(
         executor=executor,
         left_running={name: why for name, why in left_running.items() if name not in rings},
         rings=rings,
-        in_breach=frozenset(found.signal for found in plan_breaches(network, running, rules)),
+        is_period=is_period,
     )
+    timed = lane_programs(job)
+    left_running = {name: why for name, why in job.left_running.items() if name not in timed}
+    found = breaches_at(network, network.signals, [*templates, *rings, *timed], rules)
+    in_breach = frozenset(with_lane_partners(network, {own.signal for own in found}))
+    return replace(job, lane_programs=timed, left_running=left_running, in_breach=in_breach)
+
+
+def _hazards_left(job: Job) -> Iterator[str]:
+    """One for each signal that keeps a given program which is unsafe."""
+    network = job.scenario.network
+    found = breaches_at(network, network.signals, job.left_running, job.rules)
+    for hazard in {own.signal: own for own in reversed(found) if own.unsafe}.values():
+        yield f"A signal that is left running is unsafe as given. {hazard}"
 
 
 def warnings_of(job: Job, plan: Plan) -> tuple[str, ...]:
@@ -104,6 +120,7 @@ def warnings_of(job: Job, plan: Plan) -> tuple[str, ...]:
         *[NOT_FOR_A_STREET] * (rules.rule_set.base == SIMULATION),
         *rules.overruled(),
         *waiver_warnings(network, rules),
+        *_hazards_left(job),
         *defects(network, plan, job.given[0].traffic.turn_flows()),
     )
 
@@ -130,9 +147,12 @@ def _confirmed(job: Job, proposal: Proposal) -> Proposal:
         predicted = float(model.delays([plan])[0])
     notes = proposal.notes
     if sum(m.delay for m in measured) >= sum(m.delay for m in given):
-        notes += (
-            "In SUMO this method's plan is no better than the given programs: do not use it.",
+        given_plan = Plan({name: scenario.network.signals[name].program for name in plan.programs})
+        is_needed = any(
+            own.unsafe for own in plan_breaches(scenario.network, given_plan, job.rules)
         )
+        advice = ", but those are unsafe" if is_needed else ": do not use it"
+        notes += (f"In SUMO this method's plan is no better than the given programs{advice}.",)
     if job.options.progression and job.options.method not in RETIMING_RINGS:
         notes += ("This method ignores --progression. The default method and maxband follow it.",)
     if sum(m.walk_delay for m in measured) > sum(m.walk_delay for m in given):
@@ -190,7 +210,10 @@ def optimize(
     if options.control != "fixed" and options.method != DEFAULT_METHOD:
         raise InputError(f"--method {options.method} makes fixed-time plans. Drop it or --control.")
     with compiled_meanwhile(scenario.network, lambda: progress(_COMPILING, 0.05)):
-        job = replace(prepare(scenario, options, progress, executor), is_period=is_period)
-    proposal = method(replace(job, on_leader=lambda best: on_leader(_result(job, best, False))))
-    proposal = replace(proposal, plan=lawful(job, proposal.plan))
+        job = prepare(scenario, options, progress, executor, is_period=is_period)
+
+    def keep(best: Proposal) -> None:
+        on_leader(_result(job, replace(best, plan=lawful(job, best.plan)), False))
+
+    proposal = lawful_proposal(replace(job, on_leader=keep), method)
     return _result(job, proposal if proposal.measured else _confirmed(job, proposal), True)

@@ -26,7 +26,6 @@ from tlsumo.store.utdf_files import source_of
 from tlsumo.store.validation import Validation
 from tlsumo.sumo.planfile import plan_xml
 from tlsumo.workers.executor import LOCAL, Executor
-from tlsumo.workflow.check import audit, for_a_street
 from tlsumo.workflow.validate import validate
 
 if TYPE_CHECKING:
@@ -105,6 +104,7 @@ def _findings(
         scenario=validation.scenario,
         plan=plan,
         validation=validation.to_dict(),
+        breaches=validation.breaches,
         surveys=validation.detail.surveys,
         baseline=validation.detail.baseline,
         other_demands=validation.detail.other_demands,
@@ -160,6 +160,7 @@ def save_ranking_report(
         same_arrivals=True,
         in_detail=True,
         textbook=ranking.textbook if ranking.scenario.invented_programs else None,
+        findings=best.validation.audit,
         executor=executor,
     ).detail
     options = replace(ranking.options, method=public_method(choice.method), model=choice.model)
@@ -181,11 +182,7 @@ def save_ranking_report(
         told = ranked.seconds, ranked.delays, days.plan if days else None
         rivals.append(Rival(ranked.choice.label, delay.plan, delay.gain, delay.interval, *told))
     refused = tuple(f"{label} did not run: {reason}" for label, reason in ranking.refused.items())
-    validation = replace(
-        best.validation,
-        detail=detail,
-        audit=audit(ranking.scenario, proposal.plan, for_a_street(ranking.rules.rule_set)),
-    )
+    validation = replace(best.validation, detail=detail)
     findings = _findings(validation, proposal.plan, None, corridors, command)
     return _save(
         replace(

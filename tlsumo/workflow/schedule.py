@@ -10,14 +10,14 @@ from typing import NamedTuple
 
 from tlsumo.core.errors import InputError
 from tlsumo.core.options import OptimizeOptions
-from tlsumo.core.plan import Plan
+from tlsumo.core.plan import Plan, Switch
 from tlsumo.core.problem import Progress, no_progress, part_of
 from tlsumo.core.scenario import Scenario, for_period, on_a_mean_day
 from tlsumo.demand.breakpoints import Period, choose_periods
 from tlsumo.demand.reading.clock import clock_range, clock_text
 from tlsumo.files.documents import json_bytes
 from tlsumo.signals.safety import Requirements
-from tlsumo.signals.schedules import Switch, can_be_joined, switches
+from tlsumo.signals.schedules import can_be_joined, switches
 from tlsumo.store import plan_files
 from tlsumo.store.checkpoint import save_so_far
 from tlsumo.store.folder import OutputFolder

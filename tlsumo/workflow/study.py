@@ -25,10 +25,13 @@ from tlsumo.store.study_file import Site, Study
 from tlsumo.store.study_folder import StudyFolder
 from tlsumo.store.study_results import Cell
 from tlsumo.store.validation import Validation
+from tlsumo.sumo.evidence import Witnessed
 from tlsumo.sumo.runs import witness
 from tlsumo.workers.executor import LOCAL, Executor
 from tlsumo.workers.pool import Run
 from tlsumo.workflow import guards
+from tlsumo.workflow.check import audit, rules_for_plan
+from tlsumo.workflow.monitoring import examined
 from tlsumo.workflow.optimize import optimize
 
 _log = logging.getLogger(__name__)
@@ -73,6 +76,10 @@ def _run_site(
         share = searching / len(study.methods)
         own = part_of(progress, place * share, (place + 1) * share)
         plans[label] = _searched_plan(site, label, options, folder, own, executor)
+    audits = {}
+    for label, plan in plans.items():
+        source = plan if isinstance(plan, Path) else None
+        audits[label] = audit(site.scenario, plan, rules_for_plan(site.scenario, source, None))
     sides: dict[str | None, Plan | Path] = dict([(None, Plan()), *plans.items()])
     demands = {
         scale: guards.demands_to_judge(scaled(site.scenario, scale), study.same_arrivals)
@@ -93,23 +100,27 @@ def _run_site(
     count(0)
     measured = dict(zip(runs, executor.simulate(list(runs.values()), count), strict=True))
 
-    def judged(label: str, scale: float, demand: Scenario) -> Validation:
-        given, planned = (
-            [measured[side, scale, demand.arrivals, seed] for seed in study.seeds]
-            for side in (None, label)
-        )
-        return guards.guarded(demand, plans[label], study.seeds, given, planned)
+    def runs_of(label: str | None, scale: float, demand: Scenario) -> list[Witnessed]:
+        return [measured[label, scale, demand.arrivals, seed] for seed in study.seeds]
+
+    def judged(label: str, scale: float) -> Validation:
+        validations, given, planned = [], list[Witnessed](), list[Witnessed]()
+        for demand in demands[scale]:
+            pair = runs_of(None, scale, demand), runs_of(label, scale, demand)
+            validations.append(guards.guarded(demand, plans[label], study.seeds, *pair))
+            given, planned = given + pair[0], planned + pair[1]
+        return examined(validations, audits[label], given, planned)
 
     cells = []
     for label, scale in product(plans, study.scales):
         own_demand, seed = demands[scale][0], study.seeds[0]
         try:
-            validation = guards.with_other_days([judged(label, scale, d) for d in demands[scale]])
+            validation = judged(label, scale)
             guards.prove_live(own_demand, plans[label], seed, validation.plan[0], executor)
         except guards.NoVerdict as error:
             raise InputError(f"{site.name}, {label}, scale {scale:g}: {error}") from error
         validation = replace(validation, scenario=site.scenario, scale=scale)
-        passed = validation.shortfall(study.min_gain) is None
+        passed = validation.failure(study.min_gain) is None
         cells.append(Cell(site.name, label, validation, passed))
     for note in dict.fromkeys(note for cell in cells for note in cell.validation.notes):
         _log.warning("%s: %s", site.name, note)

@@ -17,6 +17,7 @@ from tlsumo.core.scenario import Measures, Scenario, for_period, on_other_days, 
 from tlsumo.core.seeds import DEFAULT_SEEDS, check_seeds
 from tlsumo.signals.retimable import given_templates
 from tlsumo.signals.rules import Rules, RuleSet
+from tlsumo.store.audit import Audit
 from tlsumo.store.plan_files import is_schedule, recorded_rules
 from tlsumo.store.schedule_file import read_periods
 from tlsumo.store.validation import Detail, Validation
@@ -26,6 +27,8 @@ from tlsumo.sumo.survey import filmed_survey, survey
 from tlsumo.workers.executor import LOCAL, Executor
 from tlsumo.workers.pool import Run
 from tlsumo.workflow import guards
+from tlsumo.workflow.check import audit, rules_for_plan
+from tlsumo.workflow.monitoring import examined
 
 OTHER_DEMANDS = (0.85, 1.15)
 _SETTLING = 0.6  # of the progress bar
@@ -75,14 +78,17 @@ def validate(
     same_arrivals: bool = False,
     in_detail: bool = False,
     textbook: Plan | None = None,
+    findings: Audit | None = None,
     executor: Executor = LOCAL,
 ) -> Validation:
     """`in_detail` surveys the first seed's runs, and adds a pair at each of `OTHER_DEMANDS`.
 
     A list of departures is judged on other days too, unless `same_arrivals` is set.
+    `findings` are the plan's audit, if the caller has one.
     Raises `guards.NoVerdict` if the runs say nothing about the plan.
     """
     seeds = check_seeds(seeds)
+    findings = findings or audit(scenario, plan, rules_for_plan(scenario, None, None))
     plans = [Plan(), plan] if textbook is None else [Plan(), plan, textbook]
     demands = guards.demands_to_judge(scaled(scenario, scale), same_arrivals)
     baseline = _TEXTBOOK if textbook is not None and scenario.invented_programs else _GIVEN
@@ -115,17 +121,15 @@ def validate(
         made = executor.simulate(jobs, lambda n: progress("Validating in SUMO", n / len(jobs)))
     results = dict(zip(measures, made, strict=False))
     runs = {key: Witnessed(run.measures, run.evidence) for key, run in results.items()}
-    validation = guards.with_other_days(
-        [
-            guards.guarded(
-                demand,
-                plan,
-                seeds,
-                *([runs[_Key(side, s, other)] for s in seeds] for side in sides),
-            )
-            for demand, other in zip(demands, days, strict=True)
-        ]
-    )
+    validations = [
+        guards.guarded(
+            demand, plan, seeds, *([runs[_Key(side, s, other)] for s in seeds] for side in sides)
+        )
+        for demand, other in zip(demands, days, strict=True)
+    ]
+    by_side = [[run for key, run in runs.items() if key.side == side] for side in sides]
+    by_side[_PLAN] += made[len(measures) :]
+    validation = examined(validations, findings, *by_side)
     for live in made[len(measures) :]:
         guards.require_agreement(scenario, seeds[-1], validation.plan[-1], live)
     detail = None

@@ -9,6 +9,7 @@ from functools import partial
 from statistics import fmean
 
 from tlsumo.core.errors import InputError
+from tlsumo.core.plan import Plan
 from tlsumo.core.proposal import Proposal
 from tlsumo.methods.default.actuated import actuation_note, best_fixed, better_of, has_clear_lead
 from tlsumo.methods.default.replications import Finalist, Replications
@@ -284,6 +285,9 @@ def default_method(job: Job) -> Proposal:
             best = loop.winner_once_settled(best)
         if (best := loop.no_worse_than_textbook(best)) is replications.textbook:
             notes = [_TEXTBOOK]
+    elif job.lane_programs:
+        best = replications.enter(Plan(job.lane_programs), {})
+        replications.run([best])
     may_run = (lambda: False) if job.options.reroute else loop.has_time
     if best is replications.given:
         return loop.proposal(best, [_UNBEATEN])

@@ -12,8 +12,8 @@ from tlsumo.core.scenario import Measures, Observation, Scenario, on_a_mean_day,
 from tlsumo.methods.default.progression import Progression
 from tlsumo.methods.default.protected import Protected
 from tlsumo.methods.job import Job
+from tlsumo.methods.lawful import lawful
 from tlsumo.methods.rerouting import settled
-from tlsumo.signals.checking import require_safe
 from tlsumo.signals.design import Design
 from tlsumo.sumo.runs import observe, observe_undiverted
 from tlsumo.workers.pool import Run
@@ -63,9 +63,9 @@ class Replications:
         self.undiverted: Observation | None = None
 
     def enter(self, plan: Plan, design: Design) -> Finalist:
+        plan = lawful(self._job, plan)
         known = next((finalist for finalist in self.finalists if finalist.plan == plan), None)
         if known is None:
-            require_safe(self._job.scenario.network, plan, self._job.rules)
             self.finalists.append(known := Finalist(plan, design))
         return known
 

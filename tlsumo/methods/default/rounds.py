@@ -16,7 +16,6 @@ from tlsumo.core.problem import Budget, Task
 from tlsumo.core.scenario import Observation
 from tlsumo.methods.default.replications import Replications
 from tlsumo.methods.job import Job
-from tlsumo.methods.lawful import lawful
 from tlsumo.methods.rerouting import anticipate
 from tlsumo.methods.textbook import textbook_design
 from tlsumo.models.queue.calibration import calibrate
@@ -224,8 +223,7 @@ class Rounds:
     def textbook(self) -> tuple[Plan, Design]:
         """The textbook plan, and its timings as the search would write them."""
         design = textbook_design(self._job)
-        plan = lawful(self._job, plan_of(design))
-        return plan, {
+        return plan_of(design), {
             name: timing._replace(template=self.choices[name][0])
             for name, timing in design.items()
             if name in self.choices

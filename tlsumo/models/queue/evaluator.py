@@ -159,6 +159,12 @@ class QueueEvaluator:
         costs = batch.totals[:, COST].reshape(len(designs), -1) + on_foot
         return (costs / fleets.sizes).mean(axis=1).tolist()
 
+    def plan_costs(self, plans: Sequence[Plan]) -> list[float]:
+        """Of the vehicles alone, for programs that come from no template."""
+        fleets = self._fleets
+        batch = self.run(self.model.timings(plans), fleets, range(len(plans)), range(len(fleets)))
+        return (batch.totals[:, COST].reshape(len(plans), -1) / fleets.sizes).mean(axis=1).tolist()
+
     def _traced(self, timings: Timings, fleets: Fleets, trace: Trace) -> float:
         trace.marks = np.zeros(fleets.step_count, MARK)
         batch = self.run(timings, fleets, [0], range(len(fleets)), marks=trace.marks)

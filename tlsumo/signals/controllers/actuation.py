@@ -135,12 +135,17 @@ def _coordinated(
         window = [("latestEnd", str(ends[index]))]
         if stage == main:
             window.append(("earliestEnd", str(ends[index] - greens[main] + shortest[main])))
+        longest = min(greens[stage] + saved, template.max_greens[stage])
+        if stage == main and not template.may_run_free:
+            # SUMO may start out of step. A change of plan needs it back in step by then, so the
+            # main stage can wait for its window. Once in step, its latest end bounds it.
+            longest = cycle + main_minimum
         phases[index] = replace(
             phases[index],
             # Its earliest end holds the main stage. A minimum that overran its latest end would
             # put the signal out of step for many cycles.
             min_duration=main_minimum if stage == main else shortest[stage],
-            max_duration=min(greens[stage] + saved, template.max_greens[stage]),
+            max_duration=longest,
             attributes=phases[index].attributes + tuple(window),
         )
         saved += greens[stage] - shortest[stage]

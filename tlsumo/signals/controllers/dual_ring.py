@@ -95,7 +95,11 @@ class DualRing:
     def together(self) -> Iterator[tuple[int, int]]:
         """The pairs of phases that can have green at one time."""
         for side in SIDES:
-            yield from product(self.groups[0][side], self.groups[1][side])
+            first, second = (groups[side] for groups in self.groups)
+            # Rings that list the same phases on a side go through them in step.
+            yield from (
+                zip(first, second, strict=True) if first == second else product(first, second)
+            )
 
 
 def _numbers(text: str) -> tuple[int, ...]:
@@ -226,3 +230,24 @@ def possible_phases(program: Program) -> tuple[Phase, ...]:
         return program.phases
     pairs = ([(rings.phases[own], "green") for own in pair] for pair in rings.together())
     return tuple(Phase(1.0, shown(pair)) for pair in pairs)
+
+
+def cut_short_by_rest(rings: DualRing) -> list[int]:
+    """The phases whose minimum green SUMO may cut in a controller that runs free.
+
+    A phase rests in green if it is its ring's only one on recall, or if no phase is. When it has
+    run to its maximum, SUMO ends a resting phase beside it, however new that is.
+    """
+    if rings.coordinated:
+        return []
+    recalls, found = (rings.min_recall | rings.max_recall).intersection(rings.phases), set()
+    by_ring = [recalls.intersection(rings.ring(ring)) for ring in RINGS]
+    resting = {p for own in by_ring if len(own) == 1 for p in own} if recalls else set(rings.phases)
+    for pair in rings.together():
+        for ring, (own, other) in enumerate((pair, pair[::-1])):
+            group = rings.groups[ring][rings.side_of(own)]
+            latest_start = sum(rings.phases[p].split for p in group if p != own)
+            is_early = rings.phases[other].max_green < latest_start + rings.phases[own].min_green
+            if own != other and {own, other} <= resting and is_early:
+                found.add(own)
+    return sorted(found)

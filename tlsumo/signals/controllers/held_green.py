@@ -56,3 +56,11 @@ def held_green(program: Program) -> HeldGreen | None:
     if held is None or held.end - held.start <= 2 * _MARGIN:
         return None
     return held._replace(start=held.start + _MARGIN, end=held.end - _MARGIN)
+
+
+def may_stay_out_of_step(program: Program) -> bool:
+    """Whether gap control, which SUMO may start out of step, cannot wait for its held green."""
+    if dual_ring(program) or _of_gap_control(program) is None:
+        return False
+    main = [phase for phase in program.phases if gap.is_actuated(phase)][-1]
+    return gap.duration_range(main)[1] < program.cycle

@@ -10,7 +10,7 @@ from tlsumo.core.plan import GREEN
 from tlsumo.core.site import Arm
 from tlsumo.signals import breach as rule
 from tlsumo.signals.breach import SLACK, Breach
-from tlsumo.signals.controllers.dual_ring import RINGS, SIDES, DualRing
+from tlsumo.signals.controllers.dual_ring import RINGS, SIDES, DualRing, cut_short_by_rest
 from tlsumo.signals.controllers.ring_limits import limits_in
 from tlsumo.signals.figures import Figures
 from tlsumo.signals.names import arm_name, link_name
@@ -59,12 +59,8 @@ def crossing_needs(
 
 
 def _phase_breaches(given: DualRing, new: DualRing) -> Iterator[Breach]:
-    for number in sorted(given.phases.keys() | new.phases.keys()):
-        old, own, name = given.phases.get(number), new.phases.get(number), f"phase {number}"
-        if old is None or own is None or old.state != own.state:
-            found = "none" if own is None else f"the greens {own.state}"
-            yield Breach(rule.RIGHT_OF_WAY, (), name, "", "the greens that it is given", found)
-            continue
+    for number, own in new.phases.items():
+        old, name = given.phases[number], f"phase {number}"
         for kind, need, needed, seconds in (
             (rule.MIN_GREEN, "of green", old.min_green, own.min_green),
             (rule.YELLOW_TIME, "of yellow", old.yellow, own.yellow),
@@ -86,16 +82,26 @@ def _unserved(rings: DualRing) -> set[int]:
     return set(lagging) if rings.coordinated else set()
 
 
+def sumo_hazards(rings: DualRing) -> Iterator[Breach]:
+    """Of SUMO's own controller, on timings that one in a street would run safely."""
+    for phase in sorted(_unserved(rings)):
+        words = "to be named in barrier2Phases, as it lags", "no green at all in SUMO 1.28"
+        yield Breach(rule.MIN_GREEN, (), f"phase {phase}", "", *words, unsafe=True)
+    for phase in cut_short_by_rest(rings):
+        need = "a longer maximum for the phase beside it, or a recall across the barrier"
+        found = "a green that SUMO 1.28 may cut below its minimum"
+        yield Breach(rule.MIN_GREEN, (), f"phase {phase}", "", need, found, unsafe=True)
+
+
 def ring_breaches(signal: Signal, given: DualRing, new: DualRing, figures: Figures) -> list[Breach]:
-    if found := list(_phase_breaches(given, new)):
-        return found
+    """Both have the same phases, with the same greens."""
+    found = list(_phase_breaches(given, new))
     for pair in sorted(yellow_traps(signal, new) - yellow_traps(signal, given)):
         need = f"to end no earlier than {link_name(signal, pair[1])}, which it gives way to"
         name = link_name(signal, pair[0])
-        found.append(Breach(rule.YELLOW_TRAP, pair, name, "", need, "an earlier yellow"))
-    for phase in sorted(_unserved(new) - _unserved(given)):
-        words = "to be named in barrier2Phases, as it lags", "no green at all in SUMO 1.28"
-        found.append(Breach(rule.MIN_GREEN, (), f"phase {phase}", "", *words))
+        found.append(
+            Breach(rule.YELLOW_TRAP, pair, name, "", need, "an earlier yellow", unsafe=True)
+        )
     for side, arm, needed in crossing_needs(signal, given, figures):
         if (seconds := new.side_length(side)) < needed - SLACK:
             need = "of split in which to cross"

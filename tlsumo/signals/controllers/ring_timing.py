@@ -20,6 +20,7 @@ from tlsumo.signals.controllers.dual_ring import (
     SIDES,
     DualRing,
     Group,
+    cut_short_by_rest,
     dual_ring,
     late_starts,
     on_the_second,
@@ -27,7 +28,8 @@ from tlsumo.signals.controllers.dual_ring import (
 )
 from tlsumo.signals.controllers.parameters import written
 from tlsumo.signals.controllers.ring_limits import limits_in
-from tlsumo.signals.names import stage_name
+from tlsumo.signals.mending import mended
+from tlsumo.signals.names import link_name, stage_name
 from tlsumo.signals.rules import Rules
 from tlsumo.signals.templates import Template
 
@@ -153,12 +155,12 @@ class RingTemplate(Template):
         )
         swapped = [pair for pair in asked if pair in self.swaps]
         parameters = self._parameters(splits, swapped) | {"total-cycle-length": written(cycle)}
-        program = Program(phases, 0.0, RING_CONTROL, tuple(parameters.items()))
+        program = _with_whole_greens(Program(phases, 0.0, RING_CONTROL, tuple(parameters.items())))
         rings = dual_ring(program) or self.rings
         if swapped and _skips_a_phase(program, rings):
             return self.timed(greens, offset, replace(splits, swapped=(False,) * len(self.pairs)))
         start = 0.0 if splits.free else round(offset + rings.reference, 3) % cycle
-        changes = tuple(ring_changes(self.given, self.rings, rings))
+        changes = (*self.changes, *ring_changes(self.given, self.rings, rings))
         program = replace(program, offset=round(start, 3), changes=changes)
         return on_the_second(program) if limits_in(program) else program
 
@@ -179,6 +181,28 @@ def ring_changes(signal: Signal, given: DualRing, new: DualRing) -> Iterator[str
     ):
         for phase in sorted(more):
             yield f"phase {phase} now gets {words} in every cycle"
+
+
+def _with_whole_greens(program: Program) -> Program:
+    """With as few more recalls as keep SUMO from cutting a minimum green."""
+    given = dual_ring(program)
+    for more in (given.main, given.minor) if given else ():
+        if (rings := dual_ring(program)) and cut_short_by_rest(rings):
+            recalls = _listed(sorted({*rings.min_recall, *more}))
+            parameters = {**dict(program.parameters), "minRecall": recalls}
+            program = replace(program, parameters=tuple(parameters.items()))
+    return program
+
+
+def _mends(signal: Signal, rings: DualRing) -> Iterator[str]:
+    """How the rings that a plan starts from differ from the given ones."""
+    for number, old in (dual_ring(signal.program) or rings).phases.items():
+        new = rings.phases[number]
+        links = (link for link, letter in enumerate(new.state) if letter != old.state[link])
+        for name in dict.fromkeys(link_name(signal, link) for link in links):
+            yield f"{name} now gives way in phase {number}"
+        if new.yellow != old.yellow:
+            yield f"phase {number} gains a yellow of {new.yellow:g} s"
 
 
 def _listed(phases: Sequence[int]) -> str:
@@ -240,6 +264,7 @@ def _rigid(template: RingTemplate) -> RingTemplate:
 
 def ring_template(signal: Signal, rules: Rules) -> RingTemplate | None:
     """None if the signal is not NEMA, its rings share only part of a side, or no cycle fits."""
+    as_given, signal = signal, mended(signal)
     if (rings := dual_ring(signal.program)) is None:
         return None
     groups = list(dict.fromkeys(group for own in rings.groups for group in own))
@@ -280,6 +305,7 @@ def ring_template(signal: Signal, rules: Rules) -> RingTemplate | None:
         tuple(low),
         tuple(high),
         cycles=(shortest, longest),
+        changes=tuple(_mends(as_given, rings)),
         given=signal,
         rings=rings,
         least=least,
@@ -305,7 +331,7 @@ def ring_template(signal: Signal, rules: Rules) -> RingTemplate | None:
 
 
 def ring_templates(network: Network, rules: Rules) -> dict[str, RingTemplate]:
-    """For each NEMA signal that may be retimed."""
+    """For each NEMA signal whose rings may be retimed."""
     signals = (s for s in network.signals.values() if not s.untouchable)
     found = {s.id: ring_template(s, rules) for s in signals if s.id not in rules.limits.lock}
     return {name: template for name, template in found.items() if template}

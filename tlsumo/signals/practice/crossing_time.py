@@ -3,10 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from functools import partial
 
 from tlsumo.core.network import Signal
-from tlsumo.core.plan import GREEN, YELLOW
 from tlsumo.core.site import Arm
 from tlsumo.signals.breach import CROSSING_TIME, SLACK, Breach, Check
 from tlsumo.signals.figures import KMH, Figures
@@ -14,14 +12,6 @@ from tlsumo.signals.names import arm_name
 from tlsumo.signals.timeline import SHORTEST_STAGE, Timeline
 
 _ROUNDING = 0.5  # km/h by which a limit in m/s may lie above its sign
-
-
-def _free_time(timeline: Timeline, arm: Arm) -> float:
-    return timeline.longest(partial(_is_free, tuple(arm.links)))
-
-
-def _is_free(links: tuple[int, ...], state: str) -> bool:
-    return not any(state[link] in GREEN + YELLOW for link in links)
 
 
 def _walk(figures: Figures, arm: Arm) -> float:
@@ -36,14 +26,19 @@ def undrawn_crossings(signal: Signal, figures: Figures) -> Iterator[tuple[Arm, f
             yield arm, _walk(figures, arm) + arm.width / figures.walking_speed
 
 
+def free_times_asked(
+    signal: Signal, given: Timeline, figures: Figures
+) -> Iterator[tuple[Arm, float]]:
+    for arm, figure in undrawn_crossings(signal, figures):
+        had = given.longest(arm.is_free)
+        # Traffic that hardly stops shows that nobody is meant to cross there.
+        yield arm, figures.asked(figure, had) if had >= SHORTEST_STAGE else had
+
+
 def crossing_time(signal: Signal, given: Timeline, figures: Figures) -> Check:
-    undrawn: list[tuple[Arm, float]] = []
+    undrawn = list(free_times_asked(signal, given, figures))
     greens: dict[int, float] = {}
     clearances: dict[tuple[int, int], float] = {}
-    for arm, figure in undrawn_crossings(signal, figures):
-        had = _free_time(given, arm)
-        # Traffic that hardly stops shows that nobody is meant to cross there.
-        undrawn.append((arm, figures.asked(figure, had) if had >= SHORTEST_STAGE else had))
     for link, arm in signal.site.drawn.items() if figures.walk else ():
         if given.greens(link):
             greens[link] = figures.asked(_walk(figures, arm), given.shortest_green(link))
@@ -54,7 +49,7 @@ def crossing_time(signal: Signal, given: Timeline, figures: Figures) -> Check:
 
     def check(new: Timeline) -> Iterator[Breach]:
         for arm, needed in undrawn:
-            if (found := _free_time(new, arm)) < needed - SLACK:
+            if (found := new.longest(arm.is_free)) < needed - SLACK:
                 yield Breach(CROSSING_TIME, (), arm_name(arm), "free of traffic", needed, found)
         for link, needed in greens.items():
             if (found := new.shortest_green(link)) < needed - SLACK:

@@ -1,0 +1,92 @@
+"""The two entries to a single lane stay apart by the time that it takes to clear."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import accumulate
+
+import numpy as np
+
+from tlsumo.core.network import Entry, Network, Signal, SingleLane
+from tlsumo.core.plan import GOING, YELLOW
+from tlsumo.signals.breach import SINGLE_LANE, SLACK, Breach, SignalBreach, placed
+from tlsumo.signals.course import is_clockwork, spans, unrolled
+from tlsumo.signals.names import junction_name
+from tlsumo.signals.trace import Trace
+
+SLOW_PACE = 0.75
+"""Of the speed limit: a slow driver's."""
+_LONGEST_FOLLOWED = 6 * 3600.0  # s, for cycles that take long to come back into step
+
+
+def clockwork_traces(signals: Sequence[Signal]) -> dict[str, Trace] | None:
+    """What signals on fixed time show until they repeat together; None if one is not on it."""
+    switches = [switch for signal in signals for switch in signal.timetable]
+    if any(own.opaque for own in signals) or not all(is_clockwork(s.program) for s in switches):
+        return None
+    tenths = math.lcm(*(max(round(10 * own.timetable[-1].program.cycle), 1) for own in signals))
+    end = max(switch.time for switch in switches) + min(3 * tenths / 10, _LONGEST_FOLLOWED)
+    traces = {}
+    for signal in signals:
+        phases = [
+            phase
+            for program, first, last in spans(signal.timetable)
+            for phase in unrolled(program, first, min(last, end))
+        ]
+        times = [0.0, *accumulate(phase.duration for phase in phases[:-1])]
+        traces[signal.id] = Trace(times, [phase.state for phase in phases], end)
+    return traces
+
+
+def _least_red(traces: Mapping[str, Trace], entry: Entry, other: Entry) -> float:
+    """From one entry's red until the other's green; below 0 if the two are open together."""
+    opened, closed = traces[entry.signal].spans(
+        lambda state: any(state[link] in GOING + YELLOW + "s" for link in entry.links)
+    )
+    starts, ends = traces[other.signal].spans(
+        lambda state: any(state[link] in GOING + "s" for link in other.links)
+    )
+    following = np.append(starts, math.inf)[np.searchsorted(ends, opened, "right")]
+    return round(float((following - closed).min(initial=math.inf)), 3)
+
+
+def _given_reds(network: Network, lane: SingleLane) -> list[float] | None:
+    if (traces := clockwork_traces([network.signals[name] for name in lane.signals])) is None:
+        return None
+    return [_least_red(traces, *pair) for pair in (lane.entries, lane.entries[::-1])]
+
+
+def is_worked_in_turn(network: Network, lane: SingleLane) -> bool:
+    """Whether the given programs let each direction clear before the other starts."""
+    reds = _given_reds(network, lane) or [0.0, 0.0]
+    return all(e.seconds <= red < math.inf for e, red in zip(lane.entries, reds, strict=True))
+
+
+def needed_reds(network: Network, lane: SingleLane) -> list[float]:
+    """After each entry: a slow driver's time, or the given red if that serves at the limit."""
+    reds = _given_reds(network, lane) or [0.0, 0.0]
+    return [
+        min(red if red >= entry.seconds else math.inf, round(entry.seconds / SLOW_PACE, 1))
+        for entry, red in zip(lane.entries, reds, strict=True)
+    ]
+
+
+def lane_hazards(
+    network: Network, lane: SingleLane, traces: Mapping[str, Trace], step: float = 0.0
+) -> Iterator[SignalBreach]:
+    """`network` has the given programs, and `traces` are what the lane's signals show."""
+    pairs = lane.entries, lane.entries[::-1]
+    for (entry, other), needed in zip(pairs, needed_reds(network, lane), strict=True):
+        if (red := _least_red(traces, entry, other)) < needed - step - SLACK:
+            far_end = junction_name(network.signals[other.signal])
+            breach = Breach(
+                SINGLE_LANE,
+                entry.links,
+                f"traffic into the single lane of {lane.name}",
+                f"of red before {far_end} lets traffic in from the other end",
+                needed,
+                red if red >= 0 else "both ends open at once",
+                unsafe=True,
+            )
+            yield placed(network.signals[entry.signal], breach)

@@ -43,6 +43,7 @@ GUIDES = (
     "docs/importing.md",
     "docs/optimising.md",
     "docs/validating.md",
+    "docs/safety.md",
     "docs/rules.md",
     "docs/controllers.md",
     "docs/synchro.md",

@@ -69,7 +69,7 @@ def unsafe(breaches):
 
 
 def test_streams_cross_merge_or_pass(network):
-    crossing = dict(network.signals["c"].site.crossing)
+    crossing = {own.links: own.giving_way for own in network.signals["c"].site.crossing}
     assert crossing[2, 7] == (2,)  # the left turn from the north gives way to the south
     assert (1, 4) in crossing  # straight on from the north, and from the east
     assert (0, 4) not in crossing  # both go west: they merge
@@ -80,7 +80,7 @@ def test_a_junction_without_right_of_way_has_conflicts_by_its_shape(tmp_path):
     net = build_crossroads(tmp_path)
     net.write_text("\n".join(row for row in net.read_text().splitlines() if "<request" not in row))
     bare = read_network(net)
-    crossing = {links for links, _ in bare.signals["c"].site.crossing}
+    crossing = {own.links for own in bare.signals["c"].site.crossing}
     assert {(1, 4), (2, 7)} <= crossing
     assert not {(0, 4), (1, 7)} & crossing
     assert ("right of way", None) in unsafe(checked(bare, Program(phases("60 " + "G" * 12))))
@@ -96,6 +96,8 @@ def test_a_junction_without_right_of_way_has_conflicts_by_its_shape(tmp_path):
         (f"3 {NS}, 3 {NS_END}, 2 {RED}, {SECOND_HALF}", {("minimum green", 3)}),
         (f"42 {NS}, 3 yyyGGgyyyGGg, {SECOND_HALF}", {("intergreen", 0)}),
         (f"60 {EW}", {("endless red", None)}),
+        ("60 GGggggGGgggg", {("right of way", None)}),
+        (f"20 {NS}, 3 GGgyyyGGgyyy, {GIVEN}", {("right of way", None)}),
     ],
 )
 def test_check_and_the_monitor_agree_with_the_paper(network, text, expected):
@@ -207,3 +209,20 @@ def test_a_green_arrow_over_an_arm_is_no_time_to_cross_it(network):
     (crossing,) = (own for own in found if own.rule == "crossing time")
     assert ("north" in crossing.movement, crossing.found_seconds) == (True, 7)
     assert sorted(read(network, program).free_times["c"])[:2] == [7, 19]
+
+
+def test_a_token_yellow_is_none(network):
+    faulty = given_as(network, f"42 {NS}, 0.5 {NS_END}, 2 {RED}, {SECOND_HALF}")
+    assert ("yellow", 0.5) in unsafe(checked(faulty, faulty.signals["c"].program))
+    assert mended(faulty.signals["c"]).program == Program(phases(GIVEN))
+
+
+def test_a_long_program_is_no_bridge(network):
+    usual, stuck = Program(phases(GIVEN)), Program(phases(f"5000 {NS}"))
+    timetable = Switch(0, usual), Switch(94, stuck), Switch(94 * 50, usual)
+    running = replace(network.signals["c"], as_loaded=timetable)
+    assert unsafe(breaches_at(network, {"c": running}, ["c"], Rules())) == {("endless red", None)}
+
+
+def test_a_sound_plan_for_a_signal_that_was_off_passes(network):
+    assert checked(given_as(network, "60 " + "o" * 12), Program(phases(GIVEN))) == []

@@ -181,3 +181,29 @@ def test_a_single_lane_that_was_open_at_both_ends_gets_its_turns(tmp_path):
         for name, own in programs.items()
     }
     assert greens["A"] > 2 * greens["B"]  # five times the traffic enters there
+
+
+@pytest.mark.parametrize("change", [('"static"', '"actuated"'), ('"22"', '"9"')])
+def test_a_single_lane_is_known_whatever_its_given_programs(tmp_path, change):
+    case = copied("shuttle-two-signals", tmp_path)
+    (case / "s.add.xml").write_text((case / "s.add.xml").read_text().replace(*change))
+    always = (
+        '<tlLogic id="{}" programID="p" type="static"><phase duration="60" state="GG"/></tlLogic>'
+    )
+    plan = case / "open.add.xml"
+    plan.write_text(f"<additional>{always.format('A')}{always.format('B')}</additional>")
+    assert "both ends open at once" in invoke("check", case / "s.sumocfg", plan).stdout
+
+
+def test_a_schedule_keeps_both_ends_of_a_single_lane_in_step(tmp_path):
+    config, out = bridge(tmp_path), tmp_path / "out"
+    periods = "--period", "0-450", "--period", "450-900"
+    assert invoke("optimize", config, "-o", out, "--effort", 0.05, *periods).exit_code == 0
+    assert seconds_shared(config, out / "plan.add.xml", tmp_path, 1) == 0
+
+
+def test_the_first_time_through_a_repeating_schedule_is_examined(tmp_path):
+    text = (CASES / "check-misses-schedule-switch" / "switch.add.xml").read_text()
+    (plan := tmp_path / "plan.add.xml").write_text(text.replace('refTime="0"', 'period="3600"'))
+    found = tlsumo.check(tlsumo.load_scenario(CROSSROADS), plan)
+    assert {"yellow", "not examined"} <= {own.rule for own in found}

@@ -73,6 +73,9 @@ class Conflict(NamedTuple):
     links: tuple[int, int]
     giving_way: tuple[int, ...]
     """Those of the two that the network makes give way on a permissive green, turns first."""
+    is_customary: bool
+    """Whether drivers expect that on a green: as they turn over people on foot, or across traffic
+    on their own street."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -54,12 +54,14 @@ def _timed(job: Job, ways: Sequence[Shuttle], days: QueueEvaluator) -> Plan:
     shuttle = next((own for own in ways if _keeps_rules(job, own.plan(own.greens))), None)
     if shuttle is None or any(job.left_running[name] != LANE_LEFT for name in shuttle.signals):
         return Plan()
-    # A schedule would have to change both ends in step, so they run one plan all day.
-    greens = shuttle.greens if job.is_period else _best_greens(job, shuttle, days)
     signals = job.scenario.network.signals
-    given, plan = Plan({n: signals[n].program for n in shuttle.signals}), shuttle.plan(greens)
+    given = Plan({name: signals[name].program for name in shuttle.signals})
+    must_change = not _keeps_rules(job, given)
+    if job.is_period:  # Both ends would have to change plan in step, so they run one all day.
+        return shuttle.plan(shuttle.greens) if must_change else Plan()
+    plan = shuttle.plan(_best_greens(job, shuttle, days))
     before, after = days.plan_costs([given, plan])
-    return plan if after < _WORTH_CHANGING * before or not _keeps_rules(job, given) else Plan()
+    return plan if must_change or after < _WORTH_CHANGING * before else Plan()
 
 
 def lane_programs(job: Job) -> dict[str, Program]:

@@ -2,16 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import replace
 
 from tlsumo.core.errors import InputError
 from tlsumo.core.network import Network, Signal
-from tlsumo.core.plan import LONGEST_CYCLE, Plan, Program
+from tlsumo.core.plan import LONGEST_CYCLE, Plan, Program, Switch
 from tlsumo.signals.breach import Breach, SignalBreach, placed, worst_of
 from tlsumo.signals.controllers.dual_ring import dual_ring
 from tlsumo.signals.controllers.held_green import may_stay_out_of_step
 from tlsumo.signals.controllers.ring_rules import sumo_hazards
-from tlsumo.signals.course import changes_of_plan, course_of, lasting_programs, unknown_logic
+from tlsumo.signals.course import (
+    REPEATING,
+    changes_of_plan,
+    course_of,
+    lasting_programs,
+    unknown_logic,
+)
 from tlsumo.signals.hazards import endless_red, hazards, needs_of, own_green
 from tlsumo.signals.rounds import MOST_ROUNDS, longest_round, rounds_of
 from tlsumo.signals.rule_breaches import program_breaches
@@ -63,7 +70,7 @@ def _signal_breaches(signal: Signal, running: Signal, rules: Rules) -> Iterator[
         alike = [own for own in given if own == program] or given
         bases = [signal] if len(given) == 1 else map(signal.running, alike)
         yield from min((program_breaches(base, program, rules) for base in bases), key=len)
-    if running.timetable[1:] and not _why_opaque(running):
+    if running.timetable[1:] and _why_opaque(running) in ("", REPEATING):
         changes = changes_of_plan(running.timetable)
         yield from hazards(signal, changes, min_green)
         needs = [Requirements(signal.running(longest_round(own)), rules) for own in given]
@@ -111,3 +118,16 @@ def require_safe(network: Network, plan: Plan, rules: Rules) -> None:
             f"The plan breaks its rules and was not used: {'; '.join(f[1] for f in faults[:3])}. "
             f"Lock that signal with --lock {faults[0][0]}, and please report this."
         )
+
+
+def require_safe_schedule(network: Network, schedule: Mapping[str, Sequence[Switch]]) -> None:
+    """For one that has been joined from plans that are safe each on its own."""
+    running = dict(network.signals)
+    for name, switches in schedule.items():
+        running[name] = replace(running[name].running(switches[-1].program), as_loaded=(*switches,))
+    for found in breaches_at(network, running, schedule, Rules()):
+        if found.unsafe:
+            raise InputError(
+                f"The schedule is unsafe and was not used: {found}. Lock that signal with --lock "
+                f"{found.signal}, and please report this."
+            )

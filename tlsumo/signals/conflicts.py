@@ -46,3 +46,14 @@ def lost_priorities(signal: Signal, before: str, after: str) -> Iterator[tuple[i
             starts = before[foe] not in GOING and after[foe] in GREEN
             if starts and before[link] + after[link] == "Gg" and foe not in signal.crossings:
                 yield link, foe
+
+
+def stray_yellows(signal: Signal, before: str, after: str) -> Iterator[tuple[int, int]]:
+    """Pairs of a link that goes from red to yellow, and a stream across it that has green."""
+    if not any(new in YELLOW and old in "ru" for old, new in zip(before, after, strict=True)):
+        return
+    for conflict in signal.site.crossing:
+        for link, foe in (conflict.links, conflict.links[::-1]):
+            is_stray = before[link] in "ru" and after[link] in YELLOW
+            if is_stray and after[foe] in GREEN and not conflict.is_customary:
+                yield link, foe

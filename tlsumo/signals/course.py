@@ -10,12 +10,13 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import pairwise
 
-from tlsumo.core.plan import GOING, RING_CONTROL, Phase, Program, Switch
+from tlsumo.core.plan import GOING, LONGEST_CYCLE, RING_CONTROL, Phase, Program, Switch
 from tlsumo.signals.controllers.dual_ring import DualRing, dual_ring, on_fixed_time, shown
 from tlsumo.signals.controllers.gap import GAP_CONTROL, successors
 from tlsumo.signals.controllers.held_green import held_green
 from tlsumo.signals.display import Display, Event
 
+REPEATING = "its schedule repeats, and only the first time through is known"
 _KNOWN_KINDS = ("static", GAP_CONTROL, "delay_based", RING_CONTROL)
 _CYCLES_FOLLOWED = 3  # of a program in a schedule; more would only repeat them
 _INSTANT = 1e-6
@@ -201,12 +202,12 @@ def spans(timetable: Sequence[Switch]) -> list[tuple[Program, float, float]]:
 
 
 def lasting_programs(timetable: Sequence[Switch]) -> list[Program]:
-    """All but the bridges, which are on fixed time and are left before they come round."""
+    """All but the bridges, which are on fixed time and are soon left, before they come round."""
     return list(
         dict.fromkeys(
             program
             for program, begin, end in spans(timetable)
-            if end - begin >= program.cycle or not is_clockwork(program)
+            if end - begin >= min(program.cycle, LONGEST_CYCLE) or not is_clockwork(program)
         )
     )
 

@@ -14,14 +14,15 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from tlsumo.core.network import Signal
-from tlsumo.core.plan import GOING, Program
+from tlsumo.core.plan import GOING, GREEN, Program
+from tlsumo.core.site import Conflict
 from tlsumo.signals import breach as rule
 from tlsumo.signals.breach import SLACK, Breach
-from tlsumo.signals.conflicts import collisions, early_starts, lost_priorities
+from tlsumo.signals.conflicts import collisions, early_starts, lost_priorities, stray_yellows
 from tlsumo.signals.controllers.dual_ring import on_fixed_time
 from tlsumo.signals.course import course_of, lasting_programs
 from tlsumo.signals.display import Display
-from tlsumo.signals.mending import SHORTEST_YELLOW, mended, yellow_for
+from tlsumo.signals.mending import SHORTEST_YELLOW, TOKEN_YELLOW, mended, yellow_for
 from tlsumo.signals.names import link_name
 from tlsumo.signals.timeline import Timeline
 
@@ -42,6 +43,8 @@ class Needs:
     """The links of each turn and crossing that the given programs serve."""
     lost_priorities: frozenset[tuple[int, int]]
     """Those of the given programs, which are the local custom."""
+    kept_apart: tuple[Conflict, ...]
+    """Streams that neither custom nor the given programs let go together."""
 
 
 def _time_to_clear(signal: Signal) -> dict[int, float]:
@@ -55,7 +58,7 @@ def _time_to_clear(signal: Signal) -> dict[int, float]:
 
 def _intergreens(signal: Signal, programs: Iterable[Program]) -> dict[tuple[int, int], float]:
     clear = _time_to_clear(signal)
-    pairs = {pair for links, _ in signal.site.crossing for pair in (links, links[::-1])}
+    pairs = {pair for own in signal.site.crossing for pair in (own.links, own.links[::-1])}
     found = {(ending, starting): clear[ending] for ending, starting in sorted(pairs)}
     for program in programs:
         given, stages = course_of(program), Timeline(on_fixed_time(program).phases)
@@ -79,10 +82,9 @@ def needs_of(signal: Signal) -> Needs:
     for movement in signal.site.movements:
         link, figure = movement.link, yellow_for(movement)
         had = min(own.yellow(link) for own in given)
-        if had == math.inf and movement.users == "cars":
+        if movement.users == "cars" and not TOKEN_YELLOW <= had < math.inf:
             had = SHORTEST_YELLOW
-        if had or movement.users == "cars":
-            yellow[link] = max(yellow.get(link, 0.0), min(figure, had or SHORTEST_YELLOW))
+        yellow[link] = max(yellow.get(link, 0.0), min(figure, had))
         turns[movement.turn].append(link)
     served = (
         tuple(own)
@@ -91,7 +93,14 @@ def needs_of(signal: Signal) -> Needs:
     )
     changes = (change for own in given for change in own.changes)
     lost = frozenset(pair for change in changes for pair in lost_priorities(signal, *change))
-    return Needs(green, yellow, _intergreens(signal, programs), tuple(served), lost)
+    states = {state for own in given for state in own.states}
+    apart = tuple(
+        conflict
+        for conflict in signal.site.crossing
+        if not conflict.is_customary
+        and not any(all(state[link] in GREEN for link in conflict.links) for state in states)
+    )
+    return Needs(green, yellow, _intergreens(signal, programs), tuple(served), lost, apart)
 
 
 def with_own_green(program: Program, seconds: int) -> Program:
@@ -111,10 +120,17 @@ def own_green(programs: Iterable[Program]) -> int:
     return min(found)
 
 
+def _surprises(signal: Signal, state: str) -> Iterator[Conflict]:
+    """Greens across each other. SUMO lets one give way, but in a street no driver would."""
+    for conflict in needs_of(signal).kept_apart:
+        if all(state[link] in GREEN for link in conflict.links):
+            yield conflict
+
+
 def _meetings(signal: Signal, shown: Display) -> Iterator[Breach]:
     met = set()
     for state in shown.states:
-        for links, giving_way in collisions(signal, state):
+        for links, giving_way, _ in (*collisions(signal, state), *_surprises(signal, state)):
             link = (giving_way or links)[0]
             if link not in met:
                 met.add(link)
@@ -125,6 +141,9 @@ def _meetings(signal: Signal, shown: Display) -> Iterator[Breach]:
                 )
                 yield Breach(rule.RIGHT_OF_WAY, links, link_name(signal, link), "", *words)
     for change in shown.changes:
+        for pair in stray_yellows(signal, *change):
+            words = f"red while {link_name(signal, pair[1])} has green", "a yellow"
+            yield Breach(rule.RIGHT_OF_WAY, pair, link_name(signal, pair[0]), "", *words)
         for pair in early_starts(signal, *change):
             words = (
                 f"to clear before {link_name(signal, pair[1])} starts",

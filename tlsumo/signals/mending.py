@@ -4,17 +4,22 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import lru_cache
+from functools import lru_cache, partial
+from itertools import takewhile
 
 from tlsumo.core.network import Signal
 from tlsumo.core.plan import GREEN, YELLOW, Phase
 from tlsumo.core.site import Movement
-from tlsumo.signals.conflicts import collisions, early_starts
+from tlsumo.signals.conflicts import collisions, early_starts, stray_yellows
 from tlsumo.signals.controllers.dual_ring import DualRing, dual_ring, phase_number, shown
+from tlsumo.signals.course import shortest_time
 from tlsumo.signals.figures import KMH
 from tlsumo.signals.stages import CLEARANCE, between
+from tlsumo.signals.timeline import Timeline
 
 SHORTEST_YELLOW, _LONGEST_YELLOW = 3.0, 5.0
+TOKEN_YELLOW = 2.0
+"""A given yellow for cars that is shorter counts as none."""
 
 
 def yellow_for(movement: Movement) -> float:
@@ -29,7 +34,7 @@ def _with_letter(phase: Phase, link: int, letter: str) -> Phase:
 def _giving_way(signal: Signal, state: str) -> list[int]:
     """The links that must lose their priority in a state."""
     found: list[int] = []
-    for _, giving_way in collisions(signal, state):
+    for _, giving_way, _ in collisions(signal, state):
         if not set(giving_way) & set(found):
             found += [link for link in giving_way if state[link] == "G"][:1]
     return found
@@ -57,6 +62,23 @@ def _with_yellows(signal: Signal, phases: Sequence[Phase]) -> Iterator[Phase]:
             yield added
 
 
+def _with_whole_yellows(signal: Signal, phases: list[Phase]) -> list[Phase]:
+    for movement in (own for own in signal.site.movements if own.users == "cars"):
+        for end in Timeline(tuple(phases)).endings(movement.link):
+            following = [*range(end, len(phases)), *range(end)]
+            yellow = list(takewhile(partial(_is_yellow, phases, movement.link), following))
+            seconds = sum(shortest_time(phases[index]) for index in yellow)
+            if yellow and seconds < TOKEN_YELLOW:
+                last = phases[yellow[-1]]
+                longer = shortest_time(last) + yellow_for(movement) - seconds
+                phases[yellow[-1]] = Phase(longer, last.state, attributes=last.attributes)
+    return phases
+
+
+def _is_yellow(phases: Sequence[Phase], link: int, index: int) -> bool:
+    return phases[index].state[link] in YELLOW
+
+
 def _without_early_starts(signal: Signal, phases: list[Phase]) -> list[Phase]:
     """A link waits as it was until the yellow across it is over."""
     for index in [*range(len(phases))] * 2:
@@ -64,6 +86,8 @@ def _without_early_starts(signal: Signal, phases: list[Phase]) -> list[Phase]:
         for _, link in list(early_starts(signal, before, phases[index].state)):
             letter = "r" if before[link] in YELLOW else before[link]
             phases[index] = _with_letter(phases[index], link, letter)
+        for link, _ in list(stray_yellows(signal, before, phases[index].state)):
+            phases[index] = _with_letter(phases[index], link, "r")
     return phases
 
 
@@ -78,7 +102,7 @@ def _mended_rings(signal: Signal, rings: DualRing) -> Iterator[Phase]:
                 if phase.state[link] == "G" and phase.state.count("G") > 1:
                     phase = _with_letter(phase, link, "g")
         served = [movement for movement in cars if phase.state[movement.link] in GREEN]
-        if served and number in rings.phases and not rings.phases[number].yellow:
+        if served and number in rings.phases and rings.phases[number].yellow < TOKEN_YELLOW:
             yellow = f"{max(map(yellow_for, served)):g}"
             phase = replace(
                 phase, attributes=tuple({**dict(phase.attributes), "yellow": yellow}.items())
@@ -98,7 +122,8 @@ def mended(signal: Signal) -> Signal:
         phases = list(_mended_rings(signal, rings))
     else:
         phases = [_with_right_of_way(signal, phase) for phase in signal.program.phases]
-        phases = _without_early_starts(signal, list(_with_yellows(signal, phases)))
+        phases = _with_whole_yellows(signal, list(_with_yellows(signal, phases)))
+        phases = _without_early_starts(signal, phases)
     if tuple(phases) == signal.program.phases:
         return signal
     if len(phases) > len(signal.program.phases):

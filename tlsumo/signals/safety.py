@@ -52,7 +52,7 @@ class Requirements:
         self.ending_together = aspects.ending_together(signal, given, figures)
         self._given_traps = set(_traps_in(signal, course_of(signal.program).changes))
         self._given_traps.update(yellow_traps(signal, given.phases))
-        crossing = {pair for links, _ in signal.site.crossing for pair in (links, links[::-1])}
+        crossing = {pair for own in signal.site.crossing for pair in (own.links, own.links[::-1])}
         self._rivals = signal.site.conflicts | crossing
         self._practice = (
             aspects.red_after_yellow(signal, given, figures),
@@ -110,7 +110,8 @@ class Requirements:
         """Rivals that a state lets go together with more right of way than any given phase."""
         going = [link for link, letter in enumerate(state) if rank(letter)]
         for pair in (pair for pair in combinations(going, 2) if self.are_rivals(*pair)):
-            shown = (p.state for p in self.given.phases)
+            # Without a signal, the junction lets all go that its own right of way allows.
+            shown = (p.state.replace("o", "G").replace("O", "G") for p in self.given.phases)
             if not any(all(rank(state[i]) <= rank(known[i]) for i in pair) for known in shown):
                 yield pair
 

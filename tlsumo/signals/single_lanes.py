@@ -9,8 +9,9 @@ from itertools import accumulate
 import numpy as np
 
 from tlsumo.core.network import Entry, Network, Signal, SingleLane
-from tlsumo.core.plan import GOING, YELLOW
+from tlsumo.core.plan import GOING, YELLOW, Phase, Program
 from tlsumo.signals.breach import SINGLE_LANE, SLACK, Breach, SignalBreach, placed
+from tlsumo.signals.controllers.dual_ring import on_fixed_time
 from tlsumo.signals.course import is_clockwork, spans, unrolled
 from tlsumo.signals.names import junction_name
 from tlsumo.signals.trace import Trace
@@ -51,21 +52,21 @@ def _least_red(traces: Mapping[str, Trace], entry: Entry, other: Entry) -> float
     return round(float((following - closed).min(initial=math.inf)), 3)
 
 
-def _given_reds(network: Network, lane: SingleLane) -> list[float] | None:
-    if (traces := clockwork_traces([network.signals[name] for name in lane.signals])) is None:
-        return None
+def given_reds(network: Network, lane: SingleLane) -> list[float]:
+    """After each entry, with every phase as long as it is written."""
+    signals = (network.signals[name] for name in lane.signals)
+    traces = clockwork_traces([own.running(_as_written(own.program)) for own in signals]) or {}
     return [_least_red(traces, *pair) for pair in (lane.entries, lane.entries[::-1])]
 
 
-def is_worked_in_turn(network: Network, lane: SingleLane) -> bool:
-    """Whether the given programs let each direction clear before the other starts."""
-    reds = _given_reds(network, lane) or [0.0, 0.0]
-    return all(e.seconds <= red < math.inf for e, red in zip(lane.entries, reds, strict=True))
+def _as_written(program: Program) -> Program:
+    fixed = on_fixed_time(program)
+    return Program(tuple(Phase(own.duration, own.state) for own in fixed.phases), fixed.offset)
 
 
 def needed_reds(network: Network, lane: SingleLane) -> list[float]:
     """After each entry: a slow driver's time, or the given red if that serves at the limit."""
-    reds = _given_reds(network, lane) or [0.0, 0.0]
+    reds = given_reds(network, lane)
     return [
         min(red if red >= entry.seconds else math.inf, round(entry.seconds / SLOW_PACE, 1))
         for entry, red in zip(lane.entries, reds, strict=True)

@@ -47,7 +47,8 @@ class Audit:
 
     @property
     def passes(self) -> bool:
-        return not self.breaches and not self.unsettled
+        is_blind = bool(self.unchecked) and not self.checked
+        return not (self.breaches or self.unsettled or is_blind)
 
     def headline(self) -> str:
         rules, total = self.rule_set.name, self.checked + len(self.unchecked)

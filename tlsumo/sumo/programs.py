@@ -11,6 +11,7 @@ from tlsumo.core.plan import LETTERS, RING_CONTROL, Phase, Program, Switch
 from tlsumo.files import xml
 from tlsumo.signals.controllers.dual_ring import dual_ring
 from tlsumo.signals.controllers.ring_limits import KEPT
+from tlsumo.signals.course import REPEATING
 from tlsumo.sumo.includes import elements as additional_elements
 from tlsumo.sumo.times import time_attribute
 
@@ -119,9 +120,9 @@ def _read_schedule(path: Path, element: xml.Element) -> _Schedule:
     for switch in element.iterfind("wautSwitch"):
         time = seconds("refTime") + time_attribute(path, switch, "time")
         due.append((time, switch.get("to", "")))
-    if seconds("period") > 0 or any(later[0] < earlier[0] for earlier, later in pairwise(due)):
-        return _Schedule(due, "its schedule repeats, or is not in order of time")
-    return _Schedule(due, "")
+    if any(later[0] < earlier[0] for earlier, later in pairwise(due)):
+        return _Schedule(due, "its schedule is not in order of time")
+    return _Schedule(due, REPEATING if seconds("period") > 0 else "")
 
 
 class ProgramStore:

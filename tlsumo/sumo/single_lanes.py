@@ -10,11 +10,12 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from tlsumo.core.network import Connection, Edge, Entry, Network, Point, Signal, SingleLane
-from tlsumo.signals.single_lanes import is_worked_in_turn
+from tlsumo.signals.single_lanes import given_reds
 
 _LONGEST = 2000.0  # m
 _LONGEST_LEAD = 100.0  # m of ordinary road, in all, between the stop lines and the narrow part
 _OVERLAP = 0.6  # of a lane's width, below which two centre lines are one lane
+_ABUTTING = 1.05  # of that width, at which netconvert leaves two edges that it has moved apart
 _VEHICLE_LENGTH = 6.0  # m
 
 
@@ -39,10 +40,10 @@ def _distance(point: Point, line: Sequence[Point]) -> float:
     return nearest
 
 
-def _overlap(edge: Edge, opposite: Edge) -> bool:
+def _within(widths: float, edge: Edge, opposite: Edge) -> bool:
     if len(edge.lanes) > 1 or len(opposite.lanes) > 1 or not edge.shape:
         return False
-    return all(_distance(point, opposite.shape) < _OVERLAP * edge.width for point in edge.shape)
+    return all(_distance(point, opposite.shape) < widths * edge.width for point in edge.shape)
 
 
 def _ways(network: Network) -> Iterator[_Way]:
@@ -89,16 +90,29 @@ def _single_lanes(
         narrow = [pair for pair in pairs if all(map(_has_one_lane, pair))]
         if not narrow:
             continue
-        one = [edge for edge, other in narrow if edge.id in shared or _overlap(edge, other)]
+        one = [
+            edge for edge, other in narrow if edge.id in shared or _within(_OVERLAP, edge, other)
+        ]
         lead = sum(edge.length for edge, _ in pairs if edge not in one)
         street = (one or narrow[0])[0]
         lane = SingleLane(street.name or street.id, (_entry(network, way), _entry(network, back)))
-        is_drawn_so = any(edge.id in centred and other.id in centred for edge, other in narrow)
-        has_no_other_use = not any(network.signals[name].site.crossing for name in lane.signals)
-        if (one and lead <= _LONGEST_LEAD) or (
-            (one or is_drawn_so or has_no_other_use) and is_worked_in_turn(network, lane)
-        ):
+        is_parted = any(
+            edge.id in centred and other.id in centred and _within(_ABUTTING, edge, other)
+            for edge, other in narrow
+        )
+        is_narrow = bool(one) and lead <= _LONGEST_LEAD
+        if is_narrow or _is_worked_as_one(network, lane, is_drawn_so=bool(one) or is_parted):
             yield lane, {*way.edges, *back.edges}
+
+
+def _is_worked_as_one(network: Network, lane: SingleLane, is_drawn_so: bool) -> bool:
+    """Signals that serve no junction need less to show it than those that do."""
+    if any(network.signals[name].site.crossing for name in lane.signals):
+        timed = zip(lane.entries, given_reds(network, lane), strict=True) if is_drawn_so else ()
+        return is_drawn_so and all(entry.seconds <= red < math.inf for entry, red in timed)
+    if is_drawn_so and not any(network.signals[name].crossings for name in lane.signals):
+        return True
+    return all(0 <= red < math.inf for red in given_reds(network, lane))
 
 
 def _without_meetings(signal: Signal, entry: Entry, edges: set[int]) -> Signal:

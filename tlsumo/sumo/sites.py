@@ -14,6 +14,7 @@ from tlsumo.core.site import Arm, Conflict, Movement, Side, Site
 _COMPASS = "east", "north-east", "north", "north-west", "west", "south-west", "south", "south-east"
 _DIRECTIONS = {"s": "straight", "l": "left", "r": "right", "t": "back"}
 _HEAD_ON = -0.75  # the cosine between two approaches, below which they face each other
+_ONE_STREET = 0.5  # the cosine between two approaches, above which they run along one street
 _SIGHT = 25.0  # m of street by which its direction is judged; the last few often bend
 
 
@@ -67,12 +68,9 @@ def _speed(edges: Sequence[Edge]) -> float:
 
 
 def _faces_traffic(approach: Edge, edges: Sequence[Edge], own: Sequence[Connection]) -> bool:
-    def heading(edge: Edge) -> float:
-        return _bearing(edge.shape[-2:]) * math.pi / 2
-
     straight = (edges[way.source] for way in own if way.direction == "s")
     return any(
-        other.end == approach.end and math.cos(heading(other) - heading(approach)) < _HEAD_ON
+        other.end == approach.end and math.cos(_heading(other) - _heading(approach)) < _HEAD_ON
         for other in straight
     )
 
@@ -97,8 +95,22 @@ def _undrawn_arms(
     ]
 
 
+def _heading(edge: Edge) -> float:
+    """At its stop line, in radians."""
+    return _bearing(edge.shape[-2:]) * math.pi / 2
+
+
+def _conflict(
+    edges: Sequence[Edge], way: Connection, foe: Connection, yielding: Sequence[Connection]
+) -> Conflict:
+    angle = _heading(edges[way.source]) - _heading(edges[foe.source])
+    is_turn = any(one.direction != "s" for one in yielding)
+    is_customary = is_turn and abs(math.cos(angle)) > _ONE_STREET
+    return Conflict((way.link, foe.link), tuple(one.link for one in yielding), is_customary)
+
+
 def _crossing_streams(
-    connections: Sequence[Connection], own: Sequence[Connection]
+    edges: Sequence[Edge], connections: Sequence[Connection], own: Sequence[Connection]
 ) -> Iterator[Conflict]:
     """Streams from one road sort themselves out, and those into one road merge.
 
@@ -115,7 +127,7 @@ def _crossing_streams(
                 yielding = [a for a, b in ((first, second), (second, first)) if gives_way(a, b)]
                 yielding.sort(key=lambda one: one.direction == "s")
                 if yielding:
-                    yield Conflict((first.link, second.link), tuple(one.link for one in yielding))
+                    yield _conflict(edges, first, second, yielding)
 
 
 def _parts(line: tuple[Point, Point], points: tuple[Point, Point]) -> bool:
@@ -138,8 +150,7 @@ def _crossing_chords(edges: Sequence[Edge], own: Sequence[Connection]) -> Iterat
             and _parts(chord, other)
             and _parts(other, chord)
         ):
-            turning = tuple(one.link for one in (way, foe) if one.direction != "s")
-            yield Conflict((way.link, foe.link), turning)
+            yield _conflict(edges, way, foe, [one for one in (way, foe) if one.direction != "s"])
 
 
 def _walks_driven_over(
@@ -150,7 +161,8 @@ def _walks_driven_over(
         for way in own:
             source, target = edges[way.source], edges[way.target]
             if source.end == crossing.junction and over & {source.id, target.id}:
-                yield Conflict((way.link, link), (way.link,))
+                turns_over = way.direction != "s" and source.id not in over
+                yield Conflict((way.link, link), (way.link,), turns_over)
 
 
 def site_of(
@@ -207,7 +219,10 @@ def site_of(
         for pair in ((way.link, foe.link), (foe.link, way.link))
     }
     streets = tuple(name for name, _ in lanes.most_common() if name)
-    crossing = {*_crossing_streams(connections, own), *_walks_driven_over(edges, own, crossed)}
+    crossing = {
+        *_crossing_streams(edges, connections, own),
+        *_walks_driven_over(edges, own, crossed),
+    }
     if not any(way.conflicts for way in own):
         crossing.update(_crossing_chords(edges, own))
     return Site(streets, movements, drawn, undrawn, frozenset(conflicts), tuple(sorted(crossing)))

@@ -9,7 +9,7 @@ from tlsumo.core.plan import Plan, Program
 from tlsumo.signals.controllers.dual_ring import dual_ring, green_end
 from tlsumo.utdf.controllers import clock_starts
 from tlsumo.utdf.editing import Edits
-from tlsumo.utdf.model import Controller, Model
+from tlsumo.utdf.model import MIN_RECALL, NO_RECALL, Controller, Model
 from tlsumo.utdf.programs import yield_point
 from tlsumo.utdf.records import PHASES, TIMEPLANS, Records
 from tlsumo.utdf.rings import rings_of, serving_phases
@@ -29,6 +29,9 @@ def retimed(model: Model, controller: Controller, given: Program, planned: Progr
     for own, number in rings.numbers.items():
         green = round(new.phases[number].max_green - rings.more_green.get(own, 0), 2)
         phases[own] = replace(phases[own], max_green=green)
+        is_recalled = number in new.min_recall - old.min_recall and not new.coordinated
+        if is_recalled and phases[own].recall == NO_RECALL:
+            phases[own] = replace(phases[own], recall=MIN_RECALL)
     for group in {group for side in rings.sides for group in side if len(group) > 1}:
         if tuple(rings.numbers[own] for own in reversed(group)) in groups:
             for own, other in group, group[::-1]:
@@ -53,6 +56,8 @@ def _put_phases(edits: Edits, records: Records, old: Controller, new: Controller
             or phase.barrier != old.phases[number].barrier
         ):
             edits.give(own, "BRP", 100 * phase.barrier + 10 * phase.ring + phase.position, column)
+        if phase.recall != old.phases[number].recall:
+            edits.give(own, "Recall", phase.recall, column)
         edits.put(own, "MaxGreen", phase.max_green, column)
         late, early = (own.number(name, column, low=-old_cycle) for name in ("Yield", "Yield170"))
         # A Type 170 controller yields as the flashing starts, if the phase rests in walk.

@@ -16,6 +16,8 @@ from tlsumo.core.scenario import Scenario, for_period, on_a_mean_day
 from tlsumo.demand.breakpoints import Period, choose_periods
 from tlsumo.demand.reading.clock import clock_range, clock_text
 from tlsumo.files.documents import json_bytes
+from tlsumo.signals.checking import require_safe_schedule
+from tlsumo.signals.mending import mended
 from tlsumo.signals.safety import Requirements
 from tlsumo.signals.schedules import can_be_joined, switches
 from tlsumo.store import plan_files
@@ -162,8 +164,11 @@ def _join(
         ]
         if can_be_joined([program for _, program in timetable]):
             joined[name] = switches(Requirements(signal, results[0].rules), timetable)
+        elif mended(signal) != signal:
+            joined[name] = [Switch(*timetable[0])]  # Its given program is unsafe.
         else:
             left_out.append(name)
+    require_safe_schedule(results[0].scenario.network, joined)
     return joined, left_out
 
 

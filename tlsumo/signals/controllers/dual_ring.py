@@ -235,8 +235,9 @@ def possible_phases(program: Program) -> tuple[Phase, ...]:
 def cut_short_by_rest(rings: DualRing) -> list[int]:
     """The phases whose minimum green SUMO may cut in a controller that runs free.
 
-    A phase rests in green if it is its ring's only one on recall, or if no phase is. When it has
-    run to its maximum, SUMO ends a resting phase beside it, however new that is.
+    A phase rests in green if it is its ring's only one on recall, or if no phase is. SUMO ends
+    it, however new it is, when a resting phase beside it has run to its maximum, or when one that
+    cannot rest waits at the barrier.
     """
     if rings.coordinated:
         return []
@@ -248,6 +249,7 @@ def cut_short_by_rest(rings: DualRing) -> list[int]:
             group = rings.groups[ring][rings.side_of(own)]
             latest_start = sum(rings.phases[p].split for p in group if p != own)
             is_early = rings.phases[other].max_green < latest_start + rings.phases[own].min_green
-            if own != other and {own, other} <= resting and is_early:
+            is_last = other == rings.groups[1 - ring][rings.side_of(own)][-1]
+            if own != other and own in resting and (is_early if other in resting else is_last):
                 found.add(own)
     return sorted(found)

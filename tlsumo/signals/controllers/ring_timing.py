@@ -202,7 +202,7 @@ def _mends(signal: Signal, rings: DualRing) -> Iterator[str]:
         for name in dict.fromkeys(link_name(signal, link) for link in links):
             yield f"{name} now gives way in phase {number}"
         if new.yellow != old.yellow:
-            yield f"phase {number} gains a yellow of {new.yellow:g} s"
+            yield f"the yellow of phase {number} grows from {old.yellow:g} to {new.yellow:g} s"
 
 
 def _listed(phases: Sequence[int]) -> str:

@@ -68,4 +68,5 @@ def test_another_sumo_makes_every_run_and_gets_no_port_either(commands, tmp_path
         json.loads((tmp_path / name / "validation.json").read_text()) for name in ("wheel", "own")
     )
     assert "not through TraCI as well" in own["notes"].pop()
+    assert own.pop("monitor")["runs"] == wheel.pop("monitor")["runs"] - 1
     assert own == wheel

@@ -99,7 +99,9 @@ def test_an_import_cannot_replace_the_scenario_of_a_run(tmp_path, meanwhile):
     meanwhile(second)
     done = invoke("run", TOWN, "-o", out, *DEMAND, 600, *QUICK, "--seeds", 1, "--no-report")
     assert done.exit_code == 0
-    rates = re.findall(r'<flow id="\d+".*exp\((.*)\)', (out / "scenario.rou.xml").read_text())
+    rates = re.findall(
+        r'<flow id="\d+".*(?:exp\(|probability=")([\d.e-]+)', (out / "scenario.rou.xml").read_text()
+    )
     assert 3600 * sum(map(float, rates)) == pytest.approx(600)
     assert not list(out.rglob(".*"))
 

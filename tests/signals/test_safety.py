@@ -26,7 +26,7 @@ def test_figures_are_read_from_the_given_program():
 @pytest.mark.parametrize(
     ("new", "breach"),
     [
-        ("30 GG, 4 yy, 2 rr", "no right of way that no given phase gives"),
+        ("30 GG, 4 yy, 2 rr", "no more right of way beside link 1 than it is given"),
         ("30 Gr, 3 yr, 3 rr, 20 rG, 3 ry, 1 rr", "link 0 needs 4 s of yellow, and has 3 s"),
         (
             "30 Gr, 4 yr, 1 rr, 20 rG, 3 ry, 1 rr",

@@ -12,6 +12,7 @@ from tlsumo.cli.summaries import validation_lines
 from tlsumo.core.errors import InputError
 from tlsumo.core.options import OptimizeOptions
 from tlsumo.core.plan import Plan, Program
+from tlsumo.store.audit import Monitored
 from tlsumo.store.steps import Store, StoringExecutor
 from tlsumo.sumo import runs
 from tlsumo.sumo.planfile import plan_xml
@@ -278,8 +279,8 @@ def test_stranded_vehicles_are_named_and_the_gain_is_given_without_them(town, tm
         document = json.loads(gzip.decompress(step.read_bytes()))
         del document["result"]["evidence"]
         step.write_bytes(gzip.compress(json.dumps(document).encode()))
-    unexplained = replace(validation.other_days, stranded=None)
-    unexplained = replace(validation, stranded=None, other_days=unexplained)
+    unseen = {"stranded": None, "monitored": Monitored(0, 3, (), ())}
+    unexplained = replace(validation, **unseen, other_days=replace(validation.other_days, **unseen))
     assert validate(scenario, BRISK, [1], executor=executor) == unexplained
 
 

@@ -91,12 +91,10 @@ def test_a_movement_that_keeps_a_run_from_ending_is_named(tmp_path):
         tlsumo.optimize(tlsumo.load_scenario(config))
 
 
-def test_a_missing_yellow_is_named_and_a_country_adds_it(tmp_path):
-    said, _ = run("no-yellow", tmp_path, "--method", "textbook")
-    assert "the given program, and so the plan, goes from green to red with no yellow" in said
-    said, phases = run("no-yellow", tmp_path, "--method", "textbook", "--rules", "de")
+@pytest.mark.parametrize("rules", ["street", "de"])
+def test_a_missing_yellow_is_added(tmp_path, rules):
+    said, phases = run("no-yellow", tmp_path, "--method", "textbook", "--rules", rules)
     assert "grows from 0 to" in said
-    assert "no yellow" not in said
     assert (3, "rrryyyrrryyy") in phases
 
 

@@ -31,12 +31,11 @@ def imported(folder):
 
 def test_green_for_all_is_never_proven_and_the_report_leads_with_it(tmp_path):
     case, out = copied("all-green-passes", tmp_path), tmp_path / "out"
-    options = "--seeds", "1-5", "--report", "-o", out
+    options = "--seeds", "1-2", "--report", "-o", out
     done = invoke("validate", imported(case), case / "plan.add.xml", *options)
     assert done.exit_code == 1
     assert "cuts delay" not in done.stdout
     figures = json.loads((out / "validation.json").read_bytes())
-    assert figures["measures"]["delay"]["interval"][1] < 0
     assert (figures["proven"], figures["textbook"]["proven"]) == (False, False)
     assert {found["rule"] for found in figures["monitor"]["breaches"]} >= {"right of way"}
     headline = (out / "report.html").read_text().split('class="headline">')[1]
@@ -61,6 +60,12 @@ def test_check_and_the_monitor_follow_every_way(plan, rule):
     assert verdict.unsafe
     assert not verdict.proven
     assert rule in {found["rule"] for found in verdict.details["monitor"]["breaches"]}
+
+
+def test_a_sure_gain_by_unsafe_means_is_not_proven():
+    verdict = tlsumo.validate(tlsumo.load_scenario(CROSSROADS), BRANCHING, same_arrivals=True)
+    assert verdict.interval[1] < 0
+    assert not verdict.proven
 
 
 def test_another_controller_in_the_place_of_rings_is_examined(tmp_path):

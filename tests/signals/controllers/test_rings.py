@@ -54,7 +54,7 @@ def test_a_turn_may_lag_only_where_the_oncoming_one_never_gives_way(scenario, si
 
 
 def test_running_free_cannot_back_up_into_a_yellow_trap(scenario, signal):
-    free = Splits(True, (0.5,) * 4, (False,) * 4)
+    free = Splits(True, (0.2,) * 4, (False,) * 4)
     for permissive, recalls in ((False, {2, 6}), (True, {2, 4, 6, 8})):
         template = template_of(scenario, eight_phases(signal, permissive, minRecall=""))
         assert dual_ring(template.timed((50, 40), 0, free)).min_recall == recalls
@@ -71,12 +71,11 @@ def shorter(program, **change):
 @pytest.mark.parametrize(
     ("spoil", "rule"),
     [
-        (lambda s: shorter(eight_phases(s, True), yellow="2.9"), "yellow"),
+        (lambda s: shorter(eight_phases(s, True), yellow="2.9", red="2.1"), "yellow"),
         (lambda s: shorter(eight_phases(s, True), red="1"), "intergreen"),
         (lambda s: shorter(eight_phases(s, True), minDur="4"), "minimum green"),
         (lambda s: eight_phases(s, True, ring1="2,1,3,4", barrier2Phases="1,6"), "yellow trap"),
         (lambda s: eight_phases(s, True, ring1="3,2,1,4"), "right of way"),
-        (lambda s: eight_phases(s, False), "right of way"),
         (lambda s: eight_phases(s, True, total_cycle_length="130"), "cycle"),
     ],
 )
@@ -84,6 +83,13 @@ def test_check_finds_what_a_nema_plan_has_given_up(scenario, signal, spoil, rule
     network = running(scenario, eight_phases(signal, True))
     assert plan_breaches(network, Plan({"c": eight_phases(signal, True)}), STREET) == []
     assert {b.rule for b in plan_breaches(network, Plan({"c": spoil(signal)}), STREET)} == {rule}
+
+
+def test_a_turn_may_gain_protection_but_not_lose_it(scenario, signal):
+    protected, permitted = eight_phases(signal), eight_phases(signal, permissive=True)
+    assert plan_breaches(running(scenario, permitted), Plan({"c": protected}), STREET) == []
+    found = plan_breaches(running(scenario, protected), Plan({"c": permitted}), STREET)
+    assert "right of way" in {breach.rule for breach in found}
 
 
 def test_a_lagging_turn_that_sumo_would_never_serve_is_a_breach(scenario, signal):

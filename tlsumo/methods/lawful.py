@@ -4,12 +4,43 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from tlsumo.core.plan import Plan
+from tlsumo.core.plan import LONGEST_CYCLE, Plan, Program
 from tlsumo.core.proposal import Proposal
 from tlsumo.methods.job import Job, Method
 from tlsumo.signals.checking import require_safe
+from tlsumo.signals.controllers.dual_ring import dual_ring, starts_in_step
+from tlsumo.signals.controllers.gap import GAP_CONTROL
+from tlsumo.signals.controllers.ring_limits import has_own_limits
 from tlsumo.signals.hazards import with_own_green
 from tlsumo.signals.mending import mended
+
+
+def _started_in_step(job: Job, programs: dict[str, Program]) -> dict[str, Program]:
+    """All offsets moved alike, and as little as lets SUMO start most NEMA signals in step.
+
+    Offsets that count from a signal which stays, or from an engineer's clock, are kept.
+    """
+    scenario = job.scenario
+    is_free = programs.keys() == scenario.network.signals.keys() and not job.is_period
+    if not is_free or has_own_limits(scenario.network):
+        return programs
+    rings = [own for own in programs.values() if dual_ring(own)]
+
+    def out_of_step(shift: int) -> int:
+        return sum(not starts_in_step(_shifted(own, shift), scenario.run_begin) for own in rings)
+
+    shift = min(range(LONGEST_CYCLE), key=out_of_step) if out_of_step(0) else 0
+    return {name: _shifted(own, shift) for name, own in programs.items()} if shift else programs
+
+
+def _shifted(program: Program, seconds: int) -> Program:
+    if (rings := dual_ring(program)) and not rings.coordinated:
+        return program
+    offset = round((program.offset + seconds) % program.cycle, 3)
+    # SUMO misreads the clock of gap control before its offset.
+    return replace(
+        program, offset=offset - program.cycle if program.kind == GAP_CONTROL else offset
+    )
 
 
 def lawful(job: Job, plan: Plan) -> Plan:
@@ -26,6 +57,7 @@ def lawful(job: Job, plan: Plan) -> Plan:
             template.stretched_greens(round(given.cycle)), round(given.offset)
         )
     programs = {n: with_own_green(own, job.rules.at(n).min_green) for n, own in programs.items()}
+    programs = _started_in_step(job, programs)
     require_safe(network, Plan(programs), job.rules)
     return Plan(programs)
 

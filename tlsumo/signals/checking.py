@@ -65,7 +65,7 @@ def _signal_breaches(signal: Signal, running: Signal, rules: Rules) -> Iterator[
         yield from hazards(signal, course_of(program), min_green)
         yield from _endless_reds(signal, program)
         if program not in given and (rings := dual_ring(program)):
-            yield from sumo_hazards(rings)
+            yield from sumo_hazards(rings, dual_ring(signal.program))
         # Of a given schedule, the program that is most like this one sets the measure.
         alike = [own for own in given if own == program] or given
         bases = [signal] if len(given) == 1 else map(signal.running, alike)

@@ -13,7 +13,7 @@ from tlsumo.core.network import Network, Signal
 from tlsumo.core.plan import LONGEST_CYCLE, RING_CONTROL
 from tlsumo.core.site import Arm
 from tlsumo.signals.breach import CROSSING_TIME, Breach, SignalBreach, placed, worst_of
-from tlsumo.signals.controllers.dual_ring import on_fixed_time
+from tlsumo.signals.controllers.dual_ring import cut_short_by_rest, dual_ring, on_fixed_time
 from tlsumo.signals.controllers.gap import duration_range
 from tlsumo.signals.hazards import endless_red, hazards, is_red, needs_of, own_green
 from tlsumo.signals.mending import mended
@@ -54,6 +54,19 @@ def _longest_cycle(running: Signal) -> float:
         else sum(duration_range(phase)[1] for phase in own.phases)
         for own in programs
     )
+
+
+def _hazards(signal: Signal, running: Signal, trace: Trace, step: float) -> list[Breach]:
+    """Without the short greens that are faults of SUMO's NEMA controller, and not of a plan."""
+    min_green = own_green(switch.program for switch in running.timetable)
+    if (rings := dual_ring(running.timetable[0].program)) is None:
+        return hazards(signal, trace, min_green, step)
+    given = dual_ring(signal.program)
+    if given and cut_short_by_rest(given) and cut_short_by_rest(rings):
+        return hazards(signal, trace, 0, step)
+    # SUMO may start a coordinated controller out of step, for one cycle.
+    settled = trace.since(trace.begin + rings.cycle) if rings.coordinated else trace
+    return hazards(signal, trace, 0, step) + hazards(signal, settled, min_green, step)
 
 
 def _endless_reds(
@@ -111,9 +124,8 @@ def read(
     found, free_times = list[SignalBreach](), {}
     for name, trace in traces.items():
         signal, own = network.signals[name], running[name]
-        min_green = own_green(switch.program for switch in own.timetable)
         seen = [
-            *hazards(signal, trace, min_green, step),
+            *_hazards(signal, own, trace, step),
             *_endless_reds(signal, own, trace, standstills),
         ]
         found += (placed(signal, breach) for breach in worst_of(seen))

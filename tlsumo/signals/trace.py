@@ -31,6 +31,11 @@ class Trace(Display):
     def end(self) -> float:
         return float(self._times[-1])
 
+    def since(self, time: float) -> Trace:
+        first = min(max(int(np.searchsorted(self._times, time)) - 1, 0), len(self._shown) - 1)
+        states = [self.states[number] for number in self._shown[first:]]
+        return Trace(self._times[first:-1].tolist(), states, self.end)
+
     def _moments(self, link: int, event: Event) -> Floats:
         is_event = np.array([event(a[link], b[link]) for a, b in self._kinds], bool)
         return np.asarray(self._times[1:-1][is_event[self._steps]])

@@ -1,3 +1,4 @@
+import re
 from dataclasses import replace
 
 import pytest
@@ -8,7 +9,7 @@ from tests.rings import eight_phases, loaded, running, wide_crossroads
 from tests.support import plain_states
 from tlsumo.core.plan import Plan
 from tlsumo.signals.checking import plan_breaches
-from tlsumo.signals.controllers.dual_ring import dual_ring, on_fixed_time
+from tlsumo.signals.controllers.dual_ring import dual_ring, on_fixed_time, starts_in_step
 from tlsumo.signals.controllers.ring_timing import Splits, ring_templates
 from tlsumo.signals.rules import Limits, Rules
 from tlsumo.store.rule_file import built_in
@@ -53,11 +54,27 @@ def test_a_turn_may_lag_only_where_the_oncoming_one_never_gives_way(scenario, si
     assert template_of(scenario, eight_phases(signal), kept).swaps == ()
 
 
-def test_running_free_cannot_back_up_into_a_yellow_trap(scenario, signal):
-    free = Splits(True, (0.2,) * 4, (False,) * 4)
-    for permissive, recalls in ((False, {2, 6}), (True, {2, 4, 6, 8})):
-        template = template_of(scenario, eight_phases(signal, permissive, minRecall=""))
-        assert dual_ring(template.timed((50, 40), 0, free)).min_recall == recalls
+@pytest.mark.parametrize("permissive", [False, True])
+def test_running_free_cannot_back_up_into_a_trap_or_a_short_green(scenario, signal, permissive):
+    template = template_of(scenario, eight_phases(signal, permissive, minRecall=""))
+    free = Splits(True, (0.5,) * 4, (False,) * 4)
+    assert dual_ring(template.timed((50, 40), 0, free)).min_recall == {2, 4, 6, 8}
+
+
+def test_sumo_cuts_a_first_green_only_where_it_starts_out_of_step(scenario, signal, tmp_path):
+    is_cut = {True: [], False: []}
+    for offset in range(0, 100, 4):
+        program = eight_phases(signal, offset=offset, maxRecall=ALL)
+        path = tmp_path / "plan.add.xml"
+        path.write_bytes(plan_xml(scenario.network, Plan({"c": program})))
+        shown = plain_states(scenario.config, path, tmp_path, "--begin", 130, "--end", 250)[
+            "c"
+        ].values()
+        columns = " ".join(map("".join, zip(*shown, strict=True)))
+        is_cut[starts_in_step(program, 130)].append(bool(re.search("rG{1,4}y", columns)))
+    assert len(is_cut[True]) >= 8
+    assert not any(is_cut[True])
+    assert any(is_cut[False])
 
 
 def shorter(program, **change):

@@ -247,9 +247,30 @@ def cut_short_by_rest(rings: DualRing) -> list[int]:
     for pair in rings.together():
         for ring, (own, other) in enumerate((pair, pair[::-1])):
             group = rings.groups[ring][rings.side_of(own)]
-            latest_start = sum(rings.phases[p].split for p in group if p != own)
-            is_early = rings.phases[other].max_green < latest_start + rings.phases[own].min_green
+            # A ring with two phases on a side goes to and fro until a call crosses the barrier.
+            is_early = len(group) > 1 or rings.phases[other].max_green < rings.phases[own].min_green
             is_last = other == rings.groups[1 - ring][rings.side_of(own)][-1]
             if own != other and own in resting and (is_early if other in resting else is_last):
                 found.add(own)
     return sorted(found)
+
+
+def starts_in_step(program: Program, begin: float) -> bool:
+    """Whether a coordinated program is sure of a whole first green for the main street.
+
+    SUMO starts in the first phases that could still have their minimum greens, by the clock of time
+    0 whatever the run's begin. Only the coordinated phases then wait until they are in step.
+    """
+    if (rings := dual_ring(program)) is None or not rings.coordinated or begin % rings.cycle == 0:
+        return True
+    now = -program.offset % rings.cycle
+    for ring in RINGS:
+        latest = {
+            own: (start - rings.reference + phase.max_green - phase.min_green) % rings.cycle
+            for own, start in rings.green_starts(ring).items()
+            for phase in [rings.phases[own]]
+        }
+        due = sorted((time, own) for own, time in latest.items() if time >= now)
+        if 0 < len(due) < len(latest) and due[0][1] != rings.main[ring]:
+            return False
+    return True

@@ -82,13 +82,16 @@ def _unserved(rings: DualRing) -> set[int]:
     return set(lagging) if rings.coordinated else set()
 
 
-def sumo_hazards(rings: DualRing) -> Iterator[Breach]:
-    """Of SUMO's own controller, on timings that one in a street would run safely."""
-    for phase in sorted(_unserved(rings)):
+def sumo_hazards(rings: DualRing, given: DualRing | None) -> Iterator[Breach]:
+    """Of SUMO's own controller, on timings that one in a street would run safely.
+
+    A fault that the given program has too says nothing against a plan.
+    """
+    for phase in sorted(_unserved(rings) - (_unserved(given) if given else set())):
         words = "to be named in barrier2Phases, as it lags", "no green at all in SUMO 1.28"
         yield Breach(rule.MIN_GREEN, (), f"phase {phase}", "", *words, unsafe=True)
-    for phase in cut_short_by_rest(rings):
-        need = "a longer maximum for the phase beside it, or a recall across the barrier"
+    for phase in () if given and cut_short_by_rest(given) else cut_short_by_rest(rings):
+        need = "a recall across the barrier, so that it does not rest"
         found = "a green that SUMO 1.28 may cut below its minimum"
         yield Breach(rule.MIN_GREEN, (), f"phase {phase}", "", need, found, unsafe=True)
 

@@ -26,6 +26,7 @@ from tlsumo.signals.controllers.dual_ring import (
     on_the_second,
     phase_number,
 )
+from tlsumo.signals.controllers.gap import duration_range
 from tlsumo.signals.controllers.parameters import written
 from tlsumo.signals.controllers.ring_limits import limits_in
 from tlsumo.signals.mending import mended
@@ -155,7 +156,10 @@ class RingTemplate(Template):
         )
         swapped = [pair for pair in asked if pair in self.swaps]
         parameters = self._parameters(splits, swapped) | {"total-cycle-length": written(cycle)}
-        program = _with_whole_greens(Program(phases, 0.0, RING_CONTROL, tuple(parameters.items())))
+        program = Program(phases, 0.0, RING_CONTROL, tuple(parameters.items()))
+        # An engineer's recalls go to a real controller, and are not changed for SUMO's sake.
+        if not (limits_in(program) and cut_short_by_rest(self.rings)):
+            program = _with_whole_greens(program)
         rings = dual_ring(program) or self.rings
         if swapped and _skips_a_phase(program, rings):
             return self.timed(greens, offset, replace(splits, swapped=(False,) * len(self.pairs)))
@@ -194,6 +198,20 @@ def _with_whole_greens(program: Program) -> Program:
     return program
 
 
+def _with_minimums(signal: Signal, seconds: int) -> Signal:
+    """No green is shorter than the rules' minimum, unless an engineer's file has it so."""
+    program = signal.program
+    if dual_ring(program) is None or limits_in(program):
+        return signal
+    phases = tuple(
+        replace(phase, min_duration=seconds)
+        if duration_range(phase)[0] < seconds <= duration_range(phase)[1]
+        else phase
+        for phase in program.phases
+    )
+    return signal.running(replace(program, phases=phases))
+
+
 def _mends(signal: Signal, rings: DualRing) -> Iterator[str]:
     """How the rings that a plan starts from differ from the given ones."""
     for number, old in (dual_ring(signal.program) or rings).phases.items():
@@ -201,6 +219,8 @@ def _mends(signal: Signal, rings: DualRing) -> Iterator[str]:
         links = (link for link, letter in enumerate(new.state) if letter != old.state[link])
         for name in dict.fromkeys(link_name(signal, link) for link in links):
             yield f"{name} now gives way in phase {number}"
+        if new.min_green != old.min_green:
+            yield f"the minimum green of phase {number} grows to {new.min_green:g} s"
         if new.yellow != old.yellow:
             yield f"the yellow of phase {number} grows from {old.yellow:g} to {new.yellow:g} s"
 
@@ -264,7 +284,7 @@ def _rigid(template: RingTemplate) -> RingTemplate:
 
 def ring_template(signal: Signal, rules: Rules) -> RingTemplate | None:
     """None if the signal is not NEMA, its rings share only part of a side, or no cycle fits."""
-    as_given, signal = signal, mended(signal)
+    as_given, signal = signal, _with_minimums(mended(signal), rules.at(signal.id).min_green)
     if (rings := dual_ring(signal.program)) is None:
         return None
     groups = list(dict.fromkeys(group for own in rings.groups for group in own))

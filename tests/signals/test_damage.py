@@ -24,7 +24,7 @@ from tlsumo.sumo.runs import witness
 from tlsumo.workflow.check import audit
 
 STREET = Rules(built_in("street"))
-END, PLANS, DAMAGES = 600, 3, 5
+END, PLANS, DAMAGES = 600, 2, 6
 KINDS = "fixed", "gap", "rings", "fixed schedule", "gap schedule", "rings schedule"
 
 

@@ -96,7 +96,7 @@ def _endless_reds(
 def _free_time(trace: Trace, arm: Arm, wait: float) -> float:
     """The longest time free of traffic that comes again within every `wait` seconds."""
     starts, ends = trace.spans(arm.is_free)
-    for seconds in np.unique(ends - starts)[::-1]:
+    for seconds in sorted(set((ends - starts).tolist()), reverse=True):
         chosen = ends - starts >= seconds
         waits = np.append(starts[chosen], trace.end) - np.append(trace.begin, ends[chosen])
         if waits.max() <= wait:

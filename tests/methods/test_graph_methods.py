@@ -7,6 +7,7 @@ import pytest
 from typer.testing import CliRunner
 
 from tests.methods.one_way_street import write_street
+from tests.safety import faults
 from tlsumo.cli.main import app
 from tlsumo.core.demand import Vehicle
 from tlsumo.core.errors import InputError
@@ -17,7 +18,6 @@ from tlsumo.methods.graph_models import GRAPH_MODELS
 from tlsumo.methods.on_graph import METHODS, abstraction_of
 from tlsumo.models.graph.abstraction import abstract
 from tlsumo.papers.towns import grid, traffic_along
-from tlsumo.signals.checking import plan_breaches
 from tlsumo.signals.retimable import given_templates
 from tlsumo.signals.rules import Rules
 from tlsumo.store.graph_file import load_graph
@@ -82,7 +82,7 @@ def test_turns_are_measured_and_a_bend_in_a_path_is_no_side_turn():
 def test_every_method_gives_a_safe_plan(job, method):
     proposal = propose(job, method)
     assert [program.cycle for program in proposal.plan.programs.values()] == [60] * 3
-    assert plan_breaches(job.scenario.network, proposal.plan, job.rules) == []
+    assert faults(job.scenario.network, proposal.plan, job.rules) == []
     assert method in ("random", "two-phase") or proposal.objective < 0.01
 
 
@@ -96,7 +96,7 @@ def test_a_general_method_runs_on_any_model(job, model):
     proposal = propose(job, "aco", model=model)
     assert proposal.model == model
     assert proposal.history[-1][0] == proposal.evaluations
-    assert plan_breaches(job.scenario.network, proposal.plan, job.rules) == []
+    assert faults(job.scenario.network, proposal.plan, job.rules) == []
 
 
 def test_a_signal_left_running_cuts_the_street_and_the_others_keep_their_timing(job):
@@ -127,7 +127,7 @@ def test_a_passed_time_limit_still_gives_a_safe_plan(job):
     for method in METHODS:
         plan = propose(replace(job, deadline=0.0), method).plan
         assert len(plan.programs) == 3
-        assert plan_breaches(job.scenario.network, plan, job.rules) == []
+        assert faults(job.scenario.network, plan, job.rules) == []
 
 
 def test_methods_are_listed_with_or_without_a_model():

@@ -14,6 +14,7 @@ import pytest
 import tlsumo
 from tests.methods.one_way_street import write_street
 from tests.methods.test_timing_methods import NETWORK, job_for
+from tests.safety import faults
 from tests.showing import invoke
 from tests.support import ROOT
 from tlsumo.core.errors import InputError
@@ -21,7 +22,6 @@ from tlsumo.core.method_choice import parse_methods
 from tlsumo.methods.graph_models import GRAPH_MODELS
 from tlsumo.methods.problems import PROBLEMS
 from tlsumo.methods.registry import METHODS, find_method
-from tlsumo.signals.checking import plan_breaches
 
 
 def wild(problem, rng, seen):
@@ -42,7 +42,7 @@ def test_a_function_gets_the_rules_and_the_budget_of_ours_on_every_model(model):
     ours = METHODS["pso"](replace(job, options=replace(job.options, method="pso")))
     assert proposal.evaluations == ours.evaluations == proposal.history[-1][0]
     assert proposal.objective <= min(seen)
-    assert plan_breaches(NETWORK, proposal.plan, job.rules) == []
+    assert faults(NETWORK, proposal.plan, job.rules) == []
     assert max(program.cycle for program in proposal.plan.programs.values()) <= 80
 
 

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from tests.safety import faults
 from tlsumo.core.errors import InputError
 from tlsumo.core.options import OptimizeOptions
 from tlsumo.core.plan import Plan
@@ -17,7 +18,6 @@ from tlsumo.methods.problems import PROBLEMS
 from tlsumo.methods.registry import METHODS
 from tlsumo.papers.towns import artery
 from tlsumo.search.general.encoding import sample
-from tlsumo.signals.checking import plan_breaches
 from tlsumo.signals.retimable import given_templates
 from tlsumo.signals.rules import Rules
 from tlsumo.store.rule_file import rules_of
@@ -48,7 +48,7 @@ def test_a_plan_is_safe_keeps_the_rules_and_repeats_with_its_seed(method, model)
     first, second = (METHODS[method](job) for _ in range(2))
     assert first == second
     assert set(first.plan.programs) == {"1.1", "3.1"}
-    assert plan_breaches(NETWORK, first.plan, job.rules) == []
+    assert faults(NETWORK, first.plan, job.rules) == []
     assert all(50 <= program.cycle <= 80 for program in first.plan.programs.values())
     assert 0 < first.objective < np.inf
 
@@ -65,7 +65,7 @@ def test_a_deadline_that_has_passed_still_gives_a_plan(method, model):
 def test_traffic_that_meets_no_signal_does_no_harm(method, model):
     parked = replace(TRAFFIC, vehicles=(replace(TRAFFIC.vehicles[0], route=(0,)),))
     proposal = METHODS[method](job_for(method, model, parked))
-    assert plan_breaches(NETWORK, proposal.plan, Rules()) == []
+    assert faults(NETWORK, proposal.plan, Rules()) == []
 
 
 @pytest.mark.parametrize(

@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from tests.safety import faults
 from tests.support import limited
 from tlsumo.models.timing.encodings import CommonCycle, FixedCycles
 from tlsumo.models.timing.layout import Layout, with_min_green
@@ -14,7 +15,6 @@ from tlsumo.models.timing.turns import Turns
 from tlsumo.papers.towns import grid, traffic_along
 from tlsumo.search.general.encoding import sample
 from tlsumo.search.general.operators import splices
-from tlsumo.signals.checking import plan_breaches
 from tlsumo.signals.retimable import given_templates
 from tlsumo.signals.rules import Rules
 
@@ -41,7 +41,7 @@ def test_every_vector_of_every_encoding_is_a_safe_plan_with_the_timings_evaluate
         found = encoding.settings(np.vstack([sample(bounds, 1, rng), bounds.lower, bounds.upper]))
         for row, durations in enumerate(layout.timings(found).durations):
             plan = layout.plan(found, row)
-            assert plan_breaches(NETWORK, plan, rules) == []
+            assert faults(NETWORK, plan, rules) == []
             assert ("2.1" in plan.programs) != lock
             planned = [phase.duration for p in plan.programs.values() for phase in p.phases]
             assert planned == durations[: len(planned)].tolist()

@@ -6,6 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from tests.safety import faults
 from tests.signals.strategies import actuations
 from tests.support import ROOT, build_crossroads, phases
 from tlsumo.core.plan import Plan, Program
@@ -118,7 +119,7 @@ def test_a_turn_that_is_always_green_needs_no_intergreen(tmp_path, name):
     templates, _, kept = open_signals(tee, rules(name))
     program = templates["c"].program(templates["c"].stretched_greens(60))
     assert kept.waived == {}
-    assert list(plan_breaches(tee, Plan({"c": program}), rules(name))) == []
+    assert list(faults(tee, Plan({"c": program}), rules(name))) == []
 
 
 @pytest.mark.parametrize(
@@ -137,7 +138,7 @@ def test_the_callers_limit_wins_with_a_warning(crossroads, limits, cycles, warni
     assert (template.min_cycle, template.max_cycle) == cycles
     assert warning in " ".join([*used.overruled(), *waiver_warnings(crossroads, used)])
     plan = Plan({"c": template.program(template.stretched_greens(0))})
-    assert plan_breaches(crossroads, plan, used) == []
+    assert faults(crossroads, plan, used) == []
 
 
 @pytest.fixture(scope="module")
@@ -170,4 +171,4 @@ def test_no_plan_that_a_search_can_express_breaks_its_rules(choices, name, data)
     timing = Timing(template, template.split(data.draw(st.integers(1, 200)), shares), 0)
     actuated = timing._replace(control=data.draw(actuations)).program()
     for program in (template.program(timing.greens), actuated):
-        assert plan_breaches(network, Plan({template.signal: program}), rules(name)) == []
+        assert faults(network, Plan({template.signal: program}), rules(name)) == []

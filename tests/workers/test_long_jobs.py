@@ -14,10 +14,10 @@ import psutil
 import pytest
 from distributed import Client
 
+from tests.safety import faults
 from tests.showing import SHORT_CYCLE, invoke
 from tests.support import CORRIDOR, TLSUMO, tlsumo
 from tlsumo.core.errors import InputError, WorkerError
-from tlsumo.signals.checking import plan_breaches
 from tlsumo.signals.rules import Rules
 from tlsumo.store.plan_files import load_plan
 from tlsumo.sumo.process import versions
@@ -54,7 +54,7 @@ def test_a_city_gets_a_safe_plan_that_wins(city):
     scenario = read_scenario(Path(command[1]))
     plan = load_plan(scenario, out)
     assert len(plan.programs) == 25
-    assert plan_breaches(scenario.network, plan, Rules()) == []
+    assert faults(scenario.network, plan, Rules()) == []
     assert json.loads((out / "validation.json").read_text())["gain_percent"] > 25
     assert not (out / "checkpoint").exists()
 

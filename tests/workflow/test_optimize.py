@@ -5,6 +5,7 @@ from types import SimpleNamespace
 import pytest
 
 from tests.rings import eight_phases, loaded, wide_crossroads
+from tests.safety import faults
 from tests.support import build_crossroads, scenario_with, write_config
 from tlsumo.core.errors import InputError
 from tlsumo.core.options import OptimizeOptions
@@ -14,7 +15,6 @@ from tlsumo.core.seeds import is_search_seed, parse_seeds
 from tlsumo.methods.default.actuated import better_of
 from tlsumo.methods.default.method import _Loop
 from tlsumo.methods.default.replications import Finalist, Replications
-from tlsumo.signals.checking import plan_breaches
 from tlsumo.signals.controllers.actuation import Actuation
 from tlsumo.signals.design import Timing, plan_of
 from tlsumo.signals.rules import Rules
@@ -66,7 +66,7 @@ def test_actuated_control_is_safe_and_wins_under_random_arrivals(tmp_path):
     options = OptimizeOptions(control="actuated", effort=0.05, rules="simulation")
     found = optimize(scenario, options)
     assert found.plan.programs["c"].kind == "actuated"
-    assert plan_breaches(scenario.network, found.plan, Rules()) == []
+    assert faults(scenario.network, found.plan, Rules()) == []
     assert validate(scenario, found.plan, (1, 2, 3)).proven
 
 
@@ -173,7 +173,7 @@ def test_given_programs_that_cannot_be_beaten_are_kept(tmp_path):
 def test_a_time_limit_that_has_passed_still_gives_a_plan_with_less_work(short, result):
     found = optimize(short, OptimizeOptions(time_limit=1e-3, effort=1000))
     assert found.proposal.evaluations < result.proposal.evaluations
-    assert plan_breaches(short.network, found.plan, Rules()) == []
+    assert faults(short.network, found.plan, Rules()) == []
 
 
 def test_both_stored_forms_read_back_as_the_plan(short, result, tmp_path):

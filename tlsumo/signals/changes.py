@@ -8,8 +8,9 @@ from collections.abc import Iterable, Iterator
 from tlsumo.core.network import Signal
 from tlsumo.core.plan import Phase
 from tlsumo.core.site import Movement
+from tlsumo.core.wording import listed
 from tlsumo.signals.breach import SLACK
-from tlsumo.signals.names import listed, stage_name, turn_name
+from tlsumo.signals.names import stage_name, turn_name
 from tlsumo.signals.practice.protection import is_protected
 from tlsumo.signals.stages import CLEARANCE, split_stages
 from tlsumo.signals.timeline import Timeline

@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-
 from tlsumo.core.network import Signal
 from tlsumo.core.plan import GREEN
 from tlsumo.core.site import Arm, Movement
+from tlsumo.core.wording import listed
 
 _TURNS = {
     "straight": "traffic straight on",
@@ -15,11 +14,6 @@ _TURNS = {
     "back": "the U-turn",
 }
 _LANES = {"cars": "", "cycles": " for cycles", "rail": " on rails"}
-
-
-def listed(words: Iterable[str]) -> str:
-    *others, last = list(dict.fromkeys(words)) or [""]
-    return f"{', '.join(others)} and {last}" if others else last
 
 
 def junction_name(signal: Signal) -> str:

@@ -9,12 +9,13 @@ from dataclasses import replace
 from tlsumo.core.errors import InputError
 from tlsumo.core.network import Network, Signal
 from tlsumo.core.plan import RING_CONTROL
+from tlsumo.core.wording import listed
 from tlsumo.signals import breach as rule
 from tlsumo.signals.controllers.ring_timing import ring_template
 from tlsumo.signals.course import course_of
 from tlsumo.signals.hazards import SHORTEST_GREEN, hazards
 from tlsumo.signals.mending import mended
-from tlsumo.signals.names import junction_name, listed
+from tlsumo.signals.names import junction_name
 from tlsumo.signals.opening import open_templates, whole_phases
 from tlsumo.signals.rules import Rules
 from tlsumo.signals.safety import Requirements

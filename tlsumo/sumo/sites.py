@@ -8,14 +8,13 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import combinations
 from typing import NamedTuple
 
+from tlsumo.core.compass import compass_point, leaving_bearing
 from tlsumo.core.network import Connection, Edge, Lane, Point
 from tlsumo.core.site import Arm, Conflict, Movement, Side, Site
 
-_COMPASS = "east", "north-east", "north", "north-west", "west", "south-west", "south", "south-east"
 _DIRECTIONS = {"s": "straight", "l": "left", "r": "right", "t": "back"}
 _HEAD_ON = -0.75  # the cosine between two approaches, below which they face each other
 _ONE_STREET = 0.5  # the cosine between two approaches, above which they run along one street
-_SIGHT = 25.0  # m of street by which its direction is judged; the last few often bend
 
 
 class DrawnCrossing(NamedTuple):
@@ -28,21 +27,12 @@ Crossed = Mapping[int, DrawnCrossing]
 """By link."""
 
 
-def _bearing(outwards: Sequence[Point]) -> float:
-    """In quarter turns from the east."""
-    if len(outwards) < 2:
-        return 0.0
-    near = outwards[0]
-    far = next((point for point in outwards if math.dist(near, point) >= _SIGHT), outwards[-1])
-    return math.atan2(far[1] - near[1], far[0] - near[0]) / (math.pi / 2)
-
-
 def _sides(groups: Sequence[Sequence[Edge]], junctions: set[str]) -> list[Side]:
     """A side for each group of edges, named by the coarsest words that tell them apart."""
     first = [min(group, key=lambda edge: edge.end not in junctions) for group in groups]
-    bearings = [_bearing(e.shape[::-1] if e.end in junctions else e.shape) for e in first]
-    coarse = [_COMPASS[2 * round(bearing) % 8] for bearing in bearings]
-    fine = [_COMPASS[round(2 * bearing) % 8] for bearing in bearings]
+    bearings = [leaving_bearing(e.shape[::-1] if e.end in junctions else e.shape) for e in first]
+    coarse = [compass_point(bearing, 4) for bearing in bearings]
+    fine = [compass_point(bearing) for bearing in bearings]
     points = [a if coarse.count(a) == 1 else b for a, b in zip(coarse, fine, strict=True)]
     named = [(point, edge.name) for point, edge in zip(points, first, strict=True)]
     sides = []
@@ -96,8 +86,8 @@ def _undrawn_arms(
 
 
 def _heading(edge: Edge) -> float:
-    """At its stop line, in radians."""
-    return _bearing(edge.shape[-2:]) * math.pi / 2
+    """The direction of travel at an edge's stop line, in radians."""
+    return math.radians(leaving_bearing(edge.shape[-2:]))
 
 
 def _conflict(

@@ -10,12 +10,12 @@ import numpy as np
 
 from tlsumo.core.proposal import Proposal
 from tlsumo.core.scenario import Observation, Scenario, on_a_mean_day
+from tlsumo.core.wording import listed
 from tlsumo.methods.job import Job
 from tlsumo.models.queue.layout import Layout
 from tlsumo.models.queue.measured import measured_on
 from tlsumo.models.queue.model import QueueModel
 from tlsumo.models.queue.records import NONE
-from tlsumo.signals.names import listed
 from tlsumo.sumo.runs import observe
 from tlsumo.workers.pool import Run
 

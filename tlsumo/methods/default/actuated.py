@@ -6,9 +6,9 @@ from collections import Counter
 from collections.abc import Callable
 
 from tlsumo.core.plan import RING_CONTROL, Program
+from tlsumo.core.wording import listed
 from tlsumo.methods.default.replications import Finalist, Replications
 from tlsumo.methods.default.rounds import is_actuated
-from tlsumo.signals.names import listed
 
 _CLEAR_LEAD = 0.07  # of the cost: more than further fixed-time rounds have been seen to gain
 

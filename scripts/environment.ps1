@@ -33,7 +33,7 @@ if (-not $isCurrent) {
     }
     $package = '{0}[{1}]' -f $root, $wanted
     & (Join-Path $bin 'python') -m pip install --quiet --disable-pip-version-check -e $package | Out-Host
-    if ($LASTEXITCODE -ne 0) { throw 'Could not install tlsumo. See docs/installing.md.' }
+    if ($LASTEXITCODE -ne 0) { throw 'Could not install tlsumo. See docs/guides/installing.md.' }
     Copy-Item -LiteralPath $project -Destination $stamp -ErrorAction Stop
 }
 $bin

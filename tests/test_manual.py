@@ -40,13 +40,13 @@ from tlsumo.workflow import importing
 
 GUIDES = (
     "README.md",
-    "docs/importing.md",
-    "docs/optimising.md",
-    "docs/validating.md",
-    "docs/safety.md",
-    "docs/rules.md",
-    "docs/controllers.md",
-    "docs/synchro.md",
+    "docs/guides/importing.md",
+    "docs/guides/optimising.md",
+    "docs/guides/validating.md",
+    "docs/explanation/safety.md",
+    "docs/guides/rules.md",
+    "docs/guides/controllers.md",
+    "docs/guides/synchro.md",
 )
 HELSINKI = 24.93, 60.16, 24.95, 60.18
 
@@ -131,7 +131,7 @@ def small_work(monkeypatch, page):
         monkeypatch.setattr(options, "__post_init__", forced)
 
     forcing(OptimizeOptions, effort=0.01, time_limit=1e-6)
-    level = {} if page == "docs/synchro.md" else {"vehicles_per_hour": 1800}  # It has its volumes.
+    level = {} if page == "docs/guides/synchro.md" else {"vehicles_per_hour": 1800}  # It has its volumes.
     forcing(ImportOptions, duration=90, **level)
     monkeypatch.setattr(importing, "DEMO_OPTIONS", importing.ImportOptions())
     monkeypatch.setattr(importing, "demo_source", lambda: Path("city.osm.pbf"))
@@ -182,7 +182,7 @@ def test_every_sample_runs(page, checkout, small_work, monkeypatch):
 
 
 def test_each_command_has_an_example_that_parses_and_is_in_the_reference():
-    reference = read("docs/commands.md")
+    reference = read("docs/reference/commands.md")
     for name, command in get_command(app).commands.items():
         example = shlex.split(re.search("Example: (.*)", command.help)[1])
         assert example[:2] == ["tlsumo", name]
@@ -193,13 +193,13 @@ def test_each_command_has_an_example_that_parses_and_is_in_the_reference():
 
 
 def test_every_method_model_and_public_name_has_its_row():
-    rows = set(re.findall(r"^\| `([\w-]+)`", read("docs/methods.md"), re.MULTILINE))
+    rows = set(re.findall(r"^\| `([\w-]+)`", read("docs/reference/methods.md"), re.MULTILINE))
     assert rows == {"--method", "--model", *METHODS, *GRAPH_MODELS, *PROBLEMS}
-    assert [name for name in tlsumo.__all__ if f"`{name}" not in read("docs/api.md")] == []
+    assert [name for name in tlsumo.__all__ if f"`{name}" not in read("docs/reference/api.md")] == []
 
 
 def test_every_figure_of_a_rule_set_has_its_row():
-    assert [o.name for o in options_of(Figures) if f"`{o.name}`" not in read("docs/rules.md")] == []
+    assert [o.name for o in options_of(Figures) if f"`{o.name}`" not in read("docs/guides/rules.md")] == []
 
 
 def anchors(page):
@@ -209,7 +209,7 @@ def anchors(page):
 
 def test_every_link_within_the_manual_leads_somewhere():
     broken = []
-    for page in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
+    for page in [ROOT / "README.md", *(ROOT / "docs").rglob("*.md")]:
         for link in re.findall(r"\]\((?!http)([^)\s]+)\)", page.read_text(encoding="utf-8")):
             name, _, anchor = link.partition("#")
             target = page.parent / name if name else page
@@ -219,5 +219,5 @@ def test_every_link_within_the_manual_leads_somewhere():
 
 
 def test_the_readme_lists_every_page():
-    pages = [own.name for own in (ROOT / "docs").glob("*.md")]
+    pages = [own.relative_to(ROOT / "docs") for own in (ROOT / "docs").rglob("*.md")]
     assert [name for name in pages if f"(docs/{name})" not in read("README.md")] == []

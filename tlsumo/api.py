@@ -105,6 +105,7 @@ def import_area(
     seed: int = 1,
     peak: str | None = None,
     hours: str | None = None,
+    encoding: str | None = None,
 ) -> Scenario:
     """Write a SUMO scenario of a place, a map file or an osmnx graph, as `tlsumo import` does.
 
@@ -126,6 +127,7 @@ def import_area(
         seed: The same seed gives the same demand.
         peak: "day", "am" or "pm": simulate that peak hour of `counts` or `od`.
         hours: Such as "7:00-9:00", or "all": simulate these hours of `counts` or `od`.
+        encoding: That of the tables or the UTDF file, such as "cp1250". None guesses it.
     """
     polygon, counts, od, zones = map(_optional, (polygon, counts, od, zones))
     nodes = nodes if nodes is None or isinstance(nodes, str) else ",".join(map(str, nodes))

@@ -20,6 +20,14 @@ _map = partial(option, group="Map")
 _demand = partial(option, group="Demand")
 
 
+def _is_text_encoding(name: str) -> bool:
+    try:
+        b"\xff".decode(name, errors="replace")
+    except (LookupError, ValueError):
+        return False
+    return True
+
+
 @dataclass(frozen=True, slots=True, kw_only=True)
 class ImportOptions:
     bbox: Box | None = _map(None, "Keep only this box, in degrees.", "W,S,E,N")
@@ -47,6 +55,9 @@ class ImportOptions:
     zones: Path | None = _demand(
         None, "The zones of --od: GeoJSON, a table, or a SUMO TAZ file.", "FILE"
     )
+    encoding: str | None = _demand(
+        None, "That of the tables or the UTDF file, such as cp1250. By default, guessed.", "NAME"
+    )
     peak: str | None = _demand(
         None, "Simulate the table's busiest hour. Alone, it is that of the day.", choices=PEAKS
     )
@@ -71,6 +82,10 @@ class ImportOptions:
             raise InputError("--peak and --hours choose from a table. Give --counts or --od.")
         if self.vehicles_per_hour is not None and not math.isfinite(self.vehicles_per_hour):
             raise InputError(f"--vehicles-per-hour is {self.vehicles_per_hour}. Give a number.")
+        if self.encoding is not None and not _is_text_encoding(self.encoding):
+            raise InputError(
+                f'--encoding is "{self.encoding}". Give a name such as utf-8, cp1252 or shift_jis.'
+            )
         check_bounds(self)
 
     @property

@@ -2,29 +2,15 @@
 
 from __future__ import annotations
 
-import codecs
-import re
 import unicodedata
 from collections.abc import Collection
 from pathlib import Path
 
+import chardet
+
 from tlsumo.core.errors import InputError
 
 MAX_BYTES = 20 * 1024**2
-_SAMPLE = 4 * 1024**2  # characters by which a code page is chosen
-
-# UTF-32 comes first, because its little-endian mark begins like that of UTF-16.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-)
-_CODE_PAGES = (
-    *(f"cp{number}" for number in (1252, 1250, 1251, 1253, 1254, 1255, 1256, 1257, 874, 850)),
-    *("mac-roman", "cp932", "gbk", "cp949", "cp950", "latin-1"),
-)
 
 
 def read_bytes(path: Path, limit: int | None = None) -> bytes:
@@ -62,35 +48,25 @@ def fold(name: str) -> str:
 _LOOKALIKES = str.maketrans("\u2018\u2019\u201c\u201d\u2013\u2014", "''\"\"--", "\u200b\ufeff")
 
 
-def _foreign_words(text: str) -> set[str]:
-    return {fold(word) for word in set(re.findall(r"\w+", text)) if not word.isascii()}
-
-
-def decode(path: Path, content: bytes, expected: Collection[str] = ()) -> str:
-    """The text of a file. A code page is chosen by the `expected` names that it spells."""
-    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), None)
-    if encoding is None and b"\0" in content[:2]:
-        encoding = "utf-16-be" if content[0] == 0 else "utf-16-le"
+def decode(
+    path: Path, content: bytes, expected: Collection[str] = (), *, encoding: str | None = None
+) -> str:
+    """The text of a file, in the `encoding` that the user named, or else in the likeliest one."""
+    if encoding is not None:
+        # The user knows, so a stray byte does not refuse the file.
+        return content.decode(encoding, errors="replace").removeprefix("\ufeff")
+    found = chardet.detect(
+        content,
+        # A table's only accent may be in its last row.
+        max_bytes=len(content) + 1,
+        # Among all that chardet knows, a short Western table passes for Macintosh text.
+        encoding_era=chardet.EncodingEra.MODERN_WEB,
+        prefer_superset=True,
+        compat_names=False,
+    )
     try:
-        return content.decode(encoding or "utf-8")
+        return content.decode(found["encoding"] or "utf-8")
     except UnicodeDecodeError as error:
-        if encoding:
-            raise InputError(
-                f"{path}: its {encoding} text is damaged or cut short. Save it again."
-            ) from error
-    lenient = content.decode(errors="replace")
-    stray = lenient.count("\ufffd")
-    if 2 * stray < len(lenient) - len(lenient.encode("ascii", "ignore")):
-        return lenient  # UTF-8 with a stray byte, which a code page would garble throughout.
-    words = _foreign_words(" ".join(expected))
-    best, most = "", -1
-    for page in _CODE_PAGES:
-        try:
-            text = content.decode(page)
-        except UnicodeDecodeError:
-            continue
-        # By words, since a cell may abbreviate a name or join two.
-        found = len(words & _foreign_words(text[:_SAMPLE])) if words else 0
-        if found > most:
-            best, most = text, found
-    return best
+        raise InputError(
+            f"{path}: is not text, or is damaged or cut short. Save it again as UTF-8."
+        ) from error

@@ -16,7 +16,7 @@ from tlsumo.utdf.building import Built, build
 from tlsumo.utdf.records import read_records
 
 _HOUR = 3600
-_APPLYING = "nodes", "duration", "seed"
+_APPLYING = "nodes", "duration", "seed", "encoding"
 
 
 def _signals(built: Built) -> tuple[ImportedSignal, ...]:

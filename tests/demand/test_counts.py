@@ -11,10 +11,11 @@ import pytest
 from tests.demand.flows import summed
 from tlsumo.core.errors import InputError
 from tlsumo.core.import_options import ImportOptions
-from tlsumo.demand.counts import csv_bytes, template
+from tlsumo.demand.counts import template
 from tlsumo.demand.making import from_counts
-from tlsumo.demand.reading import sheets
 from tlsumo.demand.synthetic import busy_hour
+from tlsumo.files import sheets
+from tlsumo.files.sheets import spreadsheet_bytes
 
 CLEAN = (
     "junction,from,heading,turn,count\n"
@@ -114,7 +115,7 @@ def test_a_table_past_the_limit_is_refused(read, monkeypatch):
 
 
 def test_names_are_never_written_as_formulas():
-    written = csv_bytes([["=1+1", "-gneE0", "-12#3", 4]]).decode("utf-8-sig")
+    written = spreadsheet_bytes([["=1+1", "-gneE0", "-12#3", 4]]).decode("utf-8-sig")
     assert written == "'=1+1,'-gneE0,-12#3,4\r\n"
 
 
@@ -124,7 +125,7 @@ def filled_template(roads, flows, drop=()):
     for row in rows:
         row["count"] = flows[index[row["from_edge"]], index[row["to_edge"]]]
     keys = [key for key in rows[0] if key not in drop]
-    return csv_bytes([keys, *([row[key] for key in keys] for row in rows)])
+    return spreadsheet_bytes([keys, *([row[key] for key in keys] for row in rows)])
 
 
 @pytest.mark.parametrize("nearest_edges", [3000, 25])

@@ -2,10 +2,9 @@ import pytest
 
 from tests.osm.maps import network_of
 from tests.support import ROOT
-from tlsumo.demand.junctions import Site
+from tlsumo.demand.junctions import CountSite, StreetNames
 from tlsumo.demand.movements import Description, Movements
 from tlsumo.demand.roads import read_roads
-from tlsumo.demand.street_names import StreetNames
 from tlsumo.osm.building import MapOptions, build_map
 from tlsumo.osm.extract import read_extract
 
@@ -43,7 +42,7 @@ def test_a_turn_by_a_slip_road_belongs_to_its_junction(tmp_path):
     streets = read_extract(ROOT / "tests" / "cases" / "maps" / "slip-lane.osm")
     network = network_of(build_map(streets, None, MapOptions()), tmp_path)
     movements = Movements(read_roads(tmp_path / "built.net.xml", network))
-    site = Site((next(iter(network.signals)),))
+    site = CountSite((next(iter(network.signals)),))
     found = {movements.find(Description("", "", site, way, "right")) for way in "NESW"}
     assert len(found) == 4
     assert sum(network.edges[target].kind.endswith("_link") for _, target in found) == 1

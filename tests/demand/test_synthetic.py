@@ -6,8 +6,7 @@ import pytest
 
 from tlsumo.demand.capacity import Capacity
 from tlsumo.demand.routefile import flows_of
-from tlsumo.demand.synthetic import FULL, busy_hour
-from tlsumo.demand.trial import thin_until_flowing
+from tlsumo.demand.synthetic import FULL, busy_hour, thin_until_flowing
 
 
 @pytest.fixture(scope="module")

@@ -16,7 +16,7 @@ JUNCTION = flows(NBL=30, NBT=210, NBR=40, SBL=35, SBT=190, SBR=35) | flows(
     EBL=70, EBT=620, EBR=90, WBL=50, WBT=480, WBR=45
 )
 COUNTS = {
-    "class-rows/counts.csv": (flows(EBT=612), "buses, lights as car"),
+    "class-rows/counts.csv": (flows(EBT=612), "buses and lights as car"),
     "class-rows/class-columns.csv": (flows(EBT=600), "trucks as lorry"),
     "filtered-xlsx/counts.xlsx": (flows(EBT=800), "only the visible rows"),
     "hhmm-times/counts.csv": (flows(EBL=70, EBR=90), "0800 is 08:00"),
@@ -38,11 +38,11 @@ COUNTS = {
     "street-spellings/counts.csv": (flows(EBT=400), "High Street"),
     "street-spellings/movement-nbl.csv": (flows(NBL=40), "Station Road"),
     "street-spellings/with-and.csv": (flows(EBT=400), "High Street"),
-    "two-days/counts.csv": (flows(EBT=620), "2 days (2024-05-14, 2024-05-15) were averaged"),
+    "two-days/counts.csv": (flows(EBT=620), "2 days (2024-05-14 and 2024-05-15) were"),
     "vph-with-periods/counts.csv": (flows(EBT=600), "vehicles an hour"),
     "vph-with-periods/two-hours.csv": (flows(EBT=600), "vehicles an hour"),
     "whole-day-averaged/counts.csv": (flows(EBT=323.3333), "peak hour is 08:00 to 09:00, with 800"),
-    "whole-day-averaged/am-pm.csv": (flows(EBT=600, WBT=600), "07:00 to 08:00, 17:00 to 18:00"),
+    "whole-day-averaged/am-pm.csv": (flows(EBT=600, WBT=600), "07:00 to 08:00 and 17:00"),
     "zero-rows-omitted/counts.csv": (flows(EBT=600, EBL=8), "Rows taken to be 0: 3"),
     "zero-uturn-or-banned/counts.csv": (flows(EBT=600), "Zeros skipped"),
     "zero-uturn-or-banned/banned-left.csv": ({("101", "102#0"): 600}, "EB left in row 3"),

@@ -59,7 +59,7 @@ def test_a_junction_that_was_counted_at_another_time_is_left_out(understand):
 def test_no_traffic_is_invented_between_two_counts(understand):
     read = understand(HEADER + EARLY + quarters(23, 17, [50] * 4), hours="all")
     assert read.timetable.hours.sum() == 3
-    assert "07:00 to 09:00, 17:00 to 18:00" in read.words
+    assert "07:00 to 09:00 and 17:00 to 18:00" in read.words
 
 
 @pytest.mark.parametrize(

@@ -9,10 +9,9 @@ from tests.synchro import CEDAR, SAVED, Sheet, model_of
 from tlsumo import InputError
 from tlsumo.utdf import reading
 from tlsumo.utdf.controllers import clock_starts
-from tlsumo.utdf.cutting import cut
-from tlsumo.utdf.lanes import lanes_of
-from tlsumo.utdf.placing import placed
+from tlsumo.utdf.reading import cut, placed
 from tlsumo.utdf.records import is_utdf
+from tlsumo.utdf.streets import lanes_of
 
 MODEL = model_of(CEDAR)
 

@@ -16,7 +16,7 @@ from tlsumo.store.utdf_files import utdf_contents
 from tlsumo.utdf.building import signals_of
 from tlsumo.utdf.reading import read_model
 from tlsumo.utdf.records import read_records
-from tlsumo.utdf.streets import Streets
+from tlsumo.utdf.streets import UtdfStreets
 from tlsumo.utdf.writing import plan_utdf
 
 TIMING_RECORDS = {
@@ -71,7 +71,7 @@ def test_a_written_plan_is_consistent_and_reads_back_as_itself(seed, scenario, t
     sheet = Sheet(path := written(scenario, plan, CEDAR, tmp_path / "x.csv"))
     model = model_of(path)
     assert not model.notes
-    for node, signal in signals_of(model, Streets(model).paths()).items():
+    for node, signal in signals_of(model, UtdfStreets(model).paths()).items():
         planned = plan.programs[str(node)]
         old, new = dual_ring(planned), dual_ring(signal.program)
         assert (new.groups, new.coordinated, new.cycle) == (old.groups, old.coordinated, old.cycle)

@@ -25,26 +25,24 @@ _SHORTEST = HOUR
 _WORTHWHILE = 0.04
 """The share of the day's variation that one more plan must remove."""
 _CHANCE = 3.0
-"""And how many times what chance would remove from random arrivals."""
+"""One more plan must also remove this many times what it would from random arrivals."""
 
 
 class Period(NamedTuple):
     begin: float
     end: float
     timed_for: tuple[float, float]
-    """The part of it that its plan is optimised on."""
+    """The part of the period that its plan is optimised on, in simulation seconds."""
 
 
 def approach_flows(network: Network, traffic: Traffic) -> tuple[Floats, list[int], Floats]:
-    """The times that part a run into steps, the approaches, and their vehicles in each step."""
+    """Return the times that part a run into steps, the approaches, and each step's vehicles."""
     step = _STEP * math.ceil(traffic.measured_seconds / (_STEP * _MOST_STEPS))
     inner = np.arange(traffic.measured_from // step + 1, math.ceil(traffic.end / step)) * step
     times = np.array([traffic.measured_from, *inner, traffic.end])
     approaches = sorted({link.source for link in network.connections if link.signal})
-    column, vehicles = (
-        {edge: i for i, edge in enumerate(approaches)},
-        np.zeros((len(times) - 1, len(approaches))),
-    )
+    column = {edge: i for i, edge in enumerate(approaches)}
+    vehicles = np.zeros((len(times) - 1, len(approaches)))
     measured = list(filter(traffic.is_measured, traffic.vehicles))
     rows = np.searchsorted(inner, [vehicle.depart for vehicle in measured], side="right")
     for row, vehicle in zip(rows.tolist(), measured, strict=True):
@@ -53,7 +51,7 @@ def approach_flows(network: Network, traffic: Traffic) -> tuple[Floats, list[int
 
 
 def _costs(flows: Floats, begins: Floats, ends: Floats, shortest: float) -> Floats:
-    """For each first step and each step after the last, the sum of squares about the mean."""
+    """Tabulate the sum of squares about the mean, by a period's first step and the one after it."""
     size = len(flows)
     sums = np.vstack([np.zeros(flows.shape[1]), np.cumsum(flows, axis=0)])
     squares = np.concatenate([[0], np.cumsum((flows**2).sum(axis=1))])
@@ -77,7 +75,7 @@ def _costs(flows: Floats, begins: Floats, ends: Floats, shortest: float) -> Floa
 
 
 def _partitions(costs: Floats, most: int) -> list[tuple[float, list[int]]]:
-    """For one period, two and so on: the least cost, and the steps at which they begin."""
+    """Return the cost and first steps of the best split into one period, into two, and so on."""
     best, starts = costs[0], [[0] for _ in costs]
     found: list[tuple[float, list[int]]] = []
     while not found or (len(found) < most and math.isfinite(best[-1])):
@@ -89,7 +87,7 @@ def _partitions(costs: Floats, most: int) -> list[tuple[float, list[int]]]:
 
 
 def _enough(found: list[tuple[float, list[int]]], blocks: int, noise: float) -> list[int]:
-    """A peak takes two breakpoints, so the best number is not the first after which gains dip."""
+    """Choose a number of periods. A peak takes two breakpoints, so gains may dip and rise again."""
     usable = found[min(blocks, len(found)) - 1 :]
     price = max(_WORTHWHILE * usable[0][0], _CHANCE * noise)
     return min(usable, key=lambda own: own[0] + price * len(own[1]))[1]
@@ -103,7 +101,7 @@ def _busiest_hour(times: Floats, totals: Floats, begin: float, end: float) -> tu
 
 
 def choose_periods(network: Network, traffic: Traffic, plans: int | None = None) -> list[Period]:
-    """Each is timed for its busiest hour, as is the practice."""
+    """Part the day into periods. Each is timed for its busiest hour, as is the practice."""
     times, _, vehicles = approach_flows(network, traffic)
     if not len(used := np.flatnonzero(vehicles.any(axis=1))):
         raise InputError("no vehicle passes a signal. Give the scenario some demand that does.")

@@ -2,36 +2,30 @@
 
 from __future__ import annotations
 
-import csv
-import io
-import re
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import cast
 
 from tlsumo.core.errors import InputError
-from tlsumo.demand.flows.pooling import Pool, vehicles_in
+from tlsumo.core.wording import first_lines, listed
+from tlsumo.demand.flows.pooling import TallyPool, vehicles_in
 from tlsumo.demand.flows.profile import Profile
 from tlsumo.demand.junctions import NotFoundError, OffTheMapError
-from tlsumo.demand.layouts import (
-    arms,
-    interval_columns,
-    movement_columns,
-    movement_rows,
-    stacked_headers,
-    sumo_data,
-    synchro_lanes,
-)
-from tlsumo.demand.movements import Description, Movements, NoSuchMovementError, compass
+from tlsumo.demand.layouts import sumo_data
+from tlsumo.demand.layouts.arms import spelt_out
+from tlsumo.demand.layouts.movement_columns import MOVEMENT_COLUMNS, STACKED_HEADERS
+from tlsumo.demand.layouts.movement_rows import INTERVAL_COLUMNS, MOVEMENT_ROWS
+from tlsumo.demand.layouts.synchro_lanes import SYNCHRO_LANES
+from tlsumo.demand.movements import Description, Movements, NoSuchMovementError, heading_of
 from tlsumo.demand.reading.classes import ALL, BICYCLE, MOTOR
 from tlsumo.demand.reading.clock import HOUR, length_text
 from tlsumo.demand.reading.labels import U_TURN
-from tlsumo.demand.reading.sheets import some
 from tlsumo.demand.reading.sources import readings_of
-from tlsumo.demand.reading.tally import Reading, Tally
+from tlsumo.demand.reading.tally import TableReading, Tally
 from tlsumo.demand.roads import Roads, Route
+from tlsumo.files.sheets import spreadsheet_bytes as csv_bytes
 
 MAX_COUNTS = 10_000
 MOST_A_LANE = 3_000
@@ -41,14 +35,8 @@ STRAY = 5
 _SHORTEST_JUDGED = 300  # s; a platoon can exceed a lane's hourly capacity for a while
 _MOST_LISTED, _MOST_SOUGHT = 50, 300
 
-LAYOUTS = (
-    synchro_lanes.LAYOUT,
-    stacked_headers.LAYOUT,
-    movement_columns.LAYOUT,
-    interval_columns.LAYOUT,
-    movement_rows.LAYOUT,
-)
-"""The first that finds its header reads the sheet."""
+LAYOUTS = SYNCHRO_LANES, STACKED_HEADERS, MOVEMENT_COLUMNS, INTERVAL_COLUMNS, MOVEMENT_ROWS
+"""The first layout that finds its header reads the sheet."""
 _WANTED = (
     'the columns "from" and "count" as in counts-template.csv, or a column for each movement, '
     "such as NBL, NBT and NBR. docs/counts.md shows the layouts"
@@ -59,37 +47,24 @@ _TEMPLATE_HEADER = ("junction", "from_street", "heading", "turn", "to_street")
 @dataclass(frozen=True, slots=True)
 class Counts:
     profile: Profile
-    """Its keys are the `movements`."""
+    """The hourly flows, whose keys are the `movements`."""
     movements: list[Route]
-    """Each is one edge, or the two edges of a turn."""
+    """Each movement is one edge, or the two edges of a turn."""
     labels: list[str]
     rows: list[int]
-    """Where each was first counted."""
+    """The row in which each movement was first counted."""
     understood: list[str]
     notes: list[str]
 
 
-def _as_text(cell: str) -> str:
-    """A cell that a spreadsheet would not run as a formula. Reading takes the mark off again."""
-    risky = cell.startswith(("=", "+", "@", "-", "'")) and not re.fullmatch(r"-\d[\d#]*", cell)
-    return f"'{cell}" if risky else cell
-
-
-def csv_bytes(rows: Iterable[Sequence[object]]) -> bytes:
-    """With a byte-order mark, without which Excel garbles names."""
-    text = io.StringIO()
-    csv.writer(text).writerows([_as_text(c) if isinstance(c, str) else c for c in r] for r in rows)
-    return text.getvalue().encode("utf-8-sig")
-
-
 def template(roads: Roads) -> bytes:
-    """A row for each turn at each signal, with the count left blank."""
+    """Write a table with a row for each turn at each signal, and the counts left blank."""
     edges, movements = roads.network.edges, Movements(roads)
     rows = []
     for turn, members in zip(roads.turns, roads.turn_connections, strict=True):
         if signal := roads.network.connections[members[0]].signal:
             source, target = edges[turn[0]], edges[turn[1]]
-            words = source.name, compass(source), movements.turn_word(turn), target.name
+            words = source.name, heading_of(source), movements.turn_word(turn), target.name
             rows.append((signal, *words, source.id, target.id, "", "60"))
     return csv_bytes(
         [(*_TEMPLATE_HEADER, "from_edge", "to_edge", "count", "minutes"), *sorted(rows)]
@@ -101,7 +76,7 @@ class _Miss:
     """A description that fits no one movement, and what was counted under it."""
 
     error: NotFoundError
-    reading: Reading
+    reading: TableReading
     rows: dict[int, None] = field(default_factory=dict)
     vehicles: dict[str, float] = field(default_factory=lambda: defaultdict(float))
     seconds: dict[Hashable, int] = field(default_factory=dict)
@@ -118,7 +93,7 @@ class _Miss:
 
 
 def _excuse(what: Description, miss: _Miss) -> str:
-    """Why the import can go on without it, if it can."""
+    """Say why the import can go on without an unmatched count; empty if it cannot."""
     if isinstance(miss.error, OffTheMapError):
         return "Left out, since they lie off the map"
     if not miss.vehicles.keys() & {ALL, *MOTOR, BICYCLE}:
@@ -135,7 +110,7 @@ def _excuse(what: Description, miss: _Miss) -> str:
 
 
 def _notes_on(misses: dict[tuple[str, Description], _Miss], anything_found: bool) -> Iterator[str]:
-    """Raises one error for all that have no excuse."""
+    """Word a note for each excuse, and raise one error for all the misses that have none."""
     excused: dict[str, list[str]] = defaultdict(list)
     faults: dict[tuple[str, str], list[int]] = defaultdict(list)
     for (place, what), miss in misses.items():
@@ -150,17 +125,16 @@ def _notes_on(misses: dict[tuple[str, Description], _Miss], anything_found: bool
             what.turn,
             f"in row {next(iter(miss.rows))} of {miss.reading.name}",
         ]
-        flow = f" ({miss.hourly:.1f} an hour)" * bool(miss.hourly)
+        flow = f" ({miss.hourly:.1f} an hour)" if miss.hourly else ""
         excused[excuse].append(" ".join(filter(None, words)) + flow)
-    if faults:
-        lines = [
-            f"{place}, row {min(rows)}{f' (and {some(others)})' * bool(others)}: {cause}"
-            for (place, cause), rows in faults.items()
-            for others in [sorted(set(rows))[1:]]
-        ]
-        more = [f"And {len(lines) - _MOST_LISTED:,} more."] * (len(lines) > _MOST_LISTED)
-        raise InputError("\n".join([*lines[:_MOST_LISTED], *more]))
-    return (f"{excuse}: {some(listed)}." for excuse, listed in excused.items())
+    lines = []
+    for (place, cause), rows in faults.items():
+        first, *others = sorted(set(rows))
+        also = f" (and {listed(others, 5)})" if others else ""
+        lines.append(f"{place}, row {first}{also}: {cause}")
+    if lines:
+        raise InputError("\n".join(first_lines(lines, _MOST_LISTED)))
+    return (f"{excuse}: {listed(counts, 5)}." for excuse, counts in excused.items())
 
 
 class _Matcher:
@@ -183,7 +157,7 @@ class _Matcher:
             self._unknown = unknown
             return error
 
-    def match(self, reading: Reading, tally: Tally) -> Route | None:
+    def match(self, reading: TableReading, tally: Tally) -> Route | None:
         what = cast(Description, tally.what)
         if (found := self._found.get(what)) is None:
             found = self._found[what] = self._find(what)
@@ -212,12 +186,12 @@ class _Matcher:
 
 
 def read_counts(path: Path, roads: Roads) -> Counts:
-    """From a file, or from all the tables in a folder."""
+    """Read counts from a file, or from all the tables in a folder."""
     edges, matcher = roads.network.edges, _Matcher(roads)
-    pool = Pool("movement", lambda key: matcher.movements.label(cast(Route, key)))
+    pool = TallyPool("movement", lambda key: matcher.movements.label(cast(Route, key)))
     names = {word for edge in edges for word in (edge.name, edge.id)}
     files = [sumo_data.counts]
-    for reading in readings_of(path, files, LAYOUTS, _WANTED, names, pool.notes, arms.spelt_out):
+    for reading in readings_of(path, files, LAYOUTS, _WANTED, names, pool.notes, spelt_out):
         pool.begin(reading)
         for tally in reading.tallies:
             if tally.value is None:
@@ -230,7 +204,9 @@ def read_counts(path: Path, roads: Roads) -> Counts:
         if others := {
             strand.mode.label for strand in pool.strands if strand.mode.kind not in (ALL, *MOTOR)
         }:
-            raise InputError(f"{path}: counts only {some(sorted(others))}. Add the motor vehicles.")
+            raise InputError(
+                f"{path}: counts only {listed(sorted(others), 5)}. Add the motor vehicles."
+            )
         raise InputError(f"{path}: counts no vehicles. Fill in its count column.")
     profile = pool.profile(lambda key: edges[cast(Route, key)[0]].end)
     movements = cast(list[Route], profile.keys)

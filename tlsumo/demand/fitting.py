@@ -21,11 +21,11 @@ from tlsumo.demand.flows.timetable import Timetable
 from tlsumo.demand.reading.classes import ALL, BICYCLE, CAR, SUMO_CLASSES
 from tlsumo.demand.roads import SHORTEST_START, Ints, Roads, Route
 from tlsumo.demand.routing import Router
-from tlsumo.demand.trips import TripSampler
+from tlsumo.demand.synthetic import TripSampler
 
 _ROUTES_A_COUNT = 60
 _NEAREST_EDGES = 3000
-"""A count's routes stay on so many, so that its cost does not grow with the city."""
+"""A count's routes stay on this many edges, so that its cost does not grow with the city."""
 _FREE_ROUTES = 3000
 _UPDATES = 1500
 _SHORT_ROUTE_PRIOR = 0.02
@@ -34,14 +34,14 @@ _SHORT_ROUTE_PRIOR = 0.02
 
 _ROUTES_IN_ALL, _FEWEST_A_COUNT = 45_000, 12
 _SLICE_UPDATES = 80
-"""Fewer do for a quarter hour, which starts from the flows of the whole period."""
+"""A quarter hour needs fewer updates, since it starts from the flows of the whole period."""
 _MOST_CARRIED = 2.0
 _MOST_SWEEPS = 12
-"""In each quarter hour. What they leave is carried into the next."""
+"""Sweeps of rounding in each quarter hour. The error that they leave is carried into the next."""
 
 
 @dataclass(frozen=True, slots=True)
-class Fit:
+class FittedRoutes:
     routes: list[Route]
     chosen: list[dict[str, Ints]]
     """For each slice of time and kind of vehicle, the number of each vehicle's route."""
@@ -52,7 +52,7 @@ class Fit:
 def _candidates(
     roads: Roads, movements: Sequence[Route], random: np.random.Generator
 ) -> Counter[Route]:
-    """Routes, each with how often it was drawn."""
+    """Draw routes at random and through each movement, and count how often each came up."""
     router = Router(roads)
     sampler = TripSampler(roads, router, random)
     drawn = Counter(sampler.draw(_FREE_ROUTES))
@@ -76,7 +76,7 @@ def _candidates(
 
 
 def _shortest_route(roads: Roads, router: Router, before: dict[int, int], run: Route) -> Route:
-    """The movement itself, begun further back if its first edge cannot hold a car."""
+    """Return a movement as a route, begun further back if its first edge cannot hold a car."""
     while roads.network.edges[run[0]].length < SHORTEST_START and run[0] in before:
         longer = (before[run[0]], *run)
         if longer[0] in run or not router.allows(longer):
@@ -86,7 +86,7 @@ def _shortest_route(roads: Roads, router: Router, before: dict[int, int], run: R
 
 
 def _incidence(routes: Sequence[Route], counts: Sequence[Route]) -> csc_array:
-    """Of shape (counts, routes): 1 where a route passes a count."""
+    """Build a matrix of shape (counts, routes), which holds 1 where a route passes a count."""
     index = {movement: i for i, movement in enumerate(counts)}
     hits = [
         (index[movement], column)
@@ -126,9 +126,8 @@ def _whole(
             break
         touched = np.zeros(len(targets), bool)
         for route in useful[np.argsort(change[useful], kind="stable")[: len(targets)]]:
-            if not touched[
-                own := passes.indices[passes.indptr[route] : passes.indptr[route + 1]]
-            ].any():
+            own = passes.indices[passes.indptr[route] : passes.indptr[route + 1]]
+            if not touched[own].any():
                 touched[own] = True
                 vehicles[route] += 1 if adding[route] < removing[route] else -1
     return vehicles
@@ -137,7 +136,7 @@ def _whole(
 def _by_slice(
     passes: csc_array, targets: Floats, prior: Floats, random: np.random.Generator
 ) -> Iterator[Ints]:
-    """The vehicles on each route, for each column of `targets` in turn."""
+    """Yield the vehicles on each route, for each column of `targets` in turn."""
     whole = targets.sum(axis=1)
     flows = _scaled(passes, whole, prior, _UPDATES)
     if targets.shape[1] == 1:
@@ -160,8 +159,8 @@ def _open_to(roads: Roads, routes: Sequence[Route], kind: str) -> Ints:
 
 def fit_counts(
     roads: Roads, movements: Sequence[Route], timetable: Timetable, random: np.random.Generator
-) -> Fit:
-    """Cars are fitted last, to what the other motor vehicles leave of each total."""
+) -> FittedRoutes:
+    """Fit routes to the counts. Cars come last, and take what other classes leave of each total."""
     wanted = {kind: flows * timetable.hours for kind, flows in timetable.flows.items()}
     wanted = {kind: wanted[kind] for kind in (*SUMO_CLASSES, ALL) if kind in wanted}
     busy = np.any([np.nan_to_num(own).any(axis=1) for own in wanted.values()], axis=0)
@@ -172,7 +171,7 @@ def fit_counts(
         prior.setdefault(_shortest_route(roads, router, before, movement), _SHORT_ROUTE_PRIOR)
     routes = sorted(prior)
     passes, weights = _incidence(routes, movements), np.array([prior[route] for route in routes])
-    fit = Fit(routes, [{} for _ in timetable.slices], {ALL: np.zeros(wanted[ALL].shape)})
+    fit = FittedRoutes(routes, [{} for _ in timetable.slices], {ALL: np.zeros(wanted[ALL].shape)})
     for kind, targets in wanted.items():
         usable = np.arange(len(routes)) if kind == ALL else _open_to(roads, routes, kind)
         if kind == ALL:
@@ -185,5 +184,6 @@ def fit_counts(
         for index, vehicles in enumerate(slices):
             fit.chosen[index][kind] = np.repeat(usable, vehicles)
             fit.passing[kind][:, index] = own @ vehicles
-        fit.passing[ALL] += fit.passing[kind] * (kind != BICYCLE)
+        if kind != BICYCLE:
+            fit.passing[ALL] += fit.passing[kind]
     return fit

@@ -1,12 +1,14 @@
-"""Make a period's flows from counts, from an origin-destination table, or from nothing."""
+"""Make a period's demand from counts, from an origin-destination table, or from nothing."""
 
 from __future__ import annotations
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 from pathlib import Path
+from typing import NamedTuple
+from xml.sax.saxutils import quoteattr
 
 import numpy as np
 
@@ -14,50 +16,102 @@ from tlsumo.core.errors import InputError
 from tlsumo.core.import_options import ImportOptions
 from tlsumo.core.problem import Floats, Progress
 from tlsumo.demand.counts import Counts, read_counts
-from tlsumo.demand.fitting import Fit, fit_counts
+from tlsumo.demand.fitting import FittedRoutes, fit_counts
 from tlsumo.demand.flows.timetable import Span, Timetable, timetable_of
-from tlsumo.demand.geh import CountedHour, FittedCount
-from tlsumo.demand.neighbours import neighbour_notes
+from tlsumo.demand.geh import CountedHour, FittedCount, neighbour_notes
 from tlsumo.demand.od import read_od, route_trips
-from tlsumo.demand.people import walks_from
 from tlsumo.demand.reading.classes import ALL, BICYCLE, CAR, MOTOR, PEDESTRIAN, SUMO_CLASSES
 from tlsumo.demand.roads import Roads, Route
-from tlsumo.demand.routefile import Flow, Stream, flows_of
-from tlsumo.demand.synthetic import MOST_AN_HOUR, busy_hour
-from tlsumo.demand.trial import MOST_TRIALS, thin_until_flowing
+from tlsumo.demand.routefile import Flow, WrittenFlow, flows_of
+from tlsumo.demand.synthetic import MOST_AN_HOUR, MOST_TRIALS, busy_hour, thin_until_flowing
 from tlsumo.demand.zones import Zones
+
+_FROM_THE_KERB = 10.0  # m
 
 MAX_VEHICLES = 200_000
 MAX_IN_A_DAY = 1_500_000
-"""Where --hours chooses the period."""
+"""The limit on vehicles where --hours chooses the period."""
+
+
+class Spot(NamedTuple):
+    """A place on a pavement."""
+
+    edge: str
+    position: float
+
+
+def _kerbs(roads: Roads) -> dict[int, tuple[Spot, Spot]]:
+    """For each approach that has a crossing, a spot near each end of it."""
+    edges, index = roads.network.edges, roads.network.edge_indices()
+    pavements = defaultdict(list)
+    for name, corners in roads.network.footways.corners.items():
+        for corner in corners if name in index else ():
+            pavements[corner].append(index[name])
+    found: dict[int, tuple[Spot, Spot]] = {}
+    for crossed, corners in roads.crossings:
+        node = corners[0][1:].rpartition("_")[0]
+        spots = []
+        for corner in (own for own in corners if pavements[own]):
+            edge = edges[min(pavements[corner], key=lambda own: own not in crossed)]
+            back = min(_FROM_THE_KERB, edge.length / 4)
+            spots.append(Spot(edge.id, round(edge.length - back if edge.end == node else back, 1)))
+        if len(spots) == 2 and spots[0].edge != spots[1].edge:
+            found |= {own: (spots[0], spots[1]) for own in crossed if edges[own].end == node}
+    return found
+
+
+def _stream(start: Spot, end: Spot, span: Span, people: float) -> WrittenFlow:
+    walk = (
+        f'<walk from={quoteattr(start.edge)} to={quoteattr(end.edge)} arrivalPos="{end.position}"/>'
+    )
+    return WrittenFlow(*span, people, "personFlow", f'departPos="{start.position}"', walk)
+
+
+def walks_from(
+    roads: Roads, movements: Sequence[Route], people: Floats, slices: Sequence[Span]
+) -> tuple[list[WrittenFlow], float]:
+    """Return flows of people, half each way, and the number of people who have no crossing.
+
+    `people` is of shape (movements, slices).
+    """
+    kerbs, walks, left_out = _kerbs(roads), [], 0.0
+    for movement, counted in zip(movements, np.nan_to_num(people).tolist(), strict=True):
+        if movement[0] not in kerbs:
+            left_out += sum(counted)
+            continue
+        near, far = kerbs[movement[0]]
+        for span, number in zip(slices, counted, strict=True):
+            if number > 0:
+                walks += [_stream(*way, span, number / 2) for way in ((near, far), (far, near))]
+    return walks, left_out
 
 
 @dataclass(slots=True)
 class Demand:
     origin: str
-    """synthetic, counts or od."""
+    """Where the demand came from: synthetic, counts or od."""
     span: Span
     flows: list[Flow] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
-    walks: Sequence[Stream] = ()
+    walks: Sequence[WrittenFlow] = ()
     understood: Sequence[str] = ()
     fits: Sequence[FittedCount] = ()
     counted: Sequence[CountedHour] = ()
 
     @property
     def vehicles(self) -> int:
-        """The mean number that set out in its span."""
+        """The mean number of vehicles that set out in the span."""
         return round(sum(flow.vehicles for flow in self.flows))
 
     def by_kind(self) -> dict[str, int]:
-        """The most numerous first. Synthetic demand, which is all cars, has none."""
+        """Count the vehicles of each kind, most first. Synthetic demand, all cars, lists none."""
         numbers = Counter[str]()
         for flow in self.flows if self.origin != "synthetic" else ():
             numbers[flow.kind] += round(flow.vehicles)
         return dict(numbers.most_common())
 
     def add(self, vehicles: Iterable[tuple[str, Route]], span: Span) -> None:
-        """These kinds and routes set out in a span of time, on an average day."""
+        """Add vehicles, each a kind and a route, that set out in a span of an average day."""
         numbers = sorted(Counter(vehicles).items())
         self.flows += (Flow(*span, route, kind, number) for (kind, route), number in numbers)
 
@@ -127,7 +181,7 @@ def _total(timetable: Timetable, kind: str) -> float:
     return float(np.nansum(timetable.flows.get(kind, 0.0) * timetable.hours))
 
 
-def _judge(demand: Demand, counts: Counts, timetable: Timetable, fit: Fit) -> None:
+def _judge(demand: Demand, counts: Counts, timetable: Timetable, fit: FittedRoutes) -> None:
     hours, wanted = timetable.hours, timetable.flows[ALL]
     known = np.flatnonzero(~np.isnan(wanted[:, 0])).tolist()
 
@@ -156,7 +210,7 @@ def _judge(demand: Demand, counts: Counts, timetable: Timetable, fit: Fit) -> No
     ]
 
 
-def _uncarried(timetable: Timetable, fit: Fit) -> Iterable[str]:
+def _uncarried(timetable: Timetable, fit: FittedRoutes) -> Iterable[str]:
     for kind in sorted(fit.passing.keys() & timetable.flows.keys() - {ALL}):
         wanted = np.nan_to_num(timetable.flows[kind]) @ timetable.hours
         if lost := round(wanted[(wanted >= 3) & ~fit.passing[kind].any(axis=1)].sum()):
@@ -182,10 +236,11 @@ def from_counts(
         check_vehicles(f"{path}, for people", max(people, 1), _limit(options))
         numbers = timetable.flows[PEDESTRIAN] * timetable.hours
         demand.walks, left_out = walks_from(roads, counts.movements, numbers, timetable.slices)
-        demand.notes += [
-            f"Pedestrians left out, since the network has no crossing where they were counted: "
-            f"{left_out:,.0f}. Import the map with --crossings to simulate them."
-        ] * bool(left_out)
+        if left_out:
+            demand.notes.append(
+                "Pedestrians left out, since the network has no crossing where they were counted: "
+                f"{left_out:,.0f}. Import the map with --crossings to simulate them."
+            )
     demand.notes += neighbour_notes(roads, {own.movement: own.counted for own in demand.fits})
     counted = {own.movement[0] for own in demand.fits}
     seen = {link.signal for link in roads.network.connections if link.source in counted}
@@ -198,7 +253,7 @@ def from_counts(
 
 
 def _whole_trips(timetable: Timetable) -> Iterable[tuple[int, int, str]]:
-    """The pair, slice and kind of each trip."""
+    """Round the flows to whole trips, and yield the pair of zones, slice and kind of each."""
     flows = {
         k: np.nan_to_num(own) for k, own in timetable.flows.items() if k in (ALL, *SUMO_CLASSES)
     }
@@ -233,7 +288,8 @@ def from_od(
                 vehicles[index].append((kind, route))
             else:
                 barred.append(kind)
-                vehicles[index] += [(CAR, route)] * (kind != BICYCLE)
+                if kind != BICYCLE:
+                    vehicles[index].append((CAR, route))
         for index in run:
             demand.add(vehicles[index], timetable.slices[index])
     names = (" to ".join(zone.name for zone in table.pairs[i]) for i in sorted(set(unjoined))[:5])
@@ -243,17 +299,13 @@ def from_od(
             f"{path}: no road joins its zones ({examples or 'each trip stays on one edge'}). "
             "Check that origins lie on roads that lead into the network."
         )
-    for number, words in (
-        (len(unjoined), "Trips left out because no road joins their zones: {:,} ({})."),
-        (barred.count(BICYCLE), "Bicycles left out, since their route is closed to them: {:,}."),
-        (
-            len(barred) - barred.count(BICYCLE),
-            "Made cars, since their route is closed to their class: {:,}.",
-        ),
-        (
-            round(_total(timetable, PEDESTRIAN)),
-            "Trips on foot left out, since zones give only roads: {:,}.",
-        ),
-    ):
-        demand.notes += [words.format(number, examples)] * bool(number)
+    note = demand.notes.append
+    if unjoined:
+        note(f"Trips left out because no road joins their zones: {len(unjoined):,} ({examples}).")
+    if bicycles := barred.count(BICYCLE):
+        note(f"Bicycles left out, since their route is closed to them: {bicycles:,}.")
+    if others := len(barred) - bicycles:
+        note(f"Made cars, since their route is closed to their class: {others:,}.")
+    if people := round(_total(timetable, PEDESTRIAN)):
+        note(f"Trips on foot left out, since zones give only roads: {people:,}.")
     return demand

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import re
 from collections import defaultdict
 from collections.abc import Iterator
@@ -10,8 +9,9 @@ from typing import NamedTuple
 
 import shapely
 
+from tlsumo.core.compass import angle_between, arriving_bearing, leaving_bearing
 from tlsumo.core.network import Edge, Network, Point
-from tlsumo.demand.junctions import NEAR, Junctions, Nodes, NotFoundError, Site
+from tlsumo.demand.junctions import NEAR, CountSite, Junctions, Nodes, NotFoundError, StreetNames
 from tlsumo.demand.reading.labels import (
     COMPASS,
     LEFT,
@@ -19,13 +19,12 @@ from tlsumo.demand.reading.labels import (
     SHARP,
     THROUGH,
     U_TURN,
-    Label,
+    CountLabel,
     label_of,
     opposite,
 )
-from tlsumo.demand.reading.tables import nearest
+from tlsumo.demand.reading.sheets import nearest
 from tlsumo.demand.roads import Roads, Route
-from tlsumo.demand.street_names import StreetNames
 
 _WIDEST_DEVIATION, _AS_GOOD = 60, 10  # degrees
 _TURNS = {"s": THROUGH, "l": LEFT, "L": LEFT, "r": RIGHT, "R": RIGHT, "t": U_TURN}
@@ -39,11 +38,11 @@ class NoSuchMovementError(NotFoundError):
 
 
 class Description(NamedTuple):
-    """A count's words. Any that single out one movement will do."""
+    """The words that say what was counted. Any that single out one movement will do."""
 
     source: str
     target: str = ""
-    site: Site = Site(is_optional=True)
+    site: CountSite = CountSite(is_optional=True)
     heading: str = ""
     turn: str = ""
     exit: str = ""
@@ -53,50 +52,26 @@ class Description(NamedTuple):
     between: tuple[str, ...] = ()
     """The cross streets at the ends of a counted block."""
     part: str = ""
-    """Such as a lane. The parts of a movement add up."""
+    """A part of the movement, such as a lane. The parts of a movement add up."""
 
 
-def _direction(start: Point, end: Point) -> float:
-    return math.degrees(math.atan2(end[0] - start[0], end[1] - start[1])) % 360
-
-
-def bearing(edge: Edge) -> float:
-    """The direction of travel at an edge's end, in degrees clockwise from north."""
-    if len(edge.shape) < 2:
-        return 0.0
-    end = edge.shape[-1]
-    return _direction(
-        next((p for p in edge.shape[::-1] if math.dist(p, end) >= 15), edge.shape[0]), end
-    )
-
-
-def _bearing_out(edge: Edge) -> float:
-    if len(edge.shape) < 2:
-        return 0.0
-    start = edge.shape[0]
-    return _direction(
-        start, next((p for p in edge.shape if math.dist(p, start) >= 15), edge.shape[-1])
-    )
-
-
-def _angle(first: float, second: float) -> float:
-    return abs((first - second + 180) % 360 - 180)
-
-
-def compass(edge: Edge) -> str:
-    return COMPASS[round(bearing(edge) / 45) % 8]
+def heading_of(edge: Edge) -> str:
+    """Name the direction of travel at an edge's end, such as "NE"."""
+    return COMPASS[round(arriving_bearing(edge.shape) / 45) % 8]
 
 
 def movement_label(network: Network, movement: Route) -> str:
     edges = [network.edges[index] for index in movement]
     words = [f"{edge.name} ({edge.id})" if edge.name else edge.id for edge in edges]
-    return " into ".join([f"{words[0]} heading {compass(edges[0])}", *words[1:]])
+    return " into ".join([f"{words[0]} heading {heading_of(edges[0])}", *words[1:]])
 
 
 class Movements:
     def __init__(self, roads: Roads) -> None:
         self._roads, self._edges = roads, roads.network.edges
         self._ids = roads.network.edge_indices()
+        self._arriving = [arriving_bearing(edge.shape) for edge in self._edges]
+        self._leaving = [leaving_bearing(edge.shape) for edge in self._edges]
         self._streets = StreetNames(edge.name for edge in self._edges)
         self._junctions = Junctions(roads, self._streets)
         self._named: dict[str, list[int]] = defaultdict(list)
@@ -114,11 +89,9 @@ class Movements:
         return self._roads.network.connections[members[0]].direction
 
     def turn_word(self, turn: Route) -> str:
-        """At a skewed crossroads, the slighter of two turns to one side is the way ahead."""
-        letter, others = (
-            self._letter(*turn),
-            [self._letter(turn[0], t) for t in self._onward[turn[0]]],
-        )
+        """Name a turn. At a skewed crossroads, the slighter of two to one side is the way ahead."""
+        letter = self._letter(*turn)
+        others = [self._letter(turn[0], target) for target in self._onward[turn[0]]]
         is_ahead = letter in "LR" and letter.lower() in others
         if is_ahead and "s" not in others and sum(own in "LR" for own in others) == 1:
             return THROUGH
@@ -137,7 +110,7 @@ class Movements:
         known = {*self._ids, *(edge.name for edge in self._edges)}
         raise NotFoundError(f'the network has no street or edge "{word}". {nearest(word, known)}')
 
-    def _as_arm(self, word: str) -> Label | None:
+    def _as_arm(self, word: str) -> CountLabel | None:
         """What a cell such as "North" or "High Street (W)" says, unless it is a street's name."""
         label = None if not word or word in self._ids else label_of(word)
         if label is None or label.turn or not (label.heading or label.point):
@@ -161,15 +134,15 @@ class Movements:
         return given
 
     def _heading(self, sources: list[int], point: str) -> list[int]:
-        """Those that run the given way; at each junction, the approach that fits best."""
-        off = {s: _angle(bearing(self._edges[s]), 45 * COMPASS.index(point)) for s in sources}
+        """Keep the edges that head towards `point`: at each junction, those that fit best."""
+        off = {s: angle_between(self._arriving[s], 45 * COMPASS.index(point)) for s in sources}
         best: dict[str, float] = defaultdict(lambda: _WIDEST_DEVIATION)
         for edge, degrees in off.items():
             best[self._edges[edge].end] = min(best[self._edges[edge].end], degrees + _AS_GOOD)
         return [source for source in sources if off[source] <= best[self._edges[source].end]]
 
     def _upstream(self, edge: int, metres: float) -> Iterator[int]:
-        """The edges before it on the same road, as far back as that."""
+        """Yield the edges before this one on the same road, as far back as `metres`."""
         while (metres := metres - self._edges[edge].length) > 0:
             before = [e for e in self._into[self._edges[edge].start] if edge in self._onward[e]]
             ahead = [e for e in before if self._letter(e, edge) == "s"]
@@ -184,10 +157,10 @@ class Movements:
 
     def _block(self, sources: list[int], given: Description) -> list[int]:
         """The last edge between two cross streets. A heading may reverse their order."""
-        ends = [self._junctions.find(Site((name,))) for name in given.between]
+        ends = [self._junctions.find(CountSite((name,))) for name in given.between]
         return [
             source
-            for start, end in (ends, ends[::-1])[: 1 + bool(given.heading)]
+            for start, end in ([ends, ends[::-1]] if given.heading else [ends])
             for source in sources
             if self._edges[source].end in end
             and any(
@@ -208,10 +181,11 @@ class Movements:
             return sources
         if named := [source for source in sources if self._edges[source].name in names]:
             return named
-        bearings = [bearing(e) for e in self._edges if e.name in names and e.end in nodes]
-        bearings += [_bearing_out(e) for e in self._edges if e.name in names and e.start in nodes]
+        street = [(i, edge) for i, edge in enumerate(self._edges) if edge.name in names]
+        bearings = [self._arriving[i] for i, edge in street if edge.end in nodes]
+        bearings += [self._leaving[i] for i, edge in street if edge.start in nodes]
         for source in sources:
-            angles = (_angle(own, bearing(self._edges[source])) for own in bearings)
+            angles = (angle_between(own, self._arriving[source]) for own in bearings)
             if not any(min(angle, 180 - angle) < 45 for angle in angles):
                 raise NotFoundError(
                     f'the header puts "{given.street}" where the map has {self.label((source,))}. '
@@ -220,7 +194,7 @@ class Movements:
         return sources
 
     def _sources(self, given: Description) -> tuple[list[int], list[int]]:
-        """The approaches that fit, and those that would but for their direction."""
+        """Find the approaches that fit a count, and those that would but for their direction."""
         if given.source in self._ids:
             return (self._edges_called(given.source),) * 2
         nodes = frozenset() if given.between else self._junctions.find(given.site)
@@ -245,14 +219,12 @@ class Movements:
         turns = [own for own in options if self.turn_word(own) == side]
         if not degree:
             return turns
-        turns.sort(
-            key=lambda t: _angle(bearing(self._edges[t[0]]), _bearing_out(self._edges[t[1]]))
-        )
+        turns.sort(key=lambda t: angle_between(self._arriving[t[0]], self._leaving[t[1]]))
         # Where there is only one, it is the plain turn, which has a column of its own.
         return [turns[-1 if degree == SHARP else 0]] if turns[1:] else []
 
     def _slip_roads(self, sources: list[int], wanted: str) -> list[Route]:
-        """A turn may leave its approach before the junction."""
+        """Find the slip roads by which a turn leaves its approach before the junction."""
         return [
             (edge, target)
             for source in sources
@@ -262,7 +234,7 @@ class Movements:
         ]
 
     def _side(self, source: int, target: int) -> str:
-        change = (bearing(self._edges[target]) - bearing(self._edges[source])) % 360
+        change = (self._arriving[target] - self._arriving[source]) % 360
         return RIGHT if 20 < change < 160 else LEFT if 200 < change < 340 else ""
 
     def _turns(self, sources: list[int], given: Description) -> list[Route]:
@@ -272,7 +244,7 @@ class Movements:
             options = [turn for turn in options if turn[1] in targets]
         if given.exit:
             off = {
-                t: _angle(_bearing_out(self._edges[t[1]]), 45 * COMPASS.index(given.exit))
+                t: angle_between(self._leaving[t[1]], 45 * COMPASS.index(given.exit))
                 for t in options
             }
             widest = min(min(off.values(), default=0) + _AS_GOOD, _WIDEST_DEVIATION)
@@ -286,17 +258,19 @@ class Movements:
         # A map often leaves the turn open at the junction too, though drivers take the slip road.
         names = {self._edges[target].name for _, target in turning} - {""}
         joining = [s for s in slips if names & {self._edges[e].name for e in self._onward[s[1]]}]
-        return joining * (len(turning) == 1 and not given.target) or turning or slips
+        if joining and len(turning) == 1 and not given.target:
+            return joining
+        return turning or slips
 
     def _outermost(self, options: list[Route]) -> list[Route]:
-        """A junction of divided roads has short edges within it. Traffic is counted before them."""
+        """Drop the short edges inside a junction of divided roads: counts are taken before them."""
         ends = {self._edges[own[0]].end for own in options}
         inner = (self._edges[own[0]] for own in options)
         is_inner = [edge.start in ends and edge.length < _WITHIN_JUNCTION for edge in inner]
         return [own for own, skip in zip(options, is_inner, strict=True) if not skip] or options
 
     def _along_road(self, given: Description) -> list[int] | None:
-        """Where a road is counted "east of" a cross street, or "between" two."""
+        """Find the edges of a road that is counted "east of" a cross street, or "between" two."""
         site = given.site
         for text in (*site.names, *(line for lines in site.titles for line in lines)):
             if (block := _BETWEEN.search(text)) and all(
@@ -307,7 +281,7 @@ class Movements:
                 return self._block(sorted(edges), given._replace(between=block.groups()[1:]))
             if (side := _SIDE_OF.search(text)) and self._streets.within(side[2]):
                 plain = " & ".join(filter(None, (given.source or text[: side.start()], side[2])))
-                nodes, point = self._junctions.find(Site((plain,))), side[1][0].upper()
+                nodes, point = self._junctions.find(CountSite((plain,))), side[1][0].upper()
                 if given.heading == opposite(point):
                     return [edge for node in sorted(nodes) for edge in self._into[node]]
                 leaving = {t for node in nodes for s in self._into[node] for t in self._onward[s]}
@@ -315,7 +289,7 @@ class Movements:
         return None
 
     def find(self, given: Description) -> Route:
-        """One edge for a link count, or two for a turning count."""
+        """Find the one edge of a link count, or the two edges of a turning count."""
         given = self._with_arms(given)
         is_turn = bool(given.target or given.turn or given.exit)
         if is_turn or not given.heading or (possible := self._along_road(given)) is None:
@@ -334,9 +308,10 @@ class Movements:
         near: list[Route] = (
             [(s, t) for s in sources or possible for t in self._onward[s]] if is_turn else []
         )
-        listed = "; ".join(map(self.label, (near or [(s,) for s in possible])[:4]))
+        offered = "; ".join(map(self.label, (near or [(s,) for s in possible])[:4]))
         what = " ".join(filter(None, (given.heading and f"{given.heading}B", given.turn)))
+        which = f" ({what})" if what else ""
         raise NoSuchMovementError(
-            f"cars cannot make this movement{f' ({what})' * bool(what)} in the network. "
-            f"Nearest matches: {listed or 'none'}."
+            f"cars cannot make this movement{which} in the network. "
+            f"Nearest matches: {offered or 'none'}."
         )

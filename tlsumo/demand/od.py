@@ -13,9 +13,10 @@ import numpy as np
 
 from tlsumo.core.errors import InputError
 from tlsumo.demand.capacity import Capacity, queueing_seconds
-from tlsumo.demand.flows.pooling import Pool
+from tlsumo.demand.flows.pooling import TallyPool
 from tlsumo.demand.flows.profile import Profile
-from tlsumo.demand.layouts import sumo_data, trip_matrix, trip_rows, visum_matrices
+from tlsumo.demand.layouts import sumo_data
+from tlsumo.demand.layouts.trip_tables import TRIP_ROWS, matrix_layout, visum_trips
 from tlsumo.demand.reading.sources import readings_of
 from tlsumo.demand.roads import Roads, Route
 from tlsumo.demand.routing import Router, Tree
@@ -33,10 +34,10 @@ _STARTS_A_SLICE = 6
 
 
 @dataclass(frozen=True, slots=True)
-class Trips:
+class TripTable:
     profile: Profile
     pairs: list[tuple[Zone, Zone]]
-    """The origin and destination of each of its keys."""
+    """The origin and destination of each of the profile's keys."""
     understood: list[str]
     notes: list[str]
 
@@ -45,14 +46,11 @@ def _pair_name(key: Hashable) -> str:
     return " to ".join(cast(Names, key))
 
 
-def read_od(path: Path, zones: Zones) -> Trips:
-    """From a file, or from all the tables in a folder."""
-    pool, used = Pool("pair of zones", _pair_name), dict[str, Zone]()
+def read_od(path: Path, zones: Zones) -> TripTable:
+    """Read trips from a file, or from all the tables in a folder."""
+    pool, used = TallyPool("pair of zones", _pair_name), dict[str, Zone]()
     unknown: dict[str, str] = {}
-    files, layouts = (
-        [sumo_data.trips, visum_matrices.trips],
-        [trip_rows.LAYOUT, trip_matrix.layout(zones)],
-    )
+    files, layouts = [sumo_data.trips, visum_trips], [TRIP_ROWS, matrix_layout(zones)]
     for reading in readings_of(path, files, layouts, _WANTED, zones.names(), pool.notes):
         pool.begin(reading)
         for tally in (own for own in reading.tallies if own.value is not None):
@@ -77,7 +75,7 @@ def read_od(path: Path, zones: Zones) -> Trips:
     profile = pool.profile()
     pairs = [(zones[start], zones[end]) for start, end in cast(list[Names], profile.keys)]
     notes = list(dict.fromkeys(pool.notes))
-    return Trips(profile, pairs, [*pool.understood(), *zones.understood], notes)
+    return TripTable(profile, pairs, [*pool.understood(), *zones.understood], notes)
 
 
 def _pick(weights: Weights, count: int, random: np.random.Generator) -> list[int]:

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from tlsumo.core.network import Lane, Network, Point
+from tlsumo.core.network import Connection, Lane, Network, Point
 from tlsumo.core.problem import Floats
 from tlsumo.files import xml
 
@@ -59,17 +59,10 @@ class Roads:
     """Who may use each connection that has permissions of its own."""
 
     def turns_open_to(self, vehicle_class: str) -> set[Route]:
-        """Of those that cars can make."""
-        edges, found = self.network.edges, set[Route]()
+        """Find the turns that are open both to cars and to this class."""
+        found = set[Route]()
         for number, link in enumerate(self.network.connections):
-            lanes = (
-                edges[link.source].lanes[link.source_lane],
-                edges[link.target].lanes[link.target_lane],
-            )
-            if all(
-                own.permits(vehicle_class)
-                for own in (*lanes, self.restricted.get(number, lanes[0]))
-            ):
+            if _is_open(self.network, link, self.restricted.get(number), vehicle_class):
                 found.add((link.source, link.target))
         return found & self.turns.keys()
 
@@ -96,8 +89,15 @@ class Roads:
         return np.array([np.mean(edge.shape or [(0, 0)], axis=0) for edge in self.network.edges])
 
 
+def _is_open(network: Network, link: Connection, own: Lane | None, vehicle_class: str) -> bool:
+    """Whether a class may use a connection's two lanes, and its `own` permissions allow it."""
+    source = network.edges[link.source].lanes[link.source_lane]
+    target = network.edges[link.target].lanes[link.target_lane]
+    return all(lane.permits(vehicle_class) for lane in (source, target, own or source))
+
+
 def _permissions(connection: xml.Element) -> Lane:
-    """A turn between two open lanes can be for buses only, as across a joined junction."""
+    """Read who may use a connection. One between open lanes can still be for buses only."""
     allow, disallow = (frozenset(connection.get(own, "").split()) for own in ("allow", "disallow"))
     return Lane(0, 0, allow or None, disallow)
 
@@ -130,14 +130,10 @@ def read_roads(net_file: Path, network: Network) -> Roads:
     restricted = {}
     by_turn: dict[tuple[int, int], list[int]] = defaultdict(list)
     for number, link in enumerate(network.connections):
-        lanes = (
-            edges[link.source].lanes[link.source_lane],
-            edges[link.target].lanes[link.target_lane],
-        )
         key = edges[link.source].id, link.source_lane, edges[link.target].id, link.target_lane
         if own := limited.get(tuple(map(str, key))):
             restricted[number] = own
-        if all(lane.permits(CAR) for lane in (*lanes, own or lanes[0])):
+        if _is_open(network, link, own, CAR):
             by_turn[link.source, link.target].append(number)
     names = (kinds[edge.id].removeprefix("highway.").removesuffix("_link") for edge in edges)
     east, north, *_ = location.get("netOffset", "0,0").split(",")

@@ -37,7 +37,7 @@ class Flow(NamedTuple):
     route: Route
     kind: str
     vehicles: float
-    """The mean number."""
+    """The mean number of vehicles between its begin and its end."""
 
 
 class Period(NamedTuple):
@@ -51,7 +51,7 @@ class Period(NamedTuple):
     """Seconds by which simulation time is ahead of the demand's own times."""
 
 
-class Stream(NamedTuple):
+class WrittenFlow(NamedTuple):
     """A flow of vehicles or of people, as it is written."""
 
     begin: int
@@ -63,7 +63,7 @@ class Stream(NamedTuple):
 
 
 def flows_of(routes: Iterable[Route], vehicles: float, duration: int) -> list[Flow]:
-    """So many cars from time 0, shared out over the routes by how often each is listed."""
+    """Share out so many cars from time 0 over the routes, by how often each is listed."""
     listed = Counter(routes)
     each = vehicles / max(listed.total(), 1)
     return [Flow(0, duration, route, CAR, times * each) for route, times in sorted(listed.items())]
@@ -110,8 +110,8 @@ def vehicle_attributes(kind: str, route: int) -> str:
     return f'type="{kind}" route="r{route}" departLane="best" departSpeed="max"'
 
 
-def _flow_lines(streams: Sequence[Stream], period: Period) -> Iterator[str]:
-    def line(name: str, stream: Stream, begin: int, end: int) -> str:
+def _flow_lines(streams: Sequence[WrittenFlow], period: Period) -> Iterator[str]:
+    def line(name: str, stream: WrittenFlow, begin: int, end: int) -> str:
         rate = stream.travellers / (stream.end - stream.begin)
         # SUMO's --scale misses an exp() flow's first headway, and a thin flow has few others.
         headways = f'probability="{rate:.8g}"' if rate < _THIN else f'period="exp({rate:.8g})"'
@@ -131,7 +131,7 @@ def _flow_lines(streams: Sequence[Stream], period: Period) -> Iterator[str]:
 def streams_xml(
     types: Sequence[xml.Element],
     routes: Iterable[Sequence[str]],
-    streams: Sequence[Stream],
+    streams: Sequence[WrittenFlow],
     period: Period,
     origin: str,
 ) -> bytes:
@@ -162,14 +162,16 @@ def routes_xml(
     flows: Sequence[Flow],
     period: Period,
     origin: str,
-    walks: Sequence[Stream] = (),
+    walks: Sequence[WrittenFlow] = (),
 ) -> bytes:
     """The route file of these flows on a network. A flow's id is its place among them."""
     kinds = [CAR, *sorted({flow.kind for flow in flows} - {CAR})]
     types = [etree.Element("vType", id=kind, vClass=SUMO_CLASSES[kind]) for kind in kinds]
     numbers = {route: number for number, route in enumerate(sorted({f.route for f in flows}))}
     streams = [
-        Stream(f.begin, f.end, f.vehicles, "flow", vehicle_attributes(f.kind, numbers[f.route]))
+        WrittenFlow(
+            f.begin, f.end, f.vehicles, "flow", vehicle_attributes(f.kind, numbers[f.route])
+        )
         for f in flows
     ]
     routes = ([network.edges[edge].id for edge in route] for route in numbers)

@@ -26,7 +26,7 @@ _SIDE_STREET_DISLIKE = 0.8
 
 
 def _turning(edges: Sequence[Edge], link: Connection) -> float:
-    """Seconds. A hairpin, as into a slip road from the wrong side, counts as turning round."""
+    """Return the seconds that a turn takes. A hairpin, as into a slip road, counts as a U-turn."""
     before, after = edges[link.source].shape[-2:], edges[link.target].shape[:2]
     direction = link.direction
     if len(before) == len(after) == 2:
@@ -41,9 +41,9 @@ class Tree:
     """The quickest routes between one edge and all others that a router knows."""
 
     edges: Ints
-    """In order. Those of a whole network are 0, 1, 2 and so on."""
+    """The edges' indices, in order. Those of a whole network are 0, 1, 2 and so on."""
     seconds: Floats
-    """For each of those; infinite where there is no route."""
+    """The time to each of the edges; infinite where there is no route."""
     _best_state: Ints
     _previous: Ints
     _edge_of: Ints

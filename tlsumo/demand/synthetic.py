@@ -1,21 +1,41 @@
 """Plausible traffic for a network that comes with none.
 
-Trips are offered in rounds and routed round the queues so far. A trip through a lane that is
-full is turned away, and the rounds end when a set share of all trips has been. So the level
-follows from the network, and one bottleneck does not leave the rest of it empty.
+Trips follow a gravity model on the road classes. They are offered in rounds and routed round the
+queues so far. A trip through a lane that is full is turned away, and the rounds end when a set
+share of all trips has been. So the level follows from the network, and one bottleneck does not
+leave the rest of it empty.
+
+Capacity formulas miss what locks a network up: queues that reach back into the junction before, and
+cars that block each other while changing lanes. So the demand is then tried in SUMO, and thinned
+where it jams.
 """
 
 from __future__ import annotations
 
+import re
+from collections.abc import Callable, Sequence
 from itertools import pairwise
+from pathlib import Path
 
 import numpy as np
 
+from tlsumo.core.network import Network
 from tlsumo.core.problem import Floats
 from tlsumo.demand.capacity import Capacity, queueing_seconds
-from tlsumo.demand.roads import Roads, Route
-from tlsumo.demand.routing import Router
-from tlsumo.demand.trips import TripSampler
+from tlsumo.demand.roads import Ints, Roads, Route
+from tlsumo.demand.routefile import Flow, free_trips, period_for, routes_xml
+from tlsumo.demand.routing import Router, Tree
+from tlsumo.files import xml
+from tlsumo.sumo.failures import retried
+from tlsumo.sumo.runs import run_sumo
+
+_FRINGE_SHARE = 0.75
+"""The share of trip ends where a road leaves the map or ends. The rest lie along the streets."""
+_SHORTEST_STOPPING_EDGE = 25.0
+_TYPICAL_TRIP_SECONDS = 400.0
+_CROW_SPEED = 4.0
+"""Metres a second in a straight line, below which a trip counts as a detour."""
+_ORIGINS_A_DRAW = 120
 
 FULL = 0.75
 """The flow over capacity at which a lane takes no more trips."""
@@ -23,6 +43,56 @@ _TURNED_AWAY = 0.2
 MOST_AN_HOUR = 12_000
 """Keeps the SUMO runs of a whole city to minutes."""
 _MOST_ROUNDS = 60
+
+MOST_TRIALS = 6
+_MARGIN = 1.15
+"""Trials run this much more traffic, so that what passes also flows on other seeds."""
+_TOLERATED_STUCK = 0.02
+_TOLERATED_TELEPORTS = 0.002
+_MOST_THINNING = 0.35
+_OVERSHOOT = 1.5
+"""A flow is thinned by this times the share of stuck cars on the worst edge of its route."""
+
+
+def _trip_ends(roads: Roads, gates: Ints) -> Floats:
+    """For each edge, the chance that a trip starts (or ends) on it."""
+    lengths = roads.lengths
+    linked = np.isin(np.arange(len(lengths)), list(roads.turns))
+    local = lengths * (lengths >= _SHORTEST_STOPPING_EDGE) * linked * (roads.rank < 1)
+    fringe = np.zeros(len(lengths))
+    fringe[gates] = (roads.rank**1.5 * roads.car_lanes)[gates]
+    chances = np.zeros(len(lengths))
+    for share, weights in ((_FRINGE_SHARE, fringe), (1 - _FRINGE_SHARE, local)):
+        chances += share * weights / max(weights.sum(), 1e-9)
+    return np.asarray(chances / chances.sum() if chances.any() else linked / linked.sum())
+
+
+class TripSampler:
+    def __init__(self, roads: Roads, router: Router, random: np.random.Generator) -> None:
+        self._router, self._random = router, random
+        self.origins, self.destinations = (_trip_ends(roads, gates) for gates in roads.fringe())
+        self.middles = roads.middles()
+
+    def far_ends(self, edge: int, tree: Tree, chances: Floats, count: int) -> list[int]:
+        """The other ends of `count` trips from (or to) an edge; none if it leads nowhere."""
+        # Nobody drives a long way round to end up next to where they began.
+        apart = np.linalg.norm(self.middles[tree.edges] - self.middles[edge], axis=1)
+        directness = np.minimum(apart / (_CROW_SPEED * tree.seconds + 1), 1) ** 3
+        pull = chances[tree.edges] * directness * np.exp(-tree.seconds / _TYPICAL_TRIP_SECONDS)
+        if pull.sum() <= 0:
+            return []
+        return list(map(int, self._random.choice(tree.edges, count, p=pull / pull.sum())))
+
+    def draw(self, count: int) -> list[Route]:
+        """About `count` routes. Trips share origins, because each origin costs one search."""
+        draws = min(count, _ORIGINS_A_DRAW)
+        origins = self._random.choice(len(self.origins), draws, p=self.origins)
+        routes: list[Route] = []
+        for origin, times in zip(*np.unique(origins, return_counts=True), strict=True):
+            tree = self._router.tree(origin)
+            ends = self.far_ends(origin, tree, self.destinations, round(times * count / draws))
+            routes += map(tree.route_to, ends)
+        return routes
 
 
 def busy_hour(roads: Roads, random: np.random.Generator) -> list[Route]:
@@ -68,3 +138,59 @@ def _turn_away(
             flows[trips[index][1]] -= 1
         trips = [trip for trip, gone in zip(trips, dropped, strict=True) if not gone]
     return trips
+
+
+@retried
+def _trial(
+    network: Network, flows: Sequence[Flow], inputs: Sequence[object], folder: Path
+) -> tuple[Floats, Floats, int]:
+    """Each flow's cars, those that stood far longer than signals explain, and all teleports."""
+    cycle = max([90.0, *(signal.program.cycle for signal in network.signals.values())])
+    period = period_for((flows[0].begin, flows[0].end), free_trips(network, flows))
+    heavier = [flow._replace(vehicles=_MARGIN * flow.vehicles) for flow in flows]
+    (folder / "trial.rou.xml").write_bytes(routes_xml(network, heavier, period, "synthetic"))
+    options = [
+        *("--route-files=trial.rou.xml", f"--time-to-teleport={2 * cycle}"),
+        *("--tripinfo-output=trial.xml", f"--end={period.end}", "--xml-validation=never"),
+        *("--tripinfo-output.write-unfinished", "--tripinfo-output.write-undeparted"),
+    ]
+    run_sumo([*inputs, *options, "--error-log=trial.log"], folder)
+    log = (folder / "trial.log").read_text(errors="replace")
+    teleported = re.findall(r"Teleporting vehicle '([^']+)'", log)
+    cars, stuck = np.zeros((2, len(flows)))
+    signalled = {link.source for link in network.connections if link.signal}
+    jumped = set(teleported)
+    for trip in xml.children(folder / "trial.xml"):
+        number = int(trip.get("id").partition(".")[0].rpartition("-")[2])
+        signals = len(signalled.intersection(flows[number].route))
+        stood = float(trip.get("waitingTime")) + float(trip.get("departDelay"))
+        cars[number] += 1
+        stuck[number] += stood > cycle * (2 + signals / 2) or trip.get("id") in jumped
+    return cars, stuck, len(teleported)
+
+
+def thin_until_flowing(
+    network: Network,
+    flows: Sequence[Flow],
+    inputs: Sequence[object],
+    folder: Path,
+    on_trial: Callable[[int], None],
+) -> tuple[list[Flow], bool]:
+    """The flows at the rates that are left, and whether they passed a trial.
+
+    `inputs` are SUMO's options for the network, relative to `folder`.
+    """
+    kept = list(flows)
+    for trial in range(MOST_TRIALS):
+        on_trial(trial)
+        cars, stuck, teleports = _trial(network, kept, inputs, folder)
+        total = cars.sum()
+        if stuck.sum() <= _TOLERATED_STUCK * total and teleports <= _TOLERATED_TELEPORTS * total:
+            return kept, True
+        users, victims = np.zeros((2, len(network.edges)))
+        for flow, own, own_stuck in zip(kept, cars, stuck, strict=True):
+            users[list(flow.route)] += own
+            victims[list(flow.route)] += own_stuck
+        jam = np.minimum(_OVERSHOOT * victims / (users + 1), _MOST_THINNING)
+        kept = [f._replace(vehicles=f.vehicles * (1 - jam[list(f.route)].max())) for f in kept]
+    return kept, False

@@ -13,12 +13,12 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from tlsumo.core.errors import InputError
-from tlsumo.demand.reading.sheets import Row
-from tlsumo.demand.reading.tables import Table, heading, nearest, read_table
+from tlsumo.demand.junctions import StreetNames
+from tlsumo.demand.reading.sheets import SheetTable, heading, nearest, read_table
 from tlsumo.demand.roads import SHORTEST_START, Ints, Roads
-from tlsumo.demand.street_names import StreetNames
 from tlsumo.files import xml
 from tlsumo.files.geojson import read_features
+from tlsumo.files.sheets import Row
 from tlsumo.files.text import decode, fold, read_bytes
 
 MAX_ZONES = 1_000
@@ -180,7 +180,7 @@ class Zones:
         for key in self._zones.keys() & self._shapes.keys():
             raise InputError(f'{path}: zone "{key}" has both edges and a point. Give one kind.')
 
-    def _listed(self, table: Table, row: Row, listed: str) -> list[int]:
+    def _listed(self, table: SheetTable, row: Row, listed: str) -> list[int]:
         edges = self._roads.network.edges
         words = re.split(r"[\s,;]+", listed)
         if not self._ids.keys() >= {*words} and len(names := self._streets.called(listed)) == 1:
@@ -231,7 +231,7 @@ def _key(name: str) -> str:
     return number[1] if number else fold(name)
 
 
-def _degrees(table: Table, row: Row, column: int | None) -> float:
+def _degrees(table: SheetTable, row: Row, column: int | None) -> float:
     cell = row.at(column)
     plain = fold(cell).replace(",", ".").replace("\u2212", "-")
     if re.fullmatch(r"[-+]?\d+(\.\d*)?(e[-+]?\d+)?", plain) and abs(float(plain)) <= 180:

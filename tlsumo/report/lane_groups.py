@@ -14,9 +14,8 @@ from tlsumo.report.approaches import QUEUED_AFTER, level_of_service
 from tlsumo.report.as_run import time_by_state
 from tlsumo.sumo.stop_lines import Turn, signalled_turns, stop_line_times
 from tlsumo.sumo.survey import Survey
-from tlsumo.utdf.lanes import lanes_of
-from tlsumo.utdf.model import HEADINGS, Model, Movement
-from tlsumo.utdf.streets import way_of
+from tlsumo.utdf.model import HEADINGS, Model, UtdfMovement
+from tlsumo.utdf.streets import lanes_of, way_of
 
 _DISCHARGE_GAP = 5.0  # s between two crossings of the line, beyond which the queue stood still
 _BOUNDS = ("EB", "WB", "NB", "SB", *HEADINGS)  # in the order of Synchro's own reports
@@ -40,7 +39,7 @@ class GroupLoad:
 
 @dataclass(frozen=True, slots=True)
 class LaneGroup:
-    owner: Movement
+    owner: UtdfMovement
     label: str
     """With the turns that share its lanes, such as "EBTR"."""
     loads: tuple[GroupLoad | None, GroupLoad | None]
@@ -73,7 +72,7 @@ def back_of_queue(spans: np.ndarray, cycle: float, begin: float, end: float) -> 
     return float(np.percentile(longest, 95, method="higher"))
 
 
-def _capacity(owner: Movement, link: int, shown: Mapping[str, float]) -> float:
+def _capacity(owner: UtdfMovement, link: int, shown: Mapping[str, float]) -> float:
     """Vehicles an hour, from the file's saturation flows and the seconds that each state showed."""
     green = owner.saturation_flow if owner.protected else owner.permitted_flow
     flows = {"G": green, "g": owner.permitted_flow, "s": owner.flow_on_red}
@@ -81,7 +80,7 @@ def _capacity(owner: Movement, link: int, shown: Mapping[str, float]) -> float:
     return total / max(sum(shown.values()), 1.0)
 
 
-def _owners(model: Model) -> dict[tuple[int, int, int], Movement]:
+def _owners(model: Model) -> dict[tuple[int, int, int], UtdfMovement]:
     """By the three nodes of each movement. One with no lane counts under the lane that it uses."""
     found = {}
     for approach in model.approaches.values():
@@ -91,9 +90,9 @@ def _owners(model: Model) -> dict[tuple[int, int, int], Movement]:
     return found
 
 
-def _turns_by_group(network: Network, model: Model) -> dict[Movement, dict[Turn, Connection]]:
+def _turns_by_group(network: Network, model: Model) -> dict[UtdfMovement, dict[Turn, Connection]]:
     """The group's own movement comes first."""
-    owners, found = _owners(model), defaultdict[Movement, dict[Turn, Connection]](dict)
+    owners, found = _owners(model), defaultdict[UtdfMovement, dict[Turn, Connection]](dict)
     for turn, ways in signalled_turns(network).items():
         way_in, way_out = (way_of(network.edges[edge].id) for edge in turn)
         if way_in and way_out and (owner := owners.get((*way_in, way_out[1]))):
@@ -105,7 +104,7 @@ def _turns_by_group(network: Network, model: Model) -> dict[Movement, dict[Turn,
 def _loads(
     network: Network,
     model: Model,
-    groups: Mapping[Movement, Mapping[Turn, Connection]],
+    groups: Mapping[UtdfMovement, Mapping[Turn, Connection]],
     plan: Plan,
     survey: Survey,
     cycles: Mapping[str, float],
@@ -136,7 +135,7 @@ def _loads(
         )
 
 
-def _label(model: Model, owner: Movement) -> str:
+def _label(model: Model, owner: UtdfMovement) -> str:
     approach = model.approaches[owner.way_in]
     used = {m for lane in lanes_of(approach) if lane.owner == owner for m in lane.movements}
     turns = (m.turn for m in approach if m == owner or (m in used and not m.lanes and m.volume))

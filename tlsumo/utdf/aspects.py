@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from tlsumo.utdf.controllers import barriers
-from tlsumo.utdf.model import MAX_RECALL, PRETIMED, Controller, Model, Movement
+from tlsumo.utdf.model import MAX_RECALL, PRETIMED, Controller, Model, UtdfMovement
 from tlsumo.utdf.streets import Path
 
 _RANKS = {"T": 3, "R": 2, "L": 1, "U": 0}
@@ -18,18 +18,21 @@ class Head(NamedTuple):
     """A path under the signal."""
 
     path: Path
-    movement: Movement
+    movement: UtdfMovement
     phases: dict[int, bool]
-    """Those that it may go in, and whether it is protected in each."""
+    """The phases that it may go in, and whether it is protected in each."""
 
 
-def _own_phases(movement: Movement, controller: Controller) -> dict[int, bool]:
+def _own_phases(movement: UtdfMovement, controller: Controller) -> dict[int, bool]:
     named = dict.fromkeys(movement.permitted, False) | dict.fromkeys(movement.protected, True)
     return {phase: own for phase, own in named.items() if phase in controller.phases}
 
 
 def heads_of(model: Model, controller: Controller, paths: Sequence[Path]) -> list[Head]:
-    """A path that no phase serves, or that passes the signal by, has none."""
+    """List the paths under a signal.
+
+    One that no phase serves, or that passes it by, has no head.
+    """
     heads = []
     for path in paths:
         if (movement := path.movement) is None or movement.is_free:
@@ -52,7 +55,7 @@ def _bearing(model: Model, node: int, neighbour: int) -> float:
     return math.atan2(y1 - y0, x1 - x0)
 
 
-def conflict(model: Model, one: Movement, other: Movement) -> bool:
+def conflict(model: Model, one: UtdfMovement, other: UtdfMovement) -> bool:
     """Whether two movements join or cross, as chords of a circle round their junction."""
     if one.node != other.node or one.source == other.source:
         return False
@@ -91,7 +94,7 @@ def _gives_way(
 
 
 def _must_not_call(controller: Controller, head: Head, phase: int) -> bool:
-    """SUMO's detectors call every phase that shows their lane a capital G."""
+    """Whether a head must show "g", since SUMO's detectors call every phase that shows it "G"."""
     owner = head.path.owner or head.movement
     is_held = controller.control == PRETIMED or controller.phases[phase].recall == MAX_RECALL
     is_second = len(head.phases) > 1 and (head.movement.turn[0] == "R" or owner != head.movement)
@@ -99,7 +102,7 @@ def _must_not_call(controller: Controller, head: Head, phase: int) -> bool:
 
 
 def states_of(model: Model, controller: Controller, heads: Sequence[Head]) -> dict[int, str]:
-    """By phase, in SUMO's letters. A turn on red is "s": it stops, and then gives way."""
+    """Give each phase's state in SUMO's letters. A turn on red is "s": it stops, then gives way."""
 
     def letter(head: Head, phase: int, beside: set[int]) -> str:
         if phase not in head.phases:

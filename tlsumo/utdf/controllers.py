@@ -66,7 +66,7 @@ def length_of(barrier: Barrier, phases: Mapping[int, PhaseTiming]) -> float:
 
 
 def green_starts(controller: Controller) -> dict[int, float]:
-    """From the start of the first barrier."""
+    """Return when each phase's green starts, in seconds from the start of the first barrier."""
     starts, opening = {}, 0.0
     for barrier in barriers(controller):
         for group in barrier.values():
@@ -79,7 +79,7 @@ def green_starts(controller: Controller) -> dict[int, float]:
 
 
 def reference_point(controller: Controller) -> float:
-    """The moment that the offset marks, from the start of the first barrier."""
+    """The moment that the offset marks, in seconds from the start of the first barrier."""
     starts = green_starts(controller)
     own = [(starts[number], controller.phases[number]) for number in controller.reference]
     return {
@@ -98,7 +98,7 @@ def clock_starts(controller: Controller) -> dict[int, float]:
 
 
 def _filled(controller: Controller, notes: list[str]) -> Controller:
-    """With rings that meet at each barrier, and splits that add up to the cycle."""
+    """Stretch the greens so that the rings meet at each barrier and the splits fill the cycle."""
     phases, name = dict(controller.phases), f"Node {controller.nodes[0]}"
     own = barriers(controller)
     lengths = [length_of(barrier, phases) for barrier in own]
@@ -127,7 +127,7 @@ def _filled(controller: Controller, notes: list[str]) -> Controller:
 
 
 def _anchored(controller: Controller, notes: list[str]) -> Controller:
-    """Synchro takes the phases' Start over the Offset where they disagree."""
+    """Take the offset from the phases' Start where that disagrees with Offset, as Synchro does."""
     first, cycle = controller.reference[0], controller.cycle
     if (start := controller.phases[first].start) is None or not controller.keeps_time:
         return controller
@@ -169,7 +169,7 @@ def _controller(records: Records, node: int, notes: list[str]) -> Controller | N
 
 
 def read_controllers(records: Records, notes: list[str]) -> dict[int, Controller]:
-    """By the node that has their records. What had to be assumed is added to `notes`."""
+    """Read the controllers, by the node that has their records. Add assumptions to `notes`."""
     found: dict[int, Controller] = {}
     taken: set[int] = set()
     for node in records.nodes(TIMEPLANS):

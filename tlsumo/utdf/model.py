@@ -15,9 +15,9 @@ NO_RECALL, MIN_RECALL, WALK_RECALL, MAX_RECALL, REST_IN_WALK = range(5)
 LATER_GREEN, FIRST_YELLOW, END_OF_RED, EARLIER_GREEN, FLASHING = range(5)
 FREE, STOP, YIELD = range(3)
 TURNS = "U", "L2", "L", "T", "R", "R2"
-"""From left to right."""
+"""The turns of an approach, from left to right."""
 HEADINGS = {"EB": 0, "NE": 45, "NB": 90, "NW": 135, "WB": 180, "SW": 225, "SB": 270, "SE": 315}
-"""In degrees from the east."""
+"""The directions of travel, in degrees anticlockwise from the east."""
 FOOT, MPH, KMH = 0.3048, 0.44704, 1 / 3.6
 
 Way = tuple[int, int]
@@ -25,31 +25,31 @@ Way = tuple[int, int]
 
 
 @dataclass(frozen=True, slots=True)
-class Node:
+class UtdfNode:
     kind: int
     position: Point | None = None
 
 
 @dataclass(frozen=True, slots=True)
-class Link:
+class UtdfLink:
     heading: str
-    """Of travel on arrival, such as "NB"; empty if the file does not say."""
+    """The direction of travel on arrival, such as "NB"; empty if the file does not say."""
     name: str
     lanes: int
     length: float
-    """From centre to centre."""
+    """Metres from the centre of one junction to that of the next."""
     speed: float
     curve: Point | None = None
-    """A point that it passes."""
+    """A point that the link passes, if it is not straight."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class Movement:
+class UtdfMovement:
     """One column of [Lanes] at one node."""
 
     node: int
     label: str
-    """Such as "NBL"."""
+    """The column's heading, such as "NBL"."""
     source: int
     target: int
     lanes: int
@@ -57,7 +57,7 @@ class Movement:
     shares_right: bool
     storage: float
     storage_lanes: int
-    """Those of its lanes that are pockets."""
+    """How many of its lanes are pockets."""
     protected: tuple[int, ...]
     permitted: tuple[int, ...]
     is_free: bool
@@ -65,16 +65,16 @@ class Movement:
     turns_on_red: bool
     sign: int
     volume: float
-    """With growth."""
+    """Vehicles an hour, with the growth factor applied."""
     heavy_share: float
     midblock_share: float
     saturation_flow: float
-    """Of all its lanes; 0 if it has none."""
+    """Vehicles an hour of green over all its lanes; 0 if it has none."""
     permitted_flow: float
-    """The same while it gives way, as Synchro worked it out for the file's timing."""
+    """The saturation flow while it gives way, as Synchro worked it out for the file's timing."""
     flow_on_red: float
     detector: float
-    """How far back detection reaches; 0 if the file does not say."""
+    """The metres that detection reaches back; 0 if the file does not say."""
     calls: tuple[int, ...]
     """The phases that its detectors call."""
 
@@ -105,11 +105,11 @@ class PhaseTiming:
     walk: float
     dont_walk: float
     walk_calls: float | None
-    """An hour; None if it has no pedestrian phase."""
+    """Calls of the pedestrian phase an hour; None if there is no such phase."""
     min_split: float
     inhibits_max: bool
     start: float | None
-    """On the system's clock."""
+    """When the green starts, in seconds on the system's clock."""
 
     @property
     def clearance(self) -> float:
@@ -121,7 +121,7 @@ class PhaseTiming:
 
     @property
     def walk_green(self) -> float:
-        """The green that people on foot need."""
+        """The seconds of green that people on foot need."""
         has_walk = self.walk_calls is not None or self.recall in (WALK_RECALL, REST_IN_WALK)
         return self.walk + self.dont_walk if has_walk else 0.0
 
@@ -133,7 +133,7 @@ class PhaseTiming:
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Controller:
     nodes: tuple[int, ...]
-    """The first has its records, and names it."""
+    """The junctions that it runs. The first has its records, and names it."""
     control: int
     cycle: float
     offset: float
@@ -151,10 +151,10 @@ class Controller:
 @dataclass(frozen=True)
 class Model:
     is_metric: bool
-    nodes: Mapping[int, Node]
-    links: Mapping[Way, Link]
-    """Those with lanes."""
-    movements: tuple[Movement, ...]
+    nodes: Mapping[int, UtdfNode]
+    links: Mapping[Way, UtdfLink]
+    """The links that have lanes."""
+    movements: tuple[UtdfMovement, ...]
     controllers: Mapping[int, Controller]
     car_spacing: float
     heavy_spacing: float
@@ -162,7 +162,7 @@ class Model:
     """What had to be assumed to read it."""
 
     @cached_property
-    def approaches(self) -> dict[Way, list[Movement]]:
+    def approaches(self) -> dict[Way, list[UtdfMovement]]:
         """The movements from each link, from left to right."""
         found = defaultdict(list)
         for movement in sorted(self.movements, key=lambda own: TURNS.index(own.turn)):

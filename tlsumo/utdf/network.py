@@ -15,10 +15,10 @@ from tlsumo.sumo.planfile import add_program
 from tlsumo.sumo.process import run_program
 from tlsumo.sumo.scratch import scratch_folder
 from tlsumo.utdf import model as utdf
-from tlsumo.utdf.discharge import Discharge
 from tlsumo.utdf.model import Model, Way
 from tlsumo.utdf.programs import Signal, fixed_time
-from tlsumo.utdf.streets import KERB_RADIUS, LANE_WIDTH, Path, Streets
+from tlsumo.utdf.streets import KERB_RADIUS, LANE_WIDTH, Path, UtdfStreets
+from tlsumo.utdf.traffic import Discharge
 
 _OPTIONS = (
     *("--node-files=nodes.xml", "--edge-files=edges.xml", "--connection-files=connections.xml"),
@@ -39,7 +39,7 @@ def _add_node(root: xml.Element, name: str, point: Point, **more: str) -> None:
     etree.SubElement(root, "node", id=name, x=f"{point[0]:.2f}", y=f"{point[1]:.2f}", **more)
 
 
-def _add_link(nodes: xml.Element, edges: xml.Element, streets: Streets, way: Way) -> None:
+def _add_link(nodes: xml.Element, edges: xml.Element, streets: UtdfStreets, way: Way) -> None:
     model, stretches = streets.model, streets.stretches[way]
     link, approach = model.links[way], model.approaches.get(way)
     curves = (own.curve for own in (model.links.get(way[::-1]), link) if own and own.curve)
@@ -76,7 +76,7 @@ def _ends(path: Path) -> dict[str, str]:
 
 
 def _connections(
-    streets: Streets, paths: Sequence[Path], signals: Mapping[int, Signal], discharge: Discharge
+    streets: UtdfStreets, paths: Sequence[Path], signals: Mapping[int, Signal], discharge: Discharge
 ) -> xml.Element:
     root, links = etree.Element("connections"), streets.model.links
     signalled = {node for own in signals.values() for node in own.controller.nodes}
@@ -97,7 +97,7 @@ def _connections(
 
 
 def _logics(signals: Mapping[int, Signal]) -> xml.Element:
-    """From a fixed-time program netconvert learns who gives way, and where they wait."""
+    """Write fixed-time programs, from which netconvert learns who gives way and where."""
     root = etree.Element("tlLogics")
     for node, signal in signals.items():
         add_program(root, str(node), "fixed", fixed_time(signal.controller, signal.states))
@@ -110,7 +110,7 @@ def _logics(signals: Mapping[int, Signal]) -> xml.Element:
 
 
 def net_xml(
-    streets: Streets, paths: Sequence[Path], signals: Mapping[int, Signal], discharge: Discharge
+    streets: UtdfStreets, paths: Sequence[Path], signals: Mapping[int, Signal], discharge: Discharge
 ) -> bytes:
     model, nodes, edges = streets.model, etree.Element("nodes"), etree.Element("edges")
     run_by = {head.movement.node: node for node, own in signals.items() for head in own.heads}

@@ -1,17 +1,17 @@
-"""The records of a UTDF file, each with the line that it came from."""
+"""Read a UTDF file's records, and change single cells while every other byte stays as it is."""
 
 from __future__ import annotations
 
-import csv
-import io
+import codecs
 import re
-from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections import Counter, defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache
 from pathlib import Path
 
 from tlsumo.core.errors import InputError
+from tlsumo.files.sheets import DELIMITERS, Row, csv_rows
 from tlsumo.files.text import decode, fold, read_bytes
 
 SECTIONS = NETWORK, NODES, LINKS, LANES, TIMEPLANS, PHASES = (
@@ -24,9 +24,18 @@ _SECTION = re.compile(rf"\[\s*({'|'.join(SECTIONS)})\s*\]", re.IGNORECASE)
 _KEYS = "RECORDNAME", "INTID"
 _LARGEST = 1e9
 
+# UTF-32 comes first, because its little-endian mark begins like that of UTF-16.
+_WIDE = (
+    (codecs.BOM_UTF32_LE, "utf-32-le"),
+    (codecs.BOM_UTF32_BE, "utf-32-be"),
+    (codecs.BOM_UTF16_LE, "utf-16-le"),
+    (codecs.BOM_UTF16_BE, "utf-16-be"),
+)
+_SAME = 0.005
+
 
 @dataclass(frozen=True, slots=True)
-class Record:
+class UtdfRecord:
     name: str
     line: int
     cells: tuple[str, ...]
@@ -63,8 +72,8 @@ class Records:
     decimal_mark: str = "."
     mixes_marks: bool = False
     """Whether some numbers have a decimal point and others a decimal comma."""
-    sections: dict[str, dict[int, dict[str, Record]]] = field(default_factory=dict)
-    """By node and by name. [Network] has the node 0, and a row of [Nodes] the name ""."""
+    sections: dict[str, dict[int, dict[str, UtdfRecord]]] = field(default_factory=dict)
+    """Each section's records, by node and name. [Network] is node 0, and [Nodes] has no names."""
 
     def of(self, section: str, node: int) -> NodeRecords:
         return NodeRecords(self, self.sections.get(section, {}).get(node, {}))
@@ -73,7 +82,7 @@ class Records:
         return sorted(self.sections.get(section, {}))
 
     def parse(self, text: str) -> float | None:
-        """None if it is no number. A star marks a value that the engineer has overridden."""
+        """Read a number, or None. A star marks a value that the engineer has overridden."""
         return _number(text, self.decimal_mark)
 
 
@@ -82,9 +91,9 @@ class NodeRecords:
     """What one section says of one node."""
 
     file: Records
-    by_name: Mapping[str, Record]
+    by_name: Mapping[str, UtdfRecord]
 
-    def record(self, name: str) -> Record | None:
+    def record(self, name: str) -> UtdfRecord | None:
         return self.by_name.get(_key(name))
 
     def text(self, name: str, column: str = DATA) -> str:
@@ -98,7 +107,7 @@ class NodeRecords:
 
     def fault(self, name: str, column: str, remedy: str) -> InputError:
         record = self.record(name) or next(iter(self.by_name.values()))
-        what = " of ".join(filter(None, (name, column * (column != DATA))))
+        what = name if column == DATA else " of ".join(filter(None, (name, column)))
         value = f'"{text[:40]}"' if (text := self.text(name, column)) else "empty"
         return InputError(f"{self.file.path}, line {record.line}: {what} is {value}. {remedy}")
 
@@ -144,27 +153,16 @@ def is_utdf(path: Path) -> bool:
     except OSError:
         return False
     text = head.replace(b"\0", b"").decode("latin-1")
-    return bool(_SECTION.search(text)) and not text.lstrip("\xef\xbb\xbf\xff\xfe \r\n").startswith(
-        ("<", "{")
-    )
+    is_markup = text.lstrip("\xef\xbb\xbf\xff\xfe \r\n").startswith(("<", "{"))
+    return bool(_SECTION.search(text)) and not is_markup
 
 
-def _rows(text: str, delimiter: str) -> Iterator[tuple[int, tuple[str, ...]]]:
-    reader = csv.reader(io.StringIO(text, newline=None), delimiter=delimiter)
-    for cells in reader:
-        own = [cell.strip().lstrip("\ufeff") for cell in cells]
-        while own and not own[-1]:
-            own.pop()
-        if own:
-            yield reader.line_num, tuple(own)
-
-
-def _decimal_mark(rows: list[tuple[int, tuple[str, ...]]]) -> tuple[str, bool]:
-    """The commoner, and whether both occur.
+def _decimal_mark(rows: list[Row]) -> tuple[str, bool]:
+    """Return the commoner decimal mark, and whether both occur.
 
     Synchro writes at most two decimals, so three digits after a mark prove nothing.
     """
-    cells = {cell for _, own in rows for cell in own}
+    cells = {cell for row in rows for cell in row.cells}
     found = (re.fullmatch(r"\*?-?\d+([.,])\d\d?", cell) for cell in cells)
     marks = Counter(match[1] for match in found if match)
     return "," if marks[","] > marks["."] else ".", len(marks) > 1
@@ -177,7 +175,7 @@ def _columns(records: Records, line: int, cells: tuple[str, ...]) -> dict[str, i
     return {name: place for place, name in enumerate(names) if name}
 
 
-def _add(records: Records, section: str, row: Record) -> None:
+def _add(records: Records, section: str, row: UtdfRecord) -> None:
     name, number = row.at("RECORDNAME"), row.at("INTID") if section != NETWORK else "0"
     node = records.parse(number)
     if node is None or node != int(node) or node < 0:
@@ -186,7 +184,7 @@ def _add(records: Records, section: str, row: Record) -> None:
         raise InputError(
             f'{records.path}, line {row.line}: INTID is "{number[:40]}". Give the number of a node.'
         )
-    record = Record(name, row.line, row.cells, row.columns)
+    record = UtdfRecord(name, row.line, row.cells, row.columns)
     known = records.sections[section].setdefault(int(node), {}).setdefault(_key(name), record)
     if known.cells != record.cells:
         raise InputError(
@@ -198,11 +196,12 @@ def _add(records: Records, section: str, row: Record) -> None:
 def read_records(path: Path) -> Records:
     content = read_bytes(path)
     text = decode(path, content)
-    delimiter = max(",;\t|", key=text.count)
-    rows = list(_rows(text, delimiter))
+    delimiter = max(DELIMITERS, key=text.count)
+    rows = list(csv_rows(path, text, delimiter, lambda cell: cell.strip().lstrip("\ufeff")))
     records = Records(path, content, delimiter, *_decimal_mark(rows))
     section, columns = "", dict[str, int]()
-    for line, cells in rows:
+    for row in rows:
+        line, cells = row.number, row.cells
         first = next(filter(None, cells))
         if first.startswith("[") and first.endswith("]"):
             section, columns = _key(first[1:-1]), {}
@@ -212,10 +211,81 @@ def read_records(path: Path) -> Records:
             columns = _columns(records, line, cells)
             records.sections.setdefault(section, {})
         elif columns:
-            _add(records, section, Record("", line, cells, columns))
+            _add(records, section, UtdfRecord("", line, cells, columns))
         elif sum(map(bool, cells)) > 1:
             raise InputError(
                 f"{path}, line {line}: comes before the header of [{section.title()}]. Put back "
                 "the line that starts with RECORDNAME or INTID, or export the file again."
             )
     return records
+
+
+def _lossless_codec(content: bytes) -> str:
+    """Name a codec that gives back the same bytes. Latin-1 stands for every code page."""
+    if b"\0" in content[:2] and not content.startswith(tuple(mark for mark, _ in _WIDE)):
+        return "utf-16-be" if content[0] == 0 else "utf-16-le"
+    return next((name for mark, name in _WIDE if content.startswith(mark)), "latin-1")
+
+
+def _raw_cells(line: str, delimiter: str) -> list[str]:
+    cells: list[str] = []
+    for piece in line.split(delimiter):
+        if cells and cells[-1].lstrip(" =").startswith('"') and cells[-1].count('"') % 2:
+            cells[-1] += delimiter + piece
+        else:
+            cells.append(piece)
+    return cells
+
+
+class Edits:
+    def __init__(self, records: Records) -> None:
+        self._records = records
+        self._values: dict[int, dict[int, float]] = defaultdict(dict)
+        self._added: dict[int, dict[str, dict[int, str]]] = defaultdict(dict)
+        """New records by the line that they follow, and by name."""
+
+    def put(self, own: NodeRecords, name: str, value: float, column: str = DATA) -> None:
+        """Change a number. A cell that is empty stays so: Synchro works its value out."""
+        old, record = self._records.parse(own.text(name, column)), own.record(name)
+        if record and old is not None and abs(old - value) > _SAME:
+            self._values[record.line][record.columns[column]] = value
+
+    def give(self, own: NodeRecords, name: str, value: float, column: str = DATA) -> None:
+        """Write a setting that has changed, even if the file lacked it."""
+        if own.text(name, column):
+            self.put(own, name, value, column)
+        elif record := own.record(name):
+            self._values[record.line][record.columns[column]] = value
+        else:
+            last = max(own.by_name.values(), key=lambda other: other.line)
+            keys = {last.columns["RECORDNAME"]: name, last.columns["INTID"]: last.at("INTID")}
+            cells = self._added[last.line].setdefault(name, keys)
+            cells[last.columns[column]] = self._spelled(value, "")
+
+    def _spelled(self, value: float, cell: str) -> str:
+        """Spell a number like the one that it replaces, within the same quotes, star and spaces."""
+        old = re.search(r"-?[\d.,]*\d([eE][-+]?\d+)?|\"?$", cell)
+        assert old is not None  # The end of the cell matches, if it is empty.
+        start, end = old.span() if old[0].strip('"') else (old.start(), old.start())
+        mark, delimiter = self._records.decimal_mark, self._records.delimiter
+        text = f"{round(value, 2):g}"
+        if "." not in text and mark in old[0]:
+            text += ".0"
+        text = cell[:start] + text.replace(".", mark) + cell[end:]
+        return f'"{text}"' if delimiter in text and '"' not in text else text
+
+    def applied(self) -> bytes:
+        content, delimiter = self._records.content, self._records.delimiter
+        codec = _lossless_codec(content)
+        pieces = re.split(r"(\r\n|\r|\n)", content.decode(codec))
+        for line, values in self._values.items():
+            cells = _raw_cells(pieces[2 * line - 2], delimiter)
+            cells += [""] * (max(values) + 1 - len(cells))
+            for place, value in values.items():
+                cells[place] = self._spelled(value, cells[place])
+            pieces[2 * line - 2] = delimiter.join(cells)
+        for line, added in self._added.items():
+            for own in added.values():
+                row = delimiter.join(own.get(place, "") for place in range(max(own) + 1))
+                pieces[2 * line - 2] += pieces[1] + row
+        return "".join(pieces).encode(codec)

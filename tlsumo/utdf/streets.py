@@ -1,16 +1,15 @@
-"""Cut each link into SUMO's edges, one wherever a pocket starts, and join their lanes."""
+"""The lanes of each approach, and SUMO's edges: a link is cut wherever a pocket starts."""
 
 from __future__ import annotations
 
 import math
 import re
 from collections import defaultdict
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
 from itertools import pairwise
 
-from tlsumo.utdf.lanes import Lane, lanes_of
-from tlsumo.utdf.model import BEND, END, Model, Movement, Way
+from tlsumo.utdf.model import BEND, END, Model, UtdfMovement, Way
 
 LANE_WIDTH = 3.5
 KERB_RADIUS = 4.0
@@ -18,8 +17,55 @@ _SHORTEST = 10.0  # m of an edge; pockets that differ by less start together
 _MERGE = 90.0  # m after a junction in which a lane that ends can be left
 
 
+@dataclass(slots=True)
+class ApproachLane:
+    owner: UtdfMovement
+    """The lane group that the file counts it under."""
+    storage: float
+    """The metres that it reaches back from the stop line; infinite unless it is a pocket."""
+    movements: list[UtdfMovement] = field(default_factory=list)
+
+
+def _sharers(beside: Sequence[UtdfMovement]) -> Iterator[UtdfMovement]:
+    """Of the movements to one side of a shared lane, nearest first, those that use it."""
+    is_taken = False
+    for movement in beside:
+        if movement.lanes:
+            if not is_taken:
+                yield movement
+            return
+        if movement.volume or movement.turn != "U":
+            is_taken |= movement.volume > 0
+            yield movement
+
+
+def lanes_of(approach: Sequence[UtdfMovement]) -> list[ApproachLane]:
+    """Lay out an approach's lanes from left to right. Every movement with a volume gets one."""
+    lanes: list[ApproachLane] = []
+    for place, group in enumerate(approach):
+        pockets = [group.storage] * group.storage_lanes
+        full = [math.inf] * (group.lanes - group.storage_lanes)
+        own = [
+            ApproachLane(group, storage, [group])
+            for storage in (full + pockets if group.turn[0] == "R" else pockets + full)
+        ]
+        if own and group.shares_left:
+            own[0].movements += _sharers(approach[:place][::-1])
+        if own and group.shares_right:
+            own[-1].movements += _sharers(approach[place + 1 :])
+        lanes += own
+    lanes = lanes or [ApproachLane(max(approach, key=lambda movement: movement.volume), math.inf)]
+    for place, movement in enumerate(approach):
+        if movement.volume and not any(movement in lane.movements for lane in lanes):
+            left = sum(other.lanes for other in approach[:place])
+            lanes[max(left - 1, 0)].movements.append(movement)
+    if all(lane.storage < math.inf for lane in lanes):
+        max(lanes, key=lambda lane: lane.owner.volume).storage = math.inf
+    return lanes
+
+
 @dataclass(frozen=True, slots=True)
-class Stretch:
+class LinkEdge:
     """One edge. Its lanes are named by their places at the stop line, from the left."""
 
     id: str
@@ -27,25 +73,25 @@ class Stretch:
     lanes: tuple[int, ...]
 
     def index(self, lane: int) -> int:
-        """SUMO's, from the kerb."""
+        """Return SUMO's index of a lane, which counts from the kerb."""
         return len(self.lanes) - 1 - self.lanes.index(lane)
 
 
 @dataclass(frozen=True, slots=True)
 class Path:
-    """From one lane to another, by SUMO's edges and indices."""
+    """A connection from one lane to another, by SUMO's edges and indices."""
 
     source: str
     source_lane: int
     target: str
     target_lane: int
-    movement: Movement | None = None
-    owner: Movement | None = None
+    movement: UtdfMovement | None = None
+    owner: UtdfMovement | None = None
     """The lane group of the lane that it leaves."""
 
 
 def edge_id(way: Way) -> str:
-    """Of a link's last edge."""
+    """Name the last edge of a link."""
     return f"{way[0]}_{way[1]}"
 
 
@@ -55,10 +101,10 @@ def way_of(edge: str) -> Way | None:
     return (int(found[1]), int(found[2])) if found else None
 
 
-class Streets:
+class UtdfStreets:
     def __init__(self, model: Model) -> None:
         self.model = model
-        self.lanes: dict[Way, list[Lane]] = {
+        self.lanes: dict[Way, list[ApproachLane]] = {
             way: lanes_of(approach) for way, approach in model.approaches.items()
         }
         self._feeding: dict[Way, int] = defaultdict(int)
@@ -66,14 +112,14 @@ class Streets:
             count = len(self._used_by(movement))
             self._feeding[movement.way_out] = max(self._feeding[movement.way_out], count)
         self.stretches = {way: self._stretches(way) for way in model.links}
-        """In driving order."""
+        """The edges of each link, in driving order."""
 
-    def _used_by(self, movement: Movement) -> list[int]:
+    def _used_by(self, movement: UtdfMovement) -> list[int]:
         lanes = self.lanes[movement.way_in]
         return [place for place, lane in enumerate(lanes) if movement in lane.movements]
 
     def setback(self, node: int, towards: int) -> float:
-        """About how far from a node's centre the street to a neighbour starts."""
+        """Estimate how many metres from a node's centre the street to a neighbour starts."""
         model = self.model
         if model.nodes[node].kind in (END, BEND):
             return 0.0
@@ -82,7 +128,7 @@ class Streets:
         crossed = [model.links.get((other, node)) for other in others if other != onward[1]]
         return KERB_RADIUS + LANE_WIDTH * max((link.lanes for link in crossed if link), default=0)
 
-    def _stretches(self, way: Way) -> list[Stretch]:
+    def _stretches(self, way: Way) -> list[LinkEdge]:
         link = self.model.links[way]
         length = max(link.length - self.setback(*way) - self.setback(*way[::-1]), _SHORTEST)
         reaches = [lane.storage for lane in self.lanes.get(way, ())]
@@ -104,7 +150,7 @@ class Streets:
             merge, more = min(_MERGE, first / 2), range(len(reaches), len(reaches) + lacking)
             pieces[:1] = [(merge, (*lanes, *more)), (first - merge, lanes)]
         return [
-            Stretch(edge_id(way) + f".{place}" * (place < len(pieces)), *piece)
+            LinkEdge(f"{edge_id(way)}.{place}" if place < len(pieces) else edge_id(way), *piece)
             for place, piece in enumerate(pieces, start=1)
         ]
 
@@ -121,7 +167,7 @@ class Streets:
             source = before.lanes[min(place, len(before.lanes) - 1)]
             yield Path(before.id, before.index(source), after.id, after.index(lane))
 
-    def _across(self, movement: Movement) -> Iterator[Path]:
+    def _across(self, movement: UtdfMovement) -> Iterator[Path]:
         before, after = self.stretches[movement.way_in][-1], self.stretches[movement.way_out][0]
         used, widest = self._used_by(movement), len(after.lanes) - 1
         for place, lane in enumerate(used):

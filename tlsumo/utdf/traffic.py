@@ -1,7 +1,11 @@
-"""Flows that meet a file's turning volumes.
+"""Vehicles that meet a UTDF file's turning volumes and discharge at its saturation flows.
 
 Each counted approach deals out its turns like a shuffled pack of cards. Where more traffic leaves
 one junction than the next one counts, the rest ends between them, and the other way round.
+
+SUMO has no saturation flow. A queue's headway follows from the drivers' reaction time, the spacing
+s of standing cars and the speed v through the junction. The two lines below were fitted to the
+fifth and later cars of standing queues in SUMO 1.29.
 """
 
 from __future__ import annotations
@@ -9,20 +13,70 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from statistics import fmean
 from typing import Generic, TypeVar
 
 import numpy as np
 from lxml import etree
 
-from tlsumo.demand.routefile import Period, Stream, streams_xml, vehicle_attributes
+from tlsumo.demand.routefile import Period, WrittenFlow, streams_xml, vehicle_attributes
 from tlsumo.files import xml
-from tlsumo.utdf.discharge import Discharge
-from tlsumo.utdf.model import Model, Movement, Way
-from tlsumo.utdf.streets import Streets
+from tlsumo.utdf.model import Model, UtdfMovement, Way
+from tlsumo.utdf.streets import UtdfStreets
+
+_STRAIGHT = 0.53, 0.84, 1.09  # headway = a + b reaction + c s / v, at the speed limit
+_SLOWED = 0.08, 0.94, 1.47  # the same, where the way through the junction is slower
+_REACTIONS = 1.0, 3.0  # s; below SUMO's step, drivers collide
+_USUAL_FLOW = 1800.0
+_SHARED_TURN = {"U": 0.75, "L": 0.95, "R": 0.85}  # of a through lane's flow, where none is given
+_SLOWEST = 3.0  # m/s
+_NOTABLY_LOWER = 1.1  # times the headway, from which a through lane is slowed as well
 
 Card = TypeVar("Card")
 _MIN_GAP = 2.5  # m, SUMO's own
 _MOST_LINKS = 500  # of one trip, which in a grid could circle for ever
+
+
+def _car_headway(movement: UtdfMovement) -> float:
+    """Return a car's headway in seconds. The file's flow counts a heavy vehicle as two cars."""
+    return 3600 * movement.lanes / movement.saturation_flow / (1 + movement.heavy_share)
+
+
+@dataclass(frozen=True, slots=True)
+class Discharge:
+    reaction: float
+    """The reaction time of all drivers, in seconds."""
+    spacing: float
+
+    def _headway(self, speed: float) -> float:
+        a, b, c = _STRAIGHT
+        return a + b * self.reaction + c * self.spacing / speed
+
+    def speed(self, movement: UtdfMovement, limit: float) -> float:
+        """Return the m/s through the junction that give a movement its saturation flow."""
+        usual, is_given = self._headway(limit), movement.lanes and movement.saturation_flow
+        if movement.turn == "T":
+            is_shared = movement.shares_left or movement.shares_right
+            if is_shared or not is_given or _car_headway(movement) < _NOTABLY_LOWER * usual:
+                return limit
+        headway = _car_headway(movement) if is_given else usual / _SHARED_TURN[movement.turn[0]]
+        a, b, c = _SLOWED
+        speed = c * self.spacing / max(headway - a - b * self.reaction, 1e-3)
+        return min(max(speed, _SLOWEST), limit)
+
+
+def discharge_of(model: Model) -> Discharge:
+    """Set the reaction time to the mean, by volume, of those that the through lanes ask for."""
+    a, b, c = _STRAIGHT
+    through = [m for m in model.movements if m.turn == "T" and m.lanes and m.saturation_flow]
+    asked = [
+        (_car_headway(m) - a - c * model.car_spacing / model.links[m.way_in].speed) / b
+        for m in through
+    ]
+    fastest = max(link.speed for link in model.links.values())
+    usual = (3600 / _USUAL_FLOW - a - c * model.car_spacing / fastest) / b
+    reaction = fmean(asked, [m.volume + 1 for m in through]) if through else usual
+    return Discharge(round(min(max(reaction, _REACTIONS[0]), _REACTIONS[1]), 2), model.car_spacing)
 
 
 @dataclass(frozen=True, slots=True)
@@ -53,10 +107,10 @@ def _street_from(model: Model, way: Way, counted: set[int]) -> tuple[Way, ...]:
     return tuple(ways)
 
 
-class Traffic:
-    """Counts are of one hour."""
+class TripDealer:
+    """Deals out the trips of one hour so that they meet the turning volumes."""
 
-    def __init__(self, streets: Streets, random: np.random.Generator) -> None:
+    def __init__(self, streets: UtdfStreets, random: np.random.Generator) -> None:
         self._model = model = streets.model
         self._random = random
         self._counts = {m: round(m.volume) for m in model.movements}
@@ -66,7 +120,7 @@ class Traffic:
         for movement, count in self._counts.items():
             street = self._onward[movement.way_out] = _street_from(model, movement.way_out, counted)
             arriving[street[-1]] += count
-        self._turns: dict[Way, _Pack[Movement]] = {}
+        self._turns: dict[Way, _Pack[UtdfMovement]] = {}
         self._goes_on: dict[Way, _Pack[bool]] = {}
         self.sources: dict[Way, int] = {}
         self.sinks: dict[Way, int] = {}
@@ -89,7 +143,7 @@ class Traffic:
         return way in self._fed
 
     def _lead_in(self, way: Way) -> list[Way]:
-        """From the edge of the network, so that a queue has room."""
+        """List the links from the edge of the network up to this one, so that a queue has room."""
         ways = [way]
         while way not in self._fed and self._behind.get(ways[0], way) not in ways:
             ways.insert(0, self._behind[ways[0]])
@@ -129,7 +183,7 @@ def _vehicle_types(model: Model, discharge: Discharge) -> Iterator[xml.Element]:
 
 
 def routes_xml(
-    streets: Streets, trips: Mapping[Trip, int], discharge: Discharge, period: Period
+    streets: UtdfStreets, trips: Mapping[Trip, int], discharge: Discharge, period: Period
 ) -> bytes:
     routes, streams, seconds = list[list[str]](), [], period.end - period.begin
     for trip, hourly in trips.items():
@@ -144,7 +198,7 @@ def routes_xml(
             if share > 0:
                 attributes = vehicle_attributes(kind, len(routes)) + places
                 streams.append(
-                    Stream(0, seconds, share * hourly * seconds / 3600, "flow", attributes)
+                    WrittenFlow(0, seconds, share * hourly * seconds / 3600, "flow", attributes)
                 )
         routes.append(edges)
     types = list(_vehicle_types(streets.model, discharge))

@@ -8,10 +8,9 @@ from tlsumo.core.network import Network
 from tlsumo.core.plan import Plan, Program
 from tlsumo.signals.controllers.dual_ring import dual_ring, green_end
 from tlsumo.utdf.controllers import clock_starts
-from tlsumo.utdf.editing import Edits
 from tlsumo.utdf.model import MIN_RECALL, NO_RECALL, Controller, Model
 from tlsumo.utdf.programs import yield_point
-from tlsumo.utdf.records import PHASES, TIMEPLANS, Records
+from tlsumo.utdf.records import PHASES, TIMEPLANS, Edits, Records
 from tlsumo.utdf.rings import rings_of, serving_phases
 
 _UNSEEN = 0.49  # s

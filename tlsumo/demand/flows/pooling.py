@@ -8,20 +8,22 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from tlsumo.demand.flows.profile import Profile, Strand, profile_of
-from tlsumo.demand.flows.series import (
-    Entry,
+from tlsumo.core.wording import first_lines, listed
+from tlsumo.demand.flows.profile import (
+    CountedFigure,
+    Profile,
     Series,
-    add,
+    Strand,
+    add_figure,
     drop_totals,
     fill_zeros,
     is_odd,
     period_text,
+    profile_of,
 )
 from tlsumo.demand.reading.classes import ALL, CAR, MOTOR, OTHER
 from tlsumo.demand.reading.clock import DATE, DAY, HOUR, dates_of, length_text, range_text
-from tlsumo.demand.reading.sheets import some
-from tlsumo.demand.reading.tally import Period, Reading, Tally
+from tlsumo.demand.reading.tally import CountPeriod, TableReading, Tally
 
 _MOST_LAYOUTS = 4
 _NEVER_NONE = 60
@@ -34,35 +36,37 @@ def vehicles_in(tally: Tally) -> float:
 
 
 @dataclass(slots=True)
-class Pool:
+class TallyPool:
     noun: str
     """What a key is: a movement, or a pair of zones."""
     name_of: Callable[[Hashable], str]
     strands: dict[Strand, Series] = field(default_factory=lambda: defaultdict(dict))
     notes: list[str] = field(default_factory=list)
-    empty_periods: set[Period] = field(default_factory=set)
+    empty_periods: set[CountPeriod] = field(default_factory=set)
     """Periods that were surveyed, though they may have no figure but 0."""
     _layouts: dict[str, dict[str, None]] = field(default_factory=lambda: defaultdict(dict))
     _shared: dict[str, dict[str, None]] = field(default_factory=lambda: defaultdict(dict))
     """Notes, each with the tables that it holds for."""
     _blanks: dict[str, dict[int, None]] = field(default_factory=lambda: defaultdict(dict))
-    _repeats: list[Entry] = field(default_factory=list)
+    _repeats: list[CountedFigure] = field(default_factory=list)
     _writes_zeros: set[str] = field(default_factory=set)
-    _example: tuple[Reading, Tally, Hashable] | None = None
+    _example: tuple[TableReading, Tally, Hashable] | None = None
     """The largest figure of the first row."""
 
-    def begin(self, reading: Reading) -> None:
+    def begin(self, reading: TableReading) -> None:
         self._layouts["; ".join([reading.layout, *reading.clauses])][reading.name] = None
         for note in reading.notes:
             self._shared[note.replace(reading.name, _NAME, 1)][reading.name] = None
 
-    def blank(self, reading: Reading, tally: Tally) -> None:
+    def blank(self, reading: TableReading, tally: Tally) -> None:
         self._blanks[reading.name][tally.row] = None
         self._writes_zeros.add(reading.place)
 
-    def add(self, reading: Reading, tally: Tally, key: Hashable, part: str = "") -> None:
-        entry = Entry(vehicles_in(tally), reading, tally.row, tally.is_summary)
-        if not add(self.strands[Strand(key, tally.mode, part)], tally.period, entry, self.noun):
+    def add(self, reading: TableReading, tally: Tally, key: Hashable, part: str = "") -> None:
+        entry = CountedFigure(vehicles_in(tally), reading, tally.row, tally.is_summary)
+        if not add_figure(
+            self.strands[Strand(key, tally.mode, part)], tally.period, entry, self.noun
+        ):
             self._repeats.append(entry)
         if not tally.value:
             self._writes_zeros.add(reading.place)
@@ -72,13 +76,17 @@ class Pool:
                 self._example = reading, tally, key
 
     def _worked(self) -> Iterator[str]:
-        for reading, tally, key in filter(None, [self._example]):
-            given = f"{tally.value:g} {tally.mode.label}".strip() + " an hour" * tally.is_rate
-            yield (
-                f"Row {tally.row} of {reading.name} has {self.name_of(key)}: {given} "
-                f"{'in' if tally.period.begin is None else 'from'} {period_text(tally.period)}, "
-                f"which is {vehicles_in(tally) * HOUR / tally.period.length:,.0f} an hour."
-            )
+        if self._example is None:
+            return
+        reading, tally, key = self._example
+        given = f"{tally.value:g} {tally.mode.label}".strip()
+        if tally.is_rate:
+            given += " an hour"
+        yield (
+            f"Row {tally.row} of {reading.name} has {self.name_of(key)}: {given} "
+            f"{'in' if tally.period.begin is None else 'from'} {period_text(tally.period)}, "
+            f"which is {vehicles_in(tally) * HOUR / tally.period.length:,.0f} an hour."
+        )
 
     def _fill_zeros(self, site_of: Callable[[Hashable], Hashable]) -> None:
         sites: dict[tuple[str, Hashable], list[Series]] = defaultdict(list)
@@ -93,7 +101,10 @@ class Pool:
             )
 
     def profile(self, site_of: Callable[[Hashable], Hashable] | None = None) -> Profile:
-        """Things at one site were counted together. With no `site_of`, everything was."""
+        """Check and average the figures.
+
+        Those of one site, or with no `site_of` all, share periods.
+        """
         for series in self.strands.values():
             self._repeats += drop_totals(series, self.noun) if len(series) > 1 else []
         if site_of is not None:
@@ -104,7 +115,7 @@ class Pool:
         return profile
 
     def _outages(self, profile: Profile, site_of: Callable[[Hashable], Hashable]) -> list[str]:
-        """Firms fill the times that they did not count with zeros, and so do failed cameras."""
+        """Note the zeros that firms write where they did not count, as do failed cameras."""
         sites: dict[Hashable, list[int]] = defaultdict(list)
         for index, key in enumerate(profile.keys):
             sites[site_of(key)].append(index)
@@ -117,25 +128,27 @@ class Pool:
             for slot in np.flatnonzero(is_empty & (np.roll(is_busy, 1) | np.roll(is_busy, -1)))[:1]:
                 when = range_text(*profile.edges[slot : slot + 2].tolist())
                 found.append(f"{self.name_of(profile.keys[own[0]])} from {when}")
+        if not found:
+            return []
         return [
-            f"A busy junction has only zeros for a time, as at {some(found, 3)}. They were read as "
-            "no traffic; if nobody counted then, leave those cells blank."
-        ] * bool(found)
+            f"A busy junction has only zeros for a time, as at {listed(found, 3)}. They were read "
+            "as no traffic; if nobody counted then, leave those cells blank."
+        ]
 
-    def _periods(self) -> dict[Period, Entry]:
+    def _periods(self) -> dict[CountPeriod, CountedFigure]:
         return {p: entry for series in self.strands.values() for p, entry in series.items()}
 
     def _remarks(self, profile: Profile) -> Iterator[str]:
         for note, names in self._shared.items():
-            yield note.replace(_NAME, some(names, 3))
+            yield note.replace(_NAME, listed(names, 3))
         for name, rows in self._blanks.items():
-            listed = f"{len(rows):,} ({some(rows)})"
-            yield f"Rows of {name} with a blank, which is not counted: {listed}."
+            blanks = f"{len(rows):,} ({listed(rows, 5)})"
+            yield f"Rows of {name} with a blank, which is not counted: {blanks}."
         repeated: dict[str, dict[int, None]] = defaultdict(dict)
         for entry in self._repeats:
             repeated[entry.reading.name][entry.row] = None
         for name, rows in repeated.items():
-            yield f"Rows of {name} left out, since they repeat or sum up others: {some(rows)}."
+            yield f"Rows of {name} left out, since they repeat or sum up others: {listed(rows, 5)}."
         periods = self._periods()
         lengths = Counter(period.length for period in periods)
         for period, entry in periods.items():
@@ -155,37 +168,37 @@ class Pool:
                 "time that was counted; within chosen hours, a gap follows the other counts."
             )
         if labels := sorted({s.mode.label for s in self.strands if s.mode.kind == OTHER}):
-            yield f"Left out, as there is no type of vehicle for them: {some(labels)}."
+            yield f"Left out, as there is no type of vehicle for them: {listed(labels, 5)}."
 
-    def _days(self, periods: dict[Period, Entry]) -> str:
+    def _days(self, periods: dict[CountPeriod, CountedFigure]) -> str:
         days = sorted({period.day for period in periods})
         if len(days) < 2:
             return ""
         is_averaged = any(len({p.begin for p in own}) < len(own) for own in self.strands.values())
         dates = [dates_of(day) for day in days if DATE.fullmatch(day)]
         weekend = {own.weekday() > 4 for both in dates if len(both) == 1 for own in both}
-        return (
-            f" {len(days)} days ({some((day or 'undated' for day in days), 3)}) were "
+        text = (
+            f" {len(days)} days ({listed((day or 'undated' for day in days), 3)}) were "
             f"{'averaged' if is_averaged else 'joined'} by time of day."
-            + " They mix weekdays with the weekend; remove the days that you do not want."
-            * (len(weekend) > 1)
         )
+        if len(weekend) > 1:
+            text += " They mix weekdays with the weekend; remove the days that you do not want."
+        return text
 
     def understood(self) -> list[str]:
-        """The layouts, the periods, the classes, and one row worked through."""
-        layouts = list(self._layouts.items())
-        lines = [f"Read {some(names, 3)}: {layout}." for layout, names in layouts[:_MOST_LAYOUTS]]
-        lines += [f"And {len(layouts) - _MOST_LAYOUTS} more layouts."] * (
-            len(layouts) > _MOST_LAYOUTS
-        )
+        """Say in words what was read: layouts, periods, classes, and one row worked through."""
+        read = (f"Read {listed(names, 3)}: {layout}." for layout, names in self._layouts.items())
+        lines = first_lines(read, _MOST_LAYOUTS, " layouts")
         periods = self._periods()
-        lengths = some(map(length_text, sorted({min(p.length, DAY) for p in periods})), 4)
+        lengths = listed(map(length_text, sorted({min(p.length, DAY) for p in periods})), 4)
         lines.append(f"Each figure is for {lengths}.{self._days(periods)}")
         modes = sorted({strand.mode for strand in self.strands if strand.mode.label})
-        listed = some(
+        classes = listed(
             (m.label if m.label.startswith(m.kind) else f"{m.label} as {m.kind}" for m in modes), 15
         )
         kinds = {strand.mode.kind for strand in self.strands}
         if ALL in kinds and CAR not in kinds:
-            listed += "; the rest of each total as cars" if modes else "none given, so all are cars"
-        return [*lines, f"Classes: {listed}.", *self._worked()]
+            classes += (
+                "; the rest of each total as cars" if modes else "none given, so all are cars"
+            )
+        return [*lines, f"Classes: {classes}.", *self._worked()]

@@ -1,10 +1,14 @@
-"""Hourly flows through the day, averaged over the days that were counted."""
+"""Check each series of figures for repeats, overlaps and gaps, and average it by time of day."""
 
 from __future__ import annotations
 
+import math
+from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
+from statistics import fmean
 from typing import NamedTuple
 
 import numpy as np
@@ -12,13 +16,155 @@ from numpy.typing import NDArray
 
 from tlsumo.core.errors import InputError
 from tlsumo.core.problem import Floats
-from tlsumo.demand.flows.series import Series
 from tlsumo.demand.reading.classes import ALL, BICYCLE, CAR, MOTOR, OTHER, PEDESTRIAN, Mode
-from tlsumo.demand.reading.clock import DAY, HOUR, range_text
-from tlsumo.demand.reading.tally import Period
+from tlsumo.demand.reading.clock import DAY, HOUR, length_text, range_text
+from tlsumo.demand.reading.tally import CountPeriod, TableReading
+
+_FEW = 20
+"""Beside a figure below this, a missing row is more likely a zero than a gap in the count."""
 
 MAX_FIGURES = 25_000_000
-"""Things counted, times their classes, times the intervals of the day."""
+"""The limit on the things counted, times their classes, times the intervals of the day."""
+
+
+class CountedFigure(NamedTuple):
+    vehicles: float
+    reading: TableReading
+    row: int
+    is_summary: bool = False
+
+    def fault(self, cause: str) -> InputError:
+        return InputError(f"{self.reading.place}, row {self.row}: {cause}")
+
+    def seen_from(self, other: CountedFigure) -> str:
+        if self.reading.place == other.reading.place:
+            return f"row {self.row}"
+        return f"row {self.row} of {self.reading.name}"
+
+
+Series = dict[CountPeriod, CountedFigure]
+
+
+def period_text(period: CountPeriod) -> str:
+    if period.begin is None:
+        return length_text(period.length)
+    return range_text(period.begin, period.begin + period.length)
+
+
+def _is_same(first: float, second: float) -> bool:
+    return math.isclose(first, second, abs_tol=0.51)
+
+
+def add_figure(series: Series, period: CountPeriod, entry: CountedFigure, noun: str) -> bool:
+    """Add a figure to the series of a `noun`, and return False if it only repeats another."""
+    if (old := series.setdefault(period, entry)) is entry:
+        return True
+    is_timed, is_same = period.begin is not None, _is_same(old.vehicles, entry.vehicles)
+    if old.is_summary != entry.is_summary and (is_timed or is_same):
+        series[period] = entry if old.is_summary else old
+        return False
+    if is_same and is_timed and old.reading is not entry.reading:
+        return False
+    when = f", for {period_text(period)}" if is_timed else ""
+    raise entry.fault(
+        f"counts the same {noun} as {old.seen_from(entry)}{when}. If it is for another time, "
+        "day or class, say so in a begin and end, date or class column. If it is a part, add the "
+        "two up."
+    )
+
+
+def _overlap(
+    entry: CountedFigure, period: CountPeriod, other: CountedFigure, theirs: CountPeriod, noun: str
+) -> InputError:
+    return entry.fault(
+        f"its period ({period_text(period)}) overlaps that of {other.seen_from(entry)} "
+        f"({period_text(theirs)}), for the same {noun}. Remove one, or mend its times."
+    )
+
+
+def _end(period: CountPeriod) -> int:
+    return (period.begin or 0) + period.length
+
+
+def _overlapping(periods: Iterable[CountPeriod]) -> bool:
+    return any(a.day == b.day and (b.begin or 0) < _end(a) for a, b in pairwise(sorted(periods)))
+
+
+def _drop_over_days(series: Series) -> list[CountedFigure]:
+    """Take out, and return, undated figures that are all the sum or all the mean of dated ones."""
+    undated = [period for period in series if not period.day]
+    if len(undated) in (0, len(series)):
+        return []
+    days: dict[CountPeriod, list[float]] = defaultdict(list)
+    for period, entry in series.items():
+        if period.day:
+            days[period._replace(day="")].append(entry.vehicles)
+    is_derived = all(days[period] for period in undated) and any(
+        all(_is_same(series[period].vehicles, join(days[period])) for period in undated)
+        for join in (math.fsum, fmean)
+    )
+    return [series.pop(period) for period in undated] if is_derived else []
+
+
+def drop_totals(series: Series, noun: str) -> list[CountedFigure]:
+    """Take out, and return, the entries that sum up others. Any other overlap is refused."""
+    dropped = _drop_over_days(series)
+    timed = [period for period in series if period.begin is not None]
+    untimed = [period for period in series if period.begin is None]
+    for period in untimed if timed else untimed[1:]:
+        entry, theirs = series[period], (timed or untimed)[0]
+        if timed and (
+            entry.is_summary or _is_same(entry.vehicles, sum(series[p].vehicles for p in timed))
+        ):
+            dropped.append(series.pop(period))
+        elif timed or period.day == theirs.day:
+            raise entry.fault(
+                f"counts the same {noun} as {series[theirs].seen_from(entry)}, and gives no time "
+                "of day. Give each its begin and end, or remove one."
+            )
+    if not _overlapping(timed):
+        return dropped
+    kept: dict[str, list[CountPeriod]] = defaultdict(list)
+    for period in sorted(timed, key=lambda own: (series[own].is_summary, own.length, own)):
+        day, entry = kept[period.day], series[period]
+        first = bisect_left(day, (period.begin or 0) + 1, key=_end)
+        under = day[first : bisect_left(day, _end(period), key=lambda own: own.begin or 0)]
+        if not under:
+            day.insert(first, period)
+            continue
+        is_tiled = (
+            sum(own.length for own in under) <= period.length and under[0].begin == period.begin
+        )
+        is_sum = is_tiled and _is_same(entry.vehicles, sum(series[own].vehicles for own in under))
+        if not (is_sum or (entry.is_summary and not series[under[0]].is_summary)):
+            raise _overlap(entry, period, series[under[0]], under[0], noun)
+        dropped.append(series.pop(period))
+    return dropped
+
+
+def fill_zeros(site: Sequence[Series]) -> int:
+    """Put in the rows that a program left out for being 0, and return how many there were."""
+    periods = {p for series in site for p in series if p.begin is not None}
+    if len({period.length for period in periods}) != 1 or _overlapping(periods):
+        return 0
+    filled = 0
+    for series in (own for own in site if len(own) < len(periods) and own.keys() <= periods):
+        given = sorted(series, key=lambda period: period.begin or 0)
+        for period in periods - series.keys():
+            place = bisect_left(given, period.begin or 0, key=lambda own: own.begin or 0)
+            beside = min(
+                (series[own] for own in given[max(place - 1, 0) : place + 1]),
+                key=lambda e: e.vehicles,
+            )
+            if beside.vehicles < _FEW:
+                series[period] = beside._replace(vehicles=0.0)
+                filled += 1
+    return filled
+
+
+def is_odd(period: CountPeriod) -> bool:
+    """Whether a period lasts a time that nobody would choose, as a mistyped one does."""
+    return period.length < DAY and bool(HOUR % period.length and period.length % 300)
 
 
 class Strand(NamedTuple):
@@ -38,23 +184,25 @@ class Profile:
     counted: NDArray[np.bool_]
     """For each slot, whether anything was counted in it."""
     flows: Mapping[str, Floats]
-    """An hour, of shape (keys, slots), and NaN where not counted. By kind; `ALL` is all motor
-    vehicles, and has no entry for cars beside it: they are the rest."""
+    """Vehicles an hour by kind, of shape (keys, slots), and NaN where nobody counted.
+
+    `ALL` is all motor vehicles. Cars have no entry beside it: they are the rest.
+    """
     is_timed: bool
-    """If not, there is one slot, of an hour."""
+    """Whether the counts give times of day. If not, there is one slot, of an hour."""
 
     @property
     def lengths(self) -> NDArray[np.int64]:
         return np.diff(self.edges)
 
 
-def _edges(periods: set[Period]) -> NDArray[np.int64]:
+def _edges(periods: set[CountPeriod]) -> NDArray[np.int64]:
     times = {t % DAY for p in periods if p.begin is not None for t in (p.begin, p.begin + p.length)}
     return np.array(sorted({0, DAY, *times}) if times else [0, HOUR])
 
 
 class _Slots:
-    def __init__(self, periods: set[Period]) -> None:
+    def __init__(self, periods: set[CountPeriod]) -> None:
         self.edges = _edges(periods)
         self.count = len(self.edges) - 1
         self._of = {p: self._covered(p.begin, p.length) for p in periods if p.begin is not None}
@@ -88,14 +236,14 @@ class _Slots:
 
 
 def _sum(parts: Sequence[Floats]) -> Floats:
-    """NaN only where all are."""
+    """Add flows up. The sum is NaN only where all its parts are."""
     if len(parts) == 1:
         return parts[0]
     return np.where(np.isnan(parts).all(axis=0), np.nan, np.nansum(parts, axis=0))
 
 
 def _steady(parts: Sequence[Floats]) -> Iterator[Floats]:
-    """A class with a gap keeps its share of the others, so that their sum does not dip."""
+    """Fill each class's gaps with its share of the others, so that their sum does not dip."""
     known = ~np.isnan(parts)
     whole = known.all(axis=0)
     shares = np.array([own[whole].sum() for own in parts]) + 1e-9
@@ -105,7 +253,7 @@ def _steady(parts: Sequence[Floats]) -> Iterator[Floats]:
 
 
 def _motor_total(kinds: Mapping[str, Floats]) -> tuple[Floats, NDArray[np.bool_]]:
-    """With the slots in which a stated total and its classes disagree."""
+    """Return the motor vehicles an hour, and the slots where a total and its classes disagree."""
     motor = [kinds[kind] for kind in MOTOR if kind in kinds]
     if ALL not in kinds or not motor:
         total = (
@@ -130,9 +278,13 @@ def _motor_total(kinds: Mapping[str, Floats]) -> tuple[Floats, NDArray[np.bool_]
 def profile_of(
     strands: Mapping[Strand, Series],
     name_of: Callable[[Hashable], str],
-    surveyed: set[Period] | None,
+    surveyed: set[CountPeriod] | None,
 ) -> Profile:
-    """Unless `surveyed` is None, everything was counted then, and whenever anything was."""
+    """Average all series by time of day.
+
+    If `surveyed` is given, everything was counted in those periods and whenever anything was, so a
+    missing figure is 0.
+    """
     slots = _Slots(
         {period for series in strands.values() for period in series} | (surveyed or set())
     )
@@ -160,8 +312,9 @@ def profile_of(
                 entry = next(
                     (e for p, e in stated.items() if p.begin == begin), next(iter(stated.values()))
                 )
+                when = f" from {range_text(begin, end)}" if slots.is_timed else ""
                 raise entry.fault(
-                    f"{name_of(key)}{f' from {range_text(begin, end)}' * slots.is_timed} has "
+                    f"{name_of(key)}{when} has "
                     f"{kinds[ALL][slot]:.0f} vehicles an hour by its total, but "
                     f"{_sum([kinds[k] for k in MOTOR if k in kinds])[slot]:.0f} by its classes. "
                     "Mend one, or remove the total."

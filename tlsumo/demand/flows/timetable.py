@@ -13,10 +13,10 @@ from numpy.typing import NDArray
 from tlsumo.core.errors import InputError
 from tlsumo.core.import_options import ALL_HOURS, ImportOptions
 from tlsumo.core.problem import Floats
+from tlsumo.core.wording import listed
 from tlsumo.demand.flows.profile import Profile
 from tlsumo.demand.reading.classes import ALL
 from tlsumo.demand.reading.clock import DAY, HOUR, clock_range, length_text, range_text
-from tlsumo.demand.reading.sheets import some
 
 QUARTER = 900
 _BRIDGED = 1800  # s; a longer gap in all the counts gets no traffic
@@ -24,15 +24,15 @@ _NOON = DAY // 2
 _BALANCINGS = 8
 
 Span = tuple[int, int]
-"""In seconds after midnight. The end may lie on the next day."""
+"""A begin and an end in seconds after midnight. The end may lie on the next day."""
 
 
 @dataclass(frozen=True, slots=True)
 class Timetable:
     slices: Sequence[Span]
-    """In simulation time and in order. Flows are steady within each."""
+    """Spans of simulation time, in order. Flows are steady within each."""
     flows: Mapping[str, Floats]
-    """As in a `Profile`, with a column for each slice. A row is all NaN, or has none."""
+    """Vehicles an hour by kind, of shape (keys, slices). A row is all NaN, or has no NaN."""
     lines: Sequence[str] = ()
     """What was chosen, in words."""
 
@@ -57,7 +57,7 @@ class Timetable:
 
 
 def parse_hours(text: str) -> Span | None:
-    """None for all that were counted."""
+    """Read the value of --hours as a span; None stands for all the hours that were counted."""
     if text.casefold() == ALL_HOURS:
         return None
     if (span := clock_range(text)) is None or span[1] - span[0] < 60:
@@ -79,11 +79,11 @@ def _spans(profile: Profile, bridged: int = 0) -> list[Span]:
 
 
 def _listed(spans: Sequence[Span]) -> str:
-    return some(range_text(*span) for span in spans)
+    return listed((range_text(*span) for span in spans), 5)
 
 
 def _seconds_in(profile: Profile, spans: Sequence[Span]) -> Floats:
-    """Of shape (slots, spans)."""
+    """Return the seconds that each slot shares with each span, of shape (slots, spans)."""
     begins, ends = np.array(spans).T
     low, high = profile.edges[:-1, None], profile.edges[1:, None]
     days = (
@@ -105,7 +105,7 @@ def _shape(profile: Profile) -> Floats:
 
 
 def _filled(flows: Floats, shape: Floats, seconds: Floats) -> Floats:
-    """Gaps follow the `shape`, at the level of what was counted in these seconds of each slot."""
+    """Fill gaps along the `shape`, at the level of what was counted in each slot's `seconds`."""
     known = ~np.isnan(flows)
     level = np.nan_to_num(flows) @ seconds / np.maximum(known @ (shape * seconds), 1e-9)
     level[known @ seconds == 0] = np.nan
@@ -120,7 +120,7 @@ def _mean(flows: Floats, seconds: Floats | NDArray[np.int64]) -> Floats:
 
 
 class _Peaks:
-    """Of the whole network: the sum over all its counts."""
+    """Finds the peak hours of the whole network, from the sum over all its counts."""
 
     def __init__(self, profile: Profile) -> None:
         self._profile, flows = profile, profile.flows[ALL]
@@ -195,10 +195,8 @@ def _averaged(profile: Profile, seconds: int) -> Timetable:
 
 
 def _within(path: Path, spans: Sequence[Span], wanted: Span, text: str) -> list[Span]:
-    (begin, end), days = (
-        wanted,
-        [(low + day, high + day) for day in (-DAY, 0, DAY) for low, high in spans],
-    )
+    begin, end = wanted
+    days = [(low + day, high + day) for day in (-DAY, 0, DAY) for low, high in spans]
     found: list[Span] = []
     for low, high in ((max(low, begin), min(high, end)) for low, high in days):
         if low < high:
@@ -224,10 +222,10 @@ def timetable_of(path: Path, profile: Profile, options: ImportOptions) -> Timeta
     hour = peaks.hour(spans, options.peak or "")
     if options.peak is None:
         lines = [f"Period: {_listed(spans)}."]
-        lines += [f"Its peak hour is {peaks.text(hour)}."] if hour else []
-        lines += ["Between those times nothing was counted, so no traffic sets out."] * bool(
-            spans[1:]
-        )
+        if hour:
+            lines.append(f"Its peak hour is {peaks.text(hour)}.")
+        if len(spans) > 1:
+            lines.append("Between those times nothing was counted, so no traffic sets out.")
     elif hour is None:
         raise InputError(
             f"{path}: covers {_listed(spans)}, which holds no whole hour for --peak "
@@ -237,9 +235,8 @@ def timetable_of(path: Path, profile: Profile, options: ImportOptions) -> Timeta
         which = {"am": "morning ", "pm": "afternoon "}.get(options.peak, "")
         spans, lines = [hour], [f"Period: the network's {which}peak hour, {peaks.text(hour)}."]
     table = _sliced(profile, spans)
-    if lost := int(
-        (np.isnan(table.flows[ALL][:, 0]) & ~np.isnan(profile.flows[ALL]).all(axis=1)).sum()
-    ):
+    is_lost = np.isnan(table.flows[ALL][:, 0]) & ~np.isnan(profile.flows[ALL]).all(axis=1)
+    if lost := int(is_lost.sum()):
         lines.append(f"Movements left out, since they were not counted then: {lost:,}.")
     if options.duration is None:
         return Timetable(table.slices, table.flows, lines)

@@ -1,1 +1,1 @@
-"""The layouts of counts and of origin-destination tables, one to a file."""
+"""The layouts of counts and of origin-destination tables."""

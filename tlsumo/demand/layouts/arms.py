@@ -13,8 +13,8 @@ from itertools import pairwise
 
 from tlsumo.demand.layouts.movement_columns import column_labels
 from tlsumo.demand.reading.labels import label_of, opposite
-from tlsumo.demand.reading.sheets import Row, Sheet
-from tlsumo.demand.reading.tables import heading, is_number
+from tlsumo.demand.reading.sheets import Sheet, heading, is_number
+from tlsumo.files.sheets import Row
 
 _LEGEND = re.compile(r"(?:(?i:arm|leg) )?([A-H])\b[-:=\u2013 ]+(.+)")
 _ARM = r"(?i:arm )?([A-H])"
@@ -25,7 +25,7 @@ _MOST_LANES = 6
 
 
 def _leg(text: str) -> str:
-    """Such as "high street W leg"; empty if the text gives no point of the compass."""
+    """Spell an arm as "high street W leg"; empty if the text gives no point of the compass."""
     label = label_of(text)
     if label is None or label.turn or label.mode or re.search(r"(?i)bound|\b[nsew]b\b", text):
         return ""
@@ -49,14 +49,14 @@ def _lettered(cell: str, arms: Mapping[str, str]) -> str:
 
 
 def _with_sides(cells: Sequence[str]) -> Sequence[str]:
-    """A row that starts with From, To or a matrix's corner says what its arms are."""
+    """Spell out the arms in a row that starts with From, To or a matrix's corner."""
     first = next(place for place, cell in enumerate(cells) if cell)
     name, rest = heading(cells[first]), cells[first + 1 :]
     if not any(rest) or not all(_leg(cell) or heading(cell) == "total" for cell in rest if cell):
         return cells
     spell: Callable[[str], str]
     if name in _EXITS or name == "fromto":
-        corner, spell = "Approach" * (name == "fromto"), "to {}".format
+        corner, spell = "Approach" if name == "fromto" else "", "to {}".format
     elif name == "tofrom":
         corner, spell = "Exit", str
     else:
@@ -65,7 +65,7 @@ def _with_sides(cells: Sequence[str]) -> Sequence[str]:
 
 
 def _gives_lanes(above: Row, row: Row, below: Row) -> bool:
-    """Whether it is the number of lanes, between the approaches and the turns of a header."""
+    """Whether a row gives numbers of lanes, between the approaches and the turns of a header."""
     lanes = [cell for cell in row.cells[1:] if cell]
     if not lanes or not all(re.fullmatch(rf"[0-{_MOST_LANES}](\.\d+)?", own) for own in lanes):
         return False

@@ -1,21 +1,31 @@
-"""The columns that say which junction and movement a row of counts is about."""
+"""Which junction and movement each figure of a table of counts is about, and which are totals."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Hashable, Sequence
 
-from tlsumo.demand.junctions import Site
-from tlsumo.demand.layouts.totals import without_totals
+from tlsumo.demand.junctions import CountSite
 from tlsumo.demand.movements import Description
 from tlsumo.demand.reading.blocks import Block, Figure
-from tlsumo.demand.reading.classes import PEDESTRIAN, UNCLASSED
+from tlsumo.demand.reading.classes import CAR, MOTOR, PEDESTRIAN, UNCLASSED
 from tlsumo.demand.reading.clock import moment
 from tlsumo.demand.reading.figures import Subject
-from tlsumo.demand.reading.labels import THROUGH, Contradiction, Label, label_of, merged, pointed
-from tlsumo.demand.reading.sheets import Row
-from tlsumo.demand.reading.tables import Table, heading, is_number
+from tlsumo.demand.reading.labels import (
+    THROUGH,
+    Contradiction,
+    CountLabel,
+    label_of,
+    merged,
+    pointed,
+)
+from tlsumo.demand.reading.sheets import SheetTable, heading, is_number
 from tlsumo.demand.reading.titles import title_lines
+from tlsumo.files.sheets import Row
+
+_BROAD_CLASS = re.compile(r"all|total|heav|hgv|hv|truck|light|lv")
+_HEAVY, _LIGHT = ("lorry", "articulated"), (CAR, "van")
+_GROUPINGS = _HEAVY, (*_HEAVY, "bus"), _LIGHT, (*_LIGHT, "motorcycle")
 
 COLUMNS = {
     "street": {"street", "road", "link", "streetname", "roadname", "roadwayname", "onstreet"}
@@ -47,6 +57,66 @@ _POINT = re.compile(rf"(?i)(point ?)?\(?{_DEGREES},? ?(?<!\d){_DEGREES}\)?")
 _HHMM = re.compile(r"[012]\d[0-5][05]")
 
 
+def _group(label: CountLabel) -> tuple[str, str]:
+    kind = (label.mode or UNCLASSED).kind
+    return label.heading, "motor" if kind in (*MOTOR, UNCLASSED.kind) else kind
+
+
+def _sums(table: SheetTable, figures: Sequence[Figure]) -> list[float]:
+    return [sum(table.number(row, own.place) or 0 for own in figures) for row in table.rows]
+
+
+def _sums_classes(table: SheetTable, figure: Figure, figures: Sequence[Figure]) -> bool:
+    """Whether a column adds up other classes, as HGV does OGV1 and OGV2. Only figures can tell."""
+    if not (mode := figure.label.mode) or not _BROAD_CLASS.match(mode.label):
+        return False
+    others = [
+        (own, own.label.mode.kind)
+        for own in figures
+        if own != figure and own.label.mode and own.label._replace(mode=mode) == figure.label
+    ]
+    return any(
+        len(parts := [own for own, kind in others if kind in kinds]) > 1
+        and _sums(table, parts) == _sums(table, [figure])
+        for kinds in _GROUPINGS
+        if mode.kind in kinds
+    )
+
+
+def without_totals(table: SheetTable, figures: Sequence[Figure]) -> list[Figure | None]:
+    """Put None for each column that is a total, such as a whole approach beside its turns."""
+    labels = [figure.label for figure in figures if not figure.label.is_sum]
+    turning = {_group(own) for own in labels if own.turn or own.exit}
+    directed = {_group(own)[1] for own in labels if own.is_directed}
+    has_vehicles = any(_group(own)[1] == "motor" and not own.unit.in_car_units for own in labels)
+
+    def is_total(figure: Figure) -> bool:
+        label = figure.label
+        if (label.unit.in_car_units and has_vehicles) or _sums_classes(table, figure, figures):
+            return True
+        is_whole = _group(label) in turning if label.heading else _group(label)[1] in directed
+        if label.turn or label.exit or not is_whole:
+            return False
+        is_named = label.street or (figure.street and not label.heading)
+        turns = [f for f in figures if f.label.turn and f.label.heading == label.heading]
+        could_be_ahead = (
+            label.heading
+            and label.mode is None
+            and all(own.label.turn != THROUGH for own in turns)
+            and _sums(table, turns) != _sums(table, [figure])
+        )
+        if could_be_ahead or (is_named and label.mode != UNCLASSED):
+            name = label.street or table.header.at(figure.place)
+            raise table.fault(
+                table.header,
+                f'column {figure.place + 1} ("{name}") could be a total '
+                'or a movement. Head it "Total", or with its direction and turn, as "NB Left".',
+            )
+        return True
+
+    return [None if own.label.is_sum or is_total(own) else own for own in figures]
+
+
 def is_about_traffic(row: Row) -> bool:
     """Whether a header has a column that could say where or what its rows counted."""
     return any(
@@ -57,8 +127,8 @@ def is_about_traffic(row: Row) -> bool:
     )
 
 
-def _other_coordinates(table: Table, taken: set[int]) -> dict[str, int]:
-    """Both in one cell, or as X and Y. Those are degrees only if they look so."""
+def _other_coordinates(table: SheetTable, taken: set[int]) -> dict[str, int]:
+    """Find coordinates that share one cell, or that are headed X and Y and look like degrees."""
     first = table.rows[0]
     for place, cell in enumerate(first.cells):
         if place not in taken and _POINT.fullmatch(cell):
@@ -68,7 +138,7 @@ def _other_coordinates(table: Table, taken: set[int]) -> dict[str, int]:
     return axes if len(axes) == 2 and are_degrees else {}
 
 
-def _columns(table: Table, taken: set[int]) -> dict[str, int]:
+def _columns(table: SheetTable, taken: set[int]) -> dict[str, int]:
     for place, name in enumerate(table.header.cells):
         cells = table.values(place) if heading(name) in ("from", "to") else []
         is_digits = all(map(_HHMM.fullmatch, cells)) and any(own[0] == "0" for own in cells)
@@ -87,7 +157,7 @@ def _columns(table: Table, taken: set[int]) -> dict[str, int]:
     return columns
 
 
-def _titled_place(table: Table) -> tuple[float, float] | None:
+def _titled_place(table: SheetTable) -> tuple[float, float] | None:
     lines = " ".join(
         own for own in title_lines(table) if re.search(r"(?i)\b(lat|lon|gps|coord)", own)
     )
@@ -95,11 +165,9 @@ def _titled_place(table: Table) -> tuple[float, float] | None:
     if len(numbers) != 2:
         return None
     first = re.search(r"(?i)\b(lat|lon)", lines)
-    return (
-        (numbers[0], numbers[1])
-        if first and first[1].lower() == "lon"
-        else (numbers[1], numbers[0])
-    )
+    if first and first[1].lower() == "lon":
+        return numbers[0], numbers[1]
+    return numbers[1], numbers[0]
 
 
 class CountedRows:
@@ -121,15 +189,14 @@ class CountedRows:
             p for name, p in self._columns.items() if name.startswith(("heading", "approach"))
         ]
         self.places = sorted({*self._columns.values(), *self._junctions, *self._names})
-        axes = {
-            f.label.heading.translate({83: 78, 87: 69}) for f in block.figures if f.label.heading
-        }
+        headings = {figure.label.heading for figure in block.figures} - {""}
+        axes = {own.replace("S", "N").replace("W", "E") for own in headings}
         self._names_source = len(axes) < 2
         streets = " & ".join(dict.fromkeys(f.street for f in block.figures if f.street))
         sheet = table.sheet
         own_lines = tuple(own for own in title_lines(table) if own not in block.site_lines)
         last_resort = (sheet.path.stem, *sheet.remarks)
-        self._titled = Site(
+        self._titled = CountSite(
             place=_titled_place(table),
             titles=(block.site_lines, own_lines, (streets,), (sheet.title,), last_resort),
         )
@@ -137,7 +204,7 @@ class CountedRows:
         self._fill_down()
 
     def _fill_down(self) -> None:
-        """People write a junction or an approach only where it changes."""
+        """Copy a junction or an approach down the rows: people write it only where it changes."""
         columns, rows = self._columns, self._table.rows
         sources = [columns.get(name) for name in ("street", "from", "from_edge")]
         sited = [
@@ -148,23 +215,22 @@ class CountedRows:
         for index, row in enumerate(rows[1:], start=1):
             if any(map(row.at, sited)) or any(map(row.at, sources)):
                 continue
-            cells = [*row.cells, *[""] * len(self._table.header.cells)][
-                : max(len(row.cells), len(self._table.header.cells))
-            ]
+            width = max(len(row.cells), len(self._table.header.cells))
+            cells = [row.at(place) for place in range(width)]
             for place in [*sited, *(() if any(map(row.at, self._directing)) else self._directing)]:
                 cells[place] = rows[index - 1].at(place)
             rows[index] = Row(row.number, tuple(cells))
 
     @property
     def clauses(self) -> list[str]:
-        """A bare point of the compass has the meaning of its column."""
+        """Say what a bare point of the compass was taken to mean, which its column decides."""
         meanings = dict.fromkeys(("approach", "approach side"), "where traffic comes from")
         meanings["heading"] = "the direction of travel"
         return [
             f'"{self._table.header.at(place)}" as {meaning}'
             for name, meaning in meanings.items()
             if (place := self._columns.get(name)) is not None
-            and any((label_of(cell) or Label()).point for cell in self._table.values(place))
+            and any((label_of(cell) or CountLabel()).point for cell in self._table.values(place))
         ]
 
     def _cell(self, row: Row, name: str) -> str:
@@ -188,16 +254,20 @@ class CountedRows:
                 raise self._table.fault(row, f"it gives both {both}. Mend one.") from None
         return self._known[key]
 
-    def _label(self, row: Row) -> Label:
-        label = Label(part=self._cell(row, "lane"))
+    def _label(self, row: Row) -> CountLabel:
+        label = CountLabel(part=self._cell(row, "lane"))
         has_edges = self._cell(row, "from_edge") and self._cell(row, "to_edge")
         for name, place in self._columns.items():
             role, cell = name.split()[0], row.at(place)
             if not cell or role not in ("heading", "approach", "exit", "turn"):
                 continue
-            own = Label(turn=THROUGH) if role == "turn" and heading(cell) == "s" else label_of(cell)
+            own = (
+                CountLabel(turn=THROUGH)
+                if role == "turn" and heading(cell) == "s"
+                else label_of(cell)
+            )
             if own is None and role in ("approach", "exit"):
-                own = Label(street=cell) if role == "approach" else Label(target=cell)
+                own = CountLabel(street=cell) if role == "approach" else CountLabel(target=cell)
             elif own is None and has_edges:
                 continue
             elif own is None or (role == "turn" and own.point):
@@ -211,8 +281,10 @@ class CountedRows:
                 )
             elif role == "exit":
                 is_leg = own.heading and not re.search(r"(?i)bound|b$", cell)
-                way = pointed(Label(point=own.heading), True).heading if is_leg else own.heading
-                own = Label(exit=own.point or own.exit or way, target=own.street)
+                way = (
+                    pointed(CountLabel(point=own.heading), True).heading if is_leg else own.heading
+                )
+                own = CountLabel(exit=own.point or own.exit or way, target=own.street)
             elif own.mode == UNCLASSED and role == "turn" and not own.turn:
                 own = own._replace(is_sum=any(map(_is_turn, self._table.values(place))))
             label = merged(label, pointed(own, comes_from=role == "approach"))
@@ -230,7 +302,7 @@ class CountedRows:
             raise self._table.fault(row, f'"{cell}" is no coordinate. Give degrees, as 50.0031.')
         return float(cells[0].replace(",", ".")), float(cells[1].replace(",", "."))
 
-    def _subject(self, row: Row, of_row: Label, figure: Figure) -> Subject:
+    def _subject(self, row: Row, of_row: CountLabel, figure: Figure) -> Subject:
         label = merged(of_row, figure.label)
         if label.is_sum:
             return None
@@ -245,14 +317,14 @@ class CountedRows:
             raise self._table.rivals(self._columns["street"], self._columns["from"], "from")
         source, names = street or start, [self._cell(row, "cross")]
         if street and start and not between:
-            label = merged(label, pointed(label_of(start) or Label(), comes_from=True))
+            label = merged(label, pointed(label_of(start) or CountLabel(), comes_from=True))
         if source and not self._names_source:
             source, names = "", [" & ".join(filter(None, (source, *names)))]
         names = [own for own in (*map(row.at, self._junctions), *names) if own]
         described = (tuple(filter(None, map(row.at, self._names))),)
-        site = Site(tuple(names), self._place(row), described)
+        site = CountSite(tuple(names), self._place(row), described)
         source = self._cell(row, "from_edge") or source or label.street
-        if site == Site(titles=((),)):
+        if site == CountSite(titles=((),)):
             site = self._titled._replace(is_optional=bool(source))
         else:
             site = site._replace(is_optional=bool(source))
@@ -272,4 +344,4 @@ class CountedRows:
 
 
 def _is_turn(cell: str) -> bool:
-    return bool((label_of(cell) or Label()).turn)
+    return bool((label_of(cell) or CountLabel()).turn)

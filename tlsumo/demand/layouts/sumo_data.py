@@ -9,11 +9,11 @@ from tlsumo.core.errors import InputError
 from tlsumo.demand.movements import Description
 from tlsumo.demand.reading.classes import UNCLASSED, mode_of
 from tlsumo.demand.reading.clock import DAY
-from tlsumo.demand.reading.tally import Period, Reading, Tally
+from tlsumo.demand.reading.tally import CountPeriod, TableReading, Tally
 from tlsumo.files import xml
 from tlsumo.sumo.times import time_attribute
 
-Entry = tuple[Hashable, float] | None
+_Counted = tuple[Hashable, float] | None
 
 
 def _amount(path: Path, element: xml.Element, name: str) -> float:
@@ -23,7 +23,7 @@ def _amount(path: Path, element: xml.Element, name: str) -> float:
 
 
 def _on_edge(path: Path, element: xml.Element) -> float:
-    """A vehicle that starts on an edge has not entered it, but does use it."""
+    """Count the vehicles that use an edge, with those that start on it and never enter it."""
     if "count" in element.attrib or not (len(element) or {"entered", "left"} & {*element.attrib}):
         return _amount(path, element, "count" if "count" in element.attrib else "entered")
     if len(element):
@@ -32,7 +32,7 @@ def _on_edge(path: Path, element: xml.Element) -> float:
     return sum(_amount(path, element, name) for name in names if name in element.attrib)
 
 
-def _count(path: Path, element: xml.Element) -> Entry:
+def _count(path: Path, element: xml.Element) -> _Counted:
     if element.tag == "edge":
         name = xml.text(path, element, "id")
         return None if name.startswith(":") else (Description(name), _on_edge(path, element))
@@ -44,21 +44,21 @@ def _count(path: Path, element: xml.Element) -> Entry:
     return Description(next(ends), next(ends)), _amount(path, element, "count")
 
 
-def _trips(path: Path, element: xml.Element) -> Entry:
+def _trips(path: Path, element: xml.Element) -> _Counted:
     if element.tag != "tazRelation":
         raise xml.fault(path, element, "gives no trips. Give tazRelation; counts go to --counts.")
     ends = tuple(xml.text(path, element, name) for name in ("from", "to"))
     return ends, _amount(path, element, "count")
 
 
-def _tallies(path: Path, entry_of: Callable[[Path, xml.Element], Entry]) -> Iterator[Tally]:
+def _tallies(path: Path, entry_of: Callable[[Path, xml.Element], _Counted]) -> Iterator[Tally]:
     intervals = 0
     for interval in (child for child in xml.children(path) if child.tag == "interval"):
         intervals += 1
         begin, end = (round(time_attribute(path, interval, name)) for name in ("begin", "end"))
         if not (begin >= 0 and 0 < end - begin <= DAY):
             raise xml.fault(path, interval, f"runs from {begin} to {end} s. Give up to a day.")
-        period = Period.starting("", begin, end - begin)
+        period = CountPeriod.starting("", begin, end - begin)
         # od2trips takes an interval's id for its type of vehicle.
         mode = mode_of(interval.get("id", "")) or UNCLASSED
         for element in (child for child in interval if child.tag != "param"):
@@ -71,16 +71,16 @@ def _tallies(path: Path, entry_of: Callable[[Path, xml.Element], Entry]) -> Iter
         )
 
 
-def _reading(path: Path, layout: str, tallies: Iterator[Tally]) -> Iterator[Reading]:
+def _reading(path: Path, layout: str, tallies: Iterator[Tally]) -> Iterator[TableReading]:
     clauses = ["figures as vehicles in each interval", "times as seconds after midnight"]
-    yield Reading(str(path), path.name, layout, tallies, clauses, may_omit_zeros=True)
+    yield TableReading(str(path), path.name, layout, tallies, clauses, may_omit_zeros=True)
 
 
-def counts(path: Path, opening: str) -> Iterator[Reading] | None:
+def counts(path: Path, opening: str) -> Iterator[TableReading] | None:
     layout = "SUMO's edgeRelation or edgeData"
     return _reading(path, layout, _tallies(path, _count)) if opening[:1] == "<" else None
 
 
-def trips(path: Path, opening: str) -> Iterator[Reading] | None:
+def trips(path: Path, opening: str) -> Iterator[TableReading] | None:
     layout = "SUMO's tazRelation"
     return _reading(path, layout, _tallies(path, _trips)) if opening[:1] == "<" else None

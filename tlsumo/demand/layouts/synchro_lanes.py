@@ -4,23 +4,23 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from tlsumo.demand.junctions import Site
+from tlsumo.demand.junctions import CountSite
 from tlsumo.demand.layouts.movement_columns import find_header
 from tlsumo.demand.movements import Description
 from tlsumo.demand.reading.blocks import Block, Header
 from tlsumo.demand.reading.classes import UNCLASSED, Mode
 from tlsumo.demand.reading.clock import HOUR
-from tlsumo.demand.reading.sheets import Row, Sheet
-from tlsumo.demand.reading.sources import Layout
-from tlsumo.demand.reading.tables import Table, heading
-from tlsumo.demand.reading.tally import Period, Reading, Tally
+from tlsumo.demand.reading.sheets import Sheet, SheetTable, heading
+from tlsumo.demand.reading.sources import TableLayout
+from tlsumo.demand.reading.tally import CountPeriod, TableReading, Tally
+from tlsumo.files.sheets import Row
 
-_HOUR = Period("", None, HOUR)
+_HOUR = CountPeriod("", None, HOUR)
 _LORRIES = Mode("heavy vehicles", "lorry")
 
 
 def _find(sheet: Sheet, index: int) -> Header | None:
-    """The header of [Lanes] stands for the sheet's first section, which may be far above it."""
+    """Find the header of [Lanes] from the sheet's first row, which may be far above it."""
     if index or (
         not sheet.rows[0].at(0).startswith("[")
         and heading(sheet.rows[0].at(0)) not in ("recordname", "lanegroupdata")
@@ -37,7 +37,7 @@ def _records(sheet: Sheet, name: str) -> dict[str, Row]:
     return {row.at(1): row for row in sheet.rows if heading(row.at(0)) == name and row.at(1)}
 
 
-def _tallies(table: Table, header: Header) -> Iterator[Tally]:
+def _tallies(table: SheetTable, header: Header) -> Iterator[Tally]:
     sheet = table.sheet
     heavy, names = _records(sheet, "heavyvehicles"), _records(sheet, "name")
     for row in table.rows:
@@ -45,7 +45,7 @@ def _tallies(table: Table, header: Header) -> Iterator[Tally]:
         streets = " & ".join(
             dict.fromkeys(filter(None, names.get(row.at(1), Row(0, ())).cells[2:]))
         )
-        site = Site(titles=((streets,),)) if streets else Site((row.at(1),))
+        site = CountSite(titles=((streets,),)) if streets else CountSite((row.at(1),))
         for place, label, _ in header.figures:
             what = Description("", "", site, label.heading, label.turn)
             volume = table.number(row, place)
@@ -55,19 +55,20 @@ def _tallies(table: Table, header: Header) -> Iterator[Tally]:
                 yield Tally(row.number, what, _LORRIES, _HOUR, share * volume)
 
 
-def _read(block: Block) -> Reading:
+def _read(block: Block) -> TableReading:
     sheet = block.table.sheet
     header = Header(block.table.header, block.figures)
     rows = [row for row in sheet.rows if heading(row.at(0)) == "volume"]
     factors = [name for name in ("PHF", "Growth", "Peds") if _records(sheet, name.lower())]
-    return Reading(
+    notes = [f"Records of {sheet.name} not applied: {', '.join(factors)}."] if factors else []
+    return TableReading(
         sheet.place,
         sheet.name,
         "Synchro's lane groups",
-        _tallies(Table(sheet, header.row, rows), header),
+        _tallies(SheetTable(sheet, header.row, rows), header),
         ["each Volume as vehicles an hour"],
-        [f"Records of {sheet.name} not applied: {', '.join(factors)}."] * bool(factors),
+        notes,
     )
 
 
-LAYOUT = Layout(_find, _read, is_whole_sheet=True)
+SYNCHRO_LANES = TableLayout(_find, _read, is_whole_sheet=True)

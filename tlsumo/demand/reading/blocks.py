@@ -10,11 +10,19 @@ from typing import NamedTuple
 
 from tlsumo.demand.reading.classes import mode_of
 from tlsumo.demand.reading.clock import BARE_NUMBER, DATE, moment, split_range
-from tlsumo.demand.reading.labels import Label
-from tlsumo.demand.reading.sheets import HEADER_WITHIN, Row, Sheet
-from tlsumo.demand.reading.tables import NOTHING, Table, heading, is_number, is_total
+from tlsumo.demand.reading.labels import CountLabel
+from tlsumo.demand.reading.sheets import (
+    HEADER_WITHIN,
+    NOTHING,
+    Sheet,
+    SheetTable,
+    heading,
+    is_number,
+    is_total,
+)
 from tlsumo.demand.reading.time_columns import time_words
 from tlsumo.demand.reading.titles import Titles, read_titles, title_lines
+from tlsumo.files.sheets import Row
 from tlsumo.files.text import fold
 
 _STATISTIC = re.compile(r"^%|%$|^(phf|peak hour factor|average|mean|percent(age)?)\W*$")
@@ -32,33 +40,33 @@ class Figure(NamedTuple):
     """A column of figures."""
 
     place: int
-    label: Label = Label()
+    label: CountLabel = CountLabel()
     street: str = ""
-    """The name above it, which the map need not know."""
+    """The street's name above the column, which the map need not know."""
 
 
 class Header(NamedTuple):
     row: Row
-    """Its last row, with a name for each column."""
+    """The header's last row, with a name for each column."""
     figures: tuple[Figure, ...]
     height: int = 1
     corners: tuple[str, ...] = ()
 
 
 FindHeader = Callable[[Sheet, int], Header | None]
-"""The header that ends in a sheet's row of this index, if one does."""
+"""Finds the header that ends in a sheet's row of this index, if one does."""
 
 
 @dataclass(slots=True)
 class Block:
-    table: Table
+    table: SheetTable
     figures: tuple[Figure, ...]
     titles: Titles
     site_lines: tuple[str, ...]
     """The titles that may name its junction."""
     is_summary: bool
     top: Titles
-    """Those of the sheet's first table."""
+    """The titles of the sheet's first table."""
     skipped: list[int] = field(default_factory=list)
     """The numbers of the rows below its header that hold no figures of their own."""
 
@@ -133,14 +141,14 @@ class _Body:
             new = (row.at(p) for p in self._others if not self._first.at(p))
             return any(_SUMMARY_ROW.search(fold(cell)) for cell in new if cell)
         cell = row.at(self._clock)
-        text = fold(cell or " ".join(labels) * self._is_wide)
+        text = fold(" ".join(labels) if self._is_wide and not cell else cell)
         self._in_summary |= bool(_SUMMARY_ROW.search(text) or mode_of(text))
         if self._in_summary and (self._is_wide or cell) and not cell[:1].isdigit():
             return True
         return bool(_SUMMARY_ROW.search(text)) or (not labels and self._adds_up(row, above))
 
     def _describes_columns(self, row: Row, labels: Sequence[str]) -> bool:
-        """Above the figures may stand their lanes, their numbers, or factors of 1."""
+        """Whether a row above the figures gives their lanes, their numbers, or factors of 1."""
         name, cells = heading(" ".join(labels)), [*filter(None, map(row.at, self._places))]
         if re.fullmatch(r"(start)?time|(movement)?(no|number)?", name) and name and cells[3:]:
             return cells == [f"{number + 1}" for number in range(len(cells))]
@@ -174,7 +182,7 @@ class _Body:
 
 
 def new_block(sheet: Sheet, header: Header, text: Sequence[Row], before: Block | None) -> Block:
-    table = Table(sheet, header.row, [], tuple(text), header.corners)
+    table = SheetTable(sheet, header.row, [], tuple(text), header.corners)
     corners = (own for own in (*header.corners, header.row.at(0)) if re.search("[&@]", own))
     lines = (*title_lines(table), *corners)
     if before is not None and not any(_NAMES_SITE.search(fold(line)) for line in lines):
@@ -236,5 +244,5 @@ def _blocks(sheet: Sheet, find: FindHeader) -> Iterator[Block]:
 
 
 def blocks_in(sheet: Sheet, find: FindHeader) -> list[Block]:
-    """A new table starts at each header, and at each title that names another class or site."""
+    """Part a sheet into tables: at each header, and at each title of another class or site."""
     return list(_blocks(sheet, find))

@@ -6,7 +6,7 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
-from tlsumo.demand.reading.tables import words
+from tlsumo.demand.reading.sheets import words
 
 ALL, CAR, BICYCLE, PEDESTRIAN, OTHER = "all", "car", "bicycle", "pedestrian", "other"
 MOTOR = (CAR, "van", "lorry", "articulated", "bus", "motorcycle")
@@ -19,7 +19,7 @@ SUMO_CLASSES = {
     "motorcycle": "motorcycle",
     BICYCLE: "bicycle",
 }
-"""By the id of each kind's vehicle type."""
+"""SUMO's vehicle class for each kind. The kind is also the id of its vehicle type."""
 
 KNOWN_CLASSES = "cars, vans, lorries, articulated, buses, motorcycles, bicycles or pedestrians"
 
@@ -54,7 +54,7 @@ class Mode(NamedTuple):
     kind: str
 
     def as_cars(self) -> Mode:
-        """For figures in passenger car units."""
+        """Count a motor class as cars, for figures in passenger car units."""
         return self._replace(kind=CAR) if self.kind in MOTOR else self
 
 
@@ -70,7 +70,10 @@ def _kind(text: str) -> str | None:
 
 @lru_cache(maxsize=2**12)
 def mode_of(text: str) -> Mode | None:
-    """None if the text names no class. A mixed class, such as "Cars and vans", is its first."""
+    """Find the class that a text names, if any.
+
+    A mixed one, such as "Cars and vans", is its first.
+    """
     kinds = [_kind(text)]
     if kinds == [None]:
         kinds = [_kind(part) for part in re.split(r"(?i)\band\b|[&+/,]", text.replace("_", " "))]

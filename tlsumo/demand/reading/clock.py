@@ -1,10 +1,15 @@
-"""Times of day, ranges, lengths of time and dates, in their usual spellings. All give seconds."""
+"""Times of day, ranges, lengths of time and dates, in their usual spellings. All give seconds.
+
+A bare number is read with its neighbours: 700 may be seconds or 07:00, and only they can tell.
+"""
 
 from __future__ import annotations
 
 import re
+from collections.abc import Callable, Collection, Sequence
 from datetime import date, datetime, timedelta
 from functools import lru_cache
+from itertools import pairwise
 from typing import NamedTuple
 
 from dateutil import parser
@@ -18,7 +23,7 @@ UNITS = {
     **dict.fromkeys(("h", "hr", "hrs", "hour", "hours"), HOUR),
 }
 EXCEL_DAYS = 20_000, 80_000
-"""Between which a number can be one of Excel's dates."""
+"""The bounds between which a number can be one of Excel's dates."""
 BARE_NUMBER = re.compile(r"\d{1,10}([.,]\d+)?")
 _MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
 _WEEKDAY = r"(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|sun)(?:day)?"
@@ -35,19 +40,22 @@ _ZONE = re.compile(r"(?<=\d:\d\d:\d\d)(\.\d+)? ?(z|utc|[-+]\d\d(:?\d\d)?)$|z$")
 _NAMED = {"noon": "12:00 pm", "midday": "12:00 pm", "midnight": "12:00 am"}
 _RANGE_MARK = re.compile(r" ?(?:-+|~|\bto\b|\bbis\b|\buntil\b|(?<=:\d\d)/) ?")
 
+_SHORT_LENGTHS = (60, 120, 180, 300, 360, 600, 720, 900, 1200)
+
 
 class Moment(NamedTuple):
     day: str
-    """As it was written; empty if there was no date."""
+    """The date as it was written; empty if there was none."""
     seconds: int
     has_half: bool = False
     """Whether it said am or pm."""
 
 
 def clock_text(seconds: float) -> str:
-    """Such as 07:15. The end of a day is 24:00, and later times are those of the next morning."""
-    minutes, rest = divmod(round(seconds - DAY * (seconds > DAY)), 60)
-    return f"{minutes // 60:02}:{minutes % 60:02}" + f":{rest:02}" * bool(rest)
+    """Write a time as 07:15. A day ends at 24:00, and later times are the next morning's."""
+    minutes, rest = divmod(round(seconds - DAY if seconds > DAY else seconds), 60)
+    text = f"{minutes // 60:02}:{minutes % 60:02}"
+    return f"{text}:{rest:02}" if rest else text
 
 
 def range_text(begin: float, end: float) -> str:
@@ -62,7 +70,7 @@ def length_text(seconds: float) -> str:
 
 @lru_cache(maxsize=2**16)
 def moment(cell: str) -> Moment | None:
-    """A time of day, a date, or both. A bare number is none: only its column can tell its unit."""
+    """Read a time of day, a date, or both. A bare number is none: only its column has its unit."""
     text, day = fold(cell), ""
     if dated := DATE.match(text):
         day, text = dated[0], _ZONE.sub("", text[dated.end() :].lstrip("t, _"))
@@ -77,7 +85,7 @@ def moment(cell: str) -> Moment | None:
     if minutes > 59 or seconds >= 60 or hours > 48 or (match["half"] == "a" and hours > 12):
         return None
     if match["half"]:
-        hours = hours % 12 + 12 * (match["half"] == "p")
+        hours = hours % 12 + (12 if match["half"] == "p" else 0)
     return Moment(day, HOUR * hours + 60 * minutes + round(seconds), bool(match["half"]))
 
 
@@ -91,7 +99,7 @@ def is_time(cell: str) -> bool:
 
 @lru_cache(maxsize=2**16)
 def split_range(cell: str) -> tuple[str, str] | None:
-    """The two times in a cell such as 07:00-07:15. In 4-5 pm, both are in the afternoon."""
+    """Split a cell such as 07:00-07:15 into its times. In 4-5 pm, both are in the afternoon."""
     text = fold(cell).strip("[]()")
     if len(text) > 80 or moment(text):
         return None
@@ -108,18 +116,20 @@ def split_range(cell: str) -> tuple[str, str] | None:
 
 
 def clock_range(text: str) -> tuple[int, int] | None:
-    """A range of one day as a user types it. The end may lie past midnight."""
+    """Read a typed range as seconds after midnight. The end may lie on the next day."""
     ends = [
         moment(f"{own}h" if BARE_NUMBER.fullmatch(own) else own) for own in split_range(text) or ()
     ]
     if len(ends) != 2 or ends[0] is None or ends[1] is None or ends[0].seconds >= DAY:
         return None
     begin, end = ends[0].seconds, ends[1].seconds
-    return (begin, end + DAY * (end <= begin)) if end <= begin + DAY else None
+    if end <= begin:
+        end += DAY
+    return (begin, end) if end <= begin + DAY else None
 
 
 def length_of(cell: str) -> float | None:
-    """A length that shows its unit: 15 min, 1 h 30 min, 0:15 or PT15M."""
+    """Read as seconds a length that shows its unit: 15 min, 1 h 30 min, 0:15 or PT15M."""
     text = fold(cell).removeprefix("pt")
     if match := re.fullmatch(r"(\d\d?):([0-5]\d)(?::([0-5]\d))?", text):
         return HOUR * int(match[1]) + 60 * int(match[2]) + int(match[3] or 0)
@@ -136,7 +146,7 @@ def excel_day(number: float) -> str:
 
 @lru_cache(maxsize=2**12)
 def dates_of(text: str) -> frozenset[date]:
-    """What a date may mean: 01/02/2024 has two readings."""
+    """List the days that a date may mean: 01/02/2024 has two readings."""
     try:
         orders = (False,) if re.match(r"\D*\d{4}", text) else (False, True)
         start = datetime(2000, 1, 1)
@@ -164,3 +174,125 @@ def day_within(text: str) -> str:
         return day_name(found[0])
     weekday = re.search(rf"\b{_WEEKDAY}(?<=day)\b|^{_WEEKDAY}$|\bday ?\d+\b", plain)
     return weekday[0].capitalize() if weekday else ""
+
+
+Times = dict[str, Moment]
+
+
+class TwoReadings(Exception):
+    """A bare number could be more than one time. Holds the cell, and what it could mean."""
+
+
+def _value(cell: str) -> float:
+    return float(cell.replace(",", "."))
+
+
+def _hours_and_minutes(hours: float, minutes: float) -> Moment | None:
+    seconds = HOUR * hours + 60 * minutes
+    return Moment("", round(seconds)) if minutes < 60 and seconds <= DAY else None
+
+
+def _digits(cell: str) -> Moment | None:
+    return _hours_and_minutes(*divmod(_value(cell), 100)) if _value(cell).is_integer() else None
+
+
+def _pointed(cell: str) -> Moment | None:
+    return _hours_and_minutes(*divmod(round(100 * _value(cell), 3), 100))
+
+
+def _excel(cell: str) -> Moment | None:
+    days = _value(cell)
+    if EXCEL_DAYS[0] < days < EXCEL_DAYS[1]:
+        return Moment(excel_day(days), 60 * round(days % 1 * 1440))
+    return Moment("", 60 * round(days * 1440)) if days < 1.5 else None
+
+
+def _in_units(seconds: int, most: float) -> Callable[[str], Moment | None]:
+    return lambda cell: Moment("", round(t)) if (t := _value(cell) * seconds) <= most else None
+
+
+READINGS: dict[str, Callable[[str], Moment | None]] = {
+    "seconds": _in_units(1, 31 * DAY),
+    "minutes": _in_units(60, DAY),
+    "hours": _in_units(HOUR, DAY),
+    "hhmm": _digits,
+    "h.mm": _pointed,
+    "fractions of a day": _excel,
+}
+
+
+def _read(name: str, cells: Collection[str]) -> Times | None:
+    times = {cell: at for cell in cells if (at := READINGS[name](cell)) is not None}
+    return times if len(times) == len(cells) else None
+
+
+def _lengths(times: Times, pairs: Collection[tuple[str, str]]) -> list[int]:
+    if pairs:
+        return [(times[b].seconds - times[a].seconds) % DAY or DAY for a, b in pairs]
+    starts = sorted({at.seconds for at in times.values()})
+    return sorted(b - a for a, b in pairwise(starts))[:1]
+
+
+def _is_usual(name: str, times: Times, pairs: Collection[tuple[str, str]]) -> bool:
+    """Whether the periods are such as people count in."""
+    lengths = _lengths(times, pairs)
+    if name == "hhmm":  # 0759 may end an hour.
+        lengths = [own + 60 if own % 300 == 240 else own for own in lengths]
+    grid = min([900, *lengths])
+    starts = [times[first] for first, _ in pairs] or times.values()
+    return (
+        all(own in _SHORT_LENGTHS or not own % 900 for own in lengths)
+        and not any(at.seconds % (grid if not 900 % grid else 60) for at in starts)
+        and not (name in ("seconds", "minutes") and grid < 300)
+        and not (name in ("hours", "h.mm") and pairs and max(lengths) == 15 * HOUR)
+    )
+
+
+def _candidates(cells: Collection[str], is_clock: bool) -> list[str]:
+    if any(re.fullmatch(r"0\d{3}", cell) for cell in cells):
+        return ["hhmm"]
+    if not all(_value(cell).is_integer() for cell in cells):
+        is_serial = any(re.search(r"[.,]\d{3}", cell) for cell in cells)
+        if is_serial or max(map(_value, cells)) <= 1:
+            return ["fractions of a day", "hours", "h.mm"]
+        return ["hours", "h.mm"]
+    if max(map(_value, cells)) < 100:
+        return ["hours"]
+    return ["hhmm"] if is_clock and _read("hhmm", cells) else ["seconds", "hhmm"]
+
+
+def read_bare_times(
+    cells: Sequence[str], pairs: Collection[tuple[str, str]], unit: str = "", is_clock: bool = False
+) -> tuple[str, Times]:
+    """Return the name of the one reading that suits all the cells, and their times by it.
+
+    `pairs` are the begins and ends among them. `unit` is the reading that their heading names, and
+    `is_clock` says that they are times of day, as beside a date.
+    """
+    names = [unit] if unit else _candidates(cells, is_clock)
+    possible = {name: times for name in names if (times := _read(name, cells))}
+    if possible and (unit or names == ["hhmm"]):
+        return next(iter(possible.items()))
+    usual = {name: times for name, times in possible.items() if _is_usual(name, times, pairs)}
+    if "seconds" in usual and min(map(_value, cells)) == 0 and len(cells) > 1:
+        return "seconds", usual["seconds"]  # A simulation starts at 0.
+    if not usual and not unit:
+        seconds, minutes = _read("seconds", cells), _read("minutes", cells)
+        if (
+            seconds
+            and all(_value(cell).is_integer() for cell in cells)
+            and min(_lengths(seconds, pairs), default=60) >= 60
+        ):
+            usual["seconds"] = seconds
+        if minutes and _is_usual("minutes", minutes, pairs):
+            usual["minutes"] = minutes
+        if usual and "hhmm" in possible and min(map(_value, cells)) > 0:
+            usual["hhmm"] = possible["hhmm"]
+    if len({tuple(times.values()) for times in usual.values()}) == 1:
+        return next(iter(usual.items()))
+    shown = usual or possible
+    cell = next((c for c in cells if len({own[c] for own in shown.values()}) > 1), cells[0])
+    meanings = [f"{clock_text(times[cell].seconds)} (as {name})" for name, times in shown.items()]
+    raise TwoReadings(
+        cell, f"could be {' or '.join(meanings)}" if meanings[1:] else "is no usual time"
+    )

@@ -6,19 +6,24 @@ from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import replace
 from typing import Protocol
 
+from tlsumo.core.wording import listed
 from tlsumo.demand.reading.blocks import Block, Figure
 from tlsumo.demand.reading.classes import UNCLASSED, Mode
 from tlsumo.demand.reading.clock import HOUR, length_text
+from tlsumo.demand.reading.columns import (
+    Qualifiers,
+    count_and_rate,
+    find_qualifiers,
+    require_agreement,
+    unused_notes,
+)
+from tlsumo.demand.reading.labels import Unit
 from tlsumo.demand.reading.periods import read_periods
-from tlsumo.demand.reading.qualifiers import Qualifiers, find_qualifiers
-from tlsumo.demand.reading.quantities import count_and_rate, require_agreement
-from tlsumo.demand.reading.sheets import Row, some
-from tlsumo.demand.reading.tables import Table
-from tlsumo.demand.reading.tally import Period, Reading, Tally
+from tlsumo.demand.reading.sheets import SheetTable
+from tlsumo.demand.reading.tally import CountPeriod, TableReading, Tally
 from tlsumo.demand.reading.time_columns import find_time_columns
 from tlsumo.demand.reading.titles import Titles
-from tlsumo.demand.reading.units import Unit
-from tlsumo.demand.reading.unused import unused_notes
+from tlsumo.files.sheets import Row
 
 Subject = tuple[Hashable, Mode | None] | None
 """What a figure counts, and any class that its row names. None if it only repeats others."""
@@ -30,17 +35,17 @@ class Subjects(Protocol):
 
     @property
     def places(self) -> Sequence[int]:
-        """The columns that say so."""
+        """The columns that say what a row is about."""
 
     @property
     def clauses(self) -> Sequence[str]:
         """How their words were understood, where that is not plain."""
 
     def site(self, row: Row) -> Hashable:
-        """Rows of one site share an interval."""
+        """Identify a row's site. The rows of one site share an interval."""
 
     def of(self, row: Row) -> Sequence[Subject]:
-        """One for each column of figures."""
+        """Give a row's subject for each column of figures."""
 
 
 def _units(block: Block) -> set[Unit]:
@@ -48,7 +53,7 @@ def _units(block: Block) -> set[Unit]:
 
 
 def _titles(block: Block, is_timed: bool) -> Titles:
-    """With what all the headings say of the unit."""
+    """Complete a table's titles with the unit that all its headings agree on."""
     titles, units = block.titles, _units(block)
     if is_timed and (titles.length or 0) > HOUR:
         titles = replace(titles, length=None)  # "Daily" then describes the survey, not a row.
@@ -59,7 +64,7 @@ def _titles(block: Block, is_timed: bool) -> Titles:
 
 
 def _tallies(
-    block: Block, subjects: Subjects, qualifiers: Qualifiers, periods: Sequence[Period]
+    block: Block, subjects: Subjects, qualifiers: Qualifiers, periods: Sequence[CountPeriod]
 ) -> Iterator[Tally]:
     table, titles = block.table, block.titles
     repeats = count_and_rate(table, block.figures)
@@ -86,7 +91,9 @@ def _tallies(
                 yield tally._replace(mode=_LORRIES, value=heavy * value)
 
 
-def _in_unit(block: Block, row: Row, figure: Figure, length: int, period: Period) -> Period:
+def _in_unit(
+    block: Block, row: Row, figure: Figure, length: int, period: CountPeriod
+) -> CountPeriod:
     if period.begin is None and period.length == HOUR:
         return period._replace(length=length)
     raise block.table.fault(
@@ -99,7 +106,7 @@ def _in_unit(block: Block, row: Row, figure: Figure, length: int, period: Period
 def _unit_clause(block: Block, titles: Titles, qualifiers: Qualifiers) -> str:
     units = _units(block)
     if qualifiers.unit is not None:
-        return f"units as its column says ({some(block.table.values(qualifiers.unit))})"
+        return f"units as its column says ({listed(block.table.values(qualifiers.unit), 5)})"
     in_car_units = titles.in_car_units or any(unit.in_car_units for unit in units)
     things = "passenger car units, simulated as cars," if in_car_units else "vehicles"
     is_rate = titles.is_rate or any(unit.is_rate for unit in units)
@@ -112,8 +119,8 @@ def _is_classed(figure: Figure) -> bool:
     return figure.label.mode not in (None, UNCLASSED)
 
 
-def _fill_times(table: Table, clocks: Sequence[int], describing: Sequence[int | None]) -> None:
-    """An interval may have a row for each class or approach, and its time only in the first."""
+def _fill_times(table: SheetTable, clocks: Sequence[int], describing: Sequence[int | None]) -> None:
+    """Copy each time down the rows of its interval, where only the first of them gives it."""
     for index, row in enumerate(table.rows[1:] if clocks else (), start=1):
         above = table.rows[index - 1]
         if not any(map(row.at, clocks)) and any(
@@ -126,7 +133,7 @@ def _fill_times(table: Table, clocks: Sequence[int], describing: Sequence[int | 
 
 def read_figures(
     block: Block, layout: str, subjects: Subjects, *, may_omit_zeros: bool = False
-) -> Reading:
+) -> TableReading:
     table = block.table
     table.require_width(table.rows)
     if block.titles.is_cumulative:
@@ -158,12 +165,12 @@ def read_figures(
     if 0 < len(untimed) < len(periods):
         if not may_omit_zeros:
             raise table.fault(untimed[0], "has figures but no time. Give it one, or remove it.")
-        listed = some(row.number for row in untimed)
-        notes.append(f"Rows of {table.sheet.name} with no time hold all day: {listed}.")
+        rows = listed((row.number for row in untimed), 5)
+        notes.append(f"Rows of {table.sheet.name} with no time hold all day: {rows}.")
     if block.skipped:
-        listed = some(sorted(block.skipped))
-        notes.append(f"Rows of {table.sheet.name} passed over as totals or remarks: {listed}.")
-    return Reading(
+        rows = listed(sorted(block.skipped), 5)
+        notes.append(f"Rows of {table.sheet.name} passed over as totals or remarks: {rows}.")
+    return TableReading(
         table.sheet.place,
         table.sheet.name,
         layout,

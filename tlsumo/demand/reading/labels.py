@@ -1,4 +1,4 @@
-"""What a heading or a cell says of a movement: its direction, its turn and its class."""
+"""What a heading or a cell says of a figure: its direction, turn, class and unit."""
 
 from __future__ import annotations
 
@@ -7,7 +7,18 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from tlsumo.demand.reading.classes import PEDESTRIAN, UNCLASSED, Mode, mode_of
-from tlsumo.demand.reading.units import Unit, split_unit
+from tlsumo.demand.reading.clock import DAY, HOUR, UNITS
+from tlsumo.demand.reading.sheets import words
+
+_THINGS = r"(?:veh(?:icle)?s?|trips?|pcus?|pces?|cars?|kfz|fz|counts?|volumes?|flows?)"
+RATE = re.compile(
+    r"\b(?:vph|pcuph|vehh|vehhr|pcuh|v h|(?:per|an) (?:h|hr|hour)"
+    rf"|{_THINGS} (?:per |an |a )?(?:h|hr|hour))\b"
+)
+DAILY = re.compile(rf"\b(?:a?adt|aawt|vpd|dtv|daily|{_THINGS} (?:per |a )?(?:d|day)|per day)\b")
+CAR_UNITS = re.compile(r"\bpc[ue]s?\b|\bpcu(?:ph|h)\b")
+_RATE_IN_HEADING = re.compile(r"\b(?:hourly|rates?|peak (?:hour|hr)(?= (?:vol|flow|count)))\b")
+_LENGTH = re.compile(r"\b(?:per |in )?(\d{1,4}) (min(?:ute)?s?|h|hrs?|hours?)\b")
 
 COMPASS = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")
 LEFT, THROUGH, RIGHT, U_TURN = "left", "through", "right", "u-turn"
@@ -40,7 +51,34 @@ _FILLING = re.compile(
 )
 
 
-class Label(NamedTuple):
+class Unit(NamedTuple):
+    is_rate: bool = False
+    length: int | None = None
+    """The seconds of the period, where the unit names one, as in vehicles a day."""
+    in_car_units: bool = False
+
+
+@lru_cache(maxsize=2**12)
+def split_unit(cell: str) -> tuple[Unit, str]:
+    """The unit in a heading such as "Cars (veh/h)", and the rest of its words."""
+    text, length = " ".join(words(cell.replace("1/h", "vph"))), None
+    text = re.sub(
+        r"(?<=[a-z])(?=per(hour|day)\b)|(?<=per)(?=(hour|day)\b)|(?<=flow|ount|lume)(?=vehh|vph)",
+        " ",
+        text,
+    )
+    if found := _LENGTH.search(text):
+        length = int(found[1]) * UNITS[found[2]]
+    elif DAILY.search(text):
+        length = DAY
+    is_rate = bool(RATE.search(text) or _RATE_IN_HEADING.search(text)) and length in (None, HOUR)
+    unit = Unit(is_rate, None if is_rate else length, bool(CAR_UNITS.search(text)))
+    for pattern in (_LENGTH, DAILY, RATE, _RATE_IN_HEADING, CAR_UNITS):
+        text = pattern.sub(lambda m: "cars" if m[0].startswith("car") else "", text)
+    return unit, " ".join(text.split())
+
+
+class CountLabel(NamedTuple):
     heading: str = ""
     """The direction of travel on arrival."""
     point: str = ""
@@ -79,7 +117,7 @@ def _turn(found: re.Match[str]) -> tuple[str, str]:
     turn = {"l": LEFT, "r": RIGHT, "u": U_TURN}.get(word[0], THROUGH)
     if (degree or second) and turn in (LEFT, RIGHT):
         turn = f"{SHARP if second or degree in ('hard', 'sharp') else SLIGHT} {turn}"
-    return turn, "on red" * bool(on_red or word == "rtor")
+    return turn, "on red" if on_red or word == "rtor" else ""
 
 
 def _without(found: re.Match[str]) -> str:
@@ -87,8 +125,8 @@ def _without(found: re.Match[str]) -> str:
 
 
 @lru_cache(maxsize=2**14)
-def label_of(cell: str) -> Label | None:
-    """None unless the whole cell is understood. "North Street" is no direction."""
+def label_of(cell: str) -> CountLabel | None:
+    """Read a label, or None unless the whole cell is understood. "North Street" is no direction."""
     if len(cell) > 120:
         return None
     unit, text = split_unit(re.sub(rf"\((?!s\))((?i:{_POINT}))\)", r" \1 leg ", cell))
@@ -98,13 +136,11 @@ def label_of(cell: str) -> Label | None:
         text = f"{code[1]} {'straight' if code[2] == 's' else 'peds'}"
     elif code := re.fullmatch(r"([nsew])([ltru])", text):
         text = f"{code[1]} {code[2]}"
-    label, is_marked, text = Label(unit=unit), False, _GOING.sub(r"\1 bound", text)
+    label, is_marked, text = CountLabel(unit=unit), False, _GOING.sub(r"\1 bound", text)
     if found := _FROM.search(text):
         is_marked = found.end() == len(text)
-        label, text = (
-            label._replace(heading=opposite(_point(found[1] or found[2]))),
-            _without(found),
-        )
+        label = label._replace(heading=opposite(_point(found[1] or found[2])))
+        text = _without(found)
     if found := _TO.search(text):
         label = label._replace(exit=_point(found[1] or found[3]), target=found[2] or "")
         text = _without(found)
@@ -127,10 +163,10 @@ def label_of(cell: str) -> Label | None:
     return _with_rest(label, text, is_marked)
 
 
-def _with_rest(label: Label, text: str, may_name_street: bool) -> Label | None:
+def _with_rest(label: CountLabel, text: str, may_name_street: bool) -> CountLabel | None:
     rest = " ".join(_FILLING.sub("", text).split())
     if not rest:
-        return label if text or label != Label() else None
+        return label if text or label != CountLabel() else None
     if mode := mode_of(rest):
         return label._replace(mode=mode)
     if found := re.search(rf"^{_POINT}\b|\b{_POINT}$", rest):
@@ -142,8 +178,8 @@ def _with_rest(label: Label, text: str, may_name_street: bool) -> Label | None:
     return label._replace(street=rest) if may_name_street else None
 
 
-def merged(upper: Label, lower: Label) -> Label:
-    """Both labels of one figure, such as those of its column and its row."""
+def merged(upper: CountLabel, lower: CountLabel) -> CountLabel:
+    """Join two labels of one figure, such as those of its column and its row."""
     fields = {}
     for name in ("heading", "point", "exit", "turn"):
         first, second = getattr(upper, name), getattr(lower, name)
@@ -151,7 +187,7 @@ def merged(upper: Label, lower: Label) -> Label:
             raise Contradiction(f"{name} {first} and {name} {second}")
         fields[name] = first or second
     modes = [mode for mode in (lower.mode, upper.mode) if mode and mode != UNCLASSED]
-    return Label(
+    return CountLabel(
         street=lower.street or upper.street,
         target=lower.target or upper.target,
         part=f"{upper.part} {lower.part}".strip(),
@@ -162,7 +198,7 @@ def merged(upper: Label, lower: Label) -> Label:
     )
 
 
-def pointed(label: Label, comes_from: bool) -> Label:
-    """With its bare point read as where traffic comes from, or else as where it is bound."""
+def pointed(label: CountLabel, comes_from: bool) -> CountLabel:
+    """Read a label's bare compass point as where traffic comes from, or else where it is bound."""
     heading = opposite(label.point) if comes_from else label.point
-    return merged(label._replace(point=""), Label(heading=heading))
+    return merged(label._replace(point=""), CountLabel(heading=heading))

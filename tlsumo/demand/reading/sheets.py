@@ -1,47 +1,49 @@
-"""The rows of a CSV file, or of each sheet of a workbook, as people save them."""
+"""CSV files and workbooks as people save them: their sheets, tables, and the numbers in cells."""
 
 from __future__ import annotations
 
-import csv
-import io
+import difflib
 import re
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
-from functools import lru_cache
+from dataclasses import dataclass, field, replace
+from functools import cached_property, lru_cache
 from itertools import islice
 from pathlib import Path
 
 from tlsumo.core.errors import InputError
-from tlsumo.files.text import decode, read_bytes
+from tlsumo.core.wording import listed
+from tlsumo.files.sheets import DELIMITERS, MAX_ROWS, Row, bounded_rows, csv_rows, too_large
+from tlsumo.files.text import decode, fold, read_bytes
 from tlsumo.files.workbooks import Worksheet, is_workbook, worksheets
 
 MAX_BYTES = 100 * 1024**2
-MAX_ROWS = 1_000_000
-MAX_COLUMNS = 2_000
-MAX_CELLS = 20_000_000
 MAX_FILES = 2_000
 HEADER_WITHIN = 60
-"""Rows that hold anything."""
-_DELIMITERS = ",;\t|"
+"""A header must lie within so many rows that hold anything."""
 _ENDINGS = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".xml", ".xml.gz", ".fma", ".mtx")
 
-
-@dataclass(frozen=True, slots=True)
-class Row:
-    number: int
-    """As an editor or a spreadsheet counts it."""
-    cells: tuple[str, ...]
-
-    def at(self, column: int | None) -> str:
-        return self.cells[column] if column is not None and column < len(self.cells) else ""
+NOTHING = frozenset(
+    {"", "-", "--", "*", "n/a", "na", "#n/a", "nan", "null", "none", "\u2013", "\u2014"}
+)
+_TOTAL = re.compile(
+    r"((grand|sub|hourly|hour|hr|app|approach|int|intersection|junction|daily|day|period|am|pm"
+    r"|peak|row|column) ?){0,2}"
+    r"(totals?|sum|summe|gesamt)"
+)
+_THOUSANDS_OR_DECIMAL = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
+_WRITTEN_WITH = {
+    ".": re.compile(r"(\d+|[1-9]\d{0,2}(,\d{3})+)?(\.\d*)?(e[-+]?\d{1,2})?"),
+    ",": re.compile(r"(\d+|[1-9]\d{0,2}(\.\d{3})+)?(,\d*)?(e[-+]?\d{1,2})?"),
+}
+_LONGEST_NUMBER = 40
 
 
 @dataclass(frozen=True, slots=True)
 class Sheet:
     path: Path
     rows: list[Row]
-    """Without the empty ones."""
+    """The rows that hold anything."""
     title: str = ""
     delimiter: str = ""
     is_alone: bool = True
@@ -51,39 +53,33 @@ class Sheet:
 
     @property
     def name(self) -> str:
-        return self.path.name + f" ({self.title})" * (not self.is_alone)
+        return self.path.name if self.is_alone else f"{self.path.name} ({self.title})"
 
     @property
     def place(self) -> str:
-        """With the whole path, for errors."""
-        return f"{self.path}" + f', sheet "{self.title}"' * (not self.is_alone)
+        """The file's whole path and the sheet's title, for errors."""
+        return str(self.path) if self.is_alone else f'{self.path}, sheet "{self.title}"'
 
     def fault(self, row: Row, cause: str) -> InputError:
         return InputError(f"{self.place}, row {row.number}: {cause}")
 
 
 def table_files(path: Path) -> tuple[list[Path], list[str]]:
-    """A file, or the tables in a folder with a note on what else lies there."""
+    """List a file or a folder's tables, with a note on what else lies in the folder."""
     if not path.is_dir():
         return [path], []
     try:
-        listed = sorted(own for own in path.iterdir() if not own.name.startswith((".", "~$")))
+        entries = sorted(own for own in path.iterdir() if not own.name.startswith((".", "~$")))
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror}). Check the path.") from error
-    files = [own for own in listed if own.name.lower().endswith(_ENDINGS) and own.is_file()]
+    files = [own for own in entries if own.name.lower().endswith(_ENDINGS) and own.is_file()]
     if not 0 < len(files) <= MAX_FILES:
         raise InputError(
             f"{path}: holds {len(files):,} tables. Give a folder with 1 to {MAX_FILES:,} files "
             f"that end in {', '.join(_ENDINGS)}."
         )
-    others = [own.name for own in listed if own not in files]
-    return files, [f"Not read in {path.name}: {some(others)}."] * bool(others)
-
-
-def some(items: Iterable[object], most: int = 5) -> str:
-    """The first few, for a sentence."""
-    listed = list(map(str, items))
-    return ", ".join(listed[:most]) + (f" and {len(listed) - most:,} more" if listed[most:] else "")
+    others = [own.name for own in entries if own not in files]
+    return files, [f"Not read in {path.name}: {listed(others, 5)}."] if others else []
 
 
 @lru_cache(maxsize=2**16)  # Equal cells then share one string, which halves a table's memory.
@@ -95,62 +91,22 @@ def _clean(cell: str) -> str:
     return re.sub(r"^'(?=[-=+@'\d])|^Unnamed: \d+(_level_\d)?$", "", plain)
 
 
-def _too_large(path: Path) -> InputError:
-    return InputError(
-        f"{path}: has over {MAX_ROWS:,} rows, {MAX_COLUMNS:,} columns or {MAX_CELLS:,} "
-        "cells. Keep only what the area needs."
-    )
-
-
-def _bounded(path: Path, rows: Iterable[tuple[int, Iterable[str]]]) -> Iterator[Row]:
-    total = 0
-    for number, raw in rows:
-        cells = list(map(_clean, raw))
-        total += len(cells)
-        while cells and not cells[-1]:
-            cells.pop()
-        if (cells and number > MAX_ROWS) or len(cells) > MAX_COLUMNS or total > MAX_CELLS:
-            raise _too_large(path)
-        if cells:
-            yield Row(number, tuple(cells))
-
-
-def _csv_rows(path: Path, text: str, delimiter: str) -> Iterator[Row]:
-    lines = io.TextIOWrapper(io.BytesIO(text.encode(errors="replace")), encoding="utf-8")
-    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
-
-    def numbered() -> Iterator[tuple[int, list[str]]]:
-        before = 0
-        for cells in reader:
-            spans_lines, before = reader.line_num > before + 1, reader.line_num
-            if spans_lines and any(c.count("\n") > 1 and delimiter in c for c in cells):
-                raise csv.Error("a quotation mark is never closed")
-            yield reader.line_num, cells
-
-    try:
-        yield from _bounded(path, numbered())
-    except csv.Error as error:
-        raise InputError(f"{path}: not readable as CSV ({error}). Save it again.") from error
-
-
 def _csv_sheet(path: Path, text: str, holds_table: Callable[[Sheet], bool]) -> Sheet:
-    if text.rstrip(f"{_DELIMITERS} \r\n").count("\n") >= MAX_ROWS:
-        raise _too_large(path)
     opening = text[: 2**20]
 
     def fits(delimiter: str) -> bool:
         rows: list[Row] = []
         with suppress(InputError):  # The fault is raised once the delimiter is known.
-            rows.extend(islice(_csv_rows(path, opening, delimiter), HEADER_WITHIN))
+            rows.extend(islice(csv_rows(path, opening, delimiter, _clean), HEADER_WITHIN))
         return holds_table(Sheet(path, rows, delimiter=delimiter))
 
-    likely = sorted(_DELIMITERS, key=opening.count, reverse=True)
+    likely = sorted(DELIMITERS, key=opening.count, reverse=True)
     delimiter = next(filter(fits, likely), likely[0])
-    return Sheet(path, list(_csv_rows(path, text, delimiter)), delimiter=delimiter)
+    return Sheet(path, list(csv_rows(path, text, delimiter, _clean)), delimiter=delimiter)
 
 
 def _worksheet(path: Path, source: Worksheet) -> Sheet:
-    rows = list(_bounded(path, enumerate(source.rows, start=1)))
+    rows = list(bounded_rows(path, enumerate(source.rows, start=1), _clean))
     hidden, notes = sum(row.number in source.hidden_rows for row in rows), []
     name = f'{path.name}, sheet "{source.title}"'
     if hidden and source.is_filtered:
@@ -164,7 +120,7 @@ def _worksheet(path: Path, source: Worksheet) -> Sheet:
 def read_sheets(
     path: Path, holds_table: Callable[[Sheet], bool], names: Collection[str] = ()
 ) -> list[Sheet]:
-    """The visible sheets that hold anything. A text file is one sheet.
+    """Read a file's visible sheets that hold anything. A text file is one sheet.
 
     `holds_table` tells the right delimiter, and `names` tell one code page from another.
     """
@@ -179,6 +135,156 @@ def read_sheets(
         elif (sheet := _worksheet(path, source)).rows:
             sheets.append(sheet)
             if (rows := rows + len(sheet.rows)) > MAX_ROWS:
-                raise _too_large(path)
-    unseen = (f"Hidden sheets of {path.name}, not read: {some(hidden)}.",) * bool(hidden)
+                raise too_large(path)
+    unseen = (f"Hidden sheets of {path.name}, not read: {listed(hidden, 5)}.",) if hidden else ()
     return [replace(own, is_alone=len(sheets) == 1, notes=own.notes + unseen) for own in sheets]
+
+
+@dataclass(frozen=True)
+class SheetTable:
+    sheet: Sheet
+    header: Row
+    rows: list[Row]
+    """The rows below the header."""
+    titles: Sequence[Row] = ()
+    """The rows above the header."""
+    corners: Sequence[str] = ()
+    """What stands beside the upper rows of a header."""
+    _numbers: dict[str, float | None] = field(default_factory=dict, init=False)
+
+    def fault(self, row: Row, cause: str) -> InputError:
+        return self.sheet.fault(row, cause)
+
+    def values(self, column: int) -> list[str]:
+        """The different things that a column holds, in order."""
+        cells = dict.fromkeys(row.at(column) for row in self.rows)
+        return [cell for cell in cells if cell.casefold() not in NOTHING]
+
+    def columns(
+        self, names: Mapping[str, Collection[str]], taken: Collection[int] = ()
+    ) -> dict[str, int]:
+        """The place of each column that is present, given the headings it may go by."""
+        found: dict[str, int] = {}
+        for place, cell in enumerate(self.header.cells):
+            for name in (name for name in names if heading(cell) in names[name]):
+                if place in taken:
+                    continue
+                if name in found:
+                    raise self.rivals(found[name], place, name)
+                found[name] = place
+        return found
+
+    def rivals(self, first: int, second: int, name: str) -> InputError:
+        return self.fault(
+            self.header,
+            f'both "{self.header.at(first)}" and "{self.header.at(second)}" could be the {name} '
+            "column. Remove or rename one.",
+        )
+
+    def require_width(self, rows: Iterable[Row]) -> None:
+        for row in rows:
+            if len(row.cells) > len(self.header.cells):
+                raise self.fault(
+                    row,
+                    f'"{row.cells[-1]}" lies beyond the last column of the header. Give its '
+                    "column a heading, or put quotes round a cell that holds the separator.",
+                )
+
+    def number(self, row: Row, column: int) -> float | None:
+        """The quantity in a cell, which may not be negative; None if the cell is blank."""
+        cell = row.at(column)
+        if cell not in self._numbers:
+            self._numbers[cell] = None if cell.casefold() in NOTHING else self._parsed(row, cell)
+        return self._numbers[cell]
+
+    def _parsed(self, row: Row, cell: str) -> float:
+        digits = re.sub(r"(?<=\d)[ '\u2019](?=\d{3}(\D|$))", "", fold(cell).removeprefix("+"))
+        marks = [mark for mark, form in _WRITTEN_WITH.items() if form.fullmatch(digits)]
+        if not marks or not re.match(r"[.,]?\d", digits) or len(digits) > _LONGEST_NUMBER:
+            raise self.fault(row, f'"{cell}" is not a number of 0 or more. Give only the number.')
+        if _THOUSANDS_OR_DECIMAL.fullmatch(digits):
+            if self._decimal_mark is None:
+                raise self.fault(
+                    row,
+                    f'"{cell}" could be a decimal or a number in the thousands. '
+                    "Write it without a thousands separator, or with two decimals.",
+                )
+            marks = [self._decimal_mark]
+        return float(digits.replace("," if marks[0] == "." else ".", "").replace(",", "."))
+
+    @cached_property
+    def _decimal_mark(self) -> str | None:
+        """The mark that the table's other numbers show, if they agree."""
+        # A time such as 7.15 has its point whatever the decimal mark is.
+        timed = {i for i, name in enumerate(self.header.cells) if _ABOUT_TIME.search(fold(name))}
+        cells = {c for row in self.rows for i, c in enumerate(row.cells) if i and i not in timed}
+        plain = (cell for cell in cells if not _THOUSANDS_OR_DECIMAL.fullmatch(cell))
+        marks = {match[1] for cell in plain if (match := re.fullmatch(r"\d+([.,])\d+", cell))}
+        if not marks and self.sheet.delimiter == ",":
+            # Where commas part the cells, a comma inside a number groups thousands.
+            doubtful = {m[1] for cell in cells if (m := _THOUSANDS_OR_DECIMAL.fullmatch(cell))}
+            return "." if doubtful == {","} else None
+        return marks.pop() if len(marks) == 1 else None
+
+
+_ABOUT_TIME = re.compile(r"time|begin|start|end|date")
+
+
+@lru_cache(maxsize=2**14)
+def words(cell: str) -> tuple[str, ...]:
+    """Part a cell into lower-case words, at punctuation, digits and capitals that start a word."""
+    return tuple(re.findall(r"[^\W\d_]+|\d+|%", fold(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", cell))))
+
+
+def heading(cell: str) -> str:
+    """A column's name with its case, punctuation and spacing taken out."""
+    return "".join(words(cell))
+
+
+@lru_cache(maxsize=2**14)
+def is_total(cell: str) -> bool:
+    return bool(_TOTAL.fullmatch(" ".join(words(cell))))
+
+
+@lru_cache(maxsize=2**14)
+def is_number(cell: str) -> bool:
+    return bool(re.fullmatch(r"[-+]?[.,]?\d[\d., ']*", cell))
+
+
+def is_aside(row: Row) -> bool:
+    """Whether a row is a total or a comment."""
+    first = next(filter(None, row.cells))
+    return is_total(first) or first.startswith("# ")
+
+
+def nearest(name: str, known: Iterable[str]) -> str:
+    """A sentence that offers the known names most like a mistyped one."""
+    spelt = {fold(other): other for other in sorted(known) if other}
+    close = difflib.get_close_matches(fold(name)[:200], spelt, n=3, cutoff=0)
+    return "Nearest matches: " + (", ".join(f'"{spelt[key]}"' for key in close) or "none") + "."
+
+
+def table_in(sheet: Sheet, is_header: Callable[[Row], bool]) -> SheetTable | None:
+    """The table under the first row that `is_header` accepts. A repeated header is dropped."""
+    for index, row in enumerate(sheet.rows[:HEADER_WITHIN]):
+        if is_header(row):
+            body = [r for r in sheet.rows[index + 1 :] if r.cells != row.cells]
+            return SheetTable(sheet, row, body, sheet.rows[:index])
+    return None
+
+
+def read_table(
+    path: Path, is_header: Callable[[Row], bool], wanted: str, names: Collection[str] = ()
+) -> SheetTable:
+    """A file's one table, without its totals and comments. `wanted` describes its header."""
+    sheets = read_sheets(path, lambda sheet: table_in(sheet, is_header) is not None, names)
+    found = [table for sheet in sheets if (table := table_in(sheet, is_header))]
+    if not found:
+        raise InputError(f"{path}: no header row was found. Give {wanted}.")
+    table, *others = [table for table in found if table.rows] or found[:1]
+    if others:
+        titles = ", ".join(own.sheet.title for own in (table, *others))
+        raise InputError(f"{path}: the sheets {titles} each hold a table. Keep one.")
+    table.rows[:] = [row for row in table.rows if not is_aside(row)]
+    table.require_width(table.rows)
+    return table

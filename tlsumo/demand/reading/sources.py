@@ -7,28 +7,31 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from tlsumo.core.errors import InputError
+from tlsumo.core.wording import listed
 from tlsumo.demand.reading.blocks import Block, FindHeader, blocks_in, new_block
-from tlsumo.demand.reading.sheets import HEADER_WITHIN, Sheet, read_sheets, some, table_files
-from tlsumo.demand.reading.spacing import UnknownInterval
-from tlsumo.demand.reading.tables import is_number
-from tlsumo.demand.reading.tally import Reading
+from tlsumo.demand.reading.periods import UnknownInterval
+from tlsumo.demand.reading.sheets import HEADER_WITHIN, Sheet, is_number, read_sheets, table_files
+from tlsumo.demand.reading.tally import TableReading
 from tlsumo.demand.reading.titles import remarks_in
 from tlsumo.files.text import read_opening
 
-FileLayout = Callable[[Path, str], Iterator[Reading] | None]
-"""Given a file and its first characters, its readings; None if it has another format."""
+FileLayout = Callable[[Path, str], Iterator[TableReading] | None]
+"""Reads a file, given its first characters; returns None if the file has another format."""
 
 
 @dataclass(frozen=True, slots=True)
-class Layout:
+class TableLayout:
     find: FindHeader
-    read: Callable[[Block], Reading]
+    read: Callable[[Block], TableReading]
     is_whole_sheet: bool = False
     """Whether it finds its own rows, given only its header."""
 
 
-def _layout_of(sheet: Sheet, layouts: Sequence[Layout]) -> Layout | None:
-    """That of the topmost header. A title can look like one, but has no figures below it."""
+def _layout_of(sheet: Sheet, layouts: Sequence[TableLayout]) -> TableLayout | None:
+    """Find the layout of the topmost header.
+
+    A title can look like one, but has no figures below.
+    """
     found = []
     for index in range(min(len(sheet.rows), HEADER_WITHIN)):
         for rank, layout in enumerate(layouts):
@@ -41,8 +44,8 @@ def _layout_of(sheet: Sheet, layouts: Sequence[Layout]) -> Layout | None:
     return layouts[min(found)[-1]] if found else None
 
 
-def _blocks(found: Sequence[tuple[Sheet, Layout | None]]) -> list[tuple[Block, Layout]]:
-    """The tables of one file."""
+def _blocks(found: Sequence[tuple[Sheet, TableLayout | None]]) -> list[tuple[Block, TableLayout]]:
+    """Part the sheets of one file into their tables, each with its layout."""
     cover = [line for sheet, layout in found if not layout for line in remarks_in(sheet, False)]
     blocks = []
     for plain, layout in ((sheet, layout) for sheet, layout in found if layout is not None):
@@ -54,7 +57,9 @@ def _blocks(found: Sequence[tuple[Sheet, Layout | None]]) -> list[tuple[Block, L
     return blocks
 
 
-def _block_readings(blocks: Sequence[tuple[Block, Layout]], notes: list[str]) -> Iterator[Reading]:
+def _block_readings(
+    blocks: Sequence[tuple[Block, TableLayout]], notes: list[str]
+) -> Iterator[TableReading]:
     in_vehicles = {(b.figures, b.site_lines) for b, _ in blocks if not b.titles.in_car_units}
     for index, (block, layout) in enumerate(blocks):
         table, titles = block.table, block.titles
@@ -81,13 +86,16 @@ def _block_readings(blocks: Sequence[tuple[Block, Layout]], notes: list[str]) ->
 def readings_of(
     path: Path,
     files: Sequence[FileLayout],
-    layouts: Sequence[Layout],
+    layouts: Sequence[TableLayout],
     wanted: str,
     names: Collection[str],
     notes: list[str],
     prepared: Callable[[Sheet], Sheet] = lambda sheet: sheet,
-) -> Iterator[Reading]:
-    """`wanted` describes a header for the error, and `names` tell one code page from another."""
+) -> Iterator[TableReading]:
+    """Read every table in a file or a folder, and add to `notes` what was passed over.
+
+    `wanted` describes a header for the error, and `names` tell one code page from another.
+    """
     paths, others = table_files(path)
     notes += others
     for file in paths:
@@ -100,6 +108,6 @@ def readings_of(
         if not any(layout for _, layout in found):
             raise InputError(f"{file}: no header row was found. Give {wanted}.")
         if unread := [sheet.title for sheet, layout in found if layout is None]:
-            notes.append(f"Sheets of {file.name} with no table, not read: {some(unread)}.")
+            notes.append(f"Sheets of {file.name} with no table, not read: {listed(unread, 5)}.")
         notes += (note for sheet in sheets for note in sheet.notes)
         yield from _block_readings(_blocks(found), notes)

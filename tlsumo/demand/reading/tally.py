@@ -10,16 +10,16 @@ from tlsumo.demand.reading.classes import Mode
 from tlsumo.demand.reading.clock import DAY
 
 
-class Period(NamedTuple):
+class CountPeriod(NamedTuple):
     day: str
-    """Any name that tells it from the table's other days."""
+    """Any name that tells this day from the table's other days."""
     begin: int | None
     """Seconds after midnight; None if the table does not say."""
     length: int
 
     @classmethod
-    def starting(cls, day: str, seconds: int, length: int) -> Period:
-        """From a time that may lie on another day, as a simulation's does."""
+    def starting(cls, day: str, seconds: int, length: int) -> CountPeriod:
+        """Make a period from a time that may lie on another day, as a simulation's does."""
         later, begin = divmod(seconds, DAY)
         return cls(f"{day} {later:+} day".strip() if later else day, begin, length)
 
@@ -29,7 +29,7 @@ class Tally(NamedTuple):
     what: Hashable
     """The `Description` of a movement, or the names of two zones."""
     mode: Mode
-    period: Period
+    period: CountPeriod
     value: float | None
     """None where the cell was left blank."""
     is_rate: bool = False
@@ -39,13 +39,13 @@ class Tally(NamedTuple):
 
 
 @dataclass(frozen=True, slots=True)
-class Reading:
-    """One table."""
+class TableReading:
+    """The figures of one table, and how they were understood."""
 
     place: str
     """Its file's path, and its sheet."""
     name: str
-    """The same without the folder."""
+    """Its file's name, and its sheet."""
     layout: str
     tallies: Iterable[Tally]
     clauses: Sequence[str] = ()

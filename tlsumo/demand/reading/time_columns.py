@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import islice
@@ -15,7 +15,7 @@ from tlsumo.demand.reading.clock import (
     moment,
     split_range,
 )
-from tlsumo.demand.reading.tables import Table, heading, words
+from tlsumo.demand.reading.sheets import SheetTable, heading, words
 from tlsumo.files.text import fold
 
 _BEGIN = {"begin", "begins", "beginning", "start", "starts", "starting", "commencing", "von"}
@@ -58,9 +58,9 @@ class TimeColumns:
     days: list[int] = field(default_factory=list)
     end_days: list[int] = field(default_factory=list)
     minutes: list[int] = field(default_factory=list)
-    """Past the hour that another column gives."""
+    """Columns of minutes past the hour that another column gives."""
     labels: list[int] = field(default_factory=list)
-    """Names or numbers of periods, such as AM."""
+    """Columns of the names or numbers of periods, such as AM."""
 
     @property
     def clocks(self) -> list[int]:
@@ -109,8 +109,8 @@ def unit_of(cell: str) -> int | None:
     return next((UNITS[word] for word in time_words(cell) if word in UNITS), None)
 
 
-def _mostly(cells: list[str], test: object) -> bool:
-    return callable(test) and 2 * sum(bool(test(cell)) for cell in cells) > len(cells)
+def _mostly(cells: list[str], test: Callable[[str], object]) -> bool:
+    return 2 * sum(bool(test(cell)) for cell in cells) > len(cells)
 
 
 def _shows_clock(cell: str) -> bool:
@@ -164,7 +164,7 @@ def _role(name: str, cells: list[str]) -> str:
     )
 
 
-def find_time_columns(table: Table, taken: Collection[int] = ()) -> TimeColumns:
+def find_time_columns(table: SheetTable, taken: Collection[int] = ()) -> TimeColumns:
     found, loose = TimeColumns(), []
     keys = [heading(cell) for cell in table.header.cells]
     for place, name in enumerate(table.header.cells):

@@ -8,10 +8,8 @@ from dataclasses import dataclass
 
 from tlsumo.demand.reading.classes import UNCLASSED, Mode, mode_of
 from tlsumo.demand.reading.clock import DAY, HOUR, UNITS, clock_range, day_within
-from tlsumo.demand.reading.labels import Label, label_of, pointed
-from tlsumo.demand.reading.sheets import Sheet
-from tlsumo.demand.reading.tables import Table, is_number, words
-from tlsumo.demand.reading.units import CAR_UNITS, DAILY, RATE
+from tlsumo.demand.reading.labels import CAR_UNITS, DAILY, RATE, CountLabel, label_of, pointed
+from tlsumo.demand.reading.sheets import Sheet, SheetTable, is_number, words
 from tlsumo.files.text import fold
 
 _SPELT = {"one": 1, "two": 2, "three": 3, "four": 4, "five": 5, "fifteen": 15, "thirty": 30}
@@ -80,7 +78,7 @@ class Titles:
     mode: Mode = UNCLASSED
     usual_length: int | None = None
     """The layout's own interval, for a time that stands alone."""
-    approach: Label = Label()  # noqa: RUF009
+    approach: CountLabel = CountLabel()  # noqa: RUF009
     gives_ends: bool = False
     """Whether a time alone is the end of its period."""
     is_afternoon: bool = False
@@ -93,7 +91,7 @@ class Titles:
     """What the figures are, if they are no counts of their own: queues or speeds, for instance."""
 
 
-def title_lines(table: Table) -> list[str]:
+def title_lines(table: SheetTable) -> list[str]:
     return [" ".join(filter(None, row.cells)) for row in table.titles]
 
 
@@ -126,7 +124,7 @@ def _subjects(lines: Iterable[str]) -> Iterator[str]:
 
 
 def _mode(subjects: Iterable[str]) -> Mode | None:
-    """Of one line. If it lists several classes, the figures are of them all."""
+    """Find the class that one line names. If it lists several, the figures are of them all."""
     subjects = (re.sub(r"\b[ap]m\b", "", own).strip() for own in subjects)
     named = (UNCLASSED if own in ("vehicle", "vehicles") else mode_of(own) for own in subjects)
     modes = set(filter(None, named))
@@ -138,8 +136,8 @@ def _is_of_others(line: str) -> bool:
     return bool(_OTHERS.search(text)) and not _WITH_VEHICLES.search(text)
 
 
-def _approach(lines: Iterable[str]) -> Label | None:
-    """None also where the lines list several."""
+def _approach(lines: Iterable[str]) -> CountLabel | None:
+    """Find the approach that the lines name; None if they name none or several."""
     found = set()
     for line in lines:
         keyed = _KEY.fullmatch(line.casefold())
@@ -147,7 +145,7 @@ def _approach(lines: Iterable[str]) -> Label | None:
         if label and keyed and not label.heading:
             label = pointed(label, comes_from=bool(keyed[1]))
         if label and label.heading and not label.is_sum:
-            found.add(Label(heading=label.heading, turn=label.turn))
+            found.add(CountLabel(heading=label.heading, turn=label.turn))
     return found.pop() if len(found) == 1 else None
 
 
@@ -174,11 +172,13 @@ def _length(text: str, names: Sequence[str]) -> int | None:
     return DAY if DAILY.search(text) else named and 60 * int(named[1])
 
 
-def read_titles(table: Table, above: Titles | None = None) -> Titles:
-    """What they leave unsaid is as in the table `above`, or else as the sheet's name says."""
+def read_titles(table: SheetTable, above: Titles | None = None) -> Titles:
+    """Read a table's titles. What they leave unsaid is as `above`, or as the sheet's name says."""
     sheet, lines = table.sheet, [*title_lines(table), *table.corners]
-    if not is_number(corner := table.header.at(0)) and len(words(corner)) > 2:
-        lines += [corner] * bool(_SPAN.search(fold(corner)) or _LENGTH.search(_text([corner])))
+    corner = table.header.at(0)
+    is_sentence = not is_number(corner) and len(words(corner)) > 2
+    if is_sentence and (_SPAN.search(fold(corner)) or _LENGTH.search(_text([corner]))):
+        lines.append(corner)
     names = () if above else (sheet.title, sheet.path.stem)
     nearest_first = (*lines[::-1], *names)
     subjects = [[*_subjects([line])] for line in nearest_first]

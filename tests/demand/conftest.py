@@ -47,7 +47,7 @@ def understand(roads, tmp_path_factory):
         if isinstance(table, str | bytes):
             path = folder / "counts.csv"
             path.write_bytes(table if isinstance(table, bytes) else table.encode())
-        counts = read_counts(path, roads)
+        counts = read_counts(path, roads, options.get("encoding"))
         timetable = timetable_of(path, counts.profile, ImportOptions(counts=path, **options))
         ids = [tuple(roads.network.edges[e].id for e in own) for own in counts.movements]
         by_kind = {}

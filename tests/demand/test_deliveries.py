@@ -178,7 +178,7 @@ def test_figures_in_a_title_give_no_class(understand):
 
 
 def test_the_manual_s_tables_are_read(understand):
-    page = (ROOT / "docs" / "counts.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs" / "guides" / "counts.md").read_text(encoding="utf-8")
     tables = re.findall(r"```csv\n(.*?)```", page.replace("Mill Road", "Młyńska"), re.DOTALL)
     assert [sum(understand(own).flows.values()) for own in tables] == [295, 886, 886, 88]
 

@@ -89,7 +89,7 @@ def test_a_study_runs_no_code(tmp_path):
 
 
 def test_the_guide_runs_outside_the_checkout_and_is_ranked(tmp_path, monkeypatch, capsys):
-    page = (ROOT / "docs" / "own-algorithm.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs" / "guides" / "own-algorithm.md").read_text(encoding="utf-8")
     samples = dict(re.findall(r"^```(\w+)\n(.*?)^```", page, re.MULTILINE | re.DOTALL))
     (tmp_path / "anneal.py").write_text(samples["python"])
     write_street(tmp_path).rename(tmp_path / "city.sumocfg")

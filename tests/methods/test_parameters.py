@@ -81,7 +81,7 @@ def test_the_junctions_ranges_bound_its_variables():
 
 
 def test_the_page_lists_every_parameter_with_its_default():
-    page = (ROOT / "docs" / "parameters.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs" / "papers" / "parameters.md").read_text(encoding="utf-8")
     listed = dict(re.findall(r"^\| `([\w.-]+)` \| ([^|]*?) \|", page, re.MULTILINE))
     assert listed.keys() == {*DECLARED, "platoon.omega.SIGNAL"}
     for name, own in DECLARED.items():

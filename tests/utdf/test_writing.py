@@ -128,3 +128,14 @@ def test_a_copy_that_no_longer_matches_its_scenario_is_refused(scenario, tmp_pat
     Sheet().set("Phases", "MaxGreen", 3, D1=10, D2=43).save(folder / "scenario.utdf.csv")
     with pytest.raises(tlsumo.InputError, match="signal 3, so one of them was edited"):
         tlsumo.optimize(tlsumo.load_scenario(folder), output=tmp_path / "out")
+
+
+def test_a_named_encoding_overrules_the_guess_and_is_kept_in_the_plan(scenario, tmp_path):
+    path, street = tmp_path / "named.csv", "Młyńska"
+    text = CEDAR.read_text(encoding="utf-8").replace("Cedar", street)
+    path.write_text(text, encoding="mac-latin2")
+    model = read_model(records := read_records(path, "mac-latin2"))
+    assert any(street in link.name for link in model.links.values())
+    written = plan_utdf(records, model, scenario.network, random_plan(scenario, 0))
+    assert written != records.content
+    assert written.decode("mac-latin2").count(street) == text.count(street)

@@ -39,7 +39,7 @@ LAYOUTS = SYNCHRO_LANES, STACKED_HEADERS, MOVEMENT_COLUMNS, INTERVAL_COLUMNS, MO
 """The first layout that finds its header reads the sheet."""
 _WANTED = (
     'the columns "from" and "count" as in counts-template.csv, or a column for each movement, '
-    "such as NBL, NBT and NBR. docs/counts.md shows the layouts"
+    "such as NBL, NBT and NBR. docs/guides/counts.md shows the layouts"
 )
 _TEMPLATE_HEADER = ("junction", "from_street", "heading", "turn", "to_street")
 
@@ -185,13 +185,14 @@ class _Matcher:
         return found
 
 
-def read_counts(path: Path, roads: Roads) -> Counts:
+def read_counts(path: Path, roads: Roads, encoding: str | None = None) -> Counts:
     """Read counts from a file, or from all the tables in a folder."""
     edges, matcher = roads.network.edges, _Matcher(roads)
     pool = TallyPool("movement", lambda key: matcher.movements.label(cast(Route, key)))
     names = {word for edge in edges for word in (edge.name, edge.id)}
     files = [sumo_data.counts]
-    for reading in readings_of(path, files, LAYOUTS, _WANTED, names, pool.notes, spelt_out):
+    readings = readings_of(path, files, LAYOUTS, _WANTED, names, encoding, pool.notes, spelt_out)
+    for reading in readings:
         pool.begin(reading)
         for tally in reading.tallies:
             if tally.value is None:

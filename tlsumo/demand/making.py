@@ -221,7 +221,7 @@ def _uncarried(timetable: Timetable, fit: FittedRoutes) -> Iterable[str]:
 def from_counts(
     roads: Roads, path: Path, options: ImportOptions, random: np.random.Generator
 ) -> Demand:
-    counts = read_counts(path, roads)
+    counts = read_counts(path, roads, options.encoding)
     timetable = timetable_of(path, counts.profile, options)
     demand = _begun("counts", counts.understood, counts.notes, timetable)
     fit = fit_counts(roads, counts.movements, timetable, random)
@@ -268,7 +268,7 @@ def _whole_trips(timetable: Timetable) -> Iterable[tuple[int, int, str]]:
 def from_od(
     roads: Roads, path: Path, options: ImportOptions, random: np.random.Generator
 ) -> Demand:
-    table = read_od(path, Zones(roads, options.zones))
+    table = read_od(path, Zones(roads, options.zones, options.encoding), options.encoding)
     timetable = timetable_of(path, table.profile, options)
     demand = _begun("od", table.understood, table.notes, timetable)
     check_vehicles(path, _total(timetable, ALL) + _total(timetable, BICYCLE), _limit(options))

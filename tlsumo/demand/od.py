@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import pairwise
 from pathlib import Path
 from typing import cast
@@ -17,7 +18,7 @@ from tlsumo.demand.flows.pooling import TallyPool
 from tlsumo.demand.flows.profile import Profile
 from tlsumo.demand.layouts import sumo_data
 from tlsumo.demand.layouts.trip_tables import TRIP_ROWS, matrix_layout, visum_trips
-from tlsumo.demand.reading.sources import readings_of
+from tlsumo.demand.reading.sources import FileLayout, readings_of
 from tlsumo.demand.roads import Roads, Route
 from tlsumo.demand.routing import Router, Tree
 from tlsumo.demand.zones import MAX_ZONES, Weights, Zone, Zones
@@ -46,12 +47,13 @@ def _pair_name(key: Hashable) -> str:
     return " to ".join(cast(Names, key))
 
 
-def read_od(path: Path, zones: Zones) -> TripTable:
+def read_od(path: Path, zones: Zones, encoding: str | None = None) -> TripTable:
     """Read trips from a file, or from all the tables in a folder."""
     pool, used = TallyPool("pair of zones", _pair_name), dict[str, Zone]()
     unknown: dict[str, str] = {}
-    files, layouts = [sumo_data.trips, visum_trips], [TRIP_ROWS, matrix_layout(zones)]
-    for reading in readings_of(path, files, layouts, _WANTED, zones.names(), pool.notes):
+    files: list[FileLayout] = [sumo_data.trips, partial(visum_trips, encoding=encoding)]
+    layouts = [TRIP_ROWS, matrix_layout(zones)]
+    for reading in readings_of(path, files, layouts, _WANTED, zones.names(), encoding, pool.notes):
         pool.begin(reading)
         for tally in (own for own in reading.tallies if own.value is not None):
             names = cast(Names, tally.what)

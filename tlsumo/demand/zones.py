@@ -19,7 +19,7 @@ from tlsumo.demand.roads import SHORTEST_START, Ints, Roads
 from tlsumo.files import xml
 from tlsumo.files.geojson import read_features
 from tlsumo.files.sheets import Row
-from tlsumo.files.text import decode, fold, read_bytes
+from tlsumo.files.text import fold, read_opening
 
 MAX_ZONES = 1_000
 FURTHEST = 2_000.0
@@ -51,7 +51,7 @@ class Zone:
 class Zones:
     """Zones by name. With no file of zones, each name is an edge id."""
 
-    def __init__(self, roads: Roads, path: Path | None) -> None:
+    def __init__(self, roads: Roads, path: Path | None, encoding: str | None = None) -> None:
         self._roads, self._path = roads, path
         self._ids = roads.network.edge_indices()
         self._zones: dict[str, Zone] = {}
@@ -70,7 +70,7 @@ class Zones:
         self._streets = StreetNames(edge.name for edge in edges)
         self._gates = roads.fringe()
         if path is not None:
-            self._read(path)
+            self._read(path, encoding)
 
     def names(self) -> list[str]:
         if self._path is None:
@@ -102,15 +102,14 @@ class Zones:
             self._zones[key] = self._placed(*self._shapes[key])
         return self._zones[key]
 
-    def _read(self, path: Path) -> None:
-        content = read_bytes(path)
-        opening = "" if content.startswith(b"PK") else decode(path, content).lstrip()[:1]
+    def _read(self, path: Path, encoding: str | None) -> None:
+        opening = read_opening(path)[:1]
         if opening == "{":
             self._read_geojson(path)
         elif opening == "<":
             self._read_taz(path)
         else:
-            self._read_table(path)
+            self._read_table(path, encoding)
         if not self.names():
             raise InputError(f"{path}: holds no zones. Give GeoJSON, a table or a SUMO TAZ file.")
 
@@ -157,14 +156,14 @@ class Zones:
             name = xml.text(path, element, "id")
             self._zones[_key(name)] = Zone(name, *ends)
 
-    def _read_table(self, path: Path) -> None:
+    def _read_table(self, path: Path, encoding: str | None) -> None:
         def is_header(row: Row) -> bool:
             has = {n for n, words in _COLUMNS.items() if words & set(map(heading, row.cells))}
             return has >= {"zone", "edges"} or has >= {"zone", "lon", "lat"}
 
         streets = [edge.name for edge in self._roads.network.edges]
         wanted = 'the columns "zone" and "edges", or "zone", "lon" and "lat"'
-        table = read_table(path, is_header, wanted, streets)
+        table = read_table(path, is_header, wanted, streets, encoding)
         columns = table.columns(_COLUMNS)
         for row in table.rows:
             name, listed = row.at(columns["zone"]), row.at(columns.get("edges"))

@@ -50,7 +50,7 @@ def _blaming(path: Path, file: Path) -> Iterator[None]:
         lines = [frame.lineno for frame in frames if frame.filename == str(file)]
         place = f"{path}, line {lines[-1]}" if lines else str(path)
         told = str(error) if isinstance(error, TlsumoError) else f"{type(error).__name__}: {error}."
-        raise InputError(f"{place}: {told} See docs/own-algorithm.md.") from error
+        raise InputError(f"{place}: {told} See docs/guides/own-algorithm.md.") from error
 
 
 def load_algorithm(path: Path, name: str) -> Algorithm:

@@ -193,9 +193,10 @@ def _add(records: Records, section: str, row: UtdfRecord) -> None:
         )
 
 
-def read_records(path: Path) -> Records:
+def read_records(path: Path, encoding: str | None = None) -> Records:
+    """Read a UTDF file in the given `encoding`, or else in the likeliest. Its bytes are kept."""
     content = read_bytes(path)
-    text = decode(path, content)
+    text = decode(path, content, encoding=encoding)
     delimiter = max(DELIMITERS, key=text.count)
     rows = list(csv_rows(path, text, delimiter, lambda cell: cell.strip().lstrip("\ufeff")))
     records = Records(path, content, delimiter, *_decimal_mark(rows))

@@ -247,8 +247,9 @@ def _v_format(source: _VisumWords) -> Iterator[tuple[str, str, float]]:
         )
 
 
-def _visum_reading(path: Path, kind: str) -> Iterator[TableReading]:
-    source = _VisumWords(path, decode(path, read_bytes(path, MAX_BYTES)).strip().splitlines())
+def _visum_reading(path: Path, kind: str, encoding: str | None) -> Iterator[TableReading]:
+    text = decode(path, read_bytes(path, MAX_BYTES), encoding=encoding)
+    source = _VisumWords(path, text.strip().splitlines())
     mode = (mode_of(source.next("a type of vehicle")) if "M" in kind else None) or UNCLASSED
     begin, end, factor = source.time(), source.time(), source.number("the factor")
     if not 0 < end - begin <= DAY:
@@ -260,8 +261,8 @@ def _visum_reading(path: Path, kind: str) -> Iterator[TableReading]:
     yield TableReading(str(path), path.name, f"VISUM's {kind[0]} format", tallies, clauses)
 
 
-def visum_trips(path: Path, opening: str) -> Iterator[TableReading] | None:
+def visum_trips(path: Path, opening: str, encoding: str | None) -> Iterator[TableReading] | None:
     found = re.match(r"\$([OV][A-Z]*)", opening)
     if found and "N" in found[1]:
         raise InputError(f"{path}: ${found[1]} gives no period. Export it with its times.")
-    return _visum_reading(path, found[1]) if found else None
+    return _visum_reading(path, found[1], encoding) if found else None

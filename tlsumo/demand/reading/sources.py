@@ -89,12 +89,13 @@ def readings_of(
     layouts: Sequence[TableLayout],
     wanted: str,
     names: Collection[str],
+    encoding: str | None,
     notes: list[str],
     prepared: Callable[[Sheet], Sheet] = lambda sheet: sheet,
 ) -> Iterator[TableReading]:
     """Read every table in a file or a folder, and add to `notes` what was passed over.
 
-    `wanted` describes a header for the error, and `names` tell one code page from another.
+    `wanted` describes a header for the error. `names` and `encoding` are as for `read_sheets`.
     """
     paths, others = table_files(path)
     notes += others
@@ -103,7 +104,9 @@ def readings_of(
         if readings := next(filter(None, (layout(file, opening) for layout in files)), None):
             yield from readings
             continue
-        sheets = read_sheets(file, lambda own: bool(_layout_of(prepared(own), layouts)), names)
+        sheets = read_sheets(
+            file, lambda own: bool(_layout_of(prepared(own), layouts)), names, encoding
+        )
         found = [(sheet, _layout_of(sheet, layouts)) for sheet in map(prepared, sheets)]
         if not any(layout for _, layout in found):
             raise InputError(f"{file}: no header row was found. Give {wanted}.")

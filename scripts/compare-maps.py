@@ -26,16 +26,14 @@ from lxml import etree
 
 from tlsumo.core.errors import InputError
 from tlsumo.files import xml
-from tlsumo.osm.access import BUS_KEYS, CAR_KEYS
-from tlsumo.osm.barriers import stops_cars
+from tlsumo.osm.access import BUS_KEYS, CAR_KEYS, stops_cars
+from tlsumo.osm.area import cut
 from tlsumo.osm.building import MapOptions, build_map, lay_out
-from tlsumo.osm.cutting import cut
 from tlsumo.osm.extract import read_extract
-from tlsumo.osm.restrictions import binding_rule, with_bans
+from tlsumo.osm.restrictions import binding_rule, trace_edges, with_bans
 from tlsumo.osm.signals import place_signals
 from tlsumo.osm.streets import NodePath, StreetMap
 from tlsumo.osm.tags import normalise
-from tlsumo.osm.turns import trace_edges
 from tlsumo.sumo.process import run_program
 
 Step = tuple[int, int]

@@ -8,9 +8,17 @@ import pytest
 from scipy.optimize import minimize
 
 from tlsumo.core.errors import InputError
-from tlsumo.models.equilibrium.assignment import frank_wolfe, gradient_projection
-from tlsumo.models.equilibrium.curves import beckmann, bpr_curves, link_times, time_and_slope
-from tlsumo.models.equilibrium.graph import make_graph, make_trips, shortest_tree
+from tlsumo.models.equilibrium.assignment import (
+    beckmann,
+    bpr_curves,
+    frank_wolfe,
+    gradient_projection,
+    link_times,
+    make_graph,
+    make_trips,
+    shortest_tree,
+    time_and_slope,
+)
 
 METHODS = [frank_wolfe, gradient_projection]
 

@@ -7,8 +7,7 @@ import numpy as np
 import pytest
 
 from tlsumo.core.demand import VehicleType
-from tlsumo.models.equilibrium.model import EquilibriumModel
-from tlsumo.models.equilibrium.zones import choice_steps
+from tlsumo.models.equilibrium.model import EquilibriumModel, choice_steps
 from tlsumo.models.timing.encodings import CommonCycle
 from tlsumo.models.timing.layout import Layout, Settings
 from tlsumo.papers.towns import grid, traffic_along

@@ -4,10 +4,9 @@ import numpy as np
 import pytest
 
 from tlsumo.core.paper_parameters import HeHouModel
-from tlsumo.models.junction import junctions_of
-from tlsumo.models.junction_objective import PrintedObjective, SaturationProblem
+from tlsumo.models.junction import PrintedObjective, SaturationProblem, junctions_of
 from tlsumo.models.timing.layout import Layout
-from tlsumo.papers.he_hou.runs import table_1
+from tlsumo.papers.he_hou import table_1
 from tlsumo.papers.towns import grid, traffic_along
 from tlsumo.signals.retimable import given_templates
 from tlsumo.signals.rules import Rules

@@ -9,12 +9,10 @@ from tests.safety import faults
 from tests.support import limited
 from tlsumo.models.timing.encodings import CommonCycle, FixedCycles
 from tlsumo.models.timing.layout import Layout, with_min_green
-from tlsumo.models.timing.service import random_delay, spread_service
-from tlsumo.models.timing.streams import signal_streams
-from tlsumo.models.timing.turns import Turns
+from tlsumo.models.timing.streams import Turns, random_delay, signal_streams, spread_service
 from tlsumo.papers.towns import grid, traffic_along
 from tlsumo.search.general.encoding import sample
-from tlsumo.search.general.operators import splices
+from tlsumo.search.general.genetic import splices
 from tlsumo.signals.retimable import given_templates
 from tlsumo.signals.rules import Rules
 

@@ -3,7 +3,7 @@ import osmnx
 import pytest
 
 from tests.osm.maps import crossroads, lanes_of, note, turns_of
-from tlsumo.osm.barriers import stops_cars
+from tlsumo.osm.access import stops_cars
 from tlsumo.osm.building import MapOptions, build_map
 from tlsumo.osm.source import Extent, load_streets
 from tlsumo.osm.streets import to_xml

@@ -14,11 +14,10 @@ from tests.osm.maps import (
     turns_of,
 )
 from tlsumo.core.errors import InputError
-from tlsumo.osm.area import box_area
+from tlsumo.osm.area import box_area, cut
 from tlsumo.osm.building import CUT_OFF, MapOptions, build_map
-from tlsumo.osm.cutting import cut
 from tlsumo.osm.extract import read_extract
-from tlsumo.osm.side import drives_on_left
+from tlsumo.osm.lanes import drives_on_left
 from tlsumo.osm.signals import MID_BLOCK, OFF_ROAD, place_signals
 from tlsumo.osm.tags import normalise, speed_kmh
 from tlsumo.signals.safety import WALKING_SPEED

@@ -5,7 +5,7 @@ import pytest
 from tests.osm.maps import TOWN, crossroads, network_of
 from tlsumo.core.errors import InputError
 from tlsumo.osm.building import MapOptions, build_map
-from tlsumo.osm.graph import from_graph
+from tlsumo.osm.extract import from_graph
 from tlsumo.osm.source import Extent, load_streets
 from tlsumo.osm.streets import to_xml
 from tlsumo.osm.tags import normalise

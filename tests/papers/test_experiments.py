@@ -9,13 +9,11 @@ import numpy as np
 import pytest
 
 from tlsumo.core.paper_parameters import AdacherGenetic, AdacherSwarm, Surrogate
-from tlsumo.papers.adacher import runs as adacher
-from tlsumo.papers.adacher.arteries import ARTERIES, Road
+from tlsumo.papers import adacher, he_hou, teklu
+from tlsumo.papers.adacher import ARTERIES, LoadedArtery
 from tlsumo.papers.experiment import ExperimentOptions
-from tlsumo.papers.he_hou import runs as he_hou
 from tlsumo.papers.running import reproduce
 from tlsumo.papers.stand_ins import Town, scaled
-from tlsumo.papers.teklu import runs as teklu
 from tlsumo.papers.towns import artery
 from tlsumo.signals.retimable import given_templates
 from tlsumo.signals.rules import Rules
@@ -96,7 +94,7 @@ def test_adacher_starts_all_methods_alike_and_shares_a_folder(town, tmp_path):
 
 
 def test_adachers_searches_end_by_the_stopping_rule_near_the_textbook_plan():
-    road = Road(ARTERIES[0], 1.0, None)
+    road = LoadedArtery(ARTERIES[0], 1.0, None)
     for own in (AdacherGenetic(population=25), AdacherSwarm()):
         found, endless = (road.search(replace(own, patience=n), 0) for n in (10, 300))
         assert found.evaluations < endless.evaluations / 2 > 3000

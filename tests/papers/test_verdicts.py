@@ -7,21 +7,12 @@ import pytest
 from scipy import stats
 
 from tlsumo.core.paper_parameters import HeHouModel
-from tlsumo.papers.adacher import results as adacher
-from tlsumo.papers.adacher import runs as adacher_runs
-from tlsumo.papers.adacher.arteries import EVALUATIONS, Descent
-from tlsumo.papers.chen import results as chen
-from tlsumo.papers.chen import runs as chen_runs
-from tlsumo.papers.he_hou import results as he_hou
-from tlsumo.papers.he_hou import runs as he_hou_runs
-from tlsumo.papers.teklu import results as teklu
-from tlsumo.papers.teklu import runs as teklu_runs
-from tlsumo.papers.verdicts import LOWER, Allowed, Finding, Verdict, about, change, mean_of
-from tlsumo.papers.yang_yeh import results as yang_yeh
-from tlsumo.papers.yang_yeh.published import PUBLISHED
-from tlsumo.papers.yang_yeh.runs import Penalties
+from tlsumo.papers import adacher, chen, he_hou, teklu, yang_yeh
+from tlsumo.papers.adacher import EVALUATIONS, SearchCourse
+from tlsumo.papers.verdicts import LOWER, Allowed, ClaimVerdict, Finding, about, change, mean_of
+from tlsumo.papers.yang_yeh import PUBLISHED, Penalties
 
-YES, NO, UNSURE = Verdict
+YES, NO, UNSURE = ClaimVerdict
 
 
 def test_the_interval_is_that_of_the_paired_t_test():
@@ -78,27 +69,27 @@ def made_up_yang_yeh(world):
 
 def made_up_chen(world):
     def runs(penalties):
-        return chen_runs.Runs(penalties, np.ones(8), np.zeros(0))
+        return chen.CaseRuns(penalties, np.ones(8), np.zeros(0))
 
     def case(*means):
         found = {m: runs(p) for m, p in zip(("ga", "pso", "aco"), means, strict=True)}
-        return {chen_runs.EXACT: runs(np.ones(1)), **found}
+        return {chen.EXACT: runs(np.ones(1)), **found}
 
     small = {name: case(world(1, 2), world(1), world(1)) for name in "1234"}
     large = {name: case(world(1, 2), world(1.1), world(1.2)) for name in ("5", "6", "7", "real")}
-    return chen_runs.Measured({}, "", small | large, large, {})
+    return chen.ChenMeasures({}, "", small | large, large, {})
 
 
 def made_up_he_hou(world):
     def runs(steps, end, population):
         best = np.where(np.arange(21) < np.rint(steps)[:, None], 2.0, end[:, None])
-        return he_hou_runs.Runs(None, best, population * np.arange(1, 22))
+        return he_hou.SearchRuns(None, best, population * np.arange(1, 22))
 
     ants = runs(world(8, 15), 1 + world(0.004, 0.009), 100)
     genetic = runs(world(9), 1 + world(0.005), 100)
     found = np.column_stack([world(0.9, 1.2), world(0.9), world(0.9), world(1.1)])
     totals = {"Webster": np.ones((1, 4)), "ant colony": found}
-    return he_hou_runs.Measured(
+    return he_hou.HeHouMeasures(
         HeHouModel(), np.ones(3), {"GA": genetic, "ant colony": ants}, {}, totals
     )
 
@@ -106,12 +97,10 @@ def made_up_he_hou(world):
 def made_up_teklu(world):
     def level(control):
         times = world(80, 120), world(*control), world(95, 110), world(85), np.ones(8), np.ones(0)
-        return teklu_runs.Level(120, 100, *times)
+        return teklu.Level(120, 100, *times)
 
     def trial(is_best, variance):
-        return teklu_runs.Trial(
-            (world(80, 90) if is_best else world(82))[:, None], variance[:, None]
-        )
+        return teklu.Trial((world(80, 90) if is_best else world(82))[:, None], variance[:, None])
 
     levels = {1.0: level((81, None)), 1.25: level((82, None)), 1.5: level((84, 70))}
     trials = {
@@ -120,18 +109,18 @@ def made_up_teklu(world):
             for name in names
             for variance in [world(1, 2) if name == "30 x 150" else world(1.1)]
         }
-        for figure, names in teklu_runs.TRIALS.items()
+        for figure, names in teklu.TRIALS.items()
     }
-    return teklu_runs.Measured("", None, levels, trials)
+    return teklu.TekluMeasures("", None, levels, trials)
 
 
 def made_up_adacher(world):
     def descent(end, at_600, at_1220):
         curve = np.where(np.array(EVALUATIONS) <= 600, at_600[:, None], at_1220[:, None])
-        return Descent(*(field[:, None, None] for field in (end, end, curve, curve)))
+        return SearchCourse(*(field[:, None, None] for field in (end, end, curve, curve)))
 
     def settled(end):
-        return adacher_runs.Settled(np.arange(40), end, end)
+        return adacher.Settled(np.arange(40), end, end)
 
     genetic = descent(*[world(0.82)] * 3)
     arteries = {
@@ -142,12 +131,12 @@ def made_up_adacher(world):
     }
     ends = world(98, 110, seeds=40), world(100, seeds=40), world(104, seeds=40)
     names = "surrogate", "GA of 25", "PSO"
-    return adacher_runs.Measured(
+    return adacher.AdacherMeasures(
         "", arteries, {}, dict(zip(names, map(settled, ends), strict=True))
     )
 
 
-@pytest.mark.parametrize("verdict", Verdict)
+@pytest.mark.parametrize("verdict", ClaimVerdict)
 @pytest.mark.parametrize(
     ("paper", "made_up"),
     [

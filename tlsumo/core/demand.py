@@ -21,7 +21,7 @@ That is more than a cycle, and little enough to keep the rise and fall of a peak
 
 @dataclass(frozen=True, slots=True)
 class VehicleType:
-    """The defaults are those of SUMO's passenger car, in SI units."""
+    """A type of vehicle, in SI units. The defaults are those of SUMO's passenger car."""
 
     vehicle_class: str = "passenger"
     length: float = 5.0
@@ -51,7 +51,7 @@ class Vehicle:
     depart: float
     """When it wants to enter, in simulation seconds."""
     route: tuple[int, ...]
-    """Indices into `Network.edges`."""
+    """Its edges in driving order, as indices into `Network.edges`."""
     type: VehicleType = VehicleType()
     speed_factor: float = 1.0
     depart_position: float = 0.0
@@ -72,7 +72,7 @@ class FootPassage(NamedTuple):
 
     signal: str
     crossings: tuple[tuple[int, float], ...]
-    """In order: each one's link, and the metres from its kerb to the next."""
+    """The crossings in order: each one's link, and the metres from its kerb to the next."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -87,7 +87,7 @@ class Traffic:
     routed_live: bool = False
     """True if SUMO chose some of the routes by the speeds that it had just seen."""
     on_foot: tuple[tuple[FootPassage, int], ...] = ()
-    """How many people on foot take each."""
+    """Each way on foot through a junction, with how many people take it."""
     warm_up: float = 0.0
     """The first seconds after `begin`. Whoever sets out in them only fills the network."""
     finish: float = 0.0

@@ -21,7 +21,7 @@ class EdgeCosts:
 
     @classmethod
     def of_roads(cls, graph: SignalGraph, by_lateness: Ints) -> EdgeCosts:
-        """From each road's cost at each lateness, (t(source) + lag - t(target)) mod T."""
+        """Build it from each road's cost at each lateness, (t(source) + lag - t(target)) mod T."""
         differences = np.arange(graph.cycle)
         tables: dict[tuple[int, int], Ints] = {}
         for road, costs in zip(graph.roads, by_lateness, strict=True):
@@ -38,7 +38,7 @@ class EdgeCosts:
 
     @cached_property
     def network(self) -> nx.Graph:
-        """Each edge has its `index`, and its `stake`: the most extra cost that it can have."""
+        """The edges as a graph. Each has its `index`, and its `stake`: its most extra cost."""
         network = nx.empty_graph(self.graph.size)
         stakes = np.ptp(self.tables, axis=1).tolist()
         for index, (u, v) in enumerate(self.ends.tolist()):
@@ -51,7 +51,7 @@ class EdgeCosts:
         return table if u < v else table[-np.arange(len(table))]
 
     def by_edge(self, times: Ints) -> Ints:
-        """Shape (..., edges), for settings of shape (..., junctions)."""
+        """Return costs of shape (..., edges), for settings of shape (..., junctions)."""
         differences = times[..., self.ends[:, 1]] - times[..., self.ends[:, 0]]
         return self.tables[np.arange(len(self.ends)), differences % self.graph.cycle]
 

@@ -14,7 +14,6 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from tlsumo.core.crossroads import clockwise, sides
 from tlsumo.core.errors import InputError
 from tlsumo.core.plan import LONGEST_CYCLE
 from tlsumo.core.problem import Floats, Variables
@@ -26,6 +25,29 @@ MAX_JUNCTIONS = 5_000
 MAX_ROADS = 50_000
 LONGEST_ROAD = 10_000
 HEAVIEST_ROAD = 1_000_000
+
+
+def clockwise(junction: int, colours: Mapping[int, int]) -> list[int | None]:
+    """A junction's four arms in turn, given each neighbour's colour there. None is a missing arm.
+
+    Arms of one colour face each other, and the lower number comes first. That is the true layout
+    of a grid that is numbered row by row, or its mirror image. Further arms are left out.
+    """
+    arms: list[int | None] = [None] * 4
+    for colour in (0, 1):
+        facing = sorted(neighbour for neighbour, own in colours.items() if own == colour)[:2]
+        first = 2 if len(facing) == 1 and facing[0] > junction else 0
+        for place, neighbour in enumerate(facing):
+            arms[1 - colour + first + 2 * place] = neighbour
+    return arms
+
+
+def sides(arms: list[int | None], source: int) -> tuple[int | None, int | None]:
+    """The arms to the left and to the right of traffic that comes from `source`."""
+    if source not in arms:
+        return None, None
+    place = arms.index(source)
+    return arms[(place + 1) % 4], arms[place - 1]
 
 
 @dataclass(frozen=True, slots=True)
@@ -69,7 +91,7 @@ class SignalGraph:
     names: tuple[str, ...]
     roads: tuple[Road, ...]
     streams: tuple[Stream, ...] = ()
-    """Either none, or so that each road is in exactly one."""
+    """Chen's paths: either none, or so that each road is in exactly one."""
 
     def __post_init__(self) -> None:
         if self.cycle % 2 or not 2 <= self.cycle <= LONGEST_CYCLE:

@@ -15,7 +15,10 @@ _DEFAULTS = {"length": None, "weight": 1, "leaves": 0, "arrives": 0}
 
 
 def to_networkx(graph: SignalGraph) -> nx.DiGraph:
-    """Nodes are the junctions' names. The graph's own attributes are `cycle` and `paths`."""
+    """Convert a graph.
+
+    Nodes are the junctions' names, and it has `cycle` and `paths` attributes.
+    """
     names = graph.names
     paths = [
         {"junctions": [names[junction] for junction in stream.junctions], "flow": stream.flow}
@@ -57,7 +60,10 @@ def _turn_shares(owner: str, shares: Any) -> tuple[float, float] | None:
 
 
 def from_networkx(network: nx.Graph) -> SignalGraph:
-    """An undirected edge stands for two roads with the same attributes."""
+    """Convert a networkx graph.
+
+    An undirected edge stands for two roads with the same attributes.
+    """
     if network.is_multigraph():
         raise InputError("The graph is a multigraph. Keep one road for each direction.")
     index = {node: place for place, node in enumerate(network)}

@@ -122,7 +122,7 @@ class HeHouModel(Group):
 
 @dataclass(frozen=True, kw_only=True)
 class Fitsum(Group):
-    """The defaults are the best value of each of Teklu's three parameter trials."""
+    """GA-FITSUM's parameters. The defaults are the best of each of Teklu's three trials."""
 
     owner = "ga-fitsum"
     population: int = _size(50, "Chromosomes.")
@@ -156,7 +156,7 @@ class AdacherSearch(Group):
 
 @dataclass(frozen=True, kw_only=True)
 class Surrogate(AdacherSearch):
-    """The paper gives no step sizes. Ours shrink by a constant factor from first to last."""
+    """The surrogate method's steps, for which the paper gives no sizes. Ours shrink by a factor."""
 
     owner = "surrogate"
     first_step: float = option(
@@ -190,7 +190,7 @@ class AdacherSwarm(AdacherSearch):
 
 @dataclass(frozen=True, kw_only=True)
 class PlatoonWeights(Group):
-    """Beside these, `platoon.omega.SIGNAL` is the weight of one signal."""
+    """The weights of the platoon model's delay. `platoon.omega.SIGNAL` also weighs one signal."""
 
     owner = "platoon"
     main_weight: float = _share(0.6, "w_a: the main direction against the opposite one.")

@@ -15,7 +15,7 @@ from tlsumo.core.plan import Plan
 Floats = NDArray[np.float64]
 
 Progress = Callable[[str, float], None]
-"""Told what is going on, and the fraction of the whole job that is done."""
+"""A function that is told what is going on, and the fraction of the whole job that is done."""
 
 
 Task = Callable[[], Any]
@@ -29,7 +29,7 @@ def in_turn(tasks: Sequence[Task]) -> list[Any]:
 
 
 def no_progress(activity: str, fraction: float) -> None:
-    """For callers who show none."""
+    """Ignore progress, for callers who show none."""
 
 
 def part_of(progress: Progress, start: float, end: float) -> Progress:
@@ -64,7 +64,7 @@ class Problem(Objective, Protocol):
 
 
 def _unwatched(fraction: float) -> None:
-    """No lambda, so that a budget can be pickled."""
+    """Ignore what a budget has spent. It is no lambda, so that a budget can be pickled."""
 
 
 @dataclass(slots=True)

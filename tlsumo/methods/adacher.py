@@ -30,7 +30,7 @@ from tlsumo.methods.problems import (
 from tlsumo.methods.timing_search import (
     CYCLE_RESOLUTION,
     MOST_CYCLES_TRIED,
-    Record,
+    SearchRecord,
     budget_of,
     chosen_model,
     from_record,
@@ -40,27 +40,29 @@ from tlsumo.models.equilibrium.model import EquilibriumModel, FixedFlows
 from tlsumo.models.platoon.model import PlatoonModel
 from tlsumo.models.timing.encodings import (
     CommonCycle,
-    Encoding,
     FixedCycles,
+    TimingEncoding,
     TimingProblem,
     common_cycle_range,
 )
 from tlsumo.models.timing.layout import Layout, Settings
 from tlsumo.search.general.genetic import genetic_algorithm
-from tlsumo.search.general.line import halve
+from tlsumo.search.general.lattice import SurrogateSettings, descend, halve
 from tlsumo.search.general.outcome import Outcome
 from tlsumo.search.general.presets import adacher_genetic, adacher_surrogate, adacher_swarm
-from tlsumo.search.general.surrogate import SurrogateSettings, descend
 from tlsumo.search.general.swarm import particle_swarm
 
 MOST_ALTERNATIONS = 12
 
 Search = Callable[[Objective, Floats], Outcome]
-"""Of an objective, from a start."""
+"""A search of an objective from a starting vector."""
 
 
 def search_of(own: AdacherSearch, rng: Generator, budget: Budget | None = None) -> Search:
-    """Any of the paper's three. The GA and PSO have the start in their first population."""
+    """Set up one of the paper's three searches.
+
+    The GA and PSO have the start in their population.
+    """
     if isinstance(own, Surrogate):
         return lambda goal, start: descend(goal, start, adacher_surrogate(own), rng, budget)
     if isinstance(own, AdacherGenetic):
@@ -71,15 +73,15 @@ def search_of(own: AdacherSearch, rng: Generator, budget: Budget | None = None) 
 
 def surrogate_over_cycles(
     layout: Layout,
-    objective_of: Callable[[Encoding], Objective],
+    objective_of: Callable[[TimingEncoding], Objective],
     cycles: tuple[int, int],
     start: Settings,
     settings: SurrogateSettings,
     rng: Generator,
     budget: Budget,
-) -> Record:
+) -> SearchRecord:
     """Adacher and Gemma's Figure 6: at each cycle of a binary search, offsets and then splits."""
-    record = Record(start)
+    record = SearchRecord(start)
 
     def cost_at(cycle: int) -> float:
         if record.history and budget.exhausted:
@@ -98,17 +100,17 @@ def surrogate_over_cycles(
 
 def alternate(
     model: EquilibriumModel,
-    encoding: Encoding,
+    encoding: TimingEncoding,
     start: Floats,
     search: Search,
     budget: Budget,
     patience: int,
-) -> Record:
+) -> SearchRecord:
     """Adacher and Gemma's Figure 1: time the signals for fixed flows, reassign, and repeat.
 
     It ends after `patience` assignments without a gain. The record holds only costs at equilibrium.
     """
-    record = Record(encoding.settings(start[np.newaxis]))
+    record = SearchRecord(encoding.settings(start[np.newaxis]))
     vector, searched, idle = start, 0, 0
     for alternation in range(MOST_ALTERNATIONS + 1):
         settled = model.equilibrium(model.layout.timings(encoding.settings(vector[np.newaxis])))
@@ -124,7 +126,7 @@ def alternate(
 
 
 def _propose(job: Job, own: AdacherSearch, evaluations: Callable[[Layout], int]) -> Proposal:
-    """`evaluations` are the most that one iteration takes."""
+    """Run a search on the job's model. `evaluations` gives the most that one iteration takes."""
     model = chosen_model(
         job, [*NETWORK_MODELS, "bpr"], "it steps a network's greens and offsets by seconds"
     )
@@ -152,11 +154,9 @@ def _propose(job: Job, own: AdacherSearch, evaluations: Callable[[Layout], int])
             budget_of(job, a_run * MOST_CYCLES_TRIED),
         )
     else:
-        encoding, record = CommonCycle(layout, job.rules), Record(start)
-        search, problem = (
-            search_of(own, rng, budget_of(job, a_run)),
-            network_model(model, job, layout),
-        )
+        encoding, record = CommonCycle(layout, job.rules), SearchRecord(start)
+        search = search_of(own, rng, budget_of(job, a_run))
+        problem = network_model(model, job, layout)
         record.add(encoding, search(problem(encoding), encoding.encode(start)))
     notes = (_artery_note(job, layout),) if model == "platoon" else ()
     return replace(from_record(model, layout, record), notes=notes)

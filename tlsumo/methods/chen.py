@@ -26,20 +26,20 @@ from tlsumo.methods.yang_yeh import local_search
 from tlsumo.models.graph.cell import CellModel
 from tlsumo.models.graph.penalty import PenaltyModel, penalty_costs
 from tlsumo.models.graph.turning import TurningModel
+from tlsumo.search.general import presets
 from tlsumo.search.general.colony import ant_colony
 from tlsumo.search.general.genetic import genetic_algorithm
 from tlsumo.search.general.outcome import Outcome
+from tlsumo.search.general.presets import Effort
 from tlsumo.search.general.swarm import particle_swarm
-from tlsumo.search.graph import chen_presets
 from tlsumo.search.graph.branch_and_bound import least_penalty, least_waiting
-from tlsumo.search.graph.chen_presets import Effort
 from tlsumo.search.graph.elimination import eliminate
-from tlsumo.search.graph.wave import wave_setting
+from tlsumo.search.graph.trees import wave_setting
 
 _GROUPS: dict[str, type[ChenSearch]] = {"ga": ChenGenetic, "pso": ChenSwarm, "aco": ChenColony}
 GENERAL_METHODS = tuple(_GROUPS)
 _TREE_WORK = 2e9
-"""Nodes times junctions times the cycle."""
+"""The usual work of branch and bound: its nodes, times the junctions, times the cycle."""
 
 
 def run_general(
@@ -52,7 +52,7 @@ def run_general(
 ) -> tuple[Outcome, Mapping[str, float | None]]:
     """Chen's GA, PSO or ACO, and the parameters that it ran with.
 
-    `size` holds unless the allowance sets another. `costs` and `scale` are as in `chen_presets`.
+    `size` holds unless the allowance sets another. `costs` and `scale` are as in `presets`.
     """
     own = read_group(_GROUPS[method], allowance.parameters)
     population, generations = own.population or size.population, own.generations or size.generations
@@ -60,15 +60,15 @@ def run_general(
     size, rng = Effort(population, max(1, round(generations * allowance.effort))), allowance.rng()
     whole, activity = replace(allowance, effort=1.0), f"Searching by {method.upper()}"
     if isinstance(own, ChenGenetic):
-        genetic = chen_presets.genetic_settings(size, own)
+        genetic = presets.genetic_settings(size, own)
         budget = whole.budget(activity, population + genetic.children * (size.generations - 1))
         return genetic_algorithm(objective, genetic, rng, budget), used
     budget = whole.budget(activity, population * size.generations)
     if isinstance(own, ChenSwarm):
-        swarm = chen_presets.swarm_settings(size, own, costs)
+        swarm = presets.swarm_settings(size, own, costs)
         return particle_swarm(objective, swarm, rng, budget), used
     assert isinstance(own, ChenColony)
-    colony = chen_presets.colony_settings(size, own, costs, scale)
+    colony = presets.colony_settings(size, own, costs, scale)
     return ant_colony(objective, colony, rng, budget), used
 
 
@@ -81,7 +81,7 @@ def _weighted_by_platoons(graph: SignalGraph) -> SignalGraph:
 def _general(method: str) -> Callable[[GraphModel, Allowance], Solution]:
     def solver(model: GraphModel, allowance: Allowance) -> Solution:
         graph = model.graph
-        size = chen_presets.table_1(graph.size, isinstance(model, TurningModel))
+        size = presets.table_1(graph.size, isinstance(model, TurningModel))
         if isinstance(model, PenaltyModel):
             costs, scale = model.costs, 1
         else:

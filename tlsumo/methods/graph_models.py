@@ -62,14 +62,14 @@ class Solution:
     evaluations: int = 1
     history: History = ()
     gap: float | None = None
-    """Of an exact method: the share of the cost that might still be saved."""
+    """The share of the cost that might still be saved, if the method is exact."""
     notes: tuple[str, ...] = ()
     parameters: Mapping[str, float | None] = field(default_factory=dict)
-    """Those of the algorithm, as it ran."""
+    """The parameters that the algorithm ran with."""
 
 
 def build_model(graph: SignalGraph, name: str, allowance: Allowance, draw: int = 1) -> GraphModel:
-    """Another `draw` gives the same seed other random turns."""
+    """Build a graph model by its name. Another `draw` gives the same seed other random turns."""
     if name == "cell":
         return CellModel(graph)
     if name == "cell-turns":
@@ -99,7 +99,7 @@ def edge_costs(model: GraphModel) -> EdgeCosts:
 class Solver:
     run: Callable[[GraphModel, Allowance], Solution]
     models: tuple[str, ...] = PENALTY_MODELS
-    """The first is its own."""
+    """The models that it can run on. The first is its default."""
     needs: str = "a cost that is a sum over pairs of neighbouring signals"
 
 

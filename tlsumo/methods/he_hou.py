@@ -10,14 +10,14 @@ from numpy.random import Generator
 
 from tlsumo.core.paper_parameters import HeHouColony, HeHouGenetic, HeHouModel
 from tlsumo.core.parameters import read_group
-from tlsumo.core.plan import Plan
+from tlsumo.core.plan import Plan, Program
 from tlsumo.core.problem import Budget, Objective
 from tlsumo.core.proposal import Proposal
 from tlsumo.methods.job import Job
 from tlsumo.methods.problems import OBJECTIVE_NAMES, PROBLEMS, busy_junctions
 from tlsumo.methods.timing_search import budget_of, chosen_model, from_outcome, scaled_by_effort
-from tlsumo.models.junction_objective import SaturationProblem
-from tlsumo.search.general.continuous_colony import continuous_colony
+from tlsumo.models.junction import SaturationProblem
+from tlsumo.search.general.colony import continuous_colony
 from tlsumo.search.general.genetic import genetic_algorithm
 from tlsumo.search.general.outcome import Outcome
 from tlsumo.search.general.presets import he_hou_genetic
@@ -26,7 +26,7 @@ _Search = Callable[[Objective, Generator, Budget], Outcome]
 
 
 def _he_hou(job: Job, search: _Search, evaluations: int) -> Proposal:
-    """On the paper's own model each junction is a search of its own."""
+    """Run one of the paper's searches. On its own model, each junction is searched alone."""
     model = chosen_model(
         job, list(PROBLEMS), "it searches cycles and greens, which that model lacks"
     )
@@ -36,7 +36,7 @@ def _he_hou(job: Job, search: _Search, evaluations: int) -> Proposal:
         return from_outcome(model, problem, search(problem, rng, budget_of(job, evaluations)))
     junctions = busy_junctions(job)
     budget = budget_of(job, evaluations * len(junctions))
-    programs, cost = dict(Plan().programs), 0.0
+    programs, cost = dict[str, Program](), 0.0
     for junction in junctions:
         problem = SaturationProblem([junction], read_group(HeHouModel, job.options.parameters))
         outcome = search(problem, rng, budget)

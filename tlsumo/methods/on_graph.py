@@ -22,7 +22,7 @@ from tlsumo.methods.graph_models import (
 from tlsumo.methods.graph_solving import SOLVERS, model_for, solve
 from tlsumo.methods.job import Job, Method
 from tlsumo.models.graph.abstraction import Abstraction, abstract
-from tlsumo.search.graph.chen_presets import Effort, table_1
+from tlsumo.search.general.presets import Effort, table_1
 
 _ON_OTHER_MODELS = Effort(50, 100)
 """Table 1's smallest preset, as those models take far longer than the cell model."""
@@ -63,7 +63,7 @@ class Posed(NamedTuple):
     problem: Problem
     objective_name: str
     size: Effort
-    """What `ga`, `pso` and `aco` get on it."""
+    """The population and generations that `ga`, `pso` and `aco` get on the problem."""
 
 
 def any_problem(job: Job, model: str) -> Posed:

@@ -1,18 +1,25 @@
-"""A researcher's own function as a method, under the rules and the budget of the papers' own."""
+"""A researcher's own function as a method, under the rules and the budget of the papers' own.
+
+One that is loaded from a Python file has its faults told as those of any input.
+"""
 
 from __future__ import annotations
 
 import math
+import os
 import sys
+import traceback
 from collections.abc import Iterator
 from contextlib import chdir, contextmanager, redirect_stderr, redirect_stdout, suppress
+from importlib.util import find_spec
 from pathlib import Path
+from types import ModuleType
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from tlsumo.core import problem as seam
-from tlsumo.core.errors import InputError
+from tlsumo.core.errors import InputError, TlsumoError
 from tlsumo.core.method_choice import Algorithm
 from tlsumo.core.plan import Plan
 from tlsumo.core.problem import Budget, Floats
@@ -25,6 +32,8 @@ from tlsumo.search.general.outcome import Tracker
 
 OWN_MODEL = "queue"
 _MOST_POINTS = 500  # of the recorded history
+
+_SPARE_NAME = "tlsumo_own_algorithm"
 
 
 class _Spent(BaseException):
@@ -66,7 +75,7 @@ class Problem:
 
     @property
     def evaluations(self) -> int:
-        """How many have been made."""
+        """How many vectors have been evaluated."""
         return int(self._budget.spent)
 
     def sample(self, count: int, rng: np.random.Generator) -> Floats:
@@ -107,7 +116,7 @@ def unlimited_problem(job: Job) -> Problem:
 
 
 def _run_to_its_end(algorithm: Algorithm, problem: Problem, job: Job) -> None:
-    """A function that was written as a script may end by `sys.exit()`."""
+    """Run an algorithm until it returns, spends its budget, or calls `sys.exit()` like a script."""
     try:
         with suppress(_Spent), process_restored():
             algorithm(problem, np.random.default_rng(job.options.seed))
@@ -120,7 +129,7 @@ def _run_to_its_end(algorithm: Algorithm, problem: Problem, job: Job) -> None:
 
 
 def run_algorithm(algorithm: Algorithm, job: Job) -> Proposal:
-    """Its plan is the best vector that it evaluated, as it is for the papers' algorithms."""
+    """Run an algorithm. Its plan is the best vector that it evaluated, as for the papers' own."""
     name = job.options.model or OWN_MODEL
     model, objective_name, size = any_problem(job, name)
     evaluations = size.population * scaled_by_effort(size.generations, job)
@@ -134,3 +143,64 @@ def run_algorithm(algorithm: Algorithm, job: Job) -> Proposal:
     history = found.history[:: -math.ceil(len(found.history) / _MOST_POINTS)][::-1]
     plan = model.decode(found.vector)
     return Proposal(plan, name, objective_name, found.cost, found.evaluations, history)
+
+
+def _module_name(file: Path) -> str:
+    """Name the module after its file, for other processes to import, unless that hides another."""
+    if "." in file.stem or file.stem in sys.modules:
+        return _SPARE_NAME
+    other = find_spec(file.stem)
+    return file.stem if other is None or other.origin in (None, str(file)) else _SPARE_NAME
+
+
+@contextmanager
+def _importable(module: ModuleType, folder: Path) -> Iterator[None]:
+    """Let pickle find the module through `sys.modules`, and a new process through `sys.path`."""
+    usual, sys.path = sys.path, [*sys.path, str(folder)]
+    sys.modules[module.__name__] = module
+    try:
+        yield
+    finally:
+        sys.path = usual
+        sys.modules.pop(module.__name__, None)
+
+
+@contextmanager
+def _blaming(path: Path, file: Path) -> Iterator[None]:
+    """Tell an error with its line. `path` is the user's name for the absolute `file`."""
+    try:
+        yield
+    except Exception as error:
+        frames = traceback.extract_tb(error.__traceback__)
+        lines = [frame.lineno for frame in frames if frame.filename == str(file)]
+        place = f"{path}, line {lines[-1]}" if lines else str(path)
+        told = str(error) if isinstance(error, TlsumoError) else f"{type(error).__name__}: {error}."
+        raise InputError(f"{place}: {told} See docs/guides/own-algorithm.md.") from error
+
+
+def load_algorithm(path: Path, name: str) -> Algorithm:
+    """Run the file as a module, and return its function `name`."""
+    if not path.is_file():
+        raise InputError(f"{path}: no such file. Check the path before the colon.")
+    file = path.absolute()
+    module = ModuleType(_module_name(file))
+    module.__file__ = str(file)
+    try:
+        with process_restored(), _importable(module, file.parent), _blaming(path, file):
+            exec(compile(file.read_bytes(), file, "exec", dont_inherit=True), vars(module))
+            working_folder = Path.cwd()
+    except SystemExit as stop:
+        raise InputError(
+            f"{path}: calls sys.exit({stop.code!r}) as it is loaded. Put what it does as a script "
+            'under `if __name__ == "__main__":`.'
+        ) from stop
+    function = vars(module).get(name)
+    if not callable(function):
+        raise InputError(f"{path}: has no function {name!r}. Define {name}(problem, rng) there.")
+
+    def algorithm(problem: Problem, rng: np.random.Generator) -> None:
+        with process_restored(), _importable(module, file.parent), _blaming(path, file):
+            os.chdir(working_folder)  # The file may have chosen one as it was loaded.
+            function(problem, rng)
+
+    return algorithm

@@ -16,14 +16,13 @@ from tlsumo.core.plan import Plan
 from tlsumo.core.problem import Floats, Problem, Variables
 from tlsumo.methods.job import Job
 from tlsumo.models.equilibrium.model import EquilibriumModel
-from tlsumo.models.junction import Junction, junctions_of
-from tlsumo.models.junction_objective import SaturationProblem
+from tlsumo.models.junction import IsolatedJunction, SaturationProblem, junctions_of
 from tlsumo.models.platoon.model import PlatoonModel, PlatoonSettings
 from tlsumo.models.queue.model import QueueModel
 from tlsumo.models.timing.encodings import (
     CommonCycle,
-    Encoding,
     FixedCycles,
+    TimingEncoding,
     TimingModel,
     TimingProblem,
 )
@@ -38,12 +37,12 @@ OBJECTIVE_NAMES = {
 }
 REROUTING_MODELS = ("equilibrium", "bpr")
 NETWORK_MODELS = ("platoon", "equilibrium", "queue")
-"""Those in which a common cycle and offsets have an effect."""
+"""The models in which a common cycle and offsets have an effect."""
 
 
 @dataclass(frozen=True, slots=True)
 class _QueueProblem:
-    encoding: Encoding
+    encoding: TimingEncoding
     model: QueueModel
 
     @property
@@ -90,7 +89,7 @@ def platoon_model(
     return PlatoonModel(network, traffic, layout, settings)
 
 
-def network_model(name: str, job: Job, layout: Layout) -> Callable[[Encoding], Problem]:
+def network_model(name: str, job: Job, layout: Layout) -> Callable[[TimingEncoding], Problem]:
     """One of `NETWORK_MODELS`, built once and open to any encoding of the layout."""
     network, traffic = job.scenario.network, job.given[0].traffic
     if name == "queue":
@@ -143,7 +142,7 @@ PROBLEMS: dict[str, Callable[[Job], Problem]] = {
 }
 
 
-def busy_junctions(job: Job) -> list[Junction]:
-    """A junction that nobody drives through gives no ground for a change."""
+def busy_junctions(job: Job) -> list[IsolatedJunction]:
+    """List the junctions that have traffic. The others give no ground for a change."""
     found = junctions_of(job.scenario.network, job.given[0].traffic, layout_of(job))
     return [junction for junction in found if len(junction.flows)]

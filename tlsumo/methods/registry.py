@@ -12,10 +12,9 @@ from tlsumo.core.paper_parameters import GROUPS
 from tlsumo.core.parameters import Parameters, named_values, owned_by, read_group, require_used
 from tlsumo.core.proposal import Proposal
 from tlsumo.methods import adacher, he_hou, maxband, on_graph, teklu, textbook, webster
-from tlsumo.methods.algorithm_file import load_algorithm
 from tlsumo.methods.default.method import default_method
 from tlsumo.methods.job import Job, Method
-from tlsumo.methods.own_algorithm import run_algorithm
+from tlsumo.methods.own_algorithm import load_algorithm, run_algorithm
 
 METHODS: dict[str, Method] = {
     DEFAULT_METHOD: default_method,

@@ -25,7 +25,7 @@ from tlsumo.methods.problems import (
 from tlsumo.methods.timing_search import (
     CYCLE_RESOLUTION,
     MOST_CYCLES_TRIED,
-    Record,
+    SearchRecord,
     budget_of,
     chosen_model,
     from_outcome,
@@ -41,14 +41,14 @@ from tlsumo.models.timing.encodings import (
 )
 from tlsumo.models.timing.layout import Layout, Settings, with_min_green
 from tlsumo.search.general.genetic import genetic_algorithm
-from tlsumo.search.general.line import STEPS, climb, halve
+from tlsumo.search.general.lattice import STEPS, climb, halve
 from tlsumo.search.general.presets import fitsum
 from tlsumo.signals.rules import Rules
 from tlsumo.signals.templates import Template
 
 
 def fitsum_layout(network: Network, templates: Mapping[str, Template], min_green: int) -> Layout:
-    """With the minimum green of Teklu's equation 9."""
+    """Lay out the signals with the minimum green of Teklu's equation 9, in seconds."""
     return Layout(network, {n: with_min_green(t, min_green) for n, t in templates.items()})
 
 
@@ -64,7 +64,7 @@ def satopt(
     budget: Budget,
     rounds: int,
     start: Settings | None = None,
-) -> Record:
+) -> SearchRecord:
     """Junction by junction, the greens and offset that suit today's flows best.
 
     The record's cost is for those flows, before anybody reroutes. With `start`, today's timings
@@ -75,15 +75,15 @@ def satopt(
     today = model.equilibrium(layout.timings(start)) if start else model.running
     problem = TimingProblem(encoding, FixedFlows(model, today.flows))
     order = np.lexsort((encoding.variables.cyclic, encoding.signal)).tolist()
-    record = Record(running)
+    record = SearchRecord(running)
     record.add(encoding, climb(problem, encoding.encode(running), order, rounds, budget))
     return record
 
 
 def satopt_on_best_cycle(
     model: EquilibriumModel, cycles: tuple[int, int], budget: Budget, rounds: int
-) -> Record:
-    """With the common cycle that a binary search, one round at each, finds best for those flows."""
+) -> SearchRecord:
+    """Run SATOPT on the common cycle that a binary search, of one round at each, finds best."""
     spent = budget.spent
 
     def cost_at(cycle: int) -> float:
@@ -93,7 +93,7 @@ def satopt_on_best_cycle(
     searched = int(budget.spent - spent)
     record = satopt(model, cycle, budget, rounds)
     history = [(searched + count, cost) for count, cost in record.history]
-    return Record(record.settings, record.cost, searched + record.evaluations, history)
+    return SearchRecord(record.settings, record.cost, searched + record.evaluations, history)
 
 
 def ga_fitsum(job: Job) -> Proposal:
@@ -108,7 +108,9 @@ def ga_fitsum(job: Job) -> Proposal:
     return from_outcome(model, problem, outcome)
 
 
-def _satopt(job: Job, time: Callable[[EquilibriumModel, Budget], Record], runs: int) -> Proposal:
+def _satopt(
+    job: Job, time: Callable[[EquilibriumModel, Budget], SearchRecord], runs: int
+) -> Proposal:
     name = chosen_model(job, ["equilibrium"], "it reassigns the traffic after timing the signals")
     if job.options.reroute:
         raise InputError(
@@ -137,7 +139,7 @@ def satopt_own_cycles(job: Job) -> Proposal:
 def satopt_common(job: Job) -> Proposal:
     rounds = scaled_by_effort(read_group(Satopt, job.options.parameters).rounds, job)
 
-    def time(model: EquilibriumModel, budget: Budget) -> Record:
+    def time(model: EquilibriumModel, budget: Budget) -> SearchRecord:
         cycles = common_cycle_range(model.layout, job.rules)
         return satopt_on_best_cycle(model, cycles, budget, rounds)
 

@@ -21,7 +21,7 @@ from tlsumo.core.proposal import Proposal
 from tlsumo.methods.job import Job
 from tlsumo.methods.timing_search import chosen_model
 from tlsumo.methods.webster import peak_junctions, webster_delay, webster_proposal
-from tlsumo.models.junction import Junction
+from tlsumo.models.junction import IsolatedJunction
 from tlsumo.signals.design import Design, Timing, plan_of
 
 _FARTHEST = 800.0  # m between signals that are worth coordinating
@@ -57,13 +57,15 @@ def _platoons(network: Network, traffic: Traffic) -> Counter[_Platoon]:
     return found
 
 
-def _on_a_common_cycle(junctions: Sequence[Junction]) -> tuple[dict[str, Timing], set[str]]:
+def _on_a_common_cycle(junctions: Sequence[IsolatedJunction]) -> tuple[dict[str, Timing], set[str]]:
     """On the cycle of least delay by Webster's formula, and the signals that share it.
 
     A light signal may run it twice, and one that it does not suit keeps its own.
     """
 
-    def timed(junction: Junction, cycle: int | None, factor: float = 1.0) -> tuple[float, Timing]:
+    def timed(
+        junction: IsolatedJunction, cycle: int | None, factor: float = 1.0
+    ) -> tuple[float, Timing]:
         greens = junction.webster(cycle)
         return factor * webster_delay(junction, greens), Timing(junction.template, greens, 0)
 

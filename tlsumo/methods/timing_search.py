@@ -1,4 +1,4 @@
-"""The papers' procedures that join several searches: over cycles, and in turn with assignment."""
+"""What the timing papers' methods share: the choice of model, the budget and the proposal."""
 
 from __future__ import annotations
 
@@ -12,21 +12,18 @@ from tlsumo.core.errors import InputError
 from tlsumo.core.problem import Budget, Problem
 from tlsumo.core.proposal import Proposal
 from tlsumo.methods.job import Job
-from tlsumo.methods.problems import (
-    OBJECTIVE_NAMES,
-    refuse_rerouting,
-)
-from tlsumo.models.timing.encodings import (
-    Encoding,
-)
+from tlsumo.methods.problems import OBJECTIVE_NAMES, refuse_rerouting
+from tlsumo.models.timing.encodings import TimingEncoding
 from tlsumo.models.timing.layout import Layout, Settings
 from tlsumo.search.general.outcome import Outcome
 
-CYCLE_RESOLUTION = 4
+CYCLE_RESOLUTION = 4  # s
+MOST_CYCLES_TRIED = 17
+"""The most cycles that a binary search tries, over the widest range that the rules allow."""
 
 
 @dataclass(slots=True)
-class Record:
+class SearchRecord:
     """The best settings over a run of searches, and how many evaluations each gain took."""
 
     settings: Settings
@@ -34,17 +31,13 @@ class Record:
     evaluations: int = 0
     history: list[tuple[int, float]] = field(default_factory=list)
 
-    def add(self, encoding: Encoding, outcome: Outcome) -> None:
+    def add(self, encoding: TimingEncoding, outcome: Outcome) -> None:
         self.history += [
             (self.evaluations + n, min(cost, self.cost)) for n, cost in outcome.history
         ]
         self.evaluations += outcome.evaluations
         if outcome.cost < self.cost:
             self.settings, self.cost = encoding.settings(outcome.vector[np.newaxis]), outcome.cost
-
-
-MOST_CYCLES_TRIED = 17
-"""By a binary search over the widest range that the rules allow."""
 
 
 def chosen_model(job: Job, allowed: Sequence[str], reason: str) -> str:
@@ -73,6 +66,6 @@ def from_outcome(model: str, problem: Problem, outcome: Outcome) -> Proposal:
     return Proposal(plan, model, name, outcome.cost, outcome.evaluations, outcome.history)
 
 
-def from_record(model: str, layout: Layout, record: Record) -> Proposal:
+def from_record(model: str, layout: Layout, record: SearchRecord) -> Proposal:
     plan, name = layout.plan(record.settings), OBJECTIVE_NAMES[model]
     return Proposal(plan, model, name, record.cost, record.evaluations, tuple(record.history))

@@ -11,19 +11,19 @@ from tlsumo.core.proposal import Proposal
 from tlsumo.methods.job import Job
 from tlsumo.methods.problems import busy_junctions
 from tlsumo.methods.timing_search import chosen_model
-from tlsumo.models.junction import Junction
+from tlsumo.models.junction import IsolatedJunction
 from tlsumo.signals.design import Design, Timing, plan_of
 
 PEAK_HOUR_FACTOR = 0.85
 """Mean flow over that of the busiest quarter hour, for which signals are timed."""
 
 
-def peak_junctions(job: Job) -> list[Junction]:
+def peak_junctions(job: Job) -> list[IsolatedJunction]:
     return [replace(own, flows=own.flows / PEAK_HOUR_FACTOR) for own in busy_junctions(job)]
 
 
-def webster_delay(junction: Junction, greens: Sequence[int]) -> float:
-    """Vehicle-seconds a second."""
+def webster_delay(junction: IsolatedJunction, greens: Sequence[int]) -> float:
+    """Return Webster's delay under these greens, in vehicle-seconds a second."""
     durations = np.array([junction.template.durations(greens)], float)
     return float(junction.indexes(durations).delay.sum())
 

@@ -14,10 +14,9 @@ from tlsumo.methods.graph_models import (
     certified,
     edge_costs,
 )
-from tlsumo.search.graph.baselines import random_setting, tree_optimal
 from tlsumo.search.graph.cluster_search import MOVES_A_JUNCTION, improve
 from tlsumo.search.graph.polygon import solve_polygons
-from tlsumo.search.graph.tls import tls
+from tlsumo.search.graph.trees import random_setting, tls, tree_optimal
 from tlsumo.search.graph.two_phase import solve_two_phase
 
 _MILP_NODES = 1000

@@ -1,4 +1,4 @@
-"""Take a street map through every step to a SUMO network, and account for its signals."""
+"""Take a street map through every step to a SUMO network, and say what became of it."""
 
 from __future__ import annotations
 
@@ -9,20 +9,53 @@ from lxml import etree
 
 from tlsumo.core.errors import InputError
 from tlsumo.files import xml
-from tlsumo.osm.area import Area
-from tlsumo.osm.cutting import cut, lengthen_entries, main_part
+from tlsumo.osm.access import open_gates
+from tlsumo.osm.area import Area, cut, lengthen_entries, main_part
+from tlsumo.osm.lanes import drives_on_left, has_bus_lane
 from tlsumo.osm.netconvert import BuiltNetwork, build_network
-from tlsumo.osm.notes import network_notes
 from tlsumo.osm.restrictions import with_bans
-from tlsumo.osm.side import drives_on_left
 from tlsumo.osm.signals import Placement, guess_signals
 from tlsumo.osm.slips import SlipLane, place_beside_slips
-from tlsumo.osm.streets import StreetMap
+from tlsumo.osm.streets import StreetMap, counted
 from tlsumo.osm.tags import normalise
 
 CREDIT = "Map data © OpenStreetMap contributors, under the Open Database License."
 CUT_OFF = "its roads do not join the rest of the network"
 NO_CONFLICT = "no two streams of cars meet there"
+
+
+def _slip_notes(slips: list[SlipLane], built: BuiltNetwork) -> list[str]:
+    signalled = built.controller_at()
+    free, absorbed = [], []
+    for slip in slips:
+        ends = (built.junction_of.get(ref) for ref in (slip.nodes[0], slip.nodes[-1]))
+        if any(junction in signalled for junction in ends):
+            absorbed.append(min(slip.ways))
+        elif slip.free:
+            free.append(min(slip.ways))
+    return [
+        *counted("Slip lanes that pass their signal and give way", "way", free),
+        *counted(
+            "Slip lanes absorbed into their junction, and held by its signal", "way", absorbed
+        ),
+    ]
+
+
+def network_notes(streets: StreetMap, slips: list[SlipLane], built: BuiltNetwork) -> list[str]:
+    ways = streets.ways.items()
+    bus_lanes = [number for number, way in ways if has_bus_lane(way.tags)]
+    arrows = [number for number, way in ways if any(key.startswith("turn:") for key in way.tags)]
+    first_nodes = {name: ref for ref, name in sorted(built.junction_of.items(), reverse=True)}
+    joined = [ref for name, ref in first_nodes.items() if name.startswith("cluster")]
+    return [
+        *counted("Roads with lanes for buses only, which cars keep out of", "way", bus_lanes),
+        *counted(
+            "Roads with lane arrows, where a turn with no arrow may be left out", "way", arrows
+        ),
+        *counted("Groups of close nodes joined into one junction", "at node", joined),
+        *counted("Gates taken to stand open", "node", open_gates(streets)),
+        *_slip_notes(slips, built),
+    ]
 
 
 @dataclass(frozen=True, slots=True)
@@ -44,7 +77,7 @@ class ImportedMap:
 
 
 @dataclass(frozen=True, slots=True)
-class Layout:
+class PreparedMap:
     """The roads and signals that netconvert is given."""
 
     streets: StreetMap
@@ -81,8 +114,8 @@ def _check_roads(streets: StreetMap, area: Area | None) -> None:
         )
 
 
-def lay_out(given: StreetMap, area: Area | None, options: MapOptions) -> Layout:
-    """Every step before netconvert."""
+def lay_out(given: StreetMap, area: Area | None, options: MapOptions) -> PreparedMap:
+    """Take a map through every step before netconvert: tags, cuts, bans and signals."""
     # The side of the road comes first, since it says which lane is at the kerb.
     streets = cut(normalise(given), area)
     _check_roads(streets, area)
@@ -94,7 +127,7 @@ def lay_out(given: StreetMap, area: Area | None, options: MapOptions) -> Layout:
         raise _no_signals(streets.name, placement.dropped, options.guess_signals)
     streets = main_part(streets, placement.controlled())
     slips = [slip for slip in slips if slip.ways <= streets.ways.keys()]
-    return Layout(streets, placement, slips, left_hand, side_note)
+    return PreparedMap(streets, placement, slips, left_hand, side_note)
 
 
 def build_map(given: StreetMap, area: Area | None, options: MapOptions) -> ImportedMap:

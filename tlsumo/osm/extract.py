@@ -1,4 +1,4 @@
-"""Read the roads of an OpenStreetMap file: PBF, or XML that may be compressed."""
+"""Read the roads of an OpenStreetMap file, as PBF or XML, or those of an osmnx graph."""
 
 from __future__ import annotations
 
@@ -8,12 +8,17 @@ import io
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import count
 from pathlib import Path
+from typing import Any
 
+import networkx as nx
 import osmium
+import pyproj
 
 from tlsumo.core.errors import InputError
 from tlsumo.files import xml
+from tlsumo.osm.access import CAR_KEYS, is_closed
 from tlsumo.osm.area import Area
 from tlsumo.osm.streets import (
     ROAD_KINDS,
@@ -39,6 +44,8 @@ _MEMBER_KINDS = {"n": "node", "w": "way", "r": "relation"}
 _CUT_FIRST = "Cut the area out first, for instance with `osmium extract`."
 
 Bounds = tuple[float, float, float, float]
+
+_NOT_TAGS = {"osmid", "geometry", "length", "reversed", "x", "y", "lon", "lat", "street_count"}
 
 
 def read_extract(path: Path, area: Area | None = None) -> StreetMap:
@@ -122,7 +129,7 @@ def _add_pbf_way(streets: StreetMap, way: osmium.osm.Way, tags: Tags, bounds: Bo
 
 @contextmanager
 def _unpacked(path: Path, head: bytes) -> Iterator[Path]:
-    """The XML as a plain file. Unpacking first finds a bomb or a cut before any parsing."""
+    """Yield the XML as a plain file. Unpacking first finds a bomb or a cut before any parsing."""
     too_large = InputError(
         f"{path}: holds over {MAX_XML_BYTES >> 20} MB of XML. Use the .pbf form. {_CUT_FIRST}"
     )
@@ -187,7 +194,7 @@ def _place(path: Path, element: xml.Element) -> tuple[float, float]:
 
 
 def _read_xml(path: Path, streets: StreetMap, bounds: Bounds) -> StreetMap:
-    """Roads first, then only their nodes: so order does not matter, and buildings cost nothing."""
+    """Read the roads, then only their nodes, so order is free and buildings cost nothing."""
     ways: dict[int, Way] = {}
     for number, element in _objects(path, "way", "relation"):
         tags = {} if _deleted(element) else _tags(element)
@@ -228,3 +235,91 @@ def _read_way(path: Path, element: xml.Element, tags: Tags, nodes: dict[int, Nod
         if "lat" in point.attrib:  # Overpass's `out geom` puts the places here.
             nodes.setdefault(refs[-1], Node(*_place(path, point)))
     return Way(tuple(refs), tags)
+
+
+def read_graphml(path: Path) -> StreetMap:
+    import osmnx
+
+    if path.stat().st_size > MAX_XML_BYTES:
+        raise InputError(f"{path}: is over {MAX_XML_BYTES >> 20} MB. Save a smaller graph.")
+    for _ in xml.children(path):
+        pass  # For its refusal of entities and its messages, which networkx's parser lacks.
+    try:
+        graph = osmnx.load_graphml(path, edge_dtypes={"oneway": str})
+    except Exception as error:  # osmnx lets through whatever its parsers raise
+        raise InputError(
+            f"{path}: not a graph saved by osmnx ({error}). Use osmnx.save_graphml."
+        ) from error
+    return from_graph(graph, str(path))
+
+
+def _graph_tags(attributes: dict[str, Any]) -> Tags:
+    """Read tags from attributes. Simplifying merges several ways' values into an unordered list."""
+    tags = {}
+    for key, value in attributes.items():
+        values = sorted(map(str, value)) if isinstance(value, list) else [str(value)]
+        if key in _NOT_TAGS or not values or values == ["nan"]:
+            continue
+        if key == "highway":
+            values = [kind for kind in (*ROAD_KINDS, "traffic_signals") if kind in values] or values
+        if str(key).partition(":")[0] in CAR_KEYS:
+            values.sort(key=is_closed, reverse=True)  # One closed stretch closes the whole.
+        tags[str(key)] = ";".join(values) if key in ("maxspeed", "lanes") else values[0]
+    return tags
+
+
+def from_graph(graph: nx.MultiDiGraph, name: str = "The graph") -> StreetMap:
+    try:
+        streets = _convert(graph, name)
+    except (KeyError, TypeError, ValueError, AttributeError, RuntimeError) as error:
+        raise InputError(
+            f"{name}: not an osmnx street graph (at {error}). It needs a crs, and x and y on "
+            "every node."
+        ) from error
+    check_size(streets)
+    lost = ["turn restrictions"]
+    if not any("turn:lanes" in key for way in streets.ways.values() for key in way.tags):
+        lost += ["turn lanes", "lane counts by direction"]
+    if not any("bus" in key or "psv" in key for way in streets.ways.values() for key in way.tags):
+        lost += ["bus lanes", "access by vehicle or direction"]
+    if graph.graph.get("simplified") or not any(
+        "barrier" in n.tags for n in streets.nodes.values()
+    ):
+        lost.append("bollards and gates")
+    if graph.graph.get("simplified"):
+        lost += ["signals mapped at stop lines", "changes of lanes or speed between junctions"]
+    streets.notes.append(
+        f"This osmnx graph has lost its {', '.join(lost)}. "
+        "Importing the OSM file or the place keeps them."
+    )
+    streets.notes.append(SCOPE)
+    return streets
+
+
+def _convert(graph: nx.MultiDiGraph, name: str) -> StreetMap:
+    if not graph.is_directed():
+        raise InputError(f"{name}: is undirected, so one-way streets are lost. Give the original.")
+    to_degrees = pyproj.Transformer.from_crs(graph.graph["crs"], 4326, always_xy=True).transform
+    streets = StreetMap(name)
+    for ref, attributes in graph.nodes(data=True):
+        place = to_degrees(float(attributes["x"]), float(attributes["y"]))
+        streets.nodes[int(ref)] = Node(*place, _graph_tags(attributes))
+    spare_nodes = count(max([0, *streets.nodes]) + 1)
+    drawn = set()
+    # A two-way street is there twice. The copy that runs as mapped is the one its tags describe.
+    for start, end, attributes in sorted(
+        graph.edges(data=True), key=lambda edge: (edge[2].get("reversed") is True, edge[:2])
+    ):
+        tags = _graph_tags(attributes)
+        line = attributes.get("geometry")
+        bends = [] if line is None else [point[:2] for point in line.coords[1:-1]]
+        if tags.get("oneway", "no").lower() in ("false", "no", "0"):
+            street = frozenset((start, end, *((round(x, 6), round(y, 6)) for x, y in bends)))
+            if street in drawn:
+                continue
+            drawn.add(street)
+        if is_road(tags):
+            between = {next(spare_nodes): Node(*to_degrees(*point)) for point in bends}
+            streets.nodes.update(between)
+            streets.ways[len(streets.ways) + 1] = Way((int(start), *between, int(end)), tags)
+    return streets

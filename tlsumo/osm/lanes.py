@@ -1,4 +1,4 @@
-"""Work out who may use each lane of a road, from the several ways that mappers say it.
+"""Work out which side of the road traffic keeps to, and who may use each lane.
 
 netconvert reads lists such as `bus:lanes`, but not `lanes:bus`, `access:lanes` or access by
 direction, and it takes `busway:left` on any one-way street for a contraflow lane. So all of them
@@ -8,7 +8,12 @@ are read here, and handed on as the lists that it reads correctly.
 from __future__ import annotations
 
 import re
+from collections import defaultdict
 from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+from scipy.spatial import KDTree
 
 from tlsumo.osm.access import (
     BUS_KEYS,
@@ -20,7 +25,10 @@ from tlsumo.osm.access import (
     open_to_cars,
     values,
 )
-from tlsumo.osm.streets import Tags
+from tlsumo.osm.streets import StreetMap, Tags
+
+_WIDEST_MEDIAN = 40.0
+_LEAST_VOTES = 3
 
 FORWARD, BACKWARD = DIRECTIONS = "forward", "backward"
 MOST_LANES = 12
@@ -31,8 +39,49 @@ _CONCERNS_LANE_USE = re.compile(
 )
 
 
+def _dual_carriageway_votes(streets: StreetMap) -> list[bool]:
+    """For each piece of a divided road, whether the oncoming half lies to its right."""
+    origin = next(iter(streets.nodes.values()))
+    pieces: dict[str, list[tuple[complex, complex]]] = defaultdict(list)
+    for way in streets.car_ways().values():
+        is_link = way.tags["highway"].endswith("_link")
+        if way.one_way and way.is_main_road and "name" in way.tags and not is_link:
+            for a, b in pairwise(origin.offset_to(streets.nodes[ref]) for ref in way.nodes):
+                if a != b:
+                    pieces[way.tags["name"]].append(((a + b) / 2, (b - a) / abs(b - a)))
+    votes = []
+    for street in pieces.values():
+        tree = KDTree([(middle.real, middle.imag) for middle, _ in street])
+        for i, j in tree.query_pairs(_WIDEST_MEDIAN):
+            (here, heading), (there, other_heading) = street[i], street[j]
+            to_the_left = ((there - here) / heading).imag
+            if (other_heading / heading).real < -0.9 and abs(to_the_left) > 3:
+                votes.append(to_the_left < 0)
+    return votes
+
+
+def _roundabout_votes(streets: StreetMap) -> list[bool]:
+    """For each bend of a roundabout, whether it is clockwise."""
+    votes = []
+    for way in streets.ways.values():
+        if way.is_roundabout and way.one_way:
+            steps = (streets.nodes[a].offset_to(streets.nodes[b]) for a, b in pairwise(way.nodes))
+            votes += [(second * first.conjugate()).imag < 0 for first, second in pairwise(steps)]
+    return votes
+
+
+def drives_on_left(streets: StreetMap) -> bool | None:
+    """Whether traffic keeps left; None if no roundabout, divided road or tag shows it."""
+    votes = _dual_carriageway_votes(streets) + _roundabout_votes(streets)
+    if len(votes) >= _LEAST_VOTES and abs(np.mean(votes) - 0.5) > 0.2:
+        return bool(np.mean(votes) > 0.5)
+    # On a few ways the tag marks an exception to the country's rule.
+    tagged = sum(way.tags.get("driving_side") == "left" for way in streets.ways.values())
+    return True if tagged > len(streets.ways) / 2 else None
+
+
 @dataclass(frozen=True, slots=True)
-class Lane:
+class MappedLane:
     cars: bool = True
     buses: bool = True
     taxis: bool = False
@@ -44,11 +93,11 @@ class Lane:
 class CrossSection:
     """The lanes of each direction, from the driver's left."""
 
-    forward: list[Lane]
-    backward: list[Lane]
+    forward: list[MappedLane]
+    backward: list[MappedLane]
 
 
-def has_cars(lanes: list[Lane]) -> bool:
+def has_cars(lanes: list[MappedLane]) -> bool:
     return any(lane.cars for lane in lanes)
 
 
@@ -150,7 +199,7 @@ class _Road:
         gets_odd_lane = (mine, direction != FORWARD) < (theirs, direction == FORWARD)
         return max(mine + (for_cars + gets_odd_lane) // 2, 1)
 
-    def _listed(self, direction: str) -> list[Lane]:
+    def _listed(self, direction: str) -> list[MappedLane]:
         """The lanes as lists give them, without the cycle lanes that `lanes` does not count."""
         modes = (*CAR_KEYS, *BUS_KEYS, "taxi", "bicycle", "cycleway", "turn")
         lists = {mode: self.row(mode, direction) for mode in modes}
@@ -166,10 +215,10 @@ class _Road:
             cycles = said.get("bicycle") == "designated" or said.get("cycleway") == "lane"
             if cars or buses or not cycles:
                 taxis = not cars and buses and bool(INVITED & {said.get("psv"), said.get("taxi")})
-                lanes.append(Lane(cars, buses, taxis, said.get("turn", "")))
+                lanes.append(MappedLane(cars, buses, taxis, said.get("turn", "")))
         return lanes
 
-    def _with_bus_lanes(self, lanes: list[Lane], direction: str) -> list[Lane]:
+    def _with_bus_lanes(self, lanes: list[MappedLane], direction: str) -> list[MappedLane]:
         """Give buses the lanes that are only counted, or only placed by their side."""
         sides = self.sides[direction] or {self.kerb}
         places = list(range(len(lanes)))
@@ -181,11 +230,11 @@ class _Road:
         taken = places[: self._bus_lanes(direction)]
         taxis = any(key.startswith("lanes:psv") for key in self.tags)
         return [
-            Lane(False, True, taxis, lane.arrows) if place in taken else lane
+            MappedLane(False, True, taxis, lane.arrows) if place in taken else lane
             for place, lane in enumerate(lanes)
         ]
 
-    def _painted(self, direction: str) -> list[Lane]:
+    def _painted(self, direction: str) -> list[MappedLane]:
         """The lanes of a direction, before access to the whole road is considered."""
         count, lanes = self._tagged_count(direction), self._listed(direction)
         closes_some = not all(lane.cars for lane in lanes)
@@ -202,24 +251,26 @@ class _Road:
             usual = 2 if self.tags["highway"] in _TWO_LANE_KINDS else 1
             count = max(count or len(arrows) or usual, bus_lanes + 1)
         if len(lanes) != count:
-            lanes = [Lane(arrows=a) for a in (arrows if len(arrows) == count else [""] * count)]
+            lanes = [
+                MappedLane(arrows=a) for a in (arrows if len(arrows) == count else [""] * count)
+            ]
         return self._with_bus_lanes(lanes, direction)
 
-    def lanes(self, direction: str) -> list[Lane]:
+    def lanes(self, direction: str) -> list[MappedLane]:
         if direction == BACKWARD and self.one_way:
-            return [Lane(cars=False)] if self.contraflow else []
+            return [MappedLane(cars=False)] if self.contraflow else []
         lanes, bus = self._painted(direction), bus_verdict(self.tags, direction)
         if open_to_cars(self.tags, direction):
             if bus == "no":
-                lanes = [Lane(buses=False, arrows=n.arrows) if n.cars else n for n in lanes]
+                lanes = [MappedLane(buses=False, arrows=n.arrows) if n.cars else n for n in lanes]
             return lanes if any(lane.cars or lane.buses for lane in lanes) else []
         if bus in INVITED:
-            return [Lane(False, True, lane.taxis, lane.arrows) for lane in lanes]
+            return [MappedLane(False, True, lane.taxis, lane.arrows) for lane in lanes]
         return [lane for lane in lanes if lane.buses and not lane.cars]
 
 
 def cross_section(tags: Tags, left_hand: bool) -> CrossSection | None:
-    """None for the usual road, where every lane is open to all and the tags need no help."""
+    """Read a road's lanes. None stands for the usual road, whose lanes are all open to all."""
     if tags["highway"] != "busway" and not any(map(_CONCERNS_LANE_USE.fullmatch, tags)):
         return None
     road = _Road(tags, left_hand)
@@ -231,8 +282,11 @@ def cross_section(tags: Tags, left_hand: bool) -> CrossSection | None:
     return CrossSection(forward, backward)
 
 
-def _arrows(lanes: list[Lane]) -> list[str]:
-    """Cars turn from a bus lane's last metres. Here they make that turn from the lane beside it."""
+def _arrows(lanes: list[MappedLane]) -> list[str]:
+    """Give each lane its arrows.
+
+    Cars that turn from a bus lane do so here from the one beside it.
+    """
     arrows = [lane.arrows for lane in lanes]
     for_cars = [place for place, lane in enumerate(lanes) if lane.cars]
     for place, lane in enumerate(lanes if for_cars else ()):
@@ -247,8 +301,8 @@ def _turns(arrows: str) -> set[str]:
     return {"through" if turn in ("", "none") else turn for turn in values(arrows)}
 
 
-def _lists(lanes: list[Lane]) -> dict[str, list[str]]:
-    def bus(lane: Lane) -> str:
+def _lists(lanes: list[MappedLane]) -> dict[str, list[str]]:
+    def bus(lane: MappedLane) -> str:
         return "no" if not lane.buses else "" if lane.cars else "designated"
 
     return {

@@ -1,7 +1,11 @@
-"""Turn a street map into a SUMO network with netconvert's ordinary signal programs."""
+"""Turn a street map into a SUMO network with netconvert's ordinary signal programs.
+
+Each crossing's green is then made as long as it takes to walk across.
+"""
 
 from __future__ import annotations
 
+import math
 import re
 import shutil
 from collections import defaultdict
@@ -11,15 +15,14 @@ from pathlib import Path
 from lxml import etree
 from networkx.utils import UnionFind
 
+from tlsumo.core.plan import GREEN, YELLOW
 from tlsumo.files import xml
-from tlsumo.osm.clusters import clusters
-from tlsumo.osm.cutting import BARRED
-from tlsumo.osm.restrictions import plain_relations
-from tlsumo.osm.signals import with_signals
+from tlsumo.osm.area import BARRED
+from tlsumo.osm.restrictions import EdgeRun, banned_runs, plain_relations
+from tlsumo.osm.signals import clusters, with_signals
 from tlsumo.osm.slips import SlipLane, standing_apart, without
 from tlsumo.osm.streets import StreetMap, to_xml
-from tlsumo.osm.turns import EdgeRun, banned_runs
-from tlsumo.osm.walking import allow_walking_time
+from tlsumo.signals.hazards import WALKING_SPEED
 from tlsumo.sumo.install import sumo_home
 from tlsumo.sumo.process import run_program
 from tlsumo.sumo.scratch import scratch_folder
@@ -51,6 +54,9 @@ _FROM_OSM = (
 )
 _NODE_ID = re.compile(r"(?<![#\d])-?\d+")
 _WALKING = ("--sidewalks.guess", "--sidewalks.guess.max-speed=20", "--crossings.guess")
+
+_SHORTEST_GREEN = 5
+_LONGEST_GREEN = 120
 
 
 @dataclass(frozen=True, slots=True)
@@ -129,7 +135,7 @@ def _write_deletions(banned: list[EdgeRun], path: Path) -> None:
 
 
 def _write_give_ways(net: xml.Element, slips: list[SlipLane], path: Path) -> None:
-    """netconvert reads no signs, and would let a main road's slip lane outrank a side street."""
+    """Make slip lanes give way. netconvert reads no signs, and may rank them over a side street."""
     ends = {(str(way), str(slip.nodes[-1])) for slip in slips for way in slip.ways}
     root = etree.Element("edges")
     for edge in net.iterfind("edge[@to]"):
@@ -159,7 +165,7 @@ def _junctions(net: xml.Element, joined: xml.Element) -> dict[int, str]:
 
 
 def _restore_names(net: xml.Element, streets: StreetMap) -> None:
-    """netconvert escapes a name once more on each pass, which garbles one with & or '."""
+    """Put street names back: netconvert escapes them on each pass, which garbles & and '."""
     names = {str(number): way.tags.get("name") for number, way in streets.ways.items()}
     for edge in net.iterfind("edge[@name]"):
         if name := names.get(edge.get("id").lstrip("-").partition("#")[0]):
@@ -174,7 +180,7 @@ def _record_barriers(net: xml.Element, streets: StreetMap) -> None:
 
 
 def _record_long_bans(net: xml.Element, banned: list[EdgeRun]) -> None:
-    """SUMO cannot forbid a run of three edges, so it is noted for those who make routes."""
+    """Note each banned run of three or more edges for route makers, since SUMO cannot forbid it."""
     runs = defaultdict(list)
     for run in banned:
         if len(run) > 2:
@@ -182,3 +188,28 @@ def _record_long_bans(net: xml.Element, banned: list[EdgeRun]) -> None:
     for edge in net.iterfind("edge"):
         if edge.get("id") in runs:
             etree.SubElement(edge, "param", key=BANNED_KEY, value=";".join(runs[edge.get("id")]))
+
+
+def allow_walking_time(net: xml.Element) -> None:
+    """Write the walking time as `minDur` of a phase, and lengthen the phase if it is shorter."""
+    lengths = {
+        edge.get("id"): float(edge.find("lane").get("length"))
+        for edge in net.iterfind("edge[@function='crossing']")
+    }
+    programs = {logic.get("id"): logic.findall("phase") for logic in net.iterfind("tlLogic")}
+    for link in net.iterfind("connection[@tl]"):
+        if link.get("to") not in lengths:
+            continue
+        index, seconds = int(link.get("linkIndex")), lengths[link.get("to")] / WALKING_SPEED
+        stages = [
+            phase
+            for phase in programs[link.get("tl")]
+            if phase.get("state")[index] in GREEN and set(phase.get("state")).isdisjoint(YELLOW)
+        ]
+        if stages:
+            phase = max(stages, key=lambda phase: float(phase.get("duration")))
+            least = max(math.ceil(seconds), _SHORTEST_GREEN, int(phase.get("minDur", 0)))
+            duration = max(least, round(float(phase.get("duration"))))
+            phase.set("duration", str(duration))
+            phase.set("minDur", str(least))
+            phase.set("maxDur", str(max(duration + 1, _LONGEST_GREEN)))

@@ -1,4 +1,7 @@
-"""Ask Nominatim and Overpass through osmnx: cached, retried a few times, and never for ever."""
+"""Download a place's outline and an area's roads from Nominatim and Overpass, through osmnx.
+
+Answers are cached. A request is retried a few times, and never for ever.
+"""
 
 from __future__ import annotations
 
@@ -8,6 +11,7 @@ import json
 import os
 import socket
 import time
+from collections import OrderedDict
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
@@ -17,9 +21,23 @@ from typing import Any
 
 import requests
 import urllib3
+from shapely.geometry import shape
 
 from tlsumo.core.errors import DownloadError, InputError
 from tlsumo.files.atomic import write_together
+from tlsumo.osm.area import Area, square_kilometres
+from tlsumo.osm.extract import check_size
+from tlsumo.osm.streets import (
+    ROAD_KINDS,
+    SCOPE,
+    Member,
+    Node,
+    Relation,
+    StreetMap,
+    Way,
+    is_restriction,
+    is_road,
+)
 
 CACHE_FORMAT = 1
 CACHE_DAYS = 30
@@ -28,9 +46,11 @@ _BUSY = {429, 502, 503, 504}
 _LONGEST_WAIT = 120.0
 _OFFLINE = "Or import an OSM file, which needs no connection."
 
+MAX_SQUARE_KILOMETRES = 100.0
+
 
 def _cache_folder() -> Path | None:
-    """None for a user without a home, as a container may have."""
+    """Return the folder for downloads; None for a user without a home, as a container may have."""
     if chosen := os.environ.get("TLSUMO_CACHE"):
         return Path(chosen)
     try:
@@ -66,7 +86,7 @@ class _BusyError(Exception):
 
 
 def _vet(response: requests.Response, url: str, deadline: float) -> None:
-    """Sees each answer before osmnx does, which would retry a busy server without end."""
+    """Check an answer before osmnx sees it, since osmnx would retry a busy server without end."""
     if response.is_redirect:
         return
     with response.raw:
@@ -95,7 +115,7 @@ def _vet(response: requests.Response, url: str, deadline: float) -> None:
 
 @contextmanager
 def _osmnx_set_up(servers: Servers, url: str) -> Iterator[None]:
-    """osmnx is configured through globals, which the caller's own code may rely on."""
+    """Set osmnx's globals for one request and restore them: the caller's code may rely on them."""
     from osmnx import settings
 
     deadline = time.monotonic() + servers.timeout + 1
@@ -148,7 +168,7 @@ def _with_retries(servers: Servers, url: str, ask: Callable[[], Any]) -> Any:
 
 
 def fetch(servers: Servers, url: str, question: str, ask: Callable[[], Any]) -> Any:
-    """What `ask` returns, as JSON data. An answer that is not empty is kept for next time."""
+    """Return what `ask` does, as JSON data. An answer that is not empty is kept for next time."""
     if servers.cache is None:
         return _with_retries(servers, url, ask)
     key = hashlib.sha256(f"{url}\n{question}".encode(errors="replace")).hexdigest()
@@ -165,3 +185,85 @@ def fetch(servers: Servers, url: str, question: str, ask: Callable[[], Any]) -> 
             entry = {"format": CACHE_FORMAT, "time": time.time(), "answer": answer}
             write_together({path: json.dumps(entry).encode()})
     return answer
+
+
+@dataclass(frozen=True, slots=True)
+class FoundPlace:
+    name: str
+    lat: float
+    lon: float
+    outline: Area
+
+
+def find_place(query: str, servers: Servers) -> FoundPlace:
+    """Find Nominatim's best match, which osmnx's default would pass over for any with a polygon."""
+    import osmnx
+
+    def ask() -> dict[str, Any]:
+        try:
+            best = osmnx.geocode_to_gdf(query, which_result=1).iloc[0]
+        except osmnx._errors.InsufficientResponseError:
+            return {}
+        return {
+            "name": best.get("display_name", query),
+            "point": [float(best["lat"]), float(best["lon"])],
+            "outline": best.geometry.__geo_interface__,
+        }
+
+    found = fetch(servers, servers.nominatim, query, ask)
+    if not found:
+        raise InputError(
+            f'No place called "{query}" was found, and it is not a file. Check the spelling, '
+            "add the country, or give a box."
+        )
+    return FoundPlace(found["name"], found["point"][0], found["point"][1], shape(found["outline"]))
+
+
+def _query(area: Area, timeout: float) -> str:
+    """Write the Overpass query. osmnx's own has no relations, and its graphs drop lanes' tags."""
+    west, south, east, north = area.bounds
+    return (
+        f"[out:json][timeout:{max(1, round(timeout))}];"
+        f'way["highway"~"^({"|".join(ROAD_KINDS)})$"]'
+        f"({south:.7f},{west:.7f},{north:.7f},{east:.7f})->.roads;"
+        '(.roads;node(w.roads);rel(bw.roads)["type"~"^restriction"];);out body;'
+    )
+
+
+def download_roads(name: str, area: Area, servers: Servers) -> StreetMap:
+    from osmnx import _overpass
+
+    if (size := square_kilometres(area)) > MAX_SQUARE_KILOMETRES:
+        raise InputError(
+            f"{name}: covers {size:,.0f} km², and downloads stop at {MAX_SQUARE_KILOMETRES:g}. "
+            "Take a part with --radius or --bbox."
+        )
+    query = _query(area, servers.timeout)
+
+    def ask() -> list[dict[str, Any]]:
+        answer = _overpass._overpass_request(OrderedDict(data=query))
+        # Overpass reports a query that it cut short with status 200 and part of the data.
+        if "error" in answer.get("remark", ""):
+            raise DownloadError(
+                f"{servers.overpass} stopped early ({answer['remark']}). Try again later, or "
+                "with a smaller area."
+            )
+        _to_streets(name, answer["elements"])  # so that a faulty answer is not cached
+        return list(answer["elements"])
+
+    return _to_streets(name, fetch(servers, servers.overpass, query, ask))
+
+
+def _to_streets(name: str, elements: list[dict[str, Any]]) -> StreetMap:
+    streets = StreetMap(name, notes=[SCOPE])
+    for item in elements:
+        tags = item.get("tags", {})
+        if item["type"] == "node":
+            streets.nodes[item["id"]] = Node(float(item["lon"]), float(item["lat"]), tags)
+        elif item["type"] == "way" and is_road(tags):
+            streets.ways[item["id"]] = Way(tuple(item["nodes"]), tags)
+        elif item["type"] == "relation" and is_restriction(tags):
+            members = tuple(Member(m["type"], m["ref"], m["role"]) for m in item["members"])
+            streets.restrictions[item["id"]] = Relation(members, tags)
+    check_size(streets)
+    return streets

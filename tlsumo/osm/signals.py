@@ -1,13 +1,19 @@
-"""Decide which junctions the map's traffic lights control.
+"""Decide which junctions the map's traffic lights control, and which nodes make up each.
 
 Mappers put a signal on the junction, at each stop line, or on each crossing. netconvert wants
 it on the junction, and drops the others unless every approach has one.
+
+Where dual carriageways meet, or an island splits an approach, the map has several nodes a few
+metres apart. Left apart, they hold a car or two between them and lock up.
 """
 
 from __future__ import annotations
 
 from collections import defaultdict
 from dataclasses import dataclass, field, replace
+from itertools import combinations
+
+import networkx as nx
 
 from tlsumo.osm.streets import Node, StreetMap, Tags, is_signal
 
@@ -24,6 +30,11 @@ _NOT_TIMED = {
 }
 OFF_ROAD = "it is not on a road open to cars"
 MID_BLOCK = "it stands between junctions, with no traffic to cross (--crossings keeps it)"
+
+GAP = 32.0
+"""Signalled nodes closer than this along a road are one junction, in metres."""
+ISLAND_REACH = 50.0
+WIDTH = 60.0
 
 
 @dataclass(slots=True)
@@ -121,7 +132,7 @@ def place_signals(streets: StreetMap, keep_crossings: bool) -> Placement:
 def _place_crossings(
     walker: Walker, placement: Placement, signals: list[int], keep_crossings: bool
 ) -> None:
-    """A crossing belongs to a signalled junction beside it, or to one that crossings surround."""
+    """Give each crossing to a signalled junction beside it, or to one that crossings surround."""
     near = {
         ref: [ref] if walker.is_junction(ref) else walker.junctions_near(ref, ahead=False)
         for ref in signals
@@ -140,7 +151,7 @@ def _place_crossings(
 
 
 def guess_signals(streets: StreetMap) -> set[int]:
-    """The junctions of the first kind that the map has, from the likeliest to have signals."""
+    """Guess where signals stand: where main roads meet, or else at the next likeliest junctions."""
     walker = Walker(streets)
     main_roads_meet, on_main_road, crossroads = set(), set(), set()
     for node in filter(walker.is_junction, walker.beside):
@@ -173,3 +184,41 @@ def with_signals(streets: StreetMap, controlled: set[int]) -> StreetMap:
         for ref, node in streets.nodes.items()
     }
     return replace(streets, nodes=nodes)
+
+
+def _is_compact(streets: StreetMap, group: set[int]) -> bool:
+    places = (streets.nodes[ref] for ref in group)
+    return all(a.metres_to(b) <= WIDTH for a, b in combinations(places, 2))
+
+
+def _close_groups(streets: StreetMap, graph: nx.Graph, signalled: set[int]) -> list[set[int]]:
+    gaps = []
+    for node in sorted(signalled):
+        metres, paths = nx.single_source_dijkstra(graph, node, cutoff=GAP, weight="metres")
+        gaps += [(metres[n], paths[n]) for n in metres if n > node and n in signalled]
+    groups = {node: {node} for node in signalled}
+    for _, path in sorted(gaps):
+        group = set[int]().union(*(groups.get(ref, {ref}) for ref in path))
+        if _is_compact(streets, group):
+            groups.update(dict.fromkeys(group, group))
+    return [group for node, group in sorted(groups.items()) if node == min(group)]
+
+
+def clusters(streets: StreetMap, controlled: set[int]) -> list[set[int]]:
+    """Groups of nodes to join. A signalled roundabout keeps a signal at each entry."""
+    walker = Walker(streets)
+    graph = nx.Graph(walker.links)
+    graph.remove_nodes_from(
+        ref for way in streets.ways.values() if way.is_roundabout for ref in way.nodes
+    )
+    signalled = {ref for ref in controlled if ref in graph and walker.is_junction(ref)}
+    groups = _close_groups(streets, graph, signalled)
+    taken = set[int]().union(*groups)
+    for group in groups:
+        near = nx.multi_source_dijkstra_path_length(graph, group, ISLAND_REACH, "metres")
+        own = graph.subgraph(ref for ref in near if ref in group or ref not in taken)
+        for ring in sorted(nx.biconnected_components(own), key=sorted):
+            if len(ring) > 2 and ring & group and _is_compact(streets, ring | group):
+                group |= ring
+        taken |= group
+    return [group for group in groups if len(group) > 1]

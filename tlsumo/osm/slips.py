@@ -14,7 +14,7 @@ from tlsumo.osm.signals import MID_BLOCK, STOP_LINE_REACH, Placement, Walker, pl
 from tlsumo.osm.streets import NodePath, StreetMap, Way, is_priority_sign, is_signal
 
 _LONGEST = 150.0
-"""Metres. A longer link is a road of its own, which nothing would join to the junction."""
+"""The longest slip lane, in metres. Nothing would join a longer link to the junction."""
 _ROOM = 20.0
 """Metres from the middle of a junction within which no car fits before the stop line."""
 _LEAST_TURN, _MOST_TURN = math.radians(30), math.radians(160)

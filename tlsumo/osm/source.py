@@ -21,15 +21,13 @@ from tlsumo.osm.area import (
     polygon_area,
     square_kilometres,
 )
-from tlsumo.osm.download import download_roads, find_place
-from tlsumo.osm.extract import read_extract
-from tlsumo.osm.graph import from_graph, read_graphml
-from tlsumo.osm.service import Servers
+from tlsumo.osm.extract import from_graph, read_extract, read_graphml
+from tlsumo.osm.service import Servers, download_roads, find_place
 from tlsumo.osm.streets import StreetMap
 
 Source: TypeAlias = str | Path | nx.MultiDiGraph | None
 _SMALLEST_OUTLINE = 0.05
-"""Square kilometres. A smaller outline is that of a building or a square, not of a district."""
+"""Square kilometres below which an outline is a building's or a square's, not a district's."""
 _FILE_ENDING = re.compile(r"\.([a-z0-9]{1,8}|[A-Z][A-Z0-9]{2,7}|GZ|(?i:osm|pbf|xml))$")
 
 
@@ -57,7 +55,7 @@ def _numbers(text: str) -> list[float]:
 
 
 def _reads_as_file(text: str) -> bool:
-    """Errs towards files, so that a mistyped name is not sent to a server."""
+    """Whether a text looks like a path. It errs that way, so that no typo is sent to a server."""
     path = Path(text)
     in_folder = len(path.parts) > 1 and (", " not in text or os.path.isdir(path.parts[0]))  # noqa: PTH112
     bare_word = (

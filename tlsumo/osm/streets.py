@@ -39,7 +39,7 @@ class Node:
     tags: Tags = field(default_factory=dict)
 
     def offset_to(self, other: Node) -> complex:
-        """Metres east as the real part, and metres north as the imaginary."""
+        """Return the metres to another node as a complex number: east is real, north imaginary."""
         east = (other.lon - self.lon) * math.cos(math.radians(self.lat))
         return complex(east, other.lat - self.lat) * METRES_PER_DEGREE
 
@@ -60,12 +60,15 @@ class Way:
 
     @property
     def one_way(self) -> bool:
-        """Holds once `tags.normalise` has spelt the direction out."""
+        """Whether it is one-way, once `tags.normalise` has spelt the direction out."""
         return self.tags.get("oneway") == "yes"
 
     @property
     def for_cars(self) -> bool:
-        """Once `tags.normalise` has run, the other ways are those for buses alone."""
+        """Whether cars may use it, once `tags.normalise` has run.
+
+        The others are for buses alone.
+        """
         return self.tags.get("motorcar") != "no"
 
     @property

@@ -44,13 +44,15 @@ _SWAPPED = {"forward": "backward", "backward": "forward", "left": "right", "righ
 
 
 def speed_kmh(value: str) -> float | None:
-    """A limit such as 50, 30 mph or DE:zone30. Of several, the lowest."""
+    """Read a limit such as 50, 30 mph or DE:zone30 as km/h. Of several, take the lowest."""
     speeds = []
     for part in map(str.strip, re.split(r"[;|]", value.lower())):
         if match := _SPEED.fullmatch(part):
             speeds.append(float(match[1].replace(",", ".")) * _KMH_PER_UNIT.get(match[2], 1))
         elif (match := _ZONE.fullmatch(part)) and match[2].isdigit():
-            speeds.append(int(match[2]) * _KMH_PER_UNIT["mph"] ** (match[1] in _MPH_COUNTRIES))
+            speeds.append(
+                int(match[2]) * (_KMH_PER_UNIT["mph"] if match[1] in _MPH_COUNTRIES else 1)
+            )
         elif match and match[2] in _ZONE_SPEEDS:
             usual, exceptions = _ZONE_SPEEDS[match[2]]
             speeds.append(exceptions.get(match[1], usual))
@@ -148,7 +150,7 @@ def normalise(streets: StreetMap, left_hand: bool = False) -> StreetMap:
 
 
 def _with_positive_way_ids(streets: StreetMap) -> StreetMap:
-    """JOSM numbers new ways below zero, but SUMO's edge -5 is the far side of way 5."""
+    """Renumber JOSM's new ways, which are negative: SUMO's edge -5 is the far side of way 5."""
     named = {m.ref for r in streets.restrictions.values() for m in r.members if m.kind == "way"}
     spare = count(max({0, *streets.ways, *named}) + 1)
     new = {number: next(spare) for number in sorted(streets.ways, reverse=True) if number <= 0}

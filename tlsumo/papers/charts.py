@@ -11,7 +11,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
 
-from tlsumo.papers.reproduction import Chart, FlowMap, Series
+from tlsumo.papers.experiment import Chart, FlowMap, Series
 from tlsumo.report import drawing
 from tlsumo.report.figures import chart, saved
 

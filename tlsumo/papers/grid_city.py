@@ -56,7 +56,10 @@ def _plain_files(columns: int, rows: int) -> dict[str, bytes]:
 
 
 def _trips(columns: int, rows: int, hours: float, rng: np.random.Generator) -> Iterator[list[str]]:
-    """Random walks. They start outside the grid too, so its border is as busy as its middle."""
+    """Draw random walks.
+
+    They start outside the grid too, so its border is as busy as its middle.
+    """
     margin = _TRIP_BLOCKS.stop
     for start, end in _blocks(range(-margin, columns + margin), range(-margin, rows + margin)):
         hourly = _HOURLY_STARTS * (_MAIN_FACTOR if _is_main(start, end) else 1.0)

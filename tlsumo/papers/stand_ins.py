@@ -1,4 +1,4 @@
-"""A real network in place of a city that a paper does not publish."""
+"""Real networks in place of the cities that the papers do not publish."""
 
 from __future__ import annotations
 
@@ -6,14 +6,20 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
+import networkx as nx
 import numpy as np
 
 from tlsumo.core.demand import Traffic
 from tlsumo.core.errors import InputError
+from tlsumo.core.graph import SignalGraph
+from tlsumo.core.graph_exchange import to_networkx
 from tlsumo.core.import_options import ImportOptions
 from tlsumo.core.network import Network
+from tlsumo.core.options import OptimizeOptions
 from tlsumo.core.plan import Plan
 from tlsumo.core.scenario import on_a_mean_day
+from tlsumo.methods.on_graph import abstraction_of
+from tlsumo.models.graph.abstraction import abstract
 from tlsumo.papers.experiment import ExperimentOptions
 from tlsumo.signals.retimable import given_templates
 from tlsumo.signals.rules import Rules
@@ -21,7 +27,10 @@ from tlsumo.signals.templates import Template
 from tlsumo.sumo.reader import read_scenario
 from tlsumo.sumo.runs import observe
 from tlsumo.sumo.scratch import scratch_folder
-from tlsumo.workflow.importing import demo_source, import_area
+from tlsumo.workflow.importing import DEMO_OPTIONS, demo_source, import_area
+from tlsumo.workflow.optimize import prepare
+
+SIGNALS = 24
 
 
 class Town(NamedTuple):
@@ -66,3 +75,34 @@ def scaled(traffic: Traffic, factor: float) -> Traffic:
     )
     end = traffic.begin + (traffic.end - traffic.begin) / factor
     return replace(traffic, vehicles=tuple(vehicles), end=end, warm_up=traffic.warm_up / factor)
+
+
+def _busiest_part(graph: SignalGraph, size: int) -> list[str]:
+    """Choose the busiest signal, then always the one that shares most traffic with those taken."""
+    network, taken = to_networkx(graph), list[str]()
+
+    def traffic(name: str) -> tuple[int, int]:
+        shared = nx.cut_size(network, [name], taken, weight="weight")
+        return shared, network.degree(name, weight="weight")
+
+    while len(taken) < min(size, graph.size):
+        taken.append(max((name for name in network if name not in taken), key=traffic))
+    return taken
+
+
+def _graph_of(config: Path) -> SignalGraph:
+    job = prepare(read_scenario(config), OptimizeOptions(rules="simulation"))
+    templates = {n: job.templates[n] for n in _busiest_part(abstraction_of(job).graph, SIGNALS)}
+    graph = abstract(job.scenario.network, job.given[0].traffic, templates, job.rules).graph
+    if not graph.roads:
+        raise InputError(f"{config}: no traffic runs between two signals. Give a larger scenario.")
+    return graph
+
+
+def real_area(scenario: Path | None) -> tuple[SignalGraph, str]:
+    """The graph and what it shows: the given scenario, or else the demo's map of Helsinki."""
+    if scenario is not None:
+        return _graph_of(scenario), f"the scenario {scenario.name}"
+    with scratch_folder() as folder:
+        config = import_area(demo_source(), folder, DEMO_OPTIONS).config
+        return _graph_of(config), "central Helsinki (OpenStreetMap, synthetic demand)"

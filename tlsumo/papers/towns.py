@@ -55,7 +55,7 @@ def _name(place: Place) -> str:
 
 
 def _neighbours(place: Place) -> list[Place]:
-    """Anticlockwise from the east."""
+    """List the four places next to one, anticlockwise from the east."""
     return [(place[0] + x, place[1] + y) for x, y in ((1, 0), (0, 1), (-1, 0), (0, -1))]
 
 

@@ -16,7 +16,7 @@ ABOUT = 1 / 3
 _ROUNDING = 1e-9  # Smaller differences are ties.
 
 
-class Verdict(StrEnum):
+class ClaimVerdict(StrEnum):
     REPRODUCED = "reproduced"
     NOT_REPRODUCED = "not reproduced"
     INCONCLUSIVE = "inconclusive"
@@ -50,7 +50,7 @@ def about(value: float, share: float = ABOUT) -> Allowed:
 
 
 @dataclass(frozen=True, slots=True)
-class Evidence:
+class ClaimEvidence:
     """One measured quantity, and what the claim needs it to be."""
 
     quantity: str
@@ -58,18 +58,20 @@ class Evidence:
     interval: tuple[float, float]
     allowed: Allowed
     seeds: int
-    """0 for a figure that is calculated, and so has no spread."""
+    """How many seeds it rests on; 0 for a figure that is calculated, and so has no spread."""
     shown: str = "+.1%"
 
     @property
-    def verdict(self) -> Verdict:
+    def verdict(self) -> ClaimVerdict:
         """Reproduced if the interval lies within the allowed values, and not if wholly outside."""
         inset = _ROUNDING if self.allowed.strict else -_ROUNDING
         least, most = self.allowed.low + inset, self.allowed.high - inset
         low, high = self.interval
         if least <= low and high <= most:
-            return Verdict.REPRODUCED
-        return Verdict.NOT_REPRODUCED if high < least or most < low else Verdict.INCONCLUSIVE
+            return ClaimVerdict.REPRODUCED
+        return (
+            ClaimVerdict.NOT_REPRODUCED if high < least or most < low else ClaimVerdict.INCONCLUSIVE
+        )
 
     def words(self) -> str:
         low, high = (format(end, self.shown) for end in self.interval)
@@ -78,24 +80,26 @@ class Evidence:
         return f"{self.quantity}: {self.estimate:{self.shown}}{spread}; the claim needs {needed}."
 
 
-def mean_of(quantity: str, values: ArrayLike, allowed: Allowed, shown: str = "+.1%") -> Evidence:
+def mean_of(
+    quantity: str, values: ArrayLike, allowed: Allowed, shown: str = "+.1%"
+) -> ClaimEvidence:
     """Student's interval for the mean of one value from each of at least two seeds."""
     each = np.asarray(values, np.float64).tolist()
     found = paired([0.0] * len(each), each)
     assert found.interval is not None
-    return Evidence(quantity, found.plan, found.interval, allowed, len(each), shown)
+    return ClaimEvidence(quantity, found.plan, found.interval, allowed, len(each), shown)
 
 
 def change(
     quantity: str, ours: ArrayLike, against: ArrayLike, allowed: Allowed, shown: str = "+.1%"
-) -> Evidence:
+) -> ClaimEvidence:
     """The paired difference, seed by seed, as a share of the mean of `against`."""
     scale = float(np.asarray(against, np.float64).mean()) or 1.0
     return mean_of(quantity, np.subtract(ours, against) / scale, allowed, shown)
 
 
-def calculated(quantity: str, value: float, allowed: Allowed, shown: str = "+.1%") -> Evidence:
-    return Evidence(quantity, float(value), (float(value), float(value)), allowed, 0, shown)
+def calculated(quantity: str, value: float, allowed: Allowed, shown: str = "+.1%") -> ClaimEvidence:
+    return ClaimEvidence(quantity, float(value), (float(value), float(value)), allowed, 0, shown)
 
 
 @dataclass(frozen=True, slots=True)
@@ -103,12 +107,16 @@ class Finding:
     """One claim of a paper, which holds only if every piece of its evidence does."""
 
     claim: str
-    evidence: tuple[Evidence, ...]
+    evidence: tuple[ClaimEvidence, ...]
     remark: str = ""
 
     @property
-    def verdict(self) -> Verdict:
+    def verdict(self) -> ClaimVerdict:
         verdicts = {piece.verdict for piece in self.evidence}
-        if Verdict.NOT_REPRODUCED in verdicts:
-            return Verdict.NOT_REPRODUCED
-        return Verdict.INCONCLUSIVE if Verdict.INCONCLUSIVE in verdicts else Verdict.REPRODUCED
+        if ClaimVerdict.NOT_REPRODUCED in verdicts:
+            return ClaimVerdict.NOT_REPRODUCED
+        return (
+            ClaimVerdict.INCONCLUSIVE
+            if ClaimVerdict.INCONCLUSIVE in verdicts
+            else ClaimVerdict.REPRODUCED
+        )

@@ -13,10 +13,10 @@ from tlsumo.core.paper_parameters import Turning
 from tlsumo.models.graph.cell import CellModel
 from tlsumo.models.graph.penalty import penalty
 from tlsumo.models.graph.turning import TurningModel
-from tlsumo.papers.chen.runs import instance, over_horizons
+from tlsumo.papers.chen import instance, over_horizons
 from tlsumo.papers.experiment import ExperimentOptions
 from tlsumo.papers.random_graphs import grid_graph
-from tlsumo.search.graph.wave import wave_setting
+from tlsumo.search.graph.trees import wave_setting
 
 ONLY_WAITING = {"left_penalty": 0, "right_penalty": 0, "slowing_penalty": 0}
 STRAIGHT_ON = {"left_chance": 0, "right_chance": 0}

@@ -8,8 +8,8 @@ import pytest
 
 from tlsumo.core.paper_parameters import ChenGenetic
 from tlsumo.core.problem import Budget, Variables
-from tlsumo.search.general import colony, encoding, genetic, operators, swarm
-from tlsumo.search.graph.chen_presets import Effort, genetic_settings
+from tlsumo.search.general import colony, encoding, genetic, swarm
+from tlsumo.search.general.presets import Effort, genetic_settings
 
 MIXED = Variables(
     np.array([0.0, 0.0, 3.0, -1.0, 2.0]),
@@ -38,7 +38,7 @@ class Bowl:
 GENETIC = genetic.GeneticSettings(
     population=61,
     generations=60,
-    selection=operators.linear_ranking(2.0),
+    selection=genetic.linear_ranking(2.0),
     crossover=genetic.cut_near_middle(2),
     mutation=genetic.redraw(0.1),
     crossover_rate=0.8,

@@ -9,16 +9,17 @@ from hypothesis import strategies as st
 
 from tlsumo.core.paper_parameters import AdacherSwarm, Fitsum, HeHouColony, Surrogate
 from tlsumo.core.problem import Budget, Variables
-from tlsumo.search.general import operators, presets
-from tlsumo.search.general.continuous_colony import (
+from tlsumo.search.general import genetic, presets
+from tlsumo.search.general.colony import (
     continuous_colony,
     merits,
 )
 from tlsumo.search.general.genetic import genetic_algorithm
-from tlsumo.search.general.line import climb, halve
-from tlsumo.search.general.surrogate import (
+from tlsumo.search.general.lattice import (
     SurrogateSettings,
+    climb,
     descend,
+    halve,
     selection_set,
     surrogate_gradient,
 )
@@ -95,22 +96,22 @@ def test_climbing_ends_at_the_bottom_or_with_its_budget():
 def test_rank_chances_are_teklus_equation_15():
     size, bias = 50, 1.2
     expected = [(2 - bias + (2 * bias - 2) * (size - k) / (size - 1)) / size for k in range(1, 51)]
-    assert operators.rank_chances(size, bias) == pytest.approx(expected)
+    assert genetic.rank_chances(size, bias) == pytest.approx(expected)
 
 
 def test_universal_sampling_gives_each_rank_its_due():
-    picked = operators.universal_ranking(2.0)(np.zeros(10), 90, np.random.default_rng(0))
-    due = 90 * operators.rank_chances(10, 2.0)
+    picked = genetic.universal_ranking(2.0)(np.zeros(10), 90, np.random.default_rng(0))
+    due = 90 * genetic.rank_chances(10, 2.0)
     assert np.abs(np.bincount(picked, minlength=10) - due).max() <= 1
 
 
 def test_mutation_flips_one_bit_of_a_share_of_the_chromosomes():
-    flips = operators.flip_one_bit(0.25)(np.zeros((4000, 16)), None, np.random.default_rng(0))
+    flips = genetic.flip_one_bit(0.25)(np.zeros((4000, 16)), None, np.random.default_rng(0))
     assert set(flips.sum(axis=1)) == {0, 1}
     assert flips.sum() == pytest.approx(1000, rel=0.1)
 
 
-@pytest.mark.parametrize("cross", [operators.uniform_crossover, operators.one_point_crossover])
+@pytest.mark.parametrize("cross", [genetic.uniform_crossover, genetic.one_point_crossover])
 def test_crossover_gives_each_bit_to_exactly_one_child(cross):
     first, second = cross(np.zeros((50, 16)), np.ones((50, 16)), np.random.default_rng(0))
     assert (first + second == 1).all()

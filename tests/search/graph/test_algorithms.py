@@ -15,16 +15,19 @@ from tlsumo.core.problem import Budget
 from tlsumo.models.graph.cell import CellModel
 from tlsumo.models.graph.penalty import penalty_costs, road_penalties
 from tlsumo.papers.random_graphs import general_graph, grid_graph, planar_graph
-from tlsumo.search.graph import chen_presets
-from tlsumo.search.graph.baselines import random_setting, tree_optimal
+from tlsumo.search.general import presets
 from tlsumo.search.graph.branch_and_bound import least_penalty, least_waiting
 from tlsumo.search.graph.cluster_search import improve
 from tlsumo.search.graph.elimination import eliminate
-from tlsumo.search.graph.max_cut import milp_cut, planar_cut, unmet_weight
 from tlsumo.search.graph.polygon import polygon_differences, solve_polygons
-from tlsumo.search.graph.tls import tls
-from tlsumo.search.graph.two_phase import signed_graph, solve_two_phase
-from tlsumo.search.graph.wave import wave_setting
+from tlsumo.search.graph.trees import random_setting, tls, tree_optimal, wave_setting
+from tlsumo.search.graph.two_phase import (
+    milp_cut,
+    planar_cut,
+    signed_graph,
+    solve_two_phase,
+    unmet_weight,
+)
 
 
 def unlimited():
@@ -250,4 +253,4 @@ def test_the_heuristic_weights_are_equation_5():
 
     costs = penalty_costs(two_way_graph(10, 2, {(0, 1): 7}, weights={(0, 1): 4, (1, 0): 3}))
     denominator = 2 * 4 / 10 * full_platoon(0, 1) + 2 * 3 / 10 * full_platoon(1, 0)
-    assert chen_presets.heuristic_weights(costs)[1] == pytest.approx(1 / (1 + denominator))
+    assert presets.heuristic_weights(costs)[1] == pytest.approx(1 / (1 + denominator))

@@ -1,30 +1,53 @@
-"""The total travel time of a plan once drivers have settled on their routes under it."""
+"""The total travel time of a plan once drivers have settled on their routes under it.
+
+One search for routes serves every trip from the same edge. So that a few searches serve all
+trips, a driver keeps the first streets of the given route up to a zone edge, and chooses there.
+"""
 
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from functools import cached_property
 from hashlib import blake2b
+from itertools import count, pairwise
 from typing import NamedTuple
 
 import numpy as np
 from numba import njit
+from scipy.sparse import csr_array
 
-from tlsumo.core.demand import Traffic
+from tlsumo.core.demand import TRANSIT_CLASSES, Traffic
 from tlsumo.core.errors import InputError
 from tlsumo.core.network import Network
 from tlsumo.core.problem import Floats
-from tlsumo.models.equilibrium.assignment import shortest_routes
-from tlsumo.models.equilibrium.curves import Records, link_times
-from tlsumo.models.equilibrium.graph import Graph, Trips, make_graph, make_trips
-from tlsumo.models.equilibrium.profiles import Profiles, fit_curves, new_profiles, sweep
-from tlsumo.models.equilibrium.routes import Routes, add_shortest, balance, link_flows
-from tlsumo.models.equilibrium.streets import Streets, build_streets
-from tlsumo.models.equilibrium.zones import choice_steps
-from tlsumo.models.timing.cores import on_all_cores
+from tlsumo.models.equilibrium.assignment import (
+    Graph,
+    Records,
+    Routes,
+    Trips,
+    add_shortest,
+    balance,
+    link_flows,
+    link_times,
+    make_graph,
+    make_trips,
+    shortest_routes,
+)
+from tlsumo.models.equilibrium.profiles import (
+    Profiles,
+    StreetArrays,
+    build_streets,
+    fit_curves,
+    new_profiles,
+    sweep,
+)
+from tlsumo.models.timing.encodings import on_all_cores
 from tlsumo.models.timing.layout import Layout, Timings
-from tlsumo.models.timing.turns import Turns, car_units, duration
+from tlsumo.models.timing.streams import Turns, car_units, duration, permits
+
+Route = tuple[int, ...]
 
 MOST_TURNS = 100_000
 _MOST_REMEMBERED = 100_000
@@ -33,6 +56,61 @@ _FIRST_SWEEPS, _NEXT_SWEEPS, _BALANCING_SWEEPS = np.int64(4), np.int64(1), np.in
 # The share of a Newton step halves when the gap grows, and recovers when it shrinks.
 _LEAST_STRIDE, _STRIDE_GROWTH = 0.02, 1.2
 _GOLDEN_FRACTION = 0.6180339887498949
+
+
+def choice_steps(network: Network, traffic: Traffic, most_zones: int) -> list[int | None]:
+    """For each vehicle, the place in its route from which it chooses; None if it keeps it.
+
+    Transit, vehicles with stops and classes that may not follow a car everywhere keep theirs.
+    """
+    open_turns: dict[str, set[tuple[int, ...]]] = {
+        name: {(c.source, c.target) for c in network.connections if permits(network, c, name)}
+        for name in {"passenger", *(vehicle.type.vehicle_class for vehicle in traffic.vehicles)}
+    }
+    for_cars = open_turns["passenger"]
+    like_cars = {name for name, turns in open_turns.items() if turns >= for_cars} - TRANSIT_CLASSES
+    free = [
+        vehicle.type.vehicle_class in like_cars
+        and not vehicle.stops
+        and len(set(vehicle.route)) == len(vehicle.route)
+        and for_cars.issuperset(pairwise(vehicle.route))
+        for vehicle in traffic.vehicles
+    ]
+    pairs = list(zip(traffic.vehicles, free, strict=True))
+    zones = _zone_edges(sorted({v.route for v, chooses in pairs if chooses}), most_zones)
+    return [_first_in(v.route, zones) if chooses else None for v, chooses in pairs]
+
+
+def _first_in(route: Route, zones: Collection[int]) -> int | None:
+    return next((step for step, edge in enumerate(route[:-1]) if edge in zones), None)
+
+
+def _zone_edges(routes: list[Route], most: int) -> set[int]:
+    """At most `most` edges that every route meets as early as a greedy cover can manage."""
+    origins = {route[0] for route in routes}
+    if len(origins) <= most:
+        return origins
+    covers = (_cover([r[:reach] for r in routes if len(r) > reach], most) for reach in count(2))
+    return next(zones for zones in covers if zones is not None)
+
+
+def _cover(prefixes: list[Route], most: int) -> set[int] | None:
+    meeting: dict[int, list[int]] = defaultdict(list)
+    for index, prefix in enumerate(prefixes):
+        for edge in prefix:
+            meeting[edge].append(index)
+    edges = list(meeting)
+    members = np.array([index for edge in edges for index in meeting[edge]], np.int64)
+    first = np.cumsum([0, *map(len, meeting.values())])
+    matrix = csr_array((np.ones(len(members)), members, first), (len(edges), len(prefixes)))
+    waiting, zones = np.ones(len(prefixes)), set[int]()
+    while waiting.any():
+        if len(zones) == most:
+            return None
+        best = edges[int((matrix @ waiting).argmax())]
+        zones.add(best)
+        waiting[meeting[best]] = 0
+    return zones
 
 
 class Precision(NamedTuple):
@@ -125,13 +203,13 @@ class EquilibriumModel:
 
     @cached_property
     def running(self) -> Equilibrium:
-        """Under the programs that run now."""
+        """The equilibrium under the programs that run now."""
         times = self._times(self.layout.running, 0, self.given_flows)
         start = shortest_routes(self._graph, self._trips, times)
         return self._settle(self.layout.running, 0, start, REPORTING)
 
     def equilibrium(self, timings: Timings, precision: Precision = REPORTING) -> Equilibrium:
-        """Of the first plan in `timings`."""
+        """Find the equilibrium under the first plan in `timings`."""
         return self._settle(timings, 0, self.running.routes, precision)
 
     def costs(self, timings: Timings) -> Floats:
@@ -190,7 +268,7 @@ class FixedFlows:
 
 @njit(cache=True, nogil=True)
 def _simulate(
-    streets: Streets,
+    streets: StreetArrays,
     profiles: Profiles,
     flows: Floats,
     platoons: bool,
@@ -206,7 +284,7 @@ def _simulate(
 
 @njit(cache=True, nogil=True)
 def _settle(
-    streets: Streets,
+    streets: StreetArrays,
     graph: Graph,
     trips: Trips,
     fixed: Floats,

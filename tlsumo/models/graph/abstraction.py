@@ -1,4 +1,8 @@
-"""A street network and its traffic as the abstract graph, and a setting of that graph as a plan."""
+"""A street network and its traffic as the abstract graph, and a setting of that graph as a plan.
+
+Both papers set offsets only. So the cycle stays as near the given ones as a common one can, and
+each signal keeps the shares of green that it was given.
+"""
 
 from __future__ import annotations
 
@@ -11,10 +15,10 @@ from statistics import fmean, median
 import networkx as nx
 
 from tlsumo.core.demand import Traffic
+from tlsumo.core.errors import InputError
 from tlsumo.core.graph import HEAVIEST_ROAD, LONGEST_ROAD, Ints, Road, SignalGraph, Stream
 from tlsumo.core.network import Connection, Network
-from tlsumo.core.plan import Plan
-from tlsumo.models.graph.common_cycle import common_cycle, fits, given_cycle, stretched
+from tlsumo.core.plan import Plan, Program
 from tlsumo.signals.rules import Rules
 from tlsumo.signals.templates import Template
 from tlsumo.signals.timeline import Timeline
@@ -32,6 +36,37 @@ _LEAST_FLOW = 0.5
 """Vehicles a cycle. Less is no platoon, and makes no road."""
 
 
+def given_cycle(template: Template) -> int:
+    """Return the cycle that a signal runs now, in whole seconds."""
+    return template.fixed_time + sum(template.greens)
+
+
+def fits(template: Template, cycle: int) -> bool:
+    """Whether a signal's stages can fill a cycle of that many seconds."""
+    return template.min_cycle <= cycle <= template.max_cycle
+
+
+def common_cycle(templates: Mapping[str, Template], rules: Rules) -> int:
+    """Of the even cycles that the most signals can run, the nearest to their given ones."""
+    even = range(rules.min_cycle + rules.min_cycle % 2, rules.max_cycle + 1, 2)
+    if not even:
+        raise InputError(
+            f"A cycle of {rules.min_cycle} s is odd, and the graph models split the cycle into "
+            "equal halves. Allow an even one with --min-cycle and --max-cycle."
+        )
+
+    def misfit(cycle: int) -> tuple[int, int, int]:
+        left_out = sum(not fits(template, cycle) for template in templates.values())
+        return left_out, sum(abs(cycle - given_cycle(t)) for t in templates.values()), -cycle
+
+    return min(even, key=misfit)
+
+
+def stretched(template: Template, cycle: int, offset: int = 0) -> Program:
+    """The given program on another cycle: the time above the minimum greens scales evenly."""
+    return template.program(template.stretched_greens(cycle), offset)
+
+
 @dataclass(frozen=True, slots=True)
 class Abstraction:
     graph: SignalGraph
@@ -43,7 +78,7 @@ class Abstraction:
     rules: Rules
 
     def plan(self, times: Ints) -> Plan:
-        """A signal that no road joins to another has nothing to gain, and keeps its timing."""
+        """Turn a setting into a plan. A signal that no road joins to another keeps its timing."""
         time_at = dict(zip(self.graph.names, times.tolist(), strict=True))
         programs = {}
         for name, template in self.templates.items():
@@ -75,11 +110,11 @@ class _Trips:
     ends: Counter[_Light] = field(default_factory=Counter)
     onward: Counter[Ends] = field(default_factory=Counter)
     turned: Counter[tuple[str, Ends]] = field(default_factory=Counter)
-    """The same, by the direction taken at the signal in between."""
+    """The vehicles that drove on to each next road, by their direction at the signal between."""
 
 
 def _light(connection: Connection, timelines: Mapping[str, Timeline]) -> _Light | None:
-    """None if the turn has no light, or one that never stops it."""
+    """Find where a turn is stopped; None if it has no light, or one that never stops it."""
     if connection.signal is None:
         return None
     if connection.signal not in timelines:
@@ -158,7 +193,7 @@ def _side(
     """
     road, reached = trips[ends], Counter[Ends | None]()
     for (direction, onward), count in road.turned.items():
-        reached[onward] += count * (direction in letters)
+        reached[onward] += count if direction in letters else 0
     turners = sum(count for light, count in road.ends.items() if light.direction in letters)
     turners -= reached.pop(ahead, 0)
     most = (end for end, count in reached.items() if end in trips and 2 * count > turners)

@@ -34,7 +34,10 @@ def require_streams(graph: SignalGraph) -> None:
 
 
 class CellModel:
-    """Its cost is the paper's: the mean wait of a vehicle at a light, as a share of the cycle."""
+    """The cell model.
+
+    Its cost is the mean wait of a vehicle at a light, as a share of the cycle.
+    """
 
     def __init__(self, graph: SignalGraph) -> None:
         require_streams(graph)

@@ -6,19 +6,155 @@ leave `length` units after it entered, and the road has room while its cells are
 
 from __future__ import annotations
 
+import math
+from collections import defaultdict
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 from numba import njit, prange
+from numpy.typing import NDArray
 
-from tlsumo.core.graph import Ints, SignalGraph
+from tlsumo.core.errors import InputError
+from tlsumo.core.graph import Ints, Road, SignalGraph
 from tlsumo.core.kernels import INTERNAL, step
 from tlsumo.core.paper_parameters import Turning
 from tlsumo.core.problem import Floats
 from tlsumo.models.graph.cell import require_streams
-from tlsumo.models.graph.turning_layout import LEFT, OUT, RIGHT, Layout, approaches, lay_out
+
+STRAIGHT, RIGHT, LEFT = 0, 1, 2
+"""The three ways on from a road, in order of right of way."""
+OUT = -1
+"""Where a way leads that leaves the graph."""
+MAX_STEPS = 100_000_000
+"""The limit on roads times simulated time units, in one evaluation."""
+TURN_CHANCE = 0.1
+"""The chance of a left turn, and that of a right turn, at every junction (section 5)."""
 
 SLOWING_PENALTY = 0.7
+
+
+class TurningRoads(NamedTuple):
+    """The graph's roads, then one entrance for each stream: a road that holds all its vehicles."""
+
+    junction: Ints
+    green: Ints
+    length: Ints
+    onward: Ints
+    """Shape (roads, 3): where each of the three ways leads."""
+    first_cell: Ints
+    """Where each road's ring starts. Its size is a power of two."""
+    flow: Ints
+    """Vehicles a cycle at an entrance; -1 on the graph's roads."""
+    ways: NDArray[np.int8]
+    """Shape (roads, k): the way that the k-th vehicle to leave each road takes."""
+    cycle: int
+    begin: int
+    end: int
+
+
+class TurningApproach(NamedTuple):
+    """A road or an entrance, as its traffic meets the junction at its end."""
+
+    junction: int
+    green: int
+    onward: tuple[int, int, int]
+    chances: tuple[float, float]
+    """The chance of a right turn, and that of a left turn."""
+    flow: int = -1
+
+
+def cells(length: int, cycle: int) -> int:
+    """Count a road's cells. One under half a cycle gains a cycle: the same arrivals, and room."""
+    return length + cycle if length < cycle // 2 else length
+
+
+def _chances(road: Road, turning: Turning) -> tuple[float, float]:
+    left, right = road.turn_shares or (TURN_CHANCE, TURN_CHANCE)
+    # A chance that is given wins, and the other side gets at most what it leaves.
+    if turning.left_chance is not None:
+        left, right = turning.left_chance, min(right, 1 - turning.left_chance)
+    if turning.right_chance is not None:
+        left, right = min(left, 1 - turning.right_chance), turning.right_chance
+    return right, left
+
+
+def _entrance_sides(graph: SignalGraph, first: Road, exits: list[Road]) -> list[int | None]:
+    """The junctions to the right and to the left of traffic that enters along a road."""
+    if (oncoming := graph.road_at.get((first.target, first.source))) is not None:
+        return [graph.roads[oncoming].left, graph.roads[oncoming].right]
+    crossing = [road.target for road in exits if road.leaves != first.leaves]
+    return [*crossing, None, None][:2]
+
+
+def approaches(graph: SignalGraph, turning: Turning) -> list[TurningApproach]:
+    """List the roads and entrances. Vehicles turn at every junction, even where they enter.
+
+    A path with measured turns was counted beyond its first junction, so that its vehicles have
+    already turned there, and those that other roads turn into it do not enter a second time.
+    """
+    routes = [graph.roads_of(stream) for stream in graph.streams]
+    ahead = dict(pair for route in routes for pair in pairwise(route))
+    flows = {road: s.flow for s, route in zip(graph.streams, routes, strict=True) for road in route}
+
+    def towards(junction: int, end: int | None) -> int:
+        return OUT if end is None else graph.road_at[junction, end]
+
+    found, exits, joining = [], defaultdict(list), defaultdict[int, float](float)
+    for index, road in enumerate(graph.roads):
+        right, left = (towards(road.target, end) for end in (road.right, road.left))
+        onward = ahead.get(index, OUT), right, left
+        found.append(TurningApproach(road.target, road.arrives, onward, _chances(road, turning)))
+        exits[road.source].append(road)
+        for side, share in zip((left, right), road.turn_shares or (), strict=False):
+            joining[side] += share * flows[index]
+    for stream, route in zip(graph.streams, routes, strict=True):
+        road = graph.roads[route[0]]
+        if road.turn_shares is None:
+            ends = _entrance_sides(graph, road, exits[road.source])
+            right, left = (towards(road.source, end) for end in ends)
+            chances, flow = _chances(road, turning), stream.flow
+        else:
+            right, left, chances = OUT, OUT, (0.0, 0.0)
+            has_turns = (turning.left_chance, turning.right_chance) != (0, 0)
+            flow = max(0, round(stream.flow - joining[route[0]])) if has_turns else stream.flow
+        found.append(
+            TurningApproach(road.source, road.leaves, (route[0], right, left), chances, flow)
+        )
+    return found
+
+
+def lay_out(
+    graph: SignalGraph, entries: list[TurningApproach], cycles: int, rng: np.random.Generator
+) -> TurningRoads:
+    """Build the arrays and draw all turns. Extra cycles at the start fill the roads."""
+    cycle = graph.cycle
+    lengths = [cells(road.length, cycle) for road in graph.roads]
+    routes = map(graph.roads_of, graph.streams)
+    longest = max((sum(lengths[road] + cycle // 2 for road in r) for r in routes), default=0)
+    # A stream's first platoon may set off as late as the end of the first cycle.
+    filling = math.ceil(longest / cycle) + 2
+    total = filling + cycles
+    if total * cycle * len(lengths) > MAX_STEPS:
+        raise InputError(
+            f"Simulating turns on {len(lengths)} roads for {total} cycles is over the limit of "
+            f"{MAX_STEPS:,} steps. Use --model cell, fewer cycles or a smaller area."
+        )
+    rooms = [*lengths, *(entry.flow * total for entry in entries[len(lengths) :])]
+    right, left = np.reshape([entry.chances for entry in entries], (-1, 2)).T[..., np.newaxis]
+    draws = rng.random((len(entries), total * cycle // 2 + 1), dtype=np.float32)
+    return TurningRoads(
+        np.array([entry.junction for entry in entries], np.int64),
+        np.array([entry.green for entry in entries], np.int64),
+        np.array([*lengths, *[0] * len(graph.streams)], np.int64),
+        np.array([entry.onward for entry in entries], np.int64).reshape(-1, 3),
+        np.cumsum([0, *(1 << room.bit_length() for room in rooms)], dtype=np.int64),
+        np.array([entry.flow for entry in entries], np.int64),
+        np.select([draws < right, draws < right + left], [RIGHT, LEFT]).astype(np.int8),
+        cycle,
+        filling * cycle,
+        total * cycle,
+    )
 
 
 class _Penalties(NamedTuple):
@@ -31,7 +167,7 @@ class _Penalties(NamedTuple):
     slowing: float
 
 
-class _Traffic(NamedTuple):
+class _RoadState(NamedTuple):
     arrivals: Ints
     """For each road, a ring of when its vehicles would reach the stop line unhindered."""
     first_due: Ints
@@ -50,7 +186,7 @@ class _Traffic(NamedTuple):
 
 
 class TurningModel:
-    """Its cost is the mean penalty of a vehicle at a light, as a share of the cycle.
+    """The model with turns. Its cost is a vehicle's mean penalty at a light, over the cycle.
 
     The turns are drawn once, so that all settings are compared on the same traffic.
     """
@@ -66,7 +202,7 @@ class TurningModel:
         slowing = turning.slowing_penalty
         if slowing is None:
             # Section 4: without turns it becomes the original model, which has no P_s.
-            slowing = SLOWING_PENALTY * any(any(entry.chances) for entry in entries)
+            slowing = SLOWING_PENALTY if any(any(entry.chances) for entry in entries) else 0.0
         waiting = turning.red_penalty, turning.queue_penalty
         turns = turning.left_penalty, turning.right_penalty
         self._penalties = _Penalties(*map(float, (*waiting, *turns, slowing)))
@@ -77,23 +213,23 @@ class TurningModel:
 
 
 @step
-def _cell(layout: Layout, road: int, vehicle: int) -> int:
-    """Where in `_Traffic.arrivals` a road keeps its vehicle of that number."""
+def _cell(layout: TurningRoads, road: int, vehicle: int) -> int:
+    """Where in `_RoadState.arrivals` a road keeps its vehicle of that number."""
     first = layout.first_cell[road]
     return first + (vehicle & (layout.first_cell[road + 1] - first - 1))
 
 
 @step
-def _schedule(traffic: _Traffic, road: int, time: int) -> None:
+def _schedule(traffic: _RoadState, road: int, time: int) -> None:
     """Make a road's first vehicle due at the stop line at `time`, if the run lasts that long."""
     if time < len(traffic.first_due):
         traffic.next_due[road], traffic.first_due[time] = traffic.first_due[time], road
 
 
 @njit(cache=True, inline="always")
-def _allocate(layout: Layout) -> _Traffic:
+def _allocate(layout: TurningRoads) -> _RoadState:
     roads = np.empty((8, len(layout.green) + 3), dtype=np.int64)
-    return _Traffic(
+    return _RoadState(
         np.empty(layout.first_cell[-1], dtype=np.int64),
         np.empty(layout.end, dtype=np.int64),
         roads[0],
@@ -108,7 +244,7 @@ def _allocate(layout: Layout) -> _Traffic:
 
 
 @step
-def _start(layout: Layout, traffic: _Traffic, times: Ints) -> None:
+def _start(layout: TurningRoads, traffic: _RoadState, times: Ints) -> None:
     """Empty the roads, and line up all vehicles at their entrances."""
     greens = traffic.greens
     for time in range(layout.end):
@@ -128,13 +264,13 @@ def _start(layout: Layout, traffic: _Traffic, times: Ints) -> None:
 
 
 @step
-def _measured(layout: Layout, start: int, stop: int) -> int:
+def _measured(layout: TurningRoads, start: int, stop: int) -> int:
     """How much of a span of time is in the measured period."""
     return max(0, min(stop, layout.end) - max(start, layout.begin))
 
 
 @step
-def _enter(layout: Layout, traffic: _Traffic, road: int, now: int) -> bool:
+def _enter(layout: TurningRoads, traffic: _RoadState, road: int, now: int) -> bool:
     """Put a vehicle on a road, unless another just entered or it was full as the unit began."""
     present = traffic.entered[road] - traffic.departed[road]
     full = present + (traffic.last_exit[road] == now) > layout.length[road]
@@ -149,7 +285,7 @@ def _enter(layout: Layout, traffic: _Traffic, road: int, now: int) -> bool:
 
 
 @step
-def _leave(layout: Layout, traffic: _Traffic, road: int, now: int) -> int:
+def _leave(layout: TurningRoads, traffic: _RoadState, road: int, now: int) -> int:
     """Take the first vehicle off a road, and return how long it waited."""
     arrival = traffic.arrivals[_cell(layout, road, traffic.departed[road])]
     traffic.departed[road] += 1
@@ -161,7 +297,7 @@ def _leave(layout: Layout, traffic: _Traffic, road: int, now: int) -> int:
 
 
 @step
-def _turn_away(layout: Layout, traffic: _Traffic, entrance: int, green: int) -> int:
+def _turn_away(layout: TurningRoads, traffic: _RoadState, entrance: int, green: int) -> int:
     """Drop those who did not get in before the red, and return their waits up to the next green.
 
     Each green starts with the path's flow, as in the original model. The paper has no road on
@@ -176,7 +312,7 @@ def _turn_away(layout: Layout, traffic: _Traffic, entrance: int, green: int) -> 
 
 
 @step
-def _still_waiting(layout: Layout, traffic: _Traffic) -> int:
+def _still_waiting(layout: TurningRoads, traffic: _RoadState) -> int:
     """The waits of those still on the roads. Without them, locking traffic in would look good."""
     waited = 0
     for road in range(len(layout.green)):
@@ -186,7 +322,7 @@ def _still_waiting(layout: Layout, traffic: _Traffic) -> int:
 
 
 @step
-def _cost(layout: Layout, traffic: _Traffic, penalties: _Penalties) -> float:
+def _cost(layout: TurningRoads, traffic: _RoadState, penalties: _Penalties) -> float:
     """Run from the start to the end, and return the penalty for each passage of a light, over T.
 
         P_m (time on red) + P_n (other waiting) + P_s (arrivals on red) + P_l lefts + P_r rights
@@ -236,14 +372,14 @@ def _cost(layout: Layout, traffic: _Traffic, penalties: _Penalties) -> float:
 
 
 @njit(**INTERNAL)
-def _simulate(times: Ints, layout: Layout, penalties: _Penalties) -> float:
+def _simulate(times: Ints, layout: TurningRoads, penalties: _Penalties) -> float:
     traffic = _allocate(layout)
     _start(layout, traffic, times)
     return _cost(layout, traffic, penalties)
 
 
 @njit(cache=True, parallel=True)
-def _costs(settings: Ints, layout: Layout, penalties: _Penalties) -> Floats:
+def _costs(settings: Ints, layout: TurningRoads, penalties: _Penalties) -> Floats:
     """Costs of shape (n,) for settings of shape (n, junctions), on all cores."""
     costs = np.empty(len(settings))
     for row in prange(len(settings)):

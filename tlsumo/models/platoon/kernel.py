@@ -15,10 +15,10 @@ from numpy.typing import NDArray
 
 from tlsumo.core.problem import Floats
 from tlsumo.models.timing.layout import Ints
-from tlsumo.models.timing.service import DISPERSION, LEAD, before_red, random_delay, spread_service
+from tlsumo.models.timing.streams import DISPERSION, LEAD, before_red, random_delay, spread_service
 
 STEP = 3.0
-"""Seconds, at most: a period is cut into equal steps."""
+"""The longest step, in seconds. A period is cut into equal steps."""
 LONGEST_FEED = 120.0
 """Seconds of driving after which a platoon counts as dispersed."""
 TOLERANCE = 0.05
@@ -44,7 +44,7 @@ Singles = NDArray[np.float32]
 _ZERO, _ONE = np.float32(0), np.uint64(1)
 
 
-class Corridor(NamedTuple):
+class PlatoonNetwork(NamedTuple):
     """What every plan shares, as STREAM and FEED records. A stream is one queue at a stop line."""
 
     streams: Records
@@ -70,20 +70,20 @@ class _Links(NamedTuple):
     queue: Singles
     room: Singles
     arriving: Singles
-    """In one step, after dispersion."""
+    """The arrivals in one step, after dispersion."""
     due: Singles
-    """The same before dispersion."""
+    """The arrivals in one step, before dispersion."""
     allowed: Singles
     entering: Singles
     smoothing: Singles
     departed: Singles
     """Of shape (`_MEMORY`, streams): a ring of what had just left, at the start of each step."""
     lags: NDArray[np.uint32]
-    """Of each feed, in steps."""
+    """The steps that each feed's vehicles take to arrive."""
 
 
 class _Service(NamedTuple):
-    """Of shape (steps of the period, streams)."""
+    """What the stop lines can pass, of shape (steps of the period, streams)."""
 
     vehicles: Singles
     in_time: Singles
@@ -101,24 +101,24 @@ class _Period(NamedTuple):
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
-def stream_delays(corridor: Corridor, durations: Floats, offsets: Floats) -> Floats:
+def stream_delays(network: PlatoonNetwork, durations: Floats, offsets: Floats) -> Floats:
     """Vehicle-seconds of delay over the horizon, of shape (plans, streams).
 
     `durations` has shape (plans, phases of all signals) and `offsets` (plans, signals), in seconds.
     """
-    delays = np.zeros((len(durations), len(corridor.streams)))
+    delays = np.zeros((len(durations), len(network.streams)))
     for plan in range(len(durations)):
-        period = _period(corridor, durations[plan])
-        service = _service(corridor, durations[plan], offsets[plan], period)
-        _simulate(corridor, service, period, delays[plan])
+        period = _period(network, durations[plan])
+        service = _service(network, durations[plan], offsets[plan], period)
+        _simulate(network, service, period, delays[plan])
     return delays
 
 
 @njit(cache=True)
-def _period(corridor: Corridor, durations: Floats) -> float:
+def _period(network: PlatoonNetwork, durations: Floats) -> float:
     """The time after which all signals repeat, or an hour if that is sooner."""
-    period, first_phase = 1, corridor.first_phase
-    for stream in corridor.streams:
+    period, first_phase = 1, network.first_phase
+    for stream in network.streams:
         cycle = 0.0
         for phase in range(first_phase[stream.signal], first_phase[stream.signal + 1]):
             cycle += durations[phase]
@@ -130,9 +130,11 @@ def _period(corridor: Corridor, durations: Floats) -> float:
 
 
 @njit(cache=True)
-def _service(corridor: Corridor, durations: Floats, offsets: Floats, period: float) -> _Service:
+def _service(
+    network: PlatoonNetwork, durations: Floats, offsets: Floats, period: float
+) -> _Service:
     """How many vehicles each stop line can pass in each step of a `period` of seconds."""
-    streams, _, rates, losses, first_phase = corridor[:5]
+    streams, _, rates, losses, first_phase = network[:5]
     steps = math.ceil(period / STEP)
     profile, vehicles = np.empty(steps), np.empty((steps, len(streams)), np.float32)
     in_time = np.empty_like(vehicles)
@@ -149,36 +151,36 @@ def _service(corridor: Corridor, durations: Floats, offsets: Floats, period: flo
 
 
 @njit(cache=True, error_model="numpy")
-def _simulate(corridor: Corridor, service: _Service, period: float, delays: Floats) -> None:
+def _simulate(network: PlatoonNetwork, service: _Service, period: float, delays: Floats) -> None:
     """Add each stream's vehicle-seconds in the queue, and its random delay, to `delays`."""
     steps, count = service.vehicles.shape
     capacity = np.zeros(count, np.float32)
     for step in range(steps):
         for index in range(count):
             capacity[index] += service.vehicles[step, index]
-    links = _filled_links(corridor, capacity, steps, period / steps)
-    periods = max(round(corridor.horizon / period), 1)
-    scale = corridor.horizon / (periods * steps)
+    links = _filled_links(network, capacity, steps, period / steps)
+    periods = max(round(network.horizon / period), 1)
+    scale = network.horizon / (periods * steps)
     last, now = _new_period(count), _new_period(count)
     clock, done = 0, -1 if period <= _LONGEST_WARM_UP else 0
     while done < periods:
         last, now = now, last
-        _run_period(links, corridor, service, np.uint64(clock), now)
+        _run_period(links, network, service, np.uint64(clock), now)
         clock += steps
         done += 1
         if done == 0:
             continue
-        repeats = _repeats(last, now, steps, corridor.tolerance, periods - done)
+        repeats = _repeats(last, now, steps, network.tolerance, periods - done)
         done += repeats
         for index in range(count):
-            drift = now.growth[index] * repeats if _drifts(now, index, corridor.tolerance) else 0.0
+            drift = now.growth[index] * repeats if _drifts(now, index, network.tolerance) else 0.0
             delays[index] += (1 + repeats) * (now.area[index] + drift * steps / 2) * scale
             links.queue[index] += drift
             links.room[index] -= drift
             now.area[index] += drift * steps
-    for index in range(count if corridor.random else 0):
-        flow, rate = corridor.streams[index].flow, max(capacity[index] / period, _LEAST_CAPACITY)
-        delays[index] += random_delay(flow / rate, rate, corridor.horizon) * flow * corridor.horizon
+    for index in range(count if network.random else 0):
+        flow, rate = network.streams[index].flow, max(capacity[index] / period, _LEAST_CAPACITY)
+        delays[index] += random_delay(flow / rate, rate, network.horizon) * flow * network.horizon
 
 
 @njit(cache=True)
@@ -188,9 +190,11 @@ def _new_period(count: int) -> _Period:
 
 
 @njit(cache=True, error_model="numpy")
-def _filled_links(corridor: Corridor, capacity: Singles, steps: int, step_time: float) -> _Links:
+def _filled_links(
+    network: PlatoonNetwork, capacity: Singles, steps: int, step_time: float
+) -> _Links:
     """The start: no queues, and the mean flow on every link."""
-    streams, feeds = corridor.streams, corridor.feeds
+    streams, feeds = network.streams, network.feeds
     rows, lags = np.zeros((7, len(streams)), np.float32), np.empty(len(feeds), np.uint32)
     departed = np.empty((_MEMORY, len(streams)), np.float32)
     links = _Links(rows[0], rows[1], rows[2], rows[3], rows[4], rows[5], rows[6], departed, lags)
@@ -210,7 +214,7 @@ def _filled_links(corridor: Corridor, capacity: Singles, steps: int, step_time: 
 
 @njit(cache=True, error_model="numpy", fastmath={"nnan", "nsz", "contract"})
 def _run_period(
-    links: _Links, corridor: Corridor, service: _Service, clock: np.uint64, seen: _Period
+    links: _Links, network: PlatoonNetwork, service: _Service, clock: np.uint64, seen: _Period
 ) -> None:
     """Advance `links` by one period from step `clock`, and record in `seen` what it showed.
 
@@ -220,7 +224,7 @@ def _run_period(
         a += F (q - a),    F = 1 / (1 + DISPERSION LEAD t)
     """
     queue, room, arriving, due, allowed, entering, smoothing, departed, lags = links
-    streams, feeds = corridor.streams, corridor.feeds
+    streams, feeds = network.streams, network.feeds
     area, growth, least_queue, least_room = seen
     passable, in_time = service
     count, memory = len(queue), np.uint64(_MEMORY)

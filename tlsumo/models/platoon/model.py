@@ -1,10 +1,14 @@
-"""The platoon model of a scenario, and the weighted delay of Adacher and Gemma's equation 9."""
+"""The platoon model of a scenario, and the weighted delay of Adacher and Gemma's equation 9.
+
+The weights depend on the artery: the chain of signals that the heaviest traffic runs along.
+"""
 
 from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,15 +16,68 @@ from tlsumo.core.demand import Traffic
 from tlsumo.core.network import Network
 from tlsumo.core.problem import Floats
 from tlsumo.models.platoon import kernel
-from tlsumo.models.platoon.artery import Approach, find_artery
-from tlsumo.models.timing.cores import on_all_cores
+from tlsumo.models.timing.encodings import on_all_cores
 from tlsumo.models.timing.layout import Layout, Timings
-from tlsumo.models.timing.service import LOST_TIME, start_losses
-from tlsumo.models.timing.streams import Stream, signal_streams
-from tlsumo.models.timing.turns import CAR_SPACE, Turns, duration, route_flows
+from tlsumo.models.timing.streams import (
+    CAR_SPACE,
+    LOST_TIME,
+    StopLineStream,
+    Turns,
+    duration,
+    route_flows,
+    signal_streams,
+    start_losses,
+)
+
+Approach = tuple[str, int]
+"""A signal, and an edge that ends at one of its stop lines."""
+Flows = Mapping[tuple[Approach, Approach], float]
 
 _PLANS_A_THREAD = 32
 _CRUISE_MARGIN = 1.1  # on the cruise time, for the vehicles that a link holds in motion
+
+
+class Artery(NamedTuple):
+    """Approaches in driving order. All others are side streets."""
+
+    main: tuple[Approach, ...]
+    opposite: frozenset[Approach]
+
+
+def find_artery(loads: Mapping[Approach, float], between: Flows) -> Artery:
+    """Grow a chain both ways from the busiest approach that is joined to another.
+
+    `loads` is the flow on each approach, and `between` that from one approach to the next.
+    """
+    if not loads:
+        return Artery((), frozenset())
+    chain = list(max(between, key=between.__getitem__, default=[max(loads, key=loads.__getitem__)]))
+    backwards = {(after, before): flow for (before, after), flow in between.items()}
+    chain = _extended(_extended(chain, between)[::-1], backwards)[::-1]
+    signals = list(dict.fromkeys(signal for signal, _ in chain))
+    opposite: set[Approach] = set()
+    for index in range(1, len(signals)):
+        returning = [
+            pair
+            for pair in between
+            if (pair[0][0], pair[1][0]) == (signals[index], signals[index - 1])
+        ]
+        opposite.update(max(returning, key=between.__getitem__, default=()))
+    return Artery(tuple(chain), frozenset(opposite - set(chain)))
+
+
+def _extended(chain: list[Approach], between: Flows) -> list[Approach]:
+    """One signal may have several stop lines in a row, but the chain never returns to a signal."""
+    while True:
+        passed = {signal for signal, _ in chain} - {chain[-1][0]}
+        onward = {
+            after: flow
+            for (before, after), flow in between.items()
+            if before == chain[-1] and after[0] not in passed and after not in chain
+        }
+        if not onward:
+            return chain
+        chain = [*chain, max(onward, key=onward.__getitem__)]
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -34,7 +91,7 @@ class PlatoonSettings:
     lost_time: float = LOST_TIME
     """Seconds of each green that go unused."""
     random_delay: bool = True
-    """Without it, arrivals are even and a search runs every stream at capacity."""
+    """Whether arrivals are random. If they are even, a search runs every stream at capacity."""
     skip_repeats: bool = True
     """Add periods that repeat in closed form, and do not step through them."""
 
@@ -59,7 +116,7 @@ class PlatoonModel:
             rates[index, : len(stream.rates)] = stream.rates
             losses[index, : len(stream.rates)] = start_losses(stream.rates, settings.lost_time)
         feeds = [(i, j, q / self.streams[i].flow, t / q) for (i, j), (q, t, _) in links.items()]
-        self._corridor = kernel.Corridor(
+        self._network = kernel.PlatoonNetwork(
             _stream_records(self.streams, links, layout),
             np.array(sorted(feeds, key=lambda feed: feed[1]), kernel.FEED),
             rates,
@@ -91,7 +148,7 @@ class PlatoonModel:
     def delays(self, timings: Timings) -> Floats:
         """Vehicle-seconds over the traffic's period, of shape (plans, streams)."""
         return on_all_cores(
-            lambda part: kernel.stream_delays(self._corridor, *part), timings, _PLANS_A_THREAD
+            lambda part: kernel.stream_delays(self._network, *part), timings, _PLANS_A_THREAD
         )
 
     def costs(self, timings: Timings) -> Floats:
@@ -105,7 +162,7 @@ class PlatoonModel:
 
 
 def _links(
-    network: Network, traffic: Traffic, turns: Turns, streams: list[Stream]
+    network: Network, traffic: Traffic, turns: Turns, streams: list[StopLineStream]
 ) -> dict[tuple[int, int], Floats]:
     """From stream to next stream: the flow, and the flow times the cruise time and the distance."""
     queues: dict[int, dict[int, float]] = defaultdict(dict)
@@ -134,7 +191,7 @@ def _links(
 
 
 def _stream_records(
-    streams: list[Stream], links: Mapping[tuple[int, int], Floats], layout: Layout
+    streams: list[StopLineStream], links: Mapping[tuple[int, int], Floats], layout: Layout
 ) -> kernel.Records:
     """A STREAM record for each. One that no signal feeds has unlimited storage."""
     fed = np.zeros((len(streams), 3))

@@ -1,10 +1,13 @@
-"""Two ways from a vector to the greens and offsets of a layout's templates."""
+"""Two ways from a vector to a layout's greens and offsets, and their costs on all cores."""
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Protocol
 
+import numba
 import numpy as np
 from numba import njit
 from numpy.typing import ArrayLike
@@ -15,7 +18,7 @@ from tlsumo.models.timing.layout import Ints, Layout, Settings, Timings
 from tlsumo.signals.rules import Rules
 
 
-class Encoding(Protocol):
+class TimingEncoding(Protocol):
     layout: Layout
     variables: Variables
 
@@ -24,14 +27,14 @@ class Encoding(Protocol):
 
 class TimingModel(Protocol):
     def costs(self, timings: Timings) -> Floats:
-        """Of shape (n,), for timings in the layout that the model was built on."""
+        """Return costs of shape (n,), for timings in the layout that the model was built on."""
 
 
 @dataclass(frozen=True, slots=True)
 class TimingProblem:
     """A model seen through an encoding: the seam that every general algorithm works on."""
 
-    encoding: Encoding
+    encoding: TimingEncoding
     model: TimingModel
 
     @property
@@ -46,7 +49,7 @@ class TimingProblem:
 
 
 def common_cycle_range(layout: Layout, rules: Rules) -> tuple[int, int]:
-    """From the shortest cycle that holds every signal's minimum greens (Teklu's equation 8)."""
+    """Return the cycles in seconds that hold every signal's minimum greens (Teklu's equation 8)."""
     shortest = int(layout.min_cycles.max(initial=rules.min_cycle))
     return min(shortest, rules.max_cycle), rules.max_cycle
 
@@ -162,13 +165,27 @@ def _share_out(spare: Ints, shares: Floats, first_stage: Ints, room: Ints) -> In
             while left > 0:
                 total = 0.0
                 for stage in stages:
-                    total += shares[row, stage] * (gains[row, stage] < room[stage])
+                    if gains[row, stage] < room[stage]:
+                        total += shares[row, stage]
                 offered, reached, handed = left, 0.0, 0
                 for stage in stages:
-                    reached += shares[row, stage] * (gains[row, stage] < room[stage])
+                    if gains[row, stage] < room[stage]:
+                        reached += shares[row, stage]
                     quota = int(offered * reached / total + 0.5) - handed
                     handed += quota
                     taken = min(quota, room[stage] - gains[row, stage])
                     gains[row, stage] += taken
                     left -= taken
     return gains
+
+
+def on_all_cores(work: Callable[[Timings], Floats], timings: Timings, batch: int = 1) -> Floats:
+    """The rows of `work` for all timings. No thread is started for fewer than `batch` plans."""
+    count = len(timings.offsets)
+    threads = min(numba.config.NUMBA_NUM_THREADS, count // batch)
+    if threads <= 1:
+        return work(timings)
+    pieces = min(4 * threads, count // batch)
+    parts = map(Timings, *(np.array_split(array, pieces) for array in timings))
+    with ThreadPoolExecutor(threads) as pool:
+        return np.concatenate(list(pool.map(work, parts)))

@@ -11,13 +11,13 @@ from tlsumo.core.problem import Floats, Variables
 
 
 @dataclass(frozen=True, slots=True)
-class Encoding:
+class GeneEncoding:
     genes: Variables
     decode: Callable[[Floats], Floats]
     """From genes of shape (n, g) to vectors of shape (n, d) within the problem's bounds."""
 
 
-Encoder = Callable[[Variables], Encoding]
+Encoder = Callable[[Variables], GeneEncoding]
 
 
 def scale(fractions: Floats, variables: Variables) -> Floats:
@@ -45,9 +45,9 @@ def snap(vectors: Floats, variables: Variables) -> Floats:
     return confine(np.where(variables.integer, np.rint(vectors), vectors), variables)
 
 
-def direct(variables: Variables) -> Encoding:
+def direct(variables: Variables) -> GeneEncoding:
     """One gene a variable."""
-    return Encoding(variables, lambda genes: snap(genes, variables))
+    return GeneEncoding(variables, lambda genes: snap(genes, variables))
 
 
 def delta(parents: Sequence[int] | None = None) -> Encoder:
@@ -57,7 +57,7 @@ def delta(parents: Sequence[int] | None = None) -> Encoder:
     By default each cyclic variable is measured from the cyclic one before it.
     """
 
-    def encoder(variables: Variables) -> Encoding:
+    def encoder(variables: Variables) -> GeneEncoding:
         if parents is None:
             cyclic = np.flatnonzero(variables.cyclic).tolist()
             chain = list(zip(cyclic[1:], cyclic, strict=False))
@@ -70,6 +70,6 @@ def delta(parents: Sequence[int] | None = None) -> Encoder:
                 vectors[:, child] += vectors[:, parent] - variables.lower[parent]
             return confine(vectors, variables)
 
-        return Encoding(variables, decode)
+        return GeneEncoding(variables, decode)
 
     return encoder

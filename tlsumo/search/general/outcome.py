@@ -20,7 +20,7 @@ _BATCHES_UNDER_A_DEADLINE = 8
 @dataclass(frozen=True, slots=True)
 class Outcome:
     vector: Floats
-    """The best one found, in the objective's own variables."""
+    """The best vector found, in the objective's own variables."""
     cost: float
     evaluations: int
     history: History = ()

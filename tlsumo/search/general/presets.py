@@ -1,38 +1,143 @@
-"""The three timing papers' parameters as settings of the general algorithms."""
+"""The papers' parameters as settings of the general algorithms."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
+import numpy as np
+
+from tlsumo.core.edge_costs import EdgeCosts
 from tlsumo.core.paper_parameters import (
     AdacherGenetic,
     AdacherSearch,
     AdacherSwarm,
+    ChenColony,
+    ChenGenetic,
+    ChenSwarm,
     Fitsum,
     HeHouGenetic,
     Surrogate,
 )
-from tlsumo.search.general import operators
-from tlsumo.search.general.genetic import GeneticSettings, redraw
+from tlsumo.core.problem import Floats
+from tlsumo.search.general.colony import ColonySettings, inverse_cost
+from tlsumo.search.general.encoding import delta
+from tlsumo.search.general.genetic import (
+    GeneticSettings,
+    at_random,
+    cut_near_middle,
+    flip_bits,
+    flip_one_bit,
+    linear_ranking,
+    one_point_crossover,
+    redraw,
+    splices,
+    uniform_crossover,
+    universal_ranking,
+)
+from tlsumo.search.general.lattice import SurrogateSettings
 from tlsumo.search.general.outcome import Stop
-from tlsumo.search.general.surrogate import SurrogateSettings
 from tlsumo.search.general.swarm import SwarmSettings
+
+_SMALL_GRAPH = 4  # junctions
 
 _STRONGEST_BIAS = 2.0
 _SHEFFIELD_FLIPS = 0.7  # a chromosome
 
 
+@dataclass(frozen=True, slots=True)
+class Effort:
+    population: int
+    generations: int
+
+
+def table_1(junctions: int, turning: bool) -> Effort:
+    """The population and generations for a graph of that size, with or without turns."""
+    if turning:
+        return Effort(50, 100) if junctions <= _SMALL_GRAPH else Effort(100, 200)
+    return Effort(100, 500) if junctions <= _SMALL_GRAPH else Effort(1000, 500)
+
+
+def genetic_settings(effort: Effort, own: ChenGenetic) -> GeneticSettings:
+    """Section 3.3: two chromosomes drawn from the whole population make one offspring.
+
+    The crossover rate is the offspring for each chromosome. The paper does not say who survives.
+    """
+    return GeneticSettings(
+        population=effort.population,
+        generations=effort.generations,
+        offspring=max(1, round(effort.population * own.crossover_rate)),
+        selection=at_random,
+        crossover=cut_near_middle(own.cut_reach),
+        mutation=redraw(own.mutation_rate),
+    )
+
+
+def _parents(costs: EdgeCosts) -> list[int]:
+    """The junction before each one, or, if no road joins the two, its last earlier neighbour."""
+    network = costs.network
+    return [max((u for u in network[v] if u < v), default=-1) for v in network]
+
+
+def swarm_settings(effort: Effort, own: ChenSwarm, costs: EdgeCosts | None = None) -> SwarmSettings:
+    """Section 3.4: delta encoding, along the roads of `costs` if they are given."""
+    return SwarmSettings(
+        population=effort.population,
+        generations=effort.generations,
+        inertia=own.inertia,
+        own_pull=own.own_pull,
+        swarm_pull=own.swarm_pull,
+        max_speed=own.max_speed,
+        encoding=delta(None if costs is None else _parents(costs)),
+    )
+
+
+def heuristic_weights(costs: EdgeCosts) -> list[Floats]:
+    """Equation 5, given the penalty costs of a graph whose roads weigh their flow in a cycle.
+
+    A full platoon waits T/2 times Yang and Yeh's penalty, so the denominator is that edge's
+    weighted penalty. It can be 0, so 1 is added.
+    """
+    return [
+        np.ones(costs.graph.cycle) if parent < 0 else 1 / (1 + costs.table(parent, child))
+        for child, parent in enumerate(_parents(costs))
+    ]
+
+
+def colony_settings(
+    effort: Effort, own: ChenColony, costs: EdgeCosts | None = None, scale: float = 1.0
+) -> ColonySettings:
+    """Set up the ants. `scale` turns the objective's cost into the penalty that sets deposits."""
+    settings = ColonySettings(
+        population=effort.population,
+        generations=effort.generations,
+        deposit=inverse_cost(own.deposit / scale),
+        evaporation=own.evaporation,
+        alpha=own.alpha,
+        beta=own.beta,
+        encoding=delta(),
+    )
+    if costs is None:
+        return settings
+    return replace(
+        settings,
+        weights=heuristic_weights(costs),
+        levels=costs.graph.cycle,
+        encoding=delta(_parents(costs)),
+    )
+
+
 def fitsum(own: Fitsum) -> GeneticSettings:
-    """Teklu's sections 3.5 to 3.7."""
+    """Set up the GA of Teklu's sections 3.5 to 3.7."""
     return GeneticSettings(
         population=own.population,
         generations=own.generations,
-        selection=operators.linear_ranking(own.bias),
-        crossover=operators.uniform_crossover,
-        mutation=operators.flip_one_bit(own.mutation_rate),
+        selection=linear_ranking(own.bias),
+        crossover=uniform_crossover,
+        mutation=flip_one_bit(own.mutation_rate),
         crossover_rate=own.crossover_rate,
         elite=own.elite,
-        encoding=operators.splices(own.bits),
+        encoding=splices(own.bits),
     )
 
 
@@ -41,16 +146,16 @@ def _elite(population: int, share: float) -> int:
 
 
 def he_hou_genetic(own: HeHouGenetic) -> GeneticSettings:
-    """Where the paper gives no operator, the usual one of the Sheffield toolbox."""
+    """Set up He and Hou's GA. Where they give no operator, it has the Sheffield toolbox's."""
     return GeneticSettings(
         population=own.population,
         generations=own.generations,
-        selection=operators.universal_ranking(_STRONGEST_BIAS),
-        crossover=operators.one_point_crossover,
-        mutation=operators.flip_bits(_SHEFFIELD_FLIPS),
+        selection=universal_ranking(_STRONGEST_BIAS),
+        crossover=one_point_crossover,
+        mutation=flip_bits(_SHEFFIELD_FLIPS),
         crossover_rate=own.crossover_rate,
         elite=_elite(own.population, 1 - own.generation_gap),
-        encoding=operators.splices(own.bits),
+        encoding=splices(own.bits),
     )
 
 
@@ -66,7 +171,7 @@ def too_little_gain(own: AdacherSearch, earliest: int = 0) -> Stop:
 
 
 def adacher_surrogate(own: Surrogate) -> SurrogateSettings:
-    """Long steps gain little until they have shrunk, so only then may the search end."""
+    """Set up the surrogate method. Long steps gain little, so it may end only once they shrink."""
     return SurrogateSettings(
         iterations=own.iterations,
         shrinking=own.shrinking,
@@ -77,12 +182,12 @@ def adacher_surrogate(own: Surrogate) -> SurrogateSettings:
 
 
 def adacher_genetic(own: AdacherGenetic) -> GeneticSettings:
-    """The paper gives the rates but not the operators."""
+    """Set up Adacher and Gemma's GA. They give its rates, but not its operators."""
     return GeneticSettings(
         population=own.population,
         generations=own.iterations,
-        selection=operators.linear_ranking(_STRONGEST_BIAS),
-        crossover=operators.uniform_crossover,
+        selection=linear_ranking(_STRONGEST_BIAS),
+        crossover=uniform_crossover,
         mutation=redraw(own.mutation_rate),
         crossover_rate=own.crossover_rate,
         elite=_elite(own.population, own.elite_rate),
@@ -91,7 +196,7 @@ def adacher_genetic(own: AdacherGenetic) -> GeneticSettings:
 
 
 def adacher_swarm(own: AdacherSwarm) -> SwarmSettings:
-    """Its "speed parameter" is read as a factor on the whole new velocity."""
+    """Set up Adacher and Gemma's PSO, whose "speed parameter" scales the whole new velocity."""
     return SwarmSettings(
         population=own.population,
         generations=own.iterations,

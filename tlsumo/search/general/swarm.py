@@ -18,7 +18,7 @@ class SwarmSettings:
     generations: int
     inertia: float = 1.0
     own_pull: float = 2.0
-    """Towards a particle's own best position."""
+    """The strength of the pull towards a particle's own best position."""
     swarm_pull: float = 2.0
     max_speed: float = 0.2
     """The longest step, as a share of each gene's range."""

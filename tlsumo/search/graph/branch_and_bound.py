@@ -37,7 +37,7 @@ from tlsumo.search.graph.bound_tree import (
 )
 
 MAX_JUNCTIONS = 500
-"""In one connected part of the graph."""
+"""The most junctions in one connected part of the graph."""
 _FIRST_QUOTA = 128
 _WORK_A_CALL = 4_000_000
 """Nodes times junctions times the cycle, for each worker between two looks at the clock."""
@@ -58,7 +58,7 @@ def least_waiting(graph: SignalGraph, start: Ints, budget: Budget) -> Certified:
 
 
 def _counted(stream: Stream, step: int, cycle: int) -> Ints:
-    """The platoon on the first road of a path is known from the outset."""
+    """Bound the wait on a path's road from below. On its first road the platoon is known."""
     return (least_wait if step else compact_wait)(stream.flow, cycle)
 
 
@@ -93,7 +93,7 @@ def _solve(costs: EdgeCosts, streams: Sequence[Stream], start: Ints, budget: Bud
 
 
 def _order(network: nx.Graph, part: set[int]) -> list[int]:
-    """Always the junction most tied to those before it, so that costs show early."""
+    """Order the junctions, always the most tied to those before it, so that costs show early."""
     ties = dict.fromkeys(sorted(part, key=lambda j: (-network.degree(j, weight="stake"), j)), 0)
     order = []
     while ties:
@@ -127,7 +127,7 @@ def _runs(stream: Stream, level: Mapping[int, int]) -> Iterator[tuple[int, int, 
 def _platoons(
     graph: SignalGraph, streams: Sequence[Stream], order: list[int], top: int
 ) -> Platoons:
-    """Of each path, the start that stays among the junctions from `top` on."""
+    """Lay out the start of each path, as far as it stays among the junctions from `top` on."""
     level = {junction: place for place, junction in enumerate(order) if place >= top}
     runs = sorted(
         (*run, number) for number, stream in enumerate(streams) for run in _runs(stream, level)

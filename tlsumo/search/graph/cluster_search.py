@@ -114,10 +114,8 @@ def _walk_chain(times: Ints, neighbours: _Neighbours, draws: Floats, temperature
     A row's three uniform numbers pick the cluster's first junction, its size and its shift.
     """
     cycle = neighbours.tables.shape[1] // 2
-    cluster, inside = (
-        np.empty(_LARGEST_CLUSTER, dtype=np.int64),
-        np.zeros(len(times), dtype=np.int64),
-    )
+    cluster = np.empty(_LARGEST_CLUSTER, dtype=np.int64)
+    inside = np.zeros(len(times), dtype=np.int64)
     by_shift, chances = np.empty(cycle, dtype=np.int64), np.empty(cycle)
     for move in range(len(draws)):
         wanted = int((_LARGEST_CLUSTER + 1) ** (draws[move, 1] ** 2))

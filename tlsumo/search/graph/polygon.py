@@ -36,7 +36,7 @@ def polygon_differences(cycle: int, lags: Sequence[tuple[int, int]]) -> list[int
 
 
 def _any_polygon_differences(tables: Sequence[Ints]) -> list[int]:
-    """The same for any edge costs, by dynamic programming over the running sum, in O(n T^2)."""
+    """Find a polygon's best differences for any edge costs, by dynamic programming in O(n T^2)."""
     steps = np.arange(len(tables[0]))
     least, picks = tables[0], []
     for table in tables[1:]:

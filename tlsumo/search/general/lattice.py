@@ -1,11 +1,15 @@
-"""The surrogate method of Gokbayrak and Cassandras, as Adacher and Gemma's Algorithm 1.
+"""Searches over whole numbers: bisection, one variable at a time, and the surrogate method.
+
+The surrogate method is that of Gokbayrak and Cassandras, as Adacher and Gemma's Algorithm 1.
 
 A real-valued state moves down a gradient that is taken from the integer points round it.
 """
 
 from __future__ import annotations
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cache
 from itertools import chain, repeat
 
 import numpy as np
@@ -16,10 +20,63 @@ from tlsumo.core.problem import Budget, Floats, Objective, Variables
 from tlsumo.search.general.encoding import confine
 from tlsumo.search.general.outcome import Outcome, Stop, Tracker
 
+STEPS = (1, 3, 8, 20, -1, -3, -8, -20)
+
 _MARGIN = 1e-3
 """Keeps the state off the upper bounds, so that every point round it is allowed."""
 _PERTURBATION = 0.05, 0.45
 """The range of what the paper's step 0 adds to each variable, so that none is whole."""
+
+
+def halve(cost: Callable[[int], float], low: int, high: int, resolution: int = 1) -> int:
+    """Binary search for the least of a quasi-convex cost, to within `resolution`.
+
+    Each round compares the best point with points half as far off as the last round's. They are
+    never closer than needed, because the costs of near neighbours differ mostly by noise.
+    """
+    cost = cache(cost)
+    best = (low + high) // 2
+    cost(best)
+    reach = high - best
+    while reach >= resolution:
+        step = (reach + 1) // 2
+        for trial in (max(best - step, low), min(best + step, high)):
+            if cost(trial) < cost(best):
+                best = trial
+                break
+        reach = step if reach > 1 else 0
+    return best
+
+
+def climb(
+    objective: Objective,
+    start: Floats,
+    order: Sequence[int],
+    rounds: int,
+    budget: Budget | None = None,
+) -> Outcome:
+    """Give each variable in turn the best of `STEPS`, until a round gains nothing.
+
+    `start` has shape (d,). `order` lists the variables to move, for at most `rounds` rounds.
+    """
+    tracker = Tracker(objective, budget)
+    vector, cost = start, tracker.evaluate(start[np.newaxis])[0]
+    for _ in range(rounds):
+        before = cost
+        for variable in order:
+            trials = np.tile(vector, (len(STEPS), 1))
+            trials[:, variable] += STEPS
+            trials = confine(trials, objective.variables)
+            trials = trials[np.unique(trials[:, variable], return_index=True)[1]]
+            costs = tracker.evaluate(trials)
+            tracker.close_generation(costs)
+            if costs.min() < cost:
+                vector, cost = trials[costs.argmin()], costs.min()
+            if budget and budget.exhausted:
+                return tracker.outcome()
+        if cost == before:
+            break
+    return tracker.outcome()
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -27,13 +84,13 @@ class SurrogateSettings:
     """The paper gives no step sizes. Ours shrink by a constant factor from first to last."""
 
     iterations: int = 20
-    """At most."""
+    """The most iterations that a search takes."""
     shrinking: int = 20
     """Iterations from the first step to the last, which all later ones repeat."""
     first_step: float = 0.25
     """How far the steepest variable moves, as a share of its range."""
     last_step: float = 1.0
-    """The same, in the variable's own units."""
+    """How far the steepest variable moves in the last step, in its own units."""
     stop: Stop | None = None
 
 
@@ -48,7 +105,7 @@ def selection_set(state: Floats) -> tuple[Floats, NDArray[np.int64]]:
 
 
 def surrogate_gradient(costs: Floats, order: NDArray[np.int64]) -> Floats:
-    """Of shape (N,), from the corners' N + 1 costs: element order[k] is costs[k + 1] - costs[k]."""
+    """Return the gradient from the corners' costs: element order[k] is costs[k + 1] - costs[k]."""
     return np.diff(costs)[np.argsort(order)]
 
 

@@ -1,26 +1,35 @@
-"""Table 2 and Figures 2 and 3 beside the paper's, and the verdicts on its claims."""
+"""He and Hou's Table 2 and Figures 2 and 3, and the verdicts on their claims.
+
+Webster's method, the GA and the ant colony run on the junction of the paper's Table 1.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
 
 import numpy as np
 
-from tlsumo.core.problem import Floats
-from tlsumo.models.junction_objective import PrintedObjective
-from tlsumo.papers.he_hou.runs import (
-    ANTS,
-    GA,
-    SATURATION_FLOWS,
-    WEBSTER,
-    Measured,
-    Runs,
-    plan_totals,
-    table_1,
-    totals,
-)
-from tlsumo.papers.reproduction import Chart, Reproduction, Series, Sheet
+from tlsumo.core.paper_parameters import HeHouColony, HeHouGenetic, HeHouModel
+from tlsumo.core.parameters import read_group
+from tlsumo.core.plan import Phase
+from tlsumo.core.problem import Floats, Objective, Progress
+from tlsumo.models.junction import Indexes, IsolatedJunction, PrintedObjective, SaturationProblem
+from tlsumo.papers.experiment import Chart, ExperimentOptions, Reproduction, ResultTable, Series
 from tlsumo.papers.verdicts import HIGHER, LOWER, Allowed, Finding, calculated, change, mean_of
+from tlsumo.search.general.colony import continuous_colony
+from tlsumo.search.general.genetic import genetic_algorithm
+from tlsumo.search.general.outcome import Outcome
+from tlsumo.search.general.presets import he_hou_genetic
+from tlsumo.signals.templates import Template
+
+OWNERS = "he-hou", "he-hou-ga", "junction"
+RUNS, QUICK_RUNS = 100, 10
+WEBSTER, GA, ANTS = "Webster", "GA", "ant colony"
+FLOWS = (370, 320, 864, 720)
+SATURATION_FLOWS = (1000, 1000, 2400, 2400)
+"""Table 1, in vehicles an hour: east, west, south and north."""
+_SATURATIONS = 201
 
 TABLE_2 = {
     WEBSTER: (97, 18_680_329, 3585, 2895),
@@ -33,17 +42,99 @@ _TOTALS = {"cycle, s": ".0f", "delay": ",.0f", "stops": ",.0f", "capacity": ",.0
 _CYCLE, _CAPACITY = 0, 3
 
 
-def _converging(runs: Runs, optimum: float) -> tuple[Floats, Floats]:
+class SearchRuns(NamedTuple):
+    vectors: Floats
+    """Of shape (seeds, 2): the cycle and the saturation found."""
+    best: Floats
+    """Of shape (seeds, iterations): the objective so far, from the random first population on."""
+    evaluations: Floats
+    """The evaluations made by the end of each iteration, of shape (iterations,)."""
+
+
+class HeHouMeasures(NamedTuple):
+    own: HeHouModel
+    optimum: Floats
+    """The cycle, saturation and objective of the best point on a grid of all of them."""
+    sound: Mapping[str, SearchRuns]
+    printed: Mapping[str, SearchRuns]
+    totals: Mapping[str, Floats]
+    """By method: the columns of Table 2 for each seed's plan on the sound objective."""
+
+
+def table_1() -> IsolatedJunction:
+    """Build Table 1's junction.
+
+    The 3 s of yellow in its 7 s intergreen offset the 3 s start loss.
+    """
+    steps = (30, "GGrr"), (3, "yyrr"), (4, "rrrr"), (30, "rrGG"), (3, "rryy"), (4, "rrrr")
+    phases = tuple(Phase(*step) for step in steps)
+    green = np.array([[phase.state[entrance] == "G" for phase in phases] for entrance in range(4)])
+    rates = green * np.array(SATURATION_FLOWS)[:, np.newaxis] / 3600
+    template = Template("table 1", phases, (0, 3), (5, 5), (300, 300))
+    return IsolatedJunction(template, np.array(FLOWS) / 3600, rates, lost_time=0.0)
+
+
+def totals(cycles: Floats, indexes: Indexes) -> Floats:
+    """The columns of Table 2, of shape (plans, 4): c, and the sums of c D q, of H q and of Q."""
+    sums = cycles * (indexes.delay @ FLOWS), indexes.stops @ FLOWS, indexes.capacity.sum(axis=1)
+    return np.column_stack([cycles, *sums])
+
+
+def plan_totals(cycles: Floats | None = None) -> Floats:
+    """Total up the plans with equal saturation on these cycles, or on Webster's."""
+    junction = table_1()
+    greens = map(junction.webster, [None] if cycles is None else map(round, cycles))
+    durations = np.array([junction.template.durations(own) for own in greens], np.float64)
+    return totals(durations.sum(axis=1), junction.indexes(durations))
+
+
+def _optimum(problem: SaturationProblem) -> Floats:
+    lower, upper = problem.variables.lower, problem.variables.upper
+    axes = np.arange(lower[0], upper[0] + 1), np.linspace(lower[1], upper[1], _SATURATIONS)
+    grid = np.stack(np.meshgrid(*axes), axis=-1).reshape(-1, 2)
+    costs = problem.evaluate(grid)
+    return np.append(grid[costs.argmin()], costs.min())
+
+
+def _gathered(outcomes: list[Outcome]) -> SearchRuns:
+    histories = np.array([outcome.history for outcome in outcomes])
+    return SearchRuns(
+        np.array([o.vector for o in outcomes]), histories[:, :, 1], histories[0, :, 0]
+    )
+
+
+def _search(objective: Objective, options: ExperimentOptions) -> dict[str, SearchRuns]:
+    genetic = he_hou_genetic(read_group(HeHouGenetic, options.parameters))
+    ants, rng = read_group(HeHouColony, options.parameters), np.random.default_rng
+    seeds = options.seeds(RUNS, QUICK_RUNS)
+    return {
+        GA: _gathered([genetic_algorithm(objective, genetic, rng(seed)) for seed in seeds]),
+        ANTS: _gathered([continuous_colony(objective, ants, rng(seed)) for seed in seeds]),
+    }
+
+
+def measure(options: ExperimentOptions, progress: Progress) -> HeHouMeasures:
+    own = read_group(HeHouModel, options.parameters)
+    problem = SaturationProblem([table_1()], own)
+    progress("Searching the sound objective", 0.0)
+    sound = _search(problem, options)
+    progress("Searching the objective as printed", 0.5)
+    printed = _search(PrintedObjective(table_1(), own), options)
+    plans = {name: plan_totals(runs.vectors[:, 0]) for name, runs in sound.items()}
+    return HeHouMeasures(own, _optimum(problem), sound, printed, {WEBSTER: plan_totals(), **plans})
+
+
+def _converging(runs: SearchRuns, optimum: float) -> tuple[Floats, Floats]:
     """Each run's iterations and evaluations to converge. One that never does counts in full."""
     steps = (runs.best[:, :-1] > optimum * (1 + NEAR)).sum(axis=1)
     return steps.astype(np.float64), runs.evaluations[steps]
 
 
-def _sheets(measured: Measured) -> Iterator[Sheet]:
+def _sheets(measured: HeHouMeasures) -> Iterator[ResultTable]:
     ours = {name: own.mean(axis=0) for name, own in measured.totals.items()}
     rows = [row for n in ours for row in ((n, "paper", *TABLE_2[n]), (n, "ours", *ours[n]))]
     rows.append(("the best of all", "ours", *plan_totals(measured.optimum[:1])[0]))
-    yield Sheet(
+    yield ResultTable(
         "2",
         "Table 2: Webster's method, the GA and the ant colony",
         {"method": "", "source": "", **_TOTALS},
@@ -51,7 +142,7 @@ def _sheets(measured: Measured) -> Iterator[Sheet]:
         "Ours are means over the seeds. The delay is the paper's sum of c D q, which has no stated "
         "unit, so compare it within one source only.",
     )
-    yield Sheet(
+    yield ResultTable(
         "convergence",
         f"Until the objective is within {NEAR:.0%} of the optimum",
         {"method": "", "iterations": ".2f", "sd of iterations": ".2f", "evaluations": ".0f"}
@@ -75,7 +166,7 @@ def _sheets(measured: Measured) -> Iterator[Sheet]:
         own = totals(runs.vectors[:, 0], printed.indexes(runs.vectors))
         columns = np.column_stack([own, runs.vectors[:, 1], runs.best[:, -1]])
         rows.append((name, *np.median(columns, axis=0)))
-    yield Sheet(
+    yield ResultTable(
         "as-printed",
         "On the objective as printed",
         {"method": "", **_TOTALS, "saturation": ".4f", "objective": ",.0f"},
@@ -84,7 +175,7 @@ def _sheets(measured: Measured) -> Iterator[Sheet]:
     )
 
 
-def _charts(measured: Measured) -> Iterator[Chart]:
+def _charts(measured: HeHouMeasures) -> Iterator[Chart]:
     excess = {n: 100 * (runs.best / measured.optimum[2] - 1) for n, runs in measured.sound.items()}
     y_label = "best objective, % above the optimum"
     for number, name, paper in (
@@ -110,7 +201,7 @@ def _charts(measured: Measured) -> Iterator[Chart]:
     )
 
 
-def _calculated_findings(measured: Measured) -> Iterator[Finding]:
+def _calculated_findings(measured: HeHouMeasures) -> Iterator[Finding]:
     junction, webster, own = table_1(), measured.totals[WEBSTER][0], measured.own
     cycle, _, _, capacity = TABLE_2[WEBSTER]
     yield Finding(
@@ -129,7 +220,7 @@ def _calculated_findings(measured: Measured) -> Iterator[Finding]:
     )
 
 
-def _search_findings(measured: Measured) -> Iterator[Finding]:
+def _search_findings(measured: HeHouMeasures) -> Iterator[Finding]:
     ants, genetic = measured.sound[ANTS], measured.sound[GA]
     found, webster = measured.totals[ANTS], measured.totals[WEBSTER][0]
     yield Finding(
@@ -149,7 +240,7 @@ def _search_findings(measured: Measured) -> Iterator[Finding]:
         yield Finding(
             f"The ant colony converges faster than the GA: counted in {unit}.",
             (mean_of(f"Its {unit} less the GA's", ours - theirs, LOWER, "+.2f"),),
-            "The paper counts iterations only." * (unit == "evaluations"),
+            "The paper counts iterations only." if unit == "evaluations" else "",
         )
     yield Finding(
         "The ant colony ends on a lower objective than the GA.",
@@ -165,11 +256,11 @@ def _search_findings(measured: Measured) -> Iterator[Finding]:
     )
 
 
-def findings(measured: Measured) -> tuple[Finding, ...]:
+def findings(measured: HeHouMeasures) -> tuple[Finding, ...]:
     return *_calculated_findings(measured), *_search_findings(measured)
 
 
-def present(measured: Measured) -> Reproduction:
+def present(measured: HeHouMeasures) -> Reproduction:
     notes = (
         "The searches move the paper's two variables, the cycle and the degree of saturation, on "
         f"{len(measured.sound[GA].best)} seeds. The printed stops and capacity have poles, so the "

@@ -26,12 +26,14 @@ from tlsumo.core.plan import Plan as Plan
 from tlsumo.core.plan import Program as Program
 from tlsumo.core.scenario import Scenario as Scenario
 from tlsumo.core.scenario import on_a_mean_day
+from tlsumo.core.schedule import Replayable
 from tlsumo.signals.breach import SignalBreach as SignalBreach
 from tlsumo.signals.breach import unexamined_breach
 from tlsumo.store import checkpoint, folder_parts, plan_files
 from tlsumo.store.folder import OutputFolder, save_file
 from tlsumo.store.folder_use import in_use
 from tlsumo.store.inputs import rule_file
+from tlsumo.store.schedule_file import replayable
 from tlsumo.sumo import gui, live, planfile, reader, runs
 from tlsumo.workers.executor import executor_at
 from tlsumo.workflow import check as checking
@@ -80,10 +82,10 @@ def _fitting(scenario: Scenario, plan: Plan) -> Plan:
     return plan
 
 
-def _replayable(scenario: Scenario, plan: Plan | StrPath) -> Plan | Path:
+def _replayable(scenario: Scenario, plan: Plan | StrPath) -> Replayable:
     if isinstance(plan, Plan):
         return _fitting(scenario, plan)
-    return plan_files.replayable(scenario, Path(plan))
+    return replayable(scenario, Path(plan))
 
 
 def import_area(
@@ -339,7 +341,7 @@ def validate(
                 reroute=reroute,
                 same_arrivals=same_arrivals,
                 in_detail=report,
-                textbook=validating.textbook_beside(scenario, source, rule_set, executor)
+                textbook=validating.textbook_beside(scenario, programs, source, rule_set, executor)
                 if report
                 else None,
                 findings=findings,

@@ -6,6 +6,7 @@ import pytest
 from tests.showing import SHORT_CYCLE, invoke, virtual_screen
 from tests.support import CORRIDOR, plain_delay, plain_states
 from tlsumo.store.plan_files import save_views
+from tlsumo.store.schedule_file import read_schedule
 from tlsumo.sumo import gui
 from tlsumo.sumo.reader import read_scenario
 from tlsumo.sumo.runs import replay
@@ -73,7 +74,7 @@ def test_the_saved_view_runs_the_plan_wherever_it_is_moved(tmp_path):
     scenario = read_scenario(folder, end=200)
     save_views(scenario, plan, folder)
     assert read_scenario(folder).config == scenario.config
-    expected = replay(scenario, plan, 3)
+    expected = replay(scenario, read_schedule(scenario, plan), 3)
     (tmp_path / "before").rename(tmp_path / "after")
     config = tmp_path / "after" / "my city" / "gui" / "plan.sumocfg"
     assert plain_delay(config, tmp_path, "--seed", 3)[0] == pytest.approx(expected.delay)

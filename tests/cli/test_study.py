@@ -32,7 +32,7 @@ def test_a_study_resumes_and_redoes_only_what_changed(study, tmp_path, monkeypat
 
     @wraps(witness)
     def dies_on_the_last_run(scenario, plan, seed):
-        if seed == 5 and plan == tmp_path / "mine.add.xml":
+        if seed == 5 and getattr(plan, "file", None) == tmp_path / "mine.add.xml":
             raise SystemExit(137)
         return witness(scenario, plan, seed)
 

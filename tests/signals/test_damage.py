@@ -18,6 +18,7 @@ from tlsumo.signals.safety import Requirements
 from tlsumo.signals.schedules import for_schedule, switches
 from tlsumo.signals.sequences import alternatives
 from tlsumo.store.rule_file import built_in
+from tlsumo.store.schedule_file import read_schedule
 from tlsumo.sumo.planfile import plan_xml, schedule_xml
 from tlsumo.sumo.reader import read_scenario
 from tlsumo.sumo.runs import witness
@@ -146,8 +147,9 @@ def damaged(timetable, random):
 def findings(scenario, timetable, path, seed):
     """What `check` says, and then what the monitor sees."""
     path.write_bytes(schedule_xml(scenario.network, {"c": timetable}))
-    checked = audit(scenario, path, STREET.rule_set)
-    reading = witness(scenario, path, seed).evidence.reading
+    schedule = read_schedule(scenario, path)
+    checked = audit(scenario, schedule, STREET.rule_set)
+    reading = witness(scenario, schedule, seed).evidence.reading
     crossings = short_crossings(scenario.network.signals["c"], STREET, [reading], [], 1.0)
     return checked, [*reading.hazards, *crossings]
 

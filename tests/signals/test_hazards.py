@@ -19,6 +19,7 @@ from tlsumo.signals.retimable import open_signals
 from tlsumo.signals.rules import Rules
 from tlsumo.signals.trace import Trace
 from tlsumo.store.rule_file import built_in
+from tlsumo.store.schedule_file import read_schedule
 from tlsumo.sumo.netfile import read_network
 from tlsumo.sumo.reader import read_scenario
 from tlsumo.sumo.runs import witness
@@ -195,7 +196,7 @@ def test_a_red_is_endless_only_if_somebody_waits_at_it(net_file, tmp_path, is_ca
             <phase duration="20" state="{EW}"/>
             <phase duration="3" state="{EW_END}"/>
         </tlLogic></additional>""")
-    seen = witness(scenario, plan, 1).evidence.reading.hazards
+    seen = witness(scenario, read_schedule(scenario, plan), 1).evidence.reading.hazards
     assert {found.rule for found in seen} == ({"endless red"} if is_called else set())
     assert all("from the west" in found.movement for found in seen)
 

@@ -11,6 +11,7 @@ from tlsumo.core.options import OptimizeOptions
 from tlsumo.core.plan import Plan
 from tlsumo.core.scenario import scaled
 from tlsumo.store.checkpoint import checkpointed
+from tlsumo.store.schedule_file import read_schedule
 from tlsumo.store.steps import Store, StoringExecutor
 from tlsumo.sumo import archive
 from tlsumo.sumo.reader import read_scenario
@@ -66,7 +67,7 @@ def test_the_scenario_is_hashed_once_for_many_plan_files(corridor, tmp_path, mon
         lambda path: hashed.append(path) or archive.file_digest(path),
     )
     plans = [Path(shutil.copy(SHORT_CYCLE, tmp_path / f"{name}.add.xml")) for name in "abc"]
-    runs = [Run(replay, corridor, plan, 1) for plan in plans]
+    runs = [Run(replay, corridor, read_schedule(corridor, plan), 1) for plan in plans]
     StoringExecutor(LOCAL.pool, Store(tmp_path / "store")).simulate(runs)
     assert any(path.name.endswith(".net.xml") for path in hashed)
     assert len(hashed) == len(set(hashed))

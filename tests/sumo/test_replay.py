@@ -12,6 +12,7 @@ from tlsumo.signals.retimable import given_templates
 from tlsumo.signals.rules import Rules
 from tlsumo.signals.safety import Requirements
 from tlsumo.signals.schedules import switches
+from tlsumo.store.schedule_file import read_schedule
 from tlsumo.sumo.control import connected
 from tlsumo.sumo.gui import watch
 from tlsumo.sumo.install import HOME_VARIABLE
@@ -64,7 +65,8 @@ def test_delay_is_that_of_plain_sumo(corridor, design, plan_file, tmp_path, scal
     expected = plain_delay(
         CORRIDOR, tmp_path, "-a", plan_file, "--seed", 7, "--scale", scale, "-e", 400
     )
-    by_file = [replay(scenario, plan, 7) for plan in (plan_of(design), plan_file)]
+    plans = plan_of(design), read_schedule(scenario, plan_file)
+    by_file = [replay(scenario, plan, 7) for plan in plans]
     for measures in (*by_file, witness_live(scenario, plan_of(design), 7).measures):
         assert (measures.delay, measures.vehicles) == pytest.approx(expected, abs=1e-9)
 

@@ -13,6 +13,7 @@ from tlsumo.core.errors import InputError
 from tlsumo.core.options import OptimizeOptions
 from tlsumo.core.plan import Plan, Program
 from tlsumo.store.audit import Monitored
+from tlsumo.store.schedule_file import read_schedule
 from tlsumo.store.steps import Store, StoringExecutor
 from tlsumo.sumo import runs
 from tlsumo.sumo.planfile import plan_xml
@@ -143,15 +144,16 @@ def test_people_without_a_record_are_missed(town):
 
 def test_a_signal_that_is_switched_away_from_the_plan_is_caught(town, tmp_path):
     scenario = town(additional=BACK_TO_GIVEN)
-    for plan in (BRISK, written(tmp_path, logic("mine"))):
+    for plan in (BRISK, read_schedule(scenario, written(tmp_path, logic("mine")))):
         with pytest.raises(NoVerdict, match=r'Signal c ran program "0" from 70 s.*WAUT'):
             validate(scenario, plan, [1])
 
 
 def test_an_offset_for_a_program_that_never_runs_is_caught(town, tmp_path):
     plan = written(tmp_path, '<tlLogic id="c" programID="0" offset="9"/>')
+    scenario = town(additional=logic("later"))
     with pytest.raises(NoVerdict, match='ran program "later" from 0 s'):
-        validate(town(additional=logic("later")), plan, [1])
+        validate(scenario, read_schedule(scenario, plan), [1])
 
 
 def test_a_file_that_differs_from_the_replay_is_caught(town, monkeypatch):
@@ -216,7 +218,8 @@ def test_an_ordinary_scenario_raises_no_alarm_and_keeps_its_measures(net, tmp_pa
     ids=["actuated", "offset", "schedule"],
 )
 def test_an_ordinary_plan_file_raises_no_alarm(town, tmp_path, additional, plan):
-    validation = validate(town(additional=additional), written(tmp_path, plan), [1])
+    scenario = town(additional=additional)
+    validation = validate(scenario, read_schedule(scenario, written(tmp_path, plan)), [1])
     assert validation.gain != 0
 
 
@@ -249,7 +252,8 @@ def test_a_schedule_may_reuse_a_program_id(town, tmp_path):
         schedule = logic(name, 40) + logic("night") + BACK_TO_GIVEN
         schedule = schedule.replace('startProg="0"', 'startProg="night"')
         path = written(tmp_path, schedule.replace('to="0"', f'to="{name}"'))
-        return runs.witness(town(), path, 1)
+        scenario = town()
+        return runs.witness(scenario, read_schedule(scenario, path), 1)
 
     assert measured("0") == measured("new")
 

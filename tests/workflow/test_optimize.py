@@ -20,6 +20,7 @@ from tlsumo.signals.design import Timing, plan_of
 from tlsumo.signals.rules import Rules
 from tlsumo.store import plan_files
 from tlsumo.store.rounds import Findings
+from tlsumo.store.schedule_file import read_schedule
 from tlsumo.store.validation import paired
 from tlsumo.sumo.planfile import plan_xml
 from tlsumo.sumo.reader import read_scenario
@@ -84,7 +85,7 @@ def test_a_schedule_of_nema_plans_stays_coordinated_and_gains(tmp_path):
     written, notes = schedule_files(periods, results)
     (schedule := tmp_path / "schedule.add.xml").write_bytes(written["plan.add.xml"])
     assert notes == []
-    assert validate(scenario, schedule, (1, 2, 3, 4, 5, 6)).proven
+    assert validate(scenario, read_schedule(scenario, schedule), (1, 2, 3, 4, 5, 6)).proven
 
 
 def rivals(scenario, so_far, later):

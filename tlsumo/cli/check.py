@@ -32,11 +32,13 @@ def check_command(
     """
     from tlsumo.files.documents import json_bytes
     from tlsumo.store.rule_file import load_rule_set
+    from tlsumo.store.schedule_file import replayable
     from tlsumo.sumo.reader import read_scenario
     from tlsumo.workflow.check import audit
 
     city = read_scenario(scenario, routes=routes or ())
-    found = audit(city, plan, load_rule_set(options.rules, city.network))
+    rule_set = load_rule_set(options.rules, city.network)
+    found = audit(city, replayable(city, plan) if plan else None, rule_set)
     if as_json:
         echo_json(json_bytes(found.to_dict()))
     else:

@@ -18,6 +18,7 @@ from tlsumo.core.errors import InputError
 if TYPE_CHECKING:
     from tlsumo.core.plan import Plan
     from tlsumo.core.scenario import Scenario
+    from tlsumo.core.schedule import Replayable
     from tlsumo.store.folder import OutputFolder
     from tlsumo.store.folder_parts import Part
     from tlsumo.store.validation import Validation
@@ -78,7 +79,7 @@ def proof_among(given: Mapping[str, Any]) -> ProofOptions:
 
 def prove(
     scenario: Scenario,
-    programs: Plan | Path,
+    programs: Replayable,
     source: Path,
     folder: OutputFolder | None,
     proof: ProofOptions,
@@ -91,13 +92,15 @@ def prove(
     """
     from tlsumo.store.audit import breach_line
     from tlsumo.store.plan_files import load_plan, plan_digest
+    from tlsumo.store.schedule_file import replayable
     from tlsumo.workflow.check import audit, rules_for_plan
     from tlsumo.workflow.reporting import save_report
     from tlsumo.workflow.validate import textbook_beside, validate
 
     rule_set = rules_for_plan(scenario, source, proof.required_rules)
     about = plan_digest(scenario, programs)
-    plan, findings = load_plan(scenario, source), audit(scenario, source, rule_set)
+    plan = load_plan(scenario, source)
+    findings = audit(scenario, replayable(scenario, source), rule_set)
     if findings.breaches:
         more = len(findings.breaches) - _BREACHES_SHOWN
         listed = [*map(breach_line, findings.breaches[:_BREACHES_SHOWN])]
@@ -106,7 +109,8 @@ def prove(
     if textbook is None:  # A search has made one, and has named the defects.
         for defect in findings.defects[:_BREACHES_SHOWN]:
             typer.echo(f"Warning: {defect}", err=True)
-        textbook = textbook_beside(scenario, source, rule_set, executor) if proof.report else None
+        if proof.report:
+            textbook = textbook_beside(scenario, programs, source, rule_set, executor)
     with progress_bar() as progress:
         validation = validate(
             scenario,
@@ -147,7 +151,7 @@ def prove(
     return validation
 
 
-def show_and_gate(validation: Validation, programs: Plan | Path, proof: ProofOptions) -> None:
+def show_and_gate(validation: Validation, programs: Replayable, proof: ProofOptions) -> None:
     from tlsumo.core.scenario import scaled
     from tlsumo.sumo.gui import watch
 

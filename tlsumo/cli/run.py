@@ -129,7 +129,7 @@ def _schedule_and_prove(
             )
             folder.commit_if_harmless()
             typer.echo()
-            validation = prove(scenario, plan, plan, folder, proof, executor, textbook)
+            validation = prove(scenario, plan, plan.file, folder, proof, executor, textbook)
         show_and_gate(validation, plan, proof)
 
 

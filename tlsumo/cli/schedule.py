@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 import typer
@@ -16,6 +15,7 @@ if TYPE_CHECKING:
     from tlsumo.core.options import OptimizeOptions
     from tlsumo.core.plan import Plan
     from tlsumo.core.scenario import Scenario
+    from tlsumo.core.schedule import Schedule
     from tlsumo.demand.breakpoints import Period
     from tlsumo.store.folder import OutputFolder
     from tlsumo.workers.executor import Executor
@@ -37,7 +37,7 @@ def scheduled(
     options: OptimizeOptions,
     output: OutputFolder,
     executor: Executor,
-) -> Iterator[tuple[Path, Plan | None]]:
+) -> Iterator[tuple[Schedule, Plan | None]]:
     """Adds the schedule to `output`, and leaves it to the caller to commit.
 
     Gives a copy that can be read until then, and the textbook plan of the busiest period.
@@ -45,7 +45,7 @@ def scheduled(
     from tlsumo.files.atomic import write_together
     from tlsumo.store import plan_files
     from tlsumo.store.plan_files import PLAN_XML, period_place
-    from tlsumo.store.schedule_file import read_periods
+    from tlsumo.store.schedule_file import read_periods, read_schedule
     from tlsumo.sumo.scratch import scratch_folder
     from tlsumo.workflow import schedule
 
@@ -67,7 +67,6 @@ def scheduled(
     typer.echo("\n".join([*notes, f"Schedule: {output.path / PLAN_XML}"]))
     with scratch_folder() as scratch:
         write_together({scratch / name: content for name, content in copies.items()})
-        busiest = max(
-            read_periods(scenario, copy := scratch / PLAN_XML), key=lambda own: own.hourly
-        )
-        yield copy, results[places.index(busiest.folder.name)].textbook
+        read_periods(scenario, scratch)  # which refuses periods outside the scenario's time
+        copy = read_schedule(scenario, scratch / PLAN_XML)
+        yield copy, results[places.index(copy.busiest.folder.name)].textbook

@@ -55,7 +55,8 @@ def validate_command(
     from tlsumo.store.folder import OutputFolder
     from tlsumo.store.folder_use import in_use
     from tlsumo.store.inputs import rule_file
-    from tlsumo.store.plan_files import plan_inputs, replayable, results_folder
+    from tlsumo.store.plan_files import plan_inputs, results_folder
+    from tlsumo.store.schedule_file import replayable
     from tlsumo.sumo.reader import read_scenario
     from tlsumo.workers.executor import executor_at
     from tlsumo.workflow.reporting import check_request

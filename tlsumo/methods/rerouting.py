@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from pathlib import Path
 
 from tlsumo.core.demand import Traffic
 from tlsumo.core.plan import Plan
 from tlsumo.core.problem import Progress, no_progress
 from tlsumo.core.scenario import Scenario, on_other_days
+from tlsumo.core.schedule import Replayable
 from tlsumo.core.seeds import search_seed
 from tlsumo.models.equilibrium.model import EquilibriumModel
 from tlsumo.models.timing.layout import Layout
@@ -31,7 +31,7 @@ def anticipate(scenario: Scenario, traffic: Traffic, plan: Plan) -> Traffic:
 
 @contextmanager
 def settled(
-    scenario: Scenario, plan: Plan | Path, progress: Progress = no_progress
+    scenario: Scenario, plan: Replayable, progress: Progress = no_progress
 ) -> Iterator[Scenario]:
     """The scenario with the routes that SUMO's drivers settle on under a plan.
 

@@ -15,6 +15,7 @@ from tlsumo.core.options import OptimizeOptions
 from tlsumo.core.plan import LETTERS, Phase, Plan, Program
 from tlsumo.core.proposal import Proposal
 from tlsumo.core.scenario import Scenario
+from tlsumo.core.schedule import Replayable, Schedule
 from tlsumo.files.documents import json_bytes, read_document
 from tlsumo.files.names import public_method
 from tlsumo.files.watching import watch
@@ -151,10 +152,10 @@ def save_result(result: Result, folder: Path | OutputFolder, place: str = "") ->
     return path
 
 
-def plan_digest(scenario: Scenario, plan: Plan | Path) -> str:
+def plan_digest(scenario: Scenario, plan: Replayable) -> str:
     """By which a folder's record says what plan a validation or a report is about."""
-    if isinstance(plan, Path):
-        return file_digest(find_plan(plan))
+    if isinstance(plan, Schedule):
+        return file_digest(plan.file)
     return digest_of(plan_xml(scenario.network, plan))
 
 
@@ -277,12 +278,6 @@ def recorded_rules(path: Path) -> Rules | None:
         return Rules(rule_set, Limits(lock=tuple(own.pop("locked")), **own))
     except (InputError, KeyError, TypeError, AttributeError):
         return None
-
-
-def replayable(scenario: Scenario, path: Path) -> Plan | Path:
-    """What SUMO should be given. XML goes to it as it is, for it may hold more than we read."""
-    plan, path = load_plan(scenario, path), find_plan(path)
-    return plan if path.suffix.lower() == ".json" else path
 
 
 @dataclass(frozen=True, slots=True)

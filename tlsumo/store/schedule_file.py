@@ -1,36 +1,29 @@
-"""Read a schedule's periods back: their times from plan.json, their programs from plan.add.xml."""
+"""Read a schedule back: its programs from plan.add.xml, and its periods from plan.json."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
-from typing import NamedTuple
 
 from tlsumo.core.errors import InputError
 from tlsumo.core.plan import Plan, Program
 from tlsumo.core.scenario import Scenario
+from tlsumo.core.schedule import PeriodPlan, Replayable, Schedule
 from tlsumo.files.documents import read_document
 from tlsumo.store.plan_files import (
     FORMAT_VERSION,
     PLAN_JSON,
     SCHEDULE_FORMAT,
     find_plan,
+    is_schedule,
+    load_plan,
     period_place,
 )
-from tlsumo.sumo.programs import additional_elements, read_program
+from tlsumo.sumo.programs import ProgramStore, additional_elements, read_program
 from tlsumo.sumo.times import time_attribute
 
 _REMEDY = "Give the folder that `--period` wrote, or drop --report."
-
-
-class StoredPeriod(NamedTuple):
-    begin: float
-    end: float
-    timed_for: tuple[float, float]
-    hourly: float
-    """Vehicles, in the time that it was timed for; 0 in a schedule of the first release."""
-    plan: Plan
-    folder: Path
 
 
 def _timetables(path: Path, begin: float) -> Iterator[tuple[str, list[tuple[float, Program]]]]:
@@ -56,8 +49,8 @@ def _timetables(path: Path, begin: float) -> Iterator[tuple[str, list[tuple[floa
             yield signal, due
 
 
-def read_periods(scenario: Scenario, source: Path) -> list[StoredPeriod]:
-    """Those that the scenario's time reaches into."""
+def read_periods(scenario: Scenario, source: Path) -> tuple[PeriodPlan, ...]:
+    """The periods of a schedule that the scenario's time reaches into."""
     path, periods = find_plan(source), []
     record = path.with_name(PLAN_JSON)
     if not record.is_file():
@@ -75,7 +68,7 @@ def read_periods(scenario: Scenario, source: Path) -> list[StoredPeriod]:
                 float(own.get("vehicles_per_hour", 0)),
                 path.with_name(period_place(number)),
             )
-            periods.append(StoredPeriod(begin, end, (first, last), hourly, Plan(running), folder))
+            periods.append(PeriodPlan(begin, end, (first, last), hourly, Plan(running), folder))
     except (KeyError, IndexError, TypeError, ValueError, AttributeError) as error:
         raise InputError(
             f"{record}: does not describe the schedule beside it. {_REMEDY}"
@@ -85,4 +78,20 @@ def read_periods(scenario: Scenario, source: Path) -> list[StoredPeriod]:
         raise InputError(
             f"{path}: has no period within the scenario's time. Mend --begin and --end."
         )
-    return periods
+    return tuple(periods)
+
+
+def read_schedule(scenario: Scenario, path: Path) -> Schedule:
+    """Read a file of `tlLogic` programs. Whether they fit the scenario is not checked."""
+    store, periods = ProgramStore(), tuple[PeriodPlan, ...]()
+    store.read_file(path)
+    if is_schedule(path):
+        with suppress(InputError):  # Only a report needs the periods, and it asks for them.
+            periods = read_periods(scenario, path)
+    return Schedule(path, {name: store.timetable(name)[0] for name in store.signals()}, periods)
+
+
+def replayable(scenario: Scenario, path: Path) -> Replayable:
+    """Read a plan.json, a `tlLogic` file or an output folder for SUMO, and check that it fits."""
+    plan, path = load_plan(scenario, path), find_plan(path)
+    return plan if path.suffix.lower() == ".json" else read_schedule(scenario, path)

@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from tlsumo.core.scenario import Measures, Observation
+from tlsumo.core.schedule import Schedule
 from tlsumo.files.atomic import make_folder, write_together
 from tlsumo.store.runs import decode_run, encode_run, step_name
 from tlsumo.sumo.archive import file_digest, fingerprint
@@ -81,8 +82,8 @@ def _keys(runs: Sequence[Run]) -> list[str]:
     for run in runs:
         _, scenario, plan, seed = run
         if (pair := (id(scenario), id(plan))) not in inputs:
-            if isinstance(plan, Path):
-                inputs[pair] = fingerprint(scenario, plan, digest_of)
+            if isinstance(plan, Schedule):
+                inputs[pair] = fingerprint(scenario, plan.file, digest_of)
             else:
                 inputs[pair] = prints[id(scenario)] + plan_xml(scenario.network, plan).decode()
         keys.append(digest(version, step_name(run), inputs[pair], seed))

@@ -13,12 +13,13 @@ from tlsumo.core.declaration import options_of
 from tlsumo.core.errors import InputError
 from tlsumo.core.method_choice import MethodChoice, in_file, parse_methods
 from tlsumo.core.options import OptimizeOptions
-from tlsumo.core.plan import Plan
 from tlsumo.core.scenario import Scenario, refuse_calibrators, scaled
+from tlsumo.core.schedule import Replayable
 from tlsumo.core.seeds import parse_seeds
 from tlsumo.files.documents import read_toml
-from tlsumo.store.plan_files import plan_inputs, replayable
+from tlsumo.store.plan_files import plan_inputs
 from tlsumo.store.rule_file import is_built_in, rules_of
+from tlsumo.store.schedule_file import replayable
 from tlsumo.sumo.reader import read_scenario
 
 FORMAT_VERSION = 1
@@ -66,7 +67,7 @@ class Site:
 
     name: str
     scenario: Scenario
-    plans: Mapping[str, Plan | Path]
+    plans: Mapping[str, Replayable]
     plan_files: tuple[Path, ...] = ()
 
 

@@ -10,7 +10,9 @@ from dataclasses import replace
 from pathlib import Path, PurePosixPath
 from typing import NamedTuple, cast
 
+from tlsumo.core.plan import Switch
 from tlsumo.core.scenario import Arrivals, Scenario
+from tlsumo.core.schedule import Schedule
 from tlsumo.sumo.scratch import scratch_folder
 from tlsumo.sumo.staging import FILE_OPTIONS, Stage, staged
 
@@ -96,15 +98,20 @@ def unpack(packed: Archive, folder: Path) -> Scenario:
 _PLAN = "plan.add.xml"
 
 
-def pack_plan(path: Path) -> Files:
+class PackedSchedule(NamedTuple):
+    switches: Mapping[str, tuple[Switch, ...]]
+    files: Files
+
+
+def pack_schedule(schedule: Schedule) -> PackedSchedule:
     with _empty_stage() as stage:
-        (stage.folder / stage.silenced(path)).rename(stage.folder / _PLAN)
-        return _packed(stage.folder)
+        (stage.folder / stage.silenced(schedule.file)).rename(stage.folder / _PLAN)
+        return PackedSchedule(schedule.switches, _packed(stage.folder))
 
 
-def unpack_plan(files: Files, folder: Path) -> Path:
-    _write(files, folder)
-    return folder / _PLAN
+def unpack_schedule(packed: PackedSchedule, folder: Path) -> Schedule:
+    _write(packed.files, folder)
+    return Schedule(folder / _PLAN, packed.switches)
 
 
 def file_digest(path: Path) -> bytes:

@@ -10,8 +10,8 @@ from pathlib import Path
 from lxml import etree
 
 from tlsumo.core.demand import TRANSIT_CLASSES
-from tlsumo.core.plan import Plan
 from tlsumo.core.scenario import Arrivals, Scenario, on_a_mean_day
+from tlsumo.core.schedule import Replayable
 from tlsumo.files import xml
 from tlsumo.sumo.failures import retried
 from tlsumo.sumo.process import run_program
@@ -90,7 +90,7 @@ class Drivers:
         root.attrib.clear()
         return root
 
-    def faster_routes(self, plan: Plan | Path, seed: int) -> tuple[dict[str, str], float]:
+    def faster_routes(self, plan: Replayable, seed: int) -> tuple[dict[str, str], float]:
         """Run the routes under a plan. Returns each driver's faster route, if there is one, and
         the relative gap: the fraction of their time that all would save on the fastest."""
         _measure_times(self.scenario, plan, seed, self._folder / _TIMES)
@@ -116,7 +116,7 @@ class Drivers:
 
 
 @retried
-def _measure_times(scenario: Scenario, plan: Plan | Path, seed: int, output: Path) -> None:
+def _measure_times(scenario: Scenario, plan: Replayable, seed: int, output: Path) -> None:
     with prepared(scenario, plan, seed) as folder:
         request = etree.Element("additional")
         wanted = {"period": str(INTERVAL), "withInternal": "true", "excludeEmpty": "true"}

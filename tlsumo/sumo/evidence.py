@@ -14,6 +14,7 @@ from lxml import etree
 from tlsumo.core.network import Network, Signal
 from tlsumo.core.plan import Plan
 from tlsumo.core.scenario import Measures, Scenario
+from tlsumo.core.schedule import Replayable, Schedule
 from tlsumo.files import xml
 from tlsumo.signals import monitor
 from tlsumo.signals.checking import running_signals
@@ -25,7 +26,6 @@ from tlsumo.sumo.live import PROGRAM_ID
 from tlsumo.sumo.measure import TRIPS, is_measured, type_name
 from tlsumo.sumo.planfile import unused_program_id
 from tlsumo.sumo.program_names import planned_programs
-from tlsumo.sumo.programs import ProgramStore
 from tlsumo.sumo.staging import also_loading
 
 _SWITCHES = "switches.xml"
@@ -85,23 +85,22 @@ class Witnessed(NamedTuple):
     """None for a run that a version without the guards has stored."""
 
 
-def _running_signals(network: Network, plan: Plan | Path) -> dict[str, Signal]:
+def _running_signals(network: Network, plan: Replayable) -> dict[str, Signal]:
     if isinstance(plan, Plan):
         return running_signals(network, plan)
-    store, running = ProgramStore(), dict(network.signals)
-    store.read_file(plan)
-    for name in running.keys() & store.signals():
-        running[name] = replace(running[name], as_loaded=store.timetable(name)[0])
-    return running
+    return {
+        name: replace(signal, as_loaded=plan.switches[name]) if name in plan.switches else signal
+        for name, signal in network.signals.items()
+    }
 
 
 class Witness:
     """Collects the evidence of one run in its staged folder. It changes nothing in the traffic."""
 
-    def __init__(self, scenario: Scenario, plan: Plan | Path, folder: Path) -> None:
+    def __init__(self, scenario: Scenario, plan: Replayable, folder: Path) -> None:
         self._scenario, self._folder, network = scenario, folder, scenario.network
-        if isinstance(plan, Path):
-            self._planned, self._shifted = planned_programs(network, plan)
+        if isinstance(plan, Schedule):
+            self._planned, self._shifted = planned_programs(network, plan.file)
         else:
             self._planned = {
                 name: {PROGRAM_ID, unused_program_id(network.signals[name])}

@@ -18,6 +18,7 @@ from tlsumo.core.errors import InputError
 from tlsumo.core.network import Network
 from tlsumo.core.plan import Plan
 from tlsumo.core.scenario import Scenario
+from tlsumo.core.schedule import Replayable
 from tlsumo.files import xml
 from tlsumo.sumo.control import connected
 from tlsumo.sumo.live import apply_plan, goes_on
@@ -136,7 +137,7 @@ def view_files(scenario: Scenario, plan_file: Path, folder: Path) -> dict[Path, 
 @contextmanager
 def _window(
     scenario: Scenario,
-    plan: Plan | Path,
+    plan: Replayable,
     seed: int,
     title: str,
     delay: int,
@@ -169,7 +170,7 @@ def _goes_on(connection: Connection, scenario: Scenario) -> bool:
 
 def watch(
     scenario: Scenario,
-    plan: Plan | Path,
+    plan: Replayable,
     seed: int,
     delay: int = WATCHABLE_DELAY,
     on_step: Callable[[Connection], None] = lambda connection: None,

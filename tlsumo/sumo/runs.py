@@ -15,6 +15,7 @@ from tlsumo.core.errors import InputError, ProgramFailed
 from tlsumo.core.network import Network
 from tlsumo.core.plan import Plan
 from tlsumo.core.scenario import Measures, Observation, Scenario
+from tlsumo.core.schedule import Replayable, Schedule
 from tlsumo.signals.checking import running_signals
 from tlsumo.sumo import live, measure, recording
 from tlsumo.sumo.closing import Closing, StateWatch
@@ -37,10 +38,10 @@ def goes_through_traci(scenario: Scenario, plan: Plan) -> bool:
 
 
 @contextmanager
-def prepared(scenario: Scenario, plan: Plan | Path, seed: int | None) -> Iterator[Path]:
+def prepared(scenario: Scenario, plan: Replayable, seed: int | None) -> Iterator[Path]:
     """A staged folder whose configuration loads the plan as a file, as `sumo -a` would."""
     with ExitStack() as stack:
-        files = [plan] if isinstance(plan, Path) else []
+        files = [plan.file] if isinstance(plan, Schedule) else []
         if isinstance(plan, Plan) and plan.programs:
             files.append(stack.enter_context(scratch_folder()) / "plan.add.xml")
             files[0].write_bytes(plan_xml(scenario.network, plan))
@@ -55,31 +56,31 @@ def run_sumo(
         wait_for(child, folder, patience_for(folder), look)
 
 
-def running_network(scenario: Scenario, plan: Plan | Path) -> Network:
+def running_network(scenario: Scenario, plan: Replayable) -> Network:
     """The network with each signal as it runs under a plan."""
-    if isinstance(plan, Path):
-        files = [*scenario.additional_files, plan]
+    if isinstance(plan, Schedule):
+        files = [*scenario.additional_files, plan.file]
         return read_network(scenario.net_file, files, scenario.run_begin)
     return replace(scenario.network, signals=running_signals(scenario.network, plan))
 
 
-def _load(scenario: Scenario, plan: Plan | Path) -> None:
+def _load(scenario: Scenario, plan: Replayable) -> None:
     with prepared(replace(scenario, route_files=()), plan, None) as folder:
         run_sumo(["-c", CONFIG, "--end", scenario.run_begin + 1, "--no-warnings"], folder)
 
 
-def require_loadable(scenario: Scenario, plan: Plan | Path) -> None:
+def require_loadable(scenario: Scenario, plan: Replayable) -> None:
     """Only SUMO knows all that it refuses, so it is started on the plan, with no traffic."""
     try:
         _load(scenario, plan)
     except ProgramFailed as error:
         _load(scenario, Plan())  # The fault may be the scenario's own.
         words = str(error).removeprefix(f"{scenario.config}: ")
-        name = plan if isinstance(plan, Path) else "The plan"
+        name = plan.file if isinstance(plan, Schedule) else "The plan"
         raise InputError(f"{name}: SUMO does not load it. {words} Mend that program.") from error
 
 
-def _watch(scenario: Scenario, plan: Plan | Path, folder: Path) -> StateWatch:
+def _watch(scenario: Scenario, plan: Replayable, folder: Path) -> StateWatch:
     """Without teleports, a vehicle at a light that never turns green keeps a run from ending."""
     if scenario.end is None and scenario.teleport_after == math.inf:
         return StateWatch(scenario, folder, running_network(scenario, plan))
@@ -91,7 +92,7 @@ def common_arguments(seed: int) -> list[object]:
 
 
 def run_to_end(
-    scenario: Scenario, plan: Plan | Path, seed: int, folder: Path, extra: Sequence[object] = ()
+    scenario: Scenario, plan: Replayable, seed: int, folder: Path, extra: Sequence[object] = ()
 ) -> Closing:
     """Run a folder that was prepared for this plan and seed."""
     watch = _watch(scenario, plan, folder)
@@ -100,14 +101,14 @@ def run_to_end(
 
 
 @retried
-def replay(scenario: Scenario, plan: Plan | Path, seed: int) -> Measures:
-    """Measure a plan, or a file of programs. An empty plan measures the given programs."""
+def replay(scenario: Scenario, plan: Replayable, seed: int) -> Measures:
+    """Measure a plan or a schedule. An empty plan measures the given programs."""
     with prepared(scenario, plan, seed) as folder:
         return read_measures(folder, scenario, run_to_end(scenario, plan, seed, folder))
 
 
 @retried
-def witness(scenario: Scenario, plan: Plan | Path, seed: int) -> Witnessed:
+def witness(scenario: Scenario, plan: Replayable, seed: int) -> Witnessed:
     """`replay` for a verdict: the same measures, with the evidence that the guards ask for."""
     with prepared(scenario, plan, seed) as folder:
         watching = Witness(scenario, plan, folder)

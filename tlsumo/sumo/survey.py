@@ -10,8 +10,8 @@ from pathlib import Path
 from statistics import fmean
 
 from tlsumo.core.demand import TRANSIT_CLASSES, Traffic
-from tlsumo.core.plan import Plan
 from tlsumo.core.scenario import Measures, Scenario
+from tlsumo.core.schedule import Replayable
 from tlsumo.files import xml
 from tlsumo.sumo import recording
 from tlsumo.sumo.closing import Closing
@@ -84,7 +84,7 @@ def _filmed_times(scenario: Scenario) -> tuple[float, int]:
 
 
 @retried
-def _film(scenario: Scenario, plan: Plan | Path, seed: int) -> Film:
+def _film(scenario: Scenario, plan: Replayable, seed: int) -> Film:
     """A run of its own, since SUMO records places from a given time until it ends."""
     begin, seconds = _filmed_times(scenario)
     film = Film(begin)
@@ -133,7 +133,7 @@ def _read_trips(
 
 
 @retried
-def survey(scenario: Scenario, plan: Plan | Path, seed: int) -> Survey:
+def survey(scenario: Scenario, plan: Replayable, seed: int) -> Survey:
     with prepared(scenario, plan, seed) as folder:
         watching = Witness(scenario, plan, folder)
         arguments = [*recording.ARGUMENTS, *_EMISSIONS, *watching.arguments()]
@@ -151,5 +151,5 @@ def survey(scenario: Scenario, plan: Plan | Path, seed: int) -> Survey:
         )
 
 
-def filmed_survey(scenario: Scenario, plan: Plan | Path, seed: int) -> Survey:
+def filmed_survey(scenario: Scenario, plan: Replayable, seed: int) -> Survey:
     return replace(survey(scenario, plan, seed), film=_film(scenario, plan, seed))

@@ -11,7 +11,6 @@ from collections.abc import Iterator, Sequence
 from concurrent.futures import CancelledError
 from contextlib import closing, contextmanager, suppress
 from functools import partial
-from pathlib import Path
 from queue import Empty, SimpleQueue
 from typing import Any
 
@@ -20,6 +19,7 @@ from distributed import Client, Future, KilledWorker
 from tlsumo.core.errors import InputError, WorkerError
 from tlsumo.core.problem import Task
 from tlsumo.core.scenario import Scenario
+from tlsumo.core.schedule import Schedule
 from tlsumo.sumo import archive
 from tlsumo.sumo.process import versions
 from tlsumo.workers import remote
@@ -64,7 +64,7 @@ class ClusterPool:
         return self._deliveries[key]
 
     def _for_a_worker(self, run: Run) -> Task:
-        plan = archive.pack_plan(run.plan) if isinstance(run.plan, Path) else run.plan
+        plan = archive.pack_schedule(run.plan) if isinstance(run.plan, Schedule) else run.plan
         name, settings = self._delivery(run.scenario), archive.settings_of(run.scenario)
         return partial(remote.simulate, name, settings, run.measure, plan, run.seed)
 

@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from pathlib import Path
 from typing import Any, NamedTuple, Protocol
 
-from tlsumo.core.plan import Plan
 from tlsumo.core.problem import Task
 from tlsumo.core.scenario import Scenario
+from tlsumo.core.schedule import Replayable
 from tlsumo.files.watching import require_unchanged
 
 OnResult = Callable[[int, Any], None]
@@ -31,7 +30,7 @@ class Run(NamedTuple):
     measure: Callable[[Scenario, Any, int], Any]
     """Such as `replay`, `observe` or `survey`."""
     scenario: Scenario
-    plan: Plan | Path
+    plan: Replayable
     seed: int
 
     def make(self) -> Any:

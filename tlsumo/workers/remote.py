@@ -43,14 +43,14 @@ def simulate(
     name: str,
     settings: archive.Settings,
     measure: Callable[..., Any],
-    plan: Plan | archive.Files,
+    plan: Plan | archive.PackedSchedule,
     seed: int,
 ) -> Any:
     worker = get_worker()
     delivery = cast(Delivery, worker.plugins[name])
     scenario = archive.with_settings(delivery.scenario, settings)
     with scratch_folder() as scratch, delivery.group.collecting():
-        programs = plan if isinstance(plan, Plan) else archive.unpack_plan(plan, scratch)
+        programs = plan if isinstance(plan, Plan) else archive.unpack_schedule(plan, scratch)
         try:
             return measure(scenario, programs, seed)
         except SumoError as error:

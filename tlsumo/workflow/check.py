@@ -8,6 +8,7 @@ from pathlib import Path
 from tlsumo.core.options import DEFAULT_RULES, OWN_RULES
 from tlsumo.core.plan import Plan, Program
 from tlsumo.core.scenario import Scenario
+from tlsumo.core.schedule import Replayable, Schedule
 from tlsumo.signals.checking import breaches_at, unexamined, with_lane_partners
 from tlsumo.signals.defects import defects
 from tlsumo.signals.rules import SIMULATION, Rules, RuleSet
@@ -23,12 +24,12 @@ def _made_absolute(rule_set: RuleSet) -> RuleSet:
     return replace(rule_set, figures=replace(rule_set.figures, absolute=True), signals=own)
 
 
-def _planned(scenario: Scenario, plan: Plan | Path) -> set[str]:
+def _planned(scenario: Scenario, plan: Replayable) -> set[str]:
     """The signals that a plan answers for. It must fit, and SUMO must load it."""
     network = scenario.network
-    if isinstance(plan, Path) or not all(map(_is_plain, plan.programs.values())):
+    if isinstance(plan, Schedule) or not all(map(_is_plain, plan.programs.values())):
         require_loadable(scenario, plan)
-    names = planned_programs(network, plan)[0] if isinstance(plan, Path) else plan.programs
+    names = planned_programs(network, plan.file)[0] if isinstance(plan, Schedule) else plan.programs
     return with_lane_partners(network, names)
 
 
@@ -38,10 +39,10 @@ def _is_plain(program: Program) -> bool:
     )
 
 
-def audit(scenario: Scenario, plan: Plan | Path | None, rule_set: RuleSet) -> Audit:
+def audit(scenario: Scenario, plan: Replayable | None, rule_set: RuleSet) -> Audit:
     """Every signal as it would run, by every way through its programs and its schedule."""
     network = scenario.network
-    programs = plan_files.replayable(scenario, plan) if isinstance(plan, Path) else plan or Plan()
+    programs = plan or Plan()
     planned, running = _planned(scenario, programs), running_network(scenario, programs).signals
     unchecked = unexamined(network, running)
     breaches = breaches_at(network, running, network.signals, Rules(rule_set))

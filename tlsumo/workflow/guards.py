@@ -6,12 +6,12 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import astuple, replace
-from pathlib import Path
 from statistics import fmean
 
 from tlsumo.core.errors import InputError
 from tlsumo.core.plan import Plan
 from tlsumo.core.scenario import Measures, Scenario, on_other_days
+from tlsumo.core.schedule import Replayable, Schedule
 from tlsumo.signals.names import junction_name
 from tlsumo.store.stranded import about, stranded_in
 from tlsumo.store.validation import Validation
@@ -93,11 +93,11 @@ def require_sound(scenario: Scenario, seed: int, given: Witnessed, plan: Witness
             raise NoVerdict(scenario, seed, cause)
 
 
-def _can_be_set(scenario: Scenario, plan: Plan | Path) -> bool:
+def _can_be_set(scenario: Scenario, plan: Replayable) -> bool:
     return isinstance(plan, Plan) and bool(plan.programs) and goes_through_traci(scenario, plan)
 
 
-def live_runs(scenario: Scenario, plan: Plan | Path, seed: int) -> list[Run]:
+def live_runs(scenario: Scenario, plan: Replayable, seed: int) -> list[Run]:
     """The replay that sets the plan through TraCI, if it can be. All other runs load its file."""
     if _can_be_set(scenario, plan) and has_libsumo():
         return [Run(witness_live, scenario, plan, seed)]
@@ -118,7 +118,7 @@ def require_agreement(scenario: Scenario, seed: int, written: Measures, live: Wi
 
 
 def prove_live(
-    scenario: Scenario, plan: Plan | Path, seed: int, written: Measures, executor: Executor
+    scenario: Scenario, plan: Replayable, seed: int, written: Measures, executor: Executor
 ) -> None:
     """The plan's replay through TraCI gives what its file gave."""
     if runs := live_runs(scenario, plan, seed):
@@ -159,7 +159,7 @@ def _teleport_notes(validation: Validation, baseline: str) -> tuple[str, ...]:
 
 def guarded(
     scenario: Scenario,
-    plan: Plan | Path,
+    plan: Replayable,
     seeds: tuple[int, ...],
     given: Sequence[Witnessed],
     planned: Sequence[Witnessed],
@@ -178,7 +178,7 @@ def guarded(
         stranded=stranded_in(scenario, given, planned),
         stranded_beside_textbook=stranded_in(scenario, textbook, planned) if textbook else None,
     )
-    renamed = rename_notes(scenario.network, plan) if isinstance(plan, Path) else ()
+    renamed = rename_notes(scenario.network, plan.file) if isinstance(plan, Schedule) else ()
     baseline = "as given" if validation.baseline == "given" else "with the textbook plan"
     notes = (
         *renamed,

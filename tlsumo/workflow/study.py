@@ -17,9 +17,11 @@ from tlsumo.core.options import OptimizeOptions
 from tlsumo.core.plan import Plan
 from tlsumo.core.problem import Progress, no_progress, part_of
 from tlsumo.core.scenario import Scenario, scaled
+from tlsumo.core.schedule import Replayable, Schedule
 from tlsumo.methods.registry import check_parameters, options_for
 from tlsumo.store.rounds import plan_key
 from tlsumo.store.rule_file import rules_of
+from tlsumo.store.schedule_file import replayable
 from tlsumo.store.steps import Store, StoringExecutor
 from tlsumo.store.study_file import Site, Study
 from tlsumo.store.study_folder import StudyFolder
@@ -52,7 +54,7 @@ def _searched_plan(
     folder: StudyFolder,
     progress: Progress,
     executor: Executor,
-) -> Path:
+) -> Replayable:
     def search() -> str:
         if (path := folder.plan_path(site, label)).exists():
             _log.warning("%s: no stored step stands for it now, so it is searched again.", path)
@@ -63,7 +65,7 @@ def _searched_plan(
 
     key = plan_key(site.name, site.scenario, options, rules_of(options, site.scenario.network))
     executor.once(lambda: key, search, str, partial(folder.find_plan, site, label))
-    return folder.plan_path(site, label)
+    return replayable(site.scenario, folder.plan_path(site, label))
 
 
 def _run_site(
@@ -78,9 +80,9 @@ def _run_site(
         plans[label] = _searched_plan(site, label, options, folder, own, executor)
     audits = {}
     for label, plan in plans.items():
-        source = plan if isinstance(plan, Path) else None
+        source = plan.file if isinstance(plan, Schedule) else None
         audits[label] = audit(site.scenario, plan, rules_for_plan(site.scenario, source, None))
-    sides: dict[str | None, Plan | Path] = dict([(None, Plan()), *plans.items()])
+    sides: dict[str | None, Replayable] = dict([(None, Plan()), *plans.items()])
     demands = {
         scale: guards.demands_to_judge(scaled(site.scenario, scale), study.same_arrivals)
         for scale in study.scales

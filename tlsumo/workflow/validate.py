@@ -14,12 +14,12 @@ from tlsumo.core.options import OptimizeOptions
 from tlsumo.core.plan import Plan
 from tlsumo.core.problem import Progress, no_progress, part_of
 from tlsumo.core.scenario import Measures, Scenario, for_period, on_other_days, scaled
+from tlsumo.core.schedule import Replayable, Schedule
 from tlsumo.core.seeds import DEFAULT_SEEDS, check_seeds
 from tlsumo.signals.retimable import given_templates
 from tlsumo.signals.rules import Rules, RuleSet
 from tlsumo.store.audit import Audit
-from tlsumo.store.plan_files import is_schedule, recorded_rules
-from tlsumo.store.schedule_file import read_periods
+from tlsumo.store.plan_files import recorded_rules
 from tlsumo.store.validation import Detail, Validation
 from tlsumo.sumo.evidence import Witnessed
 from tlsumo.sumo.runs import witness
@@ -45,7 +45,7 @@ class _Key(NamedTuple):
 
 
 def _settled(
-    scenario: Scenario, plans: Sequence[Plan | Path], stack: ExitStack, progress: Progress
+    scenario: Scenario, plans: Sequence[Replayable], stack: ExitStack, progress: Progress
 ) -> list[Scenario]:
     from tlsumo.methods.rerouting import settled
 
@@ -69,7 +69,7 @@ def _other_demands(
 
 def validate(
     scenario: Scenario,
-    plan: Plan | Path,
+    plan: Replayable,
     seeds: Sequence[int] = DEFAULT_SEEDS,
     progress: Progress = no_progress,
     *,
@@ -143,15 +143,14 @@ def validate(
 
 
 def textbook_beside(
-    scenario: Scenario, source: Path | None, rule_set: RuleSet, executor: Executor
+    scenario: Scenario, plan: Replayable, source: Path | None, rule_set: RuleSet, executor: Executor
 ) -> Plan | None:
     """The textbook plan under a plan's own rules, or else these; None if none can be made."""
     from tlsumo.workflow.optimize import prepare, textbook_for  # The models are slow to load.
 
-    if source is not None and is_schedule(source):  # One plan must carry the busiest period.
-        busiest = max(read_periods(scenario, source), key=lambda period: period.hourly)
-        scenario = for_period(scenario, *busiest.timed_for)
-        source = busiest.folder
+    if isinstance(plan, Schedule) and plan.periods:  # One plan must carry the busiest period.
+        scenario = for_period(scenario, *plan.busiest.timed_for)
+        source = plan.busiest.folder
     rules = (source and recorded_rules(source)) or Rules(rule_set)
     if scenario.contents.calibrators:  # They rule out any search, but not a plan's report.
         return None

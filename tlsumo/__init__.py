@@ -30,7 +30,7 @@ if TYPE_CHECKING:
         validate,
         watch,
     )
-    from tlsumo.research import Problem, Rank, compare, load_problem
+    from tlsumo.research import Problem, Rank, compare, load_graph, load_problem, save_graph
 
 __all__ = [
     "DownloadError",
@@ -52,10 +52,12 @@ __all__ = [
     "compare",
     "given_plan",
     "import_area",
+    "load_graph",
     "load_plan",
     "load_problem",
     "load_scenario",
     "optimize",
+    "save_graph",
     "save_plan",
     "validate",
     "watch",

@@ -58,9 +58,9 @@ def test_reproduce_yang_yeh_prints_the_papers_rows_beside_ours():
 
 
 def test_reproduce_says_which_options_have_no_effect(tmp_path):
-    unused = ["--data", str(tmp_path), "--scenario", str(tmp_path)]
+    unused = ["--scenario", str(tmp_path)]
     done = CliRunner().invoke(app, ["reproduce", "he-hou", "--quick", *unused])
-    assert (done.exit_code, done.stderr.count("has no effect")) == (0, 2)
+    assert (done.exit_code, done.stderr.count("has no effect")) == (0, 1)
 
 
 def test_chens_cases_have_the_papers_sizes():

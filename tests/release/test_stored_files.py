@@ -9,7 +9,7 @@ import tlsumo
 from tests.release.outputs import SECOND, keys_of, only, read, rows_of
 from tests.showing import invoke
 from tlsumo.core.graph_exchange import from_networkx, to_networkx
-from tlsumo.files.graphfile import load_graph, save_graph
+from tlsumo import load_graph, save_graph
 from tlsumo.signals.controllers.dual_ring import dual_ring
 from tlsumo.store.folder_record import RECORD, file_digest, read_record
 from tlsumo.store.plan_files import recorded_rules

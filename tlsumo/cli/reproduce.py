@@ -30,9 +30,6 @@ def reproduce_command(
         bool, typer.Option("--quick", help="Smaller than the paper's, and without verdicts.")
     ] = False,
     seed: Annotated[int, typer.Option(metavar="N", help="One seed gives one result.")] = 0,
-    data: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Has no effect: no experiment reads data.")
-    ] = None,
     scenario: Annotated[
         Path | None,
         typer.Option(metavar="PATH", help="A SUMO scenario to stand in for the paper's city."),
@@ -49,8 +46,6 @@ def reproduce_command(
     from tlsumo.papers.experiment import ExperimentOptions
     from tlsumo.papers.running import reproduce
 
-    if data is not None:
-        typer.echo("--data has no effect: no experiment reads data. See --scenario.", err=True)
     if scenario is not None and paper in _WITHOUT_A_CITY:
         typer.echo(f"--scenario has no effect on {paper}, which has no city.", err=True)
         scenario = None

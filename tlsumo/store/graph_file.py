@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import os
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +19,8 @@ VERSION = 1
 MAX_BYTES = 32 * 1024**2
 
 
-def save_graph(graph: SignalGraph, path: Path) -> None:
+def save_graph(graph: SignalGraph, path: str | os.PathLike[str]) -> None:
+    """Write an abstract graph as JSON, as `tlsumo graph -o` does."""
     content = {"format": FORMAT, "version": VERSION}
     content |= nx.node_link_data(to_networkx(graph), edges="edges")
     save_file(Path(path), (json.dumps(content, indent=1) + "\n").encode())
@@ -61,8 +63,9 @@ def _network(content: Any) -> nx.Graph:
     return network
 
 
-def load_graph(path: Path) -> SignalGraph:
+def load_graph(path: str | os.PathLike[str]) -> SignalGraph:
+    """Read an abstract graph that `save_graph` or `tlsumo graph -o` wrote."""
     try:
-        return from_networkx(_network(_read_json(path)))
+        return from_networkx(_network(_read_json(Path(path))))
     except InputError as error:
         raise InputError(f"{path}: {error}") from error

@@ -187,8 +187,11 @@ def test_both_stored_forms_read_back_as_the_plan(short, result, tmp_path):
     ("spoil", "message"),
     [
         (lambda d: d.update(format_version=99), "format version 99"),
-        (lambda d: d["signals"]["a"].pop("offset"), "'offset' is missing"),
-        (lambda d: d["signals"]["a"]["phases"][0].update(duration="9"), "no number"),
+        (lambda d: d["signals"]["a"].pop("offset"), "signals.a.offset is missing"),
+        (
+            lambda d: d["signals"]["a"]["phases"][0].update(duration="9"),
+            "phases.0.duration: .* valid number",
+        ),
         (lambda d: d["signals"]["a"].update(cycle=500), "cycle of 500"),
         (lambda d: d["signals"].update(z=d["signals"]["a"]), "another network"),
     ],

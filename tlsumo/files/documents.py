@@ -1,14 +1,36 @@
-"""JSON files that name their format and its version."""
+"""Read JSON files that name their format and version, and TOML files, and check their types."""
 
 from __future__ import annotations
 
 import json
 import tomllib
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
+
+from pydantic import BaseModel, ConfigDict, ValidationError
 
 from tlsumo.core.errors import InputError
 from tlsumo.files.text import decode, read_bytes
+
+
+class Shape(BaseModel):
+    """The keys and types that part of a document must have. Text never passes for a number."""
+
+    model_config = ConfigDict(strict=True, allow_inf_nan=False, defer_build=True)
+
+    @classmethod
+    def checked(cls, raw: object) -> Self:
+        """Raises an `InputError` that names the key and the cause. The caller adds the remedy."""
+        try:
+            return cls.model_validate(raw)
+        except ValidationError as error:
+            fault = error.errors()[0]
+            key = ".".join(map(str, fault["loc"]))
+            if fault["type"] == "missing":
+                raise InputError(f"{key} is missing") from error
+            if fault["type"] == "model_type":  # Pydantic would name the class.
+                raise InputError(f"{key} should hold keys and values") from error
+            raise InputError(f"{key}: {fault['msg'].removeprefix('Value error, ')}") from error
 
 
 def json_bytes(document: object) -> bytes:

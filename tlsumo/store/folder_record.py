@@ -9,7 +9,7 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 
 from tlsumo.core.errors import InputError
-from tlsumo.files.documents import json_bytes, read_document
+from tlsumo.files.documents import Shape, json_bytes, read_document
 from tlsumo.store import folder_parts as parts
 
 RECORD = "tlsumo-files.json"
@@ -27,6 +27,10 @@ class Entry:
     about: str = ""
     """Of a validation or a report: its plan's digest, or `COMPARED`. Of a scenario: a digest of
     what its import was asked for. A plan may be `UNFINISHED`."""
+
+
+class _StoredRecord(Shape, strict=False):
+    files: dict[str, Entry]
 
 
 def digest_of(content: bytes) -> str:
@@ -47,14 +51,11 @@ def file_digest(path: Path) -> str:
 def read_record(folder: Path) -> dict[str, Entry] | None:
     """None if it is missing or unusable. Its files then count as the user's, which loses none."""
     try:
-        files = read_document(folder / RECORD, {FORMAT: FORMAT_VERSION}, "")["files"]
-        return {
-            name: Entry(str(raw["part"]), str(raw["sha256"]), str(raw["about"]))
-            for name, raw in files.items()
-            if _OWN_NAME.fullmatch(name)
-        }
-    except (InputError, KeyError, TypeError, AttributeError):
+        document = read_document(folder / RECORD, {FORMAT: FORMAT_VERSION}, "")
+        files = _StoredRecord.checked(document).files
+    except InputError:
         return None
+    return {name: entry for name, entry in files.items() if _OWN_NAME.fullmatch(name)}
 
 
 def record_bytes(entries: Mapping[str, Entry]) -> bytes:

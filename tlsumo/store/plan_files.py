@@ -8,7 +8,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from statistics import fmean
-from typing import Any
+from typing import Any, Self
+
+from pydantic import Field, model_validator
 
 from tlsumo.core.errors import InputError
 from tlsumo.core.options import OptimizeOptions
@@ -16,7 +18,7 @@ from tlsumo.core.plan import LETTERS, Phase, Plan, Program
 from tlsumo.core.proposal import Proposal
 from tlsumo.core.scenario import Scenario
 from tlsumo.core.schedule import Replayable, Schedule
-from tlsumo.files.documents import json_bytes, read_document
+from tlsumo.files.documents import Shape, json_bytes, read_document
 from tlsumo.files.names import public_method
 from tlsumo.files.watching import watch
 from tlsumo.signals.rules import Limits, Rules
@@ -167,41 +169,46 @@ def plan_inputs(path: Path | None) -> list[Path]:
     return [path, path.with_name(PLAN_JSON)] if path.name == PLAN_XML else [path]
 
 
-def _seconds(value: object) -> float:
-    if isinstance(value, bool) or not isinstance(value, int | float) or not math.isfinite(value):
-        raise ValueError(f"{value!r} is no number of seconds")
-    return value
-
-
-def _pairs(mapping: dict[str, object]) -> tuple[tuple[str, str], ...]:
+def _pairs(mapping: Mapping[str, object]) -> tuple[tuple[str, str], ...]:
     return tuple((key, str(value)) for key, value in mapping.items())
 
 
-def _read_phase(raw: dict[str, Any]) -> Phase:
-    state, duration = raw["state"], _seconds(raw["duration"])
-    if not isinstance(state, str) or not state or set(state) - set(LETTERS) or duration <= 0:
-        raise ValueError(f"a phase of {duration} s with state {state!r} cannot run")
-    low, high = (
-        None if raw.get(k) is None else _seconds(raw[k]) for k in ("min_duration", "max_duration")
-    )
-    return Phase(duration, state, low, high, _pairs(raw.get("attributes", {})))
+class _StoredPhase(Shape):
+    duration: float = Field(gt=0)
+    state: str = Field(pattern=f"^[{LETTERS}]+$")
+    min_duration: float | None = None
+    max_duration: float | None = None
+    attributes: dict[str, object] = Field(default_factory=dict)
+
+    def phase(self) -> Phase:
+        limits = self.min_duration, self.max_duration
+        return Phase(self.duration, self.state, *limits, _pairs(self.attributes))
 
 
-def _read_program(raw: dict[str, Any]) -> Program:
-    phases = tuple(map(_read_phase, raw["phases"]))
-    if len({len(phase.state) for phase in phases}) != 1:
-        raise ValueError("a signal needs phases, with states of one length")
-    changes = tuple(map(str, raw.get("changes", ())))
-    program = Program(
-        phases,
-        _seconds(raw["offset"]),
-        str(raw["type"]),
-        _pairs(raw.get("parameters", {})),
-        changes,
-    )
-    if not math.isclose(_seconds(raw.get("cycle", program.cycle)), program.cycle):
-        raise ValueError(f"a cycle of {raw['cycle']} s has phases that last {program.cycle} s")
-    return program
+class _StoredProgram(Shape):
+    type: str
+    cycle: float | None = None
+    offset: float
+    parameters: dict[str, object] = Field(default_factory=dict)
+    changes: list[str] = Field(default_factory=list)
+    phases: list[_StoredPhase]
+
+    def program(self) -> Program:
+        phases = tuple(stored.phase() for stored in self.phases)
+        return Program(phases, self.offset, self.type, _pairs(self.parameters), tuple(self.changes))
+
+    @model_validator(mode="after")
+    def _can_run(self) -> Self:
+        if len({len(phase.state) for phase in self.phases}) != 1:
+            raise ValueError("a signal needs phases, with states of one length")
+        length = self.program().cycle
+        if self.cycle is not None and not math.isclose(self.cycle, length):
+            raise ValueError(f"a cycle of {self.cycle:g} s has phases that last {length:g} s")
+        return self
+
+
+class _StoredPlan(Shape):
+    signals: dict[str, _StoredProgram]
 
 
 def read_plan_document(path: Path) -> dict[str, Any]:
@@ -215,12 +222,12 @@ def read_plan_document(path: Path) -> dict[str, Any]:
 def _read_plan_json(path: Path) -> Plan:
     document = read_plan_document(path)
     try:
-        return Plan({name: _read_program(raw) for name, raw in document["signals"].items()})
-    except (KeyError, ValueError, TypeError, AttributeError) as error:
-        cause = f"{error} is missing" if isinstance(error, KeyError) else error
+        signals = _StoredPlan.checked(document).signals
+    except InputError as error:
         raise InputError(
-            f"{path}: the plan is damaged: {cause}. Mend it, or optimise again."
+            f"{path}: the plan is damaged: {error}. Mend it, or optimise again."
         ) from error
+    return Plan({name: stored.program() for name, stored in signals.items()})
 
 
 def _read_programs(scenario: Scenario, path: Path) -> Plan:

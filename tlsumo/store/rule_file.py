@@ -9,6 +9,8 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from pydantic import TypeAdapter, ValidationError
+
 from tlsumo import signals
 from tlsumo.core.declaration import options_of
 from tlsumo.core.errors import InputError
@@ -28,11 +30,11 @@ FORMAT_VERSION = 1
 BUILT_IN = "street", SIMULATION, "us", "de"
 _FOLDER = Path(signals.__file__).with_name("rule_sets")
 _PLACES = "no_crossing", "protect", "protect_only"
-_KINDS: dict[Any, tuple[tuple[type, ...], str]] = {
-    bool: ((bool,), "true or false"),
-    int: ((int,), "a whole number"),
-    float: ((int, float), "a number"),
-    tuple[str, ...]: ((list, str), 'a list such as ["north"]'),
+_KINDS: dict[Any, tuple[TypeAdapter[Any], str]] = {
+    bool: (TypeAdapter(bool), "true or false"),
+    int: (TypeAdapter(int), "a whole number"),
+    float: (TypeAdapter(float), "a number"),
+    tuple[str, ...]: (TypeAdapter(list[str] | str), 'a list such as ["north"]'),
 }
 
 
@@ -49,9 +51,11 @@ def _changed(figures: Figures, table: Mapping[str, Any]) -> Figures:
         key = fold(written).replace("-", "_")
         if key not in known:
             raise InputError(f"{written!r} is no figure of a rule set. Try {_hint(key, known)}.")
-        kinds, words = _KINDS[known[key].type]
-        if type(value) not in kinds or (type(value) is list and set(map(type, value)) - {str}):
-            raise InputError(f"{key} is {value!r}. Give {words}.")
+        kind, words = _KINDS[known[key].type]
+        try:
+            kind.validate_python(value, strict=True)
+        except ValidationError as error:
+            raise InputError(f"{key} is {value!r}. Give {words}.") from error
         if demand := known[key].declared.demand(value):
             raise InputError(f"{key} is {value!r}. Give a value that is {demand}.")
         if key in changes:

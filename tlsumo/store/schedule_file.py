@@ -6,11 +6,13 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
+from pydantic import Field
+
 from tlsumo.core.errors import InputError
 from tlsumo.core.plan import Plan, Program
 from tlsumo.core.scenario import Scenario
 from tlsumo.core.schedule import PeriodPlan, Replayable, Schedule
-from tlsumo.files.documents import read_document
+from tlsumo.files.documents import Shape, read_document
 from tlsumo.store.plan_files import (
     FORMAT_VERSION,
     PLAN_JSON,
@@ -24,6 +26,17 @@ from tlsumo.sumo.programs import ProgramStore, additional_elements, read_program
 from tlsumo.sumo.times import time_attribute
 
 _REMEDY = "Give the folder that `--period` wrote, or drop --report."
+
+
+class _StoredPeriod(Shape):
+    begin: float
+    end: float
+    timed_for: tuple[float, float] | None = Field(None, strict=False)  # JSON has only lists.
+    vehicles_per_hour: float = 0.0
+
+
+class _StoredSchedule(Shape):
+    periods: list[_StoredPeriod]
 
 
 def _timetables(path: Path, begin: float) -> Iterator[tuple[str, list[tuple[float, Program]]]]:
@@ -60,16 +73,17 @@ def read_periods(scenario: Scenario, source: Path) -> tuple[PeriodPlan, ...]:
     document = read_document(record, {SCHEDULE_FORMAT: FORMAT_VERSION}, _REMEDY)
     try:
         timetables = dict(_timetables(path, scenario.begin))
-        for number, own in enumerate(document["periods"], start=1):
-            begin, end = float(own["begin"]), float(own["end"])
-            first, last = map(float, own.get("timed_for", (begin, end)))
-            running = {name: [p for t, p in due if t < end][-1] for name, due in timetables.items()}
-            hourly, folder = (
-                float(own.get("vehicles_per_hour", 0)),
-                path.with_name(period_place(number)),
+        for number, own in enumerate(_StoredSchedule.checked(document).periods, start=1):
+            running = {
+                name: [program for time, program in due if time < own.end][-1]
+                for name, due in timetables.items()
+            }
+            timed_for, plan = own.timed_for or (own.begin, own.end), Plan(running)
+            folder = path.with_name(period_place(number))
+            periods.append(
+                PeriodPlan(own.begin, own.end, timed_for, own.vehicles_per_hour, plan, folder)
             )
-            periods.append(PeriodPlan(begin, end, (first, last), hourly, Plan(running), folder))
-    except (KeyError, IndexError, TypeError, ValueError, AttributeError) as error:
+    except (InputError, LookupError, TypeError) as error:
         raise InputError(
             f"{record}: does not describe the schedule beside it. {_REMEDY}"
         ) from error

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-import math
 import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any, Self, get_args
+
+from pydantic import Field, ValidationError, create_model
 
 from tlsumo.core.declaration import options_of
 from tlsumo.core.errors import InputError
@@ -16,7 +17,7 @@ from tlsumo.core.options import OptimizeOptions
 from tlsumo.core.scenario import Scenario, refuse_calibrators, scaled
 from tlsumo.core.schedule import Replayable
 from tlsumo.core.seeds import parse_seeds
-from tlsumo.files.documents import read_toml
+from tlsumo.files.documents import Shape, read_toml
 from tlsumo.store.plan_files import plan_inputs
 from tlsumo.store.rule_file import is_built_in, rules_of
 from tlsumo.store.schedule_file import replayable
@@ -25,40 +26,61 @@ from tlsumo.sumo.reader import read_scenario
 FORMAT_VERSION = 1
 MAX_RUNS = 100_000
 
-# For each key: the types of its value, those of its members, and an example.
-_Keys = Mapping[str, tuple[tuple[type, ...], tuple[type, ...], str]]
-_NUMBER = (int, float)
-_TOP: _Keys = {
-    "format_version": ((int,), (), "1"),
-    "seeds": ((str, list), (int,), '"1-10"'),
-    "scales": ((list,), _NUMBER, "[0.85, 1.0]"),
-    "min_gain": (_NUMBER, (), "10"),
-    "same_arrivals": ((bool,), (), "true"),
-    "methods": ((list,), (str,), '["default", "ga:platoon"]'),
-    "optimize": ((dict,), (), "{ effort = 0.5 }"),
-    "scenario": ((list,), (dict,), '[{ path = "city.sumocfg" }]'),
-}
-_SCENARIO: _Keys = {
-    "path": ((str,), (), '"city.sumocfg"'),
-    "name": ((str,), (), '"morning"'),
-    "routes": ((list,), (str,), '["morning.rou.xml"]'),
-    "begin": ((str, *_NUMBER), (), '"7:00:00"'),
-    "end": ((str, *_NUMBER), (), '"9:00:00"'),
-    "plans": ((dict,), (str,), '{ mine = "plan.add.xml" }'),
-}
 _NOT_IN_STUDIES = "method", "model", "lock", "reroute"
-_KINDS: dict[type, tuple[type, ...]] = {float: _NUMBER}
 _EXAMPLES = {int: "30", float: "2.5", bool: "true", str: '"text"'}
 
 
-def _optimize_keys() -> _Keys:
-    keys: dict[str, Any] = {"parameters": ((dict,), (), "{ ga.population = 200 }")}
+def _key(default: Any, example: str) -> Any:
+    return Field(default, examples=[example])
+
+
+class _Table(Shape, extra="forbid"):
+    @classmethod
+    def checked(cls, raw: object) -> Self:
+        """The error shows how the key is written."""
+        try:
+            return cls.model_validate(raw)
+        except ValidationError as error:
+            key, known = str(error.errors()[0]["loc"][0]), cls.model_fields
+            if key not in known:
+                raise InputError(
+                    f"{key!r} is no key of its table. Use {', '.join(known)}."
+                ) from error
+            (example,) = known[key].examples or [""]
+            raise InputError(
+                f"{key} has the wrong kind of value. Write it as {key} = {example}."
+            ) from error
+
+
+class _StudyTable(_Table):
+    format_version: int = _key(FORMAT_VERSION, "1")
+    seeds: str | list[int] = _key("1-5", '"1-10"')
+    scales: list[float] = _key([1.0], "[0.85, 1.0]")
+    min_gain: int | float | None = _key(None, "10")
+    same_arrivals: bool = _key(False, "true")
+    methods: list[str] = _key([], '["default", "ga:platoon"]')
+    optimize: dict[str, Any] = _key({}, "{ effort = 0.5 }")
+    scenario: list[dict[str, Any]] = _key([], '[{ path = "city.sumocfg" }]')
+
+
+class _ScenarioTable(_Table):
+    path: str | None = _key(None, '"city.sumocfg"')
+    name: str | None = _key(None, '"morning"')
+    routes: list[str] = _key([], '["morning.rou.xml"]')
+    begin: str | int | float | None = _key(None, '"7:00:00"')
+    end: str | int | float | None = _key(None, '"9:00:00"')
+    plans: dict[str, str] = _key({}, '{ mine = "plan.add.xml" }')
+
+
+def _optimize_table() -> type[_Table]:
+    """The table [optimize], whose keys are the declared options of a search."""
+    keys: dict[str, Any] = {"parameters": (dict, _key(None, "{ ga.population = 200 }"))}
     for own in options_of(OptimizeOptions):
         if own.name not in (*_NOT_IN_STUDIES, *keys):
             kind = (*get_args(own.type), own.type)[0]
             example = f'"{own.declared.choices[-1]}"' if own.declared.choices else _EXAMPLES[kind]
-            keys[own.name] = _KINDS.get(kind, (kind,)), (), example
-    return keys
+            keys[own.name] = kind, _key(None, example)
+    return create_model("OptimizeTable", __base__=_Table, **keys)
 
 
 @dataclass(frozen=True, slots=True)
@@ -84,32 +106,16 @@ class Study:
     path: Path | None = None
 
 
-def _check(table: Mapping[str, Any], keys: _Keys) -> None:
-    for key, value in table.items():
-        if key not in keys:
-            raise InputError(f"{key!r} is no key of its table. Use {', '.join(keys)}.")
-        kinds, member_kinds, example = keys[key]
-        members = value.values() if type(value) is dict else value if type(value) is list else ()
-        is_mixed = member_kinds and any(type(member) not in member_kinds for member in members)
-        if (
-            type(value) not in kinds
-            or is_mixed
-            or (type(value) is float and not math.isfinite(value))
-        ):
-            raise InputError(f"{key} has the wrong kind of value. Write it as {key} = {example}.")
-
-
-def _site(table: Mapping[str, Any], folder: Path) -> Site:
-    _check(table, _SCENARIO)
-    if "path" not in table:
+def _site(table: _ScenarioTable, folder: Path) -> Site:
+    if table.path is None:
         raise InputError('a [[scenario]] has no path. Add path = "city.sumocfg".')
-    path, routes = folder / table["path"], [folder / name for name in table.get("routes", ())]
-    name = table.get("name", re.sub(r"[^\w-]", "-", path.resolve().stem))
+    path, routes = folder / table.path, [folder / name for name in table.routes]
+    name = re.sub(r"[^\w-]", "-", path.resolve().stem) if table.name is None else table.name
     if not re.fullmatch(r"[\w-]{1,80}", name):
         raise InputError(f"the name {name!r} cannot name a folder. Use letters, digits, - and _.")
-    scenario = read_scenario(path, routes=routes, begin=table.get("begin"), end=table.get("end"))
-    plans = {key: replayable(scenario, folder / p) for key, p in table.get("plans", {}).items()}
-    files = (file for p in table.get("plans", {}).values() for file in plan_inputs(folder / p))
+    scenario = read_scenario(path, routes=routes, begin=table.begin, end=table.end)
+    plans = {key: replayable(scenario, folder / plan) for key, plan in table.plans.items()}
+    files = (file for plan in table.plans.values() for file in plan_inputs(folder / plan))
     return Site(name, scenario, plans, tuple(files))
 
 
@@ -126,19 +132,19 @@ def _study(document: Mapping[str, Any], folder: Path, known: Collection[str]) ->
             f"this tlsumo reads only studies that start with format_version = {FORMAT_VERSION}. "
             "Add that line, or upgrade tlsumo."
         )
-    _check(document, _TOP)
-    listed = document.get("seeds", "1-5")
+    table = _StudyTable.checked(document)
+    listed = table.seeds
     seeds = parse_seeds(listed if isinstance(listed, str) else ",".join(map(str, listed)))
-    scales = tuple(dict.fromkeys(map(float, document.get("scales", [1.0]))))
-    methods, optimize = _methods(document.get("methods", []), known), document.get("optimize", {})
-    _check(optimize, _optimize_keys())
+    scales = tuple(dict.fromkeys(table.scales))
+    methods, optimize = _methods(table.methods, known), table.optimize
+    # The values stay as they were written, since they name the stored searches.
+    _optimize_table().checked(optimize)
     if "rules" in optimize and not is_built_in(optimize["rules"]):
         optimize = {**optimize, "rules": str(folder / optimize["rules"])}
     options = OptimizeOptions(**optimize)
-    tables = document.get("scenario", [])
-    if not tables or not scales:
+    if not table.scenario or not scales:
         raise InputError("there is nothing to run. Give a [[scenario]], and at least one scale.")
-    sites = tuple(_site(table, folder) for table in tables)
+    sites = tuple(_site(_ScenarioTable.checked(own), folder) for own in table.scenario)
     if len({site.name.casefold() for site in sites}) < len(sites):
         raise InputError("two scenarios have one name. Give each its own with name = .")
     for site in sites:
@@ -149,7 +155,7 @@ def _study(document: Mapping[str, Any], folder: Path, known: Collection[str]) ->
             raise InputError(f"{site.name} has nothing to validate. Give it plans, or methods.")
         if both := site.plans.keys() & methods.keys():
             raise InputError(f"the plan {min(both)!r} has the name of a method. Rename it.")
-    same_arrivals, runs = document.get("same_arrivals", False), 0
+    same_arrivals, runs = table.same_arrivals, 0
     for site in sites:
         kinds_of_day = 2 if site.scenario.contents.has_list and not same_arrivals else 1
         runs += kinds_of_day * len(seeds) * len(scales) * (1 + len(methods) + len(site.plans))
@@ -157,7 +163,7 @@ def _study(document: Mapping[str, Any], folder: Path, known: Collection[str]) ->
         raise InputError(f"it needs {runs:,} SUMO runs. Split it into studies of {MAX_RUNS:,}.")
     for scale in scales:
         scaled(sites[0].scenario, scale)
-    return Study(sites, methods, optimize, scales, seeds, document.get("min_gain"), same_arrivals)
+    return Study(sites, methods, optimize, scales, seeds, table.min_gain, same_arrivals)
 
 
 def read_study(path: Path, known_methods: Collection[str]) -> Study:

@@ -10,7 +10,7 @@ import pytest
 import tlsumo
 from tests.showing import SHORT_CYCLE
 from tests.support import CORRIDOR, ROOT, plain_states
-from tlsumo.cli.optimize import optimize_command
+from tlsumo.cli.commands import optimize_command
 from tlsumo.sumo.control import connected
 
 # Users' scripts depend on every word of this. Add to it; never change or remove.

@@ -331,7 +331,7 @@ def validate(
         if output is not None:
             folder = OutputFolder(Path(output), scenario, rule_file(rules))
             folder.inputs.add(*plan_files.plan_inputs(source))
-            folder.claim(folder_parts.VALIDATION, *[folder_parts.REPORT] * report)
+            folder.claim(*folder_parts.proof_parts(report))
         with executor_at(scheduler) as executor:
             validation = validating.validate(
                 scenario,

@@ -7,7 +7,7 @@ from typer.testing import CliRunner
 
 import tlsumo
 from tests.showing import invoke
-from tlsumo.cli.declared import with_options
+from tlsumo.cli.options import with_options
 from tlsumo.core.declaration import check_bounds, option, options_of
 from tlsumo.core.import_options import ImportOptions
 from tlsumo.core.options import OptimizeOptions

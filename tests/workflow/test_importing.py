@@ -7,7 +7,7 @@ import pytest
 import typer
 from typer.testing import CliRunner
 
-from tlsumo.cli.importing import import_command
+from tlsumo.cli.commands import import_command
 from tlsumo.core.errors import InputError
 from tlsumo.core.import_options import ImportOptions
 from tlsumo.osm import demo

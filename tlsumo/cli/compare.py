@@ -9,11 +9,15 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from tlsumo.cli import options as opt
-from tlsumo.cli.console import command_line
-from tlsumo.cli.declared import with_options
-from tlsumo.cli.progress import progress_bar
-from tlsumo.cli.proof import GATE_FAILED
+from tlsumo.cli.console import GATE_FAILED, command_line, progress_bar
+from tlsumo.cli.options import (
+    JobOptions,
+    Output,
+    ProofOptions,
+    ScenarioOptions,
+    ScenarioPath,
+    with_options,
+)
 from tlsumo.cli.summaries import SYNTHETIC
 from tlsumo.core.options import OptimizeOptions
 
@@ -27,9 +31,10 @@ _COLUMNS = "method", "SUMO delay, s", "change", "95% interval, s", "own objectiv
 def _row(ranked: RankedPlan) -> tuple[str, ...]:
     delay, delays = ranked.delay, ranked.delays
     objective = fmean(search.proposal.objective for search in ranked.searches)
+    spread = f" ({min(delays):.1f} to {max(delays):.1f})" if len(delays) > 1 else ""
     return (
         ranked.choice.label,
-        f"{delay.plan:.1f}" + f" ({min(delays):.1f} to {max(delays):.1f})" * (len(delays) > 1),
+        f"{delay.plan:.1f}{spread}",
         f"{0 - delay.gain:+.1f}%",
         "-" if delay.interval is None else "{:+.1f} to {:+.1f}".format(*delay.interval),
         f"{objective:.6g} ({ranked.first.proposal.objective_name})",
@@ -80,9 +85,12 @@ def _paragraphs(ranking: Ranking) -> Iterator[str]:
 
 
 @with_options("options", OptimizeOptions, without=["method", "model", "control", "reroute"])
+@with_options("traffic", ScenarioOptions, only=["begin", "end"])
+@with_options("proof", ProofOptions, only=["seeds", "same_arrivals", "report", "corridors"])
+@with_options("job", JobOptions, only=["scheduler"])
 def compare_command(
-    scenario: opt.ScenarioPath,
-    output: opt.Output,
+    scenario: ScenarioPath,
+    output: Output,
     methods: Annotated[
         str,
         typer.Option(
@@ -94,54 +102,55 @@ def compare_command(
     searches: Annotated[
         int, typer.Option(metavar="N", help="Run each method on so many seeds, and rank the means.")
     ] = 1,
-    begin: opt.Begin = None,
-    end: opt.End = None,
-    seeds: opt.Seeds = "1-5",
-    same_arrivals: opt.SameArrivals = False,
-    report: opt.Report = True,
-    corridor: opt.Corridors = None,
-    scheduler: opt.Scheduler = None,
+    traffic: ScenarioOptions,
+    proof: ProofOptions,
+    job: JobOptions,
 ) -> None:
     """Rank methods by the delay of their plans in SUMO. A time limit holds for each method.
 
     Example: tlsumo compare city.sumocfg -o ranked --methods default,tls,ga,ga:platoon
     """
     from tlsumo.core.method_choice import parse_methods
-    from tlsumo.core.seeds import parse_seeds
     from tlsumo.methods.registry import METHODS
     from tlsumo.store.comparison import check_folder, save_ranking
     from tlsumo.store.folder import OutputFolder
     from tlsumo.store.folder_parts import REPORT
     from tlsumo.store.folder_use import in_use
     from tlsumo.store.inputs import rule_file
-    from tlsumo.sumo.reader import read_scenario
     from tlsumo.workers.executor import executor_at
     from tlsumo.workflow.compare import compare
     from tlsumo.workflow.reporting import check_request, save_ranking_report
 
-    choices, numbers = parse_methods(methods, METHODS), parse_seeds(seeds)
+    choices = parse_methods(methods, METHODS)
     with in_use(output):
-        city = read_scenario(scenario, begin=begin, end=end)
-        check_request(city, corridor or ())
+        city = traffic.read(scenario)
+        check_request(city, proof.corridors)
         folder = OutputFolder(output, city, rule_file(options.rules))
         check_folder(choices, folder)
-        if report:
+        if proof.report:
             folder.claim(REPORT)
-        with executor_at(scheduler) as executor:
+        with executor_at(job.scheduler) as executor:
             with progress_bar() as progress:
                 ranking = compare(
-                    city, choices, options, numbers, progress, executor, searches, same_arrivals
+                    city,
+                    choices,
+                    options,
+                    proof.seeds,
+                    progress,
+                    executor,
+                    searches,
+                    proof.same_arrivals,
                 )
             typer.echo("\n\n".join([*_paragraphs(ranking), ""]), nl=False)
             written = [f"Figures and plans: {save_ranking(ranking, folder)}"]
-            if report:
+            if proof.report:
                 folder.commit_if_harmless()
                 with progress_bar() as progress:
                     page = save_ranking_report(
                         ranking,
                         folder,
                         progress,
-                        corridors=corridor or (),
+                        corridors=proof.corridors,
                         command=command_line(),
                         executor=executor,
                     )

@@ -1,4 +1,4 @@
-"""Printing that survives any code page, on a console or redirected."""
+"""Output and progress that suit a terminal or a log, in any code page."""
 
 from __future__ import annotations
 
@@ -10,9 +10,19 @@ import re
 import shlex
 import subprocess
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import PurePosixPath, PureWindowsPath
+from typing import TYPE_CHECKING
 
 import typer
+
+if TYPE_CHECKING:
+    from tlsumo.core.problem import Progress
+
+GATE_FAILED = 1
+"""The exit status of a command whose plan is unsafe, or misses what was asked of it."""
+_LOG_STEP = 0.1
 
 
 def escape_what_cannot_be_printed() -> None:
@@ -51,3 +61,37 @@ def command_line() -> str:
     """For a report: quoted for this system's shell, with files named without their folders."""
     words = ["tlsumo", *map(_public_word, sys.argv[1:], sys.argv)]
     return subprocess.list2cmdline(words) if sys.platform == "win32" else shlex.join(words)
+
+
+@contextmanager
+def progress_bar() -> Iterator[Progress]:
+    """Show progress on standard error: as a bar in a terminal, and as a few lines in a log."""
+    if not sys.stderr.isatty():
+        yield _logger()
+        return
+    from rich import progress as rich
+    from rich.console import Console
+
+    columns = (
+        rich.TextColumn("{task.description:<38}", markup=False),
+        rich.BarColumn(),
+        rich.TaskProgressColumn(),
+        rich.TimeElapsedColumn(),
+    )
+    with rich.Progress(*columns, console=Console(stderr=True), transient=True) as bar:
+        task = bar.add_task("Starting", total=1.0)
+        yield lambda activity, fraction: bar.update(task, description=activity, completed=fraction)
+
+
+def _logger() -> Progress:
+    seen: set[str] = set()
+    last = 0.0
+
+    def log(activity: str, fraction: float) -> None:
+        nonlocal last
+        if activity not in seen or fraction >= last + _LOG_STEP:
+            seen.add(activity)
+            last = fraction
+            print(f"{fraction:4.0%} {activity}", file=sys.stderr, flush=True)
+
+    return log

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from tlsumo.cli.declared import with_options
-from tlsumo.cli.progress import progress_bar
+from tlsumo.cli.console import progress_bar
+from tlsumo.cli.options import with_options
 from tlsumo.core.errors import InputError
 from tlsumo.core.options import OptimizeOptions
 from tlsumo.core.parameters import require_used

@@ -13,16 +13,20 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperCommand, TyperGroup
 
-from tlsumo.cli.check import check_command
+from tlsumo.cli.commands import (
+    check_command,
+    demo_command,
+    import_command,
+    optimize_command,
+    run_command,
+    validate_command,
+)
 from tlsumo.cli.compare import compare_command
 from tlsumo.cli.console import escape_what_cannot_be_printed
 from tlsumo.cli.graph import graph_command
-from tlsumo.cli.importing import import_command, with_peak_value
-from tlsumo.cli.optimize import optimize_command
+from tlsumo.cli.options import with_peak_value
 from tlsumo.cli.reproduce import reproduce_command
-from tlsumo.cli.run import demo_command, run_command
 from tlsumo.cli.study import study_command
-from tlsumo.cli.validate import validate_command
 from tlsumo.core.errors import TlsumoError
 from tlsumo.sumo.install import HOME_VARIABLE
 

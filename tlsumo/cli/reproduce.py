@@ -7,9 +7,8 @@ from typing import Annotated
 
 import typer
 
-from tlsumo.cli.console import command_line
-from tlsumo.cli.declared import with_options
-from tlsumo.cli.progress import progress_bar
+from tlsumo.cli.console import command_line, progress_bar
+from tlsumo.cli.options import with_options
 from tlsumo.core.errors import InputError
 from tlsumo.core.options import OptimizeOptions
 

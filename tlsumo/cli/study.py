@@ -7,9 +7,12 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from tlsumo.cli import options as opt
-from tlsumo.cli.progress import progress_bar
-from tlsumo.cli.proof import GATE_FAILED
+from tlsumo.cli.console import GATE_FAILED, progress_bar
+from tlsumo.cli.options import (
+    JobOptions,
+    Output,
+    with_options,
+)
 from tlsumo.cli.summaries import SYNTHETIC
 
 if TYPE_CHECKING:
@@ -25,7 +28,7 @@ def _row(cell: Cell) -> tuple[str, ...]:
     validation, delay = cell.validation, cell.validation.compare()
     days = validation.other_days
     return (
-        cell.scenario + " (synthetic)" * validation.scenario.synthetic,
+        f"{cell.scenario} (synthetic)" if validation.scenario.synthetic else cell.scenario,
         cell.plan,
         f"{validation.scale:.0%}",
         f"{delay.given:.1f}",
@@ -38,10 +41,11 @@ def _row(cell: Cell) -> tuple[str, ...]:
     )
 
 
+@with_options("job", JobOptions, only=["scheduler"])
 def study_command(
     file: Annotated[Path, typer.Argument(metavar="STUDY", help="A study, written in TOML.")],
-    output: opt.Output,
-    scheduler: opt.Scheduler = None,
+    output: Output,
+    job: JobOptions,
 ) -> None:
     """Validate many plans, scenarios and demand levels from one file. Run it again to resume.
 
@@ -56,7 +60,7 @@ def study_command(
 
     with in_use(output):
         study = read_study(file, METHODS)
-        with executor_at(scheduler) as executor, progress_bar() as progress:
+        with executor_at(job.scheduler) as executor, progress_bar() as progress:
             outcome = run_study(study, output, progress, executor)
     note = f"Validation runs: {outcome.made} made, {outcome.reused} kept from before."
     paragraphs = [Table(file.name, _COLUMNS, tuple(map(_row, outcome.cells)), note).markdown()]

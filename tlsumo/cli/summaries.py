@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from statistics import fmean
 from typing import TYPE_CHECKING
+
+from tlsumo.core.wording import first_lines
 
 if TYPE_CHECKING:
     from tlsumo.store.plan_files import Result
@@ -28,6 +30,11 @@ def _counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
+def _indented(lines: Iterable[str], most: int, file: str) -> list[str]:
+    """Indent the first `most` lines, and say that `file` lists the others."""
+    return [f"  {line}" for line in first_lines(lines, most, f", listed in {file}")]
+
+
 def result_lines(result: Result) -> Iterator[str]:
     from tlsumo.signals.names import junction_name
 
@@ -38,14 +45,12 @@ def result_lines(result: Result) -> Iterator[str]:
         f"and {_counted(proposal.sumo_runs, 'SUMO run')}."
     )
     names = {name: junction_name(own) for name, own in result.scenario.network.signals.items()}
-    remarks = [f"  {names[n]}: {'; '.join(p.changes)}." for n, p in programs.items() if p.changes]
+    remarks = [f"{names[n]}: {'; '.join(p.changes)}." for n, p in programs.items() if p.changes]
     remarks += [
-        f"  {names.get(name, name)} is left running: {why}."
+        f"{names.get(name, name)} is left running: {why}."
         for name, why in result.left_running.items()
     ]
-    yield from remarks[:_MOST_REMARKS]
-    if len(remarks) > _MOST_REMARKS:
-        yield f"  and {len(remarks) - _MOST_REMARKS:,} more, listed in plan.json."
+    yield from _indented(remarks, _MOST_REMARKS, "plan.json")
     yield (
         f"Delay in SUMO on the search's own days: {result.given_delay:.1f} s a vehicle as given, "
         f"{result.delay:.1f} s with the plan."
@@ -59,9 +64,8 @@ def result_lines(result: Result) -> Iterator[str]:
     if proposal.predicted_delay is not None and result.delay > 0:
         error = proposal.predicted_delay / result.delay - 1
         yield f"Fidelity: the model predicted {proposal.predicted_delay:.1f} s ({error:+z.0%})."
-    yield from (f"Warning: {warning}" for warning in result.warnings[:_MOST_WARNINGS])
-    if len(result.warnings) > _MOST_WARNINGS:
-        yield f"There are {len(result.warnings) - _MOST_WARNINGS:,} more warnings in plan.json."
+    warnings = (f"Warning: {warning}" for warning in result.warnings)
+    yield from first_lines(warnings, _MOST_WARNINGS, " warnings, listed in plan.json")
     yield from proposal.notes + result.scenario.notes
     if result.scenario.synthetic:
         yield SYNTHETIC
@@ -118,11 +122,9 @@ def _stranded_lines(validation: Validation) -> Iterator[str]:
         f"{stranded.share:.0%} of the {validation.baseline} delay falls on vehicles that never get "
         f"in or never arrive, with the plan or without ({about(stranded.vehicles)} a run):"
     )
-    yield from (f"  {group.words}" for group in stranded.groups[:_MOST_GROUPS])
-    if (more := len(stranded.groups) - _MOST_GROUPS) > 0:
-        yield f"  and {_counted(more, 'more group')}, listed in validation.json."
+    yield from _indented((own.words for own in stranded.groups), _MOST_GROUPS, "validation.json")
     others = paired(stranded.given, stranded.plan)
-    doubt = ", which these seeds do not prove" * (others.gain > 0 and not others.proven)
+    doubt = ", which these seeds do not prove" if others.gain > 0 and not others.proven else ""
     yield (
         f"Without them, delay goes from {others.given:.1f} s to {others.plan:.1f} s: "
         f"a gain of {others.gain + 0:.1f}%{doubt}."
@@ -139,9 +141,7 @@ def _monitor_lines(validation: Validation) -> Iterator[str]:
         yield f"{watched}. Under the plan it saw:"
     else:
         yield f"{watched}, and found nothing wrong at the plan's signals."
-    yield from (f"  {breach_line(found)}" for found in seen.breaches[:_MOST_GROUPS])
-    if (more := len(seen.breaches) - _MOST_GROUPS) > 0:
-        yield f"  and {more:,} more, listed in validation.json."
+    yield from _indented(map(breach_line, seen.breaches), _MOST_GROUPS, "validation.json")
     if signals := {found.signal for found in seen.elsewhere}:
         places = _counted(len(signals), "signal")
         yield f"In programs other than the plan's it saw hazards at {places}: see validation.json."

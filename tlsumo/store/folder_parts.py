@@ -99,3 +99,8 @@ PARTS = (
     *(SCENARIO, IMPORT_SUMMARY, TEMPLATE, PLAN, VIEWS),
     *(VALIDATION, REPORT, COMPARISON, STUDY, CHECKPOINT),
 )
+
+
+def proof_parts(with_report: bool) -> tuple[Part, ...]:
+    """The parts that a validation writes."""
+    return (VALIDATION, REPORT) if with_report else (VALIDATION,)

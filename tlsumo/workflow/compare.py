@@ -6,7 +6,7 @@ import time
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import chain, product
+from itertools import product
 
 from tlsumo.core.errors import InputError
 from tlsumo.core.method_choice import MethodChoice
@@ -27,7 +27,7 @@ from tlsumo.workers.executor import LOCAL, Executor
 from tlsumo.workers.pool import Run
 from tlsumo.workflow import guards
 from tlsumo.workflow.check import audit, for_a_street
-from tlsumo.workflow.monitoring import examined
+from tlsumo.workflow.guards import Sides
 from tlsumo.workflow.optimize import prepare, textbook_for, warnings_of
 
 MOST_SEARCHES = 100
@@ -103,13 +103,9 @@ def compare(
     given, textbook, *measured = _measure(jobs[0], demands, plans, seeds, judging)
     found = defaultdict(list)
     for (choice, seed, proposal, seconds), runs in zip(proposed, measured, strict=True):
-        validations = [
-            guards.guarded(demand, proposal.plan, seeds, *sides)
-            for demand, *sides in zip(demands, given, runs, textbook, strict=True)
-        ]
         findings = audit(scenario, proposal.plan, for_a_street(jobs[0].rules.rule_set))
-        by_side = ([*chain(*side)] for side in (given, runs, textbook))
-        validation = examined(validations, findings, *by_side)
+        sides = list(map(Sides, given, runs, textbook))
+        validation = guards.judged(proposal.plan, findings, seeds, demands, sides)
         found[choice].append(Search(seed, proposal, seconds, validation))
     entries = (RankedPlan(choice, tuple(own)) for choice, own in found.items())
     ranked = tuple(sorted(entries, key=lambda e: (bool(e.hazards), (e.other_days or e.delay).plan)))

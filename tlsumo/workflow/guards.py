@@ -1,18 +1,27 @@
-"""Checks on a validation's runs that need no list of SUMO's options. If one fails, the runs say
-nothing about the plan, so there is no verdict."""
+"""From a plan's runs in SUMO to its validation.
+
+The guards need no list of SUMO's options. If one fails, the runs say nothing about the plan, so
+there is no verdict. What the conflict monitor saw is joined with what `check` says.
+"""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import astuple, replace
+from itertools import chain
 from statistics import fmean
+from typing import NamedTuple
 
 from tlsumo.core.errors import InputError
 from tlsumo.core.plan import Plan
 from tlsumo.core.scenario import Measures, Scenario, on_other_days
 from tlsumo.core.schedule import Replayable, Schedule
+from tlsumo.signals.breach import SignalBreach
+from tlsumo.signals.monitor import Reading, short_crossings
 from tlsumo.signals.names import junction_name
+from tlsumo.signals.rules import Rules
+from tlsumo.store.audit import Audit, Monitored
 from tlsumo.store.stranded import about, stranded_in
 from tlsumo.store.validation import Validation
 from tlsumo.sumo.evidence import Evidence, Witnessed
@@ -32,6 +41,14 @@ _NOT_LIVE = (
 class NoVerdict(InputError):
     def __init__(self, scenario: Scenario, seed: int, cause: str) -> None:
         super().__init__(f"{scenario.config}: no verdict. On seed {seed}, {cause}")
+
+
+class Sides(NamedTuple):
+    """The runs of the given programs, of a plan and, if it was run, of the textbook plan."""
+
+    given: Sequence[Witnessed]
+    planned: Sequence[Witnessed]
+    textbook: Sequence[Witnessed] = ()
 
 
 def _leeway(scenario: Scenario, given: Evidence, plan: Evidence) -> int:
@@ -75,7 +92,7 @@ def _require_plan_ran(scenario: Scenario, seed: int, evidence: Evidence) -> None
     if evidence.strays:
         name, time, program = evidence.strays[0]
         signal, more = scenario.network.signals.get(name), len(evidence.strays) - 1
-        others = f" Nor did {more:,} more keep to the plan." * bool(more)
+        others = f" Nor did {more:,} more keep to the plan." if more else ""
         raise NoVerdict(
             scenario,
             seed,
@@ -157,15 +174,11 @@ def _teleport_notes(validation: Validation, baseline: str) -> tuple[str, ...]:
     )
 
 
-def guarded(
-    scenario: Scenario,
-    plan: Replayable,
-    seeds: tuple[int, ...],
-    given: Sequence[Witnessed],
-    planned: Sequence[Witnessed],
-    textbook: Sequence[Witnessed] = (),
+def _guarded(
+    scenario: Scenario, plan: Replayable, seeds: tuple[int, ...], sides: Sides
 ) -> Validation:
     """The validation of runs that pass the guards. `scenario` is the one that they ran."""
+    given, planned, textbook = sides
     for runs in (planned, textbook):
         for seed, before, after in zip(seeds, given, runs, strict=False):
             require_sound(scenario, seed, before, after)
@@ -188,3 +201,50 @@ def guarded(
     if _can_be_set(scenario, plan) and not has_libsumo():
         notes += (_NOT_LIVE,)
     return replace(validation, plan_notes=notes)
+
+
+def _readings(runs: Iterable[Witnessed]) -> list[Reading]:
+    return [run.evidence.reading for run in runs if run.evidence and run.evidence.reading]
+
+
+def _worst(breaches: Iterable[SignalBreach]) -> tuple[SignalBreach, ...]:
+    worst: dict[tuple[str, str, str], SignalBreach] = {}
+    for found in sorted(breaches, key=lambda own: (not own.unsafe, own.found_seconds or 0.0)):
+        worst.setdefault((found.signal, found.rule, found.movement), found)
+    return tuple(worst.values())
+
+
+def _monitored(scenario: Scenario, audit: Audit, runs: Sequence[Sides]) -> Monitored:
+    given, planned, textbook = (list(chain(*side)) for side in zip(*runs, strict=True))
+    rules = Rules(audit.rule_set)
+    before, after, beside = _readings(given), _readings(planned), _readings(textbook)
+    seen = [hazard for reading in after for hazard in reading.hazards]
+    own = [hazard for hazard in seen if hazard.signal in audit.planned]
+    for name in sorted(audit.planned & scenario.network.signals.keys()):
+        signal = scenario.network.signals[name]
+        own += short_crossings(signal, rules, after, before, scenario.step_length)
+    elsewhere = [hazard for hazard in seen if hazard.signal not in audit.planned]
+    elsewhere += (hazard for reading in before + beside for hazard in reading.hazards)
+    return Monitored(
+        len(before + after + beside), len(planned) - len(after), _worst(own), _worst(elsewhere)
+    )
+
+
+def judged(
+    plan: Replayable,
+    audit: Audit,
+    seeds: tuple[int, ...],
+    demands: Sequence[Scenario],
+    runs: Sequence[Sides],
+) -> Validation:
+    """The validation of a plan from its `runs` on each of `demands_to_judge`, seed by seed.
+
+    Any further entry of `runs` is only for the conflict monitor.
+    Raises `NoVerdict` if the runs say nothing about the plan.
+    """
+    validations = [
+        _guarded(demand, plan, seeds, sides) for demand, sides in zip(demands, runs, strict=False)
+    ]
+    monitored = _monitored(demands[0], audit, runs)
+    first, *days = (replace(one, audit=audit, monitored=monitored) for one in validations)
+    return replace(first, other_days=days[0] if days else None)

@@ -26,14 +26,13 @@ from tlsumo.store.steps import Store, StoringExecutor
 from tlsumo.store.study_file import Site, Study
 from tlsumo.store.study_folder import StudyFolder
 from tlsumo.store.study_results import Cell
-from tlsumo.store.validation import Validation
 from tlsumo.sumo.evidence import Witnessed
 from tlsumo.sumo.runs import witness
 from tlsumo.workers.executor import LOCAL, Executor
 from tlsumo.workers.pool import Run
 from tlsumo.workflow import guards
 from tlsumo.workflow.check import audit, rules_for_plan
-from tlsumo.workflow.monitoring import examined
+from tlsumo.workflow.guards import Sides
 from tlsumo.workflow.optimize import optimize
 
 _log = logging.getLogger(__name__)
@@ -105,19 +104,17 @@ def _run_site(
     def runs_of(label: str | None, scale: float, demand: Scenario) -> list[Witnessed]:
         return [measured[label, scale, demand.arrivals, seed] for seed in study.seeds]
 
-    def judged(label: str, scale: float) -> Validation:
-        validations, given, planned = [], list[Witnessed](), list[Witnessed]()
-        for demand in demands[scale]:
-            pair = runs_of(None, scale, demand), runs_of(label, scale, demand)
-            validations.append(guards.guarded(demand, plans[label], study.seeds, *pair))
-            given, planned = given + pair[0], planned + pair[1]
-        return examined(validations, audits[label], given, planned)
-
     cells = []
     for label, scale in product(plans, study.scales):
         own_demand, seed = demands[scale][0], study.seeds[0]
+        pairs = [
+            Sides(runs_of(None, scale, demand), runs_of(label, scale, demand))
+            for demand in demands[scale]
+        ]
         try:
-            validation = judged(label, scale)
+            validation = guards.judged(
+                plans[label], audits[label], study.seeds, demands[scale], pairs
+            )
             guards.prove_live(own_demand, plans[label], seed, validation.plan[0], executor)
         except guards.NoVerdict as error:
             raise InputError(f"{site.name}, {label}, scale {scale:g}: {error}") from error

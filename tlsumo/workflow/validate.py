@@ -28,7 +28,7 @@ from tlsumo.workers.executor import LOCAL, Executor
 from tlsumo.workers.pool import Run
 from tlsumo.workflow import guards
 from tlsumo.workflow.check import audit, rules_for_plan
-from tlsumo.workflow.monitoring import examined
+from tlsumo.workflow.guards import Sides
 
 OTHER_DEMANDS = (0.85, 1.15)
 _SETTLING = 0.6  # of the progress bar
@@ -121,16 +121,18 @@ def validate(
         made = executor.simulate(jobs, lambda n: progress("Validating in SUMO", n / len(jobs)))
     results = dict(zip(measures, made, strict=False))
     runs = {key: Witnessed(run.measures, run.evidence) for key, run in results.items()}
-    validations = [
-        guards.guarded(
-            demand, plan, seeds, *([runs[_Key(side, s, other)] for s in seeds] for side in sides)
-        )
-        for demand, other in zip(demands, days, strict=True)
+    live_runs = made[len(measures) :]
+    on_seeds = [
+        Sides(*([runs[_Key(side, seed, other)] for seed in seeds] for side in sides))
+        for other in days
     ]
-    by_side = [[run for key, run in runs.items() if key.side == side] for side in sides]
-    by_side[_PLAN] += made[len(measures) :]
-    validation = examined(validations, findings, *by_side)
-    for live in made[len(measures) :]:
+    given, planned, beside = (
+        [run for key, run in runs.items() if key.side == side and key.factor != 1]
+        for side in (_GIVEN, _PLAN, _TEXTBOOK)
+    )
+    further = Sides(given, planned + live_runs, beside)
+    validation = guards.judged(plan, findings, seeds, demands, [*on_seeds, further])
+    for live in live_runs:
         guards.require_agreement(scenario, seeds[-1], validation.plan[-1], live)
     detail = None
     if in_detail:

@@ -37,7 +37,9 @@ class Declaration:
                 return f"{self.low:.10g} or more"
             return f"from {self.low:.10g} to {self.high:.10g}"
         if self.above is not None and not self.above < value <= self.high:
-            return f"above {self.above:g}" + f" and at most {self.high:g}" * (self.high < math.inf)
+            if self.high == math.inf:
+                return f"above {self.above:g}"
+            return f"above {self.above:g} and at most {self.high:g}"
         return ""
 
 

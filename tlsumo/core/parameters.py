@@ -63,7 +63,7 @@ def _checked_value(name: str, value: Any) -> float:
     declared, is_whole = _declared(name)
     if isinstance(value, bool) or not isinstance(value, Real) or abs(value) == math.inf:
         raise InputError(f"The parameter {name} is {value!r}. Give a number.")
-    demand = declared.demand(value) or "whole" * bool(is_whole and value % 1)
+    demand = declared.demand(value) or ("whole" if is_whole and value % 1 else "")
     if demand:
         raise InputError(f"The parameter {name} is {value}. Give a number that is {demand}.")
     return round(float(value)) if is_whole else float(value)

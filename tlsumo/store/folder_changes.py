@@ -132,7 +132,8 @@ class FolderUpdate:
             else:
                 changes.removals.append(path)
                 changes.replaces_result = True
-                results += [name] * (entry.part not in self._added and "/" not in name)
+                if entry.part not in self._added and "/" not in name:
+                    results.append(name)
         if results:
             changes.notes.append(
                 f"{self._folder}: removed the earlier plan's {', '.join(results)}. "

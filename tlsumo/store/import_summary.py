@@ -9,6 +9,7 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
 from tlsumo.core.network import Network
+from tlsumo.core.wording import first_lines
 from tlsumo.demand.counts import csv_bytes
 from tlsumo.demand.geh import GOOD_GEH, FittedCount
 from tlsumo.demand.routefile import Period
@@ -73,12 +74,14 @@ class ImportSummary:
                 f"{rest} more notes are in import.json."
             ]
         mix = [f"{kind} {number:,}" for kind, number in self.types.items()]
-        mix += [f"and people on foot {self.walks:,}"] * bool(self.walks)
+        if self.walks:
+            mix.append(f"and people on foot {self.walks:,}")
+        by_type = [f"  By type: {', '.join(mix)}."] if len(mix) > 1 else []
         return [
             *self._signal_lines(),
             *self.understood,
             demand,
-            *[f"  By type: {', '.join(mix)}."] * (len(mix) > 1),
+            *by_type,
             self._period_line(),
             *self._fit_lines(),
             *self._simulated_lines(),
@@ -103,13 +106,13 @@ class ImportSummary:
                 f" Of {joined + len(self.dropped)} signal nodes found on the map, {joined} were "
                 f"joined into these and {len(self.dropped)} dropped."
             )
-        lines = [head]
-        for signal in self.signals[:_MOST_LISTED]:
-            lines.append(f"  {' / '.join(signal.streets) or 'unnamed streets'} ({signal.id})")
-        if self.signal_count > _MOST_LISTED:
-            lines.append(f"  and {self.signal_count - _MOST_LISTED} more, listed in import.json")
+        named = (
+            f"{' / '.join(own.streets) or 'unnamed streets'} ({own.id})" for own in self.signals
+        )
+        shown = first_lines(named, _MOST_LISTED, ", listed in import.json")
         reasons = Counter(self.dropped.values()).most_common()
-        return lines + [f"  {count} dropped: {reason}" for reason, count in reasons]
+        shown += [f"{count} dropped: {reason}" for reason, count in reasons]
+        return [head, *(f"  {line}" for line in shown)]
 
     def _fit_lines(self) -> list[str]:
         if not self.fits:
@@ -127,10 +130,10 @@ class ImportSummary:
         ]
 
     def _simulated_lines(self) -> list[str]:
-        if not self.fits or self.fits[0].simulated is None:
-            return ["The report will judge the fit in SUMO, which takes too long here."] * bool(
-                self.fits
-            )
+        if not self.fits:
+            return []
+        if self.fits[0].simulated is None:
+            return ["The report will judge the fit in SUMO, which takes too long here."]
         poor = [fit for fit in self.fits if (fit.simulated_geh or 0) >= GOOD_GEH]
         good = len(self.fits) - len(poor)
         return [

@@ -114,8 +114,9 @@ class Validation:
     def measures(self) -> tuple[str, ...]:
         """With those of people on foot and of cyclists, where every run has some."""
         runs = self.given + self.plan
-        on_foot = ("walk_delay", "everyone") * all(run.walks for run in runs)
-        return MEASURES + on_foot + ("cycle_delay",) * all(run.cyclists for run in runs)
+        on_foot = ("walk_delay", "everyone") if all(run.walks for run in runs) else ()
+        cycling = ("cycle_delay",) if all(run.cyclists for run in runs) else ()
+        return MEASURES + on_foot + cycling
 
     @property
     def over_textbook(self) -> Validation | None:

@@ -183,7 +183,7 @@ def watch(
     `on_step` is given the plan's connection.
     """
     require_display()
-    shown = [*[(GIVEN_CONFIG, Plan())] * baseline, (PLAN_CONFIG, plan)]
+    shown = [(GIVEN_CONFIG, Plan()), (PLAN_CONFIG, plan)] if baseline else [(PLAN_CONFIG, plan)]
     with suppress(_Closed), ExitStack() as stack:
         windows = []
         for place, (title, programs) in enumerate(shown):

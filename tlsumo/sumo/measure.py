@@ -71,7 +71,8 @@ def read_measures(folder: Path, scenario: Scenario, closing: Closing) -> Measure
         arrived += float(trip.get("arrival")) >= 0
         delay += lost
         transit_delay += lost if vehicle_class in TRANSIT_CLASSES else 0.0
-        cyclists += [lost] * (vehicle_class == "bicycle")
+        if vehicle_class == "bicycle":
+            cyclists.append(lost)
         travel_time += float(trip.get("duration")) + waited
         stops += float(trip.get("waitingCount"))
     # Very light traffic may bring nobody on one day, which is no fault of the files.

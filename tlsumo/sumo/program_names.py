@@ -7,6 +7,7 @@ from copy import deepcopy
 from pathlib import Path
 
 from tlsumo.core.network import Network
+from tlsumo.core.wording import listed
 from tlsumo.files import xml
 from tlsumo.sumo import includes
 from tlsumo.sumo.programs import UNNAMED
@@ -76,10 +77,10 @@ def planned_programs(network: Network, path: Path) -> tuple[dict[str, set[str]],
 def rename_notes(network: Network, path: Path) -> tuple[str, ...]:
     if not (renames := renames_for(network, path)):
         return ()
-    (signal, old), new = next(iter(renames.items()))
-    others = f" and {len(renames) - 1:,} more" * (len(renames) > 1)
+    names = listed((f'"{old}" at signal {signal}' for signal, old in renames), 1)
+    new = next(iter(renames.values()))
     return (
-        f'{path.name} reuses a programID of the scenario ("{old}" at signal {signal}{others}), '
+        f"{path.name} reuses a programID of the scenario ({names}), "
         f'so its program ran as "{new}". Rename it likewise for plain sumo -a, which refuses a '
         "name twice, or put it in the place of the old one.",
     )

@@ -51,7 +51,7 @@ class _Router:
         for edge, following in pairwise(edges):
             options = [
                 (
-                    length + extra + self._lengths.get(edge, 0) * (leaving == joined),
+                    length + extra + (self._lengths.get(edge, 0) if leaving == joined else 0),
                     end,
                     (*so_far, way),
                 )

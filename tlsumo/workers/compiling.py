@@ -28,7 +28,9 @@ def compiled_meanwhile(network: Network, on_wait: Callable[[], None]) -> Iterato
         yield
         return
     # -P keeps the user's folder off the path of imports.
-    command = [sys.executable, "-P", "-m", __name__, *[_WITH_CONTROLLERS] * with_controllers]
+    command = [sys.executable, "-P", "-m", __name__]
+    if with_controllers:
+        command.append(_WITH_CONTROLLERS)
     with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as other:
         try:
             yield

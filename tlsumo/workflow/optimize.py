@@ -116,8 +116,9 @@ def _hazards_left(job: Job) -> Iterator[str]:
 
 def warnings_of(job: Job, plan: Plan) -> tuple[str, ...]:
     network, rules = job.scenario.network, job.rules
+    unfit = [NOT_FOR_A_STREET] if rules.rule_set.base == SIMULATION else []
     return (
-        *[NOT_FOR_A_STREET] * (rules.rule_set.base == SIMULATION),
+        *unfit,
         *rules.overruled(),
         *waiver_warnings(network, rules),
         *_hazards_left(job),

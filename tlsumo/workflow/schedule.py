@@ -48,7 +48,7 @@ class Wish(NamedTuple):
     @property
     def record(self) -> list[str]:
         """By which a checkpoint knows the job."""
-        return [*self.texts, *[f"{self.plans} plans"] * (self.plans is not None)]
+        return [*self.texts] if self.plans is None else [*self.texts, f"{self.plans} plans"]
 
     @property
     def hours(self) -> str:

@@ -65,7 +65,7 @@ def _warned_of(result: plan_files.Result) -> Plan:
 
 
 def _check_programs(plan: Plan) -> None:
-    """Programs that were made in code have been through no reader."""
+    """Refuse programs that cannot run. Those made in code have been through no reader."""
     for name, program in plan.programs.items():
         states = [phase.state for phase in program.phases]
         if len(set(map(len, states))) != 1 or set("".join(states)) - set(LETTERS):
@@ -281,11 +281,11 @@ class Verdict:
     details: dict[str, Any] = field(repr=False)
     """The contents of validation.json."""
     given_walk_delay: float | None = None
-    """Seconds a walk; None, as is `plan_walk_delay`, where nobody walks."""
+    """The given programs' delay in seconds a walk. Like `plan_walk_delay`, None if nobody walks."""
     plan_walk_delay: float | None = None
     breaches: tuple[SignalBreach, ...] = ()
     other_days_gain_percent: float | None = None
-    """On days drawn from the scenario's list of departures; None if none were run."""
+    """The gain on days drawn from the scenario's list of departures; None if none were run."""
     unsafe: bool = False
     """Whether `check` or the conflict monitor found a hazard at a signal that the plan sets."""
 

@@ -58,16 +58,16 @@ class Rank:
     delay: float
     """The mean of `delays`."""
     delays: tuple[float, ...]
-    """Of each search's plan, over the seeds."""
+    """The delay of each search's plan, as a mean over the seeds."""
     given_delay: float
     interval: tuple[float, float] | None
     """The 95% interval of `delay` minus `given_delay` over SUMO's seeds; None for a single one."""
     seconds: float
-    """That a search took, on the wall clock."""
+    """The seconds that a search took, on the wall clock."""
     plan: Plan = field(repr=False)
-    """Of the first search."""
+    """The plan of the first search."""
     other_days_delay: float | None = None
-    """As `delay`, on days drawn from the scenario's list of departures; None if none were run."""
+    """The mean delay on days drawn from the list of departures; None if none were run."""
 
 
 def _choices(entrant: Entrant) -> tuple[MethodChoice, ...]:

@@ -26,21 +26,21 @@ _LOG_STEP = 0.1
 
 
 def escape_what_cannot_be_printed() -> None:
-    """Redirected output on Windows has a code page, which lacks the letters of many streets."""
+    """Print escapes for letters that the code page lacks, as redirected output on Windows may."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
 
 
 def echo_json(document: bytes) -> None:
-    """A pipe's reader may assume UTF-8 or the code page. JSON's escapes are right in both."""
+    """Print JSON. Outside UTF-8 it is escaped, since a pipe's reader may assume either encoding."""
     if codecs.lookup(getattr(sys.stdout, "encoding", None) or "utf-8").name != "utf-8":
         document = (json.dumps(json.loads(document), indent=2) + "\n").encode()
     typer.echo(document, nl=False)
 
 
 def _without_folders(value: str) -> str:
-    """A slash in the name of a place or a street parts no folders."""
+    """A path without its folders. A slash in the name of a place or a street parts no folders."""
     path = (PureWindowsPath if sys.platform == "win32" else PurePosixPath)(value)
     if len(path.parts) < 2:
         return value
@@ -49,7 +49,7 @@ def _without_folders(value: str) -> str:
 
 
 def _public_word(word: str, before: str) -> str:
-    """A value stands alone, or is joined to its flag as in --output=DIR and -oDIR."""
+    """A word of the command without folders. A value may be joined to its flag, as in -oDIR."""
     flag = joined[0] if (joined := re.match(r"--[\w-]+=|-o", word)) else ""
     value = word.removeprefix(flag)
     if (flag or before).rstrip("=") == "--methods":
@@ -58,7 +58,7 @@ def _public_word(word: str, before: str) -> str:
 
 
 def command_line() -> str:
-    """For a report: quoted for this system's shell, with files named without their folders."""
+    """The command for a report, quoted for this system's shell, with no folders in its paths."""
     words = ["tlsumo", *map(_public_word, sys.argv[1:], sys.argv)]
     return subprocess.list2cmdline(words) if sys.platform == "win32" else shlex.join(words)
 

@@ -35,7 +35,7 @@ INTERRUPTED = 130
 
 class _PlainGroup(TyperGroup):
     def format_help(self, ctx: Any, formatter: Any) -> None:
-        """The list of commands is plain, because rich is slow to load."""
+        """Print the list of commands as plain text, because rich is slow to load."""
         usual, self.rich_markup_mode = self.rich_markup_mode, None
         super().format_help(ctx, formatter)
         self.rich_markup_mode = usual
@@ -46,7 +46,7 @@ class _Command(TyperCommand):
         return super().parse_args(ctx, with_peak_value(args))
 
     def format_help(self, ctx: Any, formatter: Any) -> None:
-        """A switch takes no value, so none is shown."""
+        """Print a command's help, with no value shown for a switch."""
         for parameter in self.get_params(ctx):
             if getattr(parameter, "is_flag", False):
                 parameter.metavar = " "

@@ -112,7 +112,7 @@ def _verdicts(validation: Validation) -> Iterator[str]:
 
 
 def _stranded_lines(validation: Validation) -> Iterator[str]:
-    """Against the baseline of the headline."""
+    """Say who is stranded both with the plan and under the baseline of the headline."""
     from tlsumo.store.stranded import about
     from tlsumo.store.validation import paired
 

@@ -19,9 +19,9 @@ class Declaration:
     metavar: str | None = None
     """The word for its value in the help; None for a switch."""
     group: str = ""
-    """Its heading in the help."""
+    """The heading under which the help lists the option."""
     flags: str = ""
-    """Where they do not follow from its name."""
+    """The option's flags, where they do not follow from its name."""
     low: float | None = None
     above: float | None = None
     """A lower bound that is itself excluded."""

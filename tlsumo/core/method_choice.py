@@ -36,7 +36,7 @@ class MethodChoice:
 
 
 def name_of(algorithm: Algorithm, known: Collection[str]) -> str:
-    """By which records and folders know a function, a partial one or a callable object."""
+    """The name by which records and folders know a function, a partial one or a callable object."""
     named = getattr(algorithm, "func", algorithm)
     name = re.sub(r"\W", "", getattr(named, "__name__", type(named).__name__))
     _require_new(name, known)
@@ -56,7 +56,7 @@ def require_method(name: str, known: Collection[str]) -> None:
 
 
 def parse_method(text: str, known: Collection[str]) -> MethodChoice:
-    """From "ga", "ga:platoon", "mine.py:search" or "mine.py:search:platoon"."""
+    """Read a method such as "ga", "ga:platoon", "mine.py:search" or "mine.py:search:platoon"."""
     found = re.fullmatch(rf"\s*({_IN_FILE}|.+\.py|[\w-]+)(?::([\w-]+))?\s*", text)
     if not found:
         raise InputError(f'"{text}" names no method. Give a list such as tls,ga,ga:platoon.')
@@ -68,7 +68,7 @@ def parse_method(text: str, known: Collection[str]) -> MethodChoice:
 
 
 def distinct(choices: Sequence[MethodChoice]) -> tuple[MethodChoice, ...]:
-    """Without repeats. Each needs a label of its own, which names the folder of its plan."""
+    """The choices without repeats. Each needs its own label, which names the folder of its plan."""
     labelled: dict[str, MethodChoice] = {}
     for choice in choices:
         if labelled.setdefault(choice.label.casefold(), choice) != choice:
@@ -77,6 +77,6 @@ def distinct(choices: Sequence[MethodChoice]) -> tuple[MethodChoice, ...]:
 
 
 def parse_methods(text: str, known: Collection[str]) -> tuple[MethodChoice, ...]:
-    """From a list such as "tls,ga,ga:platoon", in which "all" stands for every known method."""
+    """Read a list such as "tls,ga,ga:platoon", in which "all" stands for every known method."""
     names = (n for part in text.split(",") for n in (known if part.strip() == "all" else [part]))
     return distinct([parse_method(name, known) for name in names])

@@ -20,7 +20,7 @@ _WEIGHT = Declaration("The weight of one signal.", low=0, high=1000)
 
 
 def parse_parameters(texts: Iterable[str] | None) -> Parameters | None:
-    """From words such as "ga.population=200"."""
+    """Read parameters from words such as "ga.population=200"."""
     found = {}
     for text in texts or ():
         name, _, value = text.rpartition("=")
@@ -34,7 +34,7 @@ def parse_parameters(texts: Iterable[str] | None) -> Parameters | None:
 
 
 def _flattened(values: Mapping[Any, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
-    """TOML reads a dotted name as a table within a table."""
+    """The values under dotted names, which TOML reads as tables within tables."""
     for name, value in values.items():
         if isinstance(value, Mapping):
             yield from _flattened(value, f"{prefix}{name}.")
@@ -70,7 +70,7 @@ def _checked_value(name: str, value: Any) -> float:
 
 
 def checked_parameters(values: object) -> Parameters | None:
-    """In one form for any way of writing them, and None if there are none."""
+    """Check parameters, and give one form for any way of writing them; None if there are none."""
     if values is None:
         return None
     if not isinstance(values, Mapping):
@@ -101,7 +101,7 @@ def signal_weights(values: Parameters | None) -> dict[str, float]:
 
 
 def named_values(*groups: Group) -> dict[str, float | None]:
-    """For the record of a search."""
+    """The groups' values by their full names, for the record of a search."""
     return {f"{g.owner}.{name}": value for g in groups for name, value in asdict(g).items()}
 
 
@@ -110,7 +110,7 @@ def owned_by(values: Parameters | None, owners: Collection[str]) -> Parameters |
 
 
 def require_used(values: Parameters | None, owners: Collection[str], user: str) -> None:
-    """A value that nothing reads is a mistake that would otherwise go unseen."""
+    """Refuse a value that nothing reads, which is a mistake that would otherwise go unseen."""
     for name in values or ():
         if owner_of(name) not in owners:
             raise InputError(

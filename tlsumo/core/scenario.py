@@ -20,7 +20,7 @@ class Arrivals(Enum):
     """Which travellers a run of a scenario gets."""
 
     OWN = "own"
-    """Those of its files, as in plain SUMO."""
+    """The travellers of the scenario's files, as in plain SUMO."""
     DRAWN = "drawn"
     """Another day for each seed: listed departures are taken as rates, and drawn afresh."""
     MEAN = "mean"
@@ -41,9 +41,9 @@ class Contents:
     """What a scenario's route and additional files define, apart from its signals."""
 
     types: dict[str, VehicleType] = field(default_factory=dict)
-    """By id. A distribution of types stands for its first member."""
+    """The vehicle types by id. A distribution of types stands for its first member."""
     stopping_places: dict[tuple[str, str], StoppingPlace] = field(default_factory=dict)
-    """By the attribute with which a stop names one, and its id."""
+    """The stopping places, by the attribute with which a stop names one, and its id."""
     bound_routes: set[str] = field(default_factory=set)
     """The ids of the routes whose stops keep a timetable or take a parking place."""
     ridden: set[str] = field(default_factory=set)
@@ -56,12 +56,12 @@ class Contents:
     """True if somebody keeps to a timetable, or stops on the way."""
     last_departure: float = 0.0
     calibrators: list[str] = field(default_factory=list)
-    """In words: those that add or remove vehicles according to the traffic, and vaporizers."""
+    """The vaporizers, and the calibrators that add or remove vehicles, each in words."""
 
 
 @dataclass(frozen=True, slots=True)
 class Scenario:
-    """`begin` and `end` bound the measured period: whoever sets out in it is counted."""
+    """A network and its traffic. Whoever sets out from `begin` to `end`, in seconds, is counted."""
 
     config: Path
     network: Network
@@ -119,17 +119,17 @@ class Measures:
     transit_delay: float = 0.0
     """The part of `delay` that falls on buses and trams."""
     walks: int = 0
-    """That have begun."""
+    """The number of walks that have begun."""
     walk_delay: float = 0.0
     """Seconds lost a walk. Of one that has not ended, SUMO knows only the time spent standing."""
     cyclists: int = 0
-    """They are among the vehicles."""
+    """The number of cyclists, who are also among the vehicles."""
     cycle_delay: float = 0.0
-    """Seconds a cyclist."""
+    """The cyclists' mean delay, in seconds."""
 
     @property
     def everyone(self) -> float:
-        """The mean delay over vehicles and walks together."""
+        """The mean delay over vehicles and walks together, in seconds."""
         lost = self.delay * self.vehicles + self.walk_delay * self.walks
         return lost / max(self.vehicles + self.walks, 1)
 
@@ -180,7 +180,7 @@ def scaled(scenario: Scenario, scale: float) -> Scenario:
 
 
 def refuse_calibrators(scenario: Scenario) -> None:
-    """Two plans would carry different vehicles, so that no search could tell which is better."""
+    """Refuse calibrators, with which plans carry different vehicles and cannot be compared."""
     if calibrators := scenario.contents.calibrators:
         raise InputError(
             f"{scenario.config}: the {calibrators[0]} adds or removes vehicles according to the "

@@ -10,13 +10,13 @@ from tlsumo.core.errors import InputError
 DEFAULT_SEEDS = (1, 2, 3, 4, 5)
 MAX_SEEDS = 10_000
 LARGEST_SEED = 1_000_000
-"""Of --seed."""
+"""The largest value of --seed."""
 _FIRST_SEARCH_SEED = 1_000_000
 _SEEDS_A_SEARCH = 1000
 
 
 def search_seed(seed: int, index: int) -> int:
-    """For a search's run number `index`: above all seeds that validation accepts."""
+    """SUMO's seed for a search's run number `index`, above all seeds that validation accepts."""
     return _FIRST_SEARCH_SEED + seed * _SEEDS_A_SEARCH + index % _SEEDS_A_SEARCH
 
 

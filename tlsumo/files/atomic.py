@@ -30,7 +30,7 @@ def make_folder(folder: Path) -> None:
 
 
 def require_writable(folder: Path) -> None:
-    """Try it, since permissions tell nothing of a full disk or of a server's own rules."""
+    """Refuse a folder that takes no file. Permissions say nothing of a full disk or a server."""
     try:
         with tempfile.TemporaryFile(dir=folder, prefix=".", buffering=0) as trial:
             trial.write(b"0")
@@ -61,7 +61,7 @@ def _blaming(path: Path) -> Iterator[None]:
 
 
 def _patiently(action: Callable[[], object]) -> None:
-    """On Windows, virus scanners and indexers hold a new file open for a moment."""
+    """Try an action several times, since virus scanners on Windows hold a new file for a moment."""
     for pause in _PAUSES:
         with suppress(PermissionError):
             action()
@@ -87,7 +87,7 @@ def _quietly(action: Callable[..., object], *arguments: Path | None) -> None:
 
 
 def _hidden_name(path: Path) -> Path:
-    """On the same disk as `path`, so that a rename is atomic, though its folder may be to come."""
+    """A draft's name on the same disk as `path`, whose folder need not exist, to rename it."""
     folder = next(parent for parent in path.absolute().parents if parent.is_dir())
     return folder / f".{uuid.uuid4().hex[:12]}.{path.name}"
 

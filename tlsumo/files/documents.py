@@ -20,7 +20,7 @@ class Shape(BaseModel):
 
     @classmethod
     def checked(cls, raw: object) -> Self:
-        """Raises an `InputError` that names the key and the cause. The caller adds the remedy."""
+        """Check raw data. The `InputError` names the key and the cause, but no remedy."""
         try:
             return cls.model_validate(raw)
         except ValidationError as error:
@@ -38,7 +38,7 @@ def json_bytes(document: object) -> bytes:
 
 
 def read_document(path: Path, kinds: dict[str, int], remedy: str) -> dict[str, Any]:
-    """A file of one of these formats, each at the version given."""
+    """Read a JSON file in one of the formats `kinds`, each at the version given there."""
     try:
         document = json.loads(decode(path, read_bytes(path)))
     except (ValueError, RecursionError) as error:

@@ -18,7 +18,7 @@ _descriptors: set[int] = set()
 
 
 def _close_inherited() -> None:
-    """A forked worker would keep its parent's locks after the parent was killed."""
+    """Close the locks in a forked worker, which would keep them after its parent was killed."""
     while _descriptors:
         os.close(_descriptors.pop())
 
@@ -28,7 +28,7 @@ if sys.platform != "win32":
 
 
 def _open(folder: Path) -> int:
-    """The folder itself is locked, so that not even a kill leaves a lock file."""
+    """Open the folder itself for locking, so that not even a kill leaves a lock file."""
     if sys.platform == "win32":
         # Windows cannot lock a folder, but deletes this file when its last user ends.
         return os.open(folder / ".tlsumo-lock", os.O_RDWR | os.O_CREAT | os.O_TEMPORARY)

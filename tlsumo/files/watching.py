@@ -40,7 +40,7 @@ def _stamp(path: Path) -> Stamp:
 
 @contextmanager
 def watching() -> Iterator[None]:
-    """One command. Outside such a block, and in other threads, nothing is watched."""
+    """Watch the inputs of one command. Outside the block and in other threads none are watched."""
     if _watched.get() is not None:
         yield
         return
@@ -65,20 +65,20 @@ def watch(*paths: Path) -> None:
 
 
 def never_watch(folder: Path) -> None:
-    """For a temporary folder, whose files the command itself rewrites and deletes."""
+    """Leave a temporary folder unwatched, since the command itself rewrites its files."""
     if watched := _watched.get():
         watched.own_folders.add(folder.absolute())
 
 
 def forget(paths: Iterable[Path]) -> None:
-    """For files that the command itself is about to replace or remove."""
+    """Stop watching files that the command itself is about to replace or remove."""
     if watched := _watched.get():
         own = {path.resolve() for path in paths}
         watched.stamps = {p: s for p, s in watched.stamps.items() if p.resolve() not in own}
 
 
 def require_unchanged() -> None:
-    """Call it before a result is shown or stored."""
+    """Raise if a watched file has changed. Call it before a result is shown or stored."""
     if watched := _watched.get():
         for path, stamp in watched.stamps.items():
             if _stamp(path) != stamp:

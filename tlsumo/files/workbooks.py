@@ -23,14 +23,14 @@ _MERGED = re.compile(rb"<(?:\w+:)?mergeCell ref=\"([A-Z]+\d+:[A-Z]+\d+)\"")
 _NOT_COMPUTED = re.compile(rb"(?:</(?:\w+:)?f>|<(?:\w+:)?f\b[^>]*/>)(?!\s*<(?:\w+:)?v>[^<])")
 
 Merges = dict[int, list[tuple[int, int]]]
-"""By the row in which a merged cell starts: its column from 0, and its last row."""
+"""Merged cells by the row in which they start: each one's column from 0, and its last row."""
 
 
 @dataclass(frozen=True, slots=True)
 class Worksheet:
     title: str
     rows: Iterator[list[str]]
-    """From row 1. They must be read before the next sheet is asked for."""
+    """The sheet's rows from the first. They must be read before the next sheet is asked for."""
     is_visible: bool = True
     hidden_rows: frozenset[int] = frozenset()
     is_filtered: bool = False
@@ -74,7 +74,7 @@ def _reading(path: Path, kind: str) -> Iterator[None]:
 def _rows(
     path: Path, kind: str, values: Iterable[Sequence[object]], merges: Merges
 ) -> Iterator[list[str]]:
-    """A label that is merged down several rows stands in each. A number is never repeated."""
+    """A sheet's rows as text. A label merged down stands in each row, but no number does."""
     running: dict[int, tuple[str, int]] = {}
     with _reading(path, kind):
         for number, row in enumerate(values, start=1):

@@ -16,7 +16,7 @@ from tlsumo.core.errors import InputError
 
 Element: TypeAlias = etree._Element
 MAX_BYTES = 4 * 1024**3
-"""Uncompressed. The network of a large city is a few hundred megabytes."""
+"""The largest file, uncompressed. The network of a large city is a few hundred megabytes."""
 MAX_PACKING = 150
 _ALWAYS_UNPACKED = 4 * 1024**2
 

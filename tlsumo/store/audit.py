@@ -24,9 +24,9 @@ def _signals(count: int) -> str:
 class Audit:
     rule_set: RuleSet
     checked: int
-    """How many signals."""
+    """The number of signals that were examined."""
     breaches: tuple[SignalBreach, ...]
-    """The unsafe ones first."""
+    """The breaches of the rule set, the unsafe ones first."""
     advice: tuple[SignalBreach, ...]
     """Where the given programs pass only because a rule asks for no more than they give."""
     defects: tuple[str, ...]
@@ -96,10 +96,10 @@ class Monitored:
     """What the heads showed in the runs of a validation: the worst of each kind."""
 
     runs: int
-    """How many were watched."""
+    """The number of runs that the monitor watched."""
     missed: int
     """Runs of the plan that a version without the monitor has stored."""
     breaches: tuple[SignalBreach, ...]
-    """In the plan's runs, at the signals that it answers for."""
+    """The breaches in the plan's runs, at the signals that it answers for."""
     elsewhere: tuple[SignalBreach, ...]
     """Hazards at other signals, and in the runs of the baselines."""

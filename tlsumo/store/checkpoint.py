@@ -61,7 +61,7 @@ def _options_in(request: Mapping[str, Any]) -> dict[str, Any]:
 def _require_same_options(
     manifest: Path, stored: Mapping[str, Any], request: Mapping[str, Any]
 ) -> None:
-    """Only an option that was left at its default, both then and now, may have another value."""
+    """Refuse changed options. Only one left at its default, then and now, may differ."""
     then, now = _options_in(stored["request"]), _options_in(request)
     # Where the defaults are not recorded, any value may have been one.
     defaults_then, defaults_now = stored.get("defaults", then), current_defaults()
@@ -98,7 +98,7 @@ def _plan_homes(folder: Path) -> list[Path]:
 
 
 def _discard(output: OutputFolder) -> None:
-    """Only what a job wrote there, drafts that a kill left behind included."""
+    """Remove what a job wrote to its checkpoint, with the drafts that a kill left behind."""
     folder = output.path / CHECKPOINT
     if not folder.is_dir():
         return
@@ -193,7 +193,7 @@ def save_early(output: OutputFolder, result: Result, period: int | None = None) 
 
 
 def save_so_far(output: OutputFolder, result: Result, period: int | None = None) -> None:
-    """For a search's `on_leader`. A file that cannot be replaced now must not end the search."""
+    """Save the best plan so far. A file that cannot be replaced now does not end the search."""
     try:
         save_early(output, result, period)
     except InputError as error:

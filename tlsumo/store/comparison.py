@@ -111,7 +111,7 @@ class Search(NamedTuple):
     seed: int
     proposal: Proposal
     seconds: float
-    """Of the method alone, on the wall clock."""
+    """The seconds that the method alone took, on the wall clock."""
     validation: Validation
 
 
@@ -122,7 +122,7 @@ class RankedPlan:
 
     @property
     def first(self) -> Search:
-        """Its plan is the one written. The best would owe part of its lead to the judging seeds."""
+        """The search whose plan is written. The best would owe part of its lead to the seeds."""
         return self.searches[0]
 
     @property
@@ -135,17 +135,17 @@ class RankedPlan:
 
     @property
     def delay(self) -> Comparison:
-        """The mean over the searches. Its interval is over SUMO's seeds, for these searches."""
+        """The searches' mean delay in seconds a vehicle, with its interval over SUMO's seeds."""
         return _mean_of([search.validation for search in self.searches])
 
     @property
     def over_baseline(self) -> Comparison:
-        """The same against what a report's gains are over."""
+        """The mean delay, compared with the baseline of a report's gains."""
         return _mean_of([search.validation.over_baseline for search in self.searches])
 
     @property
     def other_days(self) -> Comparison | None:
-        """The same on days drawn from the scenario's list of departures, if they were run."""
+        """The mean delay on days drawn from the list of departures; None if none were run."""
         days = list(filter(None, (search.validation.other_days for search in self.searches)))
         return _mean_of(days) if days else None
 
@@ -160,7 +160,7 @@ class Ranking:
     options: OptimizeOptions
     rules: Rules
     plans: tuple[RankedPlan, ...]
-    """The least delay first, on other days if those were run; unsafe plans last."""
+    """The plans by rising delay, on other days if those were run, with unsafe plans last."""
     refused: Mapping[str, str]
     """Why each other method could not run on this scenario."""
     warnings: tuple[str, ...]

@@ -29,7 +29,7 @@ _log = logging.getLogger(__name__)
 
 
 class OutputFolder:
-    """A `place` is a folder within it that holds a plan of its own, such as "period-1"."""
+    """A command's output folder. A `place` is a subfolder with its own plan, such as "period-1"."""
 
     def __init__(self, path: Path, *inputs: Input) -> None:
         self.path, self.inputs = path, Inputs(*inputs)
@@ -54,7 +54,7 @@ class OutputFolder:
             )
 
     def _hold(self, place: str) -> None:
-        """Another command may have been given a place as its own output folder."""
+        """Lock a place, which another command may have been given as its own output folder."""
         if (self.path / place).is_dir():
             hold(self.path / place)
 
@@ -74,7 +74,7 @@ class OutputFolder:
                     require_closed(folder / name)
 
     def add(self, part: Part, files: Mapping[str, bytes], place: str = "", about: str = "") -> None:
-        """These will be the part's files. `about` is as in the record's `Entry`."""
+        """Set the files that the part will have. `about` is as in the record's `FileEntry`."""
         self._pending[place][part.name] = Addition(files, about)
 
     def drop(self, *unwanted: Part, place: str = "") -> None:
@@ -150,7 +150,7 @@ class OutputFolder:
 
 @contextmanager
 def writing(folder: Path | OutputFolder, *inputs: Input) -> Iterator[OutputFolder]:
-    """A path is committed when the block succeeds. An `OutputFolder` is left to its command."""
+    """Write to a folder: a path is committed after the block, an `OutputFolder` by its command."""
     output = folder if isinstance(folder, OutputFolder) else OutputFolder(folder)
     output.inputs.add(*inputs)
     with in_use(output.path):
@@ -168,7 +168,7 @@ def check_file(path: Path, *inputs: Input) -> None:
 
 
 def save_file(path: Path, content: bytes, *inputs: Input) -> None:
-    """A graph or a plan under a name that the user chose."""
+    """Write a graph or a plan under a name that the user chose."""
     part = parts.PLAN if path.name == "plan.add.xml" else parts.SINGLE_FILE
     with writing(path.parent, *inputs) as output:
         check_file(path, *inputs)

@@ -59,7 +59,7 @@ class Changes:
 
 
 def reason_to_keep(path: Path, entry: Entry | None) -> str | None:
-    """None if the file is as tlsumo wrote it, so that nobody's work goes with it."""
+    """Why a file must not be lost; None if it is as tlsumo wrote it, and holds nobody's work."""
     if entry is None or path.is_symlink():
         return _FOREIGN
     if entry.sha256 is None:
@@ -118,7 +118,7 @@ class FolderUpdate:
         return bool(self._changed & {parts.PLAN.name, parts.SCENARIO.name})
 
     def _clear_outdated(self, changes: Changes) -> dict[str, Entry]:
-        """Returns the entries of the files that stay."""
+        """Remove or put aside what is out of date, and return the entries of what stays."""
         staying, results = {}, []
         for name, entry in self._known.items():
             path = self._folder / name

@@ -23,9 +23,9 @@ _OWN_NAME = re.compile(r"((gui|figures)/)?(?!\.+$)[^/\\:]+")
 class Entry:
     part: str
     sha256: str | None
-    """None for a file of the first release, which may have been edited without a trace."""
+    """The digest as written; None for a file of the first release, which kept none."""
     about: str = ""
-    """Of a validation or a report: its plan's digest, or `COMPARED`. Of a scenario: a digest of
+    """For a validation or a report, its plan's digest or `COMPARED`. For a scenario, a digest of
     what its import was asked for. A plan may be `UNFINISHED`."""
 
 
@@ -38,7 +38,7 @@ def digest_of(content: bytes) -> str:
 
 
 def file_digest(path: Path) -> str:
-    """Empty for what is no readable file."""
+    """The SHA-256 of a file's content; empty for what is no readable file."""
     try:
         if not path.is_file():
             return ""
@@ -49,7 +49,7 @@ def file_digest(path: Path) -> str:
 
 
 def read_record(folder: Path) -> dict[str, Entry] | None:
-    """None if it is missing or unusable. Its files then count as the user's, which loses none."""
+    """A folder's entries by file name; None without a usable record, when all are the user's."""
     try:
         document = read_document(folder / RECORD, {FORMAT: FORMAT_VERSION}, "")
         files = _StoredRecord.checked(document).files
@@ -64,7 +64,7 @@ def record_bytes(entries: Mapping[str, Entry]) -> bytes:
 
 
 def known_files(folder: Path) -> dict[str, Entry]:
-    """Those in the record, and those of the first release, which kept none."""
+    """The files tlsumo wrote: those in the record, and the first release's, which kept none."""
     recorded, earlier = read_record(folder) or {}, {}
     for part in parts.PARTS:
         if set(part.marked_in(folder)) - recorded.keys():

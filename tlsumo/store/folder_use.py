@@ -44,7 +44,7 @@ def hold(folder: Path) -> None:
 
 
 def release(folder: Path) -> None:
-    """For a folder that the command has emptied, and will remove."""
+    """Unlock a folder that the command has emptied, and will remove."""
     if (held := _held.get()) and (stack := held.pop(folder.resolve(), None)):
         stack.close()
 

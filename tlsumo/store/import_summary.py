@@ -41,9 +41,9 @@ class ImportSummary:
     dropped: Mapping[int, str]
     """Why each signal node of the map that has no controller was left out."""
     demand: str
-    """Where it came from: synthetic, counts or od."""
+    """Where the demand came from: synthetic, counts, utdf or od."""
     vehicles: int
-    """The mean number that set out in the measured period, as are `types` and `walks`."""
+    """The mean number of vehicles setting out in the measured period, as in `types` and `walks`."""
     period: Period
     fits: tuple[FittedCount, ...]
     notes: tuple[str, ...]
@@ -196,7 +196,7 @@ class ImportSummary:
 def describe_signals(
     network: Network, osm_nodes: Mapping[str, Sequence[int]] | None
 ) -> tuple[ImportedSignal, ...]:
-    """`osm_nodes` is None for a network that did not come from a map."""
+    """List the signals with their streets. `osm_nodes` is None for a network from no map."""
     streets: dict[str | None, set[str]] = defaultdict(set)
     for link in network.connections:
         streets[link.signal] |= {network.edges[e].name for e in (link.source, link.target)}

@@ -45,7 +45,7 @@ def _referred_to(path: Path) -> Iterator[Path]:
 
 
 class Inputs:
-    """What they include is looked for only once a file is in the way, since that reads them all."""
+    """A command's input files. What they include is looked for only once a file is in the way."""
 
     def __init__(self, *inputs: Input) -> None:
         self._unread: list[Path] = []
@@ -69,7 +69,7 @@ class Inputs:
         return self._files
 
     def __contains__(self, path: Path) -> bool:
-        """Under any of its names. A folder counts if an input lies in it."""
+        """Whether a path is an input under any of its names, or a folder in which one lies."""
         if path.is_dir():
             return any(path.resolve() in file.parents for file in self.files())
         return path.exists() and any(f.exists() and path.samefile(f) for f in self.files())

@@ -14,7 +14,7 @@ _UNDER_RULES = "min_green", "max_green", "min_cycle", "max_cycle", "keep_stages"
 
 
 def plain(value: Any) -> Any:
-    """As it comes back from JSON."""
+    """A value as it would come back from JSON, with lists for tuples."""
     return json.loads(json.dumps(value))
 
 
@@ -23,7 +23,7 @@ def current_defaults() -> dict[str, Any]:
 
 
 def recorded(options: OptimizeOptions, rules: Rules) -> dict[str, Any]:
-    """As plan.json holds them: the limits are those that the search worked within."""
+    """A search's options as plan.json holds them, with the limits that it worked within."""
     others, used = asdict(options), rules.limits.above(rules.rule_set.figures)
     limits = {name: others.pop(name) for name in _UNDER_RULES}
     limits |= {name: getattr(used, name) for name in ("min_green", "min_cycle", "max_cycle")}

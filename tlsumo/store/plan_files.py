@@ -89,7 +89,7 @@ def period_place(number: int) -> str:
 
 
 def _is_own_view(scenario: Scenario, folder: Path) -> bool:
-    """A scenario that is itself one of a folder's views must stay as it is."""
+    """Whether the scenario is itself one of the folder's views, which must then not change."""
     return scenario.config.parent.resolve() == (folder / VIEWS).resolve()
 
 
@@ -133,7 +133,7 @@ def _scheduled_places(folder: Path) -> list[str]:
 def add_plan(
     output: OutputFolder, files: Mapping[str, bytes], place: str = "", *, finished: bool = True
 ) -> None:
-    """A schedule that it replaces goes with the plans of its periods."""
+    """Add a plan's files. A schedule that it replaces goes, with the plans of its periods."""
     if not place:
         for period in _scheduled_places(output.path):
             output.drop(parts.PLAN, parts.VIEWS, place=period)
@@ -155,7 +155,7 @@ def save_result(result: Result, folder: Path | OutputFolder, place: str = "") ->
 
 
 def plan_digest(scenario: Scenario, plan: Replayable) -> str:
-    """By which a folder's record says what plan a validation or a report is about."""
+    """The digest by which a folder's record says what plan a validation or a report is about."""
     if isinstance(plan, Schedule):
         return file_digest(plan.file)
     return digest_of(plan_xml(scenario.network, plan))
@@ -273,7 +273,7 @@ def load_plan(scenario: Scenario, path: Path) -> Plan:
 
 
 def recorded_rules(path: Path) -> Rules | None:
-    """Those in the plan.json of a plan that tlsumo wrote; None if there is no such record."""
+    """The rules in the plan.json of a plan that tlsumo wrote; None if there is no such record."""
     if (path := find_plan(path)).name not in (PLAN_XML, PLAN_JSON):
         return None
     if places := _scheduled_places(path.parent):
@@ -301,9 +301,9 @@ class Result:
     warnings: tuple[str, ...] = ()
     """Rules that were set aside, and faults of the given programs."""
     textbook: Plan | None = None
-    """Under the same rules, from the same runs."""
+    """The textbook plan, made under the same rules and from the same runs."""
     vehicles: int = 0
-    """That set out in the period on a mean day."""
+    """The number of vehicles that set out in the period on a mean day."""
 
     @property
     def plan(self) -> Plan:

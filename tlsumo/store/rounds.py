@@ -20,7 +20,7 @@ from tlsumo.sumo.archive import fingerprint
 from tlsumo.sumo.process import versions
 
 SEARCH_VERSION = 10
-"""Raise it when a round, or any method's search, would find something else from the same inputs."""
+"""The search's version. Raise it when any search would find something else from the same inputs."""
 
 
 def round_key(index: int, scenario: Scenario, options: OptimizeOptions, rules: Rules) -> str:
@@ -42,9 +42,9 @@ class Findings:
     predicted: list[float] = field(default_factory=list)
     """The model's delay under each earlier finalist, then under each design."""
     costs: list[float] = field(default_factory=list)
-    """On the model: of each earlier finalist, then of each design."""
+    """The model's cost of each earlier finalist, then of each design."""
     evaluations: float = 0.0
-    """Of all rounds so far."""
+    """The number of model evaluations in all rounds so far."""
 
 
 def _name(template: Template) -> str:

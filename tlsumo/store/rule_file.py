@@ -82,7 +82,7 @@ def _signal_named(network: Network, name: str) -> Signal:
 
 
 def _edges_named(names: Iterable[str], sides: list[Side]) -> tuple[str, ...]:
-    """By an edge's id, a point of the compass or a street."""
+    """The edges of the sides that are named by an edge's id, a point of the compass or a street."""
     edges: list[str] = []
     for name in names:
         word = fold(name).removeprefix("the ")
@@ -142,7 +142,7 @@ def is_built_in(name: str) -> bool:
 
 
 def _own_rules(network: Network) -> RuleSet:
-    """Engineers' timings are no breach, so the figures of `us` yield to those of their file."""
+    """The rule set `auto`. On UTDF the figures of `us` yield to those of the engineers' file."""
     if not has_own_limits(network):
         return built_in(DEFAULT_RULES)
     return replace(built_in("us"), figures=replace(built_in("us").figures, absolute=False))
@@ -192,7 +192,7 @@ def rules_of(options: OptimizeOptions, network: Network) -> Rules:
 
 
 def rule_record(rule_set: RuleSet) -> dict[str, Any]:
-    """As plan.json holds it: every figure, and for each signal those that differ."""
+    """A rule set as plan.json holds it: every figure, and for each signal those that differ."""
     figures = asdict(rule_set.figures)
     own = {
         name: {key: value for key, value in asdict(changed).items() if value != figures[key]}

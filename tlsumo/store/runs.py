@@ -44,7 +44,7 @@ def _observed(seen: Observation) -> dict[str, Any]:
 
 
 def step_name(run: Run) -> str:
-    """A witnessed run is a replay with more in it, so the replays of earlier versions serve."""
+    """The kind of a run in its key. A witnessed run counts as a replay, so older ones serve."""
     name = run.measure.__name__
     return "replay" if name == witness.__name__ else name
 

@@ -23,7 +23,7 @@ def _stamp(routes_digest: str) -> str:
 
 
 def counts_xml(network: Network, hours: Sequence[CountedHour], routes: bytes) -> bytes:
-    """SUMO's data format, which netedit shows and routeSampler reads."""
+    """The counts in SUMO's data format, which netedit shows and routeSampler reads."""
     root = etree.Element("data")
     root.append(etree.Comment(_stamp(digest_of(routes))))
     for hour in hours:
@@ -42,7 +42,7 @@ def counts_xml(network: Network, hours: Sequence[CountedHour], routes: bytes) ->
 
 
 def counts_beside(scenario: Scenario) -> list[CountedHour]:
-    """Those within its period. None are about a scenario whose vehicles have changed since."""
+    """The counts stored beside a scenario, within its period; none if its vehicles have changed."""
     path, index = scenario.config.with_name(COUNTS), scenario.network.edge_indices()
     if not path.is_file() or len(scenario.route_files) != 1 or "scale" in dict(scenario.options):
         return []

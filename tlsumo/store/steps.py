@@ -32,12 +32,12 @@ _log = logging.getLogger(__name__)
 
 
 def digest(*parts: object) -> str:
-    """Of plain data, such as JSON holds."""
+    """A short digest of plain data, such as JSON holds."""
     return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:32]
 
 
 class Store:
-    """Plain data only, so that a store from elsewhere can run no code."""
+    """A folder of finished steps. It holds plain data, so one from elsewhere can run no code."""
 
     def __init__(
         self, folder: Path, *, recalls: bool = True, on_first: Callable[[], None] | None = None
@@ -46,7 +46,7 @@ class Store:
         self._has_warned = False
 
     def read(self, key: str, decode: Callable[[Any], Result]) -> Result | None:
-        """None if it is missing or damaged, so that it is done again."""
+        """Read a step's result; None if it is missing or damaged, so that it is done again."""
         if not self._recalls:
             return None
         try:

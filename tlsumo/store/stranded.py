@@ -10,22 +10,22 @@ from tlsumo.core.scenario import Measures, Scenario
 from tlsumo.sumo.evidence import Unfinished, Witnessed
 
 LONG_WAIT = 300.0
-"""Seconds lost, or half of a shorter period. Less is ordinary for a trip that the end cuts off."""
+"""Seconds lost by a stranded vehicle, or half of a shorter period. A trip cut off loses less."""
 _EXAMPLES = 3
 
 
 @dataclass(frozen=True, slots=True)
 class Group:
-    """Of one type at one place, as in the runs of the given programs."""
+    """Stranded vehicles of one type at one place, as in the runs of the given programs."""
 
     type: str
     edge: str
     street: str
     entered: bool
     vehicles: float
-    """A run, as a mean over the seeds."""
+    """The number of vehicles in a run, as a mean over the seeds."""
     delay: float
-    """Seconds a vehicle."""
+    """Their mean delay, in seconds a vehicle."""
     examples: tuple[str, ...]
 
     @property
@@ -39,11 +39,11 @@ class Group:
 @dataclass(frozen=True, slots=True)
 class Stranded:
     groups: tuple[Group, ...]
-    """Those that lose most come first."""
+    """The groups, those that lose most time first."""
     share: float
-    """Of the given programs' delay."""
+    """The fraction of the given programs' delay that falls on these vehicles."""
     given: tuple[float, ...]
-    """The mean delay of all other vehicles, seed by seed."""
+    """The mean delay of all other vehicles in seconds, seed by seed."""
     plan: tuple[float, ...]
 
     @property
@@ -56,7 +56,7 @@ def about(mean: float) -> str:
 
 
 def _in_both(given: Witnessed, plan: Witnessed, long_wait: float) -> dict[str, Unfinished]:
-    """Those that have waited long in both runs, and their like in the queue with them."""
+    """The vehicles that have waited long in both runs, and their like in the queue with them."""
     if given.evidence is None or plan.evidence is None:
         return {}
     after = plan.evidence.unfinished
@@ -82,7 +82,7 @@ def _delay_without(run: Witnessed, names: dict[str, Unfinished]) -> float:
 def stranded_in(
     scenario: Scenario, given: Sequence[Witnessed], plan: Sequence[Witnessed]
 ) -> Stranded | None:
-    """From pairs of runs; None if there are no such vehicles."""
+    """Find the vehicles that are stranded in both runs of a pair; None if there are none."""
     period = 2 * LONG_WAIT if scenario.end is None else scenario.end - scenario.begin
     found = [_in_both(*pair, min(LONG_WAIT, period / 2)) for pair in zip(given, plan, strict=True)]
     members: dict[tuple[str, str, bool], list[tuple[str, float]]] = defaultdict(list)

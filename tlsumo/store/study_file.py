@@ -37,7 +37,7 @@ def _key(default: Any, example: str) -> Any:
 class _Table(Shape, extra="forbid"):
     @classmethod
     def checked(cls, raw: object) -> Self:
-        """The error shows how the key is written."""
+        """Check a table of the file. The error shows how the key is written."""
         try:
             return cls.model_validate(raw)
         except ValidationError as error:
@@ -167,7 +167,7 @@ def _study(document: Mapping[str, Any], folder: Path, known: Collection[str]) ->
 
 
 def read_study(path: Path, known_methods: Collection[str]) -> Study:
-    """Paths in the file count from its own folder."""
+    """Read and check a study. Paths in the file count from its own folder."""
     document = read_toml(path)
     try:
         return replace(_study(document, path.parent, known_methods), path=path)

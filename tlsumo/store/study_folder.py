@@ -31,7 +31,7 @@ def _stamp(plan: Path) -> str:
 
 
 def _read_version(path: Path) -> dict[str, Any]:
-    """Empty if the file is missing or unusable. The study then counts as another version's."""
+    """The version that last ran a study; empty without a usable file, which counts as another."""
     try:
         stored = read_document(path, {FORMAT: FORMAT_VERSION}, "")
     except InputError:
@@ -75,7 +75,7 @@ class StudyFolder:
         return self._plans.get(place, self._output.path / place / PLAN_XML)
 
     def save_plan(self, site: Site, label: str, result: Result) -> str:
-        """Returns a stamp by which `find_plan` knows the plan again."""
+        """Save a method's plan, and return a stamp by which `find_plan` knows it again."""
         place, direct = _place(site, label), self._output.separately()
         plan_files.save_result(result, direct, place)
         if (direct.path / RESULTS).exists() or not direct.commit_if_harmless():
@@ -86,7 +86,7 @@ class StudyFolder:
         return _stamp(self.plan_path(site, label))
 
     def find_plan(self, site: Site, label: str, stamp: str) -> str:
-        """Raises if the plan that was saved is gone or has been edited, as a step's reader must."""
+        """Find a saved plan again. Raises if it is gone or edited, as a step's reader must."""
         place = _place(site, label)
         if _stamp(self.steps / place / PLAN_XML) == stamp:
             self._take_waiting(site, place)

@@ -22,7 +22,7 @@ class Source(NamedTuple):
 
 
 def is_from_utdf(scenario: Scenario) -> bool:
-    """Whether it was imported from such a file, and still has that beside it."""
+    """Whether a scenario was imported from a UTDF file, and still has that beside it."""
     return has_own_limits(scenario.network) and scenario.net_file.with_name(SOURCE).is_file()
 
 

@@ -47,7 +47,7 @@ class Comparison:
 
     @property
     def gain(self) -> float:
-        """The cut, in percent."""
+        """How much lower the plan's mean is than the given one, in percent."""
         return -100 * self.difference / self.given if self.given else 0.0
 
     @property
@@ -71,7 +71,7 @@ class Detail:
     """What a report adds, all on the first seed. Pairs are the baseline, then the plan."""
 
     surveys: tuple[Survey, ...]
-    """The pair and, where the baseline is the textbook plan, the given programs after it."""
+    """The surveys of the pair and, if the baseline is the textbook plan, of the given programs."""
     other_demands: Mapping[float, tuple[Measures, Measures]]
     baseline: Plan
 
@@ -91,10 +91,10 @@ class Validation:
     monitored: Monitored | None = None
     stranded: Stranded | None = None
     stranded_beside_textbook: Stranded | None = None
-    """In the runs of both the textbook plan and the plan."""
+    """The vehicles that are stranded in the runs of both the textbook plan and the plan."""
     plan_notes: tuple[str, ...] = ()
     other_days: Validation | None = None
-    """The same on days drawn from the scenario's list of departures, if it has one."""
+    """The validation on days drawn from the scenario's list of departures, if it has one."""
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -112,7 +112,7 @@ class Validation:
 
     @property
     def measures(self) -> tuple[str, ...]:
-        """With those of people on foot and of cyclists, where every run has some."""
+        """The names of the measures, with those of walkers and cyclists if every run has some."""
         runs = self.given + self.plan
         on_foot = ("walk_delay", "everyone") if all(run.walks for run in runs) else ()
         cycling = ("cycle_delay",) if all(run.cyclists for run in runs) else ()
@@ -152,7 +152,7 @@ class Validation:
 
     @property
     def breaches(self) -> tuple[SignalBreach, ...]:
-        """Those in the programs' text, and any others that the monitor saw; unsafe ones first."""
+        """The breaches in the programs' text, and others the monitor saw; unsafe ones first."""
         listed = self.audit.breaches if self.audit else ()
         known = {(own.signal, own.rule, own.movement, own.unsafe) for own in listed}
         seen = self.monitored.breaches if self.monitored else ()

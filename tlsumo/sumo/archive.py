@@ -22,7 +22,7 @@ Files = Mapping[str, bytes]
 
 class Archive(NamedTuple):
     scenario: Scenario
-    """With the names of `files` as its paths."""
+    """The scenario, with the names of `files` as its paths."""
     files: Files
 
 
@@ -38,7 +38,7 @@ class Settings(NamedTuple):
 
 
 def inputs_of(scenario: Scenario) -> object:
-    """Equal for scenarios that one archive can serve."""
+    """A key that is equal for scenarios that one archive can serve."""
     files = scenario.config, scenario.net_file, scenario.route_files, scenario.additional_files
     return files, _file_options(scenario)
 
@@ -122,7 +122,7 @@ def file_digest(path: Path) -> bytes:
 def fingerprint(
     scenario: Scenario, plan: Path | None = None, digest_of: Callable[[Path], bytes] = file_digest
 ) -> str:
-    """Of all that SUMO reads, wherever the files lie, and of who sets out and is measured.
+    """A digest of all that SUMO reads, wherever it lies, and of who sets out and is measured.
 
     For many plans, pass one cached `digest_of`, so that the scenario's files are hashed once.
     """

@@ -38,7 +38,7 @@ class Drivers:
         self.scenario = replace(
             scenario, route_files=(folder / _ROUTES,), contents=contents, arrivals=Arrivals.OWN
         )
-        """Runs the routes as they stand. Random flows have become the list of a mean day."""
+        """The scenario on the routes as they stand. Random flows have become a mean day's list."""
         context = etree.Element("additional")
         for path in scenario.additional_files:
             for _, element in additional_elements(path):

@@ -49,7 +49,7 @@ class Closing:
 
     @cached_property
     def unfinished(self) -> dict[str, Place]:
-        """By id, as of the last step. It lacks those of a flow that fell due in that step."""
+        """The vehicles on the way by id, but for those of a flow that fell due in the last step."""
         path = self._folder / _LAST_STATE
         return _places(path) if path.exists() else {}
 
@@ -79,7 +79,7 @@ class StateWatch:
     """Has SUMO save its last state or, without an end time, states that show it to be stuck."""
 
     def __init__(self, scenario: Scenario, folder: Path, running: Network | None = None) -> None:
-        """`running` is the network with the run's programs, where an endless red would matter."""
+        """Watch a run. `running` has the run's programs, if an endless red would matter."""
         self._folder, self._closed = folder, _closed_turns(running) if running else {}
         begin, step = scenario.run_begin, scenario.step_length
         if scenario.run_end is not None:

@@ -56,7 +56,7 @@ class Day:
         self._travellers = Travellers(scenario.contents, self._begin, scenario.run_end)
         self._routes: dict[str, str] = {}
         self._owed: dict[object, float] = defaultdict(float)
-        """By turn: the mean number of travellers so far, less those who were sent."""
+        """For each turn, the mean number of travellers so far, less those who were sent."""
 
     def _copies(self) -> int:
         """A Poisson number with a mean of one."""
@@ -90,7 +90,7 @@ class Day:
         return [*pairwise(["", *(edges or "").split()])] or [flow.get("from")]
 
     def _mean_number(self, flow: xml.Element, mean: float) -> int:
-        """Rounded so that each turn keeps its total, however many thin flows make that up."""
+        """A flow's mean, rounded so that each turn keeps its total over many thin flows."""
         whole, fraction = divmod(round(mean, 3), 1)
         if not fraction:
             return int(whole)
@@ -132,7 +132,7 @@ class Day:
             yield _single(element, number, time)
 
     def route_file(self, elements: Iterable[xml.Element]) -> bytes:
-        """The definitions first, then the travellers in order of departure."""
+        """This day's route file: the definitions, then the travellers in order of departure."""
         rows, latest = [], -math.inf
         for element in elements:
             for time, own in self.of(element):

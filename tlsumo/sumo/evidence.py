@@ -76,13 +76,13 @@ class Evidence:
     unfinished: Mapping[str, Unfinished]
     strays: tuple[Stray, ...]
     reading: Reading | None = None
-    """The conflict monitor's; None for a run that a version without it has stored."""
+    """What the conflict monitor saw; None for a run that a version without it has stored."""
 
 
 class Witnessed(NamedTuple):
     measures: Measures
     evidence: Evidence | None
-    """None for a run that a version without the guards has stored."""
+    """What the guards ask for; None for a run that a version without them has stored."""
 
 
 def _running_signals(network: Network, plan: Replayable) -> dict[str, Signal]:
@@ -110,7 +110,7 @@ class Witness:
         self._running = _running_signals(network, plan)
 
     def arguments(self) -> list[str]:
-        """For sumo, so that it logs each switch of each signal, and the queues at some."""
+        """The arguments that have sumo log each switch of each signal, and the queues at some."""
         root = etree.Element("additional")
         for signal in self._running:
             etree.SubElement(
@@ -121,7 +121,7 @@ class Witness:
 
     @cached_property
     def switches(self) -> dict[str, list[Shown]]:
-        """By signal, once SUMO has closed."""
+        """What each signal showed, switch by switch. Read it once SUMO has closed."""
         found, path = defaultdict(list), self._folder / _SWITCHES
         for row in xml.children(path) if path.exists() else ():
             if row.tag == "tlsState":
@@ -154,7 +154,7 @@ class Witness:
         return tuple(strays)
 
     def evidence(self, closing: Closing) -> Evidence:
-        """Once SUMO has closed."""
+        """Read the run's evidence from its output files, once SUMO has closed."""
         names, people, entered = [], set(), 0
         removed: dict[str, int] = {}
         unfinished = {}

@@ -18,7 +18,7 @@ _log = logging.getLogger(__name__)
 
 
 def retried(run: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
-    """The same seed runs again, so a result never shows that its run once failed."""
+    """Have a failed run tried again on the same seed, so that no result shows the failure."""
 
     @wraps(run)
     def persistent(*arguments: Arguments.args, **options: Arguments.kwargs) -> Result:

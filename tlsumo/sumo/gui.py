@@ -29,7 +29,7 @@ from tlsumo.sumo.staging import CONFIG, FILE_OPTIONS
 WATCHABLE_DELAY = 100
 """Milliseconds of waiting for each simulated second."""
 VIEWS = "gui"
-"""A folder of their own, so that no later command takes them for the scenario."""
+"""The folder of the views. It is their own, so that no command takes them for the scenario."""
 PLAN_CONFIG, GIVEN_CONFIG, _VIEW = "plan.sumocfg", "given.sumocfg", "view.xml"
 _MARGIN = 120.0  # m round the outermost signals
 _HALF_SCREEN = 800, 800
@@ -80,7 +80,7 @@ class _FileLists:
         self._stand_ins: dict[str, str] = {}
 
     def _name(self, file: Path) -> str:
-        """Relative, so that the folders can be moved together. SUMO decodes %20."""
+        """A file's relative name, so that the folders can be moved together. SUMO decodes %20."""
         real = file.parent.resolve() / file.name
         on_same_drive = real.anchor == self._folder.anchor
         name = (Path(os.path.relpath(real, self._folder)) if on_same_drive else real).as_posix()
@@ -92,7 +92,7 @@ class _FileLists:
         return ",".join(map(self._name, files))
 
     def stand_ins(self) -> Iterator[tuple[str, bytes]]:
-        """SUMO splits a list at every comma, even an escaped one, but an include may hold them."""
+        """Files that include those with a comma in their path, at which SUMO would split a list."""
         for path, name in self._stand_ins.items():
             root = etree.Element("files")
             etree.SubElement(root, "include", href=path)
@@ -162,7 +162,7 @@ class _Closed(Exception):
 
 
 def _goes_on(connection: Connection, scenario: Scenario) -> bool:
-    """Once the period is over, an empty network is not worth watching."""
+    """Whether to show another step. After the period, an empty network is not worth watching."""
     if goes_on(connection, scenario.end):
         return True
     return goes_on(connection, scenario.run_end) and goes_on(connection, None)

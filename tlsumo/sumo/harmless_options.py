@@ -122,7 +122,7 @@ PASSED_ON = """
     m alternative-net-file N selection-file demo D disable-textures T registry-viewport window-size
     window-pos tracker-interval gui-testing gui-testing-debug
 """
-"""They act alike with and without a plan, and leave every traveller in the count."""
+"""Options that act alike with and without a plan, and leave every traveller in the count."""
 
 LEFT_OUT = """
     save-configuration C save-config save-configuration.relative save-config.relative save-template

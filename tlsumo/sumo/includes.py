@@ -43,7 +43,7 @@ def elements(path: Path, depth: int = 0) -> Iterator[tuple[Path, xml.Element]]:
 
 
 def may_include(path: Path) -> bool:
-    """A look at the bytes, once for each version of a file, so that a run need parse nothing."""
+    """Whether a file may include others. Its bytes are searched once, so runs parse nothing."""
     try:
         status = path.stat()
         return _holds_mark(path, status.st_mtime_ns, status.st_size)

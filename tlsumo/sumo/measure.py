@@ -30,7 +30,7 @@ def walk_delays(person: xml.Element) -> list[float]:
 
 
 def type_name(trip: xml.Element) -> str:
-    """SUMO names a type that one vehicle has changed `type@vehicle`."""
+    """The type of a trip's vehicle. SUMO names one that the vehicle has changed `type@vehicle`."""
     return str(trip.get("vType").partition("@")[0])
 
 
@@ -39,7 +39,7 @@ def type_of(trip: xml.Element, types: Mapping[str, VehicleType]) -> VehicleType:
 
 
 def due_time(trip: xml.Element, closing: Closing) -> float:
-    """When a vehicle or a person wanted to set out."""
+    """The second at which a vehicle or a person wanted to set out."""
     entered = float(trip.get("depart"))
     return round((entered if entered >= 0 else closing.time) - float(trip.get("departDelay", 0)), 2)
 

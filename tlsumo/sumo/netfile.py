@@ -47,7 +47,7 @@ class _Parts:
     edges: list[Edge] = field(default_factory=list)
     inner_lanes: dict[str, Lane] = field(default_factory=dict)
     crossings: dict[str, tuple[float, list[str]]] = field(default_factory=dict)
-    """The length of each, and the edges that it leads over."""
+    """Each crossing's length in metres, and the edges that it leads over."""
     corners: set[str] = field(default_factory=set)
     shared: set[str] = field(default_factory=set)
     """Edges that the network says to be one with the opposite edge."""

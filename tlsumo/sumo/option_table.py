@@ -14,7 +14,7 @@ from tlsumo.sumo import harmless_options
 from tlsumo.sumo.times import parse_time
 
 SHORTEST_PATIENCE = 60.0
-"""Seconds of waiting. Whoever is moved on sooner is moved through an ordinary red."""
+"""The least seconds of waiting before a teleport. A shorter wait is an ordinary red."""
 _LOOKS_LIKE_OUTPUT = re.compile(r"(.*[-.])?(output|log)([-.].*)?|.*-dump.*|save-.*")
 _log = logging.getLogger(__name__)
 
@@ -30,7 +30,7 @@ class Treatment:
     kind: Kind
     reason: str = ""
     applies: Callable[[str], bool] = lambda value: True
-    """False for a value that does no harm, such as the default."""
+    """Tells whether a value does harm, which the default does not."""
     passed_on: bool = True
     """Whether SUMO is given a value that does no harm."""
 

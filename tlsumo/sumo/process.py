@@ -44,7 +44,7 @@ class Child:
     log: IO[bytes]
 
     def output(self) -> str:
-        """What it has printed, but for sumo's log of its steps."""
+        """What the program has printed, but for sumo's log of its steps."""
         self.log.seek(0)
         return _STEP_LOG.sub("", self.log.read().decode(errors="replace"))
 
@@ -208,12 +208,12 @@ def sumo_version() -> str:
 
 @cache
 def _version_of(program: Path) -> str:
-    """Keyed by the program, because the install in use can change."""
+    """A program's version, cached by its path because the install in use can change."""
     return run_program("sumo", ["--version"]).split("\n", 1)[0].split()[-1]
 
 
 def versions() -> dict[str, str]:
-    """Of all that a result depends on."""
+    """The versions of all the software that a result depends on."""
     return {
         "tlsumo": version("tlsumo"),
         "sumo": sumo_version(),
@@ -223,7 +223,7 @@ def versions() -> dict[str, str]:
 
 
 def core_count() -> int:
-    """Those that this process may use, which in a container can be far fewer than it sees."""
+    """The cores that this process may use, which in a container can be far fewer than it sees."""
     return int(loky.cpu_count())
 
 

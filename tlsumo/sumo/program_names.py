@@ -26,7 +26,7 @@ def _logics(path: Path) -> list[tuple[str, str, bool]]:
 
 
 def renames_for(network: Network, path: Path) -> Renames:
-    """SUMO refuses a second program of a name, as when one is copied from the network."""
+    """New names for the plan's programs whose names the scenario has, which SUMO would refuse."""
     logics, renames = _logics(path), {}
     used = {(signal, name) for signal, name, _ in logics}
     for signal, name, is_whole in logics:

@@ -84,7 +84,7 @@ def listed_files(config: Path, value: str) -> tuple[Path, ...]:
 
 
 def _anchored(config: Path, name: str, value: str) -> str:
-    """SUMO runs elsewhere, so a path that is not staged must not count from the configuration."""
+    """An option's value with an unstaged path made absolute, since SUMO runs in another folder."""
     path = config.parent / value
     is_relative = name in UNSTAGED_PATHS and not Path(value).is_absolute() and path.exists()
     return str(path) if is_relative else value
@@ -118,7 +118,7 @@ def _inputs(path: Path) -> tuple[Path, dict[str, str], list[Sequence[Path]]]:
 
 
 def _is_imported_map(net_file: Path, network: Network) -> bool:
-    """The importer leaves its credit at the head of a network, and netedit does not keep it."""
+    """Whether the network is as imported: it has our credit at its head, which netedit drops."""
     with net_file.open("rb") as file:
         is_ours = f"<!-- {OSM_CREDIT} -->".encode() in file.read(2048)
     return is_ours and all(len(signal.program_ids) == 1 for signal in network.signals.values())

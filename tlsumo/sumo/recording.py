@@ -45,7 +45,7 @@ class _Halt(NamedTuple):
     place: StoppingPlace
     started: float
     ended: float | None
-    """None if the run ended first."""
+    """The second at which the vehicle left; None if the run ended first."""
 
 
 class _Driven(NamedTuple):
@@ -83,7 +83,7 @@ def _halts(
 
 
 def _lost_on_last_edge(leg: Vehicle, times: Times, network: Network) -> float:
-    """By a leg that ends in a parking place. On its first edge, waiting to enter counts too."""
+    """Seconds lost on the last edge before parking. On a first edge, waiting to enter counts."""
     step = len(leg.route) - 1
     limit = min(network.edges[leg.route[step]].speed, leg.type.desired_speed)
     metres = (leg.arrival_position or 0.0) - (0.0 if step else leg.depart_position)
@@ -96,7 +96,7 @@ def _lost_on_last_edge(leg: Vehicle, times: Times, network: Network) -> float:
 def _legs(
     vehicle: Vehicle, times: Times, halts: Sequence[_Halt], scenario: Scenario, closing: Closing
 ) -> Iterator[tuple[Vehicle, Times]]:
-    """A parked vehicle is neither delayed nor in the way, so its trip ends and another begins."""
+    """Split a trip wherever it parks, since a parked vehicle is neither delayed nor in the way."""
     first, stops = 0, list[Stop]()
     for halt in halts:
         step = halt.step - first
@@ -165,7 +165,7 @@ def read_traffic(folder: Path, scenario: Scenario, closing: Closing) -> tuple[Tr
 
     @cache
     def route_of(edges: str, vehicle_class: str) -> tuple[int, ...]:
-        """A trip that never entered has not been routed, and is given the quickest way."""
+        """The quickest route for a trip that never entered, and so has not been routed."""
         route = tuple(index[edge] for edge in edges.split() if edge in index)
         if joined.issuperset(pairwise(route)):
             return route
@@ -182,7 +182,7 @@ def read_traffic(folder: Path, scenario: Scenario, closing: Closing) -> tuple[Tr
         return {_FLOW_NUMBER.sub("", name): own.edges for name, own in driven.items()}
 
     def waiting(name: str) -> _Driven:
-        """One that fell due in the last step is in no output, so it follows another of its flow."""
+        """A waiting vehicle's route. One due in the last step follows another of its flow."""
         if place := closing.unfinished.get(name):
             return _Driven(" ".join(place.edges))
         return _Driven(edges_by_flow().get(_FLOW_NUMBER.sub("", name), ""))

@@ -31,7 +31,7 @@ class RouteFacts:
     unsorted: Path | None = None
     """A file whose departures are out of order. SUMO drops those unless it loads all at once."""
     period: tuple[float, float] | None = None
-    """The measured one, of demand that an import made."""
+    """The measured period in seconds, if an import made the demand."""
     contents: Contents = field(default_factory=lambda: Contents(BUILT_IN.copy()))
 
 
@@ -60,7 +60,7 @@ def _read_place(source: Path, element: xml.Element, facts: RouteFacts) -> None:
 
 
 def _changes_traffic(calibrator: xml.Element) -> bool:
-    """Even one that sets only a speed clears jams away, unless that is switched off."""
+    """Whether a calibrator adds or removes vehicles. One that only sets a speed may clear jams."""
     flows = list(calibrator.iter("flow"))
     if "file" in calibrator.attrib or any("vehsPerHour" in flow.attrib for flow in flows):
         return True

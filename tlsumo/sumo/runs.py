@@ -32,7 +32,7 @@ _ORDER = "order.pickle"
 
 
 def goes_through_traci(scenario: Scenario, plan: Plan) -> bool:
-    """TraCI can set only fixed-time programs, and too late for SUMO to route by their greens."""
+    """Whether TraCI can set the plan: only fixed times, and too late for SUMO to route by them."""
     is_fixed = all(program.kind == "static" for program in plan.programs.values())
     return is_fixed and "weights.tls-penalty" not in dict(scenario.options)
 
@@ -51,7 +51,7 @@ def prepared(scenario: Scenario, plan: Replayable, seed: int | None) -> Iterator
 def run_sumo(
     arguments: Sequence[object], folder: Path, look: Callable[[], None] = lambda: None
 ) -> None:
-    """Plain sumo, with no TraCI. Its log of steps shows that it has not hung."""
+    """Run plain sumo, with no TraCI. Its log of steps shows that it has not hung."""
     with started("sumo", [*arguments, "--step-log.period", 60], folder) as child:
         wait_for(child, folder, patience_for(folder), look)
 
@@ -70,7 +70,7 @@ def _load(scenario: Scenario, plan: Replayable) -> None:
 
 
 def require_loadable(scenario: Scenario, plan: Replayable) -> None:
-    """Only SUMO knows all that it refuses, so it is started on the plan, with no traffic."""
+    """Start SUMO on the plan with no traffic, since only SUMO knows all that it refuses."""
     try:
         _load(scenario, plan)
     except ProgramFailed as error:
@@ -81,7 +81,7 @@ def require_loadable(scenario: Scenario, plan: Replayable) -> None:
 
 
 def _watch(scenario: Scenario, plan: Replayable, folder: Path) -> StateWatch:
-    """Without teleports, a vehicle at a light that never turns green keeps a run from ending."""
+    """The watch on a run. Without teleports, a light that never turns green makes it endless."""
     if scenario.end is None and scenario.teleport_after == math.inf:
         return StateWatch(scenario, folder, running_network(scenario, plan))
     return StateWatch(scenario, folder)
@@ -109,7 +109,7 @@ def replay(scenario: Scenario, plan: Replayable, seed: int) -> Measures:
 
 @retried
 def witness(scenario: Scenario, plan: Replayable, seed: int) -> Witnessed:
-    """`replay` for a verdict: the same measures, with the evidence that the guards ask for."""
+    """Measure a plan as `replay` does, and collect the evidence that the guards ask for."""
     with prepared(scenario, plan, seed) as folder:
         watching = Witness(scenario, plan, folder)
         closing = run_to_end(scenario, plan, seed, folder, watching.arguments())
@@ -118,7 +118,7 @@ def witness(scenario: Scenario, plan: Replayable, seed: int) -> Witnessed:
 
 @retried
 def witness_live(scenario: Scenario, plan: Plan, seed: int) -> Witnessed:
-    """The same, with the plan set through TraCI once SUMO is up."""
+    """Do as `witness` does, with the plan set through TraCI once SUMO is up."""
     with staged(scenario, seed=seed) as folder:
         watching, watch = Witness(scenario, plan, folder), _watch(scenario, plan, folder)
         arguments = [*common_arguments(seed), *watch.arguments(), *watching.arguments()]
@@ -155,5 +155,5 @@ def observe(scenario: Scenario, plan: Plan, seed: int) -> Observation:
 
 @retried
 def observe_undiverted(scenario: Scenario, plan: Plan, seed: int) -> Observation:
-    """The same, with SUMO choosing routes as if the streets were empty."""
+    """Do as `observe` does, with SUMO choosing routes as if the streets were empty."""
     return _observed(scenario, plan, seed, "--device.rerouting.adaptation-interval", 0)

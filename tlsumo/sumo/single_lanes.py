@@ -20,7 +20,7 @@ _VEHICLE_LENGTH = 6.0  # m
 
 
 class _Way(NamedTuple):
-    """From a signal straight on to the next one."""
+    """The road from a signal straight on to the next one."""
 
     entering: Sequence[Connection]
     edges: tuple[int, ...]
@@ -74,7 +74,7 @@ def _entry(network: Network, way: _Way) -> Entry:
 def _single_lanes(
     network: Network, shared: Collection[str], centred: Collection[str]
 ) -> Iterator[tuple[SingleLane, set[int]]]:
-    """Each with its edges: those marked or drawn as one lane, and those worked as one.
+    """The single lanes with their edges: those marked or drawn as one, and those worked as one.
 
     netconvert moves two edges apart that were drawn on one line, and road works are often not
     drawn at all. The given programs then tell, by keeping the two entries apart.
@@ -106,7 +106,7 @@ def _single_lanes(
 
 
 def _is_worked_as_one(network: Network, lane: SingleLane, is_drawn_so: bool) -> bool:
-    """Signals that serve no junction need less to show it than those that do."""
+    """Whether signals work a road as one lane. Those at no junction need less to show it."""
     if any(network.signals[name].site.crossing for name in lane.signals):
         timed = zip(lane.entries, given_reds(network, lane), strict=True) if is_drawn_so else ()
         return is_drawn_so and all(entry.seconds <= red < math.inf for entry, red in timed)
@@ -116,7 +116,7 @@ def _is_worked_as_one(network: Network, lane: SingleLane, is_drawn_so: bool) -> 
 
 
 def _without_meetings(signal: Signal, entry: Entry, edges: set[int]) -> Signal:
-    """Traffic into a single lane cannot meet traffic out of it, once its entries are kept apart."""
+    """Drop the conflicts between traffic into and out of a single lane, which are kept apart."""
     leaving = {own.link for own in signal.site.movements if own.turn[0] in edges}
     apart = {pair for a in leaving for b in entry.links for pair in ((a, b), (b, a))}
     site = replace(

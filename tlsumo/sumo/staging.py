@@ -37,10 +37,10 @@ _READ_THEIR_FILE = {"rerouter", "variableSpeedSign", "calibrator"}
 
 
 class Stage:
-    """Inputs get plain names here, because SUMO splits its file lists at commas."""
+    """A folder in which inputs get plain names, because SUMO splits its file lists at commas."""
 
     def __init__(self, folder: Path, day: Day | None = None) -> None:
-        """A `day` rewrites the travellers."""
+        """Lay files out in `folder`. With a `day`, the travellers are rewritten for it."""
         self.folder, self._day = folder, day
         self.originals: dict[str, Path] = {}
 

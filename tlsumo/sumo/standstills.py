@@ -17,7 +17,7 @@ _SECONDS = 30
 
 
 def probes(network: Network, running: Iterable[Signal]) -> list[xml.Element]:
-    """For the approaches of those signals whose controllers decide."""
+    """The elements that have SUMO record queues at the signals whose controllers decide."""
     movements = (own for signal in filter(decides, running) for own in signal.site.movements)
     if not (edges := dict.fromkeys(network.edges[own.turn[0]].id for own in movements)):
         return []

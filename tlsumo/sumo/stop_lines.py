@@ -15,7 +15,7 @@ from tlsumo.sumo.recording import Passages
 REACH = 300.0
 """Metres before a stop line in which lost time is put down to it."""
 FEWEST_VEHICLES = 5
-"""On an approach, for its mean delay to say anything."""
+"""The fewest vehicles on an approach for its mean delay to say anything."""
 
 Turn = tuple[int, int]
 
@@ -29,7 +29,7 @@ def signalled_turns(network: Network) -> dict[Turn, list[Connection]]:
 
 
 def _free_times(network: Network, traffic: Traffic) -> Iterator[list[float]]:
-    """Each vehicle's, by edge with the junction before it, as SUMO's exit times count them."""
+    """Each vehicle's unhindered seconds on each edge, and the junction before, as SUMO counts."""
     cars, edges = traffic.vehicles, network.edges
     ways = {(c.source, c.target): place for place, c in enumerate(network.connections)}
     # A route's first edge has no junction before it: that is the last row.

@@ -22,7 +22,7 @@ from tlsumo.sumo.runs import prepared, run_sumo, run_to_end
 from tlsumo.sumo.staging import CONFIG
 
 FILM_SECONDS = 240
-"""Two of the longest usual cycles. Recording every vehicle's place is slow, so it is brief."""
+"""The film lasts two of the longest usual cycles, since recording every place is slow."""
 _FRAME_SECONDS = 2
 _FRAMES = "frames.xml"
 _LONGEST_WARM_UP = 600.0
@@ -52,7 +52,7 @@ class Film:
 class Travellers:
     count: int
     delay: float
-    """The mean, in seconds."""
+    """Their mean delay, in seconds."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -62,11 +62,11 @@ class Survey:
     passages: recording.Passages
     closed_at: float
     film: Film
-    """Empty unless it was asked for."""
+    """A few minutes of the run; empty unless they were asked for."""
     travellers: Mapping[str, Travellers]
-    """By kind, for the kinds that the scenario has."""
+    """The number and delay of each kind of traveller that the scenario has."""
     fuel: float
-    """Kilograms in all, as is `co2`."""
+    """Kilograms burnt in the whole run. `co2` is in kilograms too."""
     co2: float
     evidence: Evidence | None = None
     switches: Mapping[str, Sequence[Shown]] = field(default_factory=dict)
@@ -85,7 +85,7 @@ def _filmed_times(scenario: Scenario) -> tuple[float, int]:
 
 @retried
 def _film(scenario: Scenario, plan: Replayable, seed: int) -> Film:
-    """A run of its own, since SUMO records places from a given time until it ends."""
+    """Record the film in a run of its own, since SUMO records places from a time until it ends."""
     begin, seconds = _filmed_times(scenario)
     film = Film(begin)
     with prepared(scenario, plan, seed) as folder:

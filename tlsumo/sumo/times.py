@@ -9,7 +9,7 @@ from tlsumo.files import xml
 
 
 def parse_time(text: str) -> float:
-    """Seconds. Raises ValueError for anything SUMO would not take."""
+    """Read a time as seconds. Raises ValueError for anything SUMO would not take."""
     parts = [float(part) for part in text.strip().split(":")]
     if len(parts) not in (1, 3, 4) or not all(map(math.isfinite, parts)):
         raise ValueError(text)

@@ -28,13 +28,13 @@ class Timing(Enum):
 
 
 class Departures(NamedTuple):
-    """Of one vehicle, person or flow."""
+    """When one vehicle, person or flow sets out."""
 
     timing: Timing
     begin: float
     end: float
     headway: float
-    """Seconds; the mean, if they are random."""
+    """The seconds between departures; their mean, if they are random."""
 
 
 def has_binding_stop(element: xml.Element) -> bool:
@@ -58,7 +58,7 @@ class Travellers:
     """Reads when travellers set out, given the types and routes that they refer to."""
 
     def __init__(self, known: Contents, begin: float, end: float | None) -> None:
-        """`begin` and `end` are those of the run, which a flow takes if it has none."""
+        """Read for a run from `begin` to `end` in seconds, which a flow takes if it has none."""
         self._known, self._begin, self._end = known, begin, end
 
     def _is_timetabled(self, element: xml.Element) -> bool:
@@ -86,7 +86,7 @@ class Travellers:
         return Departures(timing, begin, end, headway)
 
     def departures(self, element: xml.Element) -> Departures | None:
-        """None for what is no traveller, or has no time that can be read."""
+        """An element's departures; None if it is no traveller, or has no time that can be read."""
         try:
             if element.tag in SINGLES:
                 time = parse_time(element.get("depart", ""))

@@ -87,7 +87,7 @@ BUILT_IN = {
 def read_type(
     element: xml.Element, base: VehicleType | None = None, default_model: str = "Krauss"
 ) -> VehicleType:
-    """A `vType`. `base` is the type that it copies with `refId`, if it does."""
+    """Read a `vType`. `base` is the type that it copies with `refId`, if it does."""
     attributes = dict(element.attrib)
     for child in element:
         if child.tag.startswith(_NESTED_MODEL):

@@ -30,7 +30,7 @@ class _Router:
         self._ways_from = cache(self._shortest_ways)
 
     def _shortest_ways(self, corner: str) -> dict[str, tuple[float, Way]]:
-        """To the other corners of its junction."""
+        """The shortest ways from a corner to the other corners of its junction."""
         if corner not in self._graph:
             return {corner: (0.0, ())}
         lengths, paths = nx.single_source_dijkstra(self._graph, corner)

@@ -28,7 +28,7 @@ from tlsumo.workers.pool import OnResult, Run, guarding_inputs
 CONNECT_SECONDS = 10
 FETCH_SECONDS = 20.0
 NO_WORKER_SECONDS = 600.0
-"""A batch system can take minutes to start or replace workers."""
+"""How long to wait for a worker. A batch system can take minutes to start or replace one."""
 _LOOK_SECONDS = 2
 _ADDRESS = re.compile(r"((tcp|tls)://)?([\w.-]+|\[[\da-fA-F:]+\]):(\d{1,5})")
 _log = logging.getLogger(__name__)
@@ -50,13 +50,13 @@ class ClusterPool:
             return self._gather(tasks, lambda place, result: None)
 
     def recall_deliveries(self) -> None:
-        """Workers stop our SUMO runs and delete our files. A lost scheduler cannot tell them."""
+        """Have the workers stop our SUMO runs and delete our files, if the scheduler is there."""
         for name in self._deliveries.values() if self._client.status == "running" else ():
             with suppress(OSError, ValueError):
                 self._client.unregister_worker_plugin(name)
 
     def _delivery(self, scenario: Scenario) -> str:
-        """A plugin reaches each worker once, whenever it joins, and outlives any one of them."""
+        """The name of the plugin that brings a scenario to each worker once, whenever it joins."""
         key = archive.inputs_of(scenario)
         if key not in self._deliveries:
             name = self._deliveries[key] = f"tlsumo-{uuid.uuid4().hex}"
@@ -140,7 +140,7 @@ class ClusterPool:
 
 @contextmanager
 def _without_dasks_log() -> Iterator[None]:
-    """Dask logs a traceback for each failure that the errors here put in one sentence."""
+    """Silence Dask, which logs a traceback for each failure that our errors put in one sentence."""
     names = (name for name in logging.root.manager.loggerDict if name.startswith("distributed"))
     logs = [log for log in map(logging.getLogger, list(names)) if not log.disabled]
     try:
@@ -154,7 +154,7 @@ def _without_dasks_log() -> Iterator[None]:
 
 class _Client(Client):
     def start(self, **options: Any) -> None:
-        """Left half started, as by a fault in the TLS settings, a client hangs at exit."""
+        """Start the client, or close it. Half started, as by bad TLS settings, it hangs at exit."""
         try:
             super().start(**options)
         except BaseException:

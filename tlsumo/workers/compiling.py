@@ -19,7 +19,7 @@ _WITH_CONTROLLERS = "--with-controllers"
 
 @contextmanager
 def compiled_meanwhile(network: Network, on_wait: Callable[[], None]) -> Iterator[None]:
-    """On leaving, numba's cache has the kernel for this network's given programs.
+    """Compile during the block. After it, numba's cache has the kernel for the given programs.
 
     If the other process fails, the first run compiles the kernel as usual.
     """

@@ -17,7 +17,7 @@ Result = TypeVar("Result")
 
 @dataclass(frozen=True)
 class Executor:
-    """This one does all that it is asked. `store.steps` has one that skips finished work."""
+    """Hands work to a pool, and does all of it. `store.steps` has one that skips finished work."""
 
     pool: Pool
 

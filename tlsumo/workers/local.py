@@ -49,7 +49,7 @@ def _serve(parent: int) -> None:
 
 
 def _result_of(future: Future[Any]) -> Any:
-    """On Windows, Ctrl-C does not break into a wait without a limit."""
+    """Wait for a result in short spells, since on Windows Ctrl-C cannot break an endless wait."""
     while not wait([future], 0.5).done:
         pass
     return future.result()
@@ -75,7 +75,9 @@ class LocalPool:
         return in_parallel(Run.make, runs, guarding_inputs(on_result))
 
     def compute(self, tasks: Sequence[Task], *, many: bool) -> list[Any]:
-        """Small tasks mostly run Python, so they get a process each. Large ones mostly run the
+        """Run a search's tasks in processes, in threads or in turn.
+
+        Small tasks mostly run Python, so they get a process each. Large ones mostly run the
         kernel, so a thread each will do; if they are few, each kernel fills the cores itself."""
         if min(len(tasks), core_count()) < 2:
             return in_turn(tasks)

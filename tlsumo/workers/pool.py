@@ -11,11 +11,11 @@ from tlsumo.core.schedule import Replayable
 from tlsumo.files.watching import require_unchanged
 
 OnResult = Callable[[int, Any], None]
-"""Told the place of a piece of work and its result, as soon as that is known."""
+"""A function that is told the place of a piece of work and its result, as soon as that is known."""
 
 
 def guarding_inputs(on_result: OnResult) -> OnResult:
-    """A run whose files were replaced meanwhile must be neither counted nor stored."""
+    """Wrap `on_result` so that a run whose files were replaced is neither counted nor stored."""
 
     def guarded(place: int, result: Any) -> None:
         require_unchanged()
@@ -28,7 +28,7 @@ class Run(NamedTuple):
     """One SUMO run."""
 
     measure: Callable[[Scenario, Any, int], Any]
-    """Such as `replay`, `observe` or `survey`."""
+    """The function that makes the run, such as `replay`, `observe` or `survey`."""
     scenario: Scenario
     plan: Replayable
     seed: int
@@ -38,9 +38,9 @@ class Run(NamedTuple):
 
 
 class Pool(Protocol):
-    """Results come back in the order given, and never depend on where they were made."""
+    """A place to run work. Results come in the order given, and never depend on the place."""
 
     def simulate(self, runs: Sequence[Run], on_result: OnResult) -> list[Any]: ...
 
     def compute(self, tasks: Sequence[Task], *, many: bool) -> list[Any]:
-        """`many` says that the tasks are a city's areas: numerous, and each of them small."""
+        """Run a search's tasks. `many` says that they are a city's areas: numerous and small."""

@@ -40,7 +40,7 @@ def _is_plain(program: Program) -> bool:
 
 
 def audit(scenario: Scenario, plan: Replayable | None, rule_set: RuleSet) -> Audit:
-    """Every signal as it would run, by every way through its programs and its schedule."""
+    """Check every signal as it would run, by every way through its programs and its schedule."""
     network = scenario.network
     programs = plan or Plan()
     planned, running = _planned(scenario, programs), running_network(scenario, programs).signals
@@ -63,12 +63,12 @@ def audit(scenario: Scenario, plan: Replayable | None, rule_set: RuleSet) -> Aud
 
 
 def for_a_street(rule_set: RuleSet) -> RuleSet:
-    """A plan that is not for a street is shown what a street would ask."""
+    """The rules to show a plan against. One for simulation is shown what a street would ask."""
     return built_in(DEFAULT_RULES) if rule_set.name == SIMULATION else rule_set
 
 
 def rules_for_plan(scenario: Scenario, source: Path | None, asked: str | None) -> RuleSet:
-    """Those asked for, else those that the plan was made under, else the default."""
+    """The rule set asked for, else the one that the plan was made under, else the default."""
     if asked is not None:
         return load_rule_set(asked, scenario.network)
     recorded = source and plan_files.recorded_rules(source)

@@ -36,7 +36,7 @@ MOST_SEARCHES = 100
 def _propose(
     job: Job, choice: MethodChoice, method: Method, progress: Progress
 ) -> tuple[Proposal, float]:
-    """Each method gets the whole time limit to itself."""
+    """Run one method with the whole time limit to itself. Returns its plan and its seconds."""
     options, started = options_for(choice, job.options), time.monotonic()
     deadline = None if options.time_limit is None else started + options.time_limit
     own = replace(job, options=options, deadline=deadline, progress=progress)
@@ -50,7 +50,7 @@ def _measure(
     seeds: Sequence[int],
     progress: Progress,
 ) -> list[list[Sequence[Witnessed]]]:
-    """By plan, demand and seed. Methods often agree, and each distinct plan is replayed once."""
+    """The plans' runs by plan, demand and seed. A plan that several methods found runs once."""
     distinct = [plan for place, plan in enumerate(plans) if plans.index(plan) == place]
     jobs = [Run(witness, own, plan, seed) for plan, own, seed in product(distinct, demands, seeds)]
     progress("Replaying the plans in SUMO", 0.0)
@@ -73,7 +73,7 @@ def compare(
     searches: int = 1,
     same_arrivals: bool = False,
 ) -> Ranking:
-    """Each method runs on `searches` seeds, from that of the options on.
+    """Rank methods, each of which runs on `searches` seeds from that of the options on.
 
     On a seed all methods learn the demand from the same runs. All are judged on other seeds.
     """

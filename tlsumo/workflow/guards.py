@@ -103,7 +103,7 @@ def _require_plan_ran(scenario: Scenario, seed: int, evidence: Evidence) -> None
 
 
 def require_sound(scenario: Scenario, seed: int, given: Witnessed, plan: Witnessed) -> None:
-    """Each retimed signal ran the plan, and both runs account for every vehicle that was due."""
+    """Refuse a pair of runs unless each signal ran the plan, and every vehicle is accounted for."""
     if plan.evidence is not None:
         _require_plan_ran(scenario, seed, plan.evidence)
         if cause := _unaccounted(scenario, given.evidence or plan.evidence, plan.evidence):
@@ -137,7 +137,7 @@ def require_agreement(scenario: Scenario, seed: int, written: Measures, live: Wi
 def prove_live(
     scenario: Scenario, plan: Replayable, seed: int, written: Measures, executor: Executor
 ) -> None:
-    """The plan's replay through TraCI gives what its file gave."""
+    """Refuse a plan whose replay through TraCI does not give the measures that its file gave."""
     if runs := live_runs(scenario, plan, seed):
         require_agreement(scenario, seed, written, executor.simulate(runs)[0])
 

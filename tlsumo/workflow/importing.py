@@ -53,7 +53,7 @@ CONFIG, NET, PROGRAMS, ROUTES = (
 )
 FIT, FIT_PLOT, SUMMARY = "counts-fit.csv", "counts-fit.svg", "import.json"
 MOST_SIMULATED = 15_000
-"""Vehicles. With more, an import leaves it to the report to judge the fit in SUMO."""
+"""The most vehicles for which an import judges the fit in SUMO. With more, the report does."""
 
 
 DEMO_OPTIONS = ImportOptions(duration=900, vehicles_per_hour=4500)
@@ -141,7 +141,7 @@ def _make_demand(
 
 
 def request_digest(source: Source, options: ImportOptions) -> str:
-    """Of what an import is asked for: the source, the options that are set, and their files."""
+    """A digest of what an import is asked for: the source, the options set, and their files."""
 
     def described(value: object) -> str:
         if not isinstance(value, Path):

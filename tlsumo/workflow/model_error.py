@@ -63,7 +63,7 @@ def _worst_places(scenario: Scenario, run: Observation, sign: float) -> list[str
 
 
 def model_error_warnings(job: Job, proposal: Proposal) -> tuple[str, ...]:
-    """Finding the places costs one SUMO run. With no time left, the given programs' run serves."""
+    """Warn of a large error of the model. To find where, SUMO runs once more if there is time."""
     measured = fmean(run.delay for run in proposal.measured)
     if proposal.predicted_delay is None or measured <= 0:
         return ()

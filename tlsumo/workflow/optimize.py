@@ -39,7 +39,7 @@ _COMPILING = "Compiling the model, which only the first search does"
 def _first_runs(
     measure: Callable[..., object], scenario: Scenario, plan: Plan, options: OptimizeOptions
 ) -> list[Run]:
-    """On the mean day, which shows the demand, and on the first of the search's other days."""
+    """A plan's runs on the mean day, which shows the demand, and the search's first other day."""
     return [
         Run(measure, on_a_mean_day(scenario), plan, options.sumo_seed(0)),
         Run(measure, on_other_days(scenario), plan, options.sumo_seed(1)),
@@ -107,7 +107,7 @@ def prepare(
 
 
 def _hazards_left(job: Job) -> Iterator[str]:
-    """One for each signal that keeps a given program which is unsafe."""
+    """A warning for each signal that keeps a given program which is unsafe."""
     network = job.scenario.network
     found = breaches_at(network, network.signals, job.left_running, job.rules)
     for hazard in {own.signal: own for own in reversed(found) if own.unsafe}.values():
@@ -202,7 +202,7 @@ def optimize(
     algorithm: Algorithm | None = None,
     is_period: bool = False,
 ) -> Result:
-    """`on_leader` is given the best plan so far, each time that SUMO has judged some.
+    """Search for a safe plan. `on_leader` gets the best so far, each time that SUMO judges some.
 
     `algorithm` is the function that `options.method` names, if it is none of ours.
     """

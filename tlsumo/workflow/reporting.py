@@ -49,7 +49,7 @@ def _settings(options: Mapping[str, Any]) -> dict[str, object]:
 def _recorded(
     scenario: Scenario, plan: Plan, source: Path | None
 ) -> tuple[Search | None, dict[str, str]]:
-    """From the plan.json beside a plan, unless the plan or the period has changed since."""
+    """The search and the signals left running, from plan.json, unless plan or period changed."""
     path = None if source is None else plan_files.find_plan(source)
     if path is None:
         return None, {}
@@ -136,7 +136,7 @@ def save_report(
     corridors: Sequence[str] = (),
     command: str = "",
 ) -> Path:
-    """`source` is the plan's file or folder, where the record of its search may lie."""
+    """Add a plan's report. `source` is its file or folder, where its search's record may lie."""
     return _save(_findings(validation, plan, source, corridors, command), output, plan_digest)
 
 
@@ -149,7 +149,7 @@ def save_ranking_report(
     command: str = "",
     executor: Executor = LOCAL,
 ) -> Path:
-    """The ranking, and its winner in full."""
+    """Add the report of a comparison: the ranking, and its winner in full."""
     choice, best = ranking.plans[0].choice, ranking.plans[0].first
     proposal, seeds = best.proposal, best.validation.seeds[:1]
     detail = validate(

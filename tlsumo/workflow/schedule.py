@@ -42,17 +42,17 @@ class Wish(NamedTuple):
 
     texts: Sequence[str]
     periods: Sequence[Period]
-    """Empty if they are to be chosen."""
+    """The periods that the user gave; empty if they are to be chosen."""
     plans: int | None = None
 
     @property
     def record(self) -> list[str]:
-        """By which a checkpoint knows the job."""
+        """The words by which a checkpoint knows the job."""
         return [*self.texts] if self.plans is None else [*self.texts, f"{self.plans} plans"]
 
     @property
     def hours(self) -> str:
-        """Those of a table of counts that it needs."""
+        """The hours of a table of counts that the periods need, as --hours takes them."""
         if not self.periods:
             return "all"
         return f"{clock_text(self.periods[0].begin)}-{clock_text(self.periods[-1].end)}"
@@ -75,7 +75,7 @@ def _parse(text: str) -> Period:
 
 
 def parse_wish(texts: Sequence[str] | None, plans: int | None) -> Wish | None:
-    """None if one plan is wanted."""
+    """Read --period and --plans; None if one plan is wanted."""
     if plans is not None and list(texts or ()) != [AUTO]:
         raise InputError(f"--plans says how many periods to choose. Add --period {AUTO}, alone.")
     if not texts:
@@ -91,7 +91,7 @@ def parse_wish(texts: Sequence[str] | None, plans: int | None) -> Wish | None:
 
 
 def _within_demand(scenario: Scenario, period: Period) -> Period:
-    """An import's warm-up, and its time to finish, are no part of any period's traffic."""
+    """Time a period only for the measured traffic, without an import's warm-up and finish."""
     if not scenario.finish or scenario.end is None:
         return period
     begin, end = max(period.begin, scenario.begin), min(period.end, scenario.end)
@@ -99,7 +99,7 @@ def _within_demand(scenario: Scenario, period: Period) -> Period:
 
 
 def _past_the_warm_up(scenario: Scenario, periods: Sequence[Period]) -> Sequence[Period]:
-    """An import without a time of day warms up from 0, so periods that count from 0 move back."""
+    """Move periods that count from 0 past the warm-up of an import that has no time of day."""
     shift, end = scenario.warm_up, scenario.end
     if scenario.run_begin or end is None or periods[0].begin >= shift:
         return periods
@@ -115,7 +115,7 @@ def _past_the_warm_up(scenario: Scenario, periods: Sequence[Period]) -> Sequence
 def periods_of(
     scenario: Scenario, wish: Wish, options: OptimizeOptions, executor: Executor = LOCAL
 ) -> Sequence[Period]:
-    """To choose them, SUMO runs the whole day once, which shows the demand."""
+    """The schedule's periods. They are chosen from the demand of one SUMO run of the whole day."""
     if wish.periods:
         return [_within_demand(scenario, own) for own in _past_the_warm_up(scenario, wish.periods)]
     (run,) = executor.simulate(
@@ -135,7 +135,7 @@ def optimize_periods(
     executor: Executor = LOCAL,
     folder: OutputFolder | None = None,
 ) -> list[Result]:
-    """With a folder, each period's best plan so far is kept in the checkpoint there."""
+    """Search for each period's plan. With a folder, the best so far is kept in its checkpoint."""
     share = 1 / len(periods)
     return [
         optimize(
@@ -206,7 +206,7 @@ def schedule_files(
 def save_schedule(
     files: Mapping[str, bytes], results: Sequence[Result], output: OutputFolder
 ) -> None:
-    """The schedule is the folder's plan, and each period's plan has a folder of its own."""
+    """Add the schedule as the folder's plan, and each period's plan in a folder of its own."""
     plan_files.add_plan(output, files)
     for number, result in enumerate(results, start=1):
         plan_files.save_result(result, output, period_place(number))

@@ -70,7 +70,7 @@ def _searched_plan(
 def _run_site(
     study: Study, site: Site, folder: StudyFolder, progress: Progress, executor: Executor
 ) -> tuple[list[Cell], int, int]:
-    """Its cells, and how many runs were made and how many reused."""
+    """Run a study on one scenario. Returns its cells, and the numbers of runs made and reused."""
     plans, searching = dict(site.plans), 0.6 if study.methods else 0.0
     for place, (label, choice) in enumerate(study.methods.items()):
         options = options_for(choice, OptimizeOptions(**study.optimize))

@@ -81,8 +81,9 @@ def validate(
     findings: Audit | None = None,
     executor: Executor = LOCAL,
 ) -> Validation:
-    """`in_detail` surveys the first seed's runs, and adds a pair at each of `OTHER_DEMANDS`.
+    """Replay a plan and the given programs on the same seeds, and judge the plan.
 
+    `in_detail` surveys the first seed's runs, and adds a pair at each of `OTHER_DEMANDS`.
     A list of departures is judged on other days too, unless `same_arrivals` is set.
     `findings` are the plan's audit, if the caller has one.
     Raises `guards.NoVerdict` if the runs say nothing about the plan.

@@ -105,7 +105,7 @@ def _mean_of(validations: Sequence[Validation]) -> Comparison:
     return paired([run.delay for run in validations[0].given], means)
 
 
-class Search(NamedTuple):
+class MethodSearch(NamedTuple):
     """One method on one seed."""
 
     seed: int
@@ -118,10 +118,10 @@ class Search(NamedTuple):
 @dataclass(frozen=True, slots=True)
 class RankedPlan:
     choice: MethodChoice
-    searches: tuple[Search, ...]
+    searches: tuple[MethodSearch, ...]
 
     @property
-    def first(self) -> Search:
+    def first(self) -> MethodSearch:
         """The search whose plan is written. The best would owe part of its lead to the seeds."""
         return self.searches[0]
 

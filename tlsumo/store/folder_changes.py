@@ -13,7 +13,7 @@ from tlsumo.store.folder_record import (
     COMPARED,
     RECORD,
     UNFINISHED,
-    Entry,
+    FileEntry,
     digest_of,
     file_digest,
     known_files,
@@ -58,7 +58,7 @@ class Changes:
         return not (self.replaces_result or self.kept or self.notes)
 
 
-def reason_to_keep(path: Path, entry: Entry | None) -> str | None:
+def reason_to_keep(path: Path, entry: FileEntry | None) -> str | None:
     """Why a file must not be lost; None if it is as tlsumo wrote it, and holds nobody's work."""
     if entry is None or path.is_symlink():
         return _FOREIGN
@@ -75,7 +75,7 @@ class FolderUpdate:
         self._known = known_files(folder)
         self._old_plan = file_digest(folder / _PLAN_FILE)
         self._new = {
-            name: Entry(part, digest_of(content), addition.about)
+            name: FileEntry(part, digest_of(content), addition.about)
             for part, addition in added.items()
             for name, content in addition.files.items()
         }
@@ -102,14 +102,14 @@ class FolderUpdate:
                     changes.kept[path] = "is another kind of result"
                 changes.replaces_result |= entry is None or entry.about != UNFINISHED
 
-    def _is_superseded(self, entry: Entry) -> bool:
+    def _is_superseded(self, entry: FileEntry) -> bool:
         if entry.part in self._changed:
             return entry.part != parts.SINGLE_FILE.name
         if entry.about == COMPARED:
             return parts.COMPARISON.name in self._changed
         return parts.PLAN.name in self._changed and "" != entry.about == self._old_plan
 
-    def _would_mislead(self, entry: Entry) -> bool:
+    def _would_mislead(self, entry: FileEntry) -> bool:
         if entry.part not in (parts.VALIDATION.name, parts.REPORT.name):
             return False
         validation = self._added.get(parts.VALIDATION.name)
@@ -117,7 +117,7 @@ class FolderUpdate:
             return True
         return bool(self._changed & {parts.PLAN.name, parts.SCENARIO.name})
 
-    def _clear_outdated(self, changes: Changes) -> dict[str, Entry]:
+    def _clear_outdated(self, changes: Changes) -> dict[str, FileEntry]:
         """Remove or put aside what is out of date, and return the entries of what stays."""
         staying, results = {}, []
         for name, entry in self._known.items():
@@ -141,7 +141,7 @@ class FolderUpdate:
             )
         return staying
 
-    def _note_mismatches(self, staying: Mapping[str, Entry], changes: Changes) -> None:
+    def _note_mismatches(self, staying: Mapping[str, FileEntry], changes: Changes) -> None:
         if parts.SCENARIO.name in self._changed:
             changes.notes += [
                 f"{self._folder / name} was made before this scenario, and may not suit it."
@@ -155,7 +155,7 @@ class FolderUpdate:
                 f"{self._folder}: the new results are not about the {_PLAN_FILE} beside them."
             )
 
-    def _record(self, entries: Mapping[str, Entry], changes: Changes) -> None:
+    def _record(self, entries: Mapping[str, FileEntry], changes: Changes) -> None:
         path, before = self._folder / RECORD, read_record(self._folder)
         if entries and entries != before:
             changes.writes[path] = record_bytes(entries)

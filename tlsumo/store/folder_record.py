@@ -20,7 +20,7 @@ _OWN_NAME = re.compile(r"((gui|figures)/)?(?!\.+$)[^/\\:]+")
 
 
 @dataclass(frozen=True, slots=True)
-class Entry:
+class FileEntry:
     part: str
     sha256: str | None
     """The digest as written; None for a file of the first release, which kept none."""
@@ -30,7 +30,7 @@ class Entry:
 
 
 class _StoredRecord(Shape, strict=False):
-    files: dict[str, Entry]
+    files: dict[str, FileEntry]
 
 
 def digest_of(content: bytes) -> str:
@@ -48,7 +48,7 @@ def file_digest(path: Path) -> str:
         return ""
 
 
-def read_record(folder: Path) -> dict[str, Entry] | None:
+def read_record(folder: Path) -> dict[str, FileEntry] | None:
     """A folder's entries by file name; None without a usable record, when all are the user's."""
     try:
         document = read_document(folder / RECORD, {FORMAT: FORMAT_VERSION}, "")
@@ -58,12 +58,12 @@ def read_record(folder: Path) -> dict[str, Entry] | None:
     return {name: entry for name, entry in files.items() if _OWN_NAME.fullmatch(name)}
 
 
-def record_bytes(entries: Mapping[str, Entry]) -> bytes:
+def record_bytes(entries: Mapping[str, FileEntry]) -> bytes:
     files = {name: asdict(entries[name]) for name in sorted(entries)}
     return json_bytes({"format": FORMAT, "format_version": FORMAT_VERSION, "files": files})
 
 
-def known_files(folder: Path) -> dict[str, Entry]:
+def known_files(folder: Path) -> dict[str, FileEntry]:
     """The files tlsumo wrote: those in the record, and the first release's, which kept none."""
     recorded, earlier = read_record(folder) or {}, {}
     for part in parts.PARTS:
@@ -73,5 +73,5 @@ def known_files(folder: Path) -> dict[str, Entry]:
             for name in part.found_in(folder):
                 # Nobody edits a checkpoint, so it counts as unchanged.
                 digest = file_digest(folder / name) if part is parts.CHECKPOINT else None
-                earlier[name] = Entry(part.name, digest, about)
+                earlier[name] = FileEntry(part.name, digest, about)
     return earlier | recorded

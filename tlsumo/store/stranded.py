@@ -15,7 +15,7 @@ _EXAMPLES = 3
 
 
 @dataclass(frozen=True, slots=True)
-class Group:
+class StrandedGroup:
     """Stranded vehicles of one type at one place, as in the runs of the given programs."""
 
     type: str
@@ -38,7 +38,7 @@ class Group:
 
 @dataclass(frozen=True, slots=True)
 class Stranded:
-    groups: tuple[Group, ...]
+    groups: tuple[StrandedGroup, ...]
     """The groups, those that lose most time first."""
     share: float
     """The fraction of the given programs' delay that falls on these vehicles."""
@@ -93,7 +93,7 @@ def stranded_in(
         return None
     streets = {edge.id: edge.name for edge in scenario.network.edges}
     groups = [
-        Group(
+        StrandedGroup(
             kind,
             edge,
             streets.get(edge, ""),

@@ -84,7 +84,7 @@ def _optimize_table() -> type[_Table]:
 
 
 @dataclass(frozen=True, slots=True)
-class Site:
+class StudyScenario:
     """A scenario of a study, with the plans that were made for it."""
 
     name: str
@@ -95,7 +95,7 @@ class Site:
 
 @dataclass(frozen=True, slots=True)
 class Study:
-    sites: tuple[Site, ...]
+    sites: tuple[StudyScenario, ...]
     methods: Mapping[str, MethodChoice]
     optimize: Mapping[str, Any]
     """The options that the file gives the methods."""
@@ -106,7 +106,7 @@ class Study:
     path: Path | None = None
 
 
-def _site(table: _ScenarioTable, folder: Path) -> Site:
+def _site(table: _ScenarioTable, folder: Path) -> StudyScenario:
     if table.path is None:
         raise InputError('a [[scenario]] has no path. Add path = "city.sumocfg".')
     path, routes = folder / table.path, [folder / name for name in table.routes]
@@ -116,7 +116,7 @@ def _site(table: _ScenarioTable, folder: Path) -> Site:
     scenario = read_scenario(path, routes=routes, begin=table.begin, end=table.end)
     plans = {key: replayable(scenario, folder / plan) for key, plan in table.plans.items()}
     files = (file for plan in table.plans.values() for file in plan_inputs(folder / plan))
-    return Site(name, scenario, plans, tuple(files))
+    return StudyScenario(name, scenario, plans, tuple(files))
 
 
 def _methods(names: list[str], known: Collection[str]) -> dict[str, MethodChoice]:

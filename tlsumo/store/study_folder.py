@@ -14,14 +14,14 @@ from tlsumo.store.folder import OutputFolder
 from tlsumo.store.inputs import rule_file
 from tlsumo.store.plan_files import PLAN_XML, Result
 from tlsumo.store.steps import ENDING, digest
-from tlsumo.store.study_file import Site, Study
+from tlsumo.store.study_file import Study, StudyScenario
 from tlsumo.store.study_results import RESULTS, Cell, save_results
 
 FINISHED, DEFAULTS = "finished", "defaults.json"
 FORMAT, FORMAT_VERSION = "tlsumo-study-defaults", 1
 
 
-def _place(site: Site, label: str) -> str:
+def _place(site: StudyScenario, label: str) -> str:
     # Windows allows no colon in a name.
     return f"plans/{site.name}/{label.replace(':', '-on-')}"
 
@@ -69,12 +69,12 @@ class StudyFolder:
         document = {"format": FORMAT, "format_version": FORMAT_VERSION, **today}
         write_together({path: json_bytes(document)})
 
-    def plan_path(self, site: Site, label: str) -> Path:
+    def plan_path(self, site: StudyScenario, label: str) -> Path:
         """Where a method's plan lies now."""
         place = _place(site, label)
         return self._plans.get(place, self._output.path / place / PLAN_XML)
 
-    def save_plan(self, site: Site, label: str, result: Result) -> str:
+    def save_plan(self, site: StudyScenario, label: str, result: Result) -> str:
         """Save a method's plan, and return a stamp by which `find_plan` knows it again."""
         place, direct = _place(site, label), self._output.separately()
         plan_files.save_result(result, direct, place)
@@ -85,7 +85,7 @@ class StudyFolder:
             self._take_waiting(site, place)
         return _stamp(self.plan_path(site, label))
 
-    def find_plan(self, site: Site, label: str, stamp: str) -> str:
+    def find_plan(self, site: StudyScenario, label: str, stamp: str) -> str:
         """Find a saved plan again. Raises if it is gone or edited, as a step's reader must."""
         place = _place(site, label)
         if _stamp(self.steps / place / PLAN_XML) == stamp:
@@ -96,7 +96,7 @@ class StudyFolder:
             raise ValueError(f"{path} is not the plan that was found")
         return stamp
 
-    def _take_waiting(self, site: Site, place: str) -> None:
+    def _take_waiting(self, site: StudyScenario, place: str) -> None:
         waiting, output = self.steps / place, self._output
         files = {name: (waiting / name).read_bytes() for name in parts.PLAN.found_in(waiting)}
         plan_files.add_plan(output, files, place)

@@ -14,7 +14,7 @@ from tlsumo.core.plan import Switch
 from tlsumo.core.scenario import Arrivals, Scenario
 from tlsumo.core.schedule import Schedule
 from tlsumo.sumo.scratch import scratch_folder
-from tlsumo.sumo.staging import FILE_OPTIONS, Stage, staged
+from tlsumo.sumo.staging import FILE_OPTIONS, StagingFolder, staged
 
 Files = Mapping[str, bytes]
 """Compressed contents, by plain file names."""
@@ -26,7 +26,7 @@ class Archive(NamedTuple):
     files: Files
 
 
-class Settings(NamedTuple):
+class RunSettings(NamedTuple):
     """What differs between runs on the same files."""
 
     options: tuple[tuple[str, str], ...]
@@ -47,21 +47,21 @@ def _file_options(scenario: Scenario) -> tuple[tuple[str, str], ...]:
     return tuple(option for option in scenario.options if option[0] in FILE_OPTIONS)
 
 
-def settings_of(scenario: Scenario) -> Settings:
+def settings_of(scenario: Scenario) -> RunSettings:
     options = tuple(option for option in scenario.options if option[0] not in FILE_OPTIONS)
     times = scenario.begin, scenario.end, scenario.warm_up, scenario.finish
-    return Settings(options, *times, scenario.arrivals)
+    return RunSettings(options, *times, scenario.arrivals)
 
 
-def with_settings(scenario: Scenario, settings: Settings) -> Scenario:
+def with_settings(scenario: Scenario, settings: RunSettings) -> Scenario:
     options = _file_options(scenario) + settings.options
     return replace(scenario, **settings._replace(options=options)._asdict())
 
 
 @contextmanager
-def _empty_stage() -> Iterator[Stage]:
+def _empty_stage() -> Iterator[StagingFolder]:
     with scratch_folder() as scratch:
-        yield Stage(scratch)
+        yield StagingFolder(scratch)
 
 
 def _packed(folder: Path) -> Files:

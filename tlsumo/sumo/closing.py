@@ -20,14 +20,14 @@ _FIRST_LOOK = 1800  # simulated seconds, before the first look for a vehicle tha
 _LAST_STATE = "state.xml"
 
 
-class Place(NamedTuple):
+class RoutePlace(NamedTuple):
     """A vehicle's route, and which of its edges it is on or waits to enter."""
 
     edges: list[str]
     step: int
 
 
-def _places(path: Path) -> dict[str, Place]:
+def _places(path: Path) -> dict[str, RoutePlace]:
     routes, found = {}, {}
     for element in xml.children(path):
         if element.tag == "route":
@@ -35,7 +35,7 @@ def _places(path: Path) -> dict[str, Place]:
         elif element.tag == "vehicle" and element.get("route") in routes:
             # Its state begins with its flags, its time of entry and its place in the route.
             step = int(element.get("state").split()[2])
-            found[element.get("id")] = Place(routes[element.get("route")].split(), step)
+            found[element.get("id")] = RoutePlace(routes[element.get("route")].split(), step)
     return found
 
 
@@ -48,7 +48,7 @@ class Closing:
         self.time = float(self.statistics.find("performance").get("end"))
 
     @cached_property
-    def unfinished(self) -> dict[str, Place]:
+    def unfinished(self) -> dict[str, RoutePlace]:
         """The vehicles on the way by id, but for those of a flow that fell due in the last step."""
         path = self._folder / _LAST_STATE
         return _places(path) if path.exists() else {}

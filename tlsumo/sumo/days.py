@@ -15,7 +15,13 @@ from lxml import etree
 from tlsumo.core.demand import DAY_SHIFT
 from tlsumo.core.scenario import Arrivals, Scenario
 from tlsumo.files import xml
-from tlsumo.sumo.travellers import FLOWS, HEADWAY_ATTRIBUTES, Departures, Timing, Travellers
+from tlsumo.sumo.travellers import (
+    FLOWS,
+    HEADWAY_ATTRIBUTES,
+    DepartureKind,
+    DepartureReader,
+    Departures,
+)
 
 COPY_MARK = "~"
 """Parts the id of a traveller from the number of its copy."""
@@ -53,7 +59,7 @@ class Day:
         self._scenario, self._random = scenario, Random(f"day {seed}")
         self._begin = scenario.run_begin
         self._end = scenario.contents.last_departure + 1 if scenario.end is None else scenario.end
-        self._travellers = Travellers(scenario.contents, self._begin, scenario.run_end)
+        self._travellers = DepartureReader(scenario.contents, self._begin, scenario.run_end)
         self._routes: dict[str, str] = {}
         self._owed: dict[object, float] = defaultdict(float)
         """For each turn, the mean number of travellers so far, less those who were sent."""
@@ -121,9 +127,9 @@ class Day:
         if own is None:
             yield None, element
             return
-        if arrivals is Arrivals.MEAN and own.timing is Timing.RANDOM:
+        if arrivals is Arrivals.MEAN and own.timing is DepartureKind.RANDOM:
             times = self._mean_times(element, own)
-        elif arrivals is Arrivals.DRAWN and own.timing is Timing.LISTED:
+        elif arrivals is Arrivals.DRAWN and own.timing is DepartureKind.LISTED:
             times = self._drawn_times(own)
         else:
             yield from self._within_period(element, own)

@@ -10,7 +10,7 @@ from tlsumo.core.scenario import Contents, StoppingPlace
 from tlsumo.files import xml
 from tlsumo.sumo import includes
 from tlsumo.sumo.times import time_attribute
-from tlsumo.sumo.travellers import FLOWS, SINGLES, Timing, Travellers, has_binding_stop
+from tlsumo.sumo.travellers import FLOWS, SINGLES, DepartureKind, DepartureReader, has_binding_stop
 from tlsumo.sumo.vehicle_types import BUILT_IN, read_type
 
 PERIOD_KEYS = "tlsumo.begin", "tlsumo.end"
@@ -86,16 +86,16 @@ def survey(
     end: float | None,
 ) -> RouteFacts:
     facts = RouteFacts()
-    contents, travellers = facts.contents, Travellers(facts.contents, begin, end)
+    contents, travellers = facts.contents, DepartureReader(facts.contents, begin, end)
     model = options.get("default.carfollowmodel", options.get("carfollow.model", "Krauss"))
     for path in (*additional_files, *route_files):
         latest, needs_order = 0.0, path in route_files
         for source, element in includes.elements(path):
             if departures := travellers.departures(element):
-                contents.has_list |= departures.timing is Timing.LISTED
-                contents.has_rates |= departures.timing is Timing.RANDOM
+                contents.has_list |= departures.timing is DepartureKind.LISTED
+                contents.has_rates |= departures.timing is DepartureKind.RANDOM
                 stops = element.find(".//stop") is not None
-                contents.has_timetable |= stops or departures.timing is Timing.KEPT
+                contents.has_timetable |= stops or departures.timing is DepartureKind.KEPT
                 contents.last_departure = max(contents.last_departure, departures.end)
             if element.tag not in (*SINGLES, *FLOWS):
                 _read_definition(source, element, model, facts)

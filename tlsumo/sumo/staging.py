@@ -36,7 +36,7 @@ _PURE_OUTPUTS = {"edgeData", "laneData", "timedEvent", "vTypeProbe"}
 _READ_THEIR_FILE = {"rerouter", "variableSpeedSign", "calibrator"}
 
 
-class Stage:
+class StagingFolder:
     """A folder in which inputs get plain names, because SUMO splits its file lists at commas."""
 
     def __init__(self, folder: Path, day: Day | None = None) -> None:
@@ -127,7 +127,7 @@ class Stage:
                 element.attrib.pop("output", None)
 
 
-def _write_config(scenario: Scenario, plan_files: Sequence[Path], stage: Stage) -> None:
+def _write_config(scenario: Scenario, plan_files: Sequence[Path], stage: StagingFolder) -> None:
     laid_out = stage.take(scenario)
     options = dict(laid_out.options)
     options["net-file"] = str(laid_out.net_file)
@@ -161,7 +161,7 @@ def staged(
     """
     day = Day(scenario, seed) if seed is not None and needs_rewriting(scenario) else None
     with scratch_folder() as scratch:
-        stage = Stage(scratch, day)
+        stage = StagingFolder(scratch, day)
         _write_config(scenario, plan_files, stage)
         try:
             yield stage.folder

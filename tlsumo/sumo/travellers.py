@@ -21,7 +21,7 @@ _LONGEST_FLOW = 86_400.0  # s, for which SUMO runs a flow when nothing else ends
 _BINDING_STOP = "until", "arrival", "triggered", "parkingArea", "chargingStation", "split", "join"
 
 
-class Timing(Enum):
+class DepartureKind(Enum):
     LISTED = "at given times, which are one day's sample"
     RANDOM = "with random headways"
     KEPT = "by a timetable, or when something else happens"
@@ -30,7 +30,7 @@ class Timing(Enum):
 class Departures(NamedTuple):
     """When one vehicle, person or flow sets out."""
 
-    timing: Timing
+    timing: DepartureKind
     begin: float
     end: float
     headway: float
@@ -41,20 +41,20 @@ def has_binding_stop(element: xml.Element) -> bool:
     return any(stop.get(name) for stop in element.iter("stop") for name in _BINDING_STOP)
 
 
-def _headway(flow: xml.Element, seconds: float) -> tuple[float, Timing]:
+def _headway(flow: xml.Element, seconds: float) -> tuple[float, DepartureKind]:
     if found := re.fullmatch(r"\s*exp\((.*)\)\s*", flow.get("period", "")):
-        return 1 / float(found[1]), Timing.RANDOM
+        return 1 / float(found[1]), DepartureKind.RANDOM
     if "probability" in flow.attrib:
-        return 1 / float(flow.get("probability")), Timing.RANDOM
+        return 1 / float(flow.get("probability")), DepartureKind.RANDOM
     if "period" in flow.attrib:
-        return parse_time(flow.get("period")), Timing.LISTED
+        return parse_time(flow.get("period")), DepartureKind.LISTED
     for name in ("vehsPerHour", "personsPerHour", "perHour"):
         if name in flow.attrib:
-            return 3600 / float(flow.get(name)), Timing.LISTED
-    return seconds / int(flow.get("number", "")), Timing.LISTED
+            return 3600 / float(flow.get(name)), DepartureKind.LISTED
+    return seconds / int(flow.get("number", "")), DepartureKind.LISTED
 
 
-class Travellers:
+class DepartureReader:
     """Reads when travellers set out, given the types and routes that they refer to."""
 
     def __init__(self, known: Contents, begin: float, end: float | None) -> None:
@@ -79,8 +79,8 @@ class Travellers:
         headway, timing = _headway(flow, end - begin)
         if not 0 < headway < math.inf:
             raise ValueError(headway)
-        if "number" in flow.attrib and timing is Timing.RANDOM:
-            timing = Timing.KEPT  # Its number is fixed, and its end is not.
+        if "number" in flow.attrib and timing is DepartureKind.RANDOM:
+            timing = DepartureKind.KEPT  # Its number is fixed, and its end is not.
         elif "number" in flow.attrib and any(map(flow.get, HEADWAY_ATTRIBUTES)):
             end = begin + headway * int(flow.get("number"))
         return Departures(timing, begin, end, headway)
@@ -90,13 +90,13 @@ class Travellers:
         try:
             if element.tag in SINGLES:
                 time = parse_time(element.get("depart", ""))
-                found = Departures(Timing.LISTED, time, time, math.inf)
+                found = Departures(DepartureKind.LISTED, time, time, math.inf)
             elif element.tag in FLOWS:
                 found = self._of_flow(element)
             else:
                 return None
         except (ValueError, ZeroDivisionError):
             return None  # It waits for an event, or SUMO will name the fault.
-        if found.timing is Timing.LISTED and self._is_timetabled(element):
-            return found._replace(timing=Timing.KEPT)
+        if found.timing is DepartureKind.LISTED and self._is_timetabled(element):
+            return found._replace(timing=DepartureKind.KEPT)
         return found

@@ -41,7 +41,7 @@ class Delivery(WorkerPlugin):
 
 def simulate(
     name: str,
-    settings: archive.Settings,
+    settings: archive.RunSettings,
     measure: Callable[..., Any],
     plan: Plan | archive.PackedSchedule,
     seed: int,

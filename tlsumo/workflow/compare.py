@@ -20,7 +20,7 @@ from tlsumo.files.names import public_message
 from tlsumo.methods.job import Job, Method
 from tlsumo.methods.lawful import lawful_proposal
 from tlsumo.methods.registry import check_parameters, find_method, options_for
-from tlsumo.store.comparison import RankedPlan, Ranking, Search
+from tlsumo.store.comparison import MethodSearch, RankedPlan, Ranking
 from tlsumo.sumo.evidence import Witnessed
 from tlsumo.sumo.runs import witness
 from tlsumo.workers.executor import LOCAL, Executor
@@ -106,7 +106,7 @@ def compare(
         findings = audit(scenario, proposal.plan, for_a_street(jobs[0].rules.rule_set))
         sides = list(map(Sides, given, runs, textbook))
         validation = guards.judged(proposal.plan, findings, seeds, demands, sides)
-        found[choice].append(Search(seed, proposal, seconds, validation))
+        found[choice].append(MethodSearch(seed, proposal, seconds, validation))
     entries = (RankedPlan(choice, tuple(own)) for choice, own in found.items())
     ranked = tuple(sorted(entries, key=lambda e: (bool(e.hazards), (e.other_days or e.delay).plan)))
     best = ranked[0].first

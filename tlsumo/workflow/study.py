@@ -23,7 +23,7 @@ from tlsumo.store.rounds import plan_key
 from tlsumo.store.rule_file import rules_of
 from tlsumo.store.schedule_file import replayable
 from tlsumo.store.steps import Store, StoringExecutor
-from tlsumo.store.study_file import Site, Study
+from tlsumo.store.study_file import Study, StudyScenario
 from tlsumo.store.study_folder import StudyFolder
 from tlsumo.store.study_results import Cell
 from tlsumo.sumo.evidence import Witnessed
@@ -39,7 +39,7 @@ _log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True, slots=True)
-class Outcome:
+class StudyOutcome:
     cells: tuple[Cell, ...]
     path: Path
     made: int
@@ -47,7 +47,7 @@ class Outcome:
 
 
 def _searched_plan(
-    site: Site,
+    site: StudyScenario,
     label: str,
     options: OptimizeOptions,
     folder: StudyFolder,
@@ -68,7 +68,7 @@ def _searched_plan(
 
 
 def _run_site(
-    study: Study, site: Site, folder: StudyFolder, progress: Progress, executor: Executor
+    study: Study, site: StudyScenario, folder: StudyFolder, progress: Progress, executor: Executor
 ) -> tuple[list[Cell], int, int]:
     """Run a study on one scenario. Returns its cells, and the numbers of runs made and reused."""
     plans, searching = dict(site.plans), 0.6 if study.methods else 0.0
@@ -128,7 +128,7 @@ def _run_site(
 
 def run_study(
     study: Study, folder: Path, progress: Progress = no_progress, executor: Executor = LOCAL
-) -> Outcome:
+) -> StudyOutcome:
     check_parameters(OptimizeOptions(**study.optimize).parameters, study.methods.values())
     output = StudyFolder(study, folder)
     executor = StoringExecutor(executor.pool, Store(output.steps))
@@ -139,4 +139,4 @@ def run_study(
         found, new, old = _run_site(study, site, output, own, executor)
         cells += found
         made, reused = made + new, reused + old
-    return Outcome(tuple(cells), output.commit(cells), made, reused)
+    return StudyOutcome(tuple(cells), output.commit(cells), made, reused)

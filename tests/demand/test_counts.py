@@ -56,8 +56,6 @@ SAVED = {
     "clean": CLEAN,
     "mark": CLEAN.encode("utf-8-sig"),
     "utf-16 tabs": CLEAN.replace(",", "\t").encode("utf-16"),
-    "code page": CLEAN.encode("cp1250"),
-    "stray byte": b"Survey \x96 Tuesday\n" + CLEAN.encode(),
     "semicolons": "sep=;\n" + CLEAN.replace(",", ";").replace("45", "45,0"),
     "title and total": f"Survey, Tuesday\n\n{CLEAN}\n,,,,\nTotal,,,,1245\n",
     "typed": CLEAN.replace("High Street,E,through", " HIGH  street , Eastbound, Thru"),

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from tlsumo.core.errors import InputError
 from tlsumo.core.import_options import ImportOptions
 from tlsumo.demand.making import from_counts, from_od
 
@@ -19,6 +20,18 @@ def test_counts(roads, tmp_path):
     options = ImportOptions(counts=path, encoding=ENCODING)
     demand = from_counts(roads, path, options, np.random.default_rng(1))
     assert [(fit.label.split()[0], fit.counted) for fit in demand.fits] == [("Młyńska", 45)]
+
+
+def test_a_name_that_the_guess_garbles_points_to_the_option(understand):
+    table = "from,at,heading,count\nMłyńska,Station Road,WB,45\n"
+    with pytest.raises(InputError, match="--encoding"):
+        understand(table.encode(ENCODING))
+
+
+def test_a_stray_byte_does_not_refuse_a_file_whose_encoding_is_named(understand):
+    table = "from,at,heading,count\nMłyńska,Station Road,WB,45\n"
+    read = understand(b"Survey \x96 Tuesday\n" + table.encode(), encoding="utf-8")
+    assert list(read.flows.values()) == [45]
 
 
 @pytest.mark.parametrize("name", TRIPS)

@@ -68,7 +68,7 @@ class Road:
     """The junction that a left turn at its end leads to; None leads out of the graph."""
     right: int | None = None
     turn_shares: tuple[float, float] | None = None
-    """Of its traffic, the measured shares that leave its path to the left and to the right."""
+    """The measured shares of its traffic that leave its path to the left and to the right."""
 
     @property
     def lag(self) -> int:

@@ -189,10 +189,8 @@ def read_counts(path: Path, roads: Roads, encoding: str | None = None) -> Counts
     """Read counts from a file, or from all the tables in a folder."""
     edges, matcher = roads.network.edges, _Matcher(roads)
     pool = TallyPool("movement", lambda key: matcher.movements.label(cast(Route, key)))
-    names = {word for edge in edges for word in (edge.name, edge.id)}
     files = [sumo_data.counts]
-    readings = readings_of(path, files, LAYOUTS, _WANTED, names, encoding, pool.notes, spelt_out)
-    for reading in readings:
+    for reading in readings_of(path, files, LAYOUTS, _WANTED, encoding, pool.notes, spelt_out):
         pool.begin(reading)
         for tally in reading.tallies:
             if tally.value is None:

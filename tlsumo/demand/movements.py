@@ -108,7 +108,10 @@ class Movements:
         if names := self._streets.called(word):
             return sorted(edge for name in names for edge in self._named[name])
         known = {*self._ids, *(edge.name for edge in self._edges)}
-        raise NotFoundError(f'the network has no street or edge "{word}". {nearest(word, known)}')
+        cause = f'the network has no street or edge "{word}". {nearest(word, known)}'
+        if not word.isascii():
+            cause += " If its letters are garbled, give --encoding."
+        raise NotFoundError(cause)
 
     def _as_arm(self, word: str) -> CountLabel | None:
         """What a cell such as "North" or "High Street (W)" says, unless it is a street's name."""

@@ -53,7 +53,7 @@ def read_od(path: Path, zones: Zones, encoding: str | None = None) -> TripTable:
     unknown: dict[str, str] = {}
     files: list[FileLayout] = [sumo_data.trips, partial(visum_trips, encoding=encoding)]
     layouts = [TRIP_ROWS, matrix_layout(zones)]
-    for reading in readings_of(path, files, layouts, _WANTED, zones.names(), encoding, pool.notes):
+    for reading in readings_of(path, files, layouts, _WANTED, encoding, pool.notes):
         pool.begin(reading)
         for tally in (own for own in reading.tallies if own.value is not None):
             names = cast(Names, tally.what)

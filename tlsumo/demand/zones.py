@@ -29,7 +29,7 @@ _NAME_KEYS = (
     *("zone", "zoneid", "taz", r"(zone|taz|district)(id|no|nr|num|number|code|name|\d+)?"),
     *("name", "no|code", "id"),
 )
-"""In order of trust. A feature's own id is often just its place in the file."""
+"""The properties that name a zone, best first. A feature's id is often its place in the file."""
 _COLUMNS = {
     "zone": {"zone", "zoneid", "taz", "tazid"},
     "lon": {"lon", "lng", "long", "longitude"},
@@ -161,9 +161,8 @@ class Zones:
             has = {n for n, words in _COLUMNS.items() if words & set(map(heading, row.cells))}
             return has >= {"zone", "edges"} or has >= {"zone", "lon", "lat"}
 
-        streets = [edge.name for edge in self._roads.network.edges]
         wanted = 'the columns "zone" and "edges", or "zone", "lon" and "lat"'
-        table = read_table(path, is_header, wanted, streets, encoding)
+        table = read_table(path, is_header, wanted, encoding)
         columns = table.columns(_COLUMNS)
         for row in table.rows:
             name, listed = row.at(columns["zone"]), row.at(columns.get("edges"))

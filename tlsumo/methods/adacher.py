@@ -48,13 +48,13 @@ from tlsumo.models.timing.encodings import (
 from tlsumo.models.timing.layout import Layout, Settings
 from tlsumo.search.general.genetic import genetic_algorithm
 from tlsumo.search.general.lattice import SurrogateSettings, descend, halve
-from tlsumo.search.general.outcome import Outcome
+from tlsumo.search.general.outcome import SearchOutcome
 from tlsumo.search.general.presets import adacher_genetic, adacher_surrogate, adacher_swarm
 from tlsumo.search.general.swarm import particle_swarm
 
 MOST_ALTERNATIONS = 12
 
-Search = Callable[[Objective, Floats], Outcome]
+Search = Callable[[Objective, Floats], SearchOutcome]
 """A search of an objective from a starting vector."""
 
 
@@ -116,7 +116,7 @@ def alternate(
         settled = model.equilibrium(model.layout.timings(encoding.settings(vector[np.newaxis])))
         cost = settled.total_time / model.vehicles
         idle = idle + 1 if cost >= record.cost else 0
-        record.add(encoding, Outcome(vector, cost, searched + 1, ((searched + 1, cost),)))
+        record.add(encoding, SearchOutcome(vector, cost, searched + 1, ((searched + 1, cost),)))
         over = idle == patience or alternation == MOST_ALTERNATIONS
         if over or (alternation and budget.exhausted):
             break

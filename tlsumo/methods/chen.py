@@ -29,7 +29,7 @@ from tlsumo.models.graph.turning import TurningModel
 from tlsumo.search.general import presets
 from tlsumo.search.general.colony import ant_colony
 from tlsumo.search.general.genetic import genetic_algorithm
-from tlsumo.search.general.outcome import Outcome
+from tlsumo.search.general.outcome import SearchOutcome
 from tlsumo.search.general.presets import Effort
 from tlsumo.search.general.swarm import particle_swarm
 from tlsumo.search.graph.branch_and_bound import least_penalty, least_waiting
@@ -49,7 +49,7 @@ def run_general(
     allowance: Allowance,
     costs: EdgeCosts | None = None,
     scale: float = 1.0,
-) -> tuple[Outcome, Mapping[str, float | None]]:
+) -> tuple[SearchOutcome, Mapping[str, float | None]]:
     """Chen's GA, PSO or ACO, and the parameters that it ran with.
 
     `size` holds unless the allowance sets another. `costs` and `scale` are as in `presets`.

@@ -19,10 +19,10 @@ from tlsumo.methods.timing_search import budget_of, chosen_model, from_outcome, 
 from tlsumo.models.junction import SaturationProblem
 from tlsumo.search.general.colony import continuous_colony
 from tlsumo.search.general.genetic import genetic_algorithm
-from tlsumo.search.general.outcome import Outcome
+from tlsumo.search.general.outcome import SearchOutcome
 from tlsumo.search.general.presets import he_hou_genetic
 
-_Search = Callable[[Objective, Generator, Budget], Outcome]
+_Search = Callable[[Objective, Generator, Budget], SearchOutcome]
 
 
 def _he_hou(job: Job, search: _Search, evaluations: int) -> Proposal:

@@ -15,7 +15,7 @@ from tlsumo.methods.job import Job
 from tlsumo.methods.problems import OBJECTIVE_NAMES, refuse_rerouting
 from tlsumo.models.timing.encodings import TimingEncoding
 from tlsumo.models.timing.layout import Layout, Settings
-from tlsumo.search.general.outcome import Outcome
+from tlsumo.search.general.outcome import SearchOutcome
 
 CYCLE_RESOLUTION = 4  # s
 MOST_CYCLES_TRIED = 17
@@ -31,7 +31,7 @@ class SearchRecord:
     evaluations: int = 0
     history: list[tuple[int, float]] = field(default_factory=list)
 
-    def add(self, encoding: TimingEncoding, outcome: Outcome) -> None:
+    def add(self, encoding: TimingEncoding, outcome: SearchOutcome) -> None:
         self.history += [
             (self.evaluations + n, min(cost, self.cost)) for n, cost in outcome.history
         ]
@@ -61,7 +61,7 @@ def budget_of(job: Job, evaluations: float) -> Budget:
     return Budget(evaluations, job.deadline, lambda fraction: job.progress(activity, fraction))
 
 
-def from_outcome(model: str, problem: Problem, outcome: Outcome) -> Proposal:
+def from_outcome(model: str, problem: Problem, outcome: SearchOutcome) -> Proposal:
     plan, name = problem.decode(outcome.vector), OBJECTIVE_NAMES[model]
     return Proposal(plan, model, name, outcome.cost, outcome.evaluations, outcome.history)
 

@@ -61,7 +61,7 @@ def network_notes(streets: StreetMap, slips: list[SlipLane], built: BuiltNetwork
 @dataclass(frozen=True, slots=True)
 class MapOptions:
     left_hand: bool | None = None
-    """None reads the side of the road from the map."""
+    """Whether traffic keeps left. None reads the side of the road from the map."""
     guess_signals: bool = False
     crossings: bool = False
 

@@ -33,7 +33,7 @@ _LEAST_VOTES = 3
 FORWARD, BACKWARD = DIRECTIONS = "forward", "backward"
 MOST_LANES = 12
 _TWO_LANE_KINDS = ("motorway", "trunk", "primary")
-"""Without a lane count, netconvert gives these two lanes each way and other roads one."""
+"""The roads that netconvert gives two lanes each way if they have no count. Others get one."""
 _CONCERNS_LANE_USE = re.compile(
     r"(motorcar|motor_vehicle|vehicle|access|bus|psv|busway|(lanes|oneway):(bus|psv))(:.*)?"
 )

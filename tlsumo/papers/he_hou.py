@@ -19,7 +19,7 @@ from tlsumo.papers.experiment import Chart, ExperimentOptions, Reproduction, Res
 from tlsumo.papers.verdicts import HIGHER, LOWER, Allowed, Finding, calculated, change, mean_of
 from tlsumo.search.general.colony import continuous_colony
 from tlsumo.search.general.genetic import genetic_algorithm
-from tlsumo.search.general.outcome import Outcome
+from tlsumo.search.general.outcome import SearchOutcome
 from tlsumo.search.general.presets import he_hou_genetic
 from tlsumo.signals.templates import Template
 
@@ -44,9 +44,9 @@ _CYCLE, _CAPACITY = 0, 3
 
 class SearchRuns(NamedTuple):
     vectors: Floats
-    """Of shape (seeds, 2): the cycle and the saturation found."""
+    """The cycle and the saturation found, of shape (seeds, 2)."""
     best: Floats
-    """Of shape (seeds, iterations): the objective so far, from the random first population on."""
+    """The best objective so far, of shape (seeds, iterations), from the random start on."""
     evaluations: Floats
     """The evaluations made by the end of each iteration, of shape (iterations,)."""
 
@@ -96,7 +96,7 @@ def _optimum(problem: SaturationProblem) -> Floats:
     return np.append(grid[costs.argmin()], costs.min())
 
 
-def _gathered(outcomes: list[Outcome]) -> SearchRuns:
+def _gathered(outcomes: list[SearchOutcome]) -> SearchRuns:
     histories = np.array([outcome.history for outcome in outcomes])
     return SearchRuns(
         np.array([o.vector for o in outcomes]), histories[:, :, 1], histories[0, :, 0]

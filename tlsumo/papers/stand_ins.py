@@ -67,7 +67,7 @@ def _read(path: Path, name: str) -> Town:
 
 
 def scaled(traffic: Traffic, factor: float) -> Traffic:
-    """The same trips in a shorter or longer period, so that every flow is scaled exactly."""
+    """Fit a traffic's trips into a shorter or longer period, so that every flow scales exactly."""
     departures = np.array([vehicle.depart - traffic.begin for vehicle in traffic.vehicles]) / factor
     vehicles = (
         replace(vehicle, depart=traffic.begin + float(depart))

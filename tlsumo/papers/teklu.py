@@ -33,7 +33,7 @@ from tlsumo.papers.experiment import (
 from tlsumo.papers.stand_ins import Town, scaled, stand_in
 from tlsumo.papers.verdicts import HIGHER, LOWER, ClaimEvidence, Finding, change, mean_of
 from tlsumo.search.general.genetic import genetic_algorithm
-from tlsumo.search.general.outcome import Outcome
+from tlsumo.search.general.outcome import SearchOutcome
 from tlsumo.search.general.presets import fitsum
 from tlsumo.signals.rules import Rules
 
@@ -87,7 +87,7 @@ class Level(NamedTuple):
 
 class Trial(NamedTuple):
     best: Floats
-    """Of shape (seeds, generations), as is the `variance` among the chromosomes' costs."""
+    """The best cost so far, of shape (seeds, generations) as is the costs' `variance`."""
     variance: Floats
 
 
@@ -115,7 +115,7 @@ class _Demand:
         )
         self.encoding = CommonCycle(self.model.layout, Rules())
 
-    def evolve(self, model: TimingModel, own: Fitsum, seed: int) -> Outcome:
+    def evolve(self, model: TimingModel, own: Fitsum, seed: int) -> SearchOutcome:
         settings = fitsum(replace(own, generations=math.ceil(own.generations * self._effort)))
         problem = TimingProblem(self.encoding, model)
         return genetic_algorithm(problem, settings, np.random.default_rng(seed))

@@ -27,7 +27,7 @@ class ApproachLane:
 
 
 def _sharers(beside: Sequence[UtdfMovement]) -> Iterator[UtdfMovement]:
-    """Of the movements to one side of a shared lane, nearest first, those that use it."""
+    """Yield the movements that use a shared lane, from those to one side of it, nearest first."""
     is_taken = False
     for movement in beside:
         if movement.lanes:

@@ -118,19 +118,15 @@ def _worksheet(path: Path, source: Worksheet) -> Sheet:
 
 
 def read_sheets(
-    path: Path,
-    holds_table: Callable[[Sheet], bool],
-    names: Collection[str] = (),
-    encoding: str | None = None,
+    path: Path, holds_table: Callable[[Sheet], bool], encoding: str | None
 ) -> list[Sheet]:
     """Read a file's visible sheets that hold anything. A text file is one sheet.
 
-    `holds_table` tells the right delimiter, and `names` tell one code page from another, unless the
-    user has named the `encoding`.
+    `holds_table` tells the right delimiter. A text file's `encoding` is guessed if it is None.
     """
     content = read_bytes(path, MAX_BYTES)
     if not is_workbook(content):
-        text = decode(path, content, names, encoding=encoding).replace("\0", "").rstrip("\x1a")
+        text = decode(path, content, encoding=encoding).replace("\0", "").rstrip("\x1a")
         return [_csv_sheet(path, text, holds_table)]
     sheets, hidden, rows = [], [], 0
     for source in worksheets(path, content):
@@ -278,16 +274,10 @@ def table_in(sheet: Sheet, is_header: Callable[[Row], bool]) -> SheetTable | Non
 
 
 def read_table(
-    path: Path,
-    is_header: Callable[[Row], bool],
-    wanted: str,
-    names: Collection[str],
-    encoding: str | None,
+    path: Path, is_header: Callable[[Row], bool], wanted: str, encoding: str | None
 ) -> SheetTable:
     """A file's one table, without its totals and comments. `wanted` describes its header."""
-    sheets = read_sheets(
-        path, lambda sheet: table_in(sheet, is_header) is not None, names, encoding
-    )
+    sheets = read_sheets(path, lambda sheet: table_in(sheet, is_header) is not None, encoding)
     found = [table for sheet in sheets if (table := table_in(sheet, is_header))]
     if not found:
         raise InputError(f"{path}: no header row was found. Give {wanted}.")

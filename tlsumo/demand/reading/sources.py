@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -88,14 +88,13 @@ def readings_of(
     files: Sequence[FileLayout],
     layouts: Sequence[TableLayout],
     wanted: str,
-    names: Collection[str],
     encoding: str | None,
     notes: list[str],
     prepared: Callable[[Sheet], Sheet] = lambda sheet: sheet,
 ) -> Iterator[TableReading]:
     """Read every table in a file or a folder, and add to `notes` what was passed over.
 
-    `wanted` describes a header for the error. `names` and `encoding` are as for `read_sheets`.
+    `wanted` describes a header for the error. A text file's `encoding` is guessed if it is None.
     """
     paths, others = table_files(path)
     notes += others
@@ -104,9 +103,7 @@ def readings_of(
         if readings := next(filter(None, (layout(file, opening) for layout in files)), None):
             yield from readings
             continue
-        sheets = read_sheets(
-            file, lambda own: bool(_layout_of(prepared(own), layouts)), names, encoding
-        )
+        sheets = read_sheets(file, lambda own: bool(_layout_of(prepared(own), layouts)), encoding)
         found = [(sheet, _layout_of(sheet, layouts)) for sheet in map(prepared, sheets)]
         if not any(layout for _, layout in found):
             raise InputError(f"{file}: no header row was found. Give {wanted}.")

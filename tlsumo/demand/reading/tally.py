@@ -31,7 +31,7 @@ class Tally(NamedTuple):
     mode: Mode
     period: CountPeriod
     value: float | None
-    """None where the cell was left blank."""
+    """The figure in the cell; None where that was left blank."""
     is_rate: bool = False
     """Whether the value is for an hour, however long the period is."""
     is_summary: bool = False

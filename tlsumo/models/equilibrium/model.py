@@ -239,7 +239,7 @@ class EquilibriumModel:
         return on_all_cores(totals, timings) * self._streets.horizon / self.vehicles
 
     def traffic_on(self, routes: Routes) -> Traffic:
-        """The same vehicles, dealt out over each pair's routes in proportion to their flows."""
+        """Deal the traffic's vehicles out over each pair's routes, in proportion to their flows."""
         vehicles = list(self._traffic.vehicles)
         for number, pair in enumerate(sorted(self._choosers)):
             options = routes.of_pair(number)
@@ -257,7 +257,7 @@ class EquilibriumModel:
 
 @dataclass(frozen=True, slots=True)
 class FixedFlows:
-    """The same delays for a search that ignores rerouting."""
+    """The equilibrium model's delays at fixed flows, for a search that ignores rerouting."""
 
     model: EquilibriumModel
     flows: Floats

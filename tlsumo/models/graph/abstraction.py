@@ -24,7 +24,7 @@ from tlsumo.signals.templates import Template
 from tlsumo.signals.timeline import Timeline
 
 Turn = tuple[int, int]
-"""From one edge into the next."""
+"""A turn, as the edge that it leaves and the edge that it enters."""
 Ends = tuple[str, str]
 """The signals at the start and the end of a road."""
 
@@ -47,7 +47,7 @@ def fits(template: Template, cycle: int) -> bool:
 
 
 def common_cycle(templates: Mapping[str, Template], rules: Rules) -> int:
-    """Of the even cycles that the most signals can run, the nearest to their given ones."""
+    """Choose, of the even cycles that the most signals can run, the nearest to their given ones."""
     even = range(rules.min_cycle + rules.min_cycle % 2, rules.max_cycle + 1, 2)
     if not even:
         raise InputError(

@@ -45,7 +45,11 @@ _ZERO, _ONE = np.float32(0), np.uint64(1)
 
 
 class PlatoonNetwork(NamedTuple):
-    """What every plan shares, as STREAM and FEED records. A stream is one queue at a stop line."""
+    """The streams and feeds that every plan shares, as STREAM and FEED records.
+
+    A stream is one queue at a stop line. A feed carries a share of one stream's departures to
+    another.
+    """
 
     streams: Records
     """`entering` is the part of `flow` that comes from no signal nearby, in vehicles a second.
@@ -77,7 +81,7 @@ class _Links(NamedTuple):
     entering: Singles
     smoothing: Singles
     departed: Singles
-    """Of shape (`_MEMORY`, streams): a ring of what had just left, at the start of each step."""
+    """A ring of what had just left at each step's start, of shape (`_MEMORY`, streams)."""
     lags: NDArray[np.uint32]
     """The steps that each feed's vehicles take to arrive."""
 

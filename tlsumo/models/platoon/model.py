@@ -164,7 +164,7 @@ class PlatoonModel:
 def _links(
     network: Network, traffic: Traffic, turns: Turns, streams: list[StopLineStream]
 ) -> dict[tuple[int, int], Floats]:
-    """From stream to next stream: the flow, and the flow times the cruise time and the distance."""
+    """Sum for each stream and the next: the flow, and the flow times cruise time and distance."""
     queues: dict[int, dict[int, float]] = defaultdict(dict)
     for index, stream in enumerate(streams):
         for turn, flow in stream.turn_flows.items():

@@ -11,7 +11,7 @@ from numpy.random import Generator
 from tlsumo.core.paper_parameters import HeHouColony
 from tlsumo.core.problem import Budget, Floats, Objective, Variables
 from tlsumo.search.general.encoding import Encoder, confine, direct, sample, snap
-from tlsumo.search.general.outcome import Outcome, Stop, Tracker
+from tlsumo.search.general.outcome import SearchOutcome, Stop, Tracker
 
 Deposit = Callable[[Floats], Floats]
 """The pheromone that each ant leaves, given the ants' costs."""
@@ -69,7 +69,7 @@ def _pick(attraction: Floats, count: int, rng: Generator) -> np.ndarray:
 
 def ant_colony(
     objective: Objective, settings: ColonySettings, rng: Generator, budget: Budget | None = None
-) -> Outcome:
+) -> SearchOutcome:
     """Chen, Yang and Peng's equations 4 and 6.
 
     An ant picks value j of gene i in proportion to tau(i, j)^alpha eta(i, j)^beta, where tau is the
@@ -111,7 +111,7 @@ def continuous_colony(
     settings: HeHouColony,
     rng: Generator,
     budget: Budget | None = None,
-) -> Outcome:
+) -> SearchOutcome:
     """Each ant picks a place by its pheromone, tries a step from there, and stays if it gains.
 
     The step's reach starts at the velocity, and falls evenly to nothing. The chance of a place is

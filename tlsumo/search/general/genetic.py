@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from tlsumo.core.problem import Budget, Floats, Objective, Variables
 from tlsumo.search.general.encoding import Encoder, GeneEncoding, direct, sample, snap
-from tlsumo.search.general.outcome import Outcome, Stop, Tracker
+from tlsumo.search.general.outcome import SearchOutcome, Stop, Tracker
 
 Indices = NDArray[np.int64]
 Selection = Callable[[Floats, int, Generator], Indices]
@@ -100,7 +100,7 @@ def genetic_algorithm(
     rng: Generator,
     budget: Budget | None = None,
     start: Floats | None = None,
-) -> Outcome:
+) -> SearchOutcome:
     """Evolve a random population by selection, crossover and mutation, keeping the elite.
 
     It runs until the last generation, or the first that ends with the budget spent. `start` gives
@@ -161,7 +161,7 @@ def linear_ranking(bias: float) -> Selection:
 
 
 def universal_ranking(bias: float) -> Selection:
-    """The same wheel with evenly spaced pointers, so each rank gets its due to within one."""
+    """A wheel on the ranks with evenly spaced pointers, so each gets its due to within one."""
 
     def select(costs: Floats, count: int, rng: Generator) -> Indices:
         pointers = (rng.random() + np.arange(count)) / count

@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 
 from tlsumo.core.problem import Budget, Floats, Objective, Variables
 from tlsumo.search.general.encoding import confine
-from tlsumo.search.general.outcome import Outcome, Stop, Tracker
+from tlsumo.search.general.outcome import SearchOutcome, Stop, Tracker
 
 STEPS = (1, 3, 8, 20, -1, -3, -8, -20)
 
@@ -54,7 +54,7 @@ def climb(
     order: Sequence[int],
     rounds: int,
     budget: Budget | None = None,
-) -> Outcome:
+) -> SearchOutcome:
     """Give each variable in turn the best of `STEPS`, until a round gains nothing.
 
     `start` has shape (d,). `order` lists the variables to move, for at most `rounds` rounds.
@@ -116,7 +116,7 @@ def descend(
     rng: Generator,
     budget: Budget | None = None,
     moving: NDArray[np.bool_] | None = None,
-) -> Outcome:
+) -> SearchOutcome:
     """Move the variables marked in `moving`, or all. The result is the best corner seen.
 
     `start` and `moving` have shape (d,). An iteration on N variables takes N + 1 evaluations.

@@ -18,7 +18,7 @@ _BATCHES_UNDER_A_DEADLINE = 8
 
 
 @dataclass(frozen=True, slots=True)
-class Outcome:
+class SearchOutcome:
     vector: Floats
     """The best vector found, in the objective's own variables."""
     cost: float
@@ -74,10 +74,10 @@ class Tracker:
             return False
         return self._stop is None or not self._stop(self._history)
 
-    def outcome(self) -> Outcome:
+    def outcome(self) -> SearchOutcome:
         if self._vector is None:
             raise ValueError("nothing was evaluated")
-        return Outcome(
+        return SearchOutcome(
             self._vector,
             self._cost,
             self._evaluations,

@@ -9,7 +9,7 @@ from numpy.random import Generator
 
 from tlsumo.core.problem import Budget, Floats, Objective, Variables
 from tlsumo.search.general.encoding import Encoder, confine, direct, sample
-from tlsumo.search.general.outcome import Outcome, Stop, Tracker
+from tlsumo.search.general.outcome import SearchOutcome, Stop, Tracker
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -27,7 +27,7 @@ class SwarmSettings:
 
 
 def _way(start: Floats, end: Floats, genes: Variables) -> Floats:
-    """From one position to another, the short way round for cyclic genes."""
+    """Return the step from one position to another, the short way round for cyclic genes."""
     gap, span = end - start, genes.upper - genes.lower
     return gap - genes.cyclic * span * np.rint(gap / np.where(span > 0, span, 1.0))
 
@@ -38,7 +38,7 @@ def particle_swarm(
     rng: Generator,
     budget: Budget | None = None,
     start: Floats | None = None,
-) -> Outcome:
+) -> SearchOutcome:
     """Chen, Yang and Peng's equations 2 and 3. In each generation,
 
         V = w V + c1 r1 (B - X) + c2 r2 (G - X),    X = X + V

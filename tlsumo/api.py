@@ -29,6 +29,7 @@ from tlsumo.core.scenario import on_a_mean_day
 from tlsumo.core.schedule import Replayable
 from tlsumo.signals.breach import SignalBreach as SignalBreach
 from tlsumo.signals.breach import unexamined_breach
+from tlsumo.signals.control.parsing import parse
 from tlsumo.store import checkpoint, folder_parts, plan_files
 from tlsumo.store.folder import OutputFolder, save_file
 from tlsumo.store.folder_use import in_use
@@ -418,9 +419,9 @@ def apply_plan(connection: Any, plan: Plan) -> None:
                 f"The simulation has no signal {name!r} with {program.link_count} links. Give a "
                 "plan that was made for its network."
             )
-        if program.kind != "static":
+        if (controller := parse(program)).decides:
             raise InputError(
-                f"TraCI cannot set the {program.kind} program of {name!r}. Start SUMO with "
+                f"TraCI cannot set the {controller.sumo_type} program of {name!r}. Start SUMO with "
                 "-a plan.add.xml instead."
             )
     live.apply_plan(connection, plan)

@@ -11,7 +11,7 @@ from tlsumo.core.options import OptimizeOptions
 from tlsumo.core.plan import Plan
 from tlsumo.methods.problems import PROBLEMS
 from tlsumo.models.timing.layout import Layout
-from tlsumo.signals.controllers.dual_ring import on_fixed_time
+from tlsumo.signals.control.parsing import parse
 from tlsumo.sumo.reader import read_scenario
 from tlsumo.workflow.optimize import prepare
 
@@ -32,7 +32,7 @@ def with_a_running(job, program):
 @pytest.mark.parametrize("model", ["platoon", "equilibrium", "bpr"])
 def test_a_nema_neighbour_costs_what_its_rings_do_at_their_maximums(job, model):
     rings = job.scenario.network.signals["A"].program
-    programs = rings, on_fixed_time(rings), replace(rings, kind="static", parameters=())
+    programs = rings, parse(rings).in_turn, replace(rings, kind="static", parameters=())
     problems = [PROBLEMS[model](with_a_running(job, program)) for program in programs]
     vector = (problems[0].variables.lower + problems[0].variables.upper)[np.newaxis] / 2
     given, in_rings, in_turn = (problem.evaluate(vector)[0] for problem in problems)

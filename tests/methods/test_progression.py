@@ -6,12 +6,12 @@ import pytest
 
 import tlsumo
 from tests.support import plain_states
+from tlsumo.analysis.corridors import main_corridor
+from tlsumo.analysis.progression import bandwidth, lines_along
 from tlsumo.core.options import OptimizeOptions
 from tlsumo.methods.default.progression import Progression
 from tlsumo.methods.maxband import maxband
 from tlsumo.models.queue.model import QueueModel
-from tlsumo.report.corridors import main_corridor
-from tlsumo.report.progression import bandwidth, lines_along
 from tlsumo.sumo.runs import observe
 from tlsumo.workflow.optimize import prepare
 

@@ -7,10 +7,10 @@ import pytest
 
 from tlsumo.core.options import OptimizeOptions
 from tlsumo.core.plan import Plan
-from tlsumo.core.scenario import Measures
-from tlsumo.methods.default.method import _Loop
-from tlsumo.methods.default.replications import Finalist
-from tlsumo.methods.default.rounds import Round
+from tlsumo.methods.default.loop import SearchLoop, StoppingRule
+from tlsumo.methods.default.replications import Finalist, Replications
+from tlsumo.methods.default.rounds import Round, Rounds
+from tlsumo.methods.default.selection import Selection
 from tlsumo.signals.design import Timing, plan_of
 from tlsumo.store.rounds import Findings
 from tlsumo.sumo.runs import observe
@@ -35,108 +35,101 @@ def starved(job):
 
 
 def costing(run, delay, seed):
-    return replace(run, seed=seed, measures=Measures(delay, 0.0, 0.0, run.measures.vehicles, 1, 0))
+    return replace(run, seed=seed, measures=replace(run.measures, delay=delay, teleports=0))
 
 
 def design_of(job, offset):
     return {name: Timing(t, t.greens, offset) for name, t in job.templates.items()}
 
 
-def scripted(job, outcomes):
-    """A search in which the plan of each offset runs as `outcomes` say. The given costs 1,000 s."""
+def scripted(job, outcomes, *rounds, reruns=1, extra_rounds=3, on_round=lambda index: None):
+    """A search whose n-th round finds the plan of offset n, which runs as `outcomes` say.
+
+    The given programs cost 1,000 s. `weights` are those that each round was given.
+    """
 
     def outcome(run):
         offset = max((program.offset for program in run.plan.programs.values()), default=None)
         return costing(*outcomes.get(offset, (job.given[0], 1000.0)), run.seed)
 
-    executor = SimpleNamespace(
-        simulate=lambda runs, _: list(map(outcome, runs)), once=lambda key, work, *_: work()
-    )
+    executor = SimpleNamespace(simulate=lambda runs, _: list(map(outcome, runs)))
     given = [costing(run, 1000.0, run.seed) for run in job.given]
-    loop = _Loop(replace(job, given=given, executor=executor))
+    replications, played = (
+        Replications(replace(job, given=given, executor=executor), lambda: None),
+        [],
+    )
 
     def search(step, index, *_):
-        unjudged = [None] * (len(loop.replications.finalists) + 1)
+        played.append(dict(replications.safeguards.protected.weights))
+        unjudged = [None] * (len(replications.finalists) + 1)
         return Findings(designs=[design_of(job, index)], predicted=unjudged, costs=unjudged)
 
-    loop.rounds.search, loop.rounds.textbook = search, lambda: (Plan(), {})
-    return loop
+    selection = Selection(replications, reruns, lambda: True)
+    stop = StoppingRule(rounds or (STEP, STEP), extra_rounds=extra_rounds)
+    best = SearchLoop(search, selection, stop, lambda _: on_round(len(played) - 1)).run()
+    return SimpleNamespace(
+        selection=selection, best=best, winner=replications.finalists.index(best), weights=played
+    )
 
 
 @pytest.mark.parametrize(("sparing_cost", "winner"), [(900.0, 1), (999.0, 0), (1010.0, 0)])
 def test_a_plan_that_spares_every_approach_wins_only_if_it_gains(
     job, starved, sparing_cost, winner
 ):
-    loop = scripted(job, {0: (starved, 100.0), 1: (job.given[0], sparing_cost)})
-    for index in range(2):
-        loop.play(replace(STEP, runs=2), index)
-    best = loop.winner()
-    assert best is loop.replications.finalists[winner]
-    warnings = [note for note in loop.protection_notes(best) if note.startswith("Warning")]
+    outcomes = {0: (starved, 100.0), 1: (job.given[0], sparing_cost)}
+    found = scripted(job, outcomes, *[replace(STEP, runs=2)] * 2, reruns=2, extra_rounds=0)
+    assert found.winner == winner
+    warnings = [note for note in found.selection.notes(found.best) if note.startswith("Warning")]
     assert len(warnings) == (winner == 0)
 
 
-def searched_in_two_rounds(loop):
-    """The winner's offset, and the rounds played."""
-    loop.rounds.steps, loop.rounds.reruns = (STEP, STEP), 1
-    loop.replications.run_undiverted = lambda: None
-    best = loop.search()
-    return loop.replications.finalists.index(best), len(loop.history) - 1
-
-
 def test_no_round_is_added_once_the_latest_plan_gains_within_the_limit(job, starved):
-    loop = scripted(job, {0: (starved, 10.0), 1: (job.given[0], 800.0)})
-    assert searched_in_two_rounds(loop) == (1, 2)
-    leader, winner = loop.replications.ranking()
+    found = scripted(job, {0: (starved, 10.0), 1: (job.given[0], 800.0)})
+    assert (found.winner, len(found.weights)) == (1, 2)
+    leader, winner = found.selection.replications.ranking()
     assert (len(leader.runs), len(winner.runs)) == (1, 2)
 
 
 def test_rounds_are_added_while_no_plan_gains_within_the_limit(job, starved):
-    outcomes = {0: (starved, 10.0), 1: (starved, 20.0), 3: (job.given[0], 800.0)}
-    assert searched_in_two_rounds(scripted(job, outcomes)) == (3, 4)
+    found = scripted(job, {0: (starved, 10.0), 1: (starved, 20.0), 3: (job.given[0], 800.0)})
+    assert (found.winner, len(found.weights)) == (3, 4)
 
 
 def test_a_round_is_added_if_the_winners_second_run_breaks_the_limit(job, starved):
     outcomes = {0: (starved, 900.0), 1: (job.given[0], 700.0), 2: (job.given[0], 800.0)}
-    loop = scripted(job, outcomes)
-    play = loop.play
 
-    def play_then_starve(step, index):
-        play(step, index)
-        outcomes[index] = (starved, 700.0) if index == 1 else outcomes[index]
+    def starve_from_now(index):
+        if index == 1:
+            outcomes[1] = starved, 700.0
 
-    loop.play = play_then_starve
-    assert searched_in_two_rounds(loop) == (2, 3)
+    found = scripted(job, outcomes, on_round=starve_from_now)
+    assert (found.winner, len(found.weights)) == (2, 3)
 
 
-def test_a_gain_that_only_people_on_foot_pay_for_is_named_so(job):
-    loop = scripted(job, {0: (job.given[0], 100.0)})
-    loop.replications.protected.spares_walkers = True
-    loop.play(STEP, 0)
-    assert not loop.has_harmful_gain()
-    runs = loop.replications.finalists[0].runs
-    runs[0] = replace(runs[0], measures=replace(runs[0].measures, walks=1, walk_delay=9.0))
-    assert loop.has_harmful_gain()
+@pytest.mark.parametrize(("walk_delay", "is_harmful"), [(5.0, False), (9.0, True)])
+def test_a_gain_that_only_people_on_foot_pay_for_is_named_so(job, walk_delay, is_harmful):
+    def walked(run, seconds):
+        return replace(run, measures=replace(run.measures, walks=1, walk_delay=seconds))
+
+    job = replace(job, given=[walked(run, 6.0) for run in job.given])
+    found = scripted(job, {0: (walked(job.given[0], walk_delay), 100.0)}, STEP, extra_rounds=0)
+    assert found.selection.has_harmful_gain() == is_harmful
 
 
 def test_a_weight_stops_rising_once_the_latest_plan_keeps_the_limit(job, starved):
-    loop = scripted(job, {0: (starved, 100.0)})
-    weights = []
-    for index in range(4):
-        loop.play(STEP, index)
-        weights.append(dict(loop.replications.protected.weights))
-    assert loop.replications.ranking()[0] is loop.replications.finalists[0]
-    assert weights[0] == {} != weights[1] == weights[2] == weights[3]
+    found = scripted(job, {0: (starved, 100.0)}, *[STEP] * 4, extra_rounds=0)
+    assert found.winner == 0
+    assert found.weights[0] == {} != found.weights[1] == found.weights[2] == found.weights[3]
 
 
 def test_raised_weights_steer_the_search_but_do_not_rank_the_finalists(job, starved):
     def cost_of_given_design(weight):
-        loop, design = _Loop(job), design_of(job, 0)
-        protected = loop.replications.protected
+        replications, design = Replications(job, lambda: None), design_of(job, 0)
+        protected = replications.safeguards.protected
         protected.raise_weights([starved])
         protected.weights = dict.fromkeys(protected.weights, weight)
-        loop.replications.finalists.append(Finalist(plan_of(design), design))
-        found = loop.rounds.search(STEP, 0, Findings(), None)
+        replications.finalists.append(Finalist(plan_of(design), design))
+        found = Rounds(job, replications, lambda _: None).search(STEP, 0, Findings(), None)
         return found.costs[0], found.predicted[-1]
 
     (plain, free), (weighted, steered) = map(cost_of_given_design, (1.0, 50.0))

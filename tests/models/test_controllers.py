@@ -9,15 +9,14 @@ import pytest
 
 from tests.rings import eight_phases, loaded, running, wide_crossroads
 from tests.support import build_crossroads, phases, scenario_with
+from tlsumo.analysis.as_run import stage_greens
 from tlsumo.core.plan import Plan, Program
 from tlsumo.models.queue.control.heads import showing
 from tlsumo.models.queue.fleet import jittered
 from tlsumo.models.queue.model import QueueModel
 from tlsumo.models.queue.records import GO, NONE
-from tlsumo.report.as_run import phase_greens, stage_greens
-from tlsumo.signals.controllers.actuation import Actuation
-from tlsumo.signals.controllers.dual_ring import dual_ring
-from tlsumo.signals.controllers.gap import is_actuated
+from tlsumo.signals.actuation import Actuation
+from tlsumo.signals.control.parsing import parse
 from tlsumo.signals.design import Timing
 from tlsumo.signals.retimable import given_templates
 from tlsumo.signals.rules import Rules
@@ -41,6 +40,12 @@ def both(scenario, program):
     rng = np.random.default_rng(0)
     model.samples = [jittered(model.samples[0], rng, jitter=0.5) for _ in range(4)]
     return run.switches["c"], model.mean_greens(plan)[0]
+
+
+def greens_by_place(log, program):
+    controller = parse(program)
+    driven = (stage for stage in controller.stages() if stage.limits)
+    return {stage.places[0]: stage_greens(log, controller, stage) for stage in driven}
 
 
 def close_to(greens):
@@ -90,8 +95,7 @@ GAP_PROGRAMS = {
 def test_gap_control_gives_sumos_mean_greens(scenarios, name, load):
     program = GAP_PROGRAMS[name](scenarios[load])
     log, modelled = both(scenarios[load], program)
-    stages = [index for index, phase in enumerate(program.phases) if is_actuated(phase)]
-    ran = {index: stage_greens(log, program, [program.phases[index]]) for index in stages}
+    ran = greens_by_place(log, program)
     assert len(ran) >= 2
     assert {index: modelled[index] for index in ran} == close_to(ran)
 
@@ -138,10 +142,9 @@ RING_PROGRAMS = {
 def test_dual_ring_control_gives_sumos_mean_greens(scenarios, name, load):
     program = eight_phases(scenarios[load].network.signals["c"], **RING_PROGRAMS[name])
     log, modelled = both(scenarios[load], program)
-    rings = dual_ring(program)
-    order = rings.ring(0) + rings.ring(1)
-    ran = {number: phase_greens(log, rings, program.offset, number) for number in order}
-    assert dict(zip(order, modelled, strict=False)) == close_to(ran)
+    controller = parse(program)
+    ran = {stage.number: stage_greens(log, controller, stage) for stage in controller.stages()}
+    assert dict(zip(ran, modelled, strict=False)) == close_to(ran)
 
 
 def test_a_move_without_a_signal_reads_no_controller():
@@ -164,5 +167,6 @@ def test_a_free_turn_may_share_a_lane_that_has_a_detector(tmp_path):
     assert {c.signal for c in scenario.network.connections} == {"c", None}
     program = in_style(scenario, Actuation(free=True))
     log, modelled = both(scenario, program)
-    ran = {index: stage_greens(log, program, [program.phases[index]]) for index in (0, 2)}
+    ran = greens_by_place(log, program)
+    assert ran.keys() == {0, 2}
     assert {index: modelled[index] for index in ran} == close_to(ran)

@@ -8,9 +8,9 @@ import pytest
 import tlsumo
 from tests.release.outputs import SECOND, keys_of, only, read, rows_of
 from tests.showing import invoke
-from tlsumo.core.graph_exchange import from_networkx, to_networkx
 from tlsumo import load_graph, save_graph
-from tlsumo.signals.controllers.dual_ring import dual_ring
+from tlsumo.core.graph_exchange import from_networkx, to_networkx
+from tlsumo.signals.control.parsing import parse
 from tlsumo.store.folder_record import RECORD, file_digest, read_record
 from tlsumo.store.plan_files import recorded_rules
 from tlsumo.store.rule_file import load_rule_set
@@ -136,7 +136,7 @@ def test_a_plan_for_synchro_imports_with_its_cycles(stored):
     again = tlsumo.import_area("cedar/plan.utdf.csv", "again", duration=60)
     planned = tlsumo.load_plan(tlsumo.load_scenario("cedar"), "cedar")
     old, new = (
-        {name: dual_ring(program).cycle for name, program in plan.programs.items()}
+        {name: parse(program).rings.cycle for name, program in plan.programs.items()}
         for plan in (planned, tlsumo.given_plan(again))
     )
     assert new == pytest.approx(old)

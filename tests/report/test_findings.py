@@ -7,12 +7,12 @@ import pytest
 
 from tests.showing import SHORT_CYCLE, invoke
 from tests.support import CORRIDOR, build_crossroads, phases, scenario_with
+from tlsumo.analysis.approaches import level_of_service, loads
+from tlsumo.analysis.corridors import check_names, corridors_of
+from tlsumo.analysis.timespace import StopLine, bands, time_space
 from tlsumo.core.errors import InputError
 from tlsumo.core.plan import Plan, Program
-from tlsumo.report.approaches import level_of_service, loads
-from tlsumo.report.corridors import check_names, corridors_of
-from tlsumo.report.sheets import Sheets
-from tlsumo.report.timespace import StopLine, bands, time_space
+from tlsumo.signals.changes import program_changes
 from tlsumo.store.plan_files import load_plan
 from tlsumo.sumo.reader import read_scenario
 from tlsumo.sumo.runs import replay
@@ -93,12 +93,12 @@ def test_delay_queue_and_saturation_of_cars_held_at_a_red(tmp_path):
 
 def test_changes_of_structure_are_read_from_the_programs(corridor):
     signal = corridor.network.signals["a"]
-    sheets, own = Sheets(corridor.network, signal, ()), signal.program.phases
-    assert list(sheets.changes(Program(own[2:] + own[:2]))) == []
-    assert list(sheets.changes(Program(own, kind="actuated"))) == [
+    own = signal.program.phases
+    assert list(program_changes(signal, Program(own[2:] + own[:2]))) == []
+    assert list(program_changes(signal, Program(own, kind="actuated"))) == [
         "Control changes from static to actuated."
     ]
-    (change,) = sheets.changes(Program(own[:2] + own[4:]))
+    (change,) = program_changes(signal, Program(own[:2] + own[4:]))
     assert change == "The stage for traffic from the north and the south is dropped."
 
 

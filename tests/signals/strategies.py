@@ -1,6 +1,6 @@
 from hypothesis import strategies as st
 
-from tlsumo.signals.controllers.actuation import Actuation
+from tlsumo.signals.actuation import Actuation
 
 actuations = st.builds(
     Actuation,

@@ -8,14 +8,14 @@ import pytest
 from tests.rings import eight_phases, loaded, wide_crossroads
 from tlsumo.core.errors import InputError
 from tlsumo.core.plan import Phase, Plan, Switch
-from tlsumo.signals.controllers.actuation import Actuation
-from tlsumo.signals.controllers.ring_timing import Splits, ring_templates
+from tlsumo.signals.actuation import Actuation
 from tlsumo.signals.design import Timing
 from tlsumo.signals.monitor import short_crossings
 from tlsumo.signals.retimable import given_templates
+from tlsumo.signals.ring_templates import Splits, ring_templates
 from tlsumo.signals.rules import Rules
 from tlsumo.signals.safety import Requirements
-from tlsumo.signals.schedules import for_schedule, switches
+from tlsumo.signals.schedules import switches
 from tlsumo.signals.sequences import alternatives
 from tlsumo.store.rule_file import built_in
 from tlsumo.store.schedule_file import read_schedule
@@ -68,7 +68,7 @@ def sound_program(network, kind, random):
         template = random.choice(alternatives(network.signals["c"], first, STREET))
         is_free = not in_schedule and random.random() < 0.5
         control = Actuation(free=is_free, presence=True) if "gap" in kind else None
-    template = for_schedule(template) if in_schedule else template
+    template = template.for_schedule() if in_schedule else template
     greens = template.split(random.randint(60, 100), [random.random() for _ in template.stages])
     return Timing(template, greens, random.randrange(60), control).program()
 
@@ -191,7 +191,7 @@ def test_gap_control_that_starts_out_of_step_is_back_for_the_change_of_plan(scen
     """The run begins in the main stage, so late that its minimum overruns its latest end."""
     scenario, path = scenarios[False], tmp_path / "plan.add.xml"
     needs = Requirements(scenario.network.signals["c"], STREET)
-    template = for_schedule(given_templates(scenario.network, STREET)[0]["c"])
+    template = given_templates(scenario.network, STREET)[0]["c"].for_schedule()
     greens = template.split(71, [1] * len(template.stages))
     first, second = (Timing(template, greens, at, Actuation()).program() for at in (0, 30))
     main = max(range(len(first.phases)), key=lambda index: first.phases[index].max_duration or 0)

@@ -13,11 +13,11 @@ from tests.support import build_crossroads, phases, scenario_with
 from tlsumo.core.plan import Plan, Program, Switch
 from tlsumo.signals import monitor
 from tlsumo.signals.checking import breaches_at, plan_breaches
+from tlsumo.signals.display import Trace
 from tlsumo.signals.hazards import with_own_green
 from tlsumo.signals.mending import mended
 from tlsumo.signals.retimable import open_signals
 from tlsumo.signals.rules import Rules
-from tlsumo.signals.trace import Trace
 from tlsumo.store.rule_file import built_in
 from tlsumo.store.schedule_file import read_schedule
 from tlsumo.sumo.netfile import read_network

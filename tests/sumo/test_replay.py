@@ -6,7 +6,7 @@ from tests.showing import virtual_screen
 from tests.support import CORRIDOR, plain_delay, plain_states
 from tlsumo.core.errors import SumoError
 from tlsumo.core.plan import Plan
-from tlsumo.signals.controllers.actuation import Actuation
+from tlsumo.signals.actuation import Actuation
 from tlsumo.signals.design import Timing, plan_of
 from tlsumo.signals.retimable import given_templates
 from tlsumo.signals.rules import Rules

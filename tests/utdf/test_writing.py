@@ -9,8 +9,8 @@ import pytest
 import tlsumo
 from tests.synchro import CEDAR, SAVED, Sheet, imported, model_of
 from tlsumo.core.options import OptimizeOptions
-from tlsumo.signals.controllers.dual_ring import dual_ring
-from tlsumo.signals.controllers.ring_timing import Splits, ring_templates
+from tlsumo.signals.control.parsing import parse
+from tlsumo.signals.ring_templates import Splits, ring_templates
 from tlsumo.store.rule_file import rules_of
 from tlsumo.store.utdf_files import utdf_contents
 from tlsumo.utdf.building import signals_of
@@ -73,7 +73,7 @@ def test_a_written_plan_is_consistent_and_reads_back_as_itself(seed, scenario, t
     assert not model.notes
     for node, signal in signals_of(model, UtdfStreets(model).paths()).items():
         planned = plan.programs[str(node)]
-        old, new = dual_ring(planned), dual_ring(signal.program)
+        old, new = parse(planned).rings, parse(signal.program).rings
         assert (new.groups, new.coordinated, new.cycle) == (old.groups, old.coordinated, old.cycle)
         assert new.max_recall == old.max_recall
         assert signal.program.offset == pytest.approx(planned.offset, abs=0.01)

@@ -12,10 +12,12 @@ from tlsumo.core.options import OptimizeOptions
 from tlsumo.core.plan import Plan
 from tlsumo.core.scenario import Measures
 from tlsumo.core.seeds import is_search_seed, parse_seeds
-from tlsumo.methods.default.actuated import better_of
-from tlsumo.methods.default.method import _Loop
+from tlsumo.methods.default.loop import SearchLoop, StoppingRule
 from tlsumo.methods.default.replications import Finalist, Replications
-from tlsumo.signals.controllers.actuation import Actuation
+from tlsumo.methods.default.rounds import Rounds
+from tlsumo.methods.default.selection import Selection
+from tlsumo.signals.actuation import Actuation
+from tlsumo.signals.control.parsing import parse
 from tlsumo.signals.design import Timing, plan_of
 from tlsumo.signals.rules import Rules
 from tlsumo.store import plan_files
@@ -24,6 +26,7 @@ from tlsumo.store.schedule_file import read_schedule
 from tlsumo.store.validation import paired
 from tlsumo.sumo.planfile import plan_xml
 from tlsumo.sumo.reader import read_scenario
+from tlsumo.workers.executor import LOCAL, Executor
 from tlsumo.workflow.optimize import optimize, prepare
 from tlsumo.workflow.schedule import optimize_periods, parse_wish, schedule_files
 from tlsumo.workflow.validate import validate
@@ -98,28 +101,29 @@ def rivals(scenario, so_far, later):
     def simulate(runs, on_run):
         return [run(later if r.plan == actuated.plan else 31.0, r.seed) for r in runs]
 
-    loop = _Loop(replace(job, executor=SimpleNamespace(simulate=simulate)))
+    trials = Replications(replace(job, executor=SimpleNamespace(simulate=simulate)), lambda: None)
     designs = [
         {name: Timing(t, t.greens, 0, control) for name, t in job.templates.items()}
         for control in (None, Actuation())
     ]
-    fixed, actuated = (loop.replications.enter(plan_of(design), design) for design in designs)
+    fixed, actuated = (trials.enter(plan_of(design), design) for design in designs)
     fixed.runs += [run(30.5, 1), run(31.5, 2)]
     actuated.runs += [run(so_far - 0.5, 3), run(so_far + 0.5, 4)]
-    return loop, fixed, actuated
+    return Selection(trials, 2, lambda: True), fixed, actuated
 
 
 @pytest.mark.parametrize(("later", "is_kept"), [(33.0, False), (29.0, True)])
 def test_lucky_runs_do_not_put_actuation_before_fixed_time(short, later, is_kept):
-    loop, fixed, actuated = rivals(short, 30.0, later)
-    chosen = better_of(actuated, fixed, loop.replications, lambda: True)
+    selection, fixed, actuated = rivals(short, 30.0, later)
+    assert not selection.has_clear_lead(actuated, fixed)
+    chosen = selection.actuated_or_fixed(actuated, fixed)
     assert chosen is (actuated if is_kept else fixed)
 
 
 @pytest.mark.parametrize(("second", "reruns"), [(31.3, 4), (34.0, 2)])
 def test_a_finalist_that_has_clearly_lost_is_not_run_again(short, second, reruns):
-    loop, leader, other = rivals(short, second, second)
-    assert loop.winner() is leader
+    selection, leader, other = rivals(short, second, second)
+    assert selection.winner() is leader
     assert (len(leader.runs), len(other.runs)) == (reruns, reruns)
 
 
@@ -138,24 +142,37 @@ def test_rounds_go_on_while_they_pay(short, gain, rounds):
         measures = (Measures(30 * (1 - gain) ** index, 0.0, 0.0, 1, 1, 0) for index in offsets)
         return [replace(job.given[0], measures=own) for own in measures]
 
-    executor = SimpleNamespace(simulate=simulate, once=lambda key, work, *_: work())
-    loop = _Loop(replace(job, executor=executor))
-    loop.rounds.search, loop.replications.run_undiverted = search, lambda: None
-    loop.rounds.textbook = lambda: (Plan(), {})
-    loop.search()
+    trials = Replications(replace(job, executor=SimpleNamespace(simulate=simulate)), lambda: None)
+    stop = StoppingRule(Rounds(job, trials, lambda _: None).steps)
+    SearchLoop(search, Selection(trials, 2, stop.has_time), stop).run()
     assert len(played) == rounds
 
 
-def test_a_clear_lead_spares_the_fixed_time_search(short):
-    loop, fixed, actuated = rivals(short, 24.0, 24.0)
-    assert loop.fixed_time_rival(actuated) is fixed
+def test_actuation_with_a_clear_lead_wins_without_further_runs(short):
+    selection, fixed, actuated = rivals(short, 24.0, 40.0)
+    assert selection.actuated_or_fixed(actuated, fixed) is actuated
+    assert len(actuated.runs) == 2
 
 
-def test_actuation_without_a_clear_lead_meets_the_plan_that_fixed_time_gets(short, monkeypatch):
-    monkeypatch.setattr("tlsumo.methods.default.actuated._CLEAR_LEAD", 1.0)
-    monkeypatch.setattr(Replications, "beats", lambda self, _, rival, __: rival is self.given)
+class UselessDetectors(Executor):
+    """SUMO's runs, with twice the delay wherever detectors decide."""
+
+    def simulate(self, runs, *arguments):
+        found = super().simulate(runs, *arguments)
+        for place, run in enumerate(runs):
+            if any(parse(program).decides for program in run.plan.programs.values()):
+                measures = found[place].measures
+                doubled = replace(measures, delay=2 * measures.delay)
+                found[place] = replace(found[place], measures=doubled)
+        return found
+
+
+def test_actuation_that_does_not_pay_gives_the_plan_that_fixed_time_gets(short):
     fixed, actuated = (
-        optimize(short, OptimizeOptions(effort=0.02, control=own)) for own in ("fixed", "actuated")
+        optimize(
+            short, OptimizeOptions(effort=0.02, control=own), executor=UselessDetectors(LOCAL.pool)
+        )
+        for own in ("fixed", "actuated")
     )
     assert actuated.plan == fixed.plan != Plan()
 

@@ -16,6 +16,7 @@ RED_AMBER = "u"
 GOING = GREEN + DARK
 """The letters at which traffic does not have to stop."""
 LETTERS = GREEN + YELLOW + DARK + RED_AMBER + "rs"
+FIXED_TIME = "static"
 RING_CONTROL = "NEMA"
 """The kind of a program whose phases run side by side in two rings."""
 _RING_CYCLE = ("total-cycle-length", "cycle-length", "cycleTime")
@@ -44,14 +45,14 @@ class Program:
 
     phases: tuple[Phase, ...]
     offset: float = 0.0
-    kind: str = "static"
+    kind: str = FIXED_TIME
     parameters: tuple[tuple[str, str], ...] = ()
     changes: tuple[str, ...] = ()
     """How its structure differs from the given program, in words for the engineer."""
 
     @property
     def cycle(self) -> float:
-        """Of a NEMA program, the one that it states: its phases' durations mean nothing."""
+        """Seconds. A NEMA program states its cycle, since its phases' durations mean nothing."""
         for key in _RING_CYCLE if self.kind == RING_CONTROL else ():
             with suppress(KeyError, ValueError):
                 if 0 < (seconds := float(dict(self.parameters)[key])) < math.inf:

@@ -91,3 +91,8 @@ class Site:
     """Pairs of vehicle links whose paths cross or join, both ways round."""
     crossing: tuple[Conflict, ...] = ()
     """The streams that cross, as against those that only join."""
+
+    @property
+    def crossing_pairs(self) -> set[tuple[int, int]]:
+        """The links of each two streams that cross, both ways round."""
+        return {pair for own in self.crossing for pair in (own.links, own.links[::-1])}

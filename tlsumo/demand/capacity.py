@@ -8,9 +8,9 @@ from scipy.sparse import lil_array
 from tlsumo.core.network import Connection, Network
 from tlsumo.core.problem import Floats
 from tlsumo.demand.roads import Roads
+from tlsumo.signals.capacity import SATURATION_FLOW, time_share
+from tlsumo.signals.control.parsing import parse
 
-SATURATION_FLOW = 1700.0
-"""Vehicles an hour from one lane of SUMO's default cars."""
 _TURNING_FACTOR = 0.85
 _ADDED_LANE_FACTOR = 0.88
 """Each further lane is used less well, because cars must weave to reach it."""
@@ -24,19 +24,15 @@ def _green_shares(network: Network, link: Connection) -> tuple[float, float]:
     """The shares of time in which a connection has right of way, and in which it gives way."""
     if link.signal is None or link.signal not in network.signals:
         return (1.0, 0.0) if link.priority == "M" else (0.0, 1.0)
-    program = network.signals[link.signal].program
-    free, yielding = (
-        sum(phase.duration for phase in program.phases if phase.state[link.link] in letters)
-        for letters in ("GO", "gso")
-    )
-    return free / program.cycle, yielding / program.cycle
+    phases = parse(network.signals[link.signal].program).in_turn.phases
+    return time_share(phases, [link.link], "GO"), time_share(phases, [link.link], "gso")
 
 
 def _meet(network: Network, link: Connection, foe: Connection) -> bool:
     """Whether a connection ever has to give way while its foe is moving."""
     if link.signal is None or link.signal != foe.signal or link.signal not in network.signals:
         return True
-    states = (phase.state for phase in network.signals[link.signal].program.phases)
+    states = (phase.state for phase in parse(network.signals[link.signal].program).green_states)
     return any(state[link.link] in "gso" and state[foe.link] in "GgOo" for state in states)
 
 

@@ -8,9 +8,8 @@ from tlsumo.core.plan import LONGEST_CYCLE, Plan, Program
 from tlsumo.core.proposal import Proposal
 from tlsumo.methods.job import Job, Method
 from tlsumo.signals.checking import require_safe
-from tlsumo.signals.controllers.dual_ring import dual_ring, starts_in_step
-from tlsumo.signals.controllers.gap import GAP_CONTROL
-from tlsumo.signals.controllers.ring_limits import has_own_limits
+from tlsumo.signals.control.parsing import parse
+from tlsumo.signals.control.ring_limits import has_own_limits
 from tlsumo.signals.hazards import with_own_green
 from tlsumo.signals.mending import mended
 
@@ -24,23 +23,15 @@ def _started_in_step(job: Job, programs: dict[str, Program]) -> dict[str, Progra
     is_free = programs.keys() == scenario.network.signals.keys() and not job.is_period
     if not is_free or has_own_limits(scenario.network):
         return programs
-    rings = [own for own in programs.values() if dual_ring(own)]
+    controllers = {name: parse(own) for name, own in programs.items()}
+    waiting = [own for own in controllers.values() if own.settling_time]
 
     def out_of_step(shift: int) -> int:
-        return sum(not starts_in_step(_shifted(own, shift), scenario.run_begin) for own in rings)
+        return sum(not own.shifted(shift).starts_in_step(scenario.run_begin) for own in waiting)
 
-    shift = min(range(LONGEST_CYCLE), key=out_of_step) if out_of_step(0) else 0
-    return {name: _shifted(own, shift) for name, own in programs.items()} if shift else programs
-
-
-def _shifted(program: Program, seconds: int) -> Program:
-    if (rings := dual_ring(program)) and not rings.coordinated:
-        return program
-    offset = round((program.offset + seconds) % program.cycle, 3)
-    # SUMO misreads the clock of gap control before its offset.
-    return replace(
-        program, offset=offset - program.cycle if program.kind == GAP_CONTROL else offset
-    )
+    if not out_of_step(0) or not (shift := min(range(LONGEST_CYCLE), key=out_of_step)):
+        return programs
+    return {name: own.shifted(shift).program() for name, own in controllers.items()}
 
 
 def lawful(job: Job, plan: Plan) -> Plan:

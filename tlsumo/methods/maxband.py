@@ -4,21 +4,20 @@ from __future__ import annotations
 
 import time
 from collections.abc import Sequence
-from dataclasses import replace
-from itertools import product
 
 import numpy as np
 
+from tlsumo.analysis.corridors import Corridor, corridors_of, main_corridor
+from tlsumo.analysis.progression import Line, bandwidth, green_times, lines_along, longest_run
 from tlsumo.core.errors import InputError
 from tlsumo.core.plan import Plan
 from tlsumo.core.proposal import Proposal
 from tlsumo.methods.job import Job
 from tlsumo.methods.timing_search import chosen_model
-from tlsumo.report.corridors import Corridor, corridors_of, main_corridor
-from tlsumo.report.progression import Line, bandwidth, green_times, lines_along, longest_run
 from tlsumo.search.maxband import Green, Light, widest_bands
-from tlsumo.search.retiming.isolated import given_timing
-from tlsumo.signals.controllers.ring_timing import RingTemplate, Splits
+from tlsumo.search.retiming.control.choosing import variation_of
+from tlsumo.search.retiming.moves import given_timing
+from tlsumo.signals.control.parsing import parse
 from tlsumo.signals.design import Timing, plan_of
 from tlsumo.signals.templates import Template
 
@@ -41,43 +40,24 @@ def _corridor(job: Job) -> Corridor:
     return found
 
 
-def _given_cycle(job: Job, template: Template) -> int:
-    if isinstance(template, RingTemplate):
-        return round(template.rings.cycle)
-    return round(job.scenario.network.signals[template.signal].program.cycle)
-
-
 def _periods(job: Job, templates: Sequence[Template]) -> list[int]:
     """The longest cycle that is given, or the nearest that all can run. Half cycles stay."""
-    given = [_given_cycle(job, template) for template in templates]
+    signals = job.scenario.network.signals
+    given = [round(parse(signals[own.signal].program).cycle) for own in templates]
     wanted = max(own.nearest_cycle(cycle) for own, cycle in zip(templates, given, strict=True))
     for cycle in sorted(range(1, 2 * wanted), key=lambda cycle: abs(cycle - wanted)):
         periods = []
         for template, had in zip(templates, given, strict=True):
-            parts = [cycle, *[cycle // 2] * (cycle % 2 == 0)][:: -1 if 2 * had == max(given) else 1]
+            parts = [cycle] if cycle % 2 else [cycle, cycle // 2]
+            if 2 * had == max(given):
+                parts.reverse()
             periods += [own for own in parts if template.nearest_cycle(own) == own][:1]
-        if len(periods) == len(templates) and not any(map(_cannot_keep_time, templates)):
+        if len(periods) == len(templates) and all(own.can_keep_time for own in templates):
             return periods
     raise InputError(
         "--method maxband needs one cycle for the whole corridor, and its signals can share none. "
         "Drop --keep-cycle, widen the range of cycles, or name a shorter corridor."
     )
-
-
-def _cannot_keep_time(template: Template) -> bool:
-    return isinstance(template, RingTemplate) and bool(
-        template.fraction or (template.keeps_control and not template.rings.coordinated)
-    )
-
-
-def _sequences(template: Template, period: int) -> list[Timing]:
-    """The given order first, then each other choice of leading and lagging left turns."""
-    timing = given_timing(template, period)
-    if not isinstance(template, RingTemplate) or not isinstance(timing.control, Splits):
-        return [timing]
-    choices = ((False, True) if pair in template.swaps else (False,) for pair in template.pairs)
-    orders = sorted(product(*choices), key=sum)
-    return [timing._replace(control=replace(timing.control, swapped=own)) for own in orders]
 
 
 def _green(timing: Timing, lines: Sequence[Line]) -> Green:
@@ -103,7 +83,8 @@ def maxband(job: Job) -> Proposal:
             f"{job.left_running[left[0]]}. Name a corridor without it with --progression."
         )
     periods = _periods(job, [known[name] for name in names])
-    timings = [_sequences(known[name], period) for name, period in zip(names, periods, strict=True)]
+    starts = map(given_timing, (known[name] for name in names), periods)
+    timings = [variation_of(timing).orders(timing) for timing in starts]
     lights = []
     for name, period, own in zip(names, periods, timings, strict=True):
         out, back = ([line for line in lines if line.signal == name] for lines in (*ways, [])[:2])
@@ -130,5 +111,6 @@ def maxband(job: Job) -> Proposal:
         for way, lines, width in zip(corridor.directions, ways, bands.widths, strict=False)
         for had in [bandwidth(lines, given)]
     ]
-    notes += ["The solver's time ran out, so wider bands may exist."] * (not bands.is_exact)
+    if not bands.is_exact:
+        notes.append("The solver's time ran out, so wider bands may exist.")
     return Proposal(plan, "bands", "two-way bandwidth, s", sum(bands.widths), 1, notes=tuple(notes))

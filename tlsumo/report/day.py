@@ -7,13 +7,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from tlsumo.analysis.stop_lines import stop_line_times
 from tlsumo.core.problem import Floats
 from tlsumo.demand.breakpoints import approach_flows
 from tlsumo.report.count_charts import day_chart
 from tlsumo.report.findings import Findings, Scheduled
 from tlsumo.report.junctions import Junction, junctions_of
-from tlsumo.report.sheets import bound
-from tlsumo.sumo.stop_lines import stop_line_times
+from tlsumo.report.sheets import edge_bound
 from tlsumo.sumo.survey import Survey
 
 _MOST_BOUNDS = 4
@@ -24,7 +24,7 @@ class Period:
     scheduled: Scheduled
     junctions: list[Junction]
     vehicles: int
-    """That set out in it."""
+    """How many set out in the period."""
 
     @property
     def cycles(self) -> list[float]:
@@ -74,7 +74,7 @@ def charts(findings: Findings, footnote: str) -> dict[str, bytes]:
     network = findings.scenario.network
     times, approaches, vehicles = approach_flows(network, findings.surveys[0].traffic)
     hourly = vehicles * 3600 / np.diff(times)[:, None]
-    bounds = np.array([bound(network.edges[edge].shape[-2:]) for edge in approaches])
+    bounds = np.array([edge_bound(network.edges[edge]) for edge in approaches])
     by_bound = {str(name): hourly[:, bounds == name].sum(axis=1) for name in np.unique(bounds)}
     busiest = sorted(by_bound, key=lambda name: -by_bound[name].sum())[:_MOST_BOUNDS]
     flows = {"all": hourly.sum(axis=1), **{name: by_bound[name] for name in busiest}}

@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from itertools import chain
 
+from tlsumo.analysis.approaches import Load, level_of_service
 from tlsumo.files.sheets import csv_bytes
-from tlsumo.report.approaches import Load, level_of_service
 from tlsumo.report.findings import SIDES
 from tlsumo.report.junctions import Junction
 from tlsumo.report.units import Units
@@ -44,9 +44,8 @@ def _timing_rows(
 ) -> Iterator[tuple[object, ...]]:
     for side in (own for own in SIDES if own in sides):
         timing = junction.timings[sides.index(side)]
-        program = timing.program
-        head = junction.number, junction.signal.id, junction.name, side, program.kind
-        times = _rounded(timing.cycle), _rounded(program.offset % timing.cycle)
+        head = junction.number, junction.signal.id, junction.name, side, timing.controller.sumo_type
+        times = _rounded(timing.cycle), _rounded(timing.offset)
         changes = " ".join(junction.changes) if side == "plan" else ""
         for place, stage in enumerate(timing.stages, start=1):
             own = place, stage.number, _rounded(stage.green), _rounded(stage.intergreen)
@@ -143,13 +142,13 @@ def _feature(
         "synthetic_demand": synthetic,
     }
     for index, side in enumerate(sides):
-        delay, program = junction.delay(index), junction.timings[index].program
+        delay, timing = junction.delay(index), junction.timings[index]
         properties |= {
             f"{side}_vehicles": junction.vehicles(index),
             f"{side}_delay": _rounded(delay),
             f"{side}_level": None if delay is None else level_of_service(delay),
-            f"{side}_cycle": _rounded(junction.timings[index].cycle),
-            f"{side}_offset": _rounded(program.offset % program.cycle),
+            f"{side}_cycle": _rounded(timing.cycle),
+            f"{side}_offset": _rounded(timing.offset),
         }
     place = geography.lon_lat(junction.signal.position)
     point = None if place is None else {"type": "Point", "coordinates": place}

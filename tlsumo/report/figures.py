@@ -16,11 +16,11 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import EngFormatter, MaxNLocator
 
+from tlsumo.analysis.timespace import TimeSpace, bands, runs
 from tlsumo.core.network import Network
 from tlsumo.report import drawing, lettering
 from tlsumo.report.findings import Search
 from tlsumo.report.junctions import Junction
-from tlsumo.report.timespace import TimeSpace, bands, runs
 from tlsumo.report.units import METRIC, Units
 
 GIVEN, PLAN = "#7b828c", "#14609e"

@@ -6,14 +6,15 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
+from tlsumo.analysis.approaches import Load, loads
+from tlsumo.analysis.lane_groups import LaneGroup, lane_groups
+from tlsumo.analysis.stop_lines import FEWEST_VEHICLES
 from tlsumo.core.network import Connection, Signal
-from tlsumo.report.approaches import Load, loads
 from tlsumo.report.findings import Findings
-from tlsumo.report.lane_groups import LaneGroup, lane_groups
 from tlsumo.report.phase_sheets import PhaseSheet, phase_sheet
-from tlsumo.report.sheets import Sheets, Timing, bound
+from tlsumo.report.sheets import Sheets, TimingSheet, edge_bound
+from tlsumo.signals.changes import program_changes
 from tlsumo.signals.names import junction_name
-from tlsumo.sumo.stop_lines import FEWEST_VEHICLES
 from tlsumo.utdf.model import Model
 from tlsumo.utdf.writing import planned_controllers
 
@@ -55,12 +56,12 @@ class Junction:
     name: str
     connections: tuple[Connection, ...]
     approaches: tuple[Approach, ...]
-    timings: tuple[Timing, ...]
+    timings: tuple[TimingSheet, ...]
     changes: tuple[str, ...]
-    """Of structure, as against times."""
+    """How the plan differs from the given program in more than its times."""
     left_running: str
     sheet: PhaseSheet | None = None
-    """Of a signal from a UTDF file, as are the lane groups."""
+    """Only a signal from a UTDF file has this sheet, and lane groups."""
     lane_groups: tuple[LaneGroup, ...] = ()
 
     def overruns(self, side: int) -> list[LaneGroup]:
@@ -94,7 +95,7 @@ def _in_terms_of(
             junction, number=node, lane_groups=tuple(groups.get(junction.signal.id, ()))
         )
         # Somebody else's plan may bring another kind of control, which the file's sheet would hide.
-        old, new = (timing.rings for timing in junction.timings)
+        old, new = (timing.controller.rings for timing in junction.timings)
         if junction.left_running or (old and new and old.coordinated == new.coordinated):
             sheet = phase_sheet(model, model.controllers[node], planned[node], junction.timings)
             junction = replace(junction, sheet=sheet, changes=tuple(sheet.changes))
@@ -115,7 +116,7 @@ def junctions_of(findings: Findings) -> list[Junction]:
             Approach(
                 network.edges[index].id,
                 network.edges[index].name,
-                bound(network.edges[index].shape[-2:]),
+                edge_bound(network.edges[index]),
                 tuple(own.get(index, Load()) for own in by_side),
             )
             for index in dict.fromkeys(way.source for way in ways)
@@ -136,7 +137,7 @@ def junctions_of(findings: Findings) -> list[Junction]:
                 ways,
                 tuple(approaches),
                 timings,
-                tuple(sheets.changes(program)),
+                tuple(program_changes(signal, program)),
                 "" if name in plan.programs else reason,
             )
         )

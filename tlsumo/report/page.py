@@ -9,17 +9,18 @@ from functools import partial
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from tlsumo.analysis.approaches import level_of_service
+from tlsumo.analysis.corridors import Corridor, corridors_of
+from tlsumo.analysis.progression import CorridorRun, corridor_run
+from tlsumo.analysis.stop_lines import REACH
+from tlsumo.analysis.timespace import time_space
 from tlsumo.demand.geh import GOOD_GEH
 from tlsumo.demand.reading.clock import clock_text
 from tlsumo.report import count_fit, day, drawing, exports, figures, lettering
-from tlsumo.report.approaches import SATURATION_FLOW, level_of_service
-from tlsumo.report.corridors import Corridor, corridors_of
 from tlsumo.report.findings import Findings
 from tlsumo.report.junctions import Junction, junctions_of
-from tlsumo.report.progression import Passage, passage_of
-from tlsumo.report.timespace import time_space
+from tlsumo.signals.capacity import SATURATION_FLOW
 from tlsumo.sumo.geography import read_geography
-from tlsumo.sumo.stop_lines import REACH
 
 PAGE, FIGURES = "report.html", "figures"
 TABLES = TIMINGS, APPROACHES, PLACES = "timing-sheets.csv", "approaches.csv", "junctions.geojson"
@@ -35,7 +36,7 @@ class _Drawn:
     junctions: tuple[Junction, ...]
     charts: tuple[tuple[str, str], ...]
     """Each with its title."""
-    passages: tuple[tuple[str, Passage, Passage], ...]
+    passages: tuple[tuple[str, CorridorRun, CorridorRun], ...]
     """Each direction, under the baseline and with the plan."""
 
 
@@ -100,7 +101,7 @@ def _draw(
     charts, files, passages, network = [], {}, [], findings.scenario.network
     for way, direction in zip("ab", corridor.directions, strict=False):
         before, after = (
-            passage_of(network, direction.edges, *side)
+            corridor_run(network, direction.edges, *side)
             for side in zip(findings.plans, findings.surveys[:2], strict=False)
         )
         passages.append((direction.bound, before, after))
@@ -122,7 +123,7 @@ def report_files(findings: Findings) -> dict[str, bytes]:
     scenario, search, sides = findings.scenario, findings.search, findings.sides
     network, synthetic = scenario.network, scenario.synthetic
     junctions, geography = junctions_of(findings), read_geography(scenario.net_file)
-    footnote = "Synthetic demand." * synthetic
+    footnote = "Synthetic demand." if synthetic else ""
     periods, counts = day.periods_of(findings), count_fit.judge(findings)
     sheets = [period.junctions for period in periods] or [junctions]
     files = {

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from tlsumo.report.sheets import Timing
+from tlsumo.report.sheets import TimingSheet
 from tlsumo.utdf import model as utdf
 from tlsumo.utdf.controllers import Barrier, barriers, green_starts, length_of
 from tlsumo.utdf.model import Controller, Model, PhaseTiming
@@ -57,18 +57,19 @@ class PhaseSheet:
     def reference(self) -> str:
         own = self.controllers[0]
         phases = " and ".join(map(str, own.reference))
-        return f"{_REFERENCES[own.referenced_to]} of phase{'s' * (' ' in phases)} {phases}"
+        noun = "phases" if own.reference[1:] else "phase"
+        return f"{_REFERENCES[own.referenced_to]} of {noun} {phases}"
 
     @property
     def changes(self) -> list[str]:
-        """Of structure, as against times."""
+        """A sentence for each left turn that has changed between leading and lagging."""
         moved = (row for row in self.rows if len(set(row.orders)) > 1)
         return [f"Phase {row.number} now {row.orders[1]}s." for row in moved]
 
 
 def _movements(model: Model, controller: Controller, phase: int) -> Iterator[str]:
     for own in (m for m in model.movements if m.node in controller.nodes):
-        label = own.label + f" at {own.node}" * (len(controller.nodes) > 1)
+        label = f"{own.label} at {own.node}" if controller.nodes[1:] else own.label
         if phase in own.protected + own.permitted:
             yield label if phase in own.protected else f"({label})"
 
@@ -83,7 +84,7 @@ def _order(model: Model, controller: Controller, phase: int) -> str:
 
 
 def phase_sheet(
-    model: Model, given: Controller, planned: Controller, timings: Sequence[Timing]
+    model: Model, given: Controller, planned: Controller, timings: Sequence[TimingSheet]
 ) -> PhaseSheet:
     """`timings` are the two programs as they ran in SUMO, which may number the phases anew."""
     rings = rings_of(given, serving_phases(model, given))

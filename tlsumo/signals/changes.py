@@ -6,10 +6,12 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
 from tlsumo.core.network import Signal
-from tlsumo.core.plan import Phase
+from tlsumo.core.plan import Phase, Program
 from tlsumo.core.site import Movement
 from tlsumo.core.wording import listed
 from tlsumo.signals.breach import SLACK
+from tlsumo.signals.control.parsing import parse
+from tlsumo.signals.control.rings import DualRing
 from tlsumo.signals.names import stage_name, turn_name
 from tlsumo.signals.practice.protection import is_protected
 from tlsumo.signals.stages import CLEARANCE, split_stages
@@ -78,3 +80,34 @@ def describe_changes(signal: Signal, phases: tuple[Phase, ...]) -> tuple[str, ..
     if (added := added_clearance(phases) - added_clearance(old.phases)) > 0:
         changes.append(f"clearances grow by {added:g} s a cycle")
     return tuple(changes)
+
+
+def ring_changes(signal: Signal, given: DualRing, new: DualRing) -> Iterator[str]:
+    """How new rings differ from the given ones in more than their splits, in street words."""
+    had = {group for groups in given.groups for group in groups}
+    for pair in dict.fromkeys(group for groups in new.groups for group in groups):
+        if pair not in had and pair[::-1] in had:
+            first, last = (f"{stage_name(signal, new.phases[p].state)} (phase {p})" for p in pair)
+            yield f"{last} now comes after {first}"
+    if given.coordinated != new.coordinated:
+        yield "it is now coordinated" if new.coordinated else "it now runs free"
+    always = {*given.main} if given.coordinated else set()
+    for words, more in (
+        ("at least its minimum green", new.min_recall - given.min_recall - always),
+        ("its maximum green", new.max_recall - given.max_recall),
+    ):
+        for phase in sorted(more):
+            yield f"phase {phase} now gets {words} in every cycle"
+
+
+def program_changes(signal: Signal, planned: Program) -> Iterator[str]:
+    """Sentences on how any program differs from the given one, in more than its times."""
+    given, new = parse(signal.program), parse(planned)
+    if type(given) is not type(new):
+        yield f"Control changes from {given.sumo_type} to {new.sumo_type}."
+    found: Iterable[str] = ()
+    if given.rings and new.rings:
+        found = ring_changes(signal, given.rings, new.rings)
+    elif not given.rings and not new.rings:
+        found = describe_changes(signal, planned.phases)
+    yield from (f"{change[0].upper()}{change[1:]}." for change in found)

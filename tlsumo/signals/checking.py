@@ -2,39 +2,37 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from tlsumo.core.errors import InputError
 from tlsumo.core.network import Network, Signal
 from tlsumo.core.plan import LONGEST_CYCLE, Plan, Program, Switch
+from tlsumo.core.site import Movement
 from tlsumo.signals.breach import Breach, SignalBreach, placed, worst_of
-from tlsumo.signals.controllers.dual_ring import dual_ring
-from tlsumo.signals.controllers.held_green import may_stay_out_of_step
-from tlsumo.signals.controllers.ring_rules import sumo_hazards
-from tlsumo.signals.course import (
-    REPEATING,
-    changes_of_plan,
-    course_of,
-    lasting_programs,
-    unknown_logic,
-)
+from tlsumo.signals.control.controller import MOST_ROUNDS
+from tlsumo.signals.control.parsing import parse
 from tlsumo.signals.hazards import endless_red, hazards, needs_of, own_green
-from tlsumo.signals.rounds import MOST_ROUNDS, longest_round, rounds_of
+from tlsumo.signals.names import junction_name, movement_name
 from tlsumo.signals.rule_breaches import program_breaches
 from tlsumo.signals.rules import Rules
 from tlsumo.signals.safety import Requirements
 from tlsumo.signals.single_lanes import clockwork_traces, lane_hazards
+from tlsumo.signals.timeline import Timeline
+from tlsumo.signals.timetables import REPEATING, changes_of_plan, lasting_programs
 
 _SHARES_A_LANE = "its text does not show whether it keeps time with the other end of a single lane"
 
+_STOP = set("ruyY")
+
 
 def _why_opaque(running: Signal) -> str:
-    programs = [switch.program for switch in running.timetable]
-    reasons = [running.opaque, *map(unknown_logic, programs)]
-    if any(len(rounds_of(own)) > MOST_ROUNDS for own in programs if dual_ring(own) is None):
+    controllers = [parse(switch.program) for switch in running.timetable]
+    reasons = [running.opaque, *(own.unknown for own in controllers)]
+    if any(len(own.rounds) > MOST_ROUNDS for own in controllers):
         reasons.append(f"its phases can follow each other in over {MOST_ROUNDS:,} orders")
-    if programs[1:] and any(map(may_stay_out_of_step, programs)):
+    if controllers[1:] and any(own.may_stay_out_of_step for own in controllers):
         reasons.append("its gap control may be out of step when the plan changes")
     return next(filter(None, reasons), "")
 
@@ -49,23 +47,23 @@ def unexamined(network: Network, running: Mapping[str, Signal]) -> dict[str, str
 
 
 def _endless_reds(signal: Signal, program: Program) -> Iterator[Breach]:
-    given = list(map(course_of, lasting_programs(signal.timetable)))
+    given = [parse(own).course for own in lasting_programs(signal.timetable)]
     for links in needs_of(signal).turns:
-        wait = course_of(program).certain_wait(links)
+        wait = parse(program).course.certain_wait(links)
         if wait > LONGEST_CYCLE and all(wait > own.certain_wait(links) for own in given):
             yield endless_red(signal, links, wait)
 
 
 def _signal_breaches(signal: Signal, running: Signal, rules: Rules) -> Iterator[Breach]:
-    """Those that are certain, even of a signal that may have more."""
+    """The breaches that are certain, even of a signal whose text may hide more."""
     programs = lasting_programs(running.timetable)
     min_green = min(own_green(programs), rules.limits.min_green or LONGEST_CYCLE)
     given = lasting_programs(signal.timetable) or [signal.program]
-    for program in (own for own in programs if not unknown_logic(own)):
-        yield from hazards(signal, course_of(program), min_green)
+    for program in (own for own in programs if not parse(own).unknown):
+        yield from hazards(signal, parse(program).course, min_green)
         yield from _endless_reds(signal, program)
-        if program not in given and (rings := dual_ring(program)):
-            yield from sumo_hazards(rings, dual_ring(signal.program))
+        if program not in given:
+            yield from parse(program).sumo_faults(parse(signal.program))
         # Of a given schedule, the program that is most like this one sets the measure.
         alike = [own for own in given if own == program] or given
         bases = [signal] if len(given) == 1 else map(signal.running, alike)
@@ -73,7 +71,7 @@ def _signal_breaches(signal: Signal, running: Signal, rules: Rules) -> Iterator[
     if running.timetable[1:] and _why_opaque(running) in ("", REPEATING):
         changes = changes_of_plan(running.timetable)
         yield from hazards(signal, changes, min_green)
-        needs = [Requirements(signal.running(longest_round(own)), rules) for own in given]
+        needs = [Requirements(signal.running(parse(own).rounds[0]), rules) for own in given]
         yield from min((list(own.trap_breaches(changes.changes)) for own in needs), key=len)
 
 
@@ -91,7 +89,7 @@ def with_lane_partners(network: Network, names: Collection[str]) -> set[str]:
 def breaches_at(
     network: Network, running: Mapping[str, Signal], names: Collection[str], rules: Rules
 ) -> list[SignalBreach]:
-    """Of these signals as they run: for each movement and rule, the worst."""
+    """The worst breach for each movement and rule, at the named signals as they run."""
     found = [
         placed(network.signals[name], breach)
         for name in names
@@ -109,9 +107,11 @@ def plan_breaches(network: Network, plan: Plan, rules: Rules) -> list[SignalBrea
 
 
 def require_safe(network: Network, plan: Plan, rules: Rules) -> None:
-    """For a plan that a method has made."""
-    doubts = unexamined(network, running_signals(network, plan))
-    faults = [(found.signal, str(found)) for found in plan_breaches(network, plan, rules)]
+    """Refuse a plan that a method has made, unless it is examined and keeps its rules."""
+    running = running_signals(network, plan)
+    doubts = unexamined(network, running)
+    breaches = breaches_at(network, running, plan.programs, rules)
+    faults = [(found.signal, str(found)) for found in breaches]
     faults += [(n, f"{n} cannot be examined, as {doubts[n]}") for n in plan.programs if n in doubts]
     if faults:
         raise InputError(
@@ -121,7 +121,7 @@ def require_safe(network: Network, plan: Plan, rules: Rules) -> None:
 
 
 def require_safe_schedule(network: Network, schedule: Mapping[str, Sequence[Switch]]) -> None:
-    """For one that has been joined from plans that are safe each on its own."""
+    """Refuse a schedule that is unsafe, although each of its plans is safe on its own."""
     running = dict(network.signals)
     for name, switches in schedule.items():
         running[name] = replace(running[name].running(switches[-1].program), as_loaded=(*switches,))
@@ -131,3 +131,28 @@ def require_safe_schedule(network: Network, schedule: Mapping[str, Sequence[Swit
                 f"The schedule is unsafe and was not used: {found}. Lock that signal with --lock "
                 f"{found.signal}, and please report this."
             )
+
+
+def never_served(signal: Signal, program: Program) -> list[Movement]:
+    """Movements that no lane of their turn ever lets go."""
+    columns, turns = Timeline(parse(program).green_states).columns, defaultdict(list)
+    for movement in signal.site.movements:
+        turns[movement.turn].append(movement)
+    closed = (own for own in turns.values() if all(set(columns[m.link]) <= _STOP for m in own))
+    return [own[0] for own in closed]
+
+
+def defects(
+    network: Network, plan: Plan, turn_flows: Mapping[tuple[int, int], float] | None = None
+) -> Iterator[str]:
+    """A sentence for each movement without green. With `turn_flows`, only for those in use."""
+    for name, signal in network.signals.items():
+        program, junction = plan.programs.get(name, signal.program), junction_name(signal)
+        for movement in never_served(signal, program):
+            if turn_flows is None:
+                yield f"{junction}: {movement_name(movement)} never gets green."
+            elif flow := turn_flows.get(movement.turn):
+                yield (
+                    f"{junction}: {movement_name(movement)} has {flow:.0f} vehicles an hour and "
+                    f"never gets green. Mend link {movement.link} of the given program."
+                )

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from tlsumo.core.network import Signal
 from tlsumo.core.plan import GOING, GREEN, YELLOW
@@ -57,3 +57,17 @@ def stray_yellows(signal: Signal, before: str, after: str) -> Iterator[tuple[int
             is_stray = before[link] in "ru" and after[link] in YELLOW
             if is_stray and after[foe] in GREEN and not conflict.is_customary:
                 yield link, foe
+
+
+def yellow_traps(signal: Signal, changes: Iterable[tuple[str, str]]) -> set[tuple[int, int]]:
+    """Pairs of a permissive link and a link with right of way that stays green past its end.
+
+    A driver waiting to turn sees yellow, assumes that the oncoming traffic does too, and goes.
+    """
+    return {
+        (turning, opposing)
+        for before, after in changes
+        for turning, opposing in signal.yields
+        if before[turning] == "g" and after[turning] in YELLOW + "r"
+        if before[opposing] in GREEN and after[opposing] in GREEN
+    }

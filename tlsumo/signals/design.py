@@ -7,16 +7,14 @@ from typing import NamedTuple, Protocol
 
 from tlsumo.core.plan import Plan, Program
 from tlsumo.core.problem import Budget
-from tlsumo.signals.controllers.actuation import Actuation
-from tlsumo.signals.controllers.ring_timing import Splits
-from tlsumo.signals.templates import Template
+from tlsumo.signals.templates import ControlSettings, Template
 
 
 class Timing(NamedTuple):
     template: Template
     greens: tuple[int, ...]
     offset: int
-    control: Actuation | Splits | None = None
+    control: ControlSettings | None = None
     """None for fixed time."""
 
     @property

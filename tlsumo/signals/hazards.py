@@ -14,17 +14,17 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from tlsumo.core.network import Signal
-from tlsumo.core.plan import GOING, GREEN, Program
+from tlsumo.core.plan import GREEN, Program
 from tlsumo.core.site import Conflict
 from tlsumo.signals import breach as rule
 from tlsumo.signals.breach import SLACK, Breach
 from tlsumo.signals.conflicts import collisions, early_starts, lost_priorities, stray_yellows
-from tlsumo.signals.controllers.dual_ring import on_fixed_time
-from tlsumo.signals.course import course_of, lasting_programs
+from tlsumo.signals.control.parsing import parse
 from tlsumo.signals.display import Display
 from tlsumo.signals.mending import SHORTEST_YELLOW, TOKEN_YELLOW, mended, yellow_for
 from tlsumo.signals.names import link_name
 from tlsumo.signals.timeline import Timeline
+from tlsumo.signals.timetables import lasting_programs
 
 SHORTEST_GREEN = 5
 WALKING_SPEED = 1.2
@@ -58,10 +58,9 @@ def _time_to_clear(signal: Signal) -> dict[int, float]:
 
 def _intergreens(signal: Signal, programs: Iterable[Program]) -> dict[tuple[int, int], float]:
     clear = _time_to_clear(signal)
-    pairs = {pair for own in signal.site.crossing for pair in (own.links, own.links[::-1])}
-    found = {(ending, starting): clear[ending] for ending, starting in sorted(pairs)}
+    found = {pair: clear[pair[0]] for pair in sorted(signal.site.crossing_pairs)}
     for program in programs:
-        given, stages = course_of(program), Timeline(on_fixed_time(program).phases)
+        given, stages = parse(program).course, Timeline(parse(program).in_turn.phases)
         # A stream that starts stages later says nothing of the clearance that it would need.
         by_column = {stages.columns[link]: link for link in clear if given.serves(link)}
         clearing = {column: stages.time_to_next_stage(link) for column, link in by_column.items()}
@@ -74,7 +73,7 @@ def _intergreens(signal: Signal, programs: Iterable[Program]) -> dict[tuple[int,
 @lru_cache(maxsize=4096)
 def needs_of(signal: Signal) -> Needs:
     programs = lasting_programs(mended(signal).timetable) or [signal.program]
-    given = list(map(course_of, programs))
+    given = [parse(program).course for program in programs]
     links = [*(movement.link for movement in signal.site.movements), *signal.crossings]
     green = {link: min(SHORTEST_GREEN, *(own.green(link) for own in given)) for link in links}
     yellow: dict[int, float] = {}
@@ -187,8 +186,3 @@ def endless_red(signal: Signal, links: tuple[int, ...], seconds: float) -> Breac
     found = "none" if seconds == math.inf else f"none for {seconds:.0f} s"
     name = link_name(signal, links[0])
     return Breach(rule.ENDLESS_RED, links, name, "", "its turn at green", found, unsafe=True)
-
-
-def is_red(links: Iterable[int], state: str) -> bool:
-    """Traffic may turn at a stop sign, so that is no red."""
-    return not any(state[link] in GOING + "s" for link in links)

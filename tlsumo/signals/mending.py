@@ -11,8 +11,9 @@ from tlsumo.core.network import Signal
 from tlsumo.core.plan import GREEN, YELLOW, Phase
 from tlsumo.core.site import Movement
 from tlsumo.signals.conflicts import collisions, early_starts, stray_yellows
-from tlsumo.signals.controllers.dual_ring import DualRing, dual_ring, phase_number, shown
-from tlsumo.signals.course import shortest_time
+from tlsumo.signals.control.parameters import shortest_time
+from tlsumo.signals.control.parsing import parse
+from tlsumo.signals.control.rings import DualRing, phase_number, shown
 from tlsumo.signals.figures import KMH
 from tlsumo.signals.stages import CLEARANCE, between
 from tlsumo.signals.timeline import Timeline
@@ -118,7 +119,7 @@ def mended(signal: Signal) -> Signal:
     """
     if signal.untouchable:
         return signal
-    if rings := dual_ring(signal.program):
+    if rings := parse(signal.program).rings:
         phases = list(_mended_rings(signal, rings))
     else:
         phases = [_with_right_of_way(signal, phase) for phase in signal.program.phases]

@@ -10,19 +10,18 @@ from functools import partial
 import numpy as np
 
 from tlsumo.core.network import Network, Signal
-from tlsumo.core.plan import LONGEST_CYCLE, RING_CONTROL
+from tlsumo.core.plan import LONGEST_CYCLE
 from tlsumo.core.site import Arm
 from tlsumo.signals.breach import CROSSING_TIME, Breach, SignalBreach, placed, worst_of
-from tlsumo.signals.controllers.dual_ring import cut_short_by_rest, dual_ring, on_fixed_time
-from tlsumo.signals.controllers.gap import duration_range
-from tlsumo.signals.hazards import endless_red, hazards, is_red, needs_of, own_green
+from tlsumo.signals.control.parsing import parse
+from tlsumo.signals.display import Trace, is_red
+from tlsumo.signals.hazards import endless_red, hazards, needs_of, own_green
 from tlsumo.signals.mending import mended
 from tlsumo.signals.names import arm_name
 from tlsumo.signals.practice.crossing_time import free_times_asked
 from tlsumo.signals.rules import Rules
 from tlsumo.signals.single_lanes import lane_hazards
 from tlsumo.signals.timeline import Timeline
-from tlsumo.signals.trace import Trace
 
 LONGEST_WAIT = 240.0
 """Seconds for which a queue may stand at a red. SUMO takes its first vehicle away at 300."""
@@ -43,29 +42,22 @@ class Reading:
 
 
 def decides(running: Signal) -> bool:
-    return any(switch.program.kind != "static" for switch in running.timetable)
+    return any(parse(switch.program).decides for switch in running.timetable)
 
 
 def _longest_cycle(running: Signal) -> float:
-    programs = [switch.program for switch in running.timetable]
-    return max(
-        own.cycle
-        if own.kind in ("static", RING_CONTROL)
-        else sum(duration_range(phase)[1] for phase in own.phases)
-        for own in programs
-    )
+    return max(parse(switch.program).longest_wait for switch in running.timetable)
 
 
 def _hazards(signal: Signal, running: Signal, trace: Trace, step: float) -> list[Breach]:
-    """Without the short greens that are faults of SUMO's NEMA controller, and not of a plan."""
+    """All but the short greens that are faults of SUMO's controller, and not of a plan."""
     min_green = own_green(switch.program for switch in running.timetable)
-    if (rings := dual_ring(running.timetable[0].program)) is None:
-        return hazards(signal, trace, min_green, step)
-    given = dual_ring(signal.program)
-    if given and cut_short_by_rest(given) and cut_short_by_rest(rings):
+    first = parse(running.timetable[0].program)
+    if first.may_cut_greens and parse(signal.program).may_cut_greens:
         return hazards(signal, trace, 0, step)
-    # SUMO may start a coordinated controller out of step, for one cycle.
-    settled = trace.since(trace.begin + rings.cycle) if rings.coordinated else trace
+    if not first.settling_time:
+        return hazards(signal, trace, min_green, step)
+    settled = trace.since(trace.begin + first.settling_time)
     return hazards(signal, trace, 0, step) + hazards(signal, settled, min_green, step)
 
 
@@ -106,7 +98,7 @@ def _free_time(trace: Trace, arm: Arm, wait: float) -> float:
 
 def _free_times(signal: Signal, running: Signal, trace: Trace) -> list[float | None]:
     cycle = _longest_cycle(running)
-    has_buttons = any(switch.program.kind == RING_CONTROL for switch in running.timetable)
+    has_buttons = any(parse(switch.program).has_push_buttons for switch in running.timetable)
     if has_buttons or trace.end - trace.begin < 2 * cycle:
         return [None] * len(signal.site.undrawn)
     # The end of the run may cut the last gap short, so that the wait for a whole one is longer.
@@ -120,7 +112,7 @@ def read(
     standstills: Standstills,
     step: float,
 ) -> Reading:
-    """`network` has the given programs, and `running` are its signals as this run loaded them."""
+    """Judge one run. `network` has the given programs, and `running` those that the run loaded."""
     found, free_times = list[SignalBreach](), {}
     for name, trace in traces.items():
         signal, own = network.signals[name], running[name]
@@ -145,7 +137,7 @@ def short_crossings(
         seen = (own.free_times[signal.id][place] for own in readings if signal.id in own.free_times)
         return min((seconds for seconds in seen if seconds is not None), default=math.inf)
 
-    figures, phases = rules.at(signal.id), on_fixed_time(mended(signal).program).phases
+    figures, phases = rules.at(signal.id), parse(mended(signal).program).in_turn.phases
     for arm, asked in free_times_asked(signal, Timeline(phases), figures):
         needed, found = figures.asked(asked, least(given, arm)), least(planned, arm)
         if found <= needed - step:

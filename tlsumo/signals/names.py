@@ -49,7 +49,9 @@ def stage_name(signal: Signal, state: str) -> str:
     going = [m for m in signal.site.movements if state[m.link] in GREEN]
     whole = {m.side for m in going if m.direction == "straight"}
     turns = [m for m in going if m.side not in whole]
-    parts = [f"traffic from {listed(m.side.label for m in going if m.side in whole)}"] * bool(whole)
+    parts = []
+    if whole:
+        parts.append(f"traffic from {listed(m.side.label for m in going if m.side in whole)}")
     # Turns that share a stage with whole approaches are named only if they cross oncoming traffic.
     main = [m for m in turns if m.crosses_oncoming] or ([] if whole else turns)
     for direction in dict.fromkeys(m.direction for m in main):

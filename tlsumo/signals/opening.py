@@ -10,7 +10,7 @@ from functools import cache
 from tlsumo.core.plan import LONGEST_CYCLE, Phase
 from tlsumo.signals.breach import CYCLE
 from tlsumo.signals.changes import describe_changes
-from tlsumo.signals.controllers.detectors import lanes_of
+from tlsumo.signals.control.detectors import lanes_of
 from tlsumo.signals.lengthening import lengthened
 from tlsumo.signals.safety import Requirements
 from tlsumo.signals.stages import is_open, lasting, only_clears, shows_steady_green

@@ -8,15 +8,14 @@ from dataclasses import replace
 
 from tlsumo.core.errors import InputError
 from tlsumo.core.network import Network, Signal
-from tlsumo.core.plan import RING_CONTROL
 from tlsumo.core.wording import listed
 from tlsumo.signals import breach as rule
-from tlsumo.signals.controllers.ring_timing import ring_template
-from tlsumo.signals.course import course_of
+from tlsumo.signals.control.parsing import parse
 from tlsumo.signals.hazards import SHORTEST_GREEN, hazards
 from tlsumo.signals.mending import mended
 from tlsumo.signals.names import junction_name
 from tlsumo.signals.opening import open_templates, whole_phases
+from tlsumo.signals.ring_templates import ring_template
 from tlsumo.signals.rules import Rules
 from tlsumo.signals.safety import Requirements
 from tlsumo.signals.sequences import other_sequences
@@ -40,7 +39,7 @@ _ODD_RINGS = "its rings share only part of a side, or its splits fit no cycle wi
 
 
 def _first_template(signal: Signal, rules: Rules) -> Template | None:
-    """Of the given sequence if that can keep the rules, else of the tightest that can."""
+    """The template of the given sequence if that can keep the rules, else the tightest that can."""
     needs = Requirements(signal, rules)
     phases = whole_phases(needs.given.phases)
     if found := open_templates(needs, phases):
@@ -64,8 +63,8 @@ def _least_waiver(signal: Signal, rules: Rules) -> frozenset[str] | None:
 
 
 def _lasting_hazard(signal: Signal) -> str:
-    """One that is left when the given program has been mended."""
-    for found in hazards(signal, course_of(mended(signal).program), SHORTEST_GREEN):
+    """A hazard that is left when the given program has been mended, in words; empty if none is."""
+    for found in hazards(signal, parse(mended(signal).program).course, SHORTEST_GREEN):
         return "{} needs {}, and has {}".format(found.movement, *found.words())
     return ""
 
@@ -89,7 +88,7 @@ def open_signals(
         if hazard := _lasting_hazard(signal):
             left_running[name] = f"no timing makes it safe: {hazard}"
             continue
-        if signal.program.kind == RING_CONTROL:
+        if parse(signal.program).rings:
             left_running[name] = RINGS_LEFT if ring_template(signal, rules) else _ODD_RINGS
             continue
         template = _first_template(signal, rules)
@@ -116,8 +115,7 @@ def waiver_warnings(network: Network, rules: Rules) -> Iterator[str]:
         for own in sorted(waived):
             places[own].append(junction_name(network.signals[name]))
     for own, names in places.items():
-        more = [f"{len(names) - _NAMED} more"] * (len(names) > _NAMED)
         yield (
             f'The {rules.rule_set.name} rule "{own}" cannot hold within your limits and the other '
-            f"rules, and is set aside at {listed([*names[:_NAMED], *more])}."
+            f"rules, and is set aside at {listed(names, _NAMED)}."
         )

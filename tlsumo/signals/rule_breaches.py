@@ -6,44 +6,27 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from tlsumo.core.network import Signal
-from tlsumo.core.plan import Phase, Program
+from tlsumo.core.plan import Program
 from tlsumo.signals import breach as rule
 from tlsumo.signals.breach import SLACK, Breach
-from tlsumo.signals.controllers.dual_ring import DualRing, dual_ring
-from tlsumo.signals.controllers.gap import rests
-from tlsumo.signals.controllers.ring_rules import ring_breaches
-from tlsumo.signals.course import course_of, shortest_time
+from tlsumo.signals.conflicts import yellow_traps
+from tlsumo.signals.control.controller import Controller
+from tlsumo.signals.control.parsing import parse
+from tlsumo.signals.control.ring_limits import limits_in
+from tlsumo.signals.control.rings import DualRing
+from tlsumo.signals.figures import Figures
 from tlsumo.signals.mending import mended
-from tlsumo.signals.rounds import longest_round, rounds_of
+from tlsumo.signals.names import arm_name
+from tlsumo.signals.practice.crossing_time import side_times_asked
 from tlsumo.signals.rules import Rules
-from tlsumo.signals.safety import Requirements
+from tlsumo.signals.safety import Requirements, trap_breaches
 
 
-def _extremes(program: Program) -> tuple[tuple[Phase, ...], float]:
-    """The phases at their shortest, and the longest cycle, under the program's control."""
-    if program.kind == "static":
-        return program.phases, program.cycle
-    shortest = tuple(Phase(shortest_time(phase), phase.state) for phase in program.phases)
-    if "cycleTime" in dict(program.parameters):
-        return shortest, program.cycle
-    return shortest, sum(p.max_duration or p.duration for p in program.phases)
-
-
-def _shortest_cycle(program: Program) -> float:
-    if "cycleTime" in dict(program.parameters):
-        return program.cycle
-    return sum(phase.duration for phase in _extremes(program)[0])
-
-
-def _cycle_breaches(needs: Requirements, given: Program, program: Program) -> Iterator[Breach]:
-    figures, shortest, longest = needs.figures, _shortest_cycle(program), _extremes(program)[1]
-    least = figures.asked(figures.min_cycle, given.cycle)
-    if program.kind != "static":
-        least = figures.asked(least, _shortest_cycle(given))
-    had = given.cycle if program.kind == "static" else max(given.cycle, _extremes(given)[1])
-    most = figures.max_cycle if figures.absolute else max(figures.max_cycle, had)
-    if rule.CYCLE in needs.waived:
-        return
+def _cycle_breaches(figures: Figures, given: Controller, new: Controller) -> Iterator[Breach]:
+    shortest, longest = new.cycle_range
+    had = (given.cycle, *given.cycle_range) if new.decides else (given.cycle,)
+    least = figures.asked(figures.min_cycle, min(had))
+    most = figures.max_cycle if figures.absolute else max(figures.max_cycle, *had)
     if shortest < least - SLACK:
         yield Breach(rule.CYCLE, (), "the cycle", "or more", least, shortest)
     if longest > most + SLACK:
@@ -51,32 +34,65 @@ def _cycle_breaches(needs: Requirements, given: Program, program: Program) -> It
 
 
 def _short_cut_breaches(needs: Requirements, short_cut: Program) -> Iterator[Breach]:
-    """Of a round that skips stages. Whoever it does not serve has not called, and needs nothing."""
-    phases = _extremes(short_cut)[0]
-    served = course_of(replace(short_cut, phases=phases, kind="static")).serves
+    """Judge a round that skips stages. Whoever it does not serve has not called for a green."""
+    phases = parse(short_cut).shortest_phases
+    served = parse(Program(phases)).course.serves
     for found in needs.timing_breaches(phases):
         if found.rule not in (rule.PROTECTION, rule.ALL_WALK) and all(map(served, found.links)):
             yield found
 
 
-def _staged_breaches(signal: Signal, program: Program, rules: Rules) -> Iterator[Breach]:
-    own = mended(signal).program
-    given, (whole, *short_cuts) = longest_round(own), rounds_of(program)
-    shortest, needs = _extremes(whole)[0], Requirements(signal.running(given), rules)
-    if "static" not in (whole.kind, given.kind) and any(needs.breaches(shortest)):
+def _staged_breaches(signal: Signal, new: Controller, rules: Rules) -> Iterator[Breach]:
+    own = parse(mended(signal).program)
+    given, whole, short_cuts = parse(own.rounds[0]), parse(new.rounds[0]), new.rounds[1:]
+    needs = Requirements(signal.running(given.program()), rules)
+    if whole.decides and given.decides and any(needs.breaches(whole.shortest_phases)):
         # It need give no more than the given program does at its own shortest.
-        needs = Requirements(signal.running(replace(given, phases=_extremes(given)[0])), rules)
-    if needs.figures.keep_changing and rests(program.phases) and not rests(own.phases):
+        hurried = replace(given.program(), phases=given.shortest_phases)
+        needs = Requirements(signal.running(hurried), rules)
+    if needs.figures.keep_changing and new.may_rest and not own.may_rest:
         words = "a longest wait for people on foot", "a green that lasts until a vehicle calls"
         yield Breach(rule.CHANGING, (), "the signal", "", *words)
-    found = [*_cycle_breaches(needs, given, whole), *needs.breaches(shortest)]
-    if not rounds_of(own)[1:]:  # A given program that skips stages sets no measure for that.
-        found += needs.state_breaches(course_of(program).states)
-        found += needs.trap_breaches(course_of(program).changes if short_cuts else ())
+    if rule.CYCLE not in needs.waived:
+        yield from _cycle_breaches(needs.figures, given, whole)
+    found = list(needs.breaches(whole.shortest_phases))
+    if not own.rounds[1:]:  # A given program that skips stages sets no measure for that.
+        found += needs.state_breaches(new.course.states)
+        found += needs.trap_breaches(new.usual_changes if short_cuts else ())
         found += (breach for cut in short_cuts for breach in _short_cut_breaches(needs, cut))
     for breach in found:
         if breach.rule != rule.INTERGREEN or needs.are_rivals(*breach.links):
             yield breach
+
+
+def _phase_breaches(given: DualRing, new: DualRing) -> Iterator[Breach]:
+    for number, own in new.phases.items():
+        old, name = given.phases[number], f"phase {number}"
+        for kind, need, needed, seconds in (
+            (rule.MIN_GREEN, "of green", old.min_green, own.min_green),
+            (rule.YELLOW_TIME, "of yellow", old.yellow, own.yellow),
+            (rule.INTERGREEN, "of red clearance", old.red, own.red),
+        ):
+            if seconds < needed - SLACK:
+                yield Breach(kind, (), name, need, needed, seconds)
+    allowed = {frozenset(pair) for pair in given.together()}
+    for one, other in new.together():
+        if one != other and {one, other} not in allowed:
+            words = f"never to run with phase {other}", "a green beside it"
+            yield Breach(rule.RIGHT_OF_WAY, (), f"phase {one}", "", *words)
+
+
+def _split_breaches(
+    signal: Signal, given: DualRing, new: DualRing, figures: Figures
+) -> Iterator[Breach]:
+    for side, arm, needed in side_times_asked(signal, given, figures):
+        if (seconds := new.side_length(side)) < needed - SLACK:
+            need = "of split in which to cross"
+            yield Breach(rule.CROSSING_TIME, (), arm_name(arm), need, needed, seconds)
+    own_limits = limits_in(signal.program)
+    for phase, needed in own_limits.min_splits.items() if own_limits else ():
+        if phase in new.phases and (seconds := new.phases[phase].split) < needed - SLACK:
+            yield Breach(rule.MIN_GREEN, (), f"phase {phase}", "of split", needed, seconds)
 
 
 def _greens(rings: DualRing) -> dict[int, str]:
@@ -84,9 +100,16 @@ def _greens(rings: DualRing) -> dict[int, str]:
 
 
 def program_breaches(signal: Signal, program: Program, rules: Rules) -> list[Breach]:
-    """An actuated program is judged at its extremes, and NEMA's given phases by their splits."""
-    if new := dual_ring(program):
-        for base in (mended(signal), signal):
-            if (old := dual_ring(base.program)) and _greens(old) == _greens(new):
-                return ring_breaches(base, old, new, rules.at(signal.id))
-    return list(_staged_breaches(signal, program, rules))
+    """Judge stages at their shortest, and the given phases of two rings by their splits."""
+    new, figures = parse(program), rules.at(signal.id)
+    for base in (mended(signal), signal):
+        given = parse(base.program)
+        if given.rings and new.rings and _greens(given.rings) == _greens(new.rings):
+            had, has = (yellow_traps(base, own.usual_changes) for own in (given, new))
+            return [
+                *_phase_breaches(given.rings, new.rings),
+                *trap_breaches(base, has - had),
+                *_split_breaches(base, given.rings, new.rings, figures),
+                *_cycle_breaches(figures, given, new),
+            ]
+    return list(_staged_breaches(signal, new, rules))

@@ -10,11 +10,11 @@ from collections.abc import Iterable, Iterator
 from itertools import combinations
 
 from tlsumo.core.network import Signal
-from tlsumo.core.plan import DARK, GREEN, YELLOW, Phase
+from tlsumo.core.plan import DARK, Phase
 from tlsumo.signals import breach as rule
 from tlsumo.signals.breach import SLACK, Breach
-from tlsumo.signals.conflicts import collisions
-from tlsumo.signals.course import course_of
+from tlsumo.signals.conflicts import collisions, yellow_traps
+from tlsumo.signals.control.parsing import parse
 from tlsumo.signals.hazards import WALKING_SPEED
 from tlsumo.signals.mending import mended
 from tlsumo.signals.names import link_name
@@ -50,10 +50,9 @@ class Requirements:
         }
         self._lengthen_clearances()
         self.ending_together = aspects.ending_together(signal, given, figures)
-        self._given_traps = set(_traps_in(signal, course_of(signal.program).changes))
-        self._given_traps.update(yellow_traps(signal, given.phases))
-        crossing = {pair for own in signal.site.crossing for pair in (own.links, own.links[::-1])}
-        self._rivals = signal.site.conflicts | crossing
+        changes = [*parse(signal.program).course.changes, *_changes(given.phases)]
+        self._given_traps = yellow_traps(signal, changes)
+        self._rivals = signal.site.conflicts | signal.site.crossing_pairs
         self._practice = (
             aspects.red_after_yellow(signal, given, figures),
             aspects.keeps_changing(signal, given, figures),
@@ -76,7 +75,7 @@ class Requirements:
         walk = self.signal.crossings.get(link, 0.0) / WALKING_SPEED
         own = [m for m in self.signal.site.movements if m.link == link]
         is_straight = any((m.direction, m.users) == ("straight", "cars") for m in own)
-        figure = max(figures.min_green, figures.min_straight_green * is_straight)
+        figure = max(figures.min_green, figures.min_straight_green if is_straight else 0)
         if not own or rule.MIN_GREEN in self.waived:
             return min(max(figures.min_green, walk), had)
         return figures.asked(figure, had)
@@ -129,10 +128,7 @@ class Requirements:
                 yield Breach(rule.RIGHT_OF_WAY, (link,), self._name(link), "", *words)
 
     def trap_breaches(self, changes: Iterable[tuple[str, str]]) -> Iterator[Breach]:
-        for pair in sorted(set(_traps_in(self.signal, changes)) - self._given_traps):
-            need = f"to end no earlier than {self._name(pair[1])}, which it gives way to"
-            name, found = self._name(pair[0]), "an earlier yellow"
-            yield Breach(rule.YELLOW_TRAP, pair, name, "", need, found, unsafe=True)
+        return trap_breaches(self.signal, yellow_traps(self.signal, changes) - self._given_traps)
 
     def _name(self, link: int) -> str:
         return link_name(self.signal, link)
@@ -164,17 +160,8 @@ def _changes(phases: tuple[Phase, ...]) -> Iterator[tuple[str, str]]:
         yield before.state, after.state
 
 
-def _traps_in(signal: Signal, changes: Iterable[tuple[str, str]]) -> Iterator[tuple[int, int]]:
-    for before, after in changes:
-        for turning, opposing in signal.yields:
-            ends = before[turning] == "g" and after[turning] in YELLOW + "r"
-            if ends and before[opposing] in GREEN and after[opposing] in GREEN:
-                yield turning, opposing
-
-
-def yellow_traps(signal: Signal, phases: tuple[Phase, ...]) -> Iterator[tuple[int, int]]:
-    """Pairs of a permissive link and a link with right of way that stays green past its end.
-
-    A driver waiting to turn sees yellow, assumes the oncoming traffic does too, and goes.
-    """
-    return _traps_in(signal, _changes(phases))
+def trap_breaches(signal: Signal, traps: Iterable[tuple[int, int]]) -> Iterator[Breach]:
+    for pair in sorted(traps):
+        name, foe = (link_name(signal, link) for link in pair)
+        need = f"to end no earlier than {foe}, which it gives way to"
+        yield Breach(rule.YELLOW_TRAP, pair, name, "", need, "an earlier yellow", unsafe=True)

@@ -4,42 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import accumulate, pairwise
+from itertools import pairwise
 
-from tlsumo.core.plan import RING_CONTROL, Phase, Program, Switch
-from tlsumo.signals.controllers.held_green import HeldGreen, held_green
-from tlsumo.signals.controllers.ring_timing import RingTemplate
+from tlsumo.core.plan import Phase, Program, Switch
+from tlsumo.signals.control.parsing import parse
 from tlsumo.signals.safety import Requirements
-from tlsumo.signals.stages import all_red_time, only_clears, shows_steady_green
-from tlsumo.signals.templates import Template
+from tlsumo.signals.stages import all_red_time
 from tlsumo.signals.timeline import SHORTEST_STAGE
 from tlsumo.signals.transitions import build_transition
-
-
-def _stages(program: Program) -> Iterator[HeldGreen]:
-    """Those whose times in the cycle are certain, with sub-phases joined."""
-    if program.kind != "static":
-        yield from filter(None, [held_green(program)])
-        return
-    phases = program.phases
-    starts = [0.0, *accumulate(phase.duration for phase in phases)]
-    for index, phase in enumerate(phases):
-        if phase.state == phases[index - 1].state and any(p.state != phase.state for p in phases):
-            continue
-        length = 0.0
-        for other in phases[index:] + phases[:index]:
-            if other.state != phase.state:
-                break
-            length += other.duration
-        if shows_steady_green(phase) and not only_clears(phases, index):
-            yield HeldGreen(phase.state, starts[index], starts[index] + length, length)
-
-
-def for_schedule(template: Template) -> Template:
-    """Narrowed to the programs that can be joined."""
-    if isinstance(template, RingTemplate):
-        return replace(template, may_run_free=False, swaps=())
-    return replace(template, may_run_free=False)
 
 
 def can_be_joined(programs: Sequence[Program]) -> bool:
@@ -47,10 +19,11 @@ def can_be_joined(programs: Sequence[Program]) -> bool:
 
     NEMA programs have no stages to build a change from, so they must hold the same phases.
     """
-    if len(set(programs)) == 1 or all(program.kind == "static" for program in programs):
+    controllers = list(map(parse, programs))
+    if len(set(programs)) == 1 or not any(own.decides for own in controllers):
         return True
-    states = [{stage.state for stage in _stages(program)} for program in programs]
-    has_rings = any(program.kind == RING_CONTROL for program in programs)
+    states = [{stage.state for stage in own.held_greens} for own in controllers]
+    has_rings = any(own.rings for own in controllers)
     return bool(set.intersection(*states)) if has_rings else all(states)
 
 
@@ -63,9 +36,9 @@ def _bridges(
 ) -> Iterator[tuple[bool, float, tuple[Phase, ...]]]:
     """Ways to leave `old` at the start of a stage and join `new` at the end of one."""
     all_red = all_red_time(needs.given.phases)
-    for leaving in _stages(old):
+    for leaving in parse(old).held_greens:
         start = _next_time(old, leaving.start, due)
-        for joining in _stages(new):
+        for joining in parse(new).held_greens:
             lead: tuple[Phase, ...] = ()
             shortest = max(leaving.shortest, joining.shortest)
             if leaving.state != joining.state:

@@ -11,7 +11,7 @@ import networkx as nx
 
 from tlsumo.core.network import Network, Signal, SingleLane
 from tlsumo.core.plan import GREEN, Phase, Plan, Program
-from tlsumo.signals.course import is_clockwork
+from tlsumo.signals.control.parsing import parse
 from tlsumo.signals.mending import mended, yellow_for
 from tlsumo.signals.single_lanes import needed_reds
 from tlsumo.signals.timeline import has_yellow
@@ -48,7 +48,7 @@ def _given_steps(network: Network, names: Sequence[str]) -> list[Step]:
     """Empty unless all run on fixed time, on one cycle."""
     programs = [mended(network.signals[name]).program for name in names]
     cycle = programs[0].cycle
-    if not all(is_clockwork(own) and own.cycle == cycle for own in programs):
+    if not all(parse(own).is_clockwork and own.cycle == cycle for own in programs):
         return []
     times = {
         round(own.offset + end, 3) % cycle

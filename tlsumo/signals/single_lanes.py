@@ -11,20 +11,21 @@ import numpy as np
 from tlsumo.core.network import Entry, Network, Signal, SingleLane
 from tlsumo.core.plan import GOING, YELLOW, Phase, Program
 from tlsumo.signals.breach import SINGLE_LANE, SLACK, Breach, SignalBreach, placed
-from tlsumo.signals.controllers.dual_ring import on_fixed_time
-from tlsumo.signals.course import is_clockwork, spans, unrolled
+from tlsumo.signals.control.parsing import parse
+from tlsumo.signals.display import Trace, is_red
 from tlsumo.signals.names import junction_name
-from tlsumo.signals.trace import Trace
+from tlsumo.signals.timetables import spans, unrolled
 
 SLOW_PACE = 0.75
-"""Of the speed limit: a slow driver's."""
+"""The share of the speed limit at which a slow driver goes."""
 _LONGEST_FOLLOWED = 6 * 3600.0  # s, for cycles that take long to come back into step
 
 
 def clockwork_traces(signals: Sequence[Signal]) -> dict[str, Trace] | None:
     """What signals on fixed time show until they repeat together; None if one is not on it."""
     switches = [switch for signal in signals for switch in signal.timetable]
-    if any(own.opaque for own in signals) or not all(is_clockwork(s.program) for s in switches):
+    is_clockwork = all(parse(switch.program).is_clockwork for switch in switches)
+    if any(own.opaque for own in signals) or not is_clockwork:
         return None
     tenths = math.lcm(*(max(round(10 * own.timetable[-1].program.cycle), 1) for own in signals))
     end = max(switch.time for switch in switches) + min(3 * tenths / 10, _LONGEST_FOLLOWED)
@@ -45,27 +46,25 @@ def _least_red(traces: Mapping[str, Trace], entry: Entry, other: Entry) -> float
     opened, closed = traces[entry.signal].spans(
         lambda state: any(state[link] in GOING + YELLOW + "s" for link in entry.links)
     )
-    starts, ends = traces[other.signal].spans(
-        lambda state: any(state[link] in GOING + "s" for link in other.links)
-    )
+    starts, ends = traces[other.signal].spans(lambda state: not is_red(other.links, state))
     following = np.append(starts, math.inf)[np.searchsorted(ends, opened, "right")]
     return round(float((following - closed).min(initial=math.inf)), 3)
 
 
 def given_reds(network: Network, lane: SingleLane) -> list[float]:
-    """After each entry, with every phase as long as it is written."""
+    """The given seconds of red after each entry, with every phase as long as it is written."""
     signals = (network.signals[name] for name in lane.signals)
     traces = clockwork_traces([own.running(_as_written(own.program)) for own in signals]) or {}
     return [_least_red(traces, *pair) for pair in (lane.entries, lane.entries[::-1])]
 
 
 def _as_written(program: Program) -> Program:
-    fixed = on_fixed_time(program)
+    fixed = parse(program).in_turn
     return Program(tuple(Phase(own.duration, own.state) for own in fixed.phases), fixed.offset)
 
 
 def needed_reds(network: Network, lane: SingleLane) -> list[float]:
-    """After each entry: a slow driver's time, or the given red if that serves at the limit."""
+    """The red after each entry: a slow driver's time, or the given one if it serves others."""
     reds = given_reds(network, lane)
     return [
         min(red if red >= entry.seconds else math.inf, round(entry.seconds / SLOW_PACE, 1))

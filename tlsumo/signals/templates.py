@@ -3,32 +3,45 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Protocol
 
 from tlsumo.core.plan import LONGEST_CYCLE, Phase, Program
-from tlsumo.signals.controllers.detectors import Lane
+from tlsumo.signals.control.detectors import Lane
 from tlsumo.signals.stages import lasting
+
+
+class ControlSettings(Protocol):
+    """What a search chooses of a controller, besides its greens and its offset."""
+
+    @property
+    def free(self) -> bool:
+        """Whether it runs without a cycle and an offset."""
+
+    def program(self, template: Template, greens: tuple[int, ...], offset: int) -> Program: ...
 
 
 @dataclass(frozen=True)
 class Template:
     signal: str
     phases: tuple[Phase, ...]
-    """With whole seconds. Those of the stages are only a starting point."""
+    """Their durations are whole seconds. Those of the stages are only a starting point."""
     stages: tuple[int, ...]
     """Indices of the phases whose length is open. Their lengths are called greens."""
     min_greens: tuple[int, ...]
     max_greens: tuple[int, ...]
     changes: tuple[str, ...] = ()
     cycles: tuple[int, int] = (1, LONGEST_CYCLE)
-    """The shortest and the longest that the rules allow."""
+    """The shortest and the longest cycle that the rules allow."""
     lanes: tuple[Lane, ...] = field(default=(), compare=False)
-    """At its stop lines, where detectors can be laid."""
+    """The lanes at its stop lines, where detectors can be laid."""
     may_rest: bool = False
     """Whether a green may go on until a vehicle calls another, which nobody on foot can."""
     may_run_free: bool = True
-    """Not in a schedule, whose changes are timed by the cycle."""
+    """False in a schedule, whose changes are timed by the cycle."""
+    system_cycle: int = 0
+    """The given cycle, if an engineer's file has the signal keep time with its neighbours."""
 
     def __hash__(self) -> int:
         """Searches look templates up all the time, and hashing the phases would be slow."""
@@ -55,6 +68,20 @@ class Template:
     @property
     def greens(self) -> tuple[int, ...]:
         return tuple(int(self.phases[index].duration) for index in self.stages)
+
+    @property
+    def given_settings(self) -> ControlSettings | None:
+        """The settings that a search starts from, on a fixed cycle. None is fixed time."""
+        return None
+
+    @property
+    def can_keep_time(self) -> bool:
+        """Whether it can share a cycle of whole seconds with its neighbours."""
+        return True
+
+    def for_schedule(self) -> Template:
+        """The template narrowed to the programs that a schedule can join."""
+        return replace(self, may_run_free=False)
 
     def nearest_cycle(self, cycle: int) -> int:
         return min(max(cycle, self.min_cycle), self.max_cycle)

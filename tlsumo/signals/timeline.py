@@ -101,7 +101,7 @@ class Timeline:
     def longest(self, holds: Callable[[str], bool]) -> float:
         """The longest unbroken time for which something holds of the states."""
         longest = run = 0.0
-        for duration in [phase.duration * holds(phase.state) for phase in self.phases] * 2:
+        for duration in [phase.duration if holds(phase.state) else 0 for phase in self.phases] * 2:
             run = run + duration if duration else 0.0
             longest = max(longest, run)
         return min(longest, self.cycle)

@@ -21,6 +21,7 @@ from tlsumo.core.schedule import Replayable, Schedule
 from tlsumo.files.documents import Shape, json_bytes, read_document
 from tlsumo.files.names import public_method
 from tlsumo.files.watching import watch
+from tlsumo.signals.control.parsing import parse
 from tlsumo.signals.rules import Limits, Rules
 from tlsumo.store import folder_parts as parts
 from tlsumo.store.folder import OutputFolder, writing
@@ -40,7 +41,7 @@ FORMAT, SCHEDULE_FORMAT, FORMAT_VERSION = "tlsumo-plan", "tlsumo-schedule", 1
 
 def _program_json(program: Program) -> dict[str, object]:
     return {
-        "type": program.kind,
+        "type": parse(program).sumo_type,
         "cycle": program.cycle,
         "offset": program.offset,
         "parameters": dict(program.parameters),

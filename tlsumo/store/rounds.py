@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 from dataclasses import asdict, dataclass, field
-from typing import Any
+from typing import Any, cast
 
 from tlsumo.core.options import OptimizeOptions
 from tlsumo.core.scenario import Scenario
 from tlsumo.models.queue.parameters import Corrections
 from tlsumo.search.retiming.isolated import Catalogue, Catalogues, Choices, Entry
-from tlsumo.signals.controllers.actuation import Actuation
-from tlsumo.signals.controllers.ring_timing import Splits
+from tlsumo.signals.actuation import Actuation
 from tlsumo.signals.design import Design, Timing, plan_of
+from tlsumo.signals.ring_templates import Splits
 from tlsumo.signals.rules import Rules
 from tlsumo.signals.templates import Template
 from tlsumo.store.options import identifying
@@ -53,7 +53,7 @@ def _name(template: Template) -> str:
 
 
 def _timing(timing: Timing) -> list[object]:
-    control = [] if timing.control is None else [asdict(timing.control)]
+    control = [] if timing.control is None else [asdict(cast(Any, timing.control))]
     return [_name(timing.template), timing.greens, timing.offset, *control]
 
 

@@ -20,8 +20,8 @@ from tlsumo.core.plan import LONGEST_CYCLE
 from tlsumo.core.site import Side
 from tlsumo.files.documents import read_toml
 from tlsumo.files.text import fold
-from tlsumo.signals.controllers.dual_ring import dual_ring
-from tlsumo.signals.controllers.ring_limits import has_own_limits
+from tlsumo.signals.control.parsing import parse
+from tlsumo.signals.control.ring_limits import has_own_limits
 from tlsumo.signals.figures import Figures
 from tlsumo.signals.names import junction_name
 from tlsumo.signals.rules import SIMULATION, Limits, Rules, RuleSet
@@ -175,12 +175,10 @@ def limits_of(options: OptimizeOptions) -> Limits:
 def _at_given_cycles(rule_set: RuleSet, network: Network) -> RuleSet:
     own = {}
     for name, signal in network.signals.items():
-        cycle = min(
-            max(round((dual_ring(signal.program) or signal.program).cycle), 1), LONGEST_CYCLE
-        )
+        cycle = min(max(round(parse(signal.program).cycle), 1), LONGEST_CYCLE)
         figures = replace(rule_set.at(name), min_cycle=cycle, max_cycle=cycle)
         # Rings keep the tenths of a cycle too, which whole figures would make a breach.
-        own[name] = replace(figures, absolute=False) if dual_ring(signal.program) else figures
+        own[name] = replace(figures, absolute=False) if parse(signal.program).rings else figures
     return replace(rule_set, signals=own)
 
 

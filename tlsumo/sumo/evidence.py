@@ -18,8 +18,8 @@ from tlsumo.core.schedule import Replayable, Schedule
 from tlsumo.files import xml
 from tlsumo.signals import monitor
 from tlsumo.signals.checking import running_signals
+from tlsumo.signals.display import Trace
 from tlsumo.signals.monitor import Reading
-from tlsumo.signals.trace import Trace
 from tlsumo.sumo import standstills
 from tlsumo.sumo.closing import Closing
 from tlsumo.sumo.live import PROGRAM_ID

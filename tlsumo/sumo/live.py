@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 import traci
 
 from tlsumo.core.plan import Plan
+from tlsumo.signals.control.parsing import parse
 
 PROGRAM_ID = "tlsumo-live"
 _CHUNK = 60.0  # simulated seconds between signs of life
@@ -35,8 +36,8 @@ def apply_plan(connection: Any, plan: Plan) -> None:
     now = connection.simulation.getTime()
     lights = connection.trafficlight
     for signal, program in plan.programs.items():
-        if program.kind != "static":
-            raise ValueError(f"TraCI cannot set the {program.kind} program of {signal}")
+        if parse(program).decides:
+            raise ValueError(f"TraCI cannot set the program of {signal}, which is not fixed-time")
         index, remaining = program.locate(now)
         phases = [lights.Phase(p.duration, p.state) for p in program.phases]
         lights.setProgramLogic(signal, lights.Logic(PROGRAM_ID, 0, index, phases))

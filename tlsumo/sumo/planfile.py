@@ -12,6 +12,7 @@ from tlsumo.core.errors import InputError
 from tlsumo.core.network import Network, Signal
 from tlsumo.core.plan import Plan, Program, Switch
 from tlsumo.files import xml
+from tlsumo.signals.control.parsing import parse
 from tlsumo.sumo.programs import ProgramStore, additional_elements
 
 
@@ -26,7 +27,8 @@ def unused_program_id(signal: Signal) -> str:
 
 
 def add_program(root: xml.Element, signal: str, name: str, program: Program) -> None:
-    logic = etree.SubElement(root, "tlLogic", id=signal, type=program.kind, programID=name)
+    sumo_type = parse(program).sumo_type
+    logic = etree.SubElement(root, "tlLogic", id=signal, type=sumo_type, programID=name)
     logic.set("offset", seconds(program.offset))
     for key, value in program.parameters:
         etree.SubElement(logic, "param", key=key, value=value)

@@ -7,18 +7,17 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 from pathlib import Path
 
-from tlsumo.core.plan import LETTERS, RING_CONTROL, Phase, Program, Switch
+from tlsumo.core.plan import LETTERS, Phase, Program, Switch
 from tlsumo.files import xml
-from tlsumo.signals.controllers.dual_ring import dual_ring
-from tlsumo.signals.controllers.ring_limits import KEPT
-from tlsumo.signals.course import REPEATING
+from tlsumo.signals.control.parsing import parse
+from tlsumo.signals.control.ring_limits import KEPT
+from tlsumo.signals.timetables import REPEATING
 from tlsumo.sumo.includes import elements as additional_elements
 from tlsumo.sumo.times import time_attribute
 
 MAX_PHASES = 250
 UNNAMED = "<unknown>"
 """SUMO's programID for a program without one."""
-_RETIMABLE_KINDS = {"static", "actuated", "delay_based", RING_CONTROL}
 _TIMING = {"duration", "state", "minDur", "maxDur"}
 
 
@@ -182,7 +181,7 @@ class ProgramStore:
         switches, opaque = [], schedule.opaque
         for time, name in schedule.due:
             own = loaded.get(name)
-            if name == "off" or (own and own.program.kind == "off"):
+            if name == "off" or (own and parse(own.program).is_off):
                 switches.append(Switch(time, _dark(self._last(signal).program)))
             elif own is None:
                 opaque = f'its schedule names a program "{name}" that it lacks'
@@ -207,17 +206,17 @@ class ProgramStore:
     def running(self, signal: str) -> tuple[Program, str]:
         """The signal's program, and why it cannot be retimed, if so."""
         loaded = self._last(signal)
-        program = loaded.program
-        if signal in self._switched_off or program.kind == "off":
+        program, controller = loaded.program, parse(loaded.program)
+        if signal in self._switched_off or controller.is_off:
             return _dark(program), "it is switched off"
-        if program.kind not in _RETIMABLE_KINDS:
-            return program, f"it runs a program of type {program.kind}"
+        if controller.unknown:
+            return program, controller.unknown
         if signal in self._scheduled:
             return program, "a WAUT schedule switches its programs"
         if reason := dict(program.parameters).get(KEPT):
             return program, reason
-        if program.kind == RING_CONTROL:
-            return program, "" if dual_ring(program) else "it is of type NEMA, and lacks its rings"
+        if controller.rings:
+            return program, ""
         ordered = _following_next(program)
         if ordered is None or loaded.scripted:
             return program, "its own logic chooses the order of its phases"

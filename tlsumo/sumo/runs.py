@@ -17,6 +17,7 @@ from tlsumo.core.plan import Plan
 from tlsumo.core.scenario import Measures, Observation, Scenario
 from tlsumo.core.schedule import Replayable, Schedule
 from tlsumo.signals.checking import running_signals
+from tlsumo.signals.control.parsing import parse
 from tlsumo.sumo import live, measure, recording
 from tlsumo.sumo.closing import Closing, StateWatch
 from tlsumo.sumo.evidence import Witness, Witnessed
@@ -32,8 +33,8 @@ _ORDER = "order.pickle"
 
 
 def goes_through_traci(scenario: Scenario, plan: Plan) -> bool:
-    """Whether TraCI can set the plan: only fixed times, and too late for SUMO to route by them."""
-    is_fixed = all(program.kind == "static" for program in plan.programs.values())
+    """TraCI can set only fixed-time programs, and too late for SUMO to route by their greens."""
+    is_fixed = not any(parse(program).decides for program in plan.programs.values())
     return is_fixed and "weights.tls-penalty" not in dict(scenario.options)
 
 

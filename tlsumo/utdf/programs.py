@@ -9,18 +9,18 @@ from itertools import pairwise
 from statistics import median
 
 from tlsumo.core.plan import RING_CONTROL, Phase, Program
-from tlsumo.signals.controllers import ring_limits
-from tlsumo.signals.controllers.dual_ring import (
+from tlsumo.signals.control import ring_limits
+from tlsumo.signals.control.parameters import written
+from tlsumo.signals.control.parsing import parse
+from tlsumo.signals.control.rings import (
     RINGS,
     RingPhase,
-    dual_ring,
     green_end,
     late_starts,
     on_the_second,
     phase_number,
     shown,
 )
-from tlsumo.signals.controllers.parameters import written
 from tlsumo.utdf import model as utdf
 from tlsumo.utdf.aspects import Head, states_of
 from tlsumo.utdf.controllers import clock_starts, green_starts
@@ -202,9 +202,11 @@ class Signal:
             ).parameters(),
         }
         program = Program(tuple(phases), 0.0, RING_CONTROL, tuple(parameters.items()))
-        if not controller.keeps_time or (built := dual_ring(program)) is None:
+        if not controller.keeps_time or (built := parse(program).rings) is None:
             return program
-        offset = yield_point(controller, main[0]) - green_end(program, built, number(main[0]))
+        offset = yield_point(controller, main[0]) - green_end(
+            program.offset, built, number(main[0])
+        )
         late = late_starts(built, is_on_the_second=True)
         fitting = tuple(self._with_room(phase, late) for phase in phases)
         return on_the_second(replace(program, phases=fitting, offset=offset))

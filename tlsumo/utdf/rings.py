@@ -7,7 +7,7 @@ from collections import defaultdict
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
-from tlsumo.signals.controllers.dual_ring import Group
+from tlsumo.signals.control.rings import Group
 from tlsumo.utdf import model as utdf
 from tlsumo.utdf.controllers import Barrier, barriers, length_of
 from tlsumo.utdf.model import Controller, PhaseTiming

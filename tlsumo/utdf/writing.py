@@ -6,7 +6,8 @@ from dataclasses import replace
 
 from tlsumo.core.network import Network
 from tlsumo.core.plan import Plan, Program
-from tlsumo.signals.controllers.dual_ring import dual_ring, green_end
+from tlsumo.signals.control.parsing import parse
+from tlsumo.signals.control.rings import green_end
 from tlsumo.utdf.controllers import clock_starts
 from tlsumo.utdf.model import MIN_RECALL, NO_RECALL, Controller, Model
 from tlsumo.utdf.programs import yield_point
@@ -19,7 +20,7 @@ _UNSEEN = 0.49  # s
 def retimed(model: Model, controller: Controller, given: Program, planned: Program) -> Controller:
     """The controller that runs as a planned program does. `given` is the one built from it."""
     rings = rings_of(controller, serving_phases(model, controller))
-    old, new = dual_ring(given), dual_ring(planned)
+    old, new = parse(given).rings, parse(planned).rings
     if not (rings and old and new) or new.phases.keys() != set(rings.numbers.values()):
         return controller
     if (old, given.offset) == (new, planned.offset):
@@ -39,7 +40,7 @@ def retimed(model: Model, controller: Controller, given: Program, planned: Progr
     changed = replace(controller, phases=phases, cycle=round(new.cycle, 2))
     offset, first = changed.offset, changed.reference[0]
     if new.coordinated:
-        offset += green_end(planned, new, rings.numbers[first]) - yield_point(changed, first)
+        offset += green_end(planned.offset, new, rings.numbers[first]) - yield_point(changed, first)
         # Controllers take whole seconds, and SUMO's steps cannot show less than half of one.
         offset = round(offset) if abs(round(offset) - offset) < _UNSEEN else offset
     return replace(changed, offset=round(offset, 2) % changed.cycle)
@@ -88,7 +89,7 @@ def unlike_the_file(model: Model, network: Network) -> str | None:
         if (controller := controllers.get(name)) is None:
             return name
         rings = rings_of(controller, serving_phases(model, controller))
-        if rings and (built := dual_ring(signal.program)):
+        if rings and (built := parse(signal.program).rings):
             splits = {
                 n: controller.phases[p].split + rings.added(p) for p, n in rings.numbers.items()
             }

@@ -12,7 +12,7 @@ from contextlib import contextmanager
 
 from tlsumo.core.network import Network
 from tlsumo.models.queue.compiling import is_cached, load_kernel
-from tlsumo.models.queue.control.table import is_driven
+from tlsumo.signals.control.parsing import parse
 
 _WITH_CONTROLLERS = "--with-controllers"
 
@@ -23,7 +23,7 @@ def compiled_meanwhile(network: Network, on_wait: Callable[[], None]) -> Iterato
 
     If the other process fails, the first run compiles the kernel as usual.
     """
-    with_controllers = any(is_driven(signal.program) for signal in network.signals.values())
+    with_controllers = any(parse(signal.program).decides for signal in network.signals.values())
     if is_cached(with_controllers):
         yield
         return

@@ -9,8 +9,8 @@ from tlsumo.core.options import DEFAULT_RULES, OWN_RULES
 from tlsumo.core.plan import Plan, Program
 from tlsumo.core.scenario import Scenario
 from tlsumo.core.schedule import Replayable, Schedule
-from tlsumo.signals.checking import breaches_at, unexamined, with_lane_partners
-from tlsumo.signals.defects import defects
+from tlsumo.signals.checking import breaches_at, defects, unexamined, with_lane_partners
+from tlsumo.signals.control.parsing import parse
 from tlsumo.signals.rules import SIMULATION, Rules, RuleSet
 from tlsumo.store import plan_files
 from tlsumo.store.audit import Audit
@@ -27,16 +27,15 @@ def _made_absolute(rule_set: RuleSet) -> RuleSet:
 def _planned(scenario: Scenario, plan: Replayable) -> set[str]:
     """The signals that a plan answers for. It must fit, and SUMO must load it."""
     network = scenario.network
-    if isinstance(plan, Schedule) or not all(map(_is_plain, plan.programs.values())):
+    if isinstance(plan, Schedule) or not all(map(_surely_loads, plan.programs.values())):
         require_loadable(scenario, plan)
     names = planned_programs(network, plan.file)[0] if isinstance(plan, Schedule) else plan.programs
     return with_lane_partners(network, names)
 
 
-def _is_plain(program: Program) -> bool:
-    return program.kind == "static" and not any(
-        "next" in dict(p.attributes) for p in program.phases
-    )
+def _surely_loads(program: Program) -> bool:
+    has_jumps = any("next" in dict(phase.attributes) for phase in program.phases)
+    return not parse(program).decides and not has_jumps
 
 
 def audit(scenario: Scenario, plan: Replayable | None, rule_set: RuleSet) -> Audit:

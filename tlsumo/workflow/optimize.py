@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
+from tlsumo.analysis.corridors import check_names
 from tlsumo.core.errors import InputError
 from tlsumo.core.method_choice import Algorithm, MethodChoice
 from tlsumo.core.options import DEFAULT_METHOD, OptimizeOptions
@@ -19,11 +20,9 @@ from tlsumo.methods.registry import RETIMING_RINGS, check_parameters, find_metho
 from tlsumo.methods.single_lanes import lane_programs
 from tlsumo.methods.textbook import textbook_plan
 from tlsumo.models.queue.model import QueueModel
-from tlsumo.report.corridors import check_names
-from tlsumo.signals.checking import breaches_at, plan_breaches, with_lane_partners
-from tlsumo.signals.controllers.ring_timing import ring_templates
-from tlsumo.signals.defects import defects
+from tlsumo.signals.checking import breaches_at, defects, plan_breaches, with_lane_partners
 from tlsumo.signals.retimable import LANE_LEFT, RINGS_LEFT, open_signals, waiver_warnings
+from tlsumo.signals.ring_templates import ring_templates
 from tlsumo.signals.rules import NOT_FOR_A_STREET, SIMULATION, Rules
 from tlsumo.store.plan_files import Result
 from tlsumo.store.rule_file import rules_of

@@ -8,12 +8,12 @@ from pathlib import Path
 from statistics import fmean
 from typing import TYPE_CHECKING, Any
 
+from tlsumo.analysis.corridors import check_names
 from tlsumo.core.errors import InputError
 from tlsumo.core.plan import Plan
 from tlsumo.core.problem import Progress, no_progress
 from tlsumo.core.scenario import Scenario, for_period
 from tlsumo.files.names import public_method
-from tlsumo.report.corridors import check_names
 from tlsumo.report.findings import Findings, Rival, Scheduled, Search
 from tlsumo.store import folder_parts as parts
 from tlsumo.store import plan_files

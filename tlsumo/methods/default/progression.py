@@ -6,12 +6,12 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from statistics import fmean
 
+from tlsumo.analysis.corridors import corridors_of, main_corridor
+from tlsumo.analysis.progression import Travel, line_delays, travel_along
 from tlsumo.core.errors import InputError
 from tlsumo.core.scenario import Observation
 from tlsumo.methods.job import Job
-from tlsumo.report.corridors import corridors_of, main_corridor
-from tlsumo.report.progression import Travel, line_delays, travel_along
-from tlsumo.signals.controllers.ring_limits import has_own_limits
+from tlsumo.signals.control.ring_limits import has_own_limits
 
 _MARGIN = 0.02  # of the given travel time, for seeds that the search does not see
 _GROWTH = (1.3, 2.5)  # the least and the most by which a round raises a direction's weight
@@ -23,7 +23,7 @@ Runs = Sequence[Observation]
 
 
 class Progression:
-    """Of the named corridors. Timings made by engineers have their main corridor spared anyway."""
+    """Spares the named corridors or, where engineers made the given timings, the main one."""
 
     def __init__(self, job: Job, given: Runs) -> None:
         self._network, self._given = job.scenario.network, given
@@ -70,7 +70,7 @@ class Progression:
         return fmean(own.through for own in travels), fmean(own.everyone for own in travels)
 
     def _slower(self, runs: Runs, margin: float) -> Iterator[tuple[int, float, float]]:
-        """Each direction that is, with its limit and its time by the measure that is worse."""
+        """Each direction that is slower, with its limit and its time by the worse measure."""
         days = min(len(runs), len(self._given))
         for place in range(len(self._directions)):
             times = (self._times(side, place, days) for side in (self._given, runs))
@@ -80,7 +80,7 @@ class Progression:
                 yield place, given * (1 - margin), own
 
     def penalty(self, runs: Runs) -> float:
-        """For the time by which the corridors are too slow, in seconds a vehicle."""
+        """The cost of the time by which the corridors are too slow, in seconds a vehicle."""
         excess = sum(
             (own - limit) * self._travels(runs[0])[place].vehicles
             for place, limit, own in self._slower(runs, _MARGIN)
@@ -100,8 +100,10 @@ class Progression:
         days = min(len(runs), len(self._given))
         for place, (name, way) in enumerate(self._directions if runs is not self._given else ()):
             given, own = (self._times(side, place, days)[0] for side in (self._given, runs))
-            warning = "Warning: no plan was found that spares all who drive this way. "
+            warning = ""
+            if place in slower:
+                warning = "Warning: no plan was found that spares all who drive this way. "
             yield (
-                f"{warning * (place in slower)}{name or 'The main corridor'}, {way.bound}: "
+                f"{warning}{name or 'The main corridor'}, {way.bound}: "
                 f"travel time goes from {given:.0f} to {own:.0f} s."
             )

@@ -7,10 +7,10 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from statistics import fmean
 
+from tlsumo.analysis.stop_lines import FEWEST_VEHICLES, stop_line_times
 from tlsumo.core.scenario import Observation
 from tlsumo.methods.job import Job
 from tlsumo.signals.names import junction_name
-from tlsumo.sumo.stop_lines import FEWEST_VEHICLES, stop_line_times
 
 _MARGIN = 0.1  # of the limit on an approach's delay, for seeds that the search does not see
 _WALK_MARGIN = 0.02  # of the given delay on foot, for the same reason
@@ -73,7 +73,7 @@ class Protected:
         return (own - given * (1 - margin)) * runs[0].measures.walks
 
     def penalty(self, runs: Runs) -> float:
-        """In seconds a vehicle."""
+        """The cost of the time by which a plan is over the limits, in seconds a vehicle."""
         if runs is self._given:
             return 0.0
         excess = sum(

@@ -9,8 +9,7 @@ from statistics import fmean, median, stdev
 
 from tlsumo.core.plan import Plan
 from tlsumo.core.scenario import Measures, Observation, Scenario, on_a_mean_day, on_other_days
-from tlsumo.methods.default.progression import Progression
-from tlsumo.methods.default.protected import Protected
+from tlsumo.methods.default.safeguards import Safeguards
 from tlsumo.methods.job import Job
 from tlsumo.methods.lawful import lawful
 from tlsumo.methods.rerouting import settled
@@ -18,6 +17,8 @@ from tlsumo.signals.design import Design
 from tlsumo.sumo.runs import observe, observe_undiverted
 from tlsumo.workers.pool import Run
 
+DAYS_MODELLED = 4
+"""Of the runs of the best plans, as many are replayed on the model."""
 _TELEPORT_PENALTY = 0.02  # of the cost, for each teleport more than under the given programs
 _CLEAR_LEAD = 0.15  # of the cost, beyond which no further run is needed to tell two plans apart
 _CLEAR_LOSS = 0.04  # of the expected cost, behind a leader that has run once
@@ -55,8 +56,7 @@ class Replications:
     def __init__(self, job: Job, on_run: Callable[[], None]) -> None:
         self._job, self._on_run = job, on_run
         self.given = Finalist(Plan(), runs=[job.given[1]])
-        self.protected = Protected(job, self.given.runs)
-        self.progression = Progression(job, self.given.runs)
+        self.safeguards = Safeguards(job, self.given.runs)
         self.finalists: list[Finalist] = []
         self.textbook: Finalist | None = None
         self.runs = list(job.given)
@@ -108,10 +108,11 @@ class Replications:
         return measures.delay + buses + options.walk_weight * walking + stops
 
     def costs(self, finalist: Finalist) -> list[float]:
-        """On each of its days."""
+        """A plan's cost on each of its days, in seconds a vehicle."""
         usual = fmean(run.measures.teleports for run in self.given.runs)
         excess = max(0.0, fmean(run.measures.teleports for run in finalist.runs) - usual)
-        costs = (self._weighted(r.measures) + self.progression.cost(r) for r in finalist.runs)
+        progression = self.safeguards.progression
+        costs = (self._weighted(run.measures) + progression.cost(run) for run in finalist.runs)
         return [cost * (1 + _TELEPORT_PENALTY * excess) for cost in costs]
 
     def _day_levels(self) -> list[float]:
@@ -141,8 +142,7 @@ class Replications:
         cost, runs = self.cost(finalist), len(finalist.runs)
         modelled = finalist.modelled * model_scale if finalist.modelled else cost
         blended = (runs * cost + _MODEL_WEIGHT * modelled) / (runs + _MODEL_WEIGHT)
-        penalties = (own.penalty(finalist.runs) for own in (self.protected, self.progression))
-        return blended + sum(penalties)
+        return blended + self.safeguards.penalty(finalist.runs)
 
     def expected(self, finalist: Finalist) -> float:
         return self._expected(finalist, self._model_scale())
@@ -151,6 +151,10 @@ class Replications:
         scale, ran = self._model_scale(), (f for f in among or self.finalists if f.runs)
         return sorted(ran, key=lambda finalist: self._expected(finalist, scale))
 
+    def predicted_days(self) -> int:
+        """How many days a round's predictions are about: those that the leader has run on."""
+        return min(len(next(iter(self.ranking()), self.given).runs), DAYS_MODELLED)
+
     def contenders(self, among: Sequence[Finalist] | None = None) -> list[Finalist]:
         """The leader, and the second unless it has clearly lost."""
         leader, *others = self.ranking(among)[:2]
@@ -158,7 +162,7 @@ class Replications:
         return [leader, *(other for other in others if self.expected(other) < limit)]
 
     def _lead_in_errors(self, finalist: Finalist, rival: Finalist) -> float:
-        """On the days that both have run, so that the days' luck cancels."""
+        """The lead in standard errors, on the days that both have run, so that luck cancels."""
         pairs = list(zip(self.costs(finalist), self.costs(rival), strict=False))
         if all(own < other * (1 - _CLEAR_LEAD) for own, other in pairs):
             return math.inf

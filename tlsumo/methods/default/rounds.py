@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from random import Random
 from statistics import fmean
 from typing import Any
@@ -14,12 +15,11 @@ from tlsumo.core.demand import Traffic
 from tlsumo.core.plan import Plan
 from tlsumo.core.problem import Budget, Task
 from tlsumo.core.scenario import Observation
-from tlsumo.methods.default.replications import Replications
+from tlsumo.methods.default.replications import DAYS_MODELLED, Replications
 from tlsumo.methods.job import Job
 from tlsumo.methods.rerouting import anticipate
 from tlsumo.methods.textbook import textbook_design
 from tlsumo.models.queue.calibration import calibrate
-from tlsumo.models.queue.control.table import is_faithful
 from tlsumo.models.queue.evaluator import QueueEvaluator
 from tlsumo.models.queue.model import QueueModel
 from tlsumo.models.queue.parameters import Corrections
@@ -27,16 +27,14 @@ from tlsumo.search.retiming.city import CityRetiming
 from tlsumo.search.retiming.isolated import Choices, given_design
 from tlsumo.search.retiming.search import RANKING_SAMPLES, ranked
 from tlsumo.search.retiming.sweep import Retiming
-from tlsumo.signals.controllers.actuation import Actuation
+from tlsumo.signals.control.parsing import parse
 from tlsumo.signals.design import Design, plan_of
-from tlsumo.signals.schedules import for_schedule
 from tlsumo.signals.sequences import alternatives
-from tlsumo.store.rounds import Findings
+from tlsumo.store.rounds import Findings, decode_findings, encode_findings, round_key
 
 LARGEST_TOWN = 24
 """Signals. A larger network is searched area by area."""
 _RUNS_FITTED = 8
-_SAMPLES_SEARCHED = 4
 _LEAST_WALK_SHARE = 0.5
 _HEAVY = 1_000_000  # vehicle-seconds, above which a SUMO run takes so long that fewer are made
 _FITTING_EVALUATIONS = 600  # that a round spends beside its search, for the progress bar
@@ -45,7 +43,7 @@ _FITTING_EVALUATIONS = 600  # that a round spends beside its search, for the pro
 @dataclass(frozen=True, slots=True)
 class Round:
     evaluations: int
-    """Of the whole network. Work on an area counts by its share."""
+    """Runs of the model of the whole network. Work on an area counts by its share."""
     finalists: int
     runs: int
     sweeps: bool = False
@@ -88,13 +86,16 @@ _CITY_ACTUATED_ROUNDS = (
 
 
 def is_actuated(design: Design) -> bool:
-    return any(isinstance(timing.control, Actuation) for timing in design.values())
+    """Whether a design gives detectors to a signal that the search starts on fixed time."""
+    return any(own.control and not own.template.given_settings for own in design.values())
 
 
 def _can_be_fitted(job: Job, plan: Plan) -> bool:
     """Whether the model can replay what the signals showed under a plan."""
     signals = job.scenario.network.signals
-    return all(is_faithful(plan.programs.get(n, signals[n].program)) for n in job.templates)
+    return all(
+        parse(plan.programs.get(n, signals[n].program)).is_predictable for n in job.templates
+    )
 
 
 def _choices(job: Job) -> Choices:
@@ -108,7 +109,9 @@ def _choices(job: Job) -> Choices:
         if name in passed
     } | {name: [template] for name, template in job.rings.items() if name in passed}
     if job.is_period:
-        return {name: list(map(for_schedule, own)) for name, own in choices.items()}
+        return {
+            name: [template.for_schedule() for template in own] for name, own in choices.items()
+        }
     return choices
 
 
@@ -148,7 +151,7 @@ class Rounds:
             # A plan for diverted traffic starves the direct way, and so keeps it diverted.
             return [undiverted.traffic, *(mean.on_routes_of(run.traffic) for run in best[:1])]
         if mean.routed_live and best:
-            return [mean.on_routes_of(run.traffic) for run in best[:_SAMPLES_SEARCHED]]
+            return [mean.on_routes_of(run.traffic) for run in best[:DAYS_MODELLED]]
         return [mean]
 
     def _corrected_model(
@@ -163,7 +166,7 @@ class Rounds:
         means = self._mean_days(step, best)
         # The given programs' jams say little about good plans, so one run of them will do.
         latest = [run for run in reversed(replications.runs) if run.plan.programs or not best]
-        fitted = [*(best or replications.given.runs)[:_SAMPLES_SEARCHED], job.given[0], *latest]
+        fitted = [*(best or replications.given.runs)[:DAYS_MODELLED], job.given[0], *latest]
         fitted = list({id(run): run for run in fitted}.values())[:_RUNS_FITTED]
         traffics, samples = [*means, *(run.traffic for run in fitted)], slice(len(means))
         model = QueueModel(
@@ -174,7 +177,7 @@ class Rounds:
             stop_weight=job.options.stop_weight,
             bus_weight=job.options.bus_weight,
             walk_weight=job.options.walk_weight,
-            favours=replications.progression.asked_favours,
+            favours=replications.safeguards.progression.asked_favours,
         )
         if runs := {
             sample: run
@@ -187,7 +190,8 @@ class Rounds:
 
     def _steering(self, model: QueueModel) -> QueueModel:
         """The model to search: with the weights that have been raised to keep a limit."""
-        weights, progression = self._replications.protected.weights, self._replications.progression
+        safeguards = self._replications.safeguards
+        weights, progression = safeguards.protected.weights, safeguards.progression
         if weights or progression.favours != progression.asked_favours:
             return model.reweighted(weights, progression.favours)
         return model
@@ -197,7 +201,7 @@ class Rounds:
 
         The first round is free of it, and so shows what it costs.
         """
-        replications, protected = self._replications, self._replications.protected
+        replications, protected = self._replications, self._replications.safeguards.protected
         leaders = [f for f in replications.ranking() if f is not replications.textbook][:3]
         given = model.walkers.total(Plan())
         if not (protected.spares_walkers and leaders and given):
@@ -207,16 +211,10 @@ class Rounds:
         )
         return max(allowed / given, _LEAST_WALK_SHARE)
 
-    def predicted_days(self) -> int:
-        """How many days a round's predictions are about: those that the leader has run on."""
-        replications = self._replications
-        leader = next(iter(replications.ranking()), replications.given)
-        return min(len(leader.runs), _SAMPLES_SEARCHED)
-
     def _predicted(self, model: QueueModel, first: int, designs: Sequence[Design]) -> list[float]:
-        """Of the finalists and of these designs, on days that SUMO will also run them on."""
+        """The delay of the finalists and of these designs, on days that SUMO will run them on."""
         replications = self._replications
-        days = model.fresh(slice(first, first + self.predicted_days()))
+        days = model.fresh(slice(first, first + replications.predicted_days()))
         plans = [*(finalist.plan for finalist in replications.finalists), *map(plan_of, designs)]
         return list(days.delays(plans).tolist())
 
@@ -228,6 +226,18 @@ class Rounds:
             for name, timing in design.items()
             if name in self.choices
         }
+
+    def search_once(
+        self, step: Round, index: int, before: Findings, deadline: float | None
+    ) -> Findings:
+        """Search, unless a checkpoint has this round's findings."""
+        job = self._job
+        return job.executor.once(
+            lambda: round_key(index, job.scenario, job.options, job.rules),
+            partial(self.search, step, index, before, deadline),
+            encode_findings,
+            partial(decode_findings, self.choices),
+        )
 
     def search(self, step: Round, index: int, before: Findings, deadline: float | None) -> Findings:
         options = self._job.options

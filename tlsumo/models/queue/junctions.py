@@ -26,7 +26,7 @@ def aspect(run: Run, move: MoveRecord, time: float, grace: float) -> tuple[float
     that never has green gets NEVER and RED.
     """
     program = at(run.programs, at(run.running, move.signal))
-    if program.kind != FIXED_TIME:
+    if program.logic != FIXED_TIME:
         return controlled_aspect(run, move, time, grace)
     clock = time - at(run.offsets, move.signal)
     clock -= np.floor(clock / program.cycle) * program.cycle

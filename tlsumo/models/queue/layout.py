@@ -15,8 +15,8 @@ from tlsumo.core.network import Connection, Network
 from tlsumo.models.queue.driving import CREEP_SPEED
 from tlsumo.models.queue.links import Links
 from tlsumo.models.queue.records import CHOICE, DETECTOR, LANE, MOVE, NONE, OPTION, Roads
-from tlsumo.signals.controllers.detectors import lanes_of
-from tlsumo.signals.controllers.dual_ring import possible_phases
+from tlsumo.signals.control.detectors import lanes_of
+from tlsumo.signals.control.parsing import parse
 from tlsumo.signals.timeline import Timeline
 
 # These describe SUMO's default driver, not any city. Calibration corrects them turn by turn.
@@ -258,7 +258,7 @@ class Layout:
         """The MOVE records, the list of foes that they point into, and a LANE row for each bay."""
         move_of = {index: move for move, index in enumerate(self.connections)}
         timelines = {
-            n: Timeline(possible_phases(s.program)) for n, s in self.network.signals.items()
+            n: Timeline(parse(s.program).green_states) for n, s in self.network.signals.items()
         }
         moves = np.zeros(len(self.connections), MOVE)
         foes: list[int] = []

@@ -2,20 +2,31 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import accumulate
+from typing import Any
 
 import numpy as np
 
 from tlsumo.core.network import Signal
 from tlsumo.core.plan import Phase, Program
-from tlsumo.models.queue.control.records import FIXED_TIME
-from tlsumo.models.queue.control.table import ControlTable, Rows, is_driven
+from tlsumo.models.queue.control import gap, rings
+from tlsumo.models.queue.control.records import FIXED_TIME, Added, ControlTable, Rows
 from tlsumo.models.queue.records import AMBER, GIVE_WAY, GO, PROGRAM, RED, STOP, Programs
-from tlsumo.signals.controllers.detectors import Detectors
+from tlsumo.signals.control.controller import Controller
+from tlsumo.signals.control.detectors import Detectors
+from tlsumo.signals.control.dual_ring import RingControl
+from tlsumo.signals.control.gap import DelayControl, GapControl
+from tlsumo.signals.control.parsing import parse
 
 _ASPECTS = {"G": GO, "O": GO, "g": GIVE_WAY, "s": STOP, "o": GIVE_WAY, "y": AMBER, "Y": AMBER}
+_ROW_WRITERS: dict[type, Callable[[ControlTable, Any, Detectors], Added | None]] = {
+    GapControl: gap.add_rows,
+    DelayControl: gap.add_rows,
+    RingControl: rings.add_rows,
+}
+"""Delay-based control is modelled as gap control, and logic that we do not know as fixed time."""
 
 
 class ProgramTable:
@@ -28,14 +39,11 @@ class ProgramTable:
         self._sequences: dict[tuple[str, ...], int] = {}
         self._detectors: dict[str, Detectors] = {}
         self._known: dict[object, int] = {}
+        self.has_controllers = False
 
     @property
     def arrays(self) -> Programs:
         return Programs(self._programs.array, self._phase_ends.array, self._states.array)
-
-    @property
-    def has_controllers(self) -> bool:
-        return bool(self._detectors)
 
     def add_fixed(self, phases: Sequence[Phase], durations: Sequence[float]) -> int:
         """The index of the program that shows these phases for `durations` seconds each."""
@@ -48,15 +56,20 @@ class ProgramTable:
 
     def add(self, signal: Signal, program: Program) -> int:
         """The index of a program of any kind, whatever its offset."""
-        if program.kind == "static" or not is_driven(program):
-            return self.add_fixed(program.phases, [phase.duration for phase in program.phases])
         if (key := (signal.id, replace(program, offset=0.0))) not in self._known:
-            if signal.id not in self._detectors:
-                self._detectors[signal.id] = Detectors(signal)
-            kind, control, cycle, states = self.controls.add(program, self._detectors[signal.id])
-            row = cycle, 0, self._sequence(states), control, len(states), kind
-            self._known[key] = self._programs.add([row])
+            self._known[key] = self._add_new(signal, parse(program))
         return self._known[key]
+
+    def _add_new(self, signal: Signal, controller: Controller) -> int:
+        if signal.id not in self._detectors:
+            self._detectors[signal.id] = Detectors(signal)
+        write = _ROW_WRITERS.get(type(controller))
+        if write and (added := write(self.controls, controller, self._detectors[signal.id])):
+            logic, control, states = added
+            self.has_controllers = True
+            row = controller.cycle, 0, self._sequence(states), control, len(states), logic
+            return self._programs.add([row])
+        return self.add_fixed(controller.phases, [phase.duration for phase in controller.phases])
 
     def _sequence(self, states: tuple[str, ...]) -> int:
         """Where a sequence of SUMO's state strings starts in the table of states."""

@@ -111,7 +111,7 @@ PROGRAM = np.dtype(
         ("first_state", "u4"),
         ("control", "u4"),  # its settings, unless it is on fixed time
         ("phases", "u2"),
-        ("kind", "u2"),
+        ("logic", "u2"),  # what runs it: FIXED_TIME, GAP or RINGS
     ],
     align=True,
 )

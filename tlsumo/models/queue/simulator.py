@@ -17,7 +17,7 @@ from tlsumo.models.queue import kernel
 from tlsumo.models.queue.fleet import Fleets
 from tlsumo.models.queue.programs import ProgramTable
 from tlsumo.models.queue.records import ABORTED, COST, DELAY, MARK, Roads, Settings
-from tlsumo.signals.controllers.gap import MOST_PHASES
+from tlsumo.signals.control.gap import MOST_PHASES
 
 _NO_MARKS, _NO_GREENS = np.zeros(0, MARK), np.zeros((0, 0, 2))
 

@@ -20,9 +20,8 @@ from tlsumo.core.demand import Traffic
 from tlsumo.core.network import Network
 from tlsumo.core.plan import Phase, Plan, Program
 from tlsumo.core.problem import Floats
-from tlsumo.signals.controllers.dual_ring import on_fixed_time
-from tlsumo.signals.controllers.gap import GAP_CONTROL, duration_range
-from tlsumo.signals.controllers.parameters import flag
+from tlsumo.signals.control.parameters import duration_range
+from tlsumo.signals.control.parsing import parse
 from tlsumo.signals.design import Design, Timing
 
 PACE = 1.25  # m/s, of SUMO's default pedestrian with dawdling
@@ -91,9 +90,9 @@ class WalkModel:
         return float(_mean_waits(may_go, links, walks) @ counts)
 
     def _under(self, signal: str, program: Program) -> float:
-        """Free-running gap control is taken as half at its shortest and half at its longest."""
-        phases = on_fixed_time(program).phases
-        if program.kind != GAP_CONTROL or flag(dict(program.parameters), "coordinated"):
+        """The wait under a program. Free stages count half at their shortest, half at longest."""
+        phases = (in_turn := parse(parse(program).in_turn)).phases
+        if in_turn.keeps_time:
             return self._wait(signal, phases)
         extremes = zip(*map(duration_range, phases), strict=True)
         return fmean(self._wait(signal, phases, durations) for durations in extremes)

@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 from tlsumo.core.network import Network
 from tlsumo.core.plan import Plan, Program
 from tlsumo.core.problem import Floats
-from tlsumo.signals.controllers.dual_ring import on_fixed_time
-from tlsumo.signals.controllers.gap import duration_range
+from tlsumo.signals.control.parameters import duration_range
+from tlsumo.signals.control.parsing import parse
 from tlsumo.signals.templates import Template
 
 Ints = NDArray[np.int64]
@@ -38,8 +38,8 @@ def _fixed(program: Program) -> Program:
 
     NEMA phases run in two rings, not in turn. An actuated phase cannot last outside its limits.
     """
-    program = on_fixed_time(program)
-    if program.kind == "static":
+    program = parse(program).in_turn
+    if not parse(program).decides:
         return program
     phases = (
         replace(p, duration=float(np.clip(p.duration, *duration_range(p)))) for p in program.phases

@@ -7,14 +7,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import replace
 from random import Random
 
-from tlsumo.search.retiming import control_moves, moves
+from tlsumo.search.retiming import moves
 from tlsumo.search.retiming.areas import grow, ties_among
+from tlsumo.search.retiming.control.choosing import variation_of
 from tlsumo.search.retiming.in_step import drifts
 from tlsumo.search.retiming.isolated import Catalogues
-from tlsumo.signals.controllers.actuation import Actuation
 from tlsumo.signals.design import Area, Design, Evaluator, Timing
 
 MOVES_A_COMPARISON = 12
@@ -153,7 +152,7 @@ class Descent:
         if (self._actuates or timing.control) and self._random.random() < _CONTROL_SHARES[
             timing.is_free
         ]:
-            changed = control_moves.varied(timing, self._random)
+            changed = variation_of(timing).varied(timing, self._random)
         elif draw < 0.42 and len(timing.greens) > 1:
             changed = self._resplit(timing)
         elif draw < 0.67:
@@ -206,8 +205,7 @@ class Descent:
         chosen = entries[int(len(entries) * self._random.random() ** 2)].timing
         if self._random.random() < 0.5 and timing.template.nearest_cycle(cycle) == cycle:
             chosen = moves.stretched(timing, cycle)
-        if isinstance(timing.control, Actuation):
-            chosen = chosen._replace(control=replace(timing.control, free=False, rests=False))
+        chosen = variation_of(timing).settings_for(timing, chosen)
         if chosen.cycle == timing.cycle:
             return moves.aligned(chosen, timing)
         return moves.shifted(chosen, self._random.randrange(chosen.cycle))

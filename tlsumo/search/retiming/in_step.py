@@ -12,7 +12,6 @@ from itertools import chain
 
 from tlsumo.search.retiming import moves
 from tlsumo.search.retiming.areas import Ties
-from tlsumo.signals.controllers.ring_timing import RingTemplate
 from tlsumo.signals.design import Design, Timing
 
 _MOST_REPEATS = 3  # of the shorter cycle, within which two signals are back in step
@@ -22,13 +21,8 @@ def _repeat_together(one: int, other: int) -> bool:
     return math.lcm(one, other) <= _MOST_REPEATS * min(one, other)
 
 
-def _system_cycle(timing: Timing) -> int:
-    template = timing.template
-    return template.system_cycle if isinstance(template, RingTemplate) else 0
-
-
 def _drift(one: Timing, other: Timing) -> bool:
-    given = _system_cycle(one), _system_cycle(other)
+    given = one.template.system_cycle, other.template.system_cycle
     return all(given) and _repeat_together(*given) and not _repeat_together(one.cycle, other.cycle)
 
 
@@ -37,7 +31,7 @@ def drifts(design: Design, change: Design, ties: Ties) -> bool:
     return any(
         _drift(timing, change.get(other) or design[other])
         for name, timing in change.items()
-        if _system_cycle(timing)
+        if timing.template.system_cycle
         for other in ties[name]
         if other in design
     )

@@ -1,14 +1,15 @@
-"""The best timings of each signal on its own, for a range of cycles."""
+"""The best timings of each signal on its own: for a range of cycles, and running free."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
+from random import Random
 from typing import NamedTuple
 
 from tlsumo.search.retiming import moves
-from tlsumo.search.retiming.control_moves import resplit_rings, running_free
-from tlsumo.signals.controllers.ring_timing import RingTemplate, Splits
+from tlsumo.search.retiming.control.choosing import variation_of
+from tlsumo.search.retiming.control.gap import COORDINATED_STYLES, FREE_STYLES
+from tlsumo.search.retiming.moves import given_timing
 from tlsumo.signals.design import Design, Evaluator, Timing
 from tlsumo.signals.templates import Template
 
@@ -22,6 +23,9 @@ Choices = Mapping[str, Sequence[Template]]
 """The stage sequences that each signal may run."""
 Catalogues = dict[str, "Catalogue"]
 
+_SEQUENCES = 3
+_COMPARISONS, _MOVES = 3, 8
+
 
 class Entry(NamedTuple):
     cost: float
@@ -32,31 +36,19 @@ def _cost(entry: Entry) -> float:
     return entry.cost
 
 
-def given_timing(template: Template, cycle: int) -> Timing:
-    shares = [
-        max(g - low, 0.1) for g, low in zip(template.greens, template.min_greens, strict=True)
-    ]
-    splits = (
-        replace(template.given_splits, free=False) if isinstance(template, RingTemplate) else None
-    )
-    return Timing(template, template.split(template.nearest_cycle(cycle), shares), 0, splits)
-
-
 def given_design(choices: Choices) -> list[Design]:
-    """As a start for a search, if every signal runs rings: those were timed by somebody."""
+    """The given timings as a start for a search, if somebody has chosen those of every signal."""
     design = {}
     for name, (template, *_) in choices.items():
-        if not isinstance(template, RingTemplate):
+        timing = given_timing(template, template.min_cycle)
+        if (given := variation_of(timing).as_given(timing)) is None:
             return []
-        timing = given_timing(template, round(template.rings.cycle))
-        if not template.rings.coordinated:
-            timing = running_free(timing, template.given_splits)
-        design[name] = moves.shifted(timing, round(template.given_start))
+        design[name] = given
     return [design]
 
 
 def _resplit(timing: Timing, seconds: int) -> list[Timing]:
-    return [*moves.transfers(timing, seconds), *resplit_rings(timing, seconds)]
+    return [*moves.transfers(timing, seconds), *variation_of(timing).resplit(timing, seconds)]
 
 
 def _tune(evaluator: Evaluator, timing: Timing, steps: Sequence[int]) -> Entry:
@@ -87,11 +79,13 @@ def _entries(evaluator: Evaluator, template: Template) -> Iterator[Entry]:
     cycles = sorted({template.nearest_cycle(cycle) for cycle in CYCLES}, reverse=True)
     timing = given_timing(template, cycles[0])
     for place, cycle in enumerate(cycles):
-        steps = (16, 6, 2) if place == 0 else (2,) * (place % _TUNED_EVERY == 0)
+        steps: tuple[int, ...] = () if place % _TUNED_EVERY else (2,)
+        if place == 0:
+            steps = 16, 6, 2
         yield (entry := _tune(evaluator, moves.stretched(timing, cycle), steps))
         timing = entry.timing
-        if isinstance(timing.control, Splits) and place % _FREE_EVERY == 0:
-            yield _tune(evaluator, running_free(timing, timing.control), (6,))
+        if place % _FREE_EVERY == 0 and (free := variation_of(timing).running_free(timing)):
+            yield _tune(evaluator, free, (6,))
 
 
 def catalogue_signals(evaluator: Evaluator, choices: Choices) -> Catalogues:
@@ -137,3 +131,38 @@ class Catalogue:
             found or self.entries[:1],
             key=lambda e: e.cost * (1.0 if e.timing.cycle == cycle else 1.15),
         )
+
+
+def _best_free(evaluator: Evaluator, timing: Timing, random: Random) -> Entry:
+    name = timing.template.signal
+    first, *others = (variation_of(timing).in_style(timing, style) for style in FREE_STYLES)
+    area = evaluator.alone(name, first)
+    timing = area.take_best([{name: other} for other in others]).get(name, first)
+    for _ in range(0 if evaluator.budget.late else _COMPARISONS):
+        tried = dict.fromkeys(variation_of(timing).varied(timing, random) for _ in range(_MOVES))
+        timing = area.take_best([{name: t} for t in tried if t.is_free]).get(name, timing)
+    return Entry(area.cost, timing)
+
+
+def with_free_running(evaluator: Evaluator, catalogues: Catalogues, random: Random) -> Catalogues:
+    """The catalogues, with how each signal's best sequences do alone when they run free."""
+    found = dict(catalogues)
+    for name, catalogue in catalogues.items():
+        best = {entry.timing.template: entry.timing for entry in reversed(catalogue.entries)}
+        starts = sorted(best.values(), key=[e.timing for e in catalogue.entries].index)
+        free = [
+            _best_free(evaluator, timing, random)
+            for timing in starts[:_SEQUENCES]
+            if timing.greens and timing.control is None and timing.template.may_run_free
+        ]
+        found[name] = Catalogue(catalogue.templates, [*catalogue.entries, *free])
+    return found
+
+
+def actuated_starts(catalogues: Catalogues, leader: Design) -> list[Design]:
+    """A fixed-time design as it is and in each style, and every signal at its best alone."""
+    styled = [
+        {name: variation_of(timing).in_style(timing, style) for name, timing in leader.items()}
+        for style in (None, *COORDINATED_STYLES, *FREE_STYLES)
+    ]
+    return [*styled, {name: own.entries[0].timing for name, own in catalogues.items()}]

@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import permutations
+from random import Random
+from typing import TypeVar
 
 from tlsumo.signals.design import Timing
 from tlsumo.signals.templates import Template
+
+Item = TypeVar("Item")
 
 
 def stage_start(timing: Timing, stage: int) -> int:
@@ -53,7 +57,7 @@ def stretched(timing: Timing, cycle: int) -> Timing:
     spare = [green - low for green, low in zip(timing.greens, template.min_greens, strict=True)]
     # A stage at its minimum is little used, and should mostly stay there.
     shares = [
-        s + (low if s else 0.1) * (cycle > timing.cycle)
+        s + (low if s else 0.1) if cycle > timing.cycle else s
         for s, low in zip(spare, template.min_greens, strict=True)
     ]
     changed = Timing(template, template.split(cycle, shares), 0, timing.control)
@@ -86,3 +90,25 @@ def resequenced(timing: Timing, template: Template) -> Timing:
     shares = [spare.get(template.phases[at].state, 0) + 0.1 for at in template.stages]
     greens = template.split(template.nearest_cycle(timing.cycle), shares)
     return aligned(Timing(template, greens, 0, timing.control), timing)
+
+
+def with_item(values: Sequence[Item], place: int, value: Item) -> tuple[Item, ...]:
+    return (*values[:place], value, *values[place + 1 :])
+
+
+def other_maximum(timing: Timing, random: Random) -> Timing:
+    """Change the maximum green of one stage of a signal that runs free."""
+    template, stage = timing.template, random.randrange(len(timing.greens))
+    green = round(timing.greens[stage] * random.choice((0.5, 0.7, 0.85, 1.2, 1.5, 2.0)))
+    green = min(max(green, template.min_greens[stage]), template.max_greens[stage])
+    cycle = template.nearest_cycle(timing.cycle + green - timing.greens[stage])
+    green = timing.greens[stage] + cycle - timing.cycle
+    return timing._replace(greens=with_item(timing.greens, stage, green))
+
+
+def given_timing(template: Template, cycle: int) -> Timing:
+    """The given splits on the nearest cycle that the template can run."""
+    shares = [
+        max(g - low, 0.1) for g, low in zip(template.greens, template.min_greens, strict=True)
+    ]
+    return Timing(template, template.split(cycle, shares), 0, template.given_settings)

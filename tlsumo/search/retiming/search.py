@@ -10,9 +10,8 @@ from random import Random
 from typing import Any, TypeVar
 
 from tlsumo.core.problem import Compute, in_turn
-from tlsumo.search.retiming.actuating import actuated_starts, with_free_running
 from tlsumo.search.retiming.descent import Descent
-from tlsumo.search.retiming.isolated import Catalogues, Choices
+from tlsumo.search.retiming.isolated import Catalogues, Choices, actuated_starts, with_free_running
 from tlsumo.signals.design import Design, Evaluator, plan_of
 from tlsumo.signals.rules import Rules
 

@@ -21,7 +21,7 @@ def _intergreen(movement: Movement, figures: Figures) -> float:
         if movement.direction == "straight"
         else figures.turn_clearing_speed
     )
-    length = movement.length + figures.vehicle_length * (movement.users != "cycles")
+    length = movement.length + (0.0 if movement.users == "cycles" else figures.vehicle_length)
     yellow = _yellow(movement, figures)
     cleared = (figures.passing_time or yellow) + length / (speed or movement.speed)
     red = min(max(cleared - figures.entering_time - yellow, 0.0), figures.max_red_clearance)

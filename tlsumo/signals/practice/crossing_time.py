@@ -5,8 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from tlsumo.core.network import Signal
+from tlsumo.core.plan import GREEN
 from tlsumo.core.site import Arm
 from tlsumo.signals.breach import CROSSING_TIME, SLACK, Breach, Check
+from tlsumo.signals.control.ring_limits import limits_in
+from tlsumo.signals.control.rings import SIDES, DualRing
 from tlsumo.signals.figures import KMH, Figures
 from tlsumo.signals.names import arm_name
 from tlsumo.signals.timeline import SHORTEST_STAGE, Timeline
@@ -61,3 +64,18 @@ def crossing_time(signal: Signal, given: Timeline, figures: Figures) -> Check:
                 yield Breach(CROSSING_TIME, pair, name, "to clear", needed, found)
 
     return check
+
+
+def side_times_asked(
+    signal: Signal, given: DualRing, figures: Figures
+) -> Iterator[tuple[int, Arm, float]]:
+    """The seconds that a side of the barrier must be able to last, for people to cross an arm.
+
+    An engineer's minimum splits hold that time already.
+    """
+    for arm, seconds in () if limits_in(signal.program) else undrawn_crossings(signal, figures):
+        for side in SIDES:
+            states = [given.phases[p].state for groups in given.groups for p in groups[side]]
+            if not any(state[link] in GREEN for state in states for link in arm.links):
+                yield side, arm, figures.asked(seconds, given.side_length(side))
+                break

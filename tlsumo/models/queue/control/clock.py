@@ -20,10 +20,10 @@ def start_controllers(run: Run) -> None:
             controller.first_detector = index
         controller.end_detector = index + 1
     for signal in range(len(run.running)):
-        kind = at(run.programs, at(run.running, signal)).kind
-        if kind == GAP:
+        logic = at(run.programs, at(run.running, signal)).logic
+        if logic == GAP:
             start_gap_control(run, signal)
-        elif kind == RINGS:
+        elif logic == RINGS:
             start_rings(run, signal)
         else:
             at(run.control.controllers, signal).next_look = NEVER
@@ -36,7 +36,7 @@ def run_controllers(run: Run, until: float) -> float:
     for signal in range(len(run.running)):
         controller = at(run.control.controllers, signal)
         while controller.next_look < until:
-            if at(run.programs, at(run.running, signal)).kind == GAP:
+            if at(run.programs, at(run.running, signal)).logic == GAP:
                 look_at_gaps(run, signal)
             else:
                 look_at_rings(run, signal)

@@ -9,9 +9,27 @@ from numba import njit
 
 from tlsumo.core.kernels import INTERNAL, NO_ALLOCATION
 from tlsumo.models.queue.control.detection import last_covered
-from tlsumo.models.queue.control.records import UNSET, ControllerRecord, GapPhaseRecord
+from tlsumo.models.queue.control.records import (
+    GAP,
+    UNSET,
+    Added,
+    ControllerRecord,
+    ControlTable,
+    GapPhaseRecord,
+)
 from tlsumo.models.queue.state import NEVER, Run, as_index, at, inlined
+from tlsumo.signals.control.controller import Controller
+from tlsumo.signals.control.detectors import DETECTOR_GAP, Detectors
+from tlsumo.signals.control.gap import (
+    MOST_PHASES,
+    callable_stages,
+    is_actuated,
+    is_green,
+    stages_reached,
+)
+from tlsumo.signals.control.parameters import duration_range, number, successors
 
+_PATIENCE = 180.0  # s, SUMO's inactive-threshold
 _SERVED_PRIORITY = 10.0  # of a loop that extends the present green; one that calls another has 1
 
 
@@ -158,3 +176,26 @@ def look_at_gaps(run: Run, signal: int) -> None:
         loop = at(run.controls.loops, control.first_loop + at(run.detectors, detector).place)
         if _has_bit(loop.serves, following):
             run.control.last_green[detector] = now
+
+
+def add_rows(table: ControlTable, controller: Controller, detectors: Detectors) -> Added | None:
+    """Write a controller's settings for the kernel. None if it runs as on fixed time."""
+    phases, settings, rows = controller.phases, controller.settings, []
+    has_range = any(map(is_actuated, phases)) or callable_stages(phases)
+    if not has_range or len(phases) > MOST_PHASES:
+        return None
+    for index, following in enumerate(successors(phases)):
+        phase = phases[index]
+        reached = stages_reached(phases, index) if len(following) > 1 else {}
+        branches = [(sum(1 << s for s in stages), way) for way, stages in reached.items()]
+        ends = (number(dict(phase.attributes), k, UNSET) for k in ("earliestEnd", "latestEnd"))
+        choice = following[0], is_green(phase), len(branches), table.branches.add(branches)
+        rows.append((phase.duration, *duration_range(phase), *ends, *choice))
+    control = (
+        table.gap_phases.add(rows),
+        table.loops.add(detectors.loops(controller.program())),
+        number(settings, "detector-gap", DETECTOR_GAP),
+        number(settings, "inactive-threshold", _PATIENCE),
+        *(0, controller.keeps_time, 0, 0),
+    )
+    return Added(GAP, table.controls.add([control]), tuple(phase.state for phase in phases))

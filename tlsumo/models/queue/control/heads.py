@@ -35,7 +35,7 @@ def showing(run: Run, move: MoveRecord) -> tuple[int, int, float]:
         return GO, GO, 0.0
     program = at(run.programs, at(run.running, move.signal))
     column = np.int64(program.first_state) + np.int64(move.link) * np.int64(program.phases)
-    if program.kind == GAP:
+    if program.logic == GAP:
         controller = at(run.control.controllers, move.signal)
         return (
             as_index(at(run.states, column + controller.phase)),
@@ -60,7 +60,7 @@ def _earliest_green(run: Run, move: MoveRecord) -> float:
     program = at(run.programs, at(run.running, move.signal))
     controller = at(run.control.controllers, move.signal)
     first = np.int64(at(run.controls.controls, program.control).first_phase)
-    if program.kind != GAP:
+    if program.logic != GAP:
         change = NEVER
         for index in range(2):
             ring = at(run.control.rings, 2 * move.signal + index)

@@ -5,6 +5,7 @@ Units are metres and seconds, and times count from the start of the period.
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -27,7 +28,7 @@ CONTROL = np.dtype(
     ],
     align=True,
 )
-# The fields of `signals.controllers.detectors.Loop`.
+# The fields of `signals.control.detectors.Loop`.
 LOOP = np.dtype(
     [
         ("setback", "f4"),
@@ -138,3 +139,41 @@ class Controllers(NamedTuple):
     """For each detector, when a phase that it serves last began or went on."""
     greens: np.ndarray
     """(signals, phases, 2): how often each green ended, and its seconds; empty if not wanted."""
+
+
+class Rows:
+    """An array that grows at its end."""
+
+    def __init__(self, dtype: np.dtype) -> None:
+        self.array, self._count = np.zeros(16, dtype), 0
+
+    def add(self, rows: Sequence[object]) -> int:
+        """Where the rows start."""
+        first, self._count = self._count, self._count + len(rows)
+        if self._count > len(self.array):
+            self.array = np.resize(self.array, 2 * self._count)
+        self.array[first : self._count] = rows
+        return first
+
+
+class ControlTable:
+    """The rows of `Controls`, which grow as programs are added."""
+
+    def __init__(self) -> None:
+        self.controls, self.loops = Rows(CONTROL), Rows(LOOP)
+        self.gap_phases, self.branches = Rows(GAP_PHASE), Rows(BRANCH)
+        self.ring_phases = Rows(RING_PHASE)
+
+    @property
+    def arrays(self) -> Controls:
+        parts = self.controls, self.loops, self.gap_phases, self.branches, self.ring_phases
+        return Controls(*(part.array for part in parts))
+
+
+class Added(NamedTuple):
+    """Where a controller's settings are in a `ControlTable`."""
+
+    logic: int
+    control: int
+    states: tuple[str, ...]
+    """The states of its phases, in the kernel's order."""

@@ -7,6 +7,7 @@ while a green waits for a call.
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,13 +19,19 @@ from tlsumo.models.queue.control.records import (
     CLEARING_RED,
     GREEN,
     RESTING_GREEN,
+    RINGS,
     WAITING_GREEN,
     WAITING_RED,
     YELLOW,
+    Added,
+    ControlTable,
     RingRecord,
 )
 from tlsumo.models.queue.records import NONE
 from tlsumo.models.queue.state import NEVER, Run, as_index, at, inlined
+from tlsumo.signals.control.detectors import Detectors
+from tlsumo.signals.control.dual_ring import RingControl
+from tlsumo.signals.control.rings import DualRing
 
 _TICK = 1e-4  # s, within which two times are the same
 _POLL = 1.0  # s between looks for a call
@@ -316,3 +323,37 @@ def look_at_rings(run: Run, signal: int) -> None:
     due = min(_next_timer(look, first), _next_timer(look, second))
     due = now + _POLL if due == NEVER else max(due, now + step)
     controller.last_look, controller.next_look = now, math.ceil(due / step - _TICK) * step
+
+
+def _ring_rows(rings: DualRing) -> Iterator[tuple[object, ...]]:
+    recalls = rings.min_recall | rings.max_recall
+    first = 0
+    for ring in range(2):
+        order, starts = rings.ring(ring), rings.green_starts(ring)
+        last = {
+            rings.side_of(p): first + order.index(p) for p in (rings.main[ring], rings.minor[ring])
+        }
+        for place, own in enumerate(order):
+            phase, side = rings.phases[own], rings.side_of(own)
+            yield (
+                *(phase.min_green, phase.max_green, phase.passage, phase.yellow, phase.clearance),
+                round(starts[own] + phase.max_green - rings.reference, 3) % rings.cycle,
+                *(own, side, first + (place + 1) % len(order), first + (place - 1) % len(order)),
+                *(last[side], last[1 - side], rings.coordinated and own in rings.main),
+                *(own in recalls, own in rings.max_recall),
+                not recalls or recalls.intersection(order) == {own},
+            )
+        first += len(order)
+
+
+def add_rows(table: ControlTable, controller: RingControl, detectors: Detectors) -> Added:
+    """Write a controller's settings for the kernel."""
+    rings = controller.rings
+    states = tuple(rings.phases[own].state for own in rings.ring(0) + rings.ring(1))
+    control = (
+        table.ring_phases.add(list(_ring_rows(rings))),
+        table.loops.add(detectors.zones(controller.program(), states)),
+        *(0.0, 0.0, len(rings.ring(0))),
+        *(rings.coordinated, rings.fixed_force_offs, rings.is_type_170),
+    )
+    return Added(RINGS, table.controls.add([control]), states)

@@ -4,20 +4,19 @@ from __future__ import annotations
 
 from bisect import bisect_left
 from collections import Counter, defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import combinations
 
 import numpy as np
 
+from tlsumo.analysis.as_run import phases_as_run
+from tlsumo.analysis.stop_lines import signalled_turns, stop_line_times
 from tlsumo.core.network import Connection, Network
-from tlsumo.core.plan import DARK, GREEN, Plan, Program
-from tlsumo.report.as_run import time_by_state
-from tlsumo.sumo.stop_lines import signalled_turns, stop_line_times
+from tlsumo.core.plan import GOING, Phase, Plan
+from tlsumo.signals.capacity import SATURATION_FLOW, time_share
 from tlsumo.sumo.survey import Survey
 
-SATURATION_FLOW = 1800.0
-"""Vehicles an hour of green, for one lane."""
 _LEVELS, _LEVEL_LIMITS = "ABCDEF", (10, 20, 35, 55, 80)
 QUEUED_AFTER = 4.0
 """Seconds lost. Less is only slowing down."""
@@ -54,7 +53,7 @@ def _queue(spans: np.ndarray, begin: float, end: float) -> int:
 
 
 def _saturation(
-    flows: Mapping[int, float], ways: Mapping[int, list[Connection]], program: Program
+    flows: Mapping[int, float], ways: Mapping[int, list[Connection]], phases: Sequence[Phase]
 ) -> float | None:
     """Flow over capacity of the most loaded set of turns, each free to use any of its lanes."""
     worst = 0.0
@@ -63,21 +62,16 @@ def _saturation(
         lanes = defaultdict(list)
         for way in (way for target in targets for way in ways[target]):
             lanes[way.source_lane].append(way.link)
-        green = sum(
-            phase.duration
-            for links in lanes.values()
-            for phase in program.phases
-            if any(phase.state[link] in GREEN + DARK + "s" for link in links)
-        )
+        green = sum(time_share(phases, links, GOING + "s") for links in lanes.values())
         if not green:
             return None
-        capacity = SATURATION_FLOW * green / program.cycle
+        capacity = SATURATION_FLOW * green
         worst = max(worst, sum(flows[target] for target in targets) / capacity)
     return worst
 
 
 def loads(network: Network, plan: Plan, survey: Survey) -> dict[int, Load]:
-    """By the index of the edge that ends at the stop line."""
+    """The load of each approach in a run, by the index of the edge that ends at its stop line."""
     signalled, traffic = signalled_turns(network), survey.traffic
     tallies: dict[int, _Tally] = defaultdict(_Tally)
     for (edge, target), due, crossed in stop_line_times(
@@ -90,16 +84,13 @@ def loads(network: Network, plan: Plan, survey: Survey) -> dict[int, Load]:
         spans = np.array(tally.spans)
         ways = {target: signalled[edge, target] for target in tally.turns}
         name = str(next(iter(ways.values()))[0].signal)
-        program = plan.programs.get(name, network.signals[name].program)
-        if program.kind != "static":
-            log = survey.switches.get(name, ())
-            program = Program(time_by_state(log, traffic.measured_from, traffic.end))
+        phases = phases_as_run(network.signals[name], plan, survey)
         found[edge] = Load(
             len(spans),
             float(np.mean(spans[:, 1] - spans[:, 0])),
             _queue(
                 spans, traffic.measured_from, survey.closed_at if traffic.drains else traffic.end
             ),
-            _saturation({t: n / hours for t, n in tally.turns.items()}, ways, program),
+            _saturation({t: n / hours for t, n in tally.turns.items()}, ways, phases),
         )
     return found

@@ -8,11 +8,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from tlsumo.analysis.approaches import QUEUED_AFTER, level_of_service
+from tlsumo.analysis.as_run import phases_as_run
+from tlsumo.analysis.stop_lines import Turn, signalled_turns, stop_line_times
 from tlsumo.core.network import Connection, Network
-from tlsumo.core.plan import Plan
-from tlsumo.report.approaches import QUEUED_AFTER, level_of_service
-from tlsumo.report.as_run import time_by_state
-from tlsumo.sumo.stop_lines import Turn, signalled_turns, stop_line_times
+from tlsumo.core.plan import Phase, Plan
+from tlsumo.signals.capacity import time_share
 from tlsumo.sumo.survey import Survey
 from tlsumo.utdf.model import HEADINGS, Model, UtdfMovement
 from tlsumo.utdf.streets import lanes_of, way_of
@@ -72,16 +73,15 @@ def back_of_queue(spans: np.ndarray, cycle: float, begin: float, end: float) -> 
     return float(np.percentile(longest, 95, method="higher"))
 
 
-def _capacity(owner: UtdfMovement, link: int, shown: Mapping[str, float]) -> float:
+def _capacity(owner: UtdfMovement, link: int, phases: Sequence[Phase]) -> float:
     """Vehicles an hour, from the file's saturation flows and the seconds that each state showed."""
     green = owner.saturation_flow if owner.protected else owner.permitted_flow
     flows = {"G": green, "g": owner.permitted_flow, "s": owner.flow_on_red}
-    total = sum(flows.get(state[link], 0.0) * seconds for state, seconds in shown.items())
-    return total / max(sum(shown.values()), 1.0)
+    return sum(flow * time_share(phases, [link], letter) for letter, flow in flows.items())
 
 
 def _owners(model: Model) -> dict[tuple[int, int, int], UtdfMovement]:
-    """By the three nodes of each movement. One with no lane counts under the lane that it uses."""
+    """The movement that owns each movement's lane, by the three nodes of the latter."""
     found = {}
     for approach in model.approaches.values():
         for lane in lanes_of(approach):
@@ -91,7 +91,7 @@ def _owners(model: Model) -> dict[tuple[int, int, int], UtdfMovement]:
 
 
 def _turns_by_group(network: Network, model: Model) -> dict[UtdfMovement, dict[Turn, Connection]]:
-    """The group's own movement comes first."""
+    """The turns of each lane group, with the group's own movement first."""
     owners, found = _owners(model), defaultdict[UtdfMovement, dict[Turn, Connection]](dict)
     for turn, ways in signalled_turns(network).items():
         way_in, way_out = (way_of(network.edges[edge].id) for edge in turn)
@@ -112,12 +112,7 @@ def _loads(
     traffic, crossings = survey.traffic, defaultdict(list)
     for turn, *span in stop_line_times(network, traffic, survey.passages, survey.closed_at):
         crossings[turn].append(span)
-    shown = {}
-    for name, signal in network.signals.items():
-        program, shown[name] = plan.programs.get(name, signal.program), defaultdict[str, float](int)
-        ran = time_by_state(survey.switches.get(name, ()), traffic.measured_from, traffic.end)
-        for phase in program.phases if program.kind == "static" else ran:
-            shown[name][phase.state] += phase.duration
+    shown = {name: phases_as_run(own, plan, survey) for name, own in network.signals.items()}
     for owner, turns in groups.items():
         if not len(spans := np.array([span for turn in turns for span in crossings[turn]])):
             yield None
@@ -149,7 +144,7 @@ def lane_groups(
     surveys: Sequence[Survey],
     cycles: Sequence[Mapping[str, float]],
 ) -> dict[str, list[LaneGroup]]:
-    """By signal, those that some vehicle used. `cycles` are each signal's, given and planned."""
+    """The groups that some vehicle used, by signal. `cycles` are the given and the planned ones."""
     groups, found = _turns_by_group(network, model), defaultdict(list)
     given, planned = (
         _loads(network, model, groups, *side)

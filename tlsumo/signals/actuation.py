@@ -10,9 +10,9 @@ from dataclasses import dataclass, replace
 from itertools import accumulate
 
 from tlsumo.core.plan import GREEN, Phase, Program
-from tlsumo.signals.controllers.detectors import queue_clearance, setback
-from tlsumo.signals.controllers.gap import GAP_CONTROL
-from tlsumo.signals.controllers.parameters import written
+from tlsumo.signals.control.detectors import queue_clearance, setback
+from tlsumo.signals.control.gap import GAP_CONTROL
+from tlsumo.signals.control.parameters import written
 from tlsumo.signals.templates import Template
 
 _NEVER_JAMMED = "1000"
@@ -59,7 +59,7 @@ class Actuation:
 
     def program(self, template: Template, greens: Greens, offset: int) -> Program:
         fixed = template.program(greens, offset)
-        if len(greens) < 1 + (not self.free):
+        if len(greens) < (1 if self.free else 2):
             return fixed
         phases = [
             phase if phase.fixed else replace(phase, min_duration=None, max_duration=None)
@@ -107,7 +107,7 @@ def _free_running(
     shortest = _raised(shortest, greens, template.min_cycle - template.fixed_time - sum(shortest))
     for index, low, high in zip(template.stages, shortest, greens, strict=True):
         # SUMO takes the first `next` when nobody calls.
-        staying = (("next", f"{index} {(index + 1) % len(phases)}"),) * rests
+        staying = (("next", f"{index} {(index + 1) % len(phases)}"),) if rests else ()
         own = phases[index]
         phases[index] = Phase((low + high) // 2, own.state, low, high, own.attributes + staying)
     return Program(tuple(phases))

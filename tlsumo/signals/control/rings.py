@@ -1,4 +1,4 @@
-"""A program as SUMO's NEMA controller runs it: two rings of phases, and two barriers.
+"""The phases of a NEMA program: two rings, and two barriers.
 
 Each ring shows one phase at a time. The barriers cut the cycle into two sides, usually the main
 street and the side street, and both rings change sides together.
@@ -9,12 +9,10 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import lru_cache
 from itertools import pairwise, product
 
-from tlsumo.core.plan import GREEN, RING_CONTROL, Phase, Program
-from tlsumo.signals.controllers.gap import duration_range
-from tlsumo.signals.controllers.parameters import flag, number
+from tlsumo.core.plan import GREEN, Phase, Program
+from tlsumo.signals.control.parameters import duration_range, flag, number
 
 SIDES = RINGS = (0, 1)
 _SLOTS = 4  # of a ring, two on each side
@@ -60,7 +58,7 @@ class DualRing:
     max_recall: frozenset[int]
     coordinated: bool
     cycle: float
-    """Of a free-running controller: with every phase at its maximum."""
+    """Seconds. A controller that runs free has its cycle with every phase at its maximum."""
     fixed_force_offs: bool
     """Whether a phase may use time that the one before left."""
     is_type_170: bool
@@ -101,6 +99,24 @@ class DualRing:
                 zip(first, second, strict=True) if first == second else product(first, second)
             )
 
+    def changes_at_end(self, ring: int, number: int) -> Iterator[tuple[str, str]]:
+        """The changes of state if a phase ends while the other ring stays on that side."""
+        phase = self.phases[number]
+        for other in self.groups[1 - ring][self.side_of(number)]:
+            if other != number:
+                staying = self.phases[other], "green"
+                yield shown([(phase, "green"), staying]), shown([(phase, "yellow"), staying])
+
+    def changes_within_sides(self) -> list[tuple[str, str]]:
+        """The changes of state in every cycle as a ring goes on to its second phase on a side."""
+        return [
+            change
+            for ring, side in product(RINGS, SIDES)
+            if self.groups[ring][side] != self.groups[1 - ring][side]
+            for phase, _ in pairwise(self.groups[ring][side])
+            for change in self.changes_at_end(ring, phase)
+        ]
+
 
 def _numbers(text: str) -> tuple[int, ...]:
     return tuple(int(letter) for letter in text if letter in "0123456789")
@@ -116,11 +132,8 @@ def phase_number(phase: Phase) -> int:
     return int(number(dict(phase.attributes), "name", 0))
 
 
-@lru_cache(maxsize=1024)
-def dual_ring(program: Program) -> DualRing | None:
-    """None for a program of another kind, or one whose rings SUMO could not run."""
-    if program.kind != RING_CONTROL:
-        return None
+def read_rings(program: Program) -> DualRing | None:
+    """The rings of a NEMA program, or None if SUMO could not run them."""
     given = dict(program.parameters)
     phases = {phase_number(phase): _ring_phase(phase) for phase in reversed(program.phases)}
     slots = [_numbers(given.get(key, "")) for key in ("ring1", "ring2")]
@@ -149,19 +162,10 @@ def dual_ring(program: Program) -> DualRing | None:
     return replace(rings, cycle=program.cycle if rings.coordinated else longest)
 
 
-def green_end(program: Program, rings: DualRing, phase: int) -> float:
+def green_end(offset: float, rings: DualRing, phase: int) -> float:
     """A time on the simulation's clock at which a coordinated program forces a phase off."""
     start = next(rings.green_starts(ring)[phase] for ring in RINGS if phase in rings.ring(ring))
-    return round(program.offset - rings.reference + start + rings.phases[phase].max_green, 3)
-
-
-def on_the_second(program: Program) -> Program:
-    """Moved by up to half a second, to yield on one of SUMO's steps and not at the next."""
-    if (rings := dual_ring(program)) is None or not rings.coordinated:
-        return program
-    end = max(green_end(program, rings, phase) for phase in rings.main)
-    offset = round(program.offset + math.floor(end + 0.5) - end, 3)
-    return replace(program, offset=round(offset % rings.cycle, 3))
+    return round(offset - rings.reference + start + rings.phases[phase].max_green, 3)
 
 
 def late_starts(rings: DualRing, *, is_on_the_second: bool) -> dict[int, float]:
@@ -171,13 +175,13 @@ def late_starts(rings: DualRing, *, is_on_the_second: bool) -> dict[int, float]:
     minimum green then no longer fits before its force-off is skipped, in every cycle.
     """
     times = [time for phase in rings.phases.values() for time in (phase.split, phase.clearance)]
-    step = _STEP_LOSS * any(round(time, 3) % 1 for time in times)
+    step = _STEP_LOSS if any(round(time, 3) % 1 for time in times) else 0.0
     ending = [round(rings.phases[phase].clearance, 3) for phase in rings.main]
     is_exact = is_on_the_second and not round(rings.cycle, 3) % 1
     late = {}
     for groups in rings.groups:
         first, *second = groups[1 - rings.side_of(rings.main[0])]
-        late[first] = round(math.ceil(max(ending)) - min(ending) + step * (not is_exact), 3)
+        late[first] = round(math.ceil(max(ending)) - min(ending) + (0.0 if is_exact else step), 3)
         for phase in second:
             late[phase] = round(step + -round(rings.phases[first].clearance, 3) % 1, 3)
     return late
@@ -196,40 +200,6 @@ def shown(lights: list[tuple[RingPhase, str]]) -> str:
         offered = {letter for _, letter in each} | {"r"}
         letters.append(owners[-1] if owners else next(c for c in _PRECEDENCE if c in offered))
     return "".join(letters)
-
-
-def _lights(rings: DualRing, ring: int) -> Iterator[tuple[float, RingPhase, str]]:
-    """When each light of a ring starts. The last phase on a side lasts until the barrier."""
-    starts = rings.green_starts(ring)
-    for side in SIDES:
-        group = rings.groups[ring][side]
-        barrier = sum(map(rings.side_length, range(side + 1)))
-        for own, end in zip(group, [*(starts[p] for p in group[1:]), barrier], strict=True):
-            phase = rings.phases[own]
-            yield round(starts[own], 3), phase, "green"
-            yield round(end - phase.clearance, 3), phase, "yellow"
-            yield round(end - phase.red, 3), phase, "red"
-
-
-def on_fixed_time(program: Program) -> Program:
-    """A NEMA program as it runs with every phase at its maximum. Any other is left as it is."""
-    if (rings := dual_ring(program)) is None:
-        return program
-    lights = [list(_lights(rings, ring)) for ring in RINGS]
-    end = round(sum(map(rings.side_length, SIDES)), 3)
-    phases = []
-    for start, until in pairwise(sorted({end, *(time for own in lights for time, *_ in own)})):
-        now = [[(p, light) for time, p, light in own if time <= start][-1] for own in lights]
-        phases.append(Phase(round(until - start, 3), shown(now)))
-    return Program(tuple(phases), program.offset - rings.reference)
-
-
-def possible_phases(program: Program) -> tuple[Phase, ...]:
-    """A phase for every state of greens that a program can show, in no order of time."""
-    if (rings := dual_ring(program)) is None:
-        return program.phases
-    pairs = ([(rings.phases[own], "green") for own in pair] for pair in rings.together())
-    return tuple(Phase(1.0, shown(pair)) for pair in pairs)
 
 
 def cut_short_by_rest(rings: DualRing) -> list[int]:
@@ -255,22 +225,10 @@ def cut_short_by_rest(rings: DualRing) -> list[int]:
     return sorted(found)
 
 
-def starts_in_step(program: Program, begin: float) -> bool:
-    """Whether a coordinated program is sure of a whole first green for the main street.
-
-    SUMO starts in the first phases that could still have their minimum greens, by the clock of time
-    0 whatever the run's begin. Only the coordinated phases then wait until they are in step.
-    """
-    if (rings := dual_ring(program)) is None or not rings.coordinated or begin % rings.cycle == 0:
-        return True
-    now = -program.offset % rings.cycle
-    for ring in RINGS:
-        latest = {
-            own: (start - rings.reference + phase.max_green - phase.min_green) % rings.cycle
-            for own, start in rings.green_starts(ring).items()
-            for phase in [rings.phases[own]]
-        }
-        due = sorted((time, own) for own, time in latest.items() if time >= now)
-        if 0 < len(due) < len(latest) and due[0][1] != rings.main[ring]:
-            return False
-    return True
+def on_the_second(program: Program) -> Program:
+    """A NEMA program moved by up to half a second, so that it yields on one of SUMO's steps."""
+    if (rings := read_rings(program)) is None or not rings.coordinated:
+        return program
+    end = max(green_end(program.offset, rings, phase) for phase in rings.main)
+    offset = round(program.offset + math.floor(end + 0.5) - end, 3)
+    return replace(program, offset=round(offset % rings.cycle, 3))

@@ -10,27 +10,29 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import product
+from typing import cast
 
 from tlsumo.core.network import Network, Signal
 from tlsumo.core.plan import RING_CONTROL, Phase, Program
 from tlsumo.signals.breach import SLACK
-from tlsumo.signals.controllers import ring_rules
-from tlsumo.signals.controllers.dual_ring import (
+from tlsumo.signals.changes import ring_changes
+from tlsumo.signals.conflicts import yellow_traps
+from tlsumo.signals.control.parameters import duration_range, written
+from tlsumo.signals.control.parsing import parse
+from tlsumo.signals.control.ring_limits import limits_in
+from tlsumo.signals.control.rings import (
     RINGS,
     SIDES,
     DualRing,
     Group,
     cut_short_by_rest,
-    dual_ring,
     late_starts,
     on_the_second,
     phase_number,
 )
-from tlsumo.signals.controllers.gap import duration_range
-from tlsumo.signals.controllers.parameters import written
-from tlsumo.signals.controllers.ring_limits import limits_in
 from tlsumo.signals.mending import mended
-from tlsumo.signals.names import link_name, stage_name
+from tlsumo.signals.names import link_name
+from tlsumo.signals.practice.crossing_time import side_times_asked
 from tlsumo.signals.rules import Rules
 from tlsumo.signals.templates import Template
 
@@ -46,9 +48,7 @@ class Splits:
     swapped: tuple[bool, ...]
 
     def program(self, template: Template, greens: tuple[int, ...], offset: int) -> Program:
-        if not isinstance(template, RingTemplate):
-            raise TypeError(f"{template.signal} has no rings")
-        return template.timed(greens, offset, self)
+        return cast(RingTemplate, template).timed(greens, offset, self)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -72,9 +72,7 @@ class RingTemplate(Template):
     An engineer's signal does: running free, it would need pedestrian phases that SUMO lacks.
     """
     fraction: float = 0.0
-    """Of a second, that a kept cycle has beyond the whole ones. The main street gets it."""
-    system_cycle: int = 0
-    """The given one, if an engineer's file has it keep time with its neighbours."""
+    """The part of a second that a kept cycle has beyond the whole ones. The main street gets it."""
     is_rigid: bool = False
     """Whether only its offset may change, as whole seconds would not fit its cycle."""
 
@@ -88,8 +86,19 @@ class RingTemplate(Template):
         return Splits(free, tuple(shares), (False,) * len(shares))
 
     @property
+    def given_settings(self) -> Splits:
+        return replace(self.given_splits, free=False)
+
+    @property
+    def can_keep_time(self) -> bool:
+        return not self.fraction and (self.rings.coordinated or not self.keeps_control)
+
+    def for_schedule(self) -> RingTemplate:
+        return replace(self, may_run_free=False, swaps=())
+
+    @property
     def given_start(self) -> float:
-        """Of side 0, on the simulation's clock."""
+        """When side 0 starts in the given program, on the simulation's clock."""
         return self.given.program.offset - self.rings.reference if self.rings.coordinated else 0.0
 
     def program(self, greens: Sequence[int], offset: int = 0) -> Program:
@@ -160,7 +169,7 @@ class RingTemplate(Template):
         # An engineer's recalls go to a real controller, and are not changed for SUMO's sake.
         if not (limits_in(program) and cut_short_by_rest(self.rings)):
             program = _with_whole_greens(program)
-        rings = dual_ring(program) or self.rings
+        rings = parse(program).rings or self.rings
         if swapped and _skips_a_phase(program, rings):
             return self.timed(greens, offset, replace(splits, swapped=(False,) * len(self.pairs)))
         start = 0.0 if splits.free else round(offset + rings.reference, 3) % cycle
@@ -169,29 +178,11 @@ class RingTemplate(Template):
         return on_the_second(program) if limits_in(program) else program
 
 
-def ring_changes(signal: Signal, given: DualRing, new: DualRing) -> Iterator[str]:
-    """In street words."""
-    had = {group for groups in given.groups for group in groups}
-    for pair in dict.fromkeys(group for groups in new.groups for group in groups):
-        if pair not in had and pair[::-1] in had:
-            first, last = (f"{stage_name(signal, new.phases[p].state)} (phase {p})" for p in pair)
-            yield f"{last} now comes after {first}"
-    if given.coordinated != new.coordinated:
-        yield "it is now coordinated" if new.coordinated else "it now runs free"
-    always = {*given.main} if given.coordinated else set()
-    for words, more in (
-        ("at least its minimum green", new.min_recall - given.min_recall - always),
-        ("its maximum green", new.max_recall - given.max_recall),
-    ):
-        for phase in sorted(more):
-            yield f"phase {phase} now gets {words} in every cycle"
-
-
 def _with_whole_greens(program: Program) -> Program:
     """With as few more recalls as keep SUMO from cutting a minimum green."""
-    given = dual_ring(program)
+    given = parse(program).rings
     for more in (given.main, given.minor) if given else ():
-        if (rings := dual_ring(program)) and cut_short_by_rest(rings):
+        if (rings := parse(program).rings) and cut_short_by_rest(rings):
             recalls = _listed(sorted({*rings.min_recall, *more}))
             parameters = {**dict(program.parameters), "minRecall": recalls}
             program = replace(program, parameters=tuple(parameters.items()))
@@ -201,7 +192,7 @@ def _with_whole_greens(program: Program) -> Program:
 def _with_minimums(signal: Signal, seconds: int) -> Signal:
     """No green is shorter than the rules' minimum, unless an engineer's file has it so."""
     program = signal.program
-    if dual_ring(program) is None or limits_in(program):
+    if parse(program).rings is None or limits_in(program):
         return signal
     phases = tuple(
         replace(phase, min_duration=seconds)
@@ -214,7 +205,7 @@ def _with_minimums(signal: Signal, seconds: int) -> Signal:
 
 def _mends(signal: Signal, rings: DualRing) -> Iterator[str]:
     """How the rings that a plan starts from differ from the given ones."""
-    for number, old in (dual_ring(signal.program) or rings).phases.items():
+    for number, old in (parse(signal.program).rings or rings).phases.items():
         new = rings.phases[number]
         links = (link for link, letter in enumerate(new.state) if letter != old.state[link])
         for name in dict.fromkeys(link_name(signal, link) for link in links):
@@ -230,17 +221,19 @@ def _listed(phases: Sequence[int]) -> str:
 
 
 def _swaps(signal: Signal, rings: DualRing, pairs: Sequence[Group]) -> Iterator[Group]:
-    known, own_limits = ring_rules.yellow_traps(signal, rings), limits_in(signal.program)
+    known = yellow_traps(signal, rings.changes_within_sides())
+    own_limits = limits_in(signal.program)
     for pair in (p for p in pairs if not own_limits or own_limits.lead_or_lag.intersection(p)):
         first, second = (tuple(g[::-1] if g == pair else g for g in own) for own in rings.groups)
         other = replace(rings, groups=((first[0], first[1]), (second[0], second[1])))
-        if pair[1] in rings.main + rings.minor and ring_rules.yellow_traps(signal, other) <= known:
+        traps = yellow_traps(signal, other.changes_within_sides())
+        if pair[1] in rings.main + rings.minor and traps <= known:
             yield pair
 
 
 def _may_back_up(signal: Signal, rings: DualRing) -> bool:
     return not any(
-        ring_rules.traps_at_end(signal, rings, ring, phase)
+        yellow_traps(signal, rings.changes_at_end(ring, phase))
         for ring in RINGS
         for group in [rings.groups[ring][rings.side_of(rings.main[ring])]]
         if len(group) > 1
@@ -285,7 +278,7 @@ def _rigid(template: RingTemplate) -> RingTemplate:
 def ring_template(signal: Signal, rules: Rules) -> RingTemplate | None:
     """None if the signal is not NEMA, its rings share only part of a side, or no cycle fits."""
     as_given, signal = signal, _with_minimums(mended(signal), rules.at(signal.id).min_green)
-    if (rings := dual_ring(signal.program)) is None:
+    if (rings := parse(signal.program).rings) is None:
         return None
     groups = list(dict.fromkeys(group for own in rings.groups for group in own))
     if sum(map(len, groups)) != len(rings.phases):
@@ -300,7 +293,7 @@ def ring_template(signal: Signal, rules: Rules) -> RingTemplate | None:
         [pick(sum(map(own.__getitem__, ring[side])) for ring in rings.groups) for side in SIDES]
         for pick, own in ((max, least), (min, most))
     )
-    for side, _, seconds in ring_rules.crossing_needs(signal, rings, figures):
+    for side, _, seconds in side_times_asked(signal, rings, figures):
         low[side] = max(low[side], math.ceil(seconds - SLACK))
     shortest = limits.min_cycle or math.ceil(figures.asked(figures.min_cycle, rings.cycle))
     longest = figures.max_cycle
@@ -314,7 +307,7 @@ def ring_template(signal: Signal, rules: Rules) -> RingTemplate | None:
         longest = max(longest, whole)
     pairs = tuple(group for group in groups if len(group) > 1)
     straight = [m.link for m in signal.site.movements if m.direction == "straight"]
-    always = rings.min_recall | rings.max_recall | {*rings.main * rings.coordinated}
+    always = rings.min_recall | rings.max_recall | set(rings.main if rings.coordinated else ())
     template = RingTemplate(
         signal.id,
         tuple(
@@ -340,7 +333,7 @@ def ring_template(signal: Signal, rules: Rules) -> RingTemplate | None:
         ),
         may_back_up=_may_back_up(signal, rings),
         keeps_control=limits.keep_cycle or own_limits is not None,
-        fraction=round(rings.cycle - whole, 3) * limits.keep_cycle,
+        fraction=round(rings.cycle - whole, 3) if limits.keep_cycle else 0.0,
         system_cycle=whole if own_limits and rings.coordinated else 0,
     )
     if any(a > b for a, b in zip(low, high, strict=True)):

@@ -7,13 +7,13 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
+from tlsumo.analysis.stop_lines import signalled_turns
+from tlsumo.core.compass import bearing, bound
 from tlsumo.core.demand import Traffic
 from tlsumo.core.errors import InputError
 from tlsumo.core.network import Network
 from tlsumo.files.text import fold
-from tlsumo.report.sheets import bound
-from tlsumo.signals.controllers.ring_limits import has_own_limits
-from tlsumo.sumo.stop_lines import signalled_turns
+from tlsumo.signals.control.ring_limits import has_own_limits
 
 FOUND = 3
 MAX_NAMED = 12
@@ -80,7 +80,7 @@ class _Legs:
         last = self.onward[chain[-1]].most_common(1)[0][0]
         edges = (chain[0][0], *(edge for leg in chain for edge in leg[1:]), last)
         ends = [self.network.signals[self.signal_at[edges[i]]].position for i in (0, -2)]
-        return Direction(bound(ends), edges)
+        return Direction(bound(bearing(*ends)), edges)
 
     def corridor(self, chain: Sequence[Leg], name: str = "") -> Corridor:
         if not chain:
@@ -145,12 +145,12 @@ def _busiest(legs: _Legs, whole_first: bool) -> Iterator[Corridor]:
 
 
 def corridors_of(network: Network, traffic: Traffic, names: Sequence[str]) -> list[Corridor]:
-    """With no names, the busiest. Timings made by engineers are shown along all of the first."""
+    """The named corridors, or else the busiest. Engineers' timings get all of the first."""
     legs = _Legs(network, traffic)
     return [_named(legs, text) for text in names] or list(_busiest(legs, has_own_limits(network)))
 
 
 def main_corridor(network: Network, traffic: Traffic, barred: Collection[str] = ()) -> Corridor:
-    """The busiest that passes no barred signal, however far apart its signals are."""
+    """The busiest corridor that passes no barred signal, however far apart its signals are."""
     legs = _Legs(network, traffic)
     return legs.corridor(_main_chain(legs, barred))

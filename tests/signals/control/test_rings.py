@@ -9,8 +9,8 @@ from tests.rings import eight_phases, loaded, running, wide_crossroads
 from tests.support import plain_states
 from tlsumo.core.plan import Plan
 from tlsumo.signals.checking import plan_breaches
-from tlsumo.signals.controllers.dual_ring import dual_ring, on_fixed_time, starts_in_step
-from tlsumo.signals.controllers.ring_timing import Splits, ring_templates
+from tlsumo.signals.control.parsing import parse
+from tlsumo.signals.ring_templates import Splits, ring_templates
 from tlsumo.signals.rules import Limits, Rules
 from tlsumo.store.rule_file import built_in
 from tlsumo.sumo.planfile import plan_xml
@@ -42,7 +42,7 @@ def test_on_maximum_recall_sumo_switches_when_we_say(scenario, signal, tmp_path,
     (path := tmp_path / "plan.add.xml").write_bytes(
         plan_xml(scenario.network, Plan({"c": program}))
     )
-    shown, fixed = plain_states(scenario.config, path, tmp_path)["c"], on_fixed_time(program)
+    shown, fixed = plain_states(scenario.config, path, tmp_path)["c"], parse(program).in_turn
     assert fixed.offset % 83 == 11
     assert all(shown[t] == fixed.phases[fixed.locate(t)[0]].state for t in range(200, 400))
 
@@ -58,7 +58,7 @@ def test_a_turn_may_lag_only_where_the_oncoming_one_never_gives_way(scenario, si
 def test_running_free_cannot_back_up_into_a_trap_or_a_short_green(scenario, signal, permissive):
     template = template_of(scenario, eight_phases(signal, permissive, minRecall=""))
     free = Splits(True, (0.5,) * 4, (False,) * 4)
-    assert dual_ring(template.timed((50, 40), 0, free)).min_recall == {2, 4, 6, 8}
+    assert parse(template.timed((50, 40), 0, free)).rings.min_recall == {2, 4, 6, 8}
 
 
 def test_sumo_cuts_a_first_green_only_where_it_starts_out_of_step(scenario, signal, tmp_path):
@@ -71,7 +71,7 @@ def test_sumo_cuts_a_first_green_only_where_it_starts_out_of_step(scenario, sign
             "c"
         ].values()
         columns = " ".join(map("".join, zip(*shown, strict=True)))
-        is_cut[starts_in_step(program, 130)].append(bool(re.search("rG{1,4}y", columns)))
+        is_cut[parse(program).starts_in_step(130)].append(bool(re.search("rG{1,4}y", columns)))
     assert len(is_cut[True]) >= 8
     assert not any(is_cut[True])
     assert any(is_cut[False])
@@ -134,7 +134,7 @@ def test_no_ring_timing_breaks_its_rules_or_fails_to_add_up(scenario, signal, da
     shares, swapped = (data.draw(st.tuples(*[own] * 4)) for own in (st.floats(0, 1), st.booleans()))
     made = template.timed(greens, 7, Splits(data.draw(st.booleans()), shares, swapped))
     assert plan_breaches(running(scenario, program), Plan({"c": made}), rules) == []
-    rings = dual_ring(made)
+    rings = parse(made).rings
     for groups in rings.groups:
         assert tuple(sum(rings.phases[p].split for p in group) for group in groups) == greens
     longest = rules.limits.max_green or 999

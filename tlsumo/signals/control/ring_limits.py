@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from tlsumo.core.network import Network
 from tlsumo.core.plan import Program
-from tlsumo.signals.controllers.parameters import written
+from tlsumo.signals.control.parameters import written
 
 KEPT = "tlsumo.kept"
 """A program of any kind with this parameter is not retimed. Its value says why."""

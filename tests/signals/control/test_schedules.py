@@ -7,13 +7,13 @@ import pytest
 
 from tests.rings import eight_phases, loaded, running, wide_crossroads
 from tests.support import plain_states
-from tlsumo.signals.controllers.actuation import Actuation
-from tlsumo.signals.controllers.ring_timing import Splits, ring_templates
+from tlsumo.signals.actuation import Actuation
 from tlsumo.signals.design import Timing
 from tlsumo.signals.retimable import given_templates
+from tlsumo.signals.ring_templates import Splits, ring_templates
 from tlsumo.signals.rules import Rules
 from tlsumo.signals.safety import Requirements
-from tlsumo.signals.schedules import can_be_joined, for_schedule, switches
+from tlsumo.signals.schedules import can_be_joined, switches
 from tlsumo.store.rule_file import built_in
 from tlsumo.sumo.planfile import schedule_xml
 
@@ -66,7 +66,7 @@ def test_gap_control_changes_plan_safely(scenario, tmp_path):
 def test_rings_change_plan_safely(scenario, tmp_path, kind):
     random = Random(2)
     network = running(scenario, eight_phases(scenario.network.signals["c"], controllerType=kind))
-    template = for_schedule(ring_templates(network, STREET)["c"])
+    template = ring_templates(network, STREET)["c"].for_schedule()
     programs = [
         drawn(template, Splits(False, tuple(random.random() for _ in "abcd"), (True,) * 4), random)
         for _ in range(PERIODS)

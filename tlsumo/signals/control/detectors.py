@@ -10,8 +10,8 @@ from typing import NamedTuple
 from tlsumo.core.network import Signal
 from tlsumo.core.plan import GREEN, Program
 from tlsumo.core.site import Movement
-from tlsumo.signals.controllers import gap
-from tlsumo.signals.controllers.parameters import number
+from tlsumo.signals.control import gap
+from tlsumo.signals.control.parameters import duration_range, number
 
 # SUMO's defaults and constants, in seconds and metres.
 MAX_GAP, DETECTOR_GAP = 3.0, 2.0
@@ -131,13 +131,14 @@ class Detectors:
         return self._known[states]
 
     def loops(self, program: Program) -> list[Loop]:
-        """Of a gap-based program, lane by lane. A detector of the user's own is taken to lie
-        where SUMO would have laid one.
+        """The loops of a gap-based program, lane by lane.
+
+        A detector of the user's own is taken to lie where SUMO would have laid one.
         """
         given, phases = dict(program.parameters), program.phases
         called = gap.callable_stages(phases)
         min_greens = {
-            index: gap.duration_range(phase)[0] if gap.is_actuated(phase) else _STEADY_GREEN
+            index: duration_range(phase)[0] if gap.is_actuated(phase) else _STEADY_GREEN
             for index, phase in enumerate(phases)
             if gap.is_actuated(phase) or index in called
         }
@@ -155,16 +156,18 @@ class Detectors:
             least = min((time for i, time in min_greens.items() if green >> i & 1), default=0.0)
             serves = (lenient if jam > 0 else strict) & detecting
             back = setback(lane, detector_gap, least * pace)
-            is_laid = given.get(name) != _NO_DETECTOR
-            found.append(Loop(back, length, max_gap, max(jam, 0.0), serves * is_laid))
+            if given.get(name) == _NO_DETECTOR:
+                serves = 0
+            found.append(Loop(back, length, max_gap, max(jam, 0.0), serves))
         return found
 
     def zones(self, program: Program, states: Collection[str]) -> list[Loop]:
-        """Of a NEMA program with phases of these states. Each zone ends at the stop line."""
+        """The zones of a NEMA program with phases of these states. Each ends at the stop line."""
         given, found = dict(program.parameters), []
         for lane in self.lanes:
             is_left = [m.direction for m in lane.movements] == ["left"]
-            length = number(given, "detector-length" + "-leftTurnLane" * is_left, _ZONE)
+            key = "detector-length-leftTurnLane" if is_left else "detector-length"
+            length = number(given, key, _ZONE)
             owners = (any(state[m.link] == "G" for m in lane.movements) for state in states)
             serves = sum(owns << bit for bit, owns in enumerate(owners))
             found.append(Loop(length, length, 0.0, 0.0, serves))

@@ -12,14 +12,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tlsumo.analysis.stop_lines import Turn, stop_line_times
 from tlsumo.core.demand import Traffic
 from tlsumo.core.network import Network
 from tlsumo.core.plan import GREEN, Plan, Program
-from tlsumo.signals.controllers.dual_ring import dual_ring, on_fixed_time
-from tlsumo.signals.controllers.parameters import flag
+from tlsumo.signals.control.parsing import parse
 from tlsumo.sumo.evidence import Shown
 from tlsumo.sumo.recording import Passages
-from tlsumo.sumo.stop_lines import Turn, stop_line_times
 from tlsumo.sumo.survey import Survey
 
 _STOPPED = 6.0  # s lost before a line; less is only slowing down
@@ -36,7 +35,7 @@ class Line(NamedTuple):
     """The place of its edge among the corridor's."""
     metres: float
     seconds: float
-    """From the first one, at the speed limit."""
+    """The time from the first line, at the speed limit."""
 
 
 def lines_along(network: Network, edges: Sequence[int]) -> list[Line]:
@@ -66,7 +65,7 @@ class Travel:
     delay: float
     """At all its lines, in vehicle-seconds."""
     vehicles: float
-    """At a line, on average."""
+    """The mean number that cross one of its lines."""
     arrivals: Mapping[Turn, Sequence[float]]
     """When each would have reached a line unhindered."""
 
@@ -108,7 +107,8 @@ def travel_along(
     through, everyone = defaultdict[int, list[float]](list), defaultdict[int, list[float]](list)
     for leg, came_along, seconds in _leg_times(traffic, passages, edges, lines):
         everyone[leg].append(seconds)
-        through[leg] += [seconds] * came_along
+        if came_along:
+            through[leg].append(seconds)
     free = [end.seconds - start.seconds for start, end in pairwise(lines)]
     lost = [[seconds for _, seconds in delays.get(line.turn, ())] for line in lines]
     return Travel(
@@ -141,15 +141,9 @@ def on_green(
     return fmean(met) if met else None
 
 
-def keeps_time(program: Program) -> bool:
-    if rings := dual_ring(program):
-        return rings.coordinated
-    return program.kind == "static" or flag(dict(program.parameters), "coordinated")
-
-
 def green_times(program: Program, line: Line, per_second: int = 1) -> np.ndarray:
     """Whether a line has green in each step of one cycle from time 0, at the full splits."""
-    fixed = on_fixed_time(program)
+    fixed = parse(program).in_turn
     ends = np.cumsum([phase.duration for phase in fixed.phases])
     clock = (np.arange(round(ends[-1] * per_second)) + 0.5) / per_second
     shown = np.searchsorted(ends, (clock - fixed.offset) % ends[-1]).clip(max=len(ends) - 1)
@@ -170,7 +164,7 @@ def bandwidth(lines: Sequence[Line], programs: Plan) -> float | None:
     None unless the signals repeat together.
     """
     own = [programs.programs[line.signal] for line in lines]
-    if not all(map(keeps_time, own)):
+    if not all(parse(program).keeps_time for program in own):
         return None
     greens = [green_times(program, line, _TENTHS) for program, line in zip(own, lines, strict=True)]
     cycle = max(map(len, greens))
@@ -183,7 +177,7 @@ def bandwidth(lines: Sequence[Line], programs: Plan) -> float | None:
 
 
 @dataclass(frozen=True, slots=True)
-class Passage:
+class CorridorRun:
     """One direction of a corridor in one run, as the report gives it."""
 
     metres: float
@@ -192,10 +186,10 @@ class Passage:
     bandwidth: float | None
 
 
-def passage_of(network: Network, edges: Sequence[int], plan: Plan, survey: Survey) -> Passage:
+def corridor_run(network: Network, edges: Sequence[int], plan: Plan, survey: Survey) -> CorridorRun:
     given = {name: signal.program for name, signal in network.signals.items()}
     programs, lines = Plan({**given, **plan.programs}), lines_along(network, edges)
     delays = line_delays(network, survey.traffic, survey.passages, survey.closed_at)
     travel = travel_along(network, edges, survey.traffic, survey.passages, delays)
     met = on_green(lines, travel, programs, survey.switches)
-    return Passage(lines[-1].metres, travel, met, bandwidth(lines, programs))
+    return CorridorRun(lines[-1].metres, travel, met, bandwidth(lines, programs))

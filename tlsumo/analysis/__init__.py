@@ -1,0 +1,1 @@
+"""Figures from SUMO's runs, for the report and the methods: approaches, corridors and bands."""

@@ -1,0 +1,1 @@
+"""How a search may vary each controller, a file for each. Every move keeps within the template."""

@@ -1,0 +1,79 @@
+"""Vary stages that follow each other: on fixed time, or under gap control."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from random import Random
+from typing import cast
+
+from tlsumo.search.retiming import moves
+from tlsumo.search.retiming.control.variation import Variation
+from tlsumo.signals.actuation import Actuation
+from tlsumo.signals.design import Timing
+
+FREE_STYLES = (
+    Actuation(free=True),
+    Actuation(free=True, presence=True, max_gap=0.5, detector_gap=2.0),
+    Actuation(free=True, rests=True, max_gap=0.5, detector_gap=2.0),
+)
+COORDINATED_STYLES = (Actuation(), Actuation(presence=True, max_gap=0.5, detector_gap=2.0))
+_GAPS = (1.5, 2.0, 2.5, 3.0, 3.5, 4.0, 5.0)
+_PRESENCE_GAPS = (0.1, 0.5, 1.0, 1.5, 2.0, 3.0)
+_DETECTOR_GAPS = (0.5, 1.0, 1.5, 2.0, 2.5, 3.0, 4.0)
+_SHARES = (0.0, 0.1, 0.2, 0.35, 0.5, 0.7, 0.85, 1.0)
+_ROOM_TO_RUN_FREE = 1.8  # times its cycle that a timing may take, once it runs free
+
+
+def _near(values: Sequence[float], value: float, random: Random) -> float:
+    place = min(range(len(values)), key=lambda i: abs(values[i] - value))
+    return values[min(max(place + random.choice((-2, -1, -1, 1, 1, 2)), 0), len(values) - 1)]
+
+
+def _other_detection(control: Actuation, random: Random) -> Actuation:
+    draw, has_presence = random.random(), control.presence or control.rests
+    if draw < 0.35:
+        gaps = _PRESENCE_GAPS if has_presence else _GAPS
+        return replace(control, max_gap=_near(gaps, control.max_gap, random))
+    if draw < 0.7:
+        return replace(control, detector_gap=_near(_DETECTOR_GAPS, control.detector_gap, random))
+    if draw < 0.82:
+        return replace(control, shared_lanes=not control.shared_lanes)
+    style = random.choice(FREE_STYLES if control.free else COORDINATED_STYLES)
+    return replace(style, guaranteed=control.guaranteed)
+
+
+class FixedTimeVariation(Variation):
+    """Fixed time has no settings, so all that it can do is take up gap control."""
+
+    def varied(self, timing: Timing, random: Random) -> Timing:
+        if not timing.greens:
+            return timing
+        return self.in_style(timing, random.choice([None, *FREE_STYLES, *COORDINATED_STYLES]))
+
+    def in_style(self, timing: Timing, style: Actuation | None) -> Timing:
+        if style and not timing.template.may_run_free:
+            style = replace(style, free=False, presence=style.presence or style.rests, rests=False)
+        if style and style.free and not timing.is_free:
+            cycle = timing.template.nearest_cycle(round(_ROOM_TO_RUN_FREE * timing.cycle))
+            timing = moves.stretched(timing, cycle)._replace(offset=0)
+        return timing._replace(control=style)
+
+
+class GapVariation(FixedTimeVariation):
+    def varied(self, timing: Timing, random: Random) -> Timing:
+        if not timing.greens or random.random() >= 0.9:
+            return super().varied(timing, random)
+        control, draw = cast(Actuation, timing.control), random.random()
+        if draw < 0.35:
+            stage = random.randrange(len(timing.greens))
+            shares = [control.share(own) for own in range(len(timing.greens))]
+            guaranteed = moves.with_item(shares, stage, _near(_SHARES, shares[stage], random))
+            return timing._replace(control=replace(control, guaranteed=guaranteed))
+        if draw < 0.6 and control.free:
+            return moves.other_maximum(timing, random)
+        return timing._replace(control=_other_detection(control, random))
+
+    def settings_for(self, timing: Timing, other: Timing) -> Timing:
+        control = cast(Actuation, timing.control)
+        return other._replace(control=replace(control, free=False, rests=False))

@@ -1,0 +1,39 @@
+"""What a search asks of a controller, beyond the moves of greens and offsets that suit all."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from random import Random
+
+from tlsumo.signals.actuation import Actuation
+from tlsumo.signals.design import Timing
+
+
+class Variation(ABC):
+    @abstractmethod
+    def varied(self, timing: Timing, random: Random) -> Timing:
+        """The timing with one setting changed, or under another kind of control."""
+
+    def in_style(self, timing: Timing, style: Actuation | None) -> Timing:
+        """The timing under this gap control or, for None, on fixed time, if it can change so."""
+        return timing
+
+    def resplit(self, timing: Timing, seconds: int) -> list[Timing]:
+        """Every way of moving time within a stage."""
+        return []
+
+    def orders(self, timing: Timing) -> list[Timing]:
+        """The timing, and then each other order of greens that its template allows."""
+        return [timing]
+
+    def running_free(self, timing: Timing) -> Timing | None:
+        """The same greens as maximums, if the signal's own controller can run free."""
+        return None
+
+    def as_given(self, timing: Timing) -> Timing | None:
+        """The given timing at this signal, if somebody chose it and so it is worth a start."""
+        return None
+
+    def settings_for(self, timing: Timing, other: Timing) -> Timing:
+        """Another timing of the same signal, with the settings that are worth keeping."""
+        return other

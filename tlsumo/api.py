@@ -32,8 +32,7 @@ from tlsumo.signals.breach import unexamined_breach
 from tlsumo.signals.control.parsing import parse
 from tlsumo.store import checkpoint, folder_parts, plan_files
 from tlsumo.store.folder import OutputFolder, save_file
-from tlsumo.store.folder_use import in_use
-from tlsumo.store.inputs import rule_file
+from tlsumo.store.folder_use import in_use, rule_file
 from tlsumo.store.schedule_file import replayable
 from tlsumo.sumo import gui, live, planfile, reader, runs
 from tlsumo.workers.executor import executor_at

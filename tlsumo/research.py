@@ -19,10 +19,9 @@ from tlsumo.methods.own_algorithm import unlimited_problem
 from tlsumo.methods.registry import METHODS
 from tlsumo.store.comparison import check_folder, save_ranking
 from tlsumo.store.folder import OutputFolder
-from tlsumo.store.folder_use import in_use
+from tlsumo.store.folder_use import in_use, rule_file
 from tlsumo.store.graph_file import load_graph as load_graph
 from tlsumo.store.graph_file import save_graph as save_graph
-from tlsumo.store.inputs import rule_file
 from tlsumo.workflow import compare as comparing
 from tlsumo.workflow.optimize import prepare
 

@@ -23,10 +23,9 @@ from tlsumo.signals.rules import Rules
 from tlsumo.signals.safety import Requirements
 from tlsumo.signals.stages import all_red_time, split_stages
 from tlsumo.signals.transitions import build_transition
-from tlsumo.sumo.closing import Closing
 from tlsumo.sumo.control import connected
 from tlsumo.sumo.live import goes_on
-from tlsumo.sumo.measure import read_measures
+from tlsumo.sumo.measure import Closing, read_measures
 from tlsumo.sumo.process import in_parallel
 from tlsumo.sumo.runs import common_arguments, prepared
 

@@ -17,10 +17,10 @@ from tests.release.outputs import STORED
 from tests.showing import invoke
 from tlsumo.core.errors import SumoError, TlsumoError
 from tlsumo.store import folder_parts
-from tlsumo.store.folder_record import RECORD
+from tlsumo.store.folder_parts import RECORD
 from tlsumo.store.steps import _keys
 from tlsumo.sumo.planfile import plan_xml
-from tlsumo.workers.local import LocalPool
+from tlsumo.workers.pool import LocalPool
 from tlsumo.workflow import importing
 
 OUT = Path("out")

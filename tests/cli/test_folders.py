@@ -12,7 +12,7 @@ from tests.release.outputs import STORED
 from tests.showing import invoke
 from tests.support import CORRIDOR, ROOT
 from tlsumo.core.errors import InputError, SumoError
-from tlsumo.workers.local import LocalPool
+from tlsumo.workers.pool import LocalPool
 
 CASES = ROOT / "tests" / "cases" / "folders"
 SMALL = "--vehicles-per-hour", 600, "--duration", 60

@@ -16,7 +16,7 @@ from tlsumo.store import rounds
 from tlsumo.store.checkpoint import checkpointed
 from tlsumo.sumo.archive import fingerprint
 from tlsumo.workers.executor import LOCAL
-from tlsumo.workers.local import LocalPool
+from tlsumo.workers.pool import LocalPool
 
 MANIFEST = Path("stopped/checkpoint/checkpoint.json")
 PLAN_FILES = "plan.add.xml", "plan.json"

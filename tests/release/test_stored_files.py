@@ -11,7 +11,7 @@ from tests.showing import invoke
 from tlsumo import load_graph, save_graph
 from tlsumo.core.graph_exchange import from_networkx, to_networkx
 from tlsumo.signals.control.parsing import parse
-from tlsumo.store.folder_record import RECORD, file_digest, read_record
+from tlsumo.store.folder_parts import RECORD, file_digest, read_record
 from tlsumo.store.plan_files import recorded_rules
 from tlsumo.store.rule_file import load_rule_set
 

@@ -13,8 +13,8 @@ from tests.support import write_config
 from tlsumo.core.errors import InputError
 from tlsumo.store import folder_parts as parts
 from tlsumo.store.folder import OutputFolder, save_file, writing
-from tlsumo.store.folder_record import RECORD, digest_of, known_files
-from tlsumo.store.inputs import Inputs
+from tlsumo.store.folder_parts import RECORD, digest_of, known_files
+from tlsumo.store.folder_use import Inputs
 from tlsumo.sumo.reader import read_scenario
 
 

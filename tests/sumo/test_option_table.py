@@ -9,9 +9,8 @@ import pytest
 from tests.support import ROOT, scenario_with
 from tlsumo.core.errors import InputError
 from tlsumo.core.plan import Plan
-from tlsumo.sumo import harmless_options
 from tlsumo.sumo.archive import fingerprint
-from tlsumo.sumo.option_table import TABLE, Kind
+from tlsumo.sumo.option_table import LEFT_OUT, PASSED_ON, TABLE, Kind
 from tlsumo.sumo.process import run_program
 from tlsumo.sumo.reader import read_scenario
 from tlsumo.sumo.runs import replay
@@ -73,12 +72,12 @@ def test_the_table_has_every_option_of_the_installed_sumo(tmp_path):
     for option in options:
         # No XML element can be called "?".
         spellings = {option.tag, *option.get("synonymes", "").split()} - {"?"}
-        assert spellings <= TABLE.keys(), f"class {spellings} in option_table or harmless_options"
+        assert spellings <= TABLE.keys(), f"class {spellings} in option_table"
         assert len({TABLE[name].kind for name in spellings}) == 1, spellings
 
 
 def test_no_option_is_classed_twice_and_each_harmful_one_is_tested_and_documented():
-    harmless = (harmless_options.PASSED_ON + harmless_options.LEFT_OUT).split()
+    harmless = (PASSED_ON + LEFT_OUT).split()
     assert sorted([*harmless, *OVERRIDDEN, *REFUSED]) == sorted(TABLE)
     named = re.findall(r"`([\w.-]+)`", (ROOT / "docs" / "scenarios.md").read_text("utf-8"))
     synonyms = re.compile(r".*knownveh|abs-rand|routing-threads|.*replay\.file")

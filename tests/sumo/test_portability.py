@@ -20,7 +20,7 @@ from tlsumo.sumo.assignment import Drivers
 from tlsumo.sumo.install import HOME_VARIABLE
 from tlsumo.sumo.reader import read_scenario
 from tlsumo.sumo.runs import replay
-from tlsumo.workers import local
+from tlsumo.workers import pool
 
 FLOW = '<flow id="f" type="van" from="wc" to="ce" begin="0" end="60" period="6"/>'
 VAN = '<vType id="van" length="7"/>'
@@ -138,8 +138,8 @@ def test_on_windows_a_search_process_waits_on_its_parents_handle(monkeypatch):
         WaitForSingleObject=lambda *arguments: waited.append(arguments),
     )
     monkeypatch.setitem(sys.modules, "_winapi", system)
-    monkeypatch.setattr(local, "sys", SimpleNamespace(platform="win32"))
-    local._outlast(-7)
+    monkeypatch.setattr(pool, "sys", SimpleNamespace(platform="win32"))
+    pool._outlast(-7)
     assert waited == [("handle of -7", -1)]
 
 

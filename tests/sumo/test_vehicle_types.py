@@ -6,7 +6,7 @@ from sumolib.net.lane import SUMO_VEHICLE_CLASSES
 from tests.support import build_crossroads, scenario_with
 from tlsumo.sumo.control import connected
 from tlsumo.sumo.reader import read_scenario
-from tlsumo.sumo.vehicle_types import BUILT_IN
+from tlsumo.sumo.routefiles import BUILT_IN
 
 TYPES = {
     **{name: f'vClass="{name}">' for name in sorted(SUMO_VEHICLE_CLASSES)},

@@ -10,17 +10,17 @@ from tlsumo.search.retiming.sweep import Retiming
 from tlsumo.signals.retimable import given_templates
 from tlsumo.signals.rules import Rules
 from tlsumo.sumo.runs import observe
-from tlsumo.workers.local import LocalPool
+from tlsumo.workers.pool import LocalPool
 
 
 def test_large_tasks_run_side_by_side(monkeypatch):
-    monkeypatch.setattr("tlsumo.workers.local.core_count", lambda: 2)
+    monkeypatch.setattr("tlsumo.workers.pool.core_count", lambda: 2)
     meet = partial(threading.Barrier(2).wait, 20)
     assert sorted(LocalPool().compute([meet, meet], many=False)) == [0, 1]
 
 
 def test_a_sweep_in_threads_finds_what_it_finds_in_turn(corridor, monkeypatch):
-    monkeypatch.setattr("tlsumo.workers.local.core_count", lambda: 3)
+    monkeypatch.setattr("tlsumo.workers.pool.core_count", lambda: 3)
     model = QueueModel(corridor.network, [observe(corridor, Plan(), 1).traffic])
     choices = {name: [t] for name, t in given_templates(corridor.network, Rules())[0].items()}
     alone, together = (

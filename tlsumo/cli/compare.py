@@ -115,8 +115,7 @@ def compare_command(
     from tlsumo.store.comparison import check_folder, save_ranking
     from tlsumo.store.folder import OutputFolder
     from tlsumo.store.folder_parts import REPORT
-    from tlsumo.store.folder_use import in_use
-    from tlsumo.store.inputs import rule_file
+    from tlsumo.store.folder_use import in_use, rule_file
     from tlsumo.workers.executor import executor_at
     from tlsumo.workflow.compare import compare
     from tlsumo.workflow.reporting import check_request, save_ranking_report

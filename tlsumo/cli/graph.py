@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 def _read(source: Path, options: OptimizeOptions, output: Path | None) -> SignalGraph:
     from tlsumo.store.folder import check_file
-    from tlsumo.store.inputs import rule_file
+    from tlsumo.store.folder_use import rule_file
 
     if source.suffix.lower() == ".json":
         from tlsumo.store.graph_file import load_graph

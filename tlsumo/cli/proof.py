@@ -18,8 +18,7 @@ from tlsumo.core.wording import first_lines
 from tlsumo.store.audit import breach_line
 from tlsumo.store.folder import OutputFolder
 from tlsumo.store.folder_parts import proof_parts
-from tlsumo.store.folder_use import in_use
-from tlsumo.store.inputs import rule_file
+from tlsumo.store.folder_use import in_use, rule_file
 from tlsumo.store.plan_files import load_plan, plan_digest, plan_inputs, results_folder
 from tlsumo.store.schedule_file import replayable
 from tlsumo.store.validation import Validation

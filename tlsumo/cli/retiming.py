@@ -27,8 +27,7 @@ from tlsumo.methods.registry import find_method
 from tlsumo.store import checkpoint, plan_files
 from tlsumo.store.folder import OutputFolder
 from tlsumo.store.folder_parts import PLAN, proof_parts
-from tlsumo.store.folder_use import in_use
-from tlsumo.store.inputs import rule_file
+from tlsumo.store.folder_use import in_use, rule_file
 from tlsumo.store.plan_files import PLAN_XML, Result, period_place
 from tlsumo.store.rule_file import limits_of, require_rule_set
 from tlsumo.store.schedule_file import read_periods, read_schedule

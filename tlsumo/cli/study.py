@@ -16,7 +16,7 @@ from tlsumo.cli.options import (
 from tlsumo.cli.summaries import SYNTHETIC
 
 if TYPE_CHECKING:
-    from tlsumo.store.study_results import Cell
+    from tlsumo.store.study_folder import Cell
 
 _COLUMNS = (
     *("scenario", "plan", "demand", "given, s", "plan, s", "change", "95% interval, s"),

@@ -113,8 +113,7 @@ def _verdicts(validation: Validation) -> Iterator[str]:
 
 def _stranded_lines(validation: Validation) -> Iterator[str]:
     """Say who is stranded both with the plan and under the baseline of the headline."""
-    from tlsumo.store.stranded import about
-    from tlsumo.store.validation import paired
+    from tlsumo.store.validation import about, paired
 
     if (stranded := validation.over_baseline.stranded) is None:
         return

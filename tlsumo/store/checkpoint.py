@@ -21,7 +21,7 @@ from tlsumo.files.documents import json_bytes, read_document
 from tlsumo.store import folder_parts as parts
 from tlsumo.store import plan_files, upgrades
 from tlsumo.store.folder import OutputFolder
-from tlsumo.store.folder_record import RECORD, known_files
+from tlsumo.store.folder_parts import RECORD, known_files
 from tlsumo.store.options import current_defaults, plain
 from tlsumo.store.plan_files import PLAN_JSON, PLAN_XML, Result, period_place
 from tlsumo.store.steps import ENDING, Store, StoringExecutor

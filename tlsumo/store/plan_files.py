@@ -25,7 +25,7 @@ from tlsumo.signals.control.parsing import parse
 from tlsumo.signals.rules import Limits, Rules
 from tlsumo.store import folder_parts as parts
 from tlsumo.store.folder import OutputFolder, writing
-from tlsumo.store.folder_record import UNFINISHED, digest_of, file_digest
+from tlsumo.store.folder_parts import UNFINISHED, digest_of, file_digest
 from tlsumo.store.options import recorded
 from tlsumo.store.rule_file import recorded_rule_set, rule_record
 from tlsumo.store.utdf_files import source_of, utdf_contents

@@ -1,24 +1,92 @@
-"""A study's folder. New plans wait among its steps while they would disturb earlier results."""
+"""A study's folder: study.json, summary.csv, runs.csv, and the plans.
+
+New plans wait among the study's steps while they would disturb earlier results.
+"""
 
 from __future__ import annotations
 
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from tlsumo.core.errors import InputError
 from tlsumo.files.atomic import make_folder, write_together
 from tlsumo.files.documents import json_bytes, read_document
+from tlsumo.files.sheets import csv_bytes
 from tlsumo.store import folder_parts as parts
 from tlsumo.store import plan_files, upgrades
 from tlsumo.store.folder import OutputFolder
-from tlsumo.store.inputs import rule_file
+from tlsumo.store.folder_use import rule_file
 from tlsumo.store.plan_files import PLAN_XML, Result
 from tlsumo.store.steps import ENDING, digest
 from tlsumo.store.study_file import Study, StudyScenario
-from tlsumo.store.study_results import RESULTS, Cell, save_results
+from tlsumo.store.validation import Validation
 
+RESULTS, SUMMARY, RUNS = "study.json", "summary.csv", "runs.csv"
+FORMAT, FORMAT_VERSION = "tlsumo-study", 1
 FINISHED, DEFAULTS = "finished", "defaults.json"
-FORMAT, FORMAT_VERSION = "tlsumo-study-defaults", 1
+DEFAULTS_FORMAT, DEFAULTS_VERSION = "tlsumo-study-defaults", 1
+
+
+@dataclass(frozen=True, slots=True)
+class Cell:
+    """One plan on one scenario at one level of demand."""
+
+    scenario: str
+    plan: str
+    validation: Validation
+    passed: bool
+
+
+def _summary_row(cell: Cell) -> dict[str, object]:
+    validation, delay = cell.validation, cell.validation.compare()
+    low, high = delay.interval or (None, None)
+    return {
+        "scenario": cell.scenario,
+        "plan": cell.plan,
+        "synthetic_demand": validation.scenario.synthetic,
+        "scale": validation.scale,
+        "seeds": len(validation.seeds),
+        "given_delay": delay.given,
+        "plan_delay": delay.plan,
+        "interval_low": low,
+        "interval_high": high,
+        "gain_percent": validation.gain,
+        "proven": validation.proven,
+        "passed": cell.passed,
+        "other_days_gain_percent": validation.other_days and validation.other_days.gain,
+        "unsafe": bool(validation.hazards),
+    }
+
+
+def save_results(study: Study, cells: list[Cell], output: OutputFolder) -> Path:
+    results = [
+        {
+            "scenario": c.scenario,
+            "plan": c.plan,
+            "passed": c.passed,
+            "validation": c.validation.to_dict(),
+        }
+        for c in cells
+    ]
+    document = {
+        "format": FORMAT,
+        "format_version": FORMAT_VERSION,
+        "min_gain": study.min_gain,
+        "results": results,
+    }
+    runs = (
+        {"plan": cell.plan, **row, "scenario": cell.scenario}
+        for cell in cells
+        for row in cell.validation.rows()
+    )
+    files = {
+        RESULTS: json_bytes(document),
+        SUMMARY: csv_bytes(map(_summary_row, cells), FORMAT_VERSION),
+        RUNS: csv_bytes(runs, FORMAT_VERSION),
+    }
+    output.add(parts.STUDY, files)
+    return output.path / RESULTS
 
 
 def _place(site: StudyScenario, label: str) -> str:
@@ -33,7 +101,7 @@ def _stamp(plan: Path) -> str:
 def _read_version(path: Path) -> dict[str, Any]:
     """The version that last ran a study; empty without a usable file, which counts as another."""
     try:
-        stored = read_document(path, {FORMAT: FORMAT_VERSION}, "")
+        stored = read_document(path, {DEFAULTS_FORMAT: DEFAULTS_VERSION}, "")
     except InputError:
         return {}
     return stored if isinstance(stored.get("defaults"), dict) else {}
@@ -66,7 +134,7 @@ class StudyFolder:
             upgrades.warn_of_upgrade(folder, stored.get("defaults", {}), unset)
             plans = *folder.glob("plans/*/*/"), *self.steps.glob("plans/*/*/")
             upgrades.keep_results(folder, [folder, *plans])
-        document = {"format": FORMAT, "format_version": FORMAT_VERSION, **today}
+        document = {"format": DEFAULTS_FORMAT, "format_version": DEFAULTS_VERSION, **today}
         write_together({path: json_bytes(document)})
 
     def plan_path(self, site: StudyScenario, label: str) -> Path:

@@ -16,8 +16,8 @@ from tlsumo.files.atomic import write_together
 from tlsumo.files.text import read_bytes
 from tlsumo.store import folder_parts as parts
 from tlsumo.store import rounds
-from tlsumo.store.folder_changes import next_kept_folder, reason_to_keep
-from tlsumo.store.folder_record import known_files
+from tlsumo.store.folder import next_kept_folder, reason_to_keep
+from tlsumo.store.folder_parts import known_files
 from tlsumo.store.options import current_defaults
 from tlsumo.sumo.process import versions
 

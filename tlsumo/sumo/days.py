@@ -15,7 +15,7 @@ from lxml import etree
 from tlsumo.core.demand import DAY_SHIFT
 from tlsumo.core.scenario import Arrivals, Scenario
 from tlsumo.files import xml
-from tlsumo.sumo.travellers import (
+from tlsumo.sumo.routefiles import (
     FLOWS,
     HEADWAY_ATTRIBUTES,
     DepartureKind,

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -19,18 +19,46 @@ from tlsumo.files import xml
 from tlsumo.signals import monitor
 from tlsumo.signals.checking import running_signals
 from tlsumo.signals.display import Trace
-from tlsumo.signals.monitor import Reading
-from tlsumo.sumo import standstills
-from tlsumo.sumo.closing import Closing
+from tlsumo.signals.monitor import Reading, Standstills, decides
 from tlsumo.sumo.live import PROGRAM_ID
-from tlsumo.sumo.measure import TRIPS, is_measured, type_name
+from tlsumo.sumo.measure import TRIPS, Closing, is_measured, type_name
 from tlsumo.sumo.planfile import unused_program_id
-from tlsumo.sumo.program_names import planned_programs
-from tlsumo.sumo.staging import also_loading
+from tlsumo.sumo.staging import also_loading, planned_programs
 
+_QUEUES = "queues.xml"
+_QUEUE_SECONDS = 30
 _SWITCHES = "switches.xml"
 # A teleport that ends beyond the last edge is an arrival, and "end" is the end of the run.
 _NOT_REMOVED = ("", "end", "teleport")
+
+
+def _queue_probes(network: Network, running: Iterable[Signal]) -> list[xml.Element]:
+    """The elements that have SUMO record queues at the signals whose controllers decide."""
+    movements = (own for signal in filter(decides, running) for own in signal.site.movements)
+    if not (edges := dict.fromkeys(network.edges[own.turn[0]].id for own in movements)):
+        return []
+    probe = etree.Element("laneData", id="tlsumo-queues", file=_QUEUES, period=str(_QUEUE_SECONDS))
+    probe.set("edges", " ".join(edges))
+    probe.set("excludeEmpty", "true")
+    probe.set("writeAttributes", "waitingTime left teleported")
+    return [probe]
+
+
+def _read_standstills(network: Network, folder: Path) -> Standstills:
+    """When a queue stood at a stop line and nobody left. Only that makes a long red a fault."""
+    if not (folder / _QUEUES).exists():
+        return {}
+    index = network.edge_indices()
+    found: dict[tuple[int, int], list[tuple[float, float]]] = defaultdict(list)
+    for interval in xml.children(folder / _QUEUES):
+        begin, end = float(interval.get("begin")), float(interval.get("end"))
+        for lane in interval.iter("lane"):
+            left = int(lane.get("left", 0)) - int(lane.get("teleported", 0))
+            if left <= 0 and float(lane.get("waitingTime", 0)) >= end - begin - 1:
+                edge, _, number = lane.get("id").rpartition("_")
+                own = found[index[edge], int(number)]
+                own.append((own.pop()[0] if own and own[-1][1] == begin else begin, end))
+    return found
 
 
 class Unfinished(NamedTuple):
@@ -116,7 +144,7 @@ class Witness:
             etree.SubElement(
                 root, "timedEvent", type="SaveTLSSwitchStates", source=signal, dest=_SWITCHES
             )
-        root.extend(standstills.probes(self._scenario.network, self._running.values()))
+        root.extend(_queue_probes(self._scenario.network, self._running.values()))
         return also_loading(self._folder, root) if len(root) else []
 
     @cached_property
@@ -136,7 +164,7 @@ class Witness:
         for signal in self._running:
             log = self.switches[signal]
             traces[signal] = Trace([r.time for r in log], [r.state for r in log], closing.time)
-        queues = standstills.read(network, self._folder)
+        queues = _read_standstills(network, self._folder)
         return monitor.read(network, self._running, traces, queues, self._scenario.step_length)
 
     def _strays(self) -> tuple[Stray, ...]:

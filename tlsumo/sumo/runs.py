@@ -19,10 +19,9 @@ from tlsumo.core.schedule import Replayable, Schedule
 from tlsumo.signals.checking import running_signals
 from tlsumo.signals.control.parsing import parse
 from tlsumo.sumo import live, measure, recording
-from tlsumo.sumo.closing import Closing, StateWatch
 from tlsumo.sumo.evidence import Witness, Witnessed
 from tlsumo.sumo.failures import retried
-from tlsumo.sumo.measure import read_measures
+from tlsumo.sumo.measure import Closing, StateWatch, read_measures
 from tlsumo.sumo.netfile import read_network
 from tlsumo.sumo.planfile import plan_xml
 from tlsumo.sumo.process import patience_for, started, wait_for

@@ -14,10 +14,9 @@ from tlsumo.core.scenario import Measures, Scenario
 from tlsumo.core.schedule import Replayable
 from tlsumo.files import xml
 from tlsumo.sumo import recording
-from tlsumo.sumo.closing import Closing
 from tlsumo.sumo.evidence import Evidence, Shown, Witness
 from tlsumo.sumo.failures import retried
-from tlsumo.sumo.measure import measured_trips, read_measures, type_of, walk_delays
+from tlsumo.sumo.measure import Closing, measured_trips, read_measures, type_of, walk_delays
 from tlsumo.sumo.runs import prepared, run_sumo, run_to_end
 from tlsumo.sumo.staging import CONFIG
 

@@ -7,24 +7,28 @@ import pickle
 import re
 import time
 import uuid
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import CancelledError
-from contextlib import closing, contextmanager, suppress
-from functools import partial
+from contextlib import ExitStack, closing, contextmanager, suppress
+from functools import cache, partial
+from pathlib import Path
 from queue import Empty, SimpleQueue
-from typing import Any
+from typing import Any, cast
 
-from distributed import Client, Future, KilledWorker
+import numba
+from distributed import Client, Future, KilledWorker, Worker, WorkerPlugin, get_worker
 
-from tlsumo.core.errors import InputError, WorkerError
+from tlsumo.core.errors import InputError, SumoError, WorkerError
+from tlsumo.core.plan import Plan
 from tlsumo.core.problem import Task
 from tlsumo.core.scenario import Scenario
 from tlsumo.core.schedule import Schedule
 from tlsumo.sumo import archive
-from tlsumo.sumo.process import versions
-from tlsumo.workers import remote
+from tlsumo.sumo.process import ProcessGroup, versions
+from tlsumo.sumo.scratch import scratch_folder
 from tlsumo.workers.pool import OnResult, Run, guarding_inputs
 
+_own_versions = cache(versions)
 CONNECT_SECONDS = 10
 FETCH_SECONDS = 20.0
 NO_WORKER_SECONDS = 600.0
@@ -32,6 +36,54 @@ NO_WORKER_SECONDS = 600.0
 _LOOK_SECONDS = 2
 _ADDRESS = re.compile(r"((tcp|tls)://)?([\w.-]+|\[[\da-fA-F:]+\]):(\d{1,5})")
 _log = logging.getLogger(__name__)
+
+
+class Delivery(WorkerPlugin):
+    """A scenario, which lies in each worker's own folder for as long as the client needs it."""
+
+    def __init__(self, packed: archive.Archive) -> None:
+        self._packed = packed
+
+    def setup(self, worker: Worker) -> None:
+        with ExitStack() as stack:
+            folder = stack.enter_context(scratch_folder(Path(worker.local_directory)))
+            self.scenario, self.group = archive.unpack(self._packed, folder), ProcessGroup()
+            self._folder = stack.pop_all()
+        del self._packed
+
+    def teardown(self, worker: Worker) -> None:
+        self.group.stop()
+        self._folder.close()
+
+
+def _simulate_on_worker(
+    name: str,
+    settings: archive.RunSettings,
+    measure: Callable[..., Any],
+    plan: Plan | archive.PackedSchedule,
+    seed: int,
+) -> Any:
+    worker = get_worker()
+    delivery = cast(Delivery, worker.plugins[name])
+    scenario = archive.with_settings(delivery.scenario, settings)
+    with scratch_folder() as scratch, delivery.group.collecting():
+        programs = plan if isinstance(plan, Plan) else archive.unpack_schedule(plan, scratch)
+        try:
+            return measure(scenario, programs, seed)
+        except SumoError as error:
+            raise SumoError(f"On the worker {worker.address}: {error}") from error
+
+
+def _do_on_worker(expected: Mapping[str, str], task: bytes) -> bytes:
+    for name, own in _own_versions().items():
+        if own != expected[name]:
+            raise WorkerError(
+                f"The worker {get_worker().address} has {name} {own}, and this machine "
+                f"{expected[name]}. Install the same version on both."
+            )
+    # Each of a worker's threads stands for one core.
+    numba.set_num_threads(1)
+    return pickle.dumps(pickle.loads(task)())
 
 
 class ClusterPool:
@@ -60,18 +112,20 @@ class ClusterPool:
         key = archive.inputs_of(scenario)
         if key not in self._deliveries:
             name = self._deliveries[key] = f"tlsumo-{uuid.uuid4().hex}"
-            self._client.register_plugin(remote.Delivery(archive.pack(scenario)), name=name)
+            self._client.register_plugin(Delivery(archive.pack(scenario)), name=name)
         return self._deliveries[key]
 
     def _for_a_worker(self, run: Run) -> Task:
         plan = archive.pack_schedule(run.plan) if isinstance(run.plan, Schedule) else run.plan
         name, settings = self._delivery(run.scenario), archive.settings_of(run.scenario)
-        return partial(remote.simulate, name, settings, run.measure, plan, run.seed)
+        return partial(_simulate_on_worker, name, settings, run.measure, plan, run.seed)
 
     def _gather(self, tasks: Sequence[Task], on_result: OnResult) -> list[Any]:
         # As bytes, because Dask would search every nested value for futures.
         waiting: dict[Future, int] = {
-            self._client.submit(remote.do, self._versions, pickle.dumps(task), pure=False): place
+            self._client.submit(
+                _do_on_worker, self._versions, pickle.dumps(task), pure=False
+            ): place
             for place, task in enumerate(tasks)
         }
         results: list[Any] = [None] * len(tasks)

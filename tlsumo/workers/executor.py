@@ -9,8 +9,7 @@ from itertools import count
 from typing import Any, TypeVar
 
 from tlsumo.core.errors import InputError
-from tlsumo.workers.local import LocalPool
-from tlsumo.workers.pool import Pool, Run
+from tlsumo.workers.pool import LocalPool, Pool, Run
 
 Result = TypeVar("Result")
 

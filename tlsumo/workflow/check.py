@@ -15,8 +15,8 @@ from tlsumo.signals.rules import SIMULATION, Rules, RuleSet
 from tlsumo.store import plan_files
 from tlsumo.store.audit import Audit
 from tlsumo.store.rule_file import built_in, load_rule_set
-from tlsumo.sumo.program_names import planned_programs
 from tlsumo.sumo.runs import require_loadable, running_network
+from tlsumo.sumo.staging import planned_programs
 
 
 def _made_absolute(rule_set: RuleSet) -> RuleSet:

@@ -22,12 +22,11 @@ from tlsumo.signals.monitor import Reading, short_crossings
 from tlsumo.signals.names import junction_name
 from tlsumo.signals.rules import Rules
 from tlsumo.store.audit import Audit, Monitored
-from tlsumo.store.stranded import about, stranded_in
-from tlsumo.store.validation import Validation
+from tlsumo.store.validation import Validation, about, stranded_in
 from tlsumo.sumo.evidence import Evidence, Witnessed
 from tlsumo.sumo.install import has_libsumo
-from tlsumo.sumo.program_names import rename_notes
 from tlsumo.sumo.runs import goes_through_traci, witness_live
+from tlsumo.sumo.staging import rename_notes
 from tlsumo.workers.executor import Executor
 from tlsumo.workers.pool import Run
 

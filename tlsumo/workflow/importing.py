@@ -1,4 +1,4 @@
-"""From a map, or a SUMO network, to a scenario that plain SUMO runs."""
+"""From a map, a SUMO network or a Synchro UTDF file to a scenario that plain SUMO runs."""
 
 from __future__ import annotations
 
@@ -11,6 +11,7 @@ from statistics import fmean
 import numpy as np
 from lxml import etree
 
+from tlsumo.core.declaration import options_of
 from tlsumo.core.errors import InputError
 from tlsumo.core.import_options import ImportOptions
 from tlsumo.core.plan import Plan
@@ -32,20 +33,28 @@ from tlsumo.osm.demo import demo_source
 from tlsumo.osm.source import Extent, Source, load_streets, local_path
 from tlsumo.store import folder_parts as parts
 from tlsumo.store.folder import OutputFolder, writing
-from tlsumo.store.folder_record import file_digest
-from tlsumo.store.import_summary import ImportSummary, describe_signals
-from tlsumo.store.inputs import Input
-from tlsumo.store.scenario_counts import COUNTS, counts_xml
+from tlsumo.store.folder_parts import SCENARIO, file_digest
+from tlsumo.store.folder_use import Input
+from tlsumo.store.import_files import (
+    COUNTS,
+    ImportedSignal,
+    ImportSummary,
+    add_template,
+    counts_xml,
+    describe_signals,
+)
 from tlsumo.store.steps import digest
-from tlsumo.store.template import add_template
+from tlsumo.store.utdf_files import SOURCE
 from tlsumo.sumo.netfile import read_network
 from tlsumo.sumo.programs import additional_elements
 from tlsumo.sumo.reader import read_scenario
 from tlsumo.sumo.runs import observe
 from tlsumo.sumo.scratch import scratch_folder
-from tlsumo.utdf.records import is_utdf
-from tlsumo.workflow.importing_utdf import utdf_scenario
+from tlsumo.utdf.building import Built, build
+from tlsumo.utdf.records import is_utdf, read_records
 
+_HOUR = 3600
+_APPLYING = "nodes", "duration", "seed", "encoding"
 __all__ = ["DEMO_OPTIONS", "ImportOptions", "ImportSummary", "demo_source", "import_area"]
 
 CONFIG, NET, PROGRAMS, ROUTES = (
@@ -57,6 +66,45 @@ MOST_SIMULATED = 15_000
 
 
 DEMO_OPTIONS = ImportOptions(duration=900, vehicles_per_hour=4500)
+
+
+def _signals(built: Built) -> tuple[ImportedSignal, ...]:
+    def streets(nodes: tuple[int, ...]) -> tuple[str, ...]:
+        names = (link.name for way, link in built.model.links.items() if way[1] in nodes)
+        return tuple(sorted(set(filter(None, names))))
+
+    return tuple(
+        ImportedSignal(str(node), streets(built.model.controllers[node].nodes), (), False)
+        for node in built.signals
+    )
+
+
+def utdf_scenario(
+    path: Path, folder: Path, options: ImportOptions, progress: Progress
+) -> tuple[dict[str, bytes], ImportSummary]:
+    """The files by their names, and the summary of a scenario that will lie in `folder`."""
+    for own in options_of(ImportOptions):
+        if own.name not in _APPLYING and getattr(options, own.name) != own.default:
+            raise InputError(
+                f"{path}: is a UTDF file, which has its own streets and volumes. Drop {own.flag}."
+            )
+    progress("Reading the UTDF file", 0.0)
+    records, seconds = read_records(path), options.duration or _HOUR
+    progress("Building the network", 0.2)
+    built = build(records, options.nodes, seconds, options.seed)
+    config, net, programs, routes = SCENARIO.patterns[:4]
+    inputs = {"net-file": net, "additional-files": programs, "route-files": routes}
+    files = {
+        config: config_xml(inputs, built.period),
+        net: built.net,
+        programs: built.programs,
+        routes: built.routes,
+        SOURCE: records.content,
+    }
+    summary = ImportSummary(
+        folder / config, _signals(built), {}, "utdf", built.vehicles, built.period, (), built.notes
+    )
+    return files, summary
 
 
 @dataclass(slots=True)

@@ -18,9 +18,9 @@ from tlsumo.report.findings import Findings, Rival, Scheduled, Search
 from tlsumo.store import folder_parts as parts
 from tlsumo.store import plan_files
 from tlsumo.store.folder import OutputFolder
-from tlsumo.store.folder_record import COMPARED
+from tlsumo.store.folder_parts import COMPARED
+from tlsumo.store.import_files import counts_beside
 from tlsumo.store.options import recorded
-from tlsumo.store.scenario_counts import counts_beside
 from tlsumo.store.schedule_file import read_periods
 from tlsumo.store.utdf_files import source_of
 from tlsumo.store.validation import Validation

@@ -24,8 +24,7 @@ from tlsumo.store.rule_file import rules_of
 from tlsumo.store.schedule_file import replayable
 from tlsumo.store.steps import Store, StoringExecutor
 from tlsumo.store.study_file import Study, StudyScenario
-from tlsumo.store.study_folder import StudyFolder
-from tlsumo.store.study_results import Cell
+from tlsumo.store.study_folder import Cell, StudyFolder
 from tlsumo.sumo.evidence import Witnessed
 from tlsumo.sumo.runs import witness
 from tlsumo.workers.executor import LOCAL, Executor

@@ -1,20 +1,30 @@
-"""What an import found and did, for people and for programs."""
+"""What an import writes beside its scenario: a summary, the counts, and a template for counts."""
 
 from __future__ import annotations
 
 import json
+import logging
+import os
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
+from lxml import etree
+
+from tlsumo.core.errors import InputError
 from tlsumo.core.network import Network
+from tlsumo.core.scenario import Scenario
 from tlsumo.core.wording import first_lines
 from tlsumo.demand.counts import csv_bytes
-from tlsumo.demand.geh import GOOD_GEH, FittedCount
+from tlsumo.demand.geh import GOOD_GEH, CountedHour, FittedCount
 from tlsumo.demand.routefile import Period
+from tlsumo.files import xml
+from tlsumo.store import folder_parts as parts
+from tlsumo.store.folder import OutputFolder, reason_to_keep
+from tlsumo.store.folder_parts import digest_of, file_digest, known_files
 
-FORMAT = 1
+_SUMMARY_VERSION = 1
 _MOST_LISTED = 12
 _NOTES_AT_EACH_END = 25
 _DEMAND_WORDS = {
@@ -23,6 +33,12 @@ _DEMAND_WORDS = {
     "utdf": "from the file's turning volumes",
     "od": "from an origin-destination table",
 }
+COUNTS = "scenario.counts.xml"
+FORMAT = "tlsumo-counts 1"
+_HEAD = 256  # bytes
+_TEMPLATE = "counts-template.csv"
+_BLANK_ENDING = b",,60"
+_log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True, slots=True)
@@ -163,7 +179,7 @@ class ImportSummary:
 
     def to_json(self) -> bytes:
         document = {
-            "format": FORMAT,
+            "format": _SUMMARY_VERSION,
             "signals": [asdict(signal) for signal in self.signals],
             "dropped": [{"osm_node": n, "reason": why} for n, why in sorted(self.dropped.items())],
             "demand": {
@@ -210,3 +226,70 @@ def describe_signals(
         for name in network.signals
     )
     return tuple(sorted(signals, key=lambda s: (not s.streets, s.streets, s.id)))
+
+
+def _stamp(routes_digest: str) -> str:
+    return f" {FORMAT}, for the routes {routes_digest} "
+
+
+def counts_xml(network: Network, hours: Sequence[CountedHour], routes: bytes) -> bytes:
+    """The counts in SUMO's data format, which netedit shows and routeSampler reads."""
+    root = etree.Element("data")
+    root.append(etree.Comment(_stamp(digest_of(routes))))
+    for hour in hours:
+        times = {"begin": f"{hour.begin:g}", "end": f"{hour.end:g}"}
+        interval = etree.SubElement(root, "interval", {"id": "counted", **times})
+        for movement, flow in hour.flows.items():
+            ids = [network.edges[edge].id for edge in movement]
+            vehicles = f"{flow * (hour.end - hour.begin) / 3600:.6g}"
+            if ids[1:]:
+                etree.SubElement(
+                    interval, "edgeRelation", {"from": ids[0], "to": ids[1], "count": vehicles}
+                )
+            else:
+                etree.SubElement(interval, "edge", id=ids[0], entered=vehicles)
+    return xml.serialise(root)
+
+
+def counts_beside(scenario: Scenario) -> list[CountedHour]:
+    """The counts stored beside a scenario, within its period; none if its vehicles have changed."""
+    path, index = scenario.config.with_name(COUNTS), scenario.network.edge_indices()
+    if not path.is_file() or len(scenario.route_files) != 1 or "scale" in dict(scenario.options):
+        return []
+    with path.open("rb") as file:
+        if _stamp(file_digest(scenario.route_files[0])).encode() not in file.read(_HEAD):
+            return []
+    hours = []
+    try:
+        for interval in xml.children(path):
+            begin, end = (xml.number(path, interval, name) for name in ("begin", "end"))
+            flows = {}
+            for element in interval:
+                ends, amount = (
+                    (("id",), "entered") if element.tag == "edge" else (("from", "to"), "count")
+                )
+                movement = tuple(index[element.get(name)] for name in ends)
+                flows[movement] = abs(xml.number(path, element, amount)) * 3600 / (end - begin)
+            if scenario.begin <= begin < end <= (scenario.end or end):
+                hours.append(CountedHour(begin, end, flows))
+    except (InputError, KeyError, ZeroDivisionError):
+        return []  # It was edited, or the network was. The report then has no such section.
+    return hours
+
+
+def _is_untouched(path: Path, blank: bytes) -> bool:
+    entry = known_files(path.parent).get(_TEMPLATE)
+    if entry is not None and entry.sha256 is not None:
+        return reason_to_keep(path, entry) is None
+    header, *rows = (path.is_file() and path.read_bytes().splitlines()) or [b""]
+    return header == blank.splitlines()[0] and all(row.endswith(_BLANK_ENDING) for row in rows)
+
+
+def add_template(output: OutputFolder, blank: bytes) -> None:
+    path = output.path / _TEMPLATE
+    if os.path.lexists(path) and path in output.inputs:
+        return
+    if not os.path.lexists(path) or _is_untouched(path, blank):
+        output.add(parts.TEMPLATE, {_TEMPLATE: blank})
+    else:
+        _log.warning("%s has been edited, and stays. Rename it to get a blank one.", path)

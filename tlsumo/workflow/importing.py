@@ -89,7 +89,7 @@ def utdf_scenario(
                 f"{path}: is a UTDF file, which has its own streets and volumes. Drop {own.flag}."
             )
     progress("Reading the UTDF file", 0.0)
-    records, seconds = read_records(path), options.duration or _HOUR
+    records, seconds = read_records(path, options.encoding), options.duration or _HOUR
     progress("Building the network", 0.2)
     built = build(records, options.nodes, seconds, options.seed)
     config, net, programs, routes = SCENARIO.patterns[:4]

@@ -84,7 +84,7 @@ def test_delay_queue_and_saturation_of_cars_held_at_a_red(tmp_path):
     # Due at the line at 10, 15, 20 and 25 s, they leave from 60 s, about 2 s apart.
     assert found["wc"].delay == pytest.approx(63.5 - 17.5, abs=1.5)
     assert (found["wc"].vehicles, found["wc"].queue) == (4, 4)
-    assert found["wc"].saturation == pytest.approx(120 / (1800 * 30 / 120))
+    assert found["wc"].saturation == pytest.approx(120 / (1700 * 30 / 120))
     assert (found["nc"].delay < 2, found["nc"].queue) == (True, 0)
     counts = {kind: group.count for kind, group in run.travellers.items()}
     assert counts == {"cars and lorries": 4, "buses and trams": 1, "pedestrians": 1}

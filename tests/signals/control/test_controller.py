@@ -62,7 +62,7 @@ def test_only_the_controllers_read_a_programs_kind():
     """Other things have a kind too, so any new one must be listed here to pass."""
     others = re.compile(
         r"(flows|layouts|reading|osm): .*|demand: (f|flow|.*mode|.*edges\[\w+\])"
-        r"|sumo: (e|j|treatment)|utdf: (own|.*nodes\[.*\])"
+        r"|sumo: (e|j|treatment|.*junctions\[.*\])|utdf: (own|.*nodes\[.*\])"
     )
     package, found = ROOT / "tlsumo", []
     for path in package.rglob("*.py"):

@@ -22,6 +22,7 @@ from tlsumo.signals.retimable import given_templates
 from tlsumo.signals.rules import Rules
 from tlsumo.store.graph_file import load_graph
 from tlsumo.store.rule_file import rules_of
+from tlsumo.store.schedule_file import read_schedule
 from tlsumo.sumo.reader import read_scenario
 from tlsumo.sumo.runs import replay
 from tlsumo.workflow.optimize import prepare
@@ -148,7 +149,8 @@ def test_compare_ranks_by_sumo_and_writes_plans_that_replay(job, tmp_path):
     best, other = document["ranking"]
     assert (best["method"], other["method"]) == ("wave", "random")
     assert best["delay"]["plan"] < 0.7 * best["delay"]["given"]
-    assert replay(job.scenario, tmp_path / best["plan"], 1).delay == best["runs"][0]["delay"]
+    written = read_schedule(job.scenario, tmp_path / best["plan"])
+    assert replay(job.scenario, written, 1).delay == best["runs"][0]["delay"]
     assert result.stdout.index("| wave") < result.stdout.index("| (given programs)")
     assert "tls:cell did not run" in result.stdout
 

@@ -45,7 +45,7 @@ from tlsumo.methods.graph_models import GRAPH_MODELS
 from tlsumo.methods.problems import PROBLEMS
 from tlsumo.methods.registry import METHODS
 from tlsumo.report import figures
-from tlsumo.signals.figures import Figures
+from tlsumo.signals.rules import Figures
 from tlsumo.sumo import gui
 from tlsumo.sumo.install import environment
 from tlsumo.workflow import guards, importing

@@ -21,7 +21,7 @@ from tlsumo.core.plan import GREEN, Plan
 from tlsumo.core.scenario import Measures, Scenario
 from tlsumo.signals.rules import Rules
 from tlsumo.signals.safety import Requirements
-from tlsumo.signals.stages import all_red_time, split_stages
+from tlsumo.signals.timeline import all_red_time, split_stages
 from tlsumo.signals.transitions import build_transition
 from tlsumo.sumo.control import connected
 from tlsumo.sumo.live import goes_on

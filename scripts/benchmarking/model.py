@@ -20,7 +20,7 @@ from tlsumo.models.queue.evaluator import QueueEvaluator
 from tlsumo.models.queue.fleet import Fleets, another_day
 from tlsumo.models.queue.model import QueueModel
 from tlsumo.models.queue.records import DELAY
-from tlsumo.search.retiming.sweep import Retiming
+from tlsumo.search.retiming.search import Retiming
 from tlsumo.signals.design import plan_of
 from tlsumo.signals.sequences import alternatives
 from tlsumo.sumo.process import in_parallel

@@ -17,7 +17,7 @@ from tlsumo.core.scenario import Scenario, on_a_mean_day, on_other_days
 from tlsumo.files import xml
 from tlsumo.signals.retimable import given_templates
 from tlsumo.signals.rules import Rules
-from tlsumo.signals.stages import shows_steady_green
+from tlsumo.signals.timeline import shows_steady_green
 from tlsumo.sumo.install import environment, sumo_home
 from tlsumo.sumo.planfile import plan_xml
 from tlsumo.sumo.process import in_parallel, run_program

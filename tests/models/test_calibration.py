@@ -7,8 +7,7 @@ import pytest
 from tests.support import build_crossroads, scenario_with
 from tlsumo.core.plan import Plan
 from tlsumo.core.problem import Budget, in_turn
-from tlsumo.models.queue.calibration import calibrate
-from tlsumo.models.queue.measured import measured_on
+from tlsumo.models.queue.calibration import calibrate, measured_on
 from tlsumo.models.queue.model import QueueModel
 from tlsumo.models.queue.records import NONE
 from tlsumo.papers.grid_city import write_grid
@@ -40,7 +39,7 @@ def grid(tmp_path_factory):
 def test_a_fit_by_areas_mends_a_model_as_a_fit_of_the_whole_does(grid, monkeypatch):
     """The model's drivers take 3 s too long over every link."""
     city, runs = grid
-    monkeypatch.setattr("tlsumo.models.queue.area_fits.MOST_LINKS", 30)
+    monkeypatch.setattr("tlsumo.models.queue.calibration.MOST_LINKS", 30)
     handed_out = []
 
     def elsewhere(tasks):
@@ -61,7 +60,7 @@ def test_a_fit_by_areas_mends_a_model_as_a_fit_of_the_whole_does(grid, monkeypat
 
 def test_areas_that_the_fitted_run_leaves_empty_do_no_harm(grid, monkeypatch):
     city, (busy, _) = grid
-    monkeypatch.setattr("tlsumo.models.queue.area_fits.MOST_LINKS", 10)
+    monkeypatch.setattr("tlsumo.models.queue.calibration.MOST_LINKS", 10)
     traffic = replace(busy.traffic, vehicles=busy.traffic.vehicles[:1])
     lone = replace(busy, traffic=traffic, passages=busy.passages[:1])
     model = QueueModel(city.network, [traffic, busy.traffic])

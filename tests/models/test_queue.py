@@ -18,10 +18,9 @@ from tlsumo.models.queue.compiling import load_kernel
 from tlsumo.models.queue.evaluator import QueueEvaluator
 from tlsumo.models.queue.fleet import another_day
 from tlsumo.models.queue.model import QueueModel
-from tlsumo.models.queue.parts import cut
+from tlsumo.models.queue.parts import Trace, cut
 from tlsumo.models.queue.reach import reach_of
 from tlsumo.models.queue.records import COST, DELAY, MARK, STOPS, STUCK
-from tlsumo.models.queue.trace import Trace
 from tlsumo.papers.grid_city import write_grid
 from tlsumo.search.retiming.moves import shifted
 from tlsumo.signals.design import Timing, plan_of

@@ -21,11 +21,13 @@ from tlsumo.sumo.survey import filmed_survey, survey
 
 @pytest.fixture(scope="module")
 def surveyed(corridor):
-    return filmed_survey(replace(corridor, end=400.0), SHORT_CYCLE, 2)
+    return filmed_survey(replace(corridor, end=400.0), load_plan(corridor, SHORT_CYCLE), 2)
 
 
 def test_a_survey_does_not_disturb_the_run(corridor, surveyed):
-    assert surveyed.measures == replay(replace(corridor, end=400.0), SHORT_CYCLE, 2)
+    assert surveyed.measures == replay(
+        replace(corridor, end=400.0), load_plan(corridor, SHORT_CYCLE), 2
+    )
     assert surveyed.co2 / surveyed.fuel == pytest.approx(3.1, abs=0.15)  # as petrol burns
 
 

@@ -6,7 +6,7 @@ from tlsumo.core.plan import Plan
 from tlsumo.core.problem import in_turn
 from tlsumo.models.queue.evaluator import QueueEvaluator
 from tlsumo.models.queue.model import QueueModel
-from tlsumo.search.retiming.sweep import Retiming
+from tlsumo.search.retiming.search import Retiming
 from tlsumo.signals.retimable import given_templates
 from tlsumo.signals.rules import Rules
 from tlsumo.sumo.runs import observe

@@ -13,7 +13,7 @@ from tlsumo.core.demand import Traffic
 from tlsumo.core.errors import InputError
 from tlsumo.core.network import Network
 from tlsumo.files.text import fold
-from tlsumo.signals.control.ring_limits import has_own_limits
+from tlsumo.signals.control.rings import has_own_limits
 
 FOUND = 3
 MAX_NAMED = 12

@@ -8,7 +8,8 @@ from itertools import groupby, pairwise
 
 import numpy as np
 
-from tlsumo.core.network import Connection, Network
+from tlsumo.analysis.progression import lines_along
+from tlsumo.core.network import Network
 from tlsumo.core.plan import GREEN, YELLOW
 from tlsumo.sumo.survey import Film
 
@@ -89,19 +90,15 @@ def _tracks(film: Film, starts: dict[str, float]) -> Iterator[Line]:
 
 
 def time_space(network: Network, edges: Sequence[int], film: Film) -> TimeSpace:
-    turns: dict[tuple[int, int], list[Connection]] = {turn: [] for turn in pairwise(edges)}
-    for way in network.connections:
-        turns.get((way.source, way.target), []).append(way)
+    lines = []
+    for line in lines_along(network, edges):
+        colours = (_colour([state[k] for k in line.links]) for state in film.states[line.signal])
+        lines.append(StopLine(line.signal, line.metres, line.seconds, tuple(colours)))
+    through = {(way.source, way.target): way.length for way in reversed(network.connections)}
     first = network.edges[edges[0]]
-    starts, lines, distance, reached = {first.id: -first.length}, [], 0.0, 0.0
-    for (_, target), ways in turns.items():
-        if signalled := [way for way in ways if way.signal is not None]:
-            signal = str(signalled[0].signal)
-            states = film.states[signal]
-            colours = (_colour([state[way.link] for way in signalled]) for state in states)
-            lines.append(StopLine(signal, distance, reached, tuple(colours)))
-        edge = network.edges[target]
-        starts[edge.id] = distance + ways[0].length
-        distance += ways[0].length + edge.length
-        reached += ways[0].length / ways[0].speed + edge.length / edge.speed
+    starts, distance = {first.id: -first.length}, 0.0
+    for turn in pairwise(edges):
+        edge = network.edges[turn[1]]
+        starts[edge.id] = distance + through[turn]
+        distance += through[turn] + edge.length
     return TimeSpace(tuple(lines), tuple(line for line in _tracks(film, starts) if len(line) > 1))

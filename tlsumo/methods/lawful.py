@@ -9,7 +9,7 @@ from tlsumo.core.proposal import Proposal
 from tlsumo.methods.job import Job, Method
 from tlsumo.signals.checking import require_safe
 from tlsumo.signals.control.parsing import parse
-from tlsumo.signals.control.ring_limits import has_own_limits
+from tlsumo.signals.control.rings import has_own_limits
 from tlsumo.signals.hazards import with_own_green
 from tlsumo.signals.mending import mended
 

@@ -9,7 +9,7 @@ from tlsumo.core.network import Network
 from tlsumo.demand.geh import geh, simulated_flows
 from tlsumo.demand.movements import movement_label
 from tlsumo.files.sheets import csv_bytes
-from tlsumo.report.count_charts import fit_chart
+from tlsumo.report.figures import fit_chart
 from tlsumo.report.findings import SIDES, Findings
 
 FORMAT_VERSION = 1

@@ -10,7 +10,7 @@ import numpy as np
 from tlsumo.analysis.stop_lines import stop_line_times
 from tlsumo.core.problem import Floats
 from tlsumo.demand.breakpoints import approach_flows
-from tlsumo.report.count_charts import day_chart
+from tlsumo.report.figures import day_chart
 from tlsumo.report.findings import Findings, Scheduled
 from tlsumo.report.junctions import Junction, junctions_of
 from tlsumo.report.sheets import edge_bound

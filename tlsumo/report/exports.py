@@ -9,9 +9,8 @@ from itertools import chain
 
 from tlsumo.analysis.approaches import Load, level_of_service
 from tlsumo.files.sheets import csv_bytes
-from tlsumo.report.findings import SIDES
+from tlsumo.report.findings import SIDES, Units
 from tlsumo.report.junctions import Junction
-from tlsumo.report.units import Units
 from tlsumo.sumo.geography import Geography
 
 FORMAT_VERSION = 1

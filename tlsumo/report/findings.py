@@ -9,13 +9,30 @@ from typing import Any
 from tlsumo.core.plan import Plan
 from tlsumo.core.scenario import Measures, Scenario
 from tlsumo.demand.geh import CountedHour
-from tlsumo.report.units import METRIC, US, Units
 from tlsumo.signals.breach import SignalBreach
 from tlsumo.sumo.survey import Survey
-from tlsumo.utdf.model import Model
+from tlsumo.utdf.model import FOOT, Model
+
+_PETROL = 0.742  # kg a litre, as SUMO has it
+_US_GALLON = 3.785  # litres
 
 SIDES = ("given", "plan", "textbook")
 """In the order of the tables' columns. The last is filled only where it is the baseline."""
+
+
+@dataclass(frozen=True, slots=True)
+class Units:
+    length: str
+    length_words: str
+    metres: float
+    """In one such length."""
+    fuel: str
+    kilograms: float
+    """Of petrol, in one such measure."""
+
+
+METRIC = Units("m", "metres", 1.0, "litres", _PETROL)
+US = Units("ft", "feet", FOOT, "gallons", _PETROL * _US_GALLON)
 
 
 @dataclass(frozen=True, slots=True)

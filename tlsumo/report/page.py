@@ -16,7 +16,7 @@ from tlsumo.analysis.stop_lines import REACH
 from tlsumo.analysis.timespace import time_space
 from tlsumo.demand.geh import GOOD_GEH
 from tlsumo.demand.reading.clock import clock_text
-from tlsumo.report import count_fit, day, drawing, exports, figures, lettering
+from tlsumo.report import count_fit, day, drawing, exports, figures
 from tlsumo.report.findings import Findings
 from tlsumo.report.junctions import Junction, junctions_of
 from tlsumo.signals.capacity import SATURATION_FLOW
@@ -83,7 +83,6 @@ def environment() -> Environment:
     environment.globals |= {
         "percent_change": _percent_change,
         "drawing": drawing,
-        "lettering": lettering,
     }
     return environment
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from tlsumo.report.sheets import TimingSheet
 from tlsumo.utdf import model as utdf
 from tlsumo.utdf.controllers import Barrier, barriers, green_starts, length_of
-from tlsumo.utdf.model import Controller, Model, PhaseTiming
+from tlsumo.utdf.model import Model, PhaseTiming, UtdfController
 from tlsumo.utdf.rings import rings_of, serving_phases
 
 _CONTROLS = "pretimed", "actuated, free", "semi-actuated, free", "actuated, coordinated"
@@ -41,7 +41,7 @@ class PhaseRow:
 
 @dataclass(frozen=True, slots=True)
 class PhaseSheet:
-    controllers: tuple[Controller, Controller]
+    controllers: tuple[UtdfController, UtdfController]
     rows: tuple[PhaseRow, ...]
 
     @property
@@ -67,14 +67,14 @@ class PhaseSheet:
         return [f"Phase {row.number} now {row.orders[1]}s." for row in moved]
 
 
-def _movements(model: Model, controller: Controller, phase: int) -> Iterator[str]:
+def _movements(model: Model, controller: UtdfController, phase: int) -> Iterator[str]:
     for own in (m for m in model.movements if m.node in controller.nodes):
         label = f"{own.label} at {own.node}" if controller.nodes[1:] else own.label
         if phase in own.protected + own.permitted:
             yield label if phase in own.protected else f"({label})"
 
 
-def _order(model: Model, controller: Controller, phase: int) -> str:
+def _order(model: Model, controller: UtdfController, phase: int) -> str:
     served = (m for m in model.movements if m.node in controller.nodes and phase in m.protected)
     turns, starts = {own.turn[0] for own in served}, green_starts(controller)
     group = next(g for own in barriers(controller) for g in own.values() if phase in g)
@@ -84,7 +84,7 @@ def _order(model: Model, controller: Controller, phase: int) -> str:
 
 
 def phase_sheet(
-    model: Model, given: Controller, planned: Controller, timings: Sequence[TimingSheet]
+    model: Model, given: UtdfController, planned: UtdfController, timings: Sequence[TimingSheet]
 ) -> PhaseSheet:
     """`timings` are the two programs as they ran in SUMO, which may number the phases anew."""
     rings = rings_of(given, serving_phases(model, given))

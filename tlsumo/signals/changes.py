@@ -14,8 +14,7 @@ from tlsumo.signals.control.parsing import parse
 from tlsumo.signals.control.rings import DualRing
 from tlsumo.signals.names import stage_name, turn_name
 from tlsumo.signals.practice.protection import is_protected
-from tlsumo.signals.stages import CLEARANCE, split_stages
-from tlsumo.signals.timeline import Timeline
+from tlsumo.signals.timeline import CLEARANCE, Timeline, split_stages
 
 
 def _turn_changes(signal: Signal, old: Timeline, new: Timeline) -> Iterator[tuple[Movement, str]]:

@@ -14,9 +14,8 @@ from tlsumo.signals.conflicts import collisions, early_starts, stray_yellows
 from tlsumo.signals.control.parameters import shortest_time
 from tlsumo.signals.control.parsing import parse
 from tlsumo.signals.control.rings import DualRing, phase_number, shown
-from tlsumo.signals.figures import KMH
-from tlsumo.signals.stages import CLEARANCE, between
-from tlsumo.signals.timeline import Timeline
+from tlsumo.signals.rules import KMH
+from tlsumo.signals.timeline import CLEARANCE, Timeline, between
 
 SHORTEST_YELLOW, _LONGEST_YELLOW = 3.0, 5.0
 TOKEN_YELLOW = 2.0

@@ -19,7 +19,6 @@ from tlsumo.signals.changes import ring_changes
 from tlsumo.signals.conflicts import yellow_traps
 from tlsumo.signals.control.parameters import duration_range, written
 from tlsumo.signals.control.parsing import parse
-from tlsumo.signals.control.ring_limits import limits_in
 from tlsumo.signals.control.rings import (
     RINGS,
     SIDES,
@@ -27,6 +26,7 @@ from tlsumo.signals.control.rings import (
     Group,
     cut_short_by_rest,
     late_starts,
+    limits_in,
     on_the_second,
     phase_number,
 )

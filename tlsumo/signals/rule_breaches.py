@@ -12,13 +12,11 @@ from tlsumo.signals.breach import SLACK, Breach
 from tlsumo.signals.conflicts import yellow_traps
 from tlsumo.signals.control.controller import Controller
 from tlsumo.signals.control.parsing import parse
-from tlsumo.signals.control.ring_limits import limits_in
-from tlsumo.signals.control.rings import DualRing
-from tlsumo.signals.figures import Figures
+from tlsumo.signals.control.rings import DualRing, limits_in
 from tlsumo.signals.mending import mended
 from tlsumo.signals.names import arm_name
 from tlsumo.signals.practice.crossing_time import side_times_asked
-from tlsumo.signals.rules import Rules
+from tlsumo.signals.rules import Figures, Rules
 from tlsumo.signals.safety import Requirements, trap_breaches
 
 

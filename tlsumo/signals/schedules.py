@@ -9,8 +9,7 @@ from itertools import pairwise
 from tlsumo.core.plan import Phase, Program, Switch
 from tlsumo.signals.control.parsing import parse
 from tlsumo.signals.safety import Requirements
-from tlsumo.signals.stages import all_red_time
-from tlsumo.signals.timeline import SHORTEST_STAGE
+from tlsumo.signals.timeline import SHORTEST_STAGE, all_red_time
 from tlsumo.signals.transitions import build_transition
 
 

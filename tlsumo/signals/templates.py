@@ -9,7 +9,7 @@ from typing import Protocol
 
 from tlsumo.core.plan import LONGEST_CYCLE, Phase, Program
 from tlsumo.signals.control.detectors import Lane
-from tlsumo.signals.stages import lasting
+from tlsumo.signals.timeline import lasting
 
 
 class ControlSettings(Protocol):

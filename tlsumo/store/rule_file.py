@@ -21,10 +21,9 @@ from tlsumo.core.site import Side
 from tlsumo.files.documents import read_toml
 from tlsumo.files.text import fold
 from tlsumo.signals.control.parsing import parse
-from tlsumo.signals.control.ring_limits import has_own_limits
-from tlsumo.signals.figures import Figures
+from tlsumo.signals.control.rings import has_own_limits
 from tlsumo.signals.names import junction_name
-from tlsumo.signals.rules import SIMULATION, Limits, Rules, RuleSet
+from tlsumo.signals.rules import SIMULATION, Figures, Limits, Rules, RuleSet
 
 FORMAT_VERSION = 1
 BUILT_IN = "street", SIMULATION, "us", "de"

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from tlsumo.core.errors import InputError
 from tlsumo.core.plan import Plan
 from tlsumo.core.scenario import Scenario
-from tlsumo.signals.control.ring_limits import has_own_limits
+from tlsumo.signals.control.rings import has_own_limits
 from tlsumo.utdf.model import Model
 from tlsumo.utdf.reading import read_model
 from tlsumo.utdf.records import Records, read_records

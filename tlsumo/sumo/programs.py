@@ -10,7 +10,7 @@ from pathlib import Path
 from tlsumo.core.plan import LETTERS, Phase, Program, Switch
 from tlsumo.files import xml
 from tlsumo.signals.control.parsing import parse
-from tlsumo.signals.control.ring_limits import KEPT
+from tlsumo.signals.control.rings import KEPT
 from tlsumo.signals.timetables import REPEATING
 from tlsumo.sumo.includes import elements as additional_elements
 from tlsumo.sumo.times import time_attribute

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from tlsumo.utdf.controllers import barriers
-from tlsumo.utdf.model import MAX_RECALL, PRETIMED, Controller, Model, UtdfMovement
+from tlsumo.utdf.model import MAX_RECALL, PRETIMED, Model, UtdfController, UtdfMovement
 from tlsumo.utdf.streets import Path
 
 _RANKS = {"T": 3, "R": 2, "L": 1, "U": 0}
@@ -23,12 +23,12 @@ class Head(NamedTuple):
     """The phases that it may go in, and whether it is protected in each."""
 
 
-def _own_phases(movement: UtdfMovement, controller: Controller) -> dict[int, bool]:
+def _own_phases(movement: UtdfMovement, controller: UtdfController) -> dict[int, bool]:
     named = dict.fromkeys(movement.permitted, False) | dict.fromkeys(movement.protected, True)
     return {phase: own for phase, own in named.items() if phase in controller.phases}
 
 
-def heads_of(model: Model, controller: Controller, paths: Sequence[Path]) -> list[Head]:
+def heads_of(model: Model, controller: UtdfController, paths: Sequence[Path]) -> list[Head]:
     """List the paths under a signal.
 
     One that no phase serves, or that passes it by, has no head.
@@ -70,7 +70,7 @@ def conflict(model: Model, one: UtdfMovement, other: UtdfMovement) -> bool:
     return inside[0] != inside[1]
 
 
-def concurrent(controller: Controller) -> dict[int, set[int]]:
+def concurrent(controller: UtdfController) -> dict[int, set[int]]:
     """For each phase, itself and those that can have green with it."""
     return {
         phase: {phase}.union(*(other for other in barrier.values() if other != group))
@@ -93,7 +93,7 @@ def _gives_way(
     return any(rival > rank or (rival == rank and not rank[0]) for rival in rivals)
 
 
-def _must_not_call(controller: Controller, head: Head, phase: int) -> bool:
+def _must_not_call(controller: UtdfController, head: Head, phase: int) -> bool:
     """Whether a head must show "g", since SUMO's detectors call every phase that shows it "G"."""
     owner = head.path.owner or head.movement
     is_held = controller.control == PRETIMED or controller.phases[phase].recall == MAX_RECALL
@@ -101,7 +101,7 @@ def _must_not_call(controller: Controller, head: Head, phase: int) -> bool:
     return is_second and not is_held and bool(owner.calls) and phase not in owner.calls
 
 
-def states_of(model: Model, controller: Controller, heads: Sequence[Head]) -> dict[int, str]:
+def states_of(model: Model, controller: UtdfController, heads: Sequence[Head]) -> dict[int, str]:
     """Give each phase's state in SUMO's letters. A turn on red is "s": it stops, then gives way."""
 
     def letter(head: Head, phase: int, beside: set[int]) -> str:

@@ -9,7 +9,7 @@ from dataclasses import replace
 
 from tlsumo.core.plan import LONGEST_CYCLE
 from tlsumo.utdf import model as utdf
-from tlsumo.utdf.model import Controller, PhaseTiming
+from tlsumo.utdf.model import PhaseTiming, UtdfController
 from tlsumo.utdf.records import PHASES, TIMEPLANS, NodeRecords, Records
 
 _MOST_NODES = 8
@@ -50,7 +50,7 @@ def _phase(own: NodeRecords, column: str) -> PhaseTiming:
     )
 
 
-def barriers(controller: Controller) -> list[Barrier]:
+def barriers(controller: UtdfController) -> list[Barrier]:
     found: dict[int, Barrier] = defaultdict(dict)
     in_order = sorted(
         controller.phases.items(),
@@ -65,7 +65,7 @@ def length_of(barrier: Barrier, phases: Mapping[int, PhaseTiming]) -> float:
     return round(max(sum(phases[p].split for p in group) for group in barrier.values()), 2)
 
 
-def green_starts(controller: Controller) -> dict[int, float]:
+def green_starts(controller: UtdfController) -> dict[int, float]:
     """Return when each phase's green starts, in seconds from the start of the first barrier."""
     starts, opening = {}, 0.0
     for barrier in barriers(controller):
@@ -78,7 +78,7 @@ def green_starts(controller: Controller) -> dict[int, float]:
     return starts
 
 
-def reference_point(controller: Controller) -> float:
+def reference_point(controller: UtdfController) -> float:
     """The moment that the offset marks, in seconds from the start of the first barrier."""
     starts = green_starts(controller)
     own = [(starts[number], controller.phases[number]) for number in controller.reference]
@@ -91,13 +91,13 @@ def reference_point(controller: Controller) -> float:
     }[controller.referenced_to]
 
 
-def clock_starts(controller: Controller) -> dict[int, float]:
+def clock_starts(controller: UtdfController) -> dict[int, float]:
     """When each green starts on the system's clock, before that wraps round."""
     shift = controller.offset - reference_point(controller)
     return {number: round(start + shift, 2) for number, start in green_starts(controller).items()}
 
 
-def _filled(controller: Controller, notes: list[str]) -> Controller:
+def _filled(controller: UtdfController, notes: list[str]) -> UtdfController:
     """Stretch the greens so that the rings meet at each barrier and the splits fill the cycle."""
     phases, name = dict(controller.phases), f"Node {controller.nodes[0]}"
     own = barriers(controller)
@@ -126,7 +126,7 @@ def _filled(controller: Controller, notes: list[str]) -> Controller:
     return replace(controller, phases=phases, cycle=round(sum(lengths), 2))
 
 
-def _anchored(controller: Controller, notes: list[str]) -> Controller:
+def _anchored(controller: UtdfController, notes: list[str]) -> UtdfController:
     """Take the offset from the phases' Start where that disagrees with Offset, as Synchro does."""
     first, cycle = controller.reference[0], controller.cycle
     if (start := controller.phases[first].start) is None or not controller.keeps_time:
@@ -142,7 +142,7 @@ def _anchored(controller: Controller, notes: list[str]) -> Controller:
     return replace(controller, offset=offset)
 
 
-def _controller(records: Records, node: int, notes: list[str]) -> Controller | None:
+def _controller(records: Records, node: int, notes: list[str]) -> UtdfController | None:
     plan, own = records.of(TIMEPLANS, node), records.of(PHASES, node)
     columns = [c for c in own.filled("MaxGreen") if re.fullmatch(r"D[1-9]\d?", c)]
     phases = {int(c[1:]): _phase(own, c) for c in columns if own.number("MaxGreen", c) >= _TENTH}
@@ -152,7 +152,7 @@ def _controller(records: Records, node: int, notes: list[str]) -> Controller | N
     longest = max(phases, key=lambda number: phases[number].split)
     reference = tuple(number for number in named if number in phases) or (longest,)
     shared = (plan.whole(f"Node {place}") for place in range(_MOST_NODES))
-    controller = Controller(
+    controller = UtdfController(
         nodes=tuple(dict.fromkeys([node, *filter(None, shared)])),
         control=plan.whole("Control Type", high=utdf.COORDINATED),
         cycle=round(plan.number("Cycle Length", high=LONGEST_CYCLE), 2),
@@ -168,9 +168,9 @@ def _controller(records: Records, node: int, notes: list[str]) -> Controller | N
     return _anchored(_filled(controller, notes), notes)
 
 
-def read_controllers(records: Records, notes: list[str]) -> dict[int, Controller]:
+def read_controllers(records: Records, notes: list[str]) -> dict[int, UtdfController]:
     """Read the controllers, by the node that has their records. Add assumptions to `notes`."""
-    found: dict[int, Controller] = {}
+    found: dict[int, UtdfController] = {}
     taken: set[int] = set()
     for node in records.nodes(TIMEPLANS):
         if node not in taken and (controller := _controller(records, node, notes)):

@@ -131,7 +131,7 @@ class PhaseTiming:
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class Controller:
+class UtdfController:
     nodes: tuple[int, ...]
     """The junctions that it runs. The first has its records, and names it."""
     control: int
@@ -155,7 +155,7 @@ class Model:
     links: Mapping[Way, UtdfLink]
     """The links that have lanes."""
     movements: tuple[UtdfMovement, ...]
-    controllers: Mapping[int, Controller]
+    controllers: Mapping[int, UtdfController]
     car_spacing: float
     heavy_spacing: float
     notes: tuple[str, ...] = ()

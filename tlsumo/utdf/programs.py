@@ -9,11 +9,12 @@ from itertools import pairwise
 from statistics import median
 
 from tlsumo.core.plan import RING_CONTROL, Phase, Program
-from tlsumo.signals.control import ring_limits
 from tlsumo.signals.control.parameters import written
 from tlsumo.signals.control.parsing import parse
 from tlsumo.signals.control.rings import (
+    KEPT,
     RINGS,
+    RingLimits,
     RingPhase,
     green_end,
     late_starts,
@@ -24,7 +25,7 @@ from tlsumo.signals.control.rings import (
 from tlsumo.utdf import model as utdf
 from tlsumo.utdf.aspects import Head, states_of
 from tlsumo.utdf.controllers import clock_starts, green_starts
-from tlsumo.utdf.model import Controller, Model
+from tlsumo.utdf.model import Model, UtdfController
 from tlsumo.utdf.rings import (
     USUAL_CYCLE,
     Rings,
@@ -45,7 +46,7 @@ def _listed(phases: Sequence[int]) -> str:
     return ",".join(map(str, phases))
 
 
-def fixed_time(controller: Controller, states: Mapping[int, str]) -> Program:
+def fixed_time(controller: UtdfController, states: Mapping[int, str]) -> Program:
     """With every phase at its full split."""
     starts = green_starts(controller)
     lights = [
@@ -69,16 +70,14 @@ def fixed_time(controller: Controller, states: Mapping[int, str]) -> Program:
 class Signal:
     """One controller in SUMO. `differences` says where that is not as the file has it."""
 
-    def __init__(self, model: Model, controller: Controller, heads: Sequence[Head]) -> None:
+    def __init__(self, model: Model, controller: UtdfController, heads: Sequence[Head]) -> None:
         self.controller, self.heads = controller, heads
         self.states = states_of(model, controller, heads)
         self.differences: list[str] = []
         self._is_pretimed = controller.control == utdf.PRETIMED
         if (rings := rings_of(controller, serving_phases(model, controller))) is None:
             own = fixed_time(controller, self.states)
-            self.program = Program(
-                own.phases, own.offset, parameters=((ring_limits.KEPT, _NO_FIT),)
-            )
+            self.program = Program(own.phases, own.offset, parameters=((KEPT, _NO_FIT),))
             self.differences.append(f"{_NO_FIT}, so it runs on fixed time and is not retimed")
         else:
             self.program = self._on_rings(rings)
@@ -197,9 +196,7 @@ class Signal:
             "controllerType": "Type 170",
             "detector-length": self._detector(is_left=False),
             "detector-length-leftTurnLane": self._detector(is_left=True),
-            **ring_limits.RingLimits(
-                least, frozenset(map(number, self._lead_or_lag(rings)))
-            ).parameters(),
+            **RingLimits(least, frozenset(map(number, self._lead_or_lag(rings)))).parameters(),
         }
         program = Program(tuple(phases), 0.0, RING_CONTROL, tuple(parameters.items()))
         if not controller.keeps_time or (built := parse(program).rings) is None:
@@ -230,6 +227,6 @@ class Signal:
                 yield f"an overlap shows yellow and red between phases {group[0]} and {group[1]}"
 
 
-def yield_point(controller: Controller, phase: int) -> float:
+def yield_point(controller: UtdfController, phase: int) -> float:
     """On the system's clock, at the phase's full split."""
     return clock_starts(controller)[phase] + controller.phases[phase].max_green

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from tlsumo.signals.control.rings import Group
 from tlsumo.utdf import model as utdf
 from tlsumo.utdf.controllers import Barrier, barriers, length_of
-from tlsumo.utdf.model import Controller, PhaseTiming
+from tlsumo.utdf.model import PhaseTiming, UtdfController
 
 USUAL_CYCLE = 100.0
 """Seconds in which calls gather. It is fixed, so that a new cycle changes no minimum green."""
@@ -47,7 +47,7 @@ def walk_chance(phase: PhaseTiming) -> float:
     return call_chance(phase.walk_calls or 0.0)
 
 
-def is_recalled(controller: Controller, phase: PhaseTiming) -> bool:
+def is_recalled(controller: UtdfController, phase: PhaseTiming) -> bool:
     """Whether it runs in most cycles with no vehicle to call it."""
     return controller.control == utdf.PRETIMED or bool(phase.recall) or walk_chance(phase) >= 0.5
 
@@ -71,7 +71,7 @@ def _two_sides(own: list[Barrier], reference: int) -> tuple[Side, Side] | None:
     return (first, second) if reference in _members(own[0]) else (second, first)
 
 
-def rings_of(controller: Controller, serving: Collection[int]) -> Rings | None:
+def rings_of(controller: UtdfController, serving: Collection[int]) -> Rings | None:
     """None if they do not fit. `serving` are the phases that some vehicle may go in."""
     own, reference = barriers(controller), controller.reference[0]
     more_green, more_red = defaultdict[int, float](float), defaultdict[int, float](float)
@@ -93,6 +93,6 @@ def rings_of(controller: Controller, serving: Collection[int]) -> Rings | None:
     return Rings(sides, numbers, dict(more_green), dict(more_red))
 
 
-def serving_phases(model: utdf.Model, controller: Controller) -> set[int]:
+def serving_phases(model: utdf.Model, controller: UtdfController) -> set[int]:
     own = (movement for movement in model.movements if movement.node in controller.nodes)
     return {phase for movement in own for phase in movement.protected + movement.permitted}

@@ -9,7 +9,7 @@ from tlsumo.core.plan import Plan, Program
 from tlsumo.signals.control.parsing import parse
 from tlsumo.signals.control.rings import green_end
 from tlsumo.utdf.controllers import clock_starts
-from tlsumo.utdf.model import MIN_RECALL, NO_RECALL, Controller, Model
+from tlsumo.utdf.model import MIN_RECALL, NO_RECALL, Model, UtdfController
 from tlsumo.utdf.programs import yield_point
 from tlsumo.utdf.records import PHASES, TIMEPLANS, Edits, Records
 from tlsumo.utdf.rings import rings_of, serving_phases
@@ -17,7 +17,9 @@ from tlsumo.utdf.rings import rings_of, serving_phases
 _UNSEEN = 0.49  # s
 
 
-def retimed(model: Model, controller: Controller, given: Program, planned: Program) -> Controller:
+def retimed(
+    model: Model, controller: UtdfController, given: Program, planned: Program
+) -> UtdfController:
     """The controller that runs as a planned program does. `given` is the one built from it."""
     rings = rings_of(controller, serving_phases(model, controller))
     old, new = parse(given).rings, parse(planned).rings
@@ -46,7 +48,7 @@ def retimed(model: Model, controller: Controller, given: Program, planned: Progr
     return replace(changed, offset=round(offset, 2) % changed.cycle)
 
 
-def _put_phases(edits: Edits, records: Records, old: Controller, new: Controller) -> None:
+def _put_phases(edits: Edits, records: Records, old: UtdfController, new: UtdfController) -> None:
     own, starts = records.of(PHASES, new.nodes[0]), clock_starts(new)
     old_cycle = records.of(TIMEPLANS, new.nodes[0]).number("Cycle Length")
     for number, phase in new.phases.items():
@@ -72,7 +74,7 @@ def _put_phases(edits: Edits, records: Records, old: Controller, new: Controller
             edits.put(own, name, round(time, 2) % new.cycle, column)
 
 
-def with_controllers(records: Records, model: Model, changed: list[Controller]) -> bytes:
+def with_controllers(records: Records, model: Model, changed: list[UtdfController]) -> bytes:
     edits = Edits(records)
     for new in changed:
         own, old = records.of(TIMEPLANS, new.nodes[0]), model.controllers[new.nodes[0]]
@@ -101,7 +103,7 @@ def unlike_the_file(model: Model, network: Network) -> str | None:
     return None
 
 
-def planned_controllers(model: Model, network: Network, plan: Plan) -> dict[int, Controller]:
+def planned_controllers(model: Model, network: Network, plan: Plan) -> dict[int, UtdfController]:
     """For each of the file's controllers that the scenario has."""
     return {
         node: retimed(model, own, signal.program, plan.programs.get(signal.id, signal.program))

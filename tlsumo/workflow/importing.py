@@ -308,7 +308,7 @@ def _simulated(demand: making.Demand, config: Path) -> list[FittedCount]:
 def _fit_files(summary: ImportSummary) -> dict[str, bytes]:
     files = {FIT: summary.fit_table()} if summary.fits else {}
     if points := [(f.counted, f.simulated) for f in summary.fits if f.simulated is not None]:
-        from tlsumo.report.count_charts import fit_chart  # matplotlib is slow to load
+        from tlsumo.report.figures import fit_chart  # matplotlib is slow to load
 
         files[FIT_PLOT] = fit_chart({"given": points})
     return files

@@ -12,8 +12,8 @@ from tlsumo.core.proposal import Proposal
 from tlsumo.core.scenario import Observation, Scenario, on_a_mean_day
 from tlsumo.core.wording import listed
 from tlsumo.methods.job import Job
+from tlsumo.models.queue.calibration import measured_on
 from tlsumo.models.queue.layout import Layout
-from tlsumo.models.queue.measured import measured_on
 from tlsumo.models.queue.model import QueueModel
 from tlsumo.models.queue.records import NONE
 from tlsumo.sumo.runs import observe

@@ -10,7 +10,7 @@ from tlsumo.core.plan import Plan
 from tlsumo.models.queue.evaluator import QueueEvaluator
 from tlsumo.models.queue.model import QueueModel
 from tlsumo.search.retiming import moves
-from tlsumo.search.retiming.sweep import Retiming
+from tlsumo.search.retiming.search import Retiming
 from tlsumo.signals.design import Timing
 from tlsumo.signals.retimable import given_templates
 from tlsumo.sumo.reader import read_scenario

@@ -11,7 +11,7 @@ from tlsumo.analysis.progression import Travel, line_delays, travel_along
 from tlsumo.core.errors import InputError
 from tlsumo.core.scenario import Observation
 from tlsumo.methods.job import Job
-from tlsumo.signals.control.ring_limits import has_own_limits
+from tlsumo.signals.control.rings import has_own_limits
 
 _MARGIN = 0.02  # of the given travel time, for seeds that the search does not see
 _GROWTH = (1.3, 2.5)  # the least and the most by which a round raises a direction's weight

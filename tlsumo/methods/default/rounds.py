@@ -25,8 +25,7 @@ from tlsumo.models.queue.model import QueueModel
 from tlsumo.models.queue.parameters import Corrections
 from tlsumo.search.retiming.city import CityRetiming
 from tlsumo.search.retiming.isolated import Choices, given_design
-from tlsumo.search.retiming.search import RANKING_SAMPLES, ranked
-from tlsumo.search.retiming.sweep import Retiming
+from tlsumo.search.retiming.search import RANKING_SAMPLES, Retiming, ranked
 from tlsumo.signals.control.parsing import parse
 from tlsumo.signals.design import Design, plan_of
 from tlsumo.signals.sequences import alternatives

@@ -15,11 +15,10 @@ from tlsumo.core.problem import Budget
 from tlsumo.models.queue.fleet import Fleets, another_day, jittered
 from tlsumo.models.queue.kernel import Batch
 from tlsumo.models.queue.model import QueueModel
-from tlsumo.models.queue.parts import cut
+from tlsumo.models.queue.parts import Trace, cut
 from tlsumo.models.queue.reach import Reach, reach_of
 from tlsumo.models.queue.records import ABORTED, COST, MARK, WORK
 from tlsumo.models.queue.simulator import Simulator, Timings
-from tlsumo.models.queue.trace import Trace
 from tlsumo.models.queue.walkers import WalkCost
 from tlsumo.signals.design import Design, Timing
 

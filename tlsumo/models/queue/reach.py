@@ -12,7 +12,7 @@ import numpy as np
 
 from tlsumo.models.queue.layout import Layout
 from tlsumo.models.queue.records import NONE
-from tlsumo.signals.control.ring_limits import has_own_limits
+from tlsumo.signals.control.rings import has_own_limits
 
 APPROACH = 220.0  # m upstream of a stop line in which its queue is followed
 PLATOON_RANGE = 700.0  # m over which a platoon holds together well enough to plan for

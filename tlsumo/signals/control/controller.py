@@ -21,7 +21,7 @@ from tlsumo.signals.control.parameters import (
 )
 from tlsumo.signals.control.rings import DualRing
 from tlsumo.signals.display import Course, Steps
-from tlsumo.signals.stages import split_stages
+from tlsumo.signals.timeline import split_stages
 
 MOST_ROUNDS = 2000
 

@@ -8,7 +8,7 @@ from itertools import accumulate
 from tlsumo.core.plan import Phase
 from tlsumo.signals.control.controller import Controller, HeldGreen
 from tlsumo.signals.control.parameters import successors
-from tlsumo.signals.stages import only_clears, shows_steady_green
+from tlsumo.signals.timeline import only_clears, shows_steady_green
 
 
 class FixedTime(Controller):

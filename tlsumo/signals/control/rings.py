@@ -7,12 +7,14 @@ street and the side street, and both rings change sides together.
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+import re
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from itertools import pairwise, product
 
+from tlsumo.core.network import Network
 from tlsumo.core.plan import GREEN, Phase, Program
-from tlsumo.signals.control.parameters import duration_range, flag, number
+from tlsumo.signals.control.parameters import duration_range, flag, number, written
 
 SIDES = RINGS = (0, 1)
 _SLOTS = 4  # of a ring, two on each side
@@ -21,6 +23,10 @@ _STEP_LOSS = 0.9  # s by which SUMO's steps can delay a change that is timed in 
 
 Group = tuple[int, ...]
 """The numbers of one ring's phases on one side, in order."""
+
+KEPT = "tlsumo.kept"
+"""A program of any kind with this parameter is not retimed. Its value says why."""
+_SPLITS, _LEAD_LAG = "tlsumo.min-splits", "tlsumo.lead-lag"
 
 
 @dataclass(frozen=True, slots=True)
@@ -232,3 +238,33 @@ def on_the_second(program: Program) -> Program:
     end = max(green_end(program.offset, rings, phase) for phase in rings.main)
     offset = round(program.offset + math.floor(end + 0.5) - end, 3)
     return replace(program, offset=round(offset % rings.cycle, 3))
+
+
+@dataclass(frozen=True, slots=True)
+class RingLimits:
+    min_splits: Mapping[int, float]
+    """By phase. They hold the time to cross on foot, and so replace the rules' estimate of it."""
+    lead_or_lag: frozenset[int]
+    """The left turns that may do either."""
+
+    def parameters(self) -> dict[str, str]:
+        return {
+            _SPLITS: " ".join(f"{phase}:{written(s)}" for phase, s in self.min_splits.items()),
+            _LEAD_LAG: ",".join(map(str, sorted(self.lead_or_lag))),
+        }
+
+
+def limits_in(program: Program) -> RingLimits | None:
+    given = dict(program.parameters)
+    if _SPLITS not in given:
+        return None
+    pairs = re.findall(r"(\d):(\d{1,4}(?:\.\d+)?)", given[_SPLITS])
+    return RingLimits(
+        {int(phase): float(seconds) for phase, seconds in pairs},
+        frozenset(map(int, re.findall(r"\d", given.get(_LEAD_LAG, "")))),
+    )
+
+
+def has_own_limits(network: Network) -> bool:
+    """Whether its timings come from an engineer's file."""
+    return any(limits_in(signal.program) for signal in network.signals.values())

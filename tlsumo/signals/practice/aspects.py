@@ -9,9 +9,9 @@ from itertools import combinations
 from tlsumo.core.network import Signal
 from tlsumo.core.plan import GREEN, YELLOW
 from tlsumo.signals.breach import CHANGING, RED_AFTER_YELLOW, SHARED_LANE, Breach, Check
-from tlsumo.signals.figures import Figures
 from tlsumo.signals.names import link_name
 from tlsumo.signals.practice.protection import never_giving_way
+from tlsumo.signals.rules import Figures
 from tlsumo.signals.timeline import Timeline
 
 _YELLOW_BETWEEN_GREENS = re.compile(f"[{GREEN}][{YELLOW}]+[{GREEN}]")

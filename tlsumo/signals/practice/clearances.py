@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from tlsumo.core.network import Signal
 from tlsumo.core.site import Movement
-from tlsumo.signals.figures import KMH, Figures
+from tlsumo.signals.rules import KMH, Figures
 
 
 def _yellow(movement: Movement, figures: Figures) -> float:

@@ -8,10 +8,9 @@ from tlsumo.core.network import Signal
 from tlsumo.core.plan import GREEN
 from tlsumo.core.site import Arm
 from tlsumo.signals.breach import CROSSING_TIME, SLACK, Breach, Check
-from tlsumo.signals.control.ring_limits import limits_in
-from tlsumo.signals.control.rings import SIDES, DualRing
-from tlsumo.signals.figures import KMH, Figures
+from tlsumo.signals.control.rings import SIDES, DualRing, limits_in
 from tlsumo.signals.names import arm_name
+from tlsumo.signals.rules import KMH, Figures
 from tlsumo.signals.timeline import SHORTEST_STAGE, Timeline
 
 _ROUNDING = 0.5  # km/h by which a limit in m/s may lie above its sign

@@ -8,8 +8,8 @@ from itertools import takewhile
 from tlsumo.core.network import Signal
 from tlsumo.core.plan import GREEN, Phase
 from tlsumo.signals.breach import ALL_WALK, HEAD_START, SLACK, Breach, Check
-from tlsumo.signals.figures import Figures
 from tlsumo.signals.names import link_name
+from tlsumo.signals.rules import Figures
 from tlsumo.signals.timeline import Timeline
 
 

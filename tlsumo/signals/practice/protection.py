@@ -9,8 +9,8 @@ from tlsumo.core.network import Signal
 from tlsumo.core.plan import GREEN
 from tlsumo.core.site import Movement
 from tlsumo.signals.breach import PROTECTION, SLACK, Breach, Check
-from tlsumo.signals.figures import KMH, Figures
 from tlsumo.signals.names import movement_name
+from tlsumo.signals.rules import KMH, Figures
 from tlsumo.signals.timeline import Timeline
 
 Flows = Mapping[tuple[int, int], float]

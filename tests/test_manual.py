@@ -1,8 +1,8 @@
 """Every command and code sample of the README, the quick start and the guides is run, as written.
 
 Only the work behind them is made small: short periods, one seed, a search of one round, and the
-sample town in place of every map. The replay through TraCI and the drawing of time-space diagrams
-are left to their own tests. Downloads go to a server on the loopback interface.
+sample town in place of every map. The replay through TraCI and the drawing of figures are left to
+their own tests. Downloads go to a server on the loopback interface.
 
 A sample fenced as `text` installs software, or needs a cluster or files that are not shipped. It is
 not run: its `tlsumo` commands are only parsed, as are those of the manual's other pages.
@@ -30,6 +30,7 @@ import osmium
 import pytest
 import shapely
 from lxml import etree
+from matplotlib.figure import Figure
 from typer.main import get_command
 
 import tlsumo
@@ -47,13 +48,16 @@ from tlsumo.methods.registry import METHODS
 from tlsumo.report import figures
 from tlsumo.signals.rules import Figures
 from tlsumo.sumo import gui
+from tlsumo.sumo.archive import fingerprint
 from tlsumo.sumo.install import environment
+from tlsumo.workers.pool import Run
 from tlsumo.workflow import guards, importing
 
 PAGES = sorted(page.relative_to(ROOT).as_posix() for page in (ROOT / "docs").rglob("*.md"))
 GUIDES = ["README.md", "docs/quick-start.md", *(own for own in PAGES if "/guides/" in own)]
 COMMANDS = get_command(app).commands
 SHIPPED = "osm", "scenarios", "scripts"
+BLANK = b"<svg/>"
 HELSINKI = 24.93, 60.16, 24.95, 60.18
 
 
@@ -147,7 +151,7 @@ def without_trial_runs(roads, seconds, random, *_):
 
 
 @pytest.fixture
-def small_work(monkeypatch):
+def small_work(monkeypatch, page):
     def forcing(options, values_for):
         check = options.__post_init__
 
@@ -175,9 +179,27 @@ def small_work(monkeypatch):
     for module in (validating, comparing):
         monkeypatch.setattr(module, "check_seeds", lambda seeds: check_seeds(seeds)[:1])
     monkeypatch.setattr(guards, "has_libsumo", lambda: False)
-    monkeypatch.setattr(figures, "time_space_chart", lambda *_: b"<svg/>")
+    monkeypatch.setattr(figures, "time_space_chart", lambda *_: BLANK)
+    monkeypatch.setattr(Figure, "savefig", lambda _, file, **options: file.write(BLANK))
+    if page != "docs/guides/validating.md":  # One page is enough to judge other days too.
+        monkeypatch.setattr(guards, "demands_to_judge", lambda scenario, _: [scenario])
     monkeypatch.setattr(validating, "OTHER_DEMANDS", ())
     monkeypatch.setattr(gui, "view_xml", lambda network, delay=0: view_xml(network, 0))
+
+
+@pytest.fixture(scope="module", autouse=True)
+def each_sumo_run_once():
+    """Most samples start with the same runs of the given programs and of the textbook plan."""
+    make, made = Run.make, {}
+
+    def remembered(run):
+        key = run.measure, fingerprint(run.scenario), repr(run.plan), run.seed
+        if not isinstance(run.plan, tlsumo.Plan) or key not in made:
+            made[key] = make(run)
+        return made[key]
+
+    with patch.object(Run, "make", remembered):
+        yield
 
 
 @pytest.fixture(scope="module")

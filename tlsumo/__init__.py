@@ -1,6 +1,6 @@
 """Retime a city's traffic signals on fast models and prove the gain in SUMO.
 
-The names in `__all__` are the public API, described in docs/api.md. Submodules are internal.
+The names in `__all__` are the public API: see docs/reference/api.md. Submodules are internal.
 """
 
 from typing import TYPE_CHECKING

@@ -206,8 +206,8 @@ def optimize(
     Args:
         scenario: From `load_scenario` or `import_area`.
         output: A folder for plan.add.xml, plan.json and a checkpoint. None writes nothing.
-        method: "default", "textbook" or a paper's; docs/methods.md lists them. Or your own
-            function of a `Problem` and a random generator; see docs/own-algorithm.md.
+        method: "default", "textbook" or a paper's; docs/reference/methods.md lists them. Or your
+            own function of a `Problem` and a random generator; see docs/guides/own-algorithm.md.
         model: What the method searches. None takes its own.
         control: "fixed", or "actuated" for greens that detectors extend.
         seed: The same seed gives the same plan, on any number of cores.
@@ -219,7 +219,7 @@ def optimize(
         progression: Corridors to favour, each a street or ids of signals such as "1,9,7".
         progression_weight: How many cars one that drives along such a corridor counts as there.
         reroute: Expect drivers to change their routes to suit the plan.
-        parameters: A paper's, such as {"ga.population": 200}; docs/parameters.md lists them.
+        parameters: A paper's, such as {"ga.population": 200}; docs/papers/parameters.md lists them.
         rules: "street", "us", "de", "simulation", or the path of a rule file. "auto" is
             "street", or "us" on a scenario from UTDF.
         keep_stages: Change only times, never the stages or their order.

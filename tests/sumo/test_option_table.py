@@ -79,7 +79,8 @@ def test_the_table_has_every_option_of_the_installed_sumo(tmp_path):
 def test_no_option_is_classed_twice_and_each_harmful_one_is_tested_and_documented():
     harmless = (PASSED_ON + LEFT_OUT).split()
     assert sorted([*harmless, *OVERRIDDEN, *REFUSED]) == sorted(TABLE)
-    named = re.findall(r"`([\w.-]+)`", (ROOT / "docs" / "scenarios.md").read_text("utf-8"))
+    (page,) = (ROOT / "docs").rglob("scenarios.md")
+    named = re.findall(r"`([\w.-]+)`", page.read_text("utf-8"))
     synonyms = re.compile(r".*knownveh|abs-rand|routing-threads|.*replay\.file")
     harmful = {name for name, treatment in TABLE.items() if treatment.kind is not Kind.HARMLESS}
     assert {name for name in harmful if not synonyms.fullmatch(name)} <= set(named)

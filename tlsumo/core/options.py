@@ -1,4 +1,4 @@
-"""The options of a search. docs/contributing.md follows one from here to the kernel."""
+"""The options of a search. docs/development/contributing.md follows one to the kernel."""
 
 from __future__ import annotations
 
@@ -22,7 +22,9 @@ _seconds = partial(_limit, metavar="SECONDS", low=1)
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class OptimizeOptions:
-    method: str = _search(DEFAULT_METHOD, "Ours, or a paper's: see docs/methods.md.", "NAME")
+    method: str = _search(
+        DEFAULT_METHOD, "Ours, or a paper's: see docs/reference/methods.md.", "NAME"
+    )
     model: str | None = _search(None, "The model to search, if not the method's own.", "NAME")
     control: str = _search(
         "fixed", "Fixed times, or greens that detectors extend.", choices=("fixed", "actuated")
@@ -50,14 +52,14 @@ class OptimizeOptions:
     reroute: bool = _search(False, "Let drivers change routes to suit each plan.")
     parameters: Parameters | None = _search(
         None,
-        "A paper's parameter, as ga.population=200. Repeatable. See docs/parameters.md.",
+        "A paper's parameter, as ga.population=200. Repeatable. See docs/papers/parameters.md.",
         "NAME=VALUE",
         flags="--set",
     )
     rules: str = _limit(
         OWN_RULES,
         "What a plan must keep to: street, us, de, simulation or a TOML file. auto is street, or "
-        "us for UTDF. See docs/rules.md.",
+        "us for UTDF. See docs/guides/rules.md.",
         "SET",
     )
     min_green: int | None = _seconds(None, "The shortest green of a stage, if not the rules'.")

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import unicodedata
-from collections.abc import Collection
 from pathlib import Path
 
 import chardet
@@ -48,9 +47,7 @@ def fold(name: str) -> str:
 _LOOKALIKES = str.maketrans("\u2018\u2019\u201c\u201d\u2013\u2014", "''\"\"--", "\u200b\ufeff")
 
 
-def decode(
-    path: Path, content: bytes, expected: Collection[str] = (), *, encoding: str | None = None
-) -> str:
+def decode(path: Path, content: bytes, *, encoding: str | None = None) -> str:
     """The text of a file, in the `encoding` that the user named, or else in the likeliest one."""
     if encoding is not None:
         # The user knows, so a stray byte does not refuse the file.

@@ -8,6 +8,7 @@ import time
 import psutil
 import pytest
 
+from tests.showing import invoke
 from tests.support import (
     CORRIDOR,
     ROOT,
@@ -17,6 +18,7 @@ from tests.support import (
     scenario_with,
     tlsumo,
 )
+from tlsumo.core.errors import InputError
 
 QUICK = ["--effort", "0.03", "--end", "350"]
 
@@ -31,19 +33,8 @@ def retimed(tmp_path_factory):
 
 def test_run_takes_a_map_to_a_proven_plan(tmp_path):
     town = ROOT / "osm" / "sample-town.osm"
-    done = tlsumo(
-        "run",
-        town,
-        "-o",
-        "out",
-        "--duration",
-        300,
-        "--effort",
-        0.03,
-        "--min-gain",
-        15,
-        cwd=tmp_path,
-    )
+    quick = "--duration", 300, "--effort", 0.03, "--no-report"
+    done = tlsumo("run", town, "-o", "out", *quick, "--min-gain", 15, cwd=tmp_path)
     assert done.returncode == 0, done.stderr
     figures = json.loads((tmp_path / "out" / "validation.json").read_text())
     assert figures["proven"] and figures["synthetic_demand"]
@@ -79,12 +70,9 @@ def test_validate_prints_json_and_gates(retimed):
 
 def test_periods_give_a_schedule_that_validates(tmp_path):
     periods = ["--period", "107-330", "--period", "0:05:30-0:09:00"]
-    done = tlsumo("optimize", CORRIDOR, "-o", tmp_path, "--effort", 0.02, *periods)
-    assert done.returncode == 0, done.stderr
+    assert invoke("optimize", CORRIDOR, "-o", tmp_path, "--effort", 0.02, *periods).exit_code == 0
     assert "wautSwitch" in (tmp_path / "plan.add.xml").read_text()
-    assert (
-        tlsumo("validate", CORRIDOR, tmp_path, "--seeds", "1-2", "--min-gain", 10).returncode == 0
-    )
+    assert invoke("validate", CORRIDOR, tmp_path, "--seeds", "1-2", "--min-gain", 10).exit_code == 0
 
 
 def assert_refused(done, status, words):
@@ -93,22 +81,27 @@ def assert_refused(done, status, words):
     assert "Traceback" not in done.stderr
 
 
-def test_bad_input_exits_with_2(retimed, tmp_path):
+def test_bad_input_exits_with_2(retimed, tmp_path, monkeypatch):
     out, plan = ["-o", tmp_path / "out"], retimed[0] / "plan.add.xml"
     trip = '<trip id="t" depart="0" from="wc" to="ce"/>'
     unsignalled = scenario_with(tmp_path, build_crossroads(tmp_path, "--tls.unset", "c"), trip)
-    no_screen = {name: value for name, value in os.environ.items() if name != "DISPLAY"}
-    for arguments, words in [
-        (["optimize", tmp_path / "gone.sumocfg", *out], "gone.sumocfg: no such file"),
+    done = tlsumo("optimize", tmp_path / "gone.sumocfg", *out)
+    assert_refused(done, 2, "gone.sumocfg: no such file")
+    # Every InputError ends the process in that way, so the others need no process of their own.
+    refusals = [
         (["optimize", unsignalled, *out], "no traffic signals"),
         (["optimize", CORRIDOR, *out, "--begin", 5000, "--end", 5100], "no vehicle departs"),
         (["optimize", CORRIDOR, *out, "--method", "magic"], "no method 'magic'"),
         (["optimize", CORRIDOR, "-o", plan], "cannot create this folder"),
         (["validate", unsignalled, plan], "another network"),
         (["validate", CORRIDOR, CORRIDOR], "holds no <tlLogic>"),
-        *([(["validate", CORRIDOR, plan, "--gui"], "needs a screen")] * (sys.platform == "linux")),
-    ]:
-        assert_refused(tlsumo(*arguments, env=no_screen), 2, words)
+    ]
+    if sys.platform == "linux":
+        monkeypatch.delenv("DISPLAY", raising=False)
+        refusals.append((["validate", CORRIDOR, plan, "--gui"], "needs a screen"))
+    for arguments, words in refusals:
+        with pytest.raises(InputError, match=words):
+            invoke(*arguments)
     assert not (tmp_path / "out").exists()
 
 
@@ -141,5 +134,6 @@ def test_an_interrupt_leaves_no_sumo_and_no_file(tmp_path, number):
 
 
 def test_help_loads_nothing_heavy():
-    code = "import sys, tlsumo.cli.main; print({'numpy', 'osmnx', 'traci'} & set(sys.modules))"
+    heavy = {"chardet", "numpy", "osmnx", "pydantic", "traci"}
+    code = f"import sys, tlsumo.cli.main; print({heavy} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"

@@ -114,8 +114,8 @@ def test_a_cluster_gives_the_local_result_even_if_a_worker_dies(
     city, cluster, tmp_path, monkeypatch
 ):
     (command, local), (address, scheduler, workers) = city, cluster
-    here = tlsumo("validate", CORRIDOR, SHORT_CYCLE, "--json", "--scale", 0.5, "--end", 250)
-    there = tlsumo(*here.args[len(TLSUMO) :], "--scheduler", address)
+    validate = "validate", CORRIDOR, SHORT_CYCLE, "--json", "--scale", 0.5, "--end", 250
+    here, there = invoke(*validate), tlsumo(*validate, "--scheduler", address)
     assert (there.returncode, there.stdout) == (0, here.stdout), there.stderr
     monkeypatch.setattr("tlsumo.workers.cluster.versions", lambda: {**versions(), "sumo": "0.9"})
     with pytest.raises(WorkerError, match=r"has sumo .*, and this machine 0\.9"):
@@ -162,9 +162,10 @@ def test_a_scheduler_that_is_not_there_changes_nothing(city, tmp_path, monkeypat
     assert results(out) == results(earlier)
 
 
-def test_a_full_disk_leaves_earlier_results_whole(city, tmp_path, monkeypatch):
-    command, earlier = city
-    out, write_bytes = shutil.copytree(earlier, tmp_path / "out"), Path.write_bytes
+def test_a_full_disk_leaves_earlier_results_whole(tmp_path, monkeypatch):
+    command = "run", CORRIDOR, "--effort", 0.01, "--end", 180, "--seeds", 1, "--no-report"
+    out, write_bytes = tmp_path / "out", Path.write_bytes
+    invoke(*command, "-o", out)
     with (out / "plan.json").open("a") as file:  # A file that is up to date is not written again.
         file.write("\n")
     before = results(out)

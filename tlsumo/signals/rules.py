@@ -36,6 +36,8 @@ class Figures:
     min_straight_green: int = _seconds(0, "The shortest green for cars that go straight on.")
     min_cycle: int = option(16, "The shortest cycle.", low=1, high=LONGEST_CYCLE)
     max_cycle: int = option(120, "The longest cycle.", low=1, high=LONGEST_CYCLE)
+    cycle_step: int = _seconds(0, "Cycles are multiples of this, unless they are as given.")
+    coordinate: bool = option(False, "Neighbours in a coordination group share a cycle.")
     min_red: int = _seconds(0, "The red between a yellow and the same link's next green.")
     keep_changing: bool = option(False, "No signal comes to show one endless green.")
     lanes_end_together: bool = option(False, "Links of a lane that end together still do.")
@@ -47,7 +49,8 @@ class Figures:
     head_start: float = _seconds(0.0, "How much of a head start or all-walk stage is kept.")
     no_crossing: tuple[str, ...] = option((), "Arms that nobody crosses.")
 
-    keep_turn_lanes: int = _amount(0, "A turn with this many lanes keeps its protected stage.")
+    allow_permissive: bool = option(True, "A turn may lose its protected stage.")
+    keep_turn_lanes: int = _amount(0, "Even so, a turn with this many lanes keeps that stage.")
     keep_oncoming_lanes: int = _amount(0, "So does one across this many lanes,")
     keep_oncoming_kmh: float = _amount(0.0, "across faster traffic than this,")
     keep_across_rails: bool = option(False, "or across rails.")
@@ -70,6 +73,7 @@ class Figures:
     cycle_clearing_speed: float = _amount(0.0, "In m/s, on a cycle lane; 0 takes the speed limit.")
     vehicle_length: float = _amount(6.0, "In metres.")
     entering_time: float = _seconds(0.0, "Until the first of the next stage reaches the conflict.")
+    min_red_clearance: float = _seconds(0.0, "The shortest red between streams that cross.")
     max_red_clearance: float = _seconds(6.0, "The longest red clearance that is asked for.")
 
     spare_walkers: bool = option(False, "The search may not raise the mean delay on foot.")

@@ -46,6 +46,8 @@ def _by_layout(
 
 
 def _why_kept(signal: Signal, new: Timeline, turn: Movement, figures: Figures) -> str:
+    if not figures.allow_permissive:
+        return "it has that as given"
     if not (oncoming := _oncoming(signal, new, turn)):
         return ""
     if figures.keep_across_rails and any(other.users == "rail" for other in oncoming):

@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 from tlsumo.core.errors import InputError
-from tlsumo.core.plan import Plan
+from tlsumo.core.plan import Plan, Program
 from tlsumo.core.scenario import Scenario
 from tlsumo.signals.control.rings import has_own_limits
 from tlsumo.utdf.model import Model
 from tlsumo.utdf.reading import read_model
 from tlsumo.utdf.records import Records, read_records
-from tlsumo.utdf.writing import plan_utdf, unlike_the_file
+from tlsumo.utdf.writing import plan_utdf, retimed, unlike_the_file
 
 SOURCE, PLAN_UTDF = "scenario.utdf.csv", "plan.utdf.csv"
 
@@ -37,6 +38,21 @@ def source_of(scenario: Scenario) -> Source | None:
             "them was edited. Import the UTDF file again, or delete this copy of it."
         )
     return Source(records, model)
+
+
+def offset_reader(scenario: Scenario) -> Callable[[str, Program], float] | None:
+    """Give the Offset that plan.utdf.csv would hold for a signal, by its id, and a program.
+
+    None if the scenario did not come from a UTDF file.
+    """
+    if (source := source_of(scenario)) is None:
+        return None
+    model, signals = source.model, scenario.network.signals
+
+    def offset(name: str, program: Program) -> float:
+        return retimed(model, model.controllers[int(name)], signals[name].program, program).offset
+
+    return offset
 
 
 def utdf_contents(scenario: Scenario, plan: Plan) -> dict[str, bytes]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations
 
 import numpy as np
@@ -23,6 +23,7 @@ from tlsumo.utdf.programs import Signal
 from tlsumo.utdf.reading import cut, placed, read_model
 from tlsumo.utdf.records import Records
 from tlsumo.utdf.streets import Path, UtdfStreets
+from tlsumo.utdf.system import system_parameters
 from tlsumo.utdf.traffic import TripDealer, discharge_of, free_trips, routes_xml
 
 _MOST_PER_LANE = 1900.0  # vehicles an hour, with a green that never ends
@@ -100,8 +101,6 @@ def oddities(
     yield from _nodes(
         "Roundabouts, which run as plain junctions where one street gives way", circles
     )
-    locked = (node for node, signal in signals.items() if signal.controller.is_locked)
-    yield from _nodes("Timings locked in Synchro, which are retimed unless you give --lock", locked)
     for signal in signals.values():
         yield from _timings(streets, signal)
     yield from _imbalances(traffic, streets)
@@ -134,8 +133,8 @@ def signals_of(model: Model, paths: list[Path]) -> dict[int, Signal]:
 
 
 def build(records: Records, nodes: str | None, seconds: int, seed: int) -> Built:
-    model = read_model(records)
-    model = placed(model if nodes is None else cut(model, nodes))
+    whole = read_model(records)
+    model = placed(whole if nodes is None else cut(whole, nodes))
     streets = UtdfStreets(model)
     if not (busiest := max((movement.volume for movement in model.movements), default=0)):
         where = "" if nodes is None else " at these nodes"
@@ -151,8 +150,10 @@ def build(records: Records, nodes: str | None, seconds: int, seed: int) -> Built
     period = period_for((0, seconds), free_trips(model, trips))
     paths, discharge, programs = streets.paths(), discharge_of(model), etree.Element("additional")
     signals = signals_of(model, paths)
+    system = system_parameters(whole, model.controllers)
     for node, signal in signals.items():
-        add_program(programs, str(node), "utdf", signal.program)
+        parameters = (*signal.program.parameters, *system[node].items())
+        add_program(programs, str(node), "utdf", replace(signal.program, parameters=parameters))
     differences = (
         f"Node {node} in SUMO: {'; '.join(signal.differences)}."
         for node, signal in signals.items()

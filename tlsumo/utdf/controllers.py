@@ -160,6 +160,7 @@ def _controller(records: Records, node: int, notes: list[str]) -> UtdfController
         referenced_to=plan.whole("Referenced To", high=utdf.FLASHING),
         reference=tuple(n for n in reference if phases[n].barrier == phases[reference[0]].barrier),
         is_locked=bool(plan.whole("Lock Timings")),
+        is_master=bool(plan.whole("Master")),
         phases=phases,
     )
     for name in ("Control Type", "Cycle Length"):

@@ -141,6 +141,7 @@ class UtdfController:
     reference: tuple[int, ...]
     """The coordinated phases."""
     is_locked: bool
+    is_master: bool
     phases: Mapping[int, PhaseTiming]
 
     @property

@@ -238,7 +238,7 @@ def _chosen(model: Model, text: str) -> set[int]:
     return chosen.union(*sharing) & model.nodes.keys()
 
 
-def _beyond(model: Model, start: int, node: int) -> Iterator[int]:
+def along_street(model: Model, start: int, node: int) -> Iterator[int]:
     """The nodes along a street, up to the first that is a signal or an end."""
     way: Way | None = start, node
     passed = {start}
@@ -258,7 +258,7 @@ def cut(model: Model, nodes: str) -> Model:
     kept = set(chosen)
     for start in chosen:
         for neighbour in model.neighbours[start]:
-            street = list(_beyond(model, start, neighbour))
+            street = list(along_street(model, start, neighbour))
             joins = not chosen.isdisjoint(street)
             for node in street:
                 if node in chosen or not (joins or model.nodes[node].kind == BEND):

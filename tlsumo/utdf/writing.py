@@ -7,7 +7,7 @@ from dataclasses import replace
 from tlsumo.core.network import Network
 from tlsumo.core.plan import Plan, Program
 from tlsumo.signals.control.parsing import parse
-from tlsumo.signals.control.rings import green_end
+from tlsumo.signals.control.rings import MASTER, green_end
 from tlsumo.utdf.controllers import clock_starts
 from tlsumo.utdf.model import MIN_RECALL, NO_RECALL, Model, UtdfController
 from tlsumo.utdf.programs import yield_point
@@ -80,6 +80,8 @@ def with_controllers(records: Records, model: Model, changed: list[UtdfControlle
         own, old = records.of(TIMEPLANS, new.nodes[0]), model.controllers[new.nodes[0]]
         edits.put(own, "Cycle Length", new.cycle)
         edits.give(own, "Offset", new.offset)
+        if new.is_master != old.is_master:
+            edits.give(own, "Master", int(new.is_master))
         _put_phases(edits, records, old, new)
     return edits.applied()
 
@@ -112,7 +114,31 @@ def planned_controllers(model: Model, network: Network, plan: Plan) -> dict[int,
     }
 
 
+def _masters(model: Model, network: Network, plan: Plan) -> dict[int, bool]:
+    """Whether each retimed controller is a master, as far as the plan decides that.
+
+    A master that is not retimed stays one, and no other is set beside it.
+    """
+    named = {
+        node: dict(plan.programs[str(node)].parameters).get(MASTER)
+        for node in model.controllers
+        if str(node) in plan.programs
+    }
+    had = (MASTER in dict(signal.program.parameters) for signal in network.signals.values())
+    stays = any(own.is_master and node not in named for node, own in model.controllers.items())
+    if stays or not (any(named.values()) or any(had)):
+        return {}
+    return {
+        node: master == str(node)
+        for node, master in named.items()
+        if master is None or master in plan.programs
+    }
+
+
 def plan_utdf(records: Records, model: Model, network: Network, plan: Plan) -> bytes:
     planned = planned_controllers(model, network, plan)
+    if any(new != model.controllers[node] for node, new in planned.items()):
+        for node, is_master in _masters(model, network, plan).items():
+            planned[node] = replace(planned[node], is_master=is_master)
     changed = [new for node, new in planned.items() if new != model.controllers[node]]
     return with_controllers(records, model, changed)

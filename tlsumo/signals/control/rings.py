@@ -26,6 +26,15 @@ Group = tuple[int, ...]
 
 KEPT = "tlsumo.kept"
 """A program of any kind with this parameter is not retimed. Its value says why."""
+LOCKED = "tlsumo.locked"
+"""It is "true" if the engineer's file locks the signal's timings."""
+OUTSIDE = "tlsumo.outside"
+"""The neighbours outside the scenario that the signal keeps time with, such as "7:140 9:70".
+
+Each is a node of the engineer's file, and its cycle in seconds.
+"""
+MASTER = "tlsumo.master"
+"""The id of the signal from which this one's offset counts. A master names itself."""
 _SPLITS, _LEAD_LAG = "tlsumo.min-splits", "tlsumo.lead-lag"
 
 

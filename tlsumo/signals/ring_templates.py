@@ -1,4 +1,4 @@
-"""Retime a NEMA program. It keeps its phases, their clearances and their minimum greens.
+"""Retime a NEMA program. It keeps its phases, whose times grow only as far as the rules ask.
 
 To a search its two sides are two stages, whose "greens" are the seconds from barrier to barrier.
 `Splits` shares each side out within each ring.
@@ -13,11 +13,11 @@ from itertools import product
 from typing import cast
 
 from tlsumo.core.network import Network, Signal
-from tlsumo.core.plan import RING_CONTROL, Phase, Program
+from tlsumo.core.plan import LONGEST_CYCLE, RING_CONTROL, Phase, Program
 from tlsumo.signals.breach import SLACK
 from tlsumo.signals.changes import ring_changes
 from tlsumo.signals.conflicts import yellow_traps
-from tlsumo.signals.control.parameters import duration_range, written
+from tlsumo.signals.control.parameters import written
 from tlsumo.signals.control.parsing import parse
 from tlsumo.signals.control.rings import (
     RINGS,
@@ -30,10 +30,14 @@ from tlsumo.signals.control.rings import (
     on_the_second,
     phase_number,
 )
+from tlsumo.signals.limit_breaches import binding_rules, has_one_cycle
 from tlsumo.signals.mending import mended
-from tlsumo.signals.names import link_name
-from tlsumo.signals.practice.crossing_time import side_times_asked
-from tlsumo.signals.rules import Rules
+from tlsumo.signals.ring_rules.bounds import ring_bounds
+from tlsumo.signals.ring_rules.phases import gives_head_start, phasing_breaches
+from tlsumo.signals.ring_rules.raising import raised_to_rules, raised_words
+from tlsumo.signals.ring_rules.refusal import limit_refusal, rule_refusal
+from tlsumo.signals.rule_breaches import program_breaches
+from tlsumo.signals.rules import Limits, Rules
 from tlsumo.signals.templates import Template
 
 
@@ -189,33 +193,6 @@ def _with_whole_greens(program: Program) -> Program:
     return program
 
 
-def _with_minimums(signal: Signal, seconds: int) -> Signal:
-    """No green is shorter than the rules' minimum, unless an engineer's file has it so."""
-    program = signal.program
-    if parse(program).rings is None or limits_in(program):
-        return signal
-    phases = tuple(
-        replace(phase, min_duration=seconds)
-        if duration_range(phase)[0] < seconds <= duration_range(phase)[1]
-        else phase
-        for phase in program.phases
-    )
-    return signal.running(replace(program, phases=phases))
-
-
-def _mends(signal: Signal, rings: DualRing) -> Iterator[str]:
-    """How the rings that a plan starts from differ from the given ones."""
-    for number, old in (parse(signal.program).rings or rings).phases.items():
-        new = rings.phases[number]
-        links = (link for link, letter in enumerate(new.state) if letter != old.state[link])
-        for name in dict.fromkeys(link_name(signal, link) for link in links):
-            yield f"{name} now gives way in phase {number}"
-        if new.min_green != old.min_green:
-            yield f"the minimum green of phase {number} grows to {new.min_green:g} s"
-        if new.yellow != old.yellow:
-            yield f"the yellow of phase {number} grows from {old.yellow:g} to {new.yellow:g} s"
-
-
 def _listed(phases: Sequence[int]) -> str:
     return ",".join(map(str, phases))
 
@@ -239,16 +216,6 @@ def _may_back_up(signal: Signal, rings: DualRing) -> bool:
         if len(group) > 1
         for phase in group
     )
-
-
-def _least_splits(signal: Signal, rings: DualRing) -> dict[int, int]:
-    own_limits = limits_in(signal.program)
-    asked = own_limits.min_splits if own_limits else {}
-    late = late_starts(rings, is_on_the_second=bool(own_limits))
-    return {
-        n: math.ceil(max(p.min_green + p.clearance + late.get(n, 0), asked.get(n, 0)) - SLACK)
-        for n, p in rings.phases.items()
-    }
 
 
 def _skips_a_phase(program: Program, rings: DualRing) -> bool:
@@ -275,39 +242,51 @@ def _rigid(template: RingTemplate) -> RingTemplate:
     )
 
 
-def ring_template(signal: Signal, rules: Rules) -> RingTemplate | None:
-    """None if the signal is not NEMA, its rings share only part of a side, or no cycle fits."""
-    as_given, signal = signal, _with_minimums(mended(signal), rules.at(signal.id).min_green)
-    if (rings := parse(signal.program).rings) is None:
+def _cycles(signal: Signal, given: DualRing, needed: int, rules: Rules) -> tuple[int, int]:
+    """The shortest and the longest cycle allowed, for splits that need so many seconds."""
+    figures, limits, whole = rules.at(signal.id), rules.limits, math.floor(given.cycle + SLACK)
+    if limits.keep_cycle:
+        return whole, whole
+    longest = figures.max_cycle
+    if limits.max_cycle is None and not figures.absolute:
+        if needed <= given.cycle:
+            longest = max(longest, needed)
+        if limits_in(signal.program):
+            # Its neighbours may need the long cycle that the engineers gave them all.
+            longest = max(longest, whole)
+    return limits.min_cycle or math.ceil(figures.asked(figures.min_cycle, given.cycle)), longest
+
+
+def _main_street(signal: Signal, rings: DualRing) -> frozenset[int]:
+    straight = [m.link for m in signal.site.movements if m.direction == "straight"]
+    always = rings.min_recall | rings.max_recall | set(rings.main if rings.coordinated else ())
+    return frozenset(
+        n
+        for n in always & rings.phases.keys()
+        if rings.side_of(n) == rings.side_of(rings.main[0])
+        and (any(rings.phases[n].state[link] == "G" for link in straight) or not straight)
+    )
+
+
+def _opened(as_given: Signal, rules: Rules) -> RingTemplate | None:
+    """None if the rings share only part of a side, or no timing fits the rules and the limits."""
+    signal, figures, limits = raised_to_rules(as_given, rules), rules.at(as_given.id), rules.limits
+    given, rings = parse(as_given.program).rings, parse(signal.program).rings
+    if given is None or rings is None:
         return None
     groups = list(dict.fromkeys(group for own in rings.groups for group in own))
     if sum(map(len, groups)) != len(rings.phases):
         return None
-    figures, limits = rules.at(signal.id), rules.limits
-    least, own_limits = _least_splits(signal, rings), limits_in(signal.program)
-    most = {
-        n: max(least[n], math.floor((limits.max_green or figures.max_cycle) + p.clearance))
-        for n, p in rings.phases.items()
-    }
-    low, high = (
-        [pick(sum(map(own.__getitem__, ring[side])) for ring in rings.groups) for side in SIDES]
-        for pick, own in ((max, least), (min, most))
-    )
-    for side, _, seconds in side_times_asked(signal, rings, figures):
-        low[side] = max(low[side], math.ceil(seconds - SLACK))
-    shortest = limits.min_cycle or math.ceil(figures.asked(figures.min_cycle, rings.cycle))
-    longest = figures.max_cycle
-    if limits.max_cycle is None and not figures.absolute and sum(low) <= rings.cycle:
-        longest = max(longest, sum(low))
-    whole = math.floor(rings.cycle + SLACK)
-    if limits.keep_cycle:
-        shortest = longest = whole
-    elif own_limits and limits.max_cycle is None and not figures.absolute:
-        # Its neighbours may need the long cycle that the engineers gave them all.
-        longest = max(longest, whole)
+    whole, own_limits = math.floor(given.cycle + SLACK), limits_in(signal.program)
+    fraction = round(given.cycle - whole, 3) if limits.keep_cycle else 0.0
+    measure = parse(mended(as_given).program).rings or given
+    bounds = ring_bounds(signal, measure, rings, rules, fraction)
     pairs = tuple(group for group in groups if len(group) > 1)
-    straight = [m.link for m in signal.site.movements if m.direction == "straight"]
-    always = rings.min_recall | rings.max_recall | set(rings.main if rings.coordinated else ())
+    movable = [
+        pair
+        for pair in pairs
+        if pair not in bounds.in_order and not gives_head_start(signal, rings, pair, figures)
+    ]
     template = RingTemplate(
         signal.id,
         tuple(
@@ -315,32 +294,65 @@ def ring_template(signal: Signal, rules: Rules) -> RingTemplate | None:
             for s in SIDES
         ),
         SIDES,
-        tuple(low),
-        tuple(high),
-        cycles=(shortest, longest),
-        changes=tuple(_mends(as_given, rings)),
+        bounds.low,
+        bounds.high,
+        cycles=_cycles(signal, given, sum(bounds.low), rules),
+        changes=tuple(raised_words(as_given, signal)),
+        may_run_free=not has_one_cycle(limits),
         given=signal,
         rings=rings,
-        least=least,
-        most=most,
+        least=bounds.least,
+        most=bounds.most,
         pairs=pairs,
-        swaps=() if limits.keep_stages else tuple(_swaps(signal, rings, pairs)),
-        main_street=frozenset(
-            n
-            for n in always & rings.phases.keys()
-            if rings.side_of(n) == rings.side_of(rings.main[0])
-            and (any(rings.phases[n].state[link] == "G" for link in straight) or not straight)
-        ),
+        swaps=() if limits.keep_stages else tuple(_swaps(signal, rings, movable)),
+        main_street=_main_street(signal, rings),
         may_back_up=_may_back_up(signal, rings),
         keeps_control=limits.keep_cycle or own_limits is not None,
-        fraction=round(rings.cycle - whole, 3) if limits.keep_cycle else 0.0,
+        fraction=fraction,
         system_cycle=whole if own_limits and rings.coordinated else 0,
     )
-    if any(a > b for a, b in zip(low, high, strict=True)):
-        return None
-    if template.min_cycle <= template.max_cycle:
+    if not bounds.is_empty and template.min_cycle <= template.max_cycle:
         return template
-    return _rigid(template) if rings.coordinated and shortest <= whole <= longest else None
+    keeps_splits = all(
+        abs(phase.split - given.phases[number].split) < SLACK
+        for number, phase in rings.phases.items()
+    )
+    is_lawful = keeps_splits and not program_breaches(as_given, signal.program, rules)
+    if is_lawful and rings.coordinated and not _newly_skips(as_given, signal):
+        return _rigid(template) if template.cycles[0] <= whole <= template.cycles[1] else None
+    return None
+
+
+def _newly_skips(as_given: Signal, raised: Signal) -> bool:
+    had, has = (
+        (rings := parse(own.program).rings) and _skips_a_phase(own.program, rings)
+        for own in (as_given, raised)
+    )
+    return bool(has and not had)
+
+
+def ring_template(signal: Signal, rules: Rules) -> RingTemplate | None:
+    """The template of a NEMA signal. None if it has none, and may run on as it is given.
+
+    A signal that breaks the rules or the limits, and cannot be timed to keep them, is an error.
+    """
+    rules = binding_rules(signal, rules)
+    given, raised = parse(mended(signal).program), parse(raised_to_rules(signal, rules).program)
+    if given.rings is None or raised.rings is None:
+        return None
+    for breach in phasing_breaches(signal, given.rings, raised.rings, rules):
+        raise rule_refusal(signal, breach, rules)
+    if template := _opened(signal, rules):
+        return template
+    if not (breaches := program_breaches(signal, signal.program, rules)):
+        return None
+
+    def fits(limits: Limits) -> bool:
+        return _opened(signal, replace(rules, limits=limits)) is not None
+
+    if fits(Limits(max_cycle=LONGEST_CYCLE)):
+        raise limit_refusal(signal, rules, fits)
+    raise rule_refusal(signal, breaches[0], rules)
 
 
 def ring_templates(network: Network, rules: Rules) -> dict[str, RingTemplate]:

@@ -13,9 +13,10 @@ from tlsumo.signals.conflicts import yellow_traps
 from tlsumo.signals.control.controller import Controller
 from tlsumo.signals.control.parsing import parse
 from tlsumo.signals.control.rings import DualRing, limits_in
+from tlsumo.signals.limit_breaches import binding_rules, limit_breaches
 from tlsumo.signals.mending import mended
-from tlsumo.signals.names import arm_name
-from tlsumo.signals.practice.crossing_time import side_times_asked
+from tlsumo.signals.ring_rules.crossings import crossing_breaches
+from tlsumo.signals.ring_rules.phases import gives_head_start, phasing_breaches, time_breaches
 from tlsumo.signals.rules import Figures, Rules
 from tlsumo.signals.safety import Requirements, trap_breaches
 
@@ -80,34 +81,63 @@ def _phase_breaches(given: DualRing, new: DualRing) -> Iterator[Breach]:
             yield Breach(rule.RIGHT_OF_WAY, (), f"phase {one}", "", *words)
 
 
-def _split_breaches(
+def _split_breaches(signal: Signal, given: DualRing, new: DualRing) -> Iterator[Breach]:
+    """An engineer's minimum splits. People on foot cannot use a clearance that has grown."""
+    own_limits = limits_in(signal.program)
+    for number, least in own_limits.min_splits.items() if own_limits else ():
+        if phase := new.phases.get(number):
+            needed = least + max(phase.clearance - given.phases[number].clearance, 0.0)
+            if phase.split < needed - SLACK:
+                yield Breach(rule.MIN_GREEN, (), f"phase {number}", "of split", needed, phase.split)
+
+
+def _order_breaches(
     signal: Signal, given: DualRing, new: DualRing, figures: Figures
 ) -> Iterator[Breach]:
-    for side, arm, needed in side_times_asked(signal, given, figures):
-        if (seconds := new.side_length(side)) < needed - SLACK:
-            need = "of split in which to cross"
-            yield Breach(rule.CROSSING_TIME, (), arm_name(arm), need, needed, seconds)
-    own_limits = limits_in(signal.program)
-    for phase, needed in own_limits.min_splits.items() if own_limits else ():
-        if phase in new.phases and (seconds := new.phases[phase].split) < needed - SLACK:
-            yield Breach(rule.MIN_GREEN, (), f"phase {phase}", "of split", needed, seconds)
+    groups = {group for own in new.groups for group in own}
+    for pair in dict.fromkeys(group for own in given.groups for group in own if len(group) > 1):
+        if pair[::-1] in groups and gives_head_start(signal, given, pair, figures):
+            words = f"to come before phase {pair[1]}, for people on foot", "its turn after it"
+            yield Breach(rule.HEAD_START, (), f"phase {pair[0]}", "", *words)
 
 
-def _greens(rings: DualRing) -> dict[int, str]:
-    return {number: phase.state for number, phase in rings.phases.items()}
+def _has_given_phases(given: DualRing, new: DualRing) -> bool:
+    """Whether each phase lets the same traffic go, but for greens in which that gave way."""
+    return given.phases.keys() == new.phases.keys() and all(
+        len(phase.state) == len(new.phases[number].state)
+        and all(a == b or a + b == "gr" for a, b in zip(phase.state, new.phases[number].state, strict=True))
+        for number, phase in given.phases.items()
+    )
+
+
+def _ring_breaches(
+    signal: Signal, new: Controller, rings: DualRing, rules: Rules
+) -> Iterator[Breach]:
+    """Judge the given phases by their splits, and any others as fixed time at their maximums."""
+    figures = rules.at(signal.id)
+    if new.program().link_count == signal.program.link_count:
+        yield from time_breaches(mended(signal), new.program(), rings, rules)
+    for base in (mended(signal), signal):
+        given = parse(base.program)
+        if given.rings and _has_given_phases(given.rings, rings):
+            had, has = (yellow_traps(base, own.usual_changes) for own in (given, new))
+            yield from _phase_breaches(given.rings, rings)
+            yield from trap_breaches(base, has - had)
+            yield from phasing_breaches(base, given.rings, rings, rules)
+            yield from _order_breaches(base, given.rings, rings, figures)
+            yield from crossing_breaches(base, given.rings, rings, figures)
+            yield from _split_breaches(signal, parse(signal.program).rings or given.rings, rings)
+            if rules.limits.keep_cycle:  # Its tenths are kept too, which the figures lack.
+                figures = replace(figures, absolute=False)
+            yield from _cycle_breaches(figures, parse(signal.program), new)
+            return
+    yield from _staged_breaches(signal, new, rules)
 
 
 def program_breaches(signal: Signal, program: Program, rules: Rules) -> list[Breach]:
-    """Judge stages at their shortest, and the given phases of two rings by their splits."""
-    new, figures = parse(program), rules.at(signal.id)
-    for base in (mended(signal), signal):
-        given = parse(base.program)
-        if given.rings and new.rings and _greens(given.rings) == _greens(new.rings):
-            had, has = (yellow_traps(base, own.usual_changes) for own in (given, new))
-            return [
-                *_phase_breaches(given.rings, new.rings),
-                *trap_breaches(base, has - had),
-                *_split_breaches(base, given.rings, new.rings, figures),
-                *_cycle_breaches(figures, given, new),
-            ]
-    return list(_staged_breaches(signal, new, rules))
+    """Every way in which a program breaks the rules or the limits. `signal` has the given one."""
+    new, rules = parse(program), binding_rules(signal, rules)
+    found = list(limit_breaches(signal, new, rules))
+    if new.rings:
+        return [*found, *_ring_breaches(signal, new, new.rings, rules)]
+    return [*found, *_staged_breaches(signal, new, rules)]

@@ -178,6 +178,8 @@ class Signal:
         # Time that is left over must reach the coordinated phase, even if a left turn follows it.
         lags = controller.keeps_time and not set(controller.reference) <= set(main)
         inherits = any(controller.phases[p].inhibits_max for p in rings.numbers if p not in main)
+        greens = {number(own): controller.phases[own].min_green for own in rings.numbers}
+        limits = RingLimits(least, frozenset(map(number, self._lead_or_lag(rings))), greens)
         parameters = {
             **{
                 f"ring{ring + 1}": _listed(
@@ -196,7 +198,7 @@ class Signal:
             "controllerType": "Type 170",
             "detector-length": self._detector(is_left=False),
             "detector-length-leftTurnLane": self._detector(is_left=True),
-            **RingLimits(least, frozenset(map(number, self._lead_or_lag(rings)))).parameters(),
+            **limits.parameters(),
         }
         program = Program(tuple(phases), 0.0, RING_CONTROL, tuple(parameters.items()))
         if not controller.keeps_time or (built := parse(program).rings) is None:

@@ -241,7 +241,7 @@ def _raw_cells(line: str, delimiter: str) -> list[str]:
 class Edits:
     def __init__(self, records: Records) -> None:
         self._records = records
-        self._values: dict[int, dict[int, float]] = defaultdict(dict)
+        self._values: dict[int, dict[int, float | None]] = defaultdict(dict)
         self._added: dict[int, dict[str, dict[int, str]]] = defaultdict(dict)
         """New records by the line that they follow, and by name."""
 
@@ -263,6 +263,10 @@ class Edits:
             cells = self._added[last.line].setdefault(name, keys)
             cells[last.columns[column]] = self._spelled(value, "")
 
+    def clear(self, own: NodeRecords, name: str, column: str) -> None:
+        if (record := own.record(name)) and record.at(column):
+            self._values[record.line][record.columns[column]] = None
+
     def _spelled(self, value: float, cell: str) -> str:
         """Spell a number like the one that it replaces, within the same quotes, star and spaces."""
         old = re.search(r"-?[\d.,]*\d([eE][-+]?\d+)?|\"?$", cell)
@@ -283,7 +287,7 @@ class Edits:
             cells = _raw_cells(pieces[2 * line - 2], delimiter)
             cells += [""] * (max(values) + 1 - len(cells))
             for place, value in values.items():
-                cells[place] = self._spelled(value, cells[place])
+                cells[place] = "" if value is None else self._spelled(value, cells[place])
             pieces[2 * line - 2] = delimiter.join(cells)
         for line, added in self._added.items():
             for own in added.values():

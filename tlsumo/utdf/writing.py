@@ -2,19 +2,49 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from itertools import product, zip_longest
 
 from tlsumo.core.network import Network
 from tlsumo.core.plan import Plan, Program
 from tlsumo.signals.control.parsing import parse
-from tlsumo.signals.control.rings import MASTER, green_end
+from tlsumo.signals.control.rings import MASTER, RingPhase, green_end, limits_in
 from tlsumo.utdf.controllers import clock_starts
-from tlsumo.utdf.model import MIN_RECALL, NO_RECALL, Model, UtdfController
+from tlsumo.utdf.model import MIN_RECALL, NO_RECALL, Model, PhaseTiming, UtdfController, UtdfMovement
 from tlsumo.utdf.programs import yield_point
-from tlsumo.utdf.records import PHASES, TIMEPLANS, Edits, Records
+from tlsumo.utdf.records import LANES, PHASES, TIMEPLANS, Edits, Records
 from tlsumo.utdf.rings import rings_of, serving_phases
+from tlsumo.utdf.streets import way_of
 
 _UNSEEN = 0.49  # s
+_SETTINGS = {
+    "Recall": "recall",
+    "MinGreen": "min_green",
+    "Yellow": "yellow",
+    "AllRed": "red",
+    "MinSplit": "min_split",
+}
+"""The records of [Phases] that only a rule or a limit changes, with their fields."""
+
+
+def _set_greens(program: Program) -> dict[int, float]:
+    return dict(limits.min_greens) if (limits := limits_in(program)) else {}
+
+
+def _raised(timing: PhaseTiming, old: RingPhase, new: RingPhase, min_green: float) -> PhaseTiming:
+    """With the clearances of a planned phase, and at least this minimum green."""
+    raised = replace(
+        timing,
+        min_green=max(timing.min_green, min_green),
+        yellow=round(timing.yellow + new.yellow - old.yellow, 2),
+        red=round(timing.red + new.red - old.red, 2),
+    )
+    if raised == timing or not timing.min_split:
+        return raised
+    longer = timing.min_split + raised.clearance - timing.clearance
+    return replace(raised, min_split=round(max(longer, raised.min_green + raised.clearance), 2))
 
 
 def retimed(
@@ -25,12 +55,17 @@ def retimed(
     old, new = parse(given).rings, parse(planned).rings
     if not (rings and old and new) or new.phases.keys() != set(rings.numbers.values()):
         return controller
-    if (old, given.offset) == (new, planned.offset):
+    min_greens = _set_greens(planned)
+    if (old, given.offset, _set_greens(given)) == (new, planned.offset, min_greens):
         return controller
     phases, groups = dict(controller.phases), {group for own in new.groups for group in own}
     for own, number in rings.numbers.items():
         green = round(new.phases[number].max_green - rings.more_green.get(own, 0), 2)
-        phases[own] = replace(phases[own], max_green=green)
+        was, now = old.phases[number], new.phases[number]
+        least = min_greens.get(number, 0.0)
+        if now.min_green > was.min_green:
+            least = max(least, now.min_green)
+        phases[own] = replace(_raised(phases[own], was, now, least), max_green=green)
         is_recalled = number in new.min_recall - old.min_recall and not new.coordinated
         if is_recalled and phases[own].recall == NO_RECALL:
             phases[own] = replace(phases[own], recall=MIN_RECALL)
@@ -58,8 +93,9 @@ def _put_phases(edits: Edits, records: Records, old: UtdfController, new: UtdfCo
             or phase.barrier != old.phases[number].barrier
         ):
             edits.give(own, "BRP", 100 * phase.barrier + 10 * phase.ring + phase.position, column)
-        if phase.recall != old.phases[number].recall:
-            edits.give(own, "Recall", phase.recall, column)
+        for name, field in _SETTINGS.items():
+            if (value := getattr(phase, field)) != getattr(old.phases[number], field):
+                edits.give(own, name, value, column)
         edits.put(own, "MaxGreen", phase.max_green, column)
         late, early = (own.number(name, column, low=-old_cycle) for name in ("Yield", "Yield170"))
         # A Type 170 controller yields as the flashing starts, if the phase rests in walk.
@@ -74,8 +110,9 @@ def _put_phases(edits: Edits, records: Records, old: UtdfController, new: UtdfCo
             edits.put(own, name, round(time, 2) % new.cycle, column)
 
 
-def with_controllers(records: Records, model: Model, changed: list[UtdfController]) -> bytes:
-    edits = Edits(records)
+def _put_controllers(
+    edits: Edits, records: Records, model: Model, changed: list[UtdfController]
+) -> None:
     for new in changed:
         own, old = records.of(TIMEPLANS, new.nodes[0]), model.controllers[new.nodes[0]]
         edits.put(own, "Cycle Length", new.cycle)
@@ -83,7 +120,37 @@ def with_controllers(records: Records, model: Model, changed: list[UtdfControlle
         if new.is_master != old.is_master:
             edits.give(own, "Master", int(new.is_master))
         _put_phases(edits, records, old, new)
-    return edits.applied()
+
+
+def _lost_greens(model: Model, network: Network, plan: Plan) -> Iterator[tuple[UtdfMovement, int]]:
+    """The turns that a plan no longer lets go in a phase, each with the file's number for that."""
+    movements = {(own.way_in, own.way_out): own for own in model.movements}
+    for name, program in plan.programs.items():
+        signal, controller = network.signals[name], model.controllers[int(name)]
+        rings = rings_of(controller, serving_phases(model, controller))
+        old, new = parse(signal.program).rings, parse(program).rings
+        if not (rings and old and new) or new.phases.keys() != old.phases.keys():
+            continue
+        for turn, (phase, number) in product(signal.site.movements, rings.numbers.items()):
+            if old.phases[number].state[turn.link] + new.phases[number].state[turn.link] == "gr":
+                way_in, way_out = (way_of(network.edges[edge].id) for edge in turn.turn)
+                if way_in and way_out and (way_in, way_out) in movements:
+                    yield movements[way_in, way_out], phase
+
+
+def _drop_permitted(edits: Edits, records: Records, lost: Iterable[tuple[UtdfMovement, int]]) -> None:
+    """The phases that are left move up, so that PermPhase1 is the first again."""
+    dropped = defaultdict(set)
+    for movement, phase in lost:
+        dropped[movement].add(phase)
+    for movement, phases in dropped.items():
+        own = records.of(LANES, movement.node)
+        left = [phase for phase in movement.permitted if phase not in phases]
+        for place, phase in zip_longest(range(1, 5), left):
+            if phase:
+                edits.give(own, f"PermPhase{place}", phase, movement.label)
+            else:
+                edits.clear(own, f"PermPhase{place}", movement.label)
 
 
 def unlike_the_file(model: Model, network: Network) -> str | None:
@@ -141,4 +208,7 @@ def plan_utdf(records: Records, model: Model, network: Network, plan: Plan) -> b
         for node, is_master in _masters(model, network, plan).items():
             planned[node] = replace(planned[node], is_master=is_master)
     changed = [new for node, new in planned.items() if new != model.controllers[node]]
-    return with_controllers(records, model, changed)
+    edits = Edits(records)
+    _put_controllers(edits, records, model, changed)
+    _drop_permitted(edits, records, _lost_greens(model, network, plan))
+    return edits.applied()

@@ -132,9 +132,8 @@ class RingControl(Controller):
             for light, seconds in (("yellow", phase.yellow), ("red", phase.red)):
                 if seconds:
                     lasts[number] = steps.add(shown([(phase, light)]), seconds, [lasts[number]])
-        beside = {pair for one, other in rings.together() for pair in ((one, other), (other, one))}
-        for number, other in product(rings.phases, repeat=2):
-            if number != other and (number, other) not in beside:
+        for number in rings.phases:
+            for other in rings.followers(number):
                 steps.arrows.add((lasts[number], firsts[other]))
         return Course(steps, [phase.state for phase in self.green_states])
 

@@ -36,6 +36,7 @@ Each is a node of the engineer's file, and its cycle in seconds.
 MASTER = "tlsumo.master"
 """The id of the signal from which this one's offset counts. A master names itself."""
 _SPLITS, _LEAD_LAG = "tlsumo.min-splits", "tlsumo.lead-lag"
+_GREENS = "tlsumo.min-greens"
 
 
 @dataclass(frozen=True, slots=True)
@@ -113,6 +114,11 @@ class DualRing:
             yield from (
                 zip(first, second, strict=True) if first == second else product(first, second)
             )
+
+    def followers(self, number: int) -> list[int]:
+        """The phases that cannot run beside one. Any may follow it, since phases are skipped."""
+        beside = {own for pair in self.together() if number in pair for own in pair}
+        return [other for other in self.phases if other != number and other not in beside]
 
     def changes_at_end(self, ring: int, number: int) -> Iterator[tuple[str, str]]:
         """The changes of state if a phase ends while the other ring stays on that side."""
@@ -249,17 +255,31 @@ def on_the_second(program: Program) -> Program:
     return replace(program, offset=round(offset % rings.cycle, 3))
 
 
+def _by_phase(seconds: Mapping[int, float]) -> str:
+    return " ".join(f"{phase}:{written(own)}" for phase, own in seconds.items())
+
+
+def _read_by_phase(text: str) -> dict[int, float]:
+    pairs = re.findall(r"(\d):(\d{1,4}(?:\.\d+)?)", text)
+    return {int(phase): float(seconds) for phase, seconds in pairs}
+
+
 @dataclass(frozen=True, slots=True)
 class RingLimits:
+    """What an engineer's file says of a controller, and SUMO has no place for."""
+
     min_splits: Mapping[int, float]
-    """By phase. They hold the time to cross on foot, and so replace the rules' estimate of it."""
+    """By phase. They hold the time to cross on foot."""
     lead_or_lag: frozenset[int]
     """The left turns that may do either."""
+    min_greens: Mapping[int, float]
+    """By phase. Those in SUMO may be longer, to stand in for calls that it lacks."""
 
     def parameters(self) -> dict[str, str]:
         return {
-            _SPLITS: " ".join(f"{phase}:{written(s)}" for phase, s in self.min_splits.items()),
+            _SPLITS: _by_phase(self.min_splits),
             _LEAD_LAG: ",".join(map(str, sorted(self.lead_or_lag))),
+            _GREENS: _by_phase(self.min_greens),
         }
 
 
@@ -267,11 +287,20 @@ def limits_in(program: Program) -> RingLimits | None:
     given = dict(program.parameters)
     if _SPLITS not in given:
         return None
-    pairs = re.findall(r"(\d):(\d{1,4}(?:\.\d+)?)", given[_SPLITS])
     return RingLimits(
-        {int(phase): float(seconds) for phase, seconds in pairs},
+        _read_by_phase(given[_SPLITS]),
         frozenset(map(int, re.findall(r"\d", given.get(_LEAD_LAG, "")))),
+        _read_by_phase(given.get(_GREENS, "")),
     )
+
+
+def set_min_greens(program: Program, rings: DualRing) -> dict[int, float]:
+    """The minimum greens of a program with these rings that hold in SUMO and in the street."""
+    own = limits.min_greens if (limits := limits_in(program)) else {}
+    return {
+        number: min(own[number], math.ceil(phase.min_green)) if number in own else phase.min_green
+        for number, phase in rings.phases.items()
+    }
 
 
 def has_own_limits(network: Network) -> bool:

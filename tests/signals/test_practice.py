@@ -68,10 +68,11 @@ def test_a_rule_asks_for_no_more_than_is_given_unless_it_is_absolute(crossroads)
     assert {rule for rule, _ in found} == {"cycle", "crossing time"}
 
 
-def test_a_turn_keeps_its_protection_only_where_it_needs_it(crossroads):
+@pytest.mark.parametrize("figures", [{}, {"allow_permissive": True, "keep_oncoming_kmh": 40}])
+def test_a_turn_keeps_its_protection_unless_it_is_allowed_to_give_way(crossroads, figures):
     network = running(crossroads, LEFTS)
-    assert breaches(network, two_stages(30, 30), rules()) == {}
-    assert set(breaches(network, two_stages(30, 30), rules(keep_oncoming_kmh=40))) == {
+    assert breaches(network, two_stages(30, 30), rules(allow_permissive=True)) == {}
+    assert set(breaches(network, two_stages(30, 30), rules(**figures))) == {
         ("protected turn", "the left turn from the north"),
         ("protected turn", "the left turn from the south"),
     }
@@ -100,13 +101,13 @@ def test_links_of_a_lane_end_together_and_red_follows_yellow(crossroads):
     assert breaches(crossroads, twice, rules("simulation")) == {}
 
 
-@pytest.mark.parametrize(("name", "yellow", "intergreen"), [("us", 3.3, 4.3), ("de", 3, 4.8)])
+@pytest.mark.parametrize(("name", "yellow", "intergreen"), [("us", 3.8, 4.9), ("de", 3, 5.6)])
 def test_a_countrys_clearances_follow_from_speed_and_width(crossroads, name, yellow, intergreen):
-    """At 50 km/h over 22.4 m. US: 1 + 13.89 / 6.1, and 28.5 / 13.89 - 1. DE: 3 + 28.4 / 10 - 1."""
+    """At 50 km/h over 22.4 m. US: 1 + 17.02 / 6.1, and 28.5 / 13.89 - 1. DE: 1 + 22.4 / 4 - 1."""
     bare = running(crossroads, f"30 {NS}, 2 yyyrrryyyrrr, 30 {EW}, 2 rrryyyrrryyy")
     found = plan_breaches(bare, Plan({"c": bare.signals["c"].program}), rules(name))
     own = {b.rule: b.needed_seconds for b in found if "straight on from the north" in b.movement}
-    assert own == {"yellow": yellow, "intergreen": pytest.approx(intergreen, abs=0.11)}
+    assert (own["yellow"], own["intergreen"]) == (yellow, intergreen)
     changes = " ".join(open_signals(bare, rules(name))[0]["c"].changes)
     assert f"grows from 2 to {-int(-yellow // 1)} s" in changes
     assert "clearances grow by" in changes

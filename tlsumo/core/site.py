@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -42,6 +43,11 @@ class Movement:
     length: float
     users: str
     """Cars, cycles or rail."""
+    shared_with: tuple[str, ...] = ()
+    """Who else uses a way for cars: cycles, rail, or both."""
+    radius: float = math.inf
+    oncoming: frozenset[int] = frozenset()
+    """Of a turn across oncoming traffic: the links of that traffic that go straight on."""
 
 
 @pickled_by_fields
@@ -57,8 +63,8 @@ class Arm:
     """Of a drawn crossing: all that drive over it. Of an undrawn one: those that enter the
     junction from this arm, or drive straight into it. Turning drivers give way to people."""
     arrows: frozenset[int] = frozenset()
-    """Of an undrawn one: turns into it that face oncoming traffic. With priority they have a green
-    arrow, which tells their drivers that nobody crosses."""
+    """Turns into it that face oncoming traffic. With priority they have a green arrow, which tells
+    their drivers that nobody crosses."""
 
     def is_free(self, state: str) -> bool:
         """Whether people can cross while a signal shows this."""

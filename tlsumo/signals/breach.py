@@ -17,8 +17,10 @@ YELLOW_TRAP = "yellow trap"
 MIN_GREEN = "minimum green"
 YELLOW_TIME = "yellow"
 INTERGREEN = "intergreen"
+RED_AMBER_TIME = "red-amber"
 CYCLE = "cycle"
 CROSSING_TIME = "crossing time"
+LONGEST_WAIT = "longest wait"
 HEAD_START = "head start"
 ALL_WALK = "all-walk stage"
 PROTECTION = "protected turn"
@@ -41,6 +43,8 @@ class Breach(NamedTuple):
     found: float | str
     unsafe: bool = False
     """Whether it is a hazard under every rule set, as against a matter of practice."""
+    phase: int | None = None
+    """Of a clearance: the phase in which the second link starts too soon, if that is known."""
 
     @property
     def shortfall(self) -> float:

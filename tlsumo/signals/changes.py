@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
 from tlsumo.core.network import Signal
-from tlsumo.core.plan import Phase, Program
+from tlsumo.core.plan import RED_AMBER, Phase, Program
 from tlsumo.core.site import Movement
 from tlsumo.core.wording import listed
 from tlsumo.signals.breach import SLACK
@@ -72,10 +72,13 @@ def describe_changes(signal: Signal, phases: tuple[Phase, ...]) -> tuple[str, ..
         alike[turn_name(turn), change].append(turn.side.label)
     changes = [f"{turn} from {listed(sides)} {change}" for (turn, change), sides in alike.items()]
     changes += _order_changes(signal, old, new, quiet=bool(changes))
-    known = {phase.state for phase in old.phases}
-    if not changes and any(p.state not in known and p.attributes != CLEARANCE for p in phases):
+    known = {phase.state.replace(RED_AMBER, "r") for phase in old.phases}
+    shown = {p.state.replace(RED_AMBER, "r") for p in phases if p.attributes != CLEARANCE}
+    if not changes and shown - known:
         changes.append("some greens start sooner or run on between stages, within the clearances")
     changes += _clearance_changes(signal, old, new)
+    if any(any(new.red_ambers(link)) and not any(old.red_ambers(link)) for link in old.links):
+        changes.append("red-amber now comes before green")
     if (added := added_clearance(phases) - added_clearance(old.phases)) > 0:
         changes.append(f"clearances grow by {added:g} s a cycle")
     return tuple(changes)

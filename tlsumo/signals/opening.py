@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import replace
 from functools import cache
 
 from tlsumo.core.plan import GREEN, LONGEST_CYCLE, RED_AMBER, YELLOW, Phase
-from tlsumo.signals.breach import CYCLE, SLACK, YELLOW_TIME, Breach
+from tlsumo.signals.breach import CYCLE, RED_AMBER_TIME, SLACK, YELLOW_TIME, Breach
 from tlsumo.signals.changes import describe_changes
 from tlsumo.signals.control.detectors import lanes_of
 from tlsumo.signals.safety import Requirements
@@ -64,19 +64,58 @@ def _with_longer_yellow(needs: Requirements, phases: Sequence[Phase], link: int)
     return list(phases)
 
 
-def _with_longer_intergreen(phases: Sequence[Phase], breach: Breach) -> list[Phase]:
-    (ending, starting), count = breach.links, len(phases)
-    for end in Timeline(tuple(phases)).endings(ending):
-        start = next(
-            i for i in range(end, end + count) if phases[i % count].state[starting] in GREEN
-        )
-        missing = float(breach.needed) - sum(phases[i % count].duration for i in range(end, start))
-        if missing > SLACK:
-            while start > end and RED_AMBER in phases[(start - 1) % count].state:
-                start -= 1
-            state = between(phases[(start - 1) % count].state, phases[start % count].state, "r")
-            return _with_time_before(phases, start % count, state, missing)
-    return list(phases)
+def _showing(phase: Phase, links: Collection[int], letter: str) -> Phase:
+    state = "".join(letter if link in links else own for link, own in enumerate(phase.state))
+    return replace(phase, state=state)
+
+
+def _with_longer_intergreen(phases: Sequence[Phase], breach: Breach, start: int) -> list[Phase]:
+    """With more time before the phase `start`, in which the second of two links goes too soon."""
+    ending, starting = breach.links
+    before, state = phases[start - 1].state, phases[start].state
+    waiting = between(before, state, "r")
+    if state[ending] in YELLOW:
+        # More time before this phase would only lengthen the green or the yellow that ends.
+        held = _showing(phases[start], {starting}, waiting[starting])
+        if held != phases[start]:
+            return [*phases[:start], held, *phases[start + 1 :]]
+    return _with_time_before(phases, start, waiting, breach.shortfall)
+
+
+def _without_red_amber(phases: Iterable[Phase]) -> list[Phase]:
+    plain: list[Phase] = []
+    for phase in phases:
+        own = replace(phase, state=phase.state.replace(RED_AMBER, "r"))
+        is_rest = own != phase and plain and plain[-1].state == own.state
+        if is_rest and plain[-1].duration < LONGEST_CYCLE:
+            plain = _longer(plain, len(plain) - 1, own.duration)
+        else:
+            plain.append(own)
+    return plain
+
+
+def _with_red_amber(needs: Requirements, phases: Sequence[Phase]) -> list[Phase]:
+    """Red-amber takes the end of the phase before a green, or time of its own after a stage.
+
+    Stages are marked by their length, as in `lengthened`.
+    """
+    found = []
+    for index, phase in enumerate(phases):
+        earlier, after = phases[index - 1].state, phases[(index + 1) % len(phases)].state
+        starting = (i for i, now in enumerate(phase.state) if now == "r" and after[i] in GREEN)
+        links = [link for link in starting if needs.red_amber(link)]
+        seconds = max(map(needs.red_amber, links), default=0)
+        if not links:
+            found.append(phase)
+        elif seconds < phase.duration < LONGEST_CYCLE:
+            warning = _showing(lasting(phase, seconds), links, RED_AMBER)
+            found += [lasting(phase, phase.duration - seconds), warning]
+        elif seconds == phase.duration and all(earlier[link] == "r" for link in links):
+            found.append(_showing(phase, links, RED_AMBER))
+        else:
+            added = Phase(seconds, between(phase.state, after, "r"), attributes=CLEARANCE)
+            found += [phase, _showing(added, links, RED_AMBER)]
+    return found
 
 
 def lengthened(
@@ -90,7 +129,11 @@ def lengthened(
     # Each stage is marked by being as long as a stage can be, and gets its own length back.
     originals = [phases[index] for index in stages]
     marked = [Phase(LONGEST_CYCLE, p.state) if i in stages else p for i, p in enumerate(phases)]
-    if (mended := _mended(needs, marked)) is None or any(needs.breaches(tuple(mended))):
+    # Red-amber goes in last, since each start that is put off would have to take it along.
+    if (mended := _mended(needs, _without_red_amber(marked))) is None:
+        return None
+    mended = _with_red_amber(needs, mended)
+    if any(needs.breaches(tuple(mended))):
         return None
     places = tuple(i for i, phase in enumerate(mended) if phase.duration >= LONGEST_CYCLE)
     if len(places) != len(originals):
@@ -105,7 +148,7 @@ def _mended(needs: Requirements, phases: list[Phase]) -> list[Phase] | None:
         return sum(other.shortfall for other in found if other[:4] == of[:4])
 
     for _ in range(_MOST_EDITS):
-        breaches = list(needs.timing_breaches(tuple(phases)))
+        breaches = [b for b in needs.timing_breaches(tuple(phases)) if b.rule != RED_AMBER_TIME]
         if not breaches:
             return phases
         if not all(found.shortfall for found in breaches):
@@ -113,8 +156,8 @@ def _mended(needs: Requirements, phases: list[Phase]) -> list[Phase] | None:
         breach = min(breaches, key=lambda found: (found.rule != YELLOW_TIME, -found.shortfall))
         if breach.rule == YELLOW_TIME:
             phases = _with_longer_yellow(needs, phases, breach.links[0])
-        elif len(breach.links) == 2:
-            phases = _with_longer_intergreen(phases, breach)
+        elif breach.phase is not None:
+            phases = _with_longer_intergreen(phases, breach, breach.phase)
         else:
             steady = [i for i, phase in enumerate(phases) if not has_yellow(phase.state)]
             trials = (_longer(phases, index, breach.shortfall) for index in steady)

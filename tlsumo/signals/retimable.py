@@ -23,6 +23,8 @@ from tlsumo.signals.templates import Template
 
 _WAIVABLE = (
     rule.CYCLE,
+    rule.LONGEST_WAIT,
+    rule.RED_AMBER_TIME,
     rule.PROTECTION,
     rule.MIN_GREEN,
     rule.CROSSING_TIME,

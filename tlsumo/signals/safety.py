@@ -6,11 +6,13 @@ practice come on top.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Iterator
+from functools import cache
 from itertools import combinations
 
 from tlsumo.core.network import Signal
-from tlsumo.core.plan import DARK, Phase
+from tlsumo.core.plan import DARK, GREEN, Phase
 from tlsumo.signals import breach as rule
 from tlsumo.signals.breach import SLACK, Breach
 from tlsumo.signals.conflicts import collisions, yellow_traps
@@ -20,7 +22,7 @@ from tlsumo.signals.mending import mended
 from tlsumo.signals.names import link_name
 from tlsumo.signals.practice import aspects, clearances, crossing_time, head_starts, protection
 from tlsumo.signals.rules import Rules
-from tlsumo.signals.timeline import Timeline, gives_no_more, rank
+from tlsumo.signals.timeline import Gap, Timeline, gives_no_more, rank
 
 DEFAULT_YELLOW = 3.0
 """For a link whose given program never takes it from green to red."""
@@ -48,7 +50,13 @@ class Requirements:
             for starting in self.served
             if not given.green_together(ending, starting)
         }
+        self.red: dict[tuple[int, int], float] = {}
+        """Seconds of red between one link's yellow and another's green."""
+        self._before_arrow: dict[tuple[int, int], float] = {}
         self._lengthen_clearances()
+        vehicles = {movement.link for movement in signal.site.movements}
+        red_amber = 0 if rule.RED_AMBER_TIME in self.waived else figures.red_amber
+        self._red_amber = {link: red_amber for link in sorted(vehicles) if red_amber}
         self.ending_together = aspects.ending_together(signal, given, figures)
         changes = [*parse(signal.program).course.changes, *_changes(given.phases)]
         self._given_traps = yellow_traps(signal, changes)
@@ -65,6 +73,8 @@ class Requirements:
         self.may_lengthen = bool(
             figures.absolute
             or figures.red_clearance
+            or figures.min_red_clearance
+            or figures.red_amber
             or figures.min_yellow
             or figures.yellow_per_kmh
         )
@@ -89,6 +99,26 @@ class Requirements:
             for pair, seconds in clearances.intergreens(self.signal, self.figures).items():
                 if self.yellow.keys() >= set(pair):
                     self.intergreen[pair] = max(self.intergreen.get(pair, 0.0), seconds)
+                    if self.figures.min_red_clearance and pair[::-1] in self.signal.yields:
+                        self._before_arrow[pair] = seconds
+            reds = clearances.reds(self.signal, self.figures)
+            self.red = {pair: red for pair, red in reds.items() if pair in self.intergreen}
+
+    def red_amber(self, link: int) -> int:
+        """Whole seconds of red-amber before a link's green: the rule's, or more if it is given."""
+        had = max(self.given.red_ambers(link), default=0.0)
+        return max(math.ceil(had), self._red_amber.get(link, 0))
+
+    def lead(self, ending: int, starting: int, is_running: bool) -> int:
+        """Whole seconds from the end of one link's green until another may have right of way.
+
+        `is_running` says that the other has green already, and only stops giving way.
+        """
+        pair = ending, starting
+        if is_running and pair not in self._before_arrow:
+            return 0
+        seconds = self._before_arrow[pair] if is_running else self.intergreen.get(pair, 0.0)
+        return math.ceil(max(seconds, math.ceil(self.yellow[ending]) + self.red.get(pair, 0.0)))
 
     def breaches(self, phases: tuple[Phase, ...]) -> Iterator[Breach]:
         """Every way in which these phases fall short, whatever their cycle."""
@@ -149,10 +179,34 @@ class Requirements:
             ):
                 if found < needed - SLACK:
                     yield Breach(name, (link,), self._name(link), need, needed, found)
-        for (ending, starting), needed in self.intergreen.items():
-            if (gap := new.intergreen(ending, starting)) < needed - SLACK:
-                links, need = (ending, starting), f"before {self._name(starting)} starts"
-                yield Breach(rule.INTERGREEN, links, self._name(ending), need, needed, gap)
+        for link, needed in self._red_amber.items():
+            if (found := min(new.red_ambers(link), default=math.inf)) < needed - SLACK:
+                name = self._name(link)
+                yield Breach(rule.RED_AMBER_TIME, (link,), name, "of red-amber", needed, found)
+        yield from self._clearance_breaches(new)
+
+    def _clearance_breaches(self, new: Timeline) -> Iterator[Breach]:
+        @cache  # Most links show the same as some other.
+        def gaps(ending: str, starting: str, letters: str) -> list[Gap]:
+            starts = new.gains(new.columns.index(starting), letters)
+            return list(new.gaps(new.columns.index(ending), starts))
+
+        def short(pair: tuple[int, int], least: float, letters: str, what: str) -> Iterator[Breach]:
+            for gap in gaps(new.columns[pair[0]], new.columns[pair[1]], letters):
+                needed = max(least, gap.yellow + self.red[pair]) if pair in self.red else least
+                if gap.seconds < needed - SLACK:
+                    words = self._name(pair[0]), f"before {self._name(pair[1])} {what}"
+                    yield Breach(
+                        rule.INTERGREEN, pair, *words, needed, gap.seconds, phase=gap.phase
+                    )
+
+        for pair, needed in self.intergreen.items():
+            if pair in self.red or new.intergreen(*pair) < needed - SLACK:
+                yield from short(pair, needed, GREEN, "starts")
+        for pair, needed in self._before_arrow.items():
+            for found in short(pair, needed, "G", "gets its arrow"):
+                if found.phase not in new.gains(pair[1]):
+                    yield found
 
 
 def _changes(phases: tuple[Phase, ...]) -> Iterator[tuple[str, str]]:

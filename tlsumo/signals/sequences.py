@@ -11,7 +11,12 @@ from tlsumo.core.network import Signal
 from tlsumo.core.plan import DARK, GREEN, Phase
 from tlsumo.signals.breach import PROTECTION
 from tlsumo.signals.opening import open_templates, whole_phases
-from tlsumo.signals.practice.protection import is_protected, never_giving_way, required_turns
+from tlsumo.signals.practice.protection import (
+    is_protected,
+    never_giving_way,
+    required_turns,
+    turning_back_with,
+)
 from tlsumo.signals.rules import Rules
 from tlsumo.signals.safety import Requirements
 from tlsumo.signals.templates import Template
@@ -46,9 +51,16 @@ def with_protected_stages(needs: Requirements, stages: list[Stage]) -> list[Stag
             length = max(SHORTEST_STAGE, needs.figures.min_green)
             alone = Phase(length, state, min_duration=needs.figures.min_green)
             stages.insert(served[0], Stage((alone,), stages[served[0] - 1].transition, is_new=True))
-    apart = {turn.link for turn in never_giving_way(signal, needs.figures)}
+    apart = {}
+    for turn in never_giving_way(signal, needs.figures):
+        own_stages = [s for s in stages if is_protected(signal, turn.link, s.state)]
+        back = turning_back_with(signal, turn)
+        apart[turn.link] = {link for stage in own_stages for link in back & stage.greens}
     for place, stage in enumerate(stages):
-        if held := {k for k in apart & stage.greens if not is_protected(signal, k, stage.state)}:
+        giving_way = [
+            k for k in apart if k in stage.greens and not is_protected(signal, k, stage.state)
+        ]
+        if held := {link for turning in giving_way for link in (turning, *apart[turning])}:
             phases = tuple(replace(p, state=_stopped(p.state, held)) for p in stage.phases)
             stages[place] = Stage(phases, stage.transition, is_new=True)
     return stages

@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import groupby
+from itertools import groupby, takewhile
 from typing import NamedTuple
 
 from tlsumo.core.plan import GREEN, RED_AMBER, YELLOW, Phase
@@ -34,6 +34,15 @@ class Span(NamedTuple):
     colour: str
     start: float
     length: float
+
+
+class Gap(NamedTuple):
+    """The time from the end of a green to the start of a phase."""
+
+    phase: int
+    seconds: float
+    yellow: float
+    """Seconds of yellow after that green."""
 
 
 def _colour(letter: str) -> str:
@@ -90,6 +99,16 @@ class Timeline:
     def shortest_yellow(self, link: int) -> float:
         return min(self.yellows(link), default=math.inf)
 
+    def red_ambers(self, link: int) -> list[float]:
+        """The red-amber before each green that follows a red; 0 where it has none."""
+        column, found = self.columns[link], []
+        for index, letter in enumerate(column):
+            if letter in GREEN and column[index - 1] in "r" + RED_AMBER:
+                before = reversed(self.phases[index:] + self.phases[:index])
+                shown = takewhile(lambda phase: phase.state[link] == RED_AMBER, before)
+                found.append(sum(phase.duration for phase in shown))
+        return found
+
     def endings(self, link: int) -> list[int]:
         """The phases at whose start a link's green ends."""
         column = self.columns[link]
@@ -101,11 +120,37 @@ class Timeline:
 
     def longest(self, holds: Callable[[str], bool]) -> float:
         """The longest unbroken time for which something holds of the states."""
+        return self.longest_of([holds(phase.state) for phase in self.phases])
+
+    def longest_of(self, chosen: Sequence[bool]) -> float:
+        """The longest unbroken time within the chosen phases."""
         longest = run = 0.0
-        for duration in [phase.duration if holds(phase.state) else 0 for phase in self.phases] * 2:
-            run = run + duration if duration else 0.0
+        for phase, is_chosen in [*zip(self.phases, chosen, strict=True)] * 2:
+            run = run + phase.duration if is_chosen else 0.0
             longest = max(longest, run)
         return min(longest, self.cycle)
+
+    def seconds(self, first: int, last: int) -> float:
+        """From the start of one phase until the next start of another; 0 if they are the same."""
+        if last < first:
+            return self.cycle - self.seconds(last, first)
+        return sum(phase.duration for phase in self.phases[first:last])
+
+    def gaps(self, ending: int, starts: Sequence[int]) -> Iterator[Gap]:
+        """From each end of a link's green to the next of some phases."""
+        count, column = len(self.phases), self.columns[ending]
+        for end in self.endings(ending) if starts else ():
+            start = min((index - end) % count for index in starts) + end
+            red = next(i for i in range(end, end + count) if column[i % count] not in YELLOW)
+            yellow = self.seconds(end, red % count)
+            yield Gap(start % count, self.seconds(end, start % count), yellow)
+
+    def gains(self, link: int, letters: str = GREEN) -> list[int]:
+        """The phases at whose start a link comes to show one of these letters."""
+        column = self.columns[link]
+        return [
+            i for i, now in enumerate(column) if now in letters and column[i - 1] not in letters
+        ]
 
     def intergreen(self, ending: int, starting: int) -> float:
         """The shortest time from the end of one link's green to the start of the other's."""

@@ -10,11 +10,6 @@ from tlsumo.signals.safety import Requirements
 from tlsumo.signals.timeline import rank
 
 
-def _red_amber(needs: Requirements, link: int) -> int:
-    shown = (p.duration for p in needs.given.phases if p.state[link] == RED_AMBER)
-    return math.ceil(sum(shown) / max(1, len(needs.given.greens(link))))
-
-
 def _bound_pairs(needs: Requirements, before: str) -> set[tuple[int, int]]:
     """Pairs whose second link must end no later than the first.
 
@@ -35,13 +30,19 @@ def _ending_links(needs: Requirements, before: str, after: str, all_stop: bool) 
 
 
 def _leads(
-    needs: Requirements, before: str, ending: set[int], starting: list[int], all_red: float
+    needs: Requirements,
+    states: tuple[str, str],
+    ending: set[int],
+    starting: list[int],
+    all_red: float,
 ) -> dict[int, int]:
     """How long before the next stage each ending link must lose its green."""
+    before, after = states
+    arrows = [i for i, letter in enumerate(after) if before[i] + letter == "gG" and i not in ending]
     leads = {}
     for link in ending:
         own = needs.yellow[link] + all_red if needs.yellow[link] else needs.clearing[link]
-        rivals = (needs.intergreen.get((link, other), 0.0) for other in starting)
+        rivals = [needs.lead(link, other, other in arrows) for other in starting + arrows]
         leads[link] = math.ceil(max([own, math.ceil(needs.yellow[link]) + all_red, *rivals]))
     bound = [pair for pair in _bound_pairs(needs, before) if ending.issuperset(pair)]
     for _ in ending:
@@ -57,7 +58,8 @@ def _unopposed(needs: Requirements, starting: list[int], ending: set[int]) -> se
         link
         for link in starting
         if link not in ending
-        and RED_AMBER not in columns[link]
+        and not needs.red_amber(link)
+        and not any((other, link) in needs.intergreen for other in ending)
         and all(("G", "G") in zip(columns[link], columns[other], strict=True) for other in ending)
     }
 
@@ -76,9 +78,9 @@ def build_transition(
         for link, letter in enumerate(after)
         if letter in GREEN and (link in ending or before[link] not in GREEN)
     ]
-    leads = _leads(needs, before, ending, starting, all_red)
+    leads = _leads(needs, (before, after), ending, starting, all_red)
     yellow_ends = {link: lead - math.ceil(needs.yellow[link]) for link, lead in leads.items()}
-    red_ambers = {link: _red_amber(needs, link) for link in starting}
+    red_ambers = {link: needs.red_amber(link) for link in starting}
     # A link that ends and goes again shows red in between, and so may start after the others.
     starts = dict.fromkeys(starting, 0)
     for link in ending.intersection(starting) if needs.figures.min_red else ():

@@ -53,6 +53,45 @@ def _users(lane: Lane) -> str:
     return "rail" if on_rails else "cars"
 
 
+def _shared_with(
+    edges: Sequence[Edge], own: Sequence[Connection], way: Connection
+) -> Iterator[str]:
+    """Cyclists keep to the kerb, and turn across a junction in two straight legs."""
+    source = edges[way.source]
+    lanes = source.lanes[way.source_lane], edges[way.target].lanes[way.target_lane]
+    if _users(lanes[0]) != "cars":
+        return
+    cycled = (
+        other.source_lane
+        for other in own
+        if (other.source, other.direction) == (way.source, "s")
+        and source.lanes[other.source_lane].permits("bicycle")
+    )
+    if way.direction == "s" and way.source_lane == min(cycled, default=None):
+        yield "cycles"
+    # A lane that admits even ships has no permissions set, and says nothing of rails.
+    if all(lane.permits("tram") and not lane.permits("ship") for lane in lanes):
+        yield "rail"
+
+
+def _radius(edges: Sequence[Edge], way: Connection) -> float:
+    """That of an arc which is as long as the way, and turns as far."""
+    onward = math.radians(leaving_bearing(edges[way.target].shape[:2]))
+    angle = abs(math.remainder(onward - _heading(edges[way.source]), math.tau))
+    return way.length / angle if angle and way.length else math.inf
+
+
+def _oncoming(
+    edges: Sequence[Edge], connections: Sequence[Connection], way: Connection
+) -> frozenset[int]:
+    return frozenset(
+        foe.link
+        for foe in map(connections.__getitem__, way.conflicts)
+        if (foe.signal, foe.direction) == (way.signal, "s")
+        and math.cos(_heading(edges[foe.source]) - _heading(edges[way.source])) < -_ONE_STREET
+    )
+
+
 def _speed(edges: Sequence[Edge]) -> float:
     return max((math.inf if "motorway" in e.kind else e.speed for e in edges), default=0.0)
 
@@ -166,6 +205,7 @@ def site_of(
     junctions = {edges[way.source].end for way in own}
     sources = list(dict.fromkeys(way.source for way in own))
     approaches = dict(zip(sources, _sides([[edges[s]] for s in sources], junctions), strict=True))
+    across = "rR" if left_hand else "lL"
     movements = tuple(
         Movement(
             way.link,
@@ -173,10 +213,13 @@ def site_of(
             (way.source, way.target),
             way.source_lane,
             _DIRECTIONS.get(way.direction.lower(), "straight"),
-            way.direction in ("rR" if left_hand else "lL"),
+            way.direction in across,
             lane.speed,
             way.length,
             _users(lane),
+            tuple(_shared_with(edges, own, way)),
+            _radius(edges, way),
+            _oncoming(edges, connections, way) if way.direction in across else frozenset(),
         )
         for way in own
         for lane in [edges[way.source].lanes[way.source_lane]]
@@ -199,7 +242,8 @@ def site_of(
         if over:
             side = sides[len(arms) + spans.index(over)]
             passing = (w for w in own if {edges[w.source].id, edges[w.target].id} & {*side.edges})
-            drawn[link] = Arm(side, length, _speed(over), frozenset(w.link for w in passing))
+            links = frozenset(way.link for way in passing)
+            drawn[link] = Arm(side, length, _speed(over), links, arrows(over))
     lanes = Counter(edges[end].name for way in own for end in (way.source, way.target))
     conflicts = {
         pair

@@ -10,7 +10,7 @@ from tlsumo.core.network import Signal
 from tlsumo.core.plan import GREEN, YELLOW
 from tlsumo.signals.breach import CHANGING, RED_AFTER_YELLOW, SHARED_LANE, Breach, Check
 from tlsumo.signals.names import link_name
-from tlsumo.signals.practice.protection import never_giving_way
+from tlsumo.signals.practice.protection import never_giving_way, turning_back_with
 from tlsumo.signals.rules import Figures
 from tlsumo.signals.timeline import Timeline
 
@@ -50,7 +50,9 @@ def keeps_changing(signal: Signal, given: Timeline, figures: Figures) -> Check:
 
 def ending_together(signal: Signal, given: Timeline, figures: Figures) -> set[tuple[int, int]]:
     """Pairs of links from one lane whose greens all end at the same moments."""
-    apart = {turn.link for turn in never_giving_way(signal, figures)}
+    apart: set[int] = set()
+    for turn in never_giving_way(signal, figures):
+        apart |= {turn.link, *turning_back_with(signal, turn)}
     return {
         (a.link, b.link)
         for a, b in combinations(signal.site.movements if figures.lanes_end_together else (), 2)

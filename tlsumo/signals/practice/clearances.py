@@ -2,30 +2,71 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 from tlsumo.core.network import Signal
 from tlsumo.core.site import Movement
 from tlsumo.signals.rules import KMH, Figures
 
+_TIGHT_RADIUS = 10.0  # m
+_LONGEST_SHARED_PATH = 40.0
+"""Metres. Beyond it cyclists need a head of their own, as cars would lose over 10 s a stage."""
+_PAST_OWN_CROSSING = 6.0  # m from a stop line to the far side of the crossing in front of it
+
+Pair = tuple[int, int]
+
 
 def _yellow(movement: Movement, figures: Figures) -> float:
-    by_speed = figures.yellow_base + figures.yellow_per_kmh * KMH * movement.speed
+    kmh = KMH * movement.speed + figures.speeding_kmh
+    by_speed = figures.yellow_base + figures.yellow_per_kmh * kmh
     return round(min(max(by_speed, figures.min_yellow), figures.max_yellow), 1)
 
 
-def _intergreen(movement: Movement, figures: Figures) -> float:
-    """The whole path counts, as the network does not say where on it the conflict lies."""
-    speed = (
-        figures.cycle_clearing_speed
-        if movement.users == "cycles"
-        else figures.clearing_speed
-        if movement.direction == "straight"
-        else figures.turn_clearing_speed
-    )
-    length = movement.length + (0.0 if movement.users == "cycles" else figures.vehicle_length)
-    yellow = _yellow(movement, figures)
-    cleared = (figures.passing_time or yellow) + length / (speed or movement.speed)
-    red = min(max(cleared - figures.entering_time - yellow, 0.0), figures.max_red_clearance)
-    return round(yellow + red, 1)
+def _time_to_clear(movement: Movement, path: float, figures: Figures) -> float:
+    """Seconds from the end of green until the slowest kind of user has left a path, in metres."""
+    passing = figures.passing_time or _yellow(movement, figures)
+    cycling = figures.cycle_clearing_speed or movement.speed
+    if movement.users == "cycles":
+        return (figures.cycle_passing_time or passing) + path / cycling
+    speed = figures.turn_clearing_speed
+    if movement.direction == "straight":
+        speed = figures.clearing_speed
+    elif movement.radius < _TIGHT_RADIUS:
+        speed = figures.tight_clearing_speed or speed
+    length = figures.vehicle_length
+    if "rail" in (movement.users, *movement.shared_with):
+        length = max(length, figures.tram_length)
+    driven = passing + (path + length) / (speed or movement.speed)
+    if figures.cycle_passing_time and "cycles" in movement.shared_with:
+        return max(driven, figures.cycle_passing_time + min(path, _LONGEST_SHARED_PATH) / cycling)
+    return driven
+
+
+def _red(signal: Signal, movement: Movement, starting: int, figures: Figures) -> float:
+    """The red that the formula puts after the rule's own yellow.
+
+    The whole path counts, as the network does not say where on it the conflict lies.
+    """
+    if not figures.red_clearance:
+        return 0.0
+    path, entering = movement.length, figures.entering_time
+    if figures.walkers_enter_at_once and (arm := signal.site.drawn.get(starting)):
+        entering = 0.0
+        if not set(arm.side.edges).isdisjoint(movement.side.edges):
+            path = min(path, _PAST_OWN_CROSSING)
+    red = _time_to_clear(movement, path, figures) - entering - _yellow(movement, figures)
+    return min(max(red, 0.0), figures.max_red_clearance)
+
+
+def _conflicts(signal: Signal) -> Iterator[tuple[Movement, int]]:
+    """Each movement, with each link of vehicles or people that crosses or joins it."""
+    site = signal.site
+    pairs = sorted(site.conflicts | site.crossing_pairs)
+    pairs += [(link, walk) for walk, arm in site.drawn.items() for link in sorted(arm.links)]
+    for movement in site.movements:
+        for ending, starting in pairs:
+            if ending == movement.link and starting != ending:
+                yield movement, starting
 
 
 def yellows(signal: Signal, figures: Figures) -> dict[int, float]:
@@ -36,11 +77,31 @@ def yellows(signal: Signal, figures: Figures) -> dict[int, float]:
     return found
 
 
-def intergreens(signal: Signal, figures: Figures) -> dict[tuple[int, int], float]:
-    """Seconds from the end of one link's green to the start of a conflicting one's."""
-    longest: dict[int, float] = {}
-    for movement in signal.site.movements if figures.red_clearance else ():
-        longest[movement.link] = max(longest.get(movement.link, 0), _intergreen(movement, figures))
-    walks = {(link, walk) for walk, arm in signal.site.drawn.items() for link in arm.links}
-    pairs = sorted(signal.site.conflicts | walks)
-    return {pair: longest[pair[0]] for pair in pairs if pair[0] in longest}
+def reds(signal: Signal, figures: Figures) -> dict[Pair, float]:
+    """Seconds from the end of one link's yellow, however long, to a conflicting link's green.
+
+    They hold against people, and against traffic from other roads. A formula with a passing time
+    of its own takes no account of the yellow, and so asks only for the shortest red.
+    """
+    found: dict[Pair, float] = {}
+    roads = {(movement.link, movement.side) for movement in signal.site.movements}
+    for movement, starting in _conflicts(signal) if figures.min_red_clearance else ():
+        if {side for link, side in roads if link == starting} != {movement.side}:
+            pair = movement.link, starting
+            red = 0.0 if figures.passing_time else _red(signal, movement, starting, figures)
+            found[pair] = max(found.get(pair, 0.0), figures.min_red_clearance, round(red, 1))
+    return found
+
+
+def intergreens(signal: Signal, figures: Figures) -> dict[Pair, float]:
+    """Seconds from the end of one link's green to the start of a conflicting one's.
+
+    They are for the rule's own yellows. After a longer yellow, `reds` may ask for more.
+    """
+    found: dict[Pair, float] = {}
+    least = reds(signal, figures)
+    for movement, starting in _conflicts(signal) if figures.red_clearance or least else ():
+        pair = movement.link, starting
+        red = max(_red(signal, movement, starting, figures), least.get(pair, 0.0))
+        found[pair] = max(found.get(pair, 0.0), round(_yellow(movement, figures) + red, 1))
+    return found

@@ -58,9 +58,10 @@ def crossing_time(signal: Signal, given: Timeline, figures: Figures) -> Check:
                 name = arm_name(signal.site.drawn[link])
                 yield Breach(CROSSING_TIME, (link,), name, "of green", needed, found)
         for pair, needed in clearances.items():
-            if (found := new.intergreen(*pair)) < needed - SLACK:
-                name = arm_name(signal.site.drawn[pair[0]])
-                yield Breach(CROSSING_TIME, pair, name, "to clear", needed, found)
+            for start, found, _ in new.gaps(pair[0], new.gains(pair[1])):
+                if found < needed - SLACK:
+                    name = arm_name(signal.site.drawn[pair[0]])
+                    yield Breach(CROSSING_TIME, pair, name, "to clear", needed, found, phase=start)
 
     return check
 

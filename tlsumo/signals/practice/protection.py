@@ -33,6 +33,11 @@ def _lanes(movements: Collection[Movement]) -> int:
     return len({(m.side, m.lane) for m in movements if m.users != "cycles"})
 
 
+def _own_lanes(signal: Signal, turn: Movement) -> int:
+    """A cycle lane beside a turn is none of its lanes."""
+    return _lanes([own for own in signal.site.movements if own.turn == turn.turn])
+
+
 def _by_layout(
     signal: Signal, turn: Movement, oncoming: list[Movement], lanes: int, across: int, kmh: float
 ) -> str:
@@ -56,11 +61,26 @@ def _why_kept(signal: Signal, new: Timeline, turn: Movement, figures: Figures) -
     return _by_layout(signal, turn, oncoming, *limits)
 
 
+def _why_protected_only(signal: Signal, turn: Movement, figures: Figures) -> str:
+    if not set(turn.side.edges).isdisjoint(figures.protect_only):
+        return "the rule file says so"
+    oncoming = [other for other in signal.site.movements if other.link in turn.oncoming]
+    if not _lanes(oncoming) or turn.users != "cars":
+        return ""
+    if 0 < figures.protect_only_turn_lanes <= _own_lanes(signal, turn):
+        return f"it has {_own_lanes(signal, turn)} lanes"
+    if 0 < figures.protect_only_oncoming_lanes <= _lanes(oncoming):
+        return f"it crosses {_lanes(oncoming)} lanes"
+    return ""
+
+
 def _why_required(
     signal: Signal, given: Timeline, turn: Movement, figures: Figures, flows: Flows
 ) -> str:
-    if not set(turn.side.edges).isdisjoint(figures.protect + figures.protect_only):
+    if not set(turn.side.edges).isdisjoint(figures.protect):
         return "the rule file says so"
+    if why := _why_protected_only(signal, turn, figures):
+        return why
     oncoming = [m for m in _oncoming(signal, given, turn) if (turn.link, m.link) in signal.yields]
     if not oncoming or turn.users != "cars":
         return ""
@@ -88,8 +108,15 @@ def required_turns(
 
 
 def never_giving_way(signal: Signal, figures: Figures) -> list[Movement]:
-    named = set(figures.protect_only)
-    return [m for m in signal.site.movements if m.crosses_oncoming and named & {*m.side.edges}]
+    """The turns that may go only when protected: by their lanes, or as the rule file says."""
+    turns = (movement for movement in signal.site.movements if movement.crosses_oncoming)
+    return [turn for turn in turns if _why_protected_only(signal, turn, figures)]
+
+
+def turning_back_with(signal: Signal, turn: Movement) -> set[int]:
+    """The links on which drivers turn back from a turn's lane, under the same head."""
+    lane = (m for m in signal.site.movements if (m.side, m.lane) == (turn.side, turn.lane))
+    return {movement.link for movement in lane if movement.direction == "back"}
 
 
 def _has_priority(link: int, state: str) -> bool:
@@ -98,6 +125,7 @@ def _has_priority(link: int, state: str) -> bool:
 
 def protection(signal: Signal, given: Timeline, figures: Figures, flows: Flows) -> Check:
     required = required_turns(signal, given, figures, flows)
+    apart = never_giving_way(signal, figures)
     # Left turns count under either rule of the road: some networks do not say which they follow.
     kept = {
         turn: min(had, figures.min_green)
@@ -119,7 +147,7 @@ def protection(signal: Signal, given: Timeline, figures: Figures, flows: Flows) 
             found = new.longest(partial(_has_priority, turn.link))
             if found < needed - SLACK and (why := _why_kept(signal, new, turn, figures)):
                 yield breach(turn, why, needed, found)
-        for turn in never_giving_way(signal, figures):
+        for turn in apart:
             green = (p.state for p in new.phases if p.state[turn.link] in GREEN)
             if not all(is_protected(signal, turn.link, state) for state in green):
                 words = "protected greens only", "a green in which it gives way"

@@ -105,7 +105,10 @@ def _has_given_phases(given: DualRing, new: DualRing) -> bool:
     """Whether each phase lets the same traffic go, but for greens in which that gave way."""
     return given.phases.keys() == new.phases.keys() and all(
         len(phase.state) == len(new.phases[number].state)
-        and all(a == b or a + b == "gr" for a, b in zip(phase.state, new.phases[number].state, strict=True))
+        and all(
+            a == b or a + b == "gr"
+            for a, b in zip(phase.state, new.phases[number].state, strict=True)
+        )
         for number, phase in given.phases.items()
     )
 

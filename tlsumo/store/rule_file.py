@@ -29,6 +29,12 @@ FORMAT_VERSION = 1
 BUILT_IN = "street", SIMULATION, "us", "de"
 _FOLDER = Path(signals.__file__).with_name("rule_sets")
 _PLACES = "no_crossing", "protect", "protect_only"
+_LEFT_TO_ENGINEERS = (
+    *("absolute", "min_yellow", "yellow_base", "yellow_per_kmh", "red_amber"),
+    *("red_clearance", "min_red_clearance"),
+    *(own.name for own in fields(Figures) if own.name.startswith("protect_")),
+)
+"""The figures that `auto` switches off for a UTDF file, whose engineers have seen the site."""
 _KINDS: dict[Any, tuple[TypeAdapter[Any], str]] = {
     bool: (TypeAdapter(bool), "true or false"),
     int: (TypeAdapter(int), "a whole number"),
@@ -144,7 +150,8 @@ def _own_rules(network: Network) -> RuleSet:
     """The rule set `auto`. On UTDF the figures of `us` yield to those of the engineers' file."""
     if not has_own_limits(network):
         return built_in(DEFAULT_RULES)
-    return replace(built_in("us"), figures=replace(built_in("us").figures, absolute=False))
+    off = {name: getattr(Figures(), name) for name in _LEFT_TO_ENGINEERS}
+    return replace(built_in("us"), figures=replace(built_in("us").figures, **off))
 
 
 def require_rule_set(name: str) -> None:

@@ -12,7 +12,14 @@ from tlsumo.core.plan import Plan, Program
 from tlsumo.signals.control.parsing import parse
 from tlsumo.signals.control.rings import MASTER, RingPhase, green_end, limits_in
 from tlsumo.utdf.controllers import clock_starts
-from tlsumo.utdf.model import MIN_RECALL, NO_RECALL, Model, PhaseTiming, UtdfController, UtdfMovement
+from tlsumo.utdf.model import (
+    MIN_RECALL,
+    NO_RECALL,
+    Model,
+    PhaseTiming,
+    UtdfController,
+    UtdfMovement,
+)
 from tlsumo.utdf.programs import yield_point
 from tlsumo.utdf.records import LANES, PHASES, TIMEPLANS, Edits, Records
 from tlsumo.utdf.rings import rings_of, serving_phases
@@ -138,7 +145,9 @@ def _lost_greens(model: Model, network: Network, plan: Plan) -> Iterator[tuple[U
                     yield movements[way_in, way_out], phase
 
 
-def _drop_permitted(edits: Edits, records: Records, lost: Iterable[tuple[UtdfMovement, int]]) -> None:
+def _drop_permitted(
+    edits: Edits, records: Records, lost: Iterable[tuple[UtdfMovement, int]]
+) -> None:
     """The phases that are left move up, so that PermPhase1 is the first again."""
     dropped = defaultdict(set)
     for movement, phase in lost:

@@ -5,12 +5,14 @@ from __future__ import annotations
 from dataclasses import replace
 from pathlib import Path
 
+from tlsumo.core.network import Network
 from tlsumo.core.options import DEFAULT_RULES, OWN_RULES
 from tlsumo.core.plan import Plan, Program
 from tlsumo.core.scenario import Scenario
 from tlsumo.core.schedule import Replayable, Schedule
 from tlsumo.signals.checking import breaches_at, defects, unexamined, with_lane_partners
 from tlsumo.signals.control.parsing import parse
+from tlsumo.signals.control.rings import has_own_limits
 from tlsumo.signals.rules import SIMULATION, Rules, RuleSet
 from tlsumo.store import plan_files
 from tlsumo.store.audit import Audit
@@ -19,7 +21,10 @@ from tlsumo.sumo.runs import require_loadable, running_network
 from tlsumo.sumo.staging import planned_programs
 
 
-def _made_absolute(rule_set: RuleSet) -> RuleSet:
+def _in_full(rule_set: RuleSet, network: Network) -> RuleSet:
+    """The rules with nothing left to the given programs."""
+    if has_own_limits(network) and rule_set == load_rule_set(OWN_RULES, network):
+        return built_in(rule_set.base)
     own = {name: replace(figures, absolute=True) for name, figures in rule_set.signals.items()}
     return replace(rule_set, figures=replace(rule_set.figures, absolute=True), signals=own)
 
@@ -47,7 +52,7 @@ def audit(scenario: Scenario, plan: Replayable | None, rule_set: RuleSet) -> Aud
     breaches = breaches_at(network, running, network.signals, Rules(rule_set))
     advice = []
     if plan is None:
-        below = breaches_at(network, running, network.signals, Rules(_made_absolute(rule_set)))
+        below = breaches_at(network, running, network.signals, Rules(_in_full(rule_set, network)))
         known = {(found.signal, found.rule, found.movement) for found in breaches}
         advice = [own for own in below if (own.signal, own.rule, own.movement) not in known]
     return Audit(

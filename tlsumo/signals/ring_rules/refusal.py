@@ -22,16 +22,16 @@ _WORDS = {
 
 def _name(signal: Signal) -> str:
     streets = " at ".join(signal.site.streets[:2])
-    return f"Signal {signal.id} ({streets})" if streets else f"Signal {signal.id}"
+    return f"signal {signal.id} ({streets})" if streets else f"signal {signal.id}"
 
 
 def rule_refusal(signal: Signal, breach: Breach, rules: Rules) -> InputError:
     """For a rule that no timing of the signal's phases can keep."""
     needed, found = breach.words()
     return InputError(
-        f'{_name(signal)} cannot be retimed to keep the {rules.rule_set.name} rule "{breach.rule}": '
-        f"{breach.movement} needs {needed}, and has {found}. Change its phases, or switch that "
-        f'rule off under [signal."{signal.id}"] in a rule file, or give --lock {signal.id}.'
+        f'No timing of {_name(signal)} keeps the {rules.rule_set.name} rule "{breach.rule}": '
+        f"{breach.movement} needs {needed}, and has {found}. Switch that rule off under "
+        f'[signal."{signal.id}"] in a rule file, or give --lock {signal.id}.'
     )
 
 
@@ -64,7 +64,7 @@ def _remedies(limits: Limits, fits: Callable[[Limits], bool]) -> Iterator[str]:
 
 
 def limit_refusal(signal: Signal, rules: Rules, fits: Callable[[Limits], bool]) -> InputError:
-    """For limits within which no timing `fits`. It gives the nearest values within which one does."""
+    """For limits within which no timing `fits`. It gives the nearest values that do."""
     limits = rules.limits
     needs = ", or ".join(_remedies(limits, fits))
     if not needs and limits.max_green:
@@ -74,6 +74,6 @@ def limit_refusal(signal: Signal, rules: Rules, fits: Callable[[Limits], bool]) 
         if cycle and (green := _nearest(wider, "max_green", fits)):
             needs = f"{_WORDS['max_cycle'].format(cycle)}, and {_WORDS['max_green'].format(green)}"
     return InputError(
-        f"{_name(signal)} needs {needs or 'other limits'} under the {rules.rule_set.name} rules. "
+        f"Under the {rules.rule_set.name} rules, {_name(signal)} needs {needs or 'other limits'}. "
         f"Give such a limit, or leave the signal as it is with --lock {signal.id}."
     )

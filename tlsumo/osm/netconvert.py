@@ -1,11 +1,7 @@
-"""Turn a street map into a SUMO network with netconvert's ordinary signal programs.
-
-Each crossing's green is then made as long as it takes to walk across.
-"""
+"""Turn a street map into a SUMO network with netconvert."""
 
 from __future__ import annotations
 
-import math
 import re
 import shutil
 from collections import defaultdict
@@ -15,14 +11,12 @@ from pathlib import Path
 from lxml import etree
 from networkx.utils import UnionFind
 
-from tlsumo.core.plan import GREEN, YELLOW
 from tlsumo.files import xml
 from tlsumo.osm.area import BARRED
 from tlsumo.osm.restrictions import EdgeRun, banned_runs, plain_relations
 from tlsumo.osm.signals import clusters, with_signals
 from tlsumo.osm.slips import SlipLane, standing_apart, without
 from tlsumo.osm.streets import StreetMap, to_xml
-from tlsumo.signals.hazards import WALKING_SPEED
 from tlsumo.sumo.install import sumo_home
 from tlsumo.sumo.process import run_program
 from tlsumo.sumo.scratch import scratch_folder
@@ -54,9 +48,6 @@ _FROM_OSM = (
 )
 _NODE_ID = re.compile(r"(?<![#\d])-?\d+")
 _WALKING = ("--sidewalks.guess", "--sidewalks.guess.max-speed=20", "--crossings.guess")
-
-_SHORTEST_GREEN = 5
-_LONGEST_GREEN = 120
 
 
 @dataclass(frozen=True, slots=True)
@@ -103,7 +94,6 @@ def build_network(
     _restore_names(root, streets)
     _record_long_bans(root, banned)
     _record_barriers(root, streets)
-    allow_walking_time(root)
     return BuiltNetwork(root, junction_of)
 
 
@@ -190,26 +180,19 @@ def _record_long_bans(net: xml.Element, banned: list[EdgeRun]) -> None:
             etree.SubElement(edge, "param", key=BANNED_KEY, value=";".join(runs[edge.get("id")]))
 
 
-def allow_walking_time(net: xml.Element) -> None:
-    """Write the walking time as `minDur` of a phase, and lengthen the phase if it is shorter."""
-    lengths = {
-        edge.get("id"): float(edge.find("lane").get("length"))
-        for edge in net.iterfind("edge[@function='crossing']")
-    }
-    programs = {logic.get("id"): logic.findall("phase") for logic in net.iterfind("tlLogic")}
-    for link in net.iterfind("connection[@tl]"):
-        if link.get("to") not in lengths:
-            continue
-        index, seconds = int(link.get("linkIndex")), lengths[link.get("to")] / WALKING_SPEED
-        stages = [
-            phase
-            for phase in programs[link.get("tl")]
-            if phase.get("state")[index] in GREEN and set(phase.get("state")).isdisjoint(YELLOW)
-        ]
-        if stages:
-            phase = max(stages, key=lambda phase: float(phase.get("duration")))
-            least = max(math.ceil(seconds), _SHORTEST_GREEN, int(phase.get("minDur", 0)))
-            duration = max(least, round(float(phase.get("duration"))))
-            phase.set("duration", str(duration))
-            phase.set("minDur", str(least))
-            phase.set("maxDur", str(max(duration + 1, _LONGEST_GREEN)))
+def rebuilt_for(net: xml.Element) -> xml.Element:
+    """The network with the right of way and the waiting positions that its programs call for.
+
+    netconvert derives both from the greens that go together, so new stages need them anew.
+    """
+    side = ["--lefthand"] if net.get("lefthand") else []
+    with scratch_folder() as scratch:
+        (scratch / "old.net.xml").write_bytes(xml.serialise(net))
+        arguments = ["-s", "old.net.xml", *_ALWAYS, *side, "-o", "new.net.xml"]
+        run_program("netconvert", arguments, scratch)
+        root = xml.read_tree(scratch / "new.net.xml")
+    names = {edge.get("id"): edge.get("name") for edge in net.iterfind("edge[@name]")}
+    for edge in root.iterfind("edge[@name]"):
+        edge.set("name", names.get(edge.get("id"), edge.get("name")))
+    root[:0] = [etree.Comment(comment.text) for comment in net.iterchildren(etree.Comment)]
+    return root

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import difflib
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict, fields, replace
 from functools import cache
@@ -22,11 +23,12 @@ from tlsumo.files.documents import read_toml
 from tlsumo.files.text import fold
 from tlsumo.signals.control.parsing import parse
 from tlsumo.signals.control.rings import has_own_limits
+from tlsumo.signals.designing import designed_under
 from tlsumo.signals.names import junction_name
 from tlsumo.signals.rules import SIMULATION, Figures, Limits, Rules, RuleSet
 
 FORMAT_VERSION = 1
-BUILT_IN = "street", SIMULATION, "us", "de"
+BUILT_IN = "street", SIMULATION, "us", "de", "street-in-full"
 _FOLDER = Path(signals.__file__).with_name("rule_sets")
 _PLACES = "no_crossing", "protect", "protect_only"
 _KINDS: dict[Any, tuple[TypeAdapter[Any], str]] = {
@@ -140,10 +142,19 @@ def is_built_in(name: str) -> bool:
     return fold(name) in (*BUILT_IN, OWN_RULES)
 
 
+def _map_rules(network: Network) -> RuleSet:
+    """The rules that each program was designed under. Anybody's own timings have the default."""
+    names = {name: designed_under(signal.program) for name, signal in network.signals.items()}
+    designed = Counter(name for name in names.values() if name in BUILT_IN)
+    most = built_in(max(designed, key=designed.__getitem__, default=DEFAULT_RULES))
+    own = {signal: built_in(n if n in designed else DEFAULT_RULES) for signal, n in names.items()}
+    return replace(most, signals={s: one.figures for s, one in own.items() if one != most})
+
+
 def _own_rules(network: Network) -> RuleSet:
     """The rule set `auto`. On UTDF the figures of `us` yield to those of the engineers' file."""
     if not has_own_limits(network):
-        return built_in(DEFAULT_RULES)
+        return _map_rules(network)
     return replace(built_in("us"), figures=replace(built_in("us").figures, absolute=False))
 
 

@@ -30,6 +30,7 @@ from tlsumo.files.names import public_network
 from tlsumo.files.text import read_opening
 from tlsumo.osm.building import MapOptions, build_map
 from tlsumo.osm.demo import demo_source
+from tlsumo.osm.programs import with_designed_programs
 from tlsumo.osm.source import Extent, Source, load_streets, local_path
 from tlsumo.store import folder_parts as parts
 from tlsumo.store.folder import OutputFolder, writing
@@ -43,6 +44,7 @@ from tlsumo.store.import_files import (
     counts_xml,
     describe_signals,
 )
+from tlsumo.store.rule_file import built_in
 from tlsumo.store.steps import digest
 from tlsumo.store.utdf_files import SOURCE
 from tlsumo.sumo.netfile import read_network
@@ -164,7 +166,9 @@ def _from_map(source: Source, options: ImportOptions, progress: Progress) -> _St
     streets, area = load_streets(source, _extent(options))
     progress("Building the network", 0.1)
     built = build_map(streets, area, _map_options(options))
-    return _Streets({NET: built.net_xml}, built.notes, built.signal_nodes, built.dropped)
+    progress("Designing the signals' programs", 0.2)
+    net_xml, notes = with_designed_programs(built.net_xml, built_in)
+    return _Streets({NET: net_xml}, [*notes, *built.notes], built.signal_nodes, built.dropped)
 
 
 def _make_demand(

@@ -1,0 +1,111 @@
+"""Give a map's signals programs that are designed under the rules of the country they stand in."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping
+from functools import cache
+from importlib import resources
+
+import tzfpy
+
+from tlsumo.core.network import Network, Point, Signal
+from tlsumo.core.plan import Program
+from tlsumo.core.wording import listed
+from tlsumo.files import xml
+from tlsumo.osm.netconvert import rebuilt_for
+from tlsumo.signals import designing
+from tlsumo.signals.names import junction_name
+from tlsumo.signals.rules import RuleSet
+from tlsumo.sumo.geography import read_geography
+from tlsumo.sumo.netfile import read_network
+from tlsumo.sumo.planfile import add_program
+from tlsumo.sumo.scratch import scratch_folder
+
+_RULES_BY_COUNTRY = {"US": "us", "DE": "de"}
+_ELSEWHERE = "street-in-full"
+_NAMED = 3
+
+
+@cache
+def _countries() -> dict[str, str]:
+    """The ISO code of each time zone's country. In this table no zone spans two."""
+    table = (resources.files("tzdata") / "zoneinfo" / "zone.tab").read_text(encoding="utf-8")
+    rows = (line.split("\t") for line in table.splitlines() if not line.startswith("#"))
+    return {row[2]: row[0] for row in rows}
+
+
+def rules_at(lon_lat: Point | None) -> str:
+    """The name of the rule set for a place on Earth."""
+    zone = tzfpy.get_tz(*lon_lat) if lon_lat else ""
+    return _RULES_BY_COUNTRY.get(_countries().get(zone, ""), _ELSEWHERE)
+
+
+def _replace_programs(net: xml.Element, programs: Mapping[str, Program]) -> None:
+    for old in net.findall("tlLogic"):
+        if (name := old.get("id")) in programs:
+            add_program(net, name, old.get("programID"), programs[name])
+            net.replace(old, net[-1])
+
+
+def _notes(
+    designed: list[Signal], rule_sets: Mapping[str, RuleSet], kept: list[Signal]
+) -> Iterator[str]:
+    used = Counter(own.name for own in rule_sets.values())
+    if used:
+        names = listed(name for name, _ in used.most_common())
+        yield (
+            f"Signal programs were designed under the {names} rules, by where the map lies, on a "
+            f"cycle of {designing.CYCLE} s. They are not the city's own."
+        )
+    if longer := [own for own in designed if own.program.cycle > designing.CYCLE]:
+        longest = max(own.program.cycle for own in longer)
+        names = listed(map(junction_name, longer), _NAMED)
+        yield f"Signals that need a longer cycle, of up to {longest:g} s: {len(longer)} ({names})."
+    closed = [
+        junction_name(signal)
+        for signal in designed
+        for _ in designing.arms_without_time(signal, rule_sets[signal.id].figures)
+    ]
+    if closed:
+        names = listed(closed, _NAMED)
+        yield f"Arms that no stage frees for people to cross: {len(closed)} (at {names})."
+    if kept:
+        names = listed(map(junction_name, kept), _NAMED)
+        yield f"Signals that work a single lane keep netconvert's programs: {len(kept)} ({names})."
+
+
+def with_designed_programs(
+    net_xml: bytes, rule_set_named: Callable[[str], RuleSet]
+) -> tuple[bytes, list[str]]:
+    """A network from `build_map` with programs in the place of netconvert's, and notes on them."""
+    with scratch_folder() as scratch:
+        path = scratch / "map.net.xml"
+
+        def read(content: bytes) -> Network:
+            path.write_bytes(content)
+            return read_network(path)
+
+        network, net = read(net_xml), xml.read_tree(path)
+        geography = read_geography(path)
+        kept = {name for lane in network.single_lanes for name in lane.signals}
+        rule_sets = {
+            name: rule_set_named(rules_at(geography.lon_lat(signal.position)))
+            for name, signal in network.signals.items()
+            if name not in kept
+        }
+        sequences = {
+            name: designing.sequence(network, network.signals[name], rule_set.figures)
+            for name, rule_set in rule_sets.items()
+        }
+        _replace_programs(net, sequences)
+        net = rebuilt_for(net)
+        signals = read(xml.serialise(net)).signals
+    programs = {
+        name: designing.timed(signals[name].running(sequences[name]), rule_set)
+        for name, rule_set in rule_sets.items()
+    }
+    _replace_programs(net, programs)
+    designed = [signals[name].running(program) for name, program in programs.items()]
+    notes = _notes(designed, rule_sets, [signals[name] for name in sorted(kept)])
+    return xml.serialise(net), list(notes)

@@ -1,0 +1,327 @@
+"""Design a fixed-time program for a signal that has none, from its site and a rule set alone.
+
+`sequence` chooses the stages, and `timed` gives them their clearances and greens. A plan may never
+give less than such a program, so it has no more clearance or protection than the rules ask for.
+"""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
+from itertools import combinations, count, islice, permutations, product
+
+from tlsumo.core.compass import angle_between, arriving_bearing
+from tlsumo.core.errors import InputError
+from tlsumo.core.network import Network, Signal
+from tlsumo.core.plan import GREEN, LONGEST_CYCLE, Phase, Program
+from tlsumo.core.site import Arm, Movement
+from tlsumo.signals.mending import SHORTEST_YELLOW
+from tlsumo.signals.names import junction_name
+from tlsumo.signals.opening import open_templates
+from tlsumo.signals.practice.clearances import yellows
+from tlsumo.signals.practice.crossing_time import undrawn_crossings
+from tlsumo.signals.practice.protection import never_giving_way, required_turns
+from tlsumo.signals.rules import Figures, Limits, Rules, RuleSet
+from tlsumo.signals.safety import Requirements
+from tlsumo.signals.templates import Template
+from tlsumo.signals.timeline import CLEARANCE, SHORTEST_STAGE, Timeline, between, green_links
+
+CYCLE, CYCLE_STEP = 90, 5
+"""Seconds. Every signal runs this cycle, or the next longer one that its stages fit."""
+_RULES_KEY = "tlsumo.rules"
+_FACING = 135  # degrees between two approaches, above which drivers see each other as oncoming
+_TURN_LANE = 0.5  # of a through lane's claim to green
+_MOST_GROUPINGS = 2000
+_MOST_ROUNDS = 4
+
+Group = tuple[int, ...]
+"""Approaches that have green together, by the indices of their edges."""
+
+
+def designed_under(program: Program) -> str | None:
+    """The name of the rule set that a program was designed under; None for anybody's timings."""
+    return dict(program.parameters).get(_RULES_KEY)
+
+
+def _precedence(movement: Movement) -> int:
+    """Turns give way to straight traffic, and turns across oncoming traffic to all."""
+    if movement.direction == "straight":
+        return 2
+    return 0 if movement.crosses_oncoming or movement.direction == "back" else 1
+
+
+def _lane(movement: Movement) -> tuple[int, int]:
+    return movement.turn[0], movement.lane
+
+
+class _Junction:
+    """Which of a signal's links may have green together, and who then gives way."""
+
+    def __init__(self, network: Network, signal: Signal, figures: Figures) -> None:
+        self.figures, self.site = figures, signal.site
+        self.moves = {movement.link: movement for movement in signal.site.movements}
+        self.links: dict[int, set[int]] = defaultdict(set)
+        for link, movement in self.moves.items():
+            self.links[movement.turn[0]].add(link)
+        self.bearings = {edge: arriving_bearing(network.edges[edge].shape) for edge in self.links}
+        meeting = signal.site.conflicts | signal.site.crossing_pairs | signal.yields
+        self.foes = {
+            (a.link, b.link)
+            for a, b in permutations(self.moves.values(), 2)
+            if a.turn[0] != b.turn[0]
+            and (
+                (a.link, b.link) in meeting or (b.link, a.link) in meeting or a.turn[1] == b.turn[1]
+            )
+        }
+        self.unexpected = {own.links for own in signal.site.crossing if not own.is_customary}
+        self.unexpected |= {pair for pair in self.foes if not self._is_expected(*pair)}
+        self.unexpected |= {pair[::-1] for pair in self.unexpected}
+        yields = {pair for pair in self.foes if self._gives_way(signal, *pair)}
+        self.signal = replace(signal, yields=(signal.yields - self.foes) | yields)
+        self.arms = [arm for arm, _ in undrawn_crossings(signal, figures)]
+        self._stages: dict[Group, list[str]] = {}
+
+    def face(self, approach: int, other: int) -> bool:
+        return angle_between(self.bearings[approach], self.bearings[other]) > _FACING
+
+    def _is_expected(self, link: int, foe: int) -> bool:
+        """Whether one of two foes turns, and the other comes towards it."""
+        one, other = self.moves[link], self.moves[foe]
+        is_turn = one.direction != "straight" or other.direction != "straight"
+        return is_turn and self.face(one.turn[0], other.turn[0])
+
+    def _gives_way(self, signal: Signal, link: int, foe: int) -> bool:
+        """Among equals the network decides. Where it does not, both take care."""
+        own, other = _precedence(self.moves[link]), _precedence(self.moves[foe])
+        if own != other:
+            return own < other
+        return (link, foe) in signal.yields or (foe, link) not in signal.yields
+
+    def state(self, green: Collection[int]) -> str:
+        waiting = {link for link, foe in self.signal.yields if foe in green}
+        links = range(self.signal.program.link_count)
+        return "".join("r" if k not in green else "g" if k in waiting else "G" for k in links)
+
+    def stages(self, group: Group) -> list[str]:
+        """The states that serve a group, its protected turns first; none if it cannot be one."""
+        if group not in self._stages:
+            self._stages[group] = self._serving(group)
+        return self._stages[group]
+
+    def _serving(self, group: Group) -> list[str]:
+        links = set[int]().union(*(self.links[approach] for approach in group))
+        if not self.unexpected.isdisjoint(combinations(links, 2)):
+            return []
+        together = self.state(links)
+        opposed = {link for link, foe in self.foes if link in links and foe in links}
+        trial = Timeline((Phase(SHORTEST_STAGE, together),))
+        signal = self.signal.running(Program(trial.phases))
+        held = {turn.link for turn in never_giving_way(signal, self.figures)} & opposed
+        required = required_turns(signal, trial, self.figures, {})
+        turns = self._whole_turns(held | ({turn.link for turn in required} & opposed))
+        if not turns:
+            return [together]
+        held = self._whole_turns(held)
+        leading = self._beside(turns, group)
+        if not self.foes.isdisjoint(combinations(turns, 2)):
+            return []
+        # A lane that two movements share cannot move while one of them has red.
+        if self._splits_a_lane(leading) or self._splits_a_lane(links - held):
+            return []
+        rest = self.state(links - held)
+        # Only the turns change their letter, so that nothing else has to stop in between.
+        first = "".join(
+            "G" if link in turns else letter if link in leading else "r"
+            for link, letter in enumerate(rest)
+        )
+        return [first, rest]
+
+    def _whole_turns(self, links: Collection[int]) -> set[int]:
+        turns = {self.moves[link].turn for link in links}
+        return {link for link, movement in self.moves.items() if movement.turn in turns}
+
+    def _beside(self, turns: set[int], group: Group) -> set[int]:
+        """Protected turns, with each whole approach that is in the way of none."""
+        free = (a for a in group if self.foes.isdisjoint(product(turns, self.links[a])))
+        cut_across = {foe for link, foe in self.signal.yields if link in turns} - turns
+        return turns.union(*(self.links[approach] for approach in free)) - cut_across
+
+    def _splits_a_lane(self, green: set[int]) -> bool:
+        lanes = {_lane(self.moves[link]) for link in green}
+        return any(_lane(own) in lanes for link, own in self.moves.items() if link not in green)
+
+    def lanes(self, approach: int) -> int:
+        return len({self.moves[link].lane for link in self.links[approach]})
+
+
+def _groupings(
+    junction: _Junction, rest: Sequence[int], groups: tuple[Group, ...], most: int
+) -> Iterator[tuple[Group, ...]]:
+    """Every way to share out the approaches among at most so many groups."""
+    if not rest:
+        yield groups
+        return
+    for place, group in enumerate([*groups, ()][:most]):
+        if junction.stages(larger := (*group, rest[0])):
+            changed = (*groups[:place], larger, *groups[place + 1 :])
+            yield from _groupings(junction, rest[1:], changed, most)
+
+
+def _can_be_freed(arm: Arm, state: str) -> bool:
+    return green_links(state).isdisjoint(arm.links)
+
+
+def _best_grouping(junction: _Junction) -> tuple[Group, ...]:
+    """The fewest stages; then the most arms that people can cross; then opposing approaches."""
+
+    def cost(groups: tuple[Group, ...]) -> tuple[int, int, int]:
+        states = [junction.stages(group)[-1] for group in groups]
+        closed = [arm for arm in junction.arms if not any(_can_be_freed(arm, s) for s in states)]
+        closed += [
+            arm
+            for link, arm in junction.site.drawn.items()
+            if not any(_may_walk(junction, link, state) for state in states)
+        ]
+        facing = sum(junction.face(*pair) for group in groups for pair in combinations(group, 2))
+        return sum(len(junction.stages(group)) for group in groups), len(closed), -facing
+
+    approaches = sorted(junction.links, key=lambda edge: (-junction.lanes(edge), edge))
+    found = (
+        list(islice(_groupings(junction, approaches, (), most), _MOST_GROUPINGS))
+        for most in count(1)
+    )
+    return min(next(filter(None, found)), key=cost)
+
+
+def _with_letter(state: str, links: Collection[int], letter: str) -> str:
+    return "".join(letter if link in links else own for link, own in enumerate(state))
+
+
+def _may_walk(junction: _Junction, crossing: int, state: str) -> bool:
+    """Whether all that drives over a crossing in a stage turns, and may give way to people."""
+    arrows = {turn.link for turn in never_giving_way(junction.signal, junction.figures)}
+    green = green_links(state)
+    over = junction.site.drawn[crossing].links if crossing in junction.site.drawn else ()
+    return arrows.isdisjoint(green.intersection(over)) and junction.unexpected.isdisjoint(
+        product(green, [crossing])
+    )
+
+
+def _with_walks(junction: _Junction, served: list[list[str]]) -> None:
+    """Put each drawn crossing into one group's last stage, or else into a stage without traffic."""
+    waiting, drawn = set(junction.signal.crossings), junction.site.drawn
+
+    def walks(states: list[str]) -> set[int]:
+        return {link for link in waiting if _may_walk(junction, link, states[-1])}
+
+    while served[1:] and (chosen := walks(states := max(served, key=lambda own: len(walks(own))))):
+        waiting -= chosen
+        over = {link for crossing in chosen & drawn.keys() for link in drawn[crossing].links}
+        giving_way = over & green_links(states[-1])
+        for place, state in enumerate(states):
+            kept = {link for link in giving_way if state[link] == states[-1][link]}
+            states[place] = _with_letter(state, kept, "g")
+        states[-1] = _with_letter(states[-1], chosen, "G")
+    if waiting:
+        served.append([junction.state(waiting)])
+
+
+def _without_needless_arrows(junction: _Junction, served: list[list[str]]) -> None:
+    """A turn that is alone in its stage gives way to people, if they have no other time to cross."""
+    arrows = {turn.link for turn in never_giving_way(junction.signal, junction.figures)}
+    for arm in junction.arms:
+        if any(arm.is_free(states[-1]) for states in served):
+            continue
+        for states in served:
+            plain = _with_letter(states[-1], arm.arrows & green_links(states[-1]) - arrows, "g")
+            if arm.is_free(plain):
+                states[-1] = plain
+                break
+
+
+def _change(junction: _Junction, before: str, after: str) -> Iterator[Phase]:
+    """From one stage to the next, with times that the rules may yet lengthen."""
+    figures, crossings = junction.figures, junction.signal.crossings
+    walks = green_links(before) & crossings.keys()
+    ending = {k for k in green_links(before) - walks if after[k] not in (before[k], "G")}
+    by_link = yellows(junction.signal, figures)
+    yellow = math.ceil(max([SHORTEST_YELLOW, *(by_link[k] for k in ending)])) if ending else 0
+    if walks:
+        before = _with_letter(before, walks, "r")
+        across = math.ceil(max(crossings[link] for link in walks) / figures.walking_speed)
+        yield Phase(max(across - yellow, 1), before, attributes=CLEARANCE)
+    if ending:
+        yield Phase(yellow, _with_letter(before, ending, "y"))
+        red = [1, figures.min_red_clearance]
+        if ending & green_links(after):
+            red.append(figures.min_red)
+        state = between(_with_letter(before, ending, "r"), after, "r")
+        yield Phase(math.ceil(max(red)), state, attributes=CLEARANCE)
+
+
+def sequence(network: Network, signal: Signal, figures: Figures) -> Program:
+    """The stages of a signal in their order, with the changes between them. Times are tokens."""
+    junction = _Junction(network, signal, figures)
+    served = [list(junction.stages(group)) for group in _best_grouping(junction)]
+    _with_walks(junction, served)
+    _without_needless_arrows(junction, served)
+    red, phases = junction.state(()), []
+    for states in served:
+        for state, following in zip(states, [*states[1:], red], strict=True):
+            phases += [Phase(SHORTEST_STAGE, state), *_change(junction, state, following)]
+    if len(served) == 1:
+        # No traffic needs this signal, so it stands there for people on foot.
+        times = (seconds for _, seconds in undrawn_crossings(signal, figures))
+        phases[-1] = replace(phases[-1], duration=math.ceil(max([SHORTEST_STAGE, *times])))
+    return Program(tuple(phases))
+
+
+def _shares(signal: Signal, template: Template) -> list[float]:
+    """Each stage's claim to green: the lanes of its widest approach, each in its last stage."""
+    states = [template.phases[index].state for index in template.stages]
+    claims: dict[tuple[int, int], float] = defaultdict(float)
+    last = {}
+    for movement in signal.site.movements:
+        lane = _lane(movement)
+        claims[lane] = max(claims[lane], _TURN_LANE if movement.crosses_oncoming else 1.0)
+        for stage, state in enumerate(states):
+            if state[movement.link] in GREEN:
+                last[lane] = stage
+    shares = []
+    for stage, state in enumerate(states):
+        approaches: dict[int, float] = defaultdict(float)
+        for lane in (lane for lane, own in last.items() if own == stage):
+            approaches[lane[0]] += claims[lane]
+        has_traffic = not green_links(state) <= signal.crossings.keys()
+        shares.append(max(approaches.values(), default=_TURN_LANE if has_traffic else 0.0))
+    return shares
+
+
+def timed(signal: Signal, rule_set: RuleSet) -> Program:
+    """A signal's program from `sequence`, with the clearances and greens that the rules ask for."""
+    # A junction that needs more than the rules' longest cycle must still have a program.
+    rules = Rules(rule_set, Limits(max_cycle=LONGEST_CYCLE))
+    needs = Requirements(signal, rules)
+    # Some rules ask for more once the program gives more, so the result is judged as given.
+    for _ in range(_MOST_ROUNDS):
+        if not (templates := open_templates(needs, needs.given.phases)):
+            break
+        template = templates[0]
+        cycle = max(CYCLE, CYCLE_STEP * math.ceil(template.min_cycle / CYCLE_STEP))
+        program = template.program(template.split(cycle, _shares(signal, template)))
+        needs = Requirements(signal.running(program), rules)
+        if not any(needs.breaches(program.phases)):
+            return Program(program.phases, parameters=((_RULES_KEY, rule_set.name),))
+    raise InputError(
+        f"No program for {junction_name(signal)} keeps the {rule_set.name} rules. Cut that "
+        "junction out with --bbox or --polygon, and please report this."
+    )
+
+
+def arms_without_time(signal: Signal, figures: Figures) -> list[Arm]:
+    """The arms without a drawn crossing that the signal's program never gives the time to cross."""
+    given = Timeline(signal.program.phases)
+    arms = undrawn_crossings(signal, figures)
+    return [arm for arm, seconds in arms if given.longest(arm.is_free) < seconds]

@@ -229,7 +229,7 @@ def _with_walks(junction: _Junction, served: list[list[str]]) -> None:
 
 
 def _without_needless_arrows(junction: _Junction, served: list[list[str]]) -> None:
-    """A turn that is alone in its stage gives way to people, if they have no other time to cross."""
+    """An unopposed turn gives way to people, if they have no other time to cross."""
     arrows = {turn.link for turn in never_giving_way(junction.signal, junction.figures)}
     for arm in junction.arms:
         if any(arm.is_free(states[-1]) for states in served):

@@ -33,7 +33,7 @@ from tlsumo.signals.control.rings import (
 from tlsumo.signals.limit_breaches import binding_rules, has_one_cycle
 from tlsumo.signals.mending import mended
 from tlsumo.signals.ring_rules.bounds import ring_bounds
-from tlsumo.signals.ring_rules.phases import gives_head_start, phasing_breaches
+from tlsumo.signals.ring_rules.phases import holds_traffic_back, phasing_breaches
 from tlsumo.signals.ring_rules.raising import raised_to_rules, raised_words
 from tlsumo.signals.ring_rules.refusal import limit_refusal, rule_refusal
 from tlsumo.signals.rule_breaches import program_breaches
@@ -282,11 +282,13 @@ def _opened(as_given: Signal, rules: Rules) -> RingTemplate | None:
     measure = parse(mended(as_given).program).rings or given
     bounds = ring_bounds(signal, measure, rings, rules, fraction)
     pairs = tuple(group for group in groups if len(group) > 1)
-    movable = [
-        pair
-        for pair in pairs
-        if pair not in bounds.in_order and not gives_head_start(signal, rings, pair, figures)
-    ]
+    movable = [pair for pair in pairs if pair not in bounds.in_order]
+    if figures.head_start or figures.walk_after_head_start:
+        movable = [
+            pair
+            for pair in movable
+            if not any(holds_traffic_back(signal, rings, own) for own in (pair, pair[::-1]))
+        ]
     template = RingTemplate(
         signal.id,
         tuple(

@@ -16,7 +16,7 @@ from tlsumo.signals.control.rings import DualRing, limits_in
 from tlsumo.signals.limit_breaches import binding_rules, limit_breaches
 from tlsumo.signals.mending import mended
 from tlsumo.signals.ring_rules.crossings import crossing_breaches
-from tlsumo.signals.ring_rules.phases import gives_head_start, phasing_breaches, time_breaches
+from tlsumo.signals.ring_rules.phases import holds_traffic_back, phasing_breaches, time_breaches
 from tlsumo.signals.rules import Figures, Rules
 from tlsumo.signals.safety import Requirements, trap_breaches
 
@@ -96,7 +96,7 @@ def _order_breaches(
 ) -> Iterator[Breach]:
     groups = {group for own in new.groups for group in own}
     for pair in dict.fromkeys(group for own in given.groups for group in own if len(group) > 1):
-        if pair[::-1] in groups and gives_head_start(signal, given, pair, figures):
+        if pair[::-1] in groups and figures.head_start and holds_traffic_back(signal, given, pair):
             words = f"to come before phase {pair[1]}, for people on foot", "its turn after it"
             yield Breach(rule.HEAD_START, (), f"phase {pair[0]}", "", *words)
 

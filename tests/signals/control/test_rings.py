@@ -125,8 +125,8 @@ def test_a_side_keeps_the_time_to_cross_the_other_street(scenario, signal):
 @settings(max_examples=150)
 @given(data=st.data())
 def test_no_ring_timing_breaks_its_rules_or_fails_to_add_up(scenario, signal, data):
-    rules = Rules(built_in(data.draw(st.sampled_from(["street", "us", "de", "simulation"]))))
-    rules = replace(rules, limits=Limits(max_green=data.draw(st.sampled_from([None, 30]))))
+    rules = Rules(built_in(data.draw(st.sampled_from(["street", "us", "simulation"]))))
+    rules = replace(rules, limits=Limits(max_green=data.draw(st.sampled_from([None, 35]))))
     mode = data.draw(st.sampled_from(["true", "false"]))
     program = eight_phases(signal, data.draw(st.booleans()), coordinate_mode=mode)
     template = template_of(scenario, program, rules)

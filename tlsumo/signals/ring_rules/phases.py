@@ -13,9 +13,9 @@ from tlsumo.signals.control.parsing import parse
 from tlsumo.signals.control.rings import DualRing, Group, set_min_greens, shown
 from tlsumo.signals.names import link_name
 from tlsumo.signals.practice import aspects, clearances
-from tlsumo.signals.practice.crossing_time import crossing_time
 from tlsumo.signals.practice.protection import protection
 from tlsumo.signals.rules import Figures, Rules
+from tlsumo.signals.safety import Requirements
 from tlsumo.signals.timeline import Timeline, green_links
 
 GREEN_TIME, YELLOW_TIME, RED_TIME = "minimum green", "yellow", "red clearance"
@@ -67,23 +67,34 @@ def _side_by_side(rings: DualRing) -> Timeline:
     return Timeline(tuple(Phase(LONGEST_CYCLE, shown(pair)) for pair in pairs))
 
 
-def _drawn_crossings(signal: Signal, rings: DualRing, figures: Figures) -> Iterator[PhaseNeed]:
+def _drawn_crossings(signal: Signal, rings: DualRing, rules: Rules) -> Iterator[PhaseNeed]:
     """A crossing that the network draws has the green and the clearance of its phase."""
-    if not figures.absolute or not signal.site.drawn:
+    if not rules.at(signal.id).absolute or not signal.site.drawn:
         return  # No time is ever shorter than the given one.
-    check = crossing_time(signal, _side_by_side(rings), figures)
+    needs = Requirements(signal.running(Program(_side_by_side(rings).phases)), rules)
     for number, phase in rings.phases.items():
         walks = green_links(phase.state) & signal.site.drawn.keys()
         pause = Phase(LONGEST_CYCLE, shown([(phase, "red")]))
         for other in rings.followers(number) if walks else ():
             # With no time at all, the check tells all that it needs.
             steps = Phase(0.001, phase.state), Phase(0.001, pause.state)
-            change = Timeline((*steps, Phase(LONGEST_CYCLE, rings.phases[other].state), pause))
-            for found in check(change):
-                if found.links and found.links[0] in walks and found.shortfall:
+            change = *steps, Phase(LONGEST_CYCLE, rings.phases[other].state), pause
+            for found in needs.practice_breaches(change):
+                if found.rule == rule.CROSSING_TIME and walks.intersection(found.links[:1]):
                     time = CLEARANCE_TIME if found.links[1:] else GREEN_TIME
                     purpose = f"for {found.movement}"
                     yield PhaseNeed(number, time, float(found.needed), found.rule, purpose)
+
+
+def holds_traffic_back(signal: Signal, rings: DualRing, pair: Group) -> bool:
+    """Whether the first of two phases in a ring holds back the traffic over a crossing."""
+    first, second = (green_links(rings.phases[number].state) for number in pair)
+    beside = (other for other in rings.phases if other not in rings.followers(pair[0]))
+    walking = set[int]().union(*(green_links(rings.phases[own].state) for own in beside))
+    return any(
+        link in walking and first.isdisjoint(arm.links) and not second.isdisjoint(arm.links)
+        for link, arm in signal.site.drawn.items()
+    )
 
 
 def phase_needs(signal: Signal, rings: DualRing, rules: Rules) -> Iterator[PhaseNeed]:
@@ -91,7 +102,11 @@ def phase_needs(signal: Signal, rings: DualRing, rules: Rules) -> Iterator[Phase
     figures = rules.at(signal.id)
     yield from _greens(signal, rings, rules)
     yield from _clearances(signal, rings, figures)
-    yield from _drawn_crossings(signal, rings, figures)
+    yield from _drawn_crossings(signal, rings, rules)
+    for pair in (group for own in rings.groups for group in own if len(group) > 1):
+        if holds_traffic_back(signal, rings, pair):
+            seconds, purpose = figures.walk_after_head_start, "for the walk after a head start"
+            yield PhaseNeed(pair[1], GREEN_TIME, seconds, rule.CROSSING_TIME, purpose)
 
 
 def time_breaches(
@@ -131,14 +146,3 @@ def phasing_breaches(
     if figures.red_amber and signal.site.movements:
         words = f"{figures.red_amber} s of red-amber", "a NEMA controller, which shows none"
         yield Breach(rule.RED_AMBER_TIME, (), "the signal", "", *words)
-
-
-def gives_head_start(signal: Signal, rings: DualRing, pair: Group, figures: Figures) -> bool:
-    """Whether the first of two phases in a ring holds back the traffic over a crossing."""
-    first, second = (green_links(rings.phases[number].state) for number in pair)
-    beside = (other for other in rings.phases if other not in rings.followers(pair[0]))
-    walking = set[int]().union(*(green_links(rings.phases[own].state) for own in beside))
-    return bool(figures.head_start) and any(
-        link in walking and first.isdisjoint(arm.links) and not second.isdisjoint(arm.links)
-        for link, arm in signal.site.drawn.items()
-    )

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from tlsumo.core.network import Signal
 from tlsumo.core.plan import Phase, Program
-from tlsumo.signals.breach import SLACK
+from tlsumo.signals.breach import MIN_GREEN, SLACK
 from tlsumo.signals.control.parameters import written
 from tlsumo.signals.control.parsing import parse
 from tlsumo.signals.control.rings import (
@@ -102,7 +102,7 @@ def raised_to_rules(as_given: Signal, rules: Rules) -> Signal:
     times = GREEN_TIME, YELLOW_TIME, RED_TIME, CLEARANCE_TIME
     least = {number: dict.fromkeys(times, 0.0) for number in rings.phases}
     for need in phase_needs(signal, rings, rules):
-        if need.time != GREEN_TIME or figures.absolute:
+        if need.rule != MIN_GREEN or figures.absolute:
             least[need.phase][need.time] = max(least[need.phase][need.time], need.seconds)
     for number, phase in rings.phases.items():
         floor = rules.limits.min_green or 0

@@ -8,9 +8,10 @@ from dataclasses import replace
 from functools import cache
 
 from tlsumo.core.plan import GREEN, LONGEST_CYCLE, RED_AMBER, YELLOW, Phase
-from tlsumo.signals.breach import CYCLE, RED_AMBER_TIME, SLACK, YELLOW_TIME, Breach
+from tlsumo.signals.breach import CYCLE, LONGEST_WAIT, RED_AMBER_TIME, SLACK, YELLOW_TIME, Breach
 from tlsumo.signals.changes import describe_changes
 from tlsumo.signals.control.detectors import lanes_of
+from tlsumo.signals.practice.crossing_time import spare_time
 from tlsumo.signals.safety import Requirements
 from tlsumo.signals.templates import Template
 from tlsumo.signals.timeline import (
@@ -241,8 +242,21 @@ def whole_phases(phases: Sequence[Phase]) -> list[Phase]:
     return [_whole(phase) for phase in _joined(phases)]
 
 
-def _cycles(needs: Requirements, committed: int, reachable: int) -> tuple[int, int]:
+def _longest_on_foot(needs: Requirements, template: Template) -> int:
+    """The longest cycle at which no split of it keeps people on foot waiting too long."""
+    if LONGEST_WAIT in needs.waived:
+        return LONGEST_CYCLE
+    bounds = zip(template.stages, template.min_greens, template.max_greens, strict=True)
+    growth = {index: high - low for index, low, high in bounds}
+    shortest = _timed(template.phases, template.stages, template.min_greens)
+    spare = spare_time(needs.signal, needs.figures, shortest, growth)
+    return math.floor(min(template.committed_time + spare + SLACK, LONGEST_CYCLE))
+
+
+def _cycles(needs: Requirements, template: Template) -> tuple[int, int]:
     """The rule set's range yields to a signal that cannot meet it; the caller's does not."""
+    on_foot = _longest_on_foot(needs, template)
+    committed, reachable = template.committed_time, min(template.max_cycle, on_foot)
     limits, figures, had = needs.rules.limits, needs.figures, needs.given.cycle
     shortest, longest, is_waived = figures.min_cycle, figures.max_cycle, CYCLE in needs.waived
     if limits.min_cycle is None:
@@ -251,7 +265,7 @@ def _cycles(needs: Requirements, committed: int, reachable: int) -> tuple[int, i
         )
     if limits.max_cycle is None and (is_waived or (committed <= had and not figures.absolute)):
         longest = max(longest, min(committed, LONGEST_CYCLE))
-    return shortest, longest
+    return shortest, min(longest, on_foot)
 
 
 def open_templates(needs: Requirements, sequence: Sequence[Phase]) -> list[Template]:
@@ -294,7 +308,7 @@ def open_templates(needs: Requirements, sequence: Sequence[Phase]) -> list[Templ
             lanes=lanes,
             may_rest=may_rest,
         )
-        template = replace(free, cycles=_cycles(needs, free.committed_time, free.max_cycle))
+        template = replace(free, cycles=_cycles(needs, free))
         if template.min_cycle <= template.max_cycle:
             found.append(template)
     return found

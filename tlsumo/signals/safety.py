@@ -66,8 +66,9 @@ class Requirements:
             aspects.keeps_changing(signal, given, figures),
             aspects.shared_lanes(signal, given, figures),
             protection.protection(signal, given, figures, rules.turn_flows),
-            crossing_time.crossing_time(signal, given, figures),
+            crossing_time.crossing_time(signal, given, figures, rules.turn_flows),
             head_starts.head_starts(signal, given, figures),
+            head_starts.walks_after_head_starts(signal, figures),
             head_starts.all_walk_stages(signal, given, figures),
         )
         self.may_lengthen = bool(
@@ -75,6 +76,7 @@ class Requirements:
             or figures.red_clearance
             or figures.min_red_clearance
             or figures.red_amber
+            or figures.walk_after_head_start
             or figures.min_yellow
             or figures.yellow_per_kmh
         )

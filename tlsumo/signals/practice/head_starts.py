@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from itertools import takewhile
 
 from tlsumo.core.network import Signal
 from tlsumo.core.plan import GREEN, Phase
-from tlsumo.signals.breach import ALL_WALK, HEAD_START, SLACK, Breach, Check
+from tlsumo.signals.breach import ALL_WALK, CROSSING_TIME, HEAD_START, SLACK, Breach, Check
 from tlsumo.signals.names import link_name
 from tlsumo.signals.rules import Figures
 from tlsumo.signals.timeline import Timeline
@@ -17,19 +17,24 @@ def _any_green(state: str, links: Collection[int]) -> bool:
     return any(state[link] in GREEN for link in links)
 
 
-def _seconds(phases: Iterator[Phase]) -> float:
+def _seconds(phases: Iterable[Phase]) -> float:
     return sum(phase.duration for phase in phases)
+
+
+def _walks(
+    timeline: Timeline, crossing: int, held: Collection[int]
+) -> Iterator[tuple[list[Phase], int]]:
+    """The phases of each walk, and how many of them it begins with while these links are held."""
+    for ring in timeline.rings():
+        if ring[0].state[crossing] in GREEN and ring[-1].state[crossing] not in GREEN:
+            walk = list(takewhile(lambda phase: phase.state[crossing] in GREEN, ring))
+            yield walk, len(list(takewhile(lambda phase: not _any_green(phase.state, held), walk)))
 
 
 def _leads(timeline: Timeline, crossing: int, held: Collection[int]) -> list[tuple[float, bool]]:
     """For each walk: how long it begins with these links held, and whether they then join it."""
-    found = []
-    for ring in timeline.rings():
-        if ring[0].state[crossing] in GREEN and ring[-1].state[crossing] not in GREEN:
-            walk = list(takewhile(lambda phase: phase.state[crossing] in GREEN, ring))
-            alone = list(takewhile(lambda phase: not _any_green(phase.state, held), walk))
-            found.append((_seconds(iter(alone)), len(alone) < len(walk)))
-    return found
+    walks = _walks(timeline, crossing, held)
+    return [(_seconds(walk[:alone]), alone < len(walk)) for walk, alone in walks]
 
 
 def head_starts(signal: Signal, given: Timeline, figures: Figures) -> Check:
@@ -54,6 +59,21 @@ def head_starts(signal: Signal, given: Timeline, figures: Figures) -> Check:
                     name = link_name(signal, link)
                     yield Breach(HEAD_START, (link,), name, "ahead of traffic", needed, found)
                     break
+
+    return check
+
+
+def walks_after_head_starts(signal: Signal, figures: Figures) -> Check:
+    """People who go by the sound of the traffic set out only when a head start is over."""
+    needed = figures.walk_after_head_start
+
+    def check(new: Timeline) -> Iterator[Breach]:
+        for link, arm in signal.site.drawn.items() if needed else ():
+            for walk, alone in _walks(new, link, arm.links):
+                found = _seconds(walk[alone:])
+                if 0 < alone < len(walk) and found < needed - SLACK:
+                    name, need = link_name(signal, link), "of walk after its head start"
+                    yield Breach(CROSSING_TIME, (link,), name, need, needed, found)
 
     return check
 

@@ -130,6 +130,12 @@ def lay_out(given: StreetMap, area: Area | None, options: MapOptions) -> Prepare
     return PreparedMap(streets, placement, slips, left_hand, side_note)
 
 
+def credited(net: xml.Element) -> bytes:
+    """The network's file, with the credit that the map's licence asks for at its head."""
+    net.insert(0, etree.Comment(f" {CREDIT} "))
+    return xml.serialise(net)
+
+
 def build_map(given: StreetMap, area: Area | None, options: MapOptions) -> ImportedMap:
     layout = lay_out(given, area, options)
     streets, placement = layout.streets, layout.placement
@@ -140,9 +146,8 @@ def build_map(given: StreetMap, area: Area | None, options: MapOptions) -> Impor
     signal_nodes, dropped = _account(placement, streets, built)
     if built.root.find("tlLogic") is None:
         raise _no_signals(streets.name, dropped, options.guess_signals)
-    built.root.insert(0, etree.Comment(f" {CREDIT} "))
     notes = [*streets.notes, *network_notes(streets, layout.slips, built), layout.side_note, CREDIT]
-    return ImportedMap(xml.serialise(built.root), signal_nodes, dropped, notes)
+    return ImportedMap(credited(built.root), signal_nodes, dropped, notes)
 
 
 def _account(

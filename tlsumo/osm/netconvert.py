@@ -194,5 +194,4 @@ def rebuilt_for(net: xml.Element) -> xml.Element:
     names = {edge.get("id"): edge.get("name") for edge in net.iterfind("edge[@name]")}
     for edge in root.iterfind("edge[@name]"):
         edge.set("name", names.get(edge.get("id"), edge.get("name")))
-    root[:0] = [etree.Comment(comment.text) for comment in net.iterchildren(etree.Comment)]
     return root

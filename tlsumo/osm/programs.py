@@ -13,6 +13,7 @@ from tlsumo.core.network import Network, Point, Signal
 from tlsumo.core.plan import Program
 from tlsumo.core.wording import listed
 from tlsumo.files import xml
+from tlsumo.osm.building import credited
 from tlsumo.osm.netconvert import rebuilt_for
 from tlsumo.signals import designing
 from tlsumo.signals.names import junction_name
@@ -108,4 +109,4 @@ def with_designed_programs(
     _replace_programs(net, programs)
     designed = [signals[name].running(program) for name, program in programs.items()]
     notes = _notes(designed, rule_sets, [signals[name] for name in sorted(kept)])
-    return xml.serialise(net), list(notes)
+    return credited(net), list(notes)

@@ -35,9 +35,9 @@ from tlsumo.signals.mending import mended
 from tlsumo.signals.ring_rules.bounds import ring_bounds
 from tlsumo.signals.ring_rules.phases import holds_traffic_back, phasing_breaches
 from tlsumo.signals.ring_rules.raising import raised_to_rules, raised_words
-from tlsumo.signals.ring_rules.refusal import limit_refusal, rule_refusal
+from tlsumo.signals.ring_rules.refusal import RingError, limit_refusal, rule_refusal, wait_refusal
 from tlsumo.signals.rule_breaches import program_breaches
-from tlsumo.signals.rules import Limits, Rules
+from tlsumo.signals.rules import Limits, Rules, RuleSet
 from tlsumo.signals.templates import Template
 
 
@@ -242,11 +242,19 @@ def _rigid(template: RingTemplate) -> RingTemplate:
     )
 
 
-def _cycles(signal: Signal, given: DualRing, needed: int, rules: Rules) -> tuple[int, int]:
-    """The shortest and the longest cycle allowed, for splits that need so many seconds."""
+def _shortest_cycle(signal: Signal, given: DualRing, rules: Rules) -> float:
+    """Only a cycle that is kept can have a fraction of a second."""
+    figures, limits = rules.at(signal.id), rules.limits
+    if limits.keep_cycle:
+        return round(given.cycle, 3)
+    return limits.min_cycle or math.ceil(figures.asked(figures.min_cycle, given.cycle))
+
+
+def _longest_cycle(signal: Signal, given: DualRing, needed: int, rules: Rules) -> int:
+    """The longest cycle that the rules allow, to splits that need so many seconds."""
     figures, limits, whole = rules.at(signal.id), rules.limits, math.floor(given.cycle + SLACK)
     if limits.keep_cycle:
-        return whole, whole
+        return whole
     longest = figures.max_cycle
     if limits.max_cycle is None and not figures.absolute:
         if needed <= given.cycle:
@@ -254,7 +262,7 @@ def _cycles(signal: Signal, given: DualRing, needed: int, rules: Rules) -> tuple
         if limits_in(signal.program):
             # Its neighbours may need the long cycle that the engineers gave them all.
             longest = max(longest, whole)
-    return limits.min_cycle or math.ceil(figures.asked(figures.min_cycle, given.cycle)), longest
+    return longest
 
 
 def _main_street(signal: Signal, rings: DualRing) -> frozenset[int]:
@@ -278,9 +286,9 @@ def _opened(as_given: Signal, rules: Rules) -> RingTemplate | None:
     if sum(map(len, groups)) != len(rings.phases):
         return None
     whole, own_limits = math.floor(given.cycle + SLACK), limits_in(signal.program)
-    fraction = round(given.cycle - whole, 3) if limits.keep_cycle else 0.0
-    measure = parse(mended(as_given).program).rings or given
-    bounds = ring_bounds(signal, measure, rings, rules, fraction)
+    shortest = _shortest_cycle(signal, given, rules)
+    bounds = ring_bounds(mended(as_given), signal, rings, rules, shortest)
+    longest = _longest_cycle(signal, given, sum(bounds.low), rules)
     pairs = tuple(group for group in groups if len(group) > 1)
     movable = [pair for pair in pairs if pair not in bounds.in_order]
     if figures.head_start or figures.walk_after_head_start:
@@ -298,7 +306,7 @@ def _opened(as_given: Signal, rules: Rules) -> RingTemplate | None:
         SIDES,
         bounds.low,
         bounds.high,
-        cycles=_cycles(signal, given, sum(bounds.low), rules),
+        cycles=(int(shortest), min(longest, bounds.longest_cycle)),
         changes=tuple(raised_words(as_given, signal)),
         may_run_free=not has_one_cycle(limits),
         given=signal,
@@ -310,7 +318,7 @@ def _opened(as_given: Signal, rules: Rules) -> RingTemplate | None:
         main_street=_main_street(signal, rings),
         may_back_up=_may_back_up(signal, rings),
         keeps_control=limits.keep_cycle or own_limits is not None,
-        fraction=fraction,
+        fraction=round(shortest % 1, 3),
         system_cycle=whole if own_limits and rings.coordinated else 0,
     )
     if not bounds.is_empty and template.min_cycle <= template.max_cycle:
@@ -320,9 +328,8 @@ def _opened(as_given: Signal, rules: Rules) -> RingTemplate | None:
         for number, phase in rings.phases.items()
     )
     is_lawful = keeps_splits and not program_breaches(as_given, signal.program, rules)
-    if is_lawful and rings.coordinated and not _newly_skips(as_given, signal):
-        return _rigid(template) if template.cycles[0] <= whole <= template.cycles[1] else None
-    return None
+    may_stay = is_lawful and rings.coordinated and not _newly_skips(as_given, signal)
+    return _rigid(template) if may_stay and int(shortest) <= whole <= longest else None
 
 
 def _newly_skips(as_given: Signal, raised: Signal) -> bool:
@@ -352,13 +359,28 @@ def ring_template(signal: Signal, rules: Rules) -> RingTemplate | None:
     def fits(limits: Limits) -> bool:
         return _opened(signal, replace(rules, limits=limits)) is not None
 
-    if fits(Limits(max_cycle=LONGEST_CYCLE)):
+    if fits(loosest := Limits(max_cycle=LONGEST_CYCLE)):
         raise limit_refusal(signal, rules, fits)
+    patient = RuleSet(figures=replace(rules.rule_set.at(signal.id), max_wait=0))
+    if _opened(signal, Rules(patient, loosest)):
+        raise wait_refusal(signal, rules)
     raise rule_refusal(signal, breaches[0], rules)
 
 
 def ring_templates(network: Network, rules: Rules) -> dict[str, RingTemplate]:
-    """For each NEMA signal whose rings may be retimed."""
-    signals = (s for s in network.signals.values() if not s.untouchable)
-    found = {s.id: ring_template(s, rules) for s in signals if s.id not in rules.limits.lock}
-    return {name: template for name, template in found.items() if template}
+    """For each NEMA signal whose rings may be retimed.
+
+    Where a limit cannot be met, the error is that of the signal which is furthest from it.
+    """
+    found, errors = {}, []
+    for name, signal in network.signals.items():
+        if signal.untouchable or name in rules.limits.lock:
+            continue
+        try:
+            if template := ring_template(signal, rules):
+                found[name] = template
+        except RingError as error:
+            errors.append(error)
+    if errors:
+        raise max(errors, key=lambda error: error.distance)
+    return found

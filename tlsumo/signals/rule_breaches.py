@@ -17,6 +17,7 @@ from tlsumo.signals.limit_breaches import binding_rules, limit_breaches
 from tlsumo.signals.mending import mended
 from tlsumo.signals.ring_rules.crossings import crossing_breaches
 from tlsumo.signals.ring_rules.phases import holds_traffic_back, phasing_breaches, time_breaches
+from tlsumo.signals.ring_rules.waits import wait_breaches
 from tlsumo.signals.rules import Figures, Rules
 from tlsumo.signals.safety import Requirements, trap_breaches
 
@@ -141,6 +142,8 @@ def program_breaches(signal: Signal, program: Program, rules: Rules) -> list[Bre
     """Every way in which a program breaks the rules or the limits. `signal` has the given one."""
     new, rules = parse(program), binding_rules(signal, rules)
     found = list(limit_breaches(signal, new, rules))
+    if rule.LONGEST_WAIT not in rules.waived.get(signal.id, ()):
+        found += wait_breaches(mended(signal), new, rules.at(signal.id))
     if new.rings:
         return [*found, *_ring_breaches(signal, new, new.rings, rules)]
     return [*found, *_staged_breaches(signal, new, rules)]

@@ -3,12 +3,16 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from tlsumo.core.network import Signal
+from tlsumo.core.plan import GREEN, LONGEST_CYCLE
 from tlsumo.signals.breach import SLACK
+from tlsumo.signals.control.parsing import parse
 from tlsumo.signals.control.rings import SIDES, DualRing, Group, late_starts, limits_in
 from tlsumo.signals.ring_rules.crossings import Window, best_window, times_asked
+from tlsumo.signals.ring_rules.waits import Wait, waits_allowed
 from tlsumo.signals.rules import Rules
 
 
@@ -22,6 +26,8 @@ class RingBounds:
     high: tuple[int, ...]
     in_order: frozenset[Group]
     """The pairs of phases that must keep their order, for people to have their time to cross."""
+    longest_cycle: int
+    """Beyond which some split would keep people on foot waiting too long."""
 
     @property
     def is_empty(self) -> bool:
@@ -47,26 +53,66 @@ def _is_at_both_ends(window: Window) -> bool:
     return len({pair.index(phase) for phase, pair in window.blocked.items()}) > 1
 
 
-def ring_bounds(
-    signal: Signal, given: DualRing, rings: DualRing, rules: Rules, fraction: float
+def _free_phases(window: Window) -> list[int]:
+    return [own for pair in window.blocked.values() for own in pair if own not in window.blocked]
+
+
+def _walk_phase(rings: DualRing, link: int) -> int:
+    serving = (number for number, phase in rings.phases.items() if phase.state[link] in GREEN)
+    return max(serving, key=lambda number: rings.phases[number].max_green)
+
+
+def _windows(
+    given: Signal, rings: DualRing, rules: Rules, waits: Sequence[Wait], cycle: float
+) -> Iterator[tuple[Window, int]]:
+    """Each with its least seconds: to cross, and to keep the wait short enough in this cycle."""
+    asked = list(times_asked(given, parse(given.program).rings or rings, rules.at(given.id)))
+    for wait in waits:
+        if wait.link is None and cycle > wait.most:
+            asked.append((wait.arm, cycle - wait.most + wait.clearing))
+    for arm, seconds in asked:
+        if window := best_window(rings, arm):
+            yield window, _whole(seconds)
+
+
+def _time_to_set_out(
+    wait: Wait, rings: DualRing, least: Mapping[int, int], most: Mapping[int, int], low: list[int]
+) -> float:
+    """The seconds of a cycle in which people are sure to have the chance, whatever the splits."""
+    if wait.link is not None:
+        number = _walk_phase(rings, wait.link)
+        return least[number] - rings.phases[number].clearance
+    if (window := best_window(rings, wait.arm)) is None:
+        return 0.0
+    free = min((least[number] for number in _free_phases(window)), default=low[window.side])
+    if _is_at_both_ends(window):
+        free = low[window.side] - sum(most[number] for number in window.blocked)
+    return max(free - wait.clearing, 0.0)
+
+
+def _bounds_at(
+    given: Signal,
+    raised: Signal,
+    rings: DualRing,
+    rules: Rules,
+    waits: Sequence[Wait],
+    cycle: float,
 ) -> RingBounds:
-    """`signal` runs the `rings`, raised to the rules. Their main phases get a `fraction` more."""
-    figures, max_green = rules.at(signal.id), rules.limits.max_green
-    windows = [
-        (window, _whole(seconds))
-        for arm, seconds in times_asked(signal, given, figures)
-        if (window := best_window(rings, arm))
-    ]
-    least = _least_splits(signal, rings)
+    figures, max_green = rules.at(given.id), rules.limits.max_green
+    windows, least = list(_windows(given, rings, rules, waits, cycle)), _least_splits(raised, rings)
     for window, seconds in windows:
-        for pair in window.blocked.values():
-            (free,) = set(pair) - window.blocked.keys()
-            least[free] = max(least[free], seconds)
+        for number in _free_phases(window):
+            least[number] = max(least[number], seconds)
+    for wait in waits:
+        if wait.link is not None:
+            number = _walk_phase(rings, wait.link)
+            split = cycle - wait.most + rings.phases[number].clearance
+            least[number] = max(least[number], _whole(split))
     most = {}
     for number, phase in rings.phases.items():
         most[number] = max(least[number], math.floor(figures.max_cycle + phase.clearance))
         if max_green:
-            added = fraction if number in rings.main else 0.0
+            added = cycle % 1 if number in rings.main else 0.0
             most[number] = math.floor(max_green + phase.clearance - added + SLACK)
     for window, _ in windows:
         # Between a leading and a lagging arrow, people have what neither of them can take.
@@ -81,4 +127,22 @@ def ring_bounds(
         low[window.side] = max(low[window.side], seconds + taken)
     shared = (window.blocked for window, _ in windows if len(window.blocked) > 1)
     in_order = frozenset(pair for blocked in shared for pair in blocked.values())
-    return RingBounds(least, most, tuple(low), tuple(high), in_order)
+    cycles = (wait.most + _time_to_set_out(wait, rings, least, most, low) for wait in waits)
+    longest = math.floor(min(cycles, default=LONGEST_CYCLE) - cycle % 1 + SLACK)
+    return RingBounds(least, most, tuple(low), tuple(high), in_order, longest)
+
+
+def ring_bounds(
+    given: Signal, raised: Signal, rings: DualRing, rules: Rules, cycle: float
+) -> RingBounds:
+    """`raised` runs the `rings`, which are the `given` ones raised to the rules.
+
+    `cycle` is the shortest that is allowed. The main phases get any fraction of a second in it.
+    """
+    waits = list(waits_allowed(given, rules.at(given.id)))
+    bounds = _bounds_at(given, raised, rings, rules, waits, cycle)
+    # Longer splits at one crossing lengthen the cycle, and so the wait at the others.
+    while cycle < sum(bounds.low) <= LONGEST_CYCLE and bounds.longest_cycle < sum(bounds.low):
+        cycle = sum(bounds.low) + cycle % 1
+        bounds = _bounds_at(given, raised, rings, rules, waits, cycle)
+    return bounds

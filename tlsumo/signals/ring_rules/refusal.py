@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
+import math
 from bisect import bisect_left
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import replace
 
 from tlsumo.core.errors import InputError
 from tlsumo.core.network import Signal
 from tlsumo.core.plan import LONGEST_CYCLE
-from tlsumo.signals.breach import Breach
+from tlsumo.signals.breach import LONGEST_WAIT, Breach
 from tlsumo.signals.rules import Limits, Rules
 
 _WORDS = {
@@ -20,15 +21,20 @@ _WORDS = {
 }
 
 
+class RingError(InputError):
+    distance = math.inf
+    """Seconds by which a limit must move. The signal that needs most is the one to tell of."""
+
+
 def _name(signal: Signal) -> str:
     streets = " at ".join(signal.site.streets[:2])
     return f"signal {signal.id} ({streets})" if streets else f"signal {signal.id}"
 
 
-def rule_refusal(signal: Signal, breach: Breach, rules: Rules) -> InputError:
+def rule_refusal(signal: Signal, breach: Breach, rules: Rules) -> RingError:
     """For a rule that no timing of the signal's phases can keep."""
     needed, found = breach.words()
-    return InputError(
+    return RingError(
         f'No timing of {_name(signal)} keeps the {rules.rule_set.name} rule "{breach.rule}": '
         f"{breach.movement} needs {needed}, and has {found}. Switch that rule off under "
         f'[signal."{signal.id}"] in a rule file, or give --lock {signal.id}.'
@@ -54,26 +60,37 @@ def _nearest(limits: Limits, name: str, fits: Callable[[Limits], bool]) -> int |
     return values[place] if place < len(values) else None
 
 
-def _remedies(limits: Limits, fits: Callable[[Limits], bool]) -> Iterator[str]:
-    for name, words in _WORDS.items():
-        own = limits
-        if limits.keep_cycle and name == "max_cycle":
-            own = replace(limits, keep_cycle=False)
+def _remedies(limits: Limits, fits: Callable[[Limits], bool]) -> tuple[dict[str, int], str]:
+    """The nearest values of some limits. Either one must change ("or"), or all ("and")."""
+    found = {}
+    for name in _WORDS:
+        own = replace(limits, keep_cycle=False) if name == "max_cycle" else limits
         if (value := _nearest(own, name, fits)) is not None:
-            yield words.format(value)
+            found[name] = value
+    if found or not limits.max_green:
+        return found, "or"
+    cycle = _nearest(replace(limits, max_green=None, keep_cycle=False), "max_cycle", fits)
+    wider = replace(limits, max_cycle=cycle, keep_cycle=False)
+    if cycle and (green := _nearest(wider, "max_green", fits)):
+        found = {"max_cycle": cycle, "max_green": green}
+    return found, "and"
 
 
-def limit_refusal(signal: Signal, rules: Rules, fits: Callable[[Limits], bool]) -> InputError:
+def limit_refusal(signal: Signal, rules: Rules, fits: Callable[[Limits], bool]) -> RingError:
     """For limits within which no timing `fits`. It gives the nearest values that do."""
-    limits = rules.limits
-    needs = ", or ".join(_remedies(limits, fits))
-    if not needs and limits.max_green:
-        # The cycle and the greens both stand in the way.
-        cycle = _nearest(replace(limits, max_green=None, keep_cycle=False), "max_cycle", fits)
-        wider = replace(limits, max_cycle=cycle, keep_cycle=False)
-        if cycle and (green := _nearest(wider, "max_green", fits)):
-            needs = f"{_WORDS['max_cycle'].format(cycle)}, and {_WORDS['max_green'].format(green)}"
-    return InputError(
+    nearest, word = _remedies(rules.limits, fits)
+    needs = f", {word} ".join(_WORDS[name].format(value) for name, value in nearest.items())
+    error = RingError(
         f"Under the {rules.rule_set.name} rules, {_name(signal)} needs {needs or 'other limits'}. "
         f"Give such a limit, or leave the signal as it is with --lock {signal.id}."
     )
+    error.distance = max(
+        (abs(value - (getattr(rules.limits, name) or 0)) for name, value in nearest.items()),
+        default=math.inf,
+    )
+    return error
+
+
+def wait_refusal(signal: Signal, rules: Rules) -> RingError:
+    need = "or less of waiting", rules.at(signal.id).max_wait, "more at the shortest splits"
+    return rule_refusal(signal, Breach(LONGEST_WAIT, (), "each crossing", *need), rules)

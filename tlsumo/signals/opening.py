@@ -145,7 +145,7 @@ def lengthened(
 
 def _mended(needs: Requirements, phases: list[Phase]) -> list[Phase] | None:
     def shortfall(trial: Sequence[Phase], of: Breach) -> float:
-        found = needs.timing_breaches(tuple(trial))
+        found = needs.link_breaches(Timeline(tuple(trial)))
         return sum(other.shortfall for other in found if other[:4] == of[:4])
 
     for _ in range(_MOST_EDITS):

@@ -173,6 +173,11 @@ class Requirements:
 
     def timing_breaches(self, phases: tuple[Phase, ...]) -> Iterator[Breach]:
         new = Timeline(phases)
+        yield from self.link_breaches(new)
+        yield from self._clearance_breaches(new)
+
+    def link_breaches(self, new: Timeline) -> Iterator[Breach]:
+        """The breaches of timing, but for the intergreens, which take longest to check."""
         yield from self._practice_breaches(new)
         for link in self.served:
             for name, need, needed, found in (
@@ -185,7 +190,6 @@ class Requirements:
             if (found := min(new.red_ambers(link), default=math.inf)) < needed - SLACK:
                 name = self._name(link)
                 yield Breach(rule.RED_AMBER_TIME, (link,), name, "of red-amber", needed, found)
-        yield from self._clearance_breaches(new)
 
     def _clearance_breaches(self, new: Timeline) -> Iterator[Breach]:
         @cache  # Most links show the same as some other.
@@ -202,8 +206,12 @@ class Requirements:
                         rule.INTERGREEN, pair, *words, needed, gap.seconds, phase=gap.phase
                     )
 
+        yellows = [
+            max((s.length for s in own if s.colour == "yellow"), default=0) for own in new.spans
+        ]
         for pair, needed in self.intergreen.items():
-            if pair in self.red or new.intergreen(*pair) < needed - SLACK:
+            with_red = yellows[pair[0]] + self.red[pair] if pair in self.red else 0.0
+            if new.intergreen(*pair) < max(needed, with_red) - SLACK:
                 yield from short(pair, needed, GREEN, "starts")
         for pair, needed in self._before_arrow.items():
             for found in short(pair, needed, "G", "gets its arrow"):

@@ -103,6 +103,10 @@ def _transition(
     else:
         cleared = passed
     all_red = max(all_red_time(stage.transition) for stage in cleared)
+    if needs.red and stages[i].is_new and stages[i].greens & stages[j].greens:
+        all_red = (
+            0.0  # The rules give each conflict its red, so traffic that goes on need not stop.
+        )
     built = build_transition(needs, stages[i].state, stages[j].state, all_red)
     if len(passed) > 1 or stages[i].is_new or stages[j].is_new:
         return built

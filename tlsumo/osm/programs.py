@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
 from functools import cache
 from importlib import resources
+from typing import NamedTuple
 
 import tzfpy
 
@@ -26,6 +28,13 @@ from tlsumo.sumo.scratch import scratch_folder
 _RULES_BY_COUNTRY = {"US": "us", "DE": "de"}
 _ELSEWHERE = "street-in-full"
 _NAMED = 3
+
+
+class DesignedMap(NamedTuple):
+    net_xml: bytes
+    network: Network
+    """As it is read from that file, which takes long for a city."""
+    notes: list[str]
 
 
 @cache
@@ -76,9 +85,7 @@ def _notes(
         yield f"Signals that work a single lane keep netconvert's programs: {len(kept)} ({names})."
 
 
-def with_designed_programs(
-    net_xml: bytes, rule_set_named: Callable[[str], RuleSet]
-) -> tuple[bytes, list[str]]:
+def with_designed_programs(net_xml: bytes, rule_set_named: Callable[[str], RuleSet]) -> DesignedMap:
     """A network from `build_map` with programs in the place of netconvert's, and notes on them."""
     with scratch_folder() as scratch:
         path = scratch / "map.net.xml"
@@ -101,12 +108,13 @@ def with_designed_programs(
         }
         _replace_programs(net, sequences)
         net = rebuilt_for(net)
-        signals = read(xml.serialise(net)).signals
+        network = read(xml.serialise(net))
+    signals = network.signals
     programs = {
         name: designing.timed(signals[name].running(sequences[name]), rule_set)
         for name, rule_set in rule_sets.items()
     }
     _replace_programs(net, programs)
-    designed = [signals[name].running(program) for name, program in programs.items()]
-    notes = _notes(designed, rule_sets, [signals[name] for name in sorted(kept)])
-    return credited(net), list(notes)
+    designed = {name: signals[name].running(program) for name, program in programs.items()}
+    notes = _notes([*designed.values()], rule_sets, [signals[name] for name in sorted(kept)])
+    return DesignedMap(credited(net), replace(network, signals={**signals, **designed}), [*notes])

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import combinations, count, islice, permutations, product
 
@@ -33,11 +33,15 @@ CYCLE, CYCLE_STEP = 90, 5
 _RULES_KEY = "tlsumo.rules"
 _FACING = 135  # degrees between two approaches, above which drivers see each other as oncoming
 _TURN_LANE = 0.5  # of a through lane's claim to green
+_SHORTEST_RED = 1  # s
 _MOST_GROUPINGS = 2000
 _MOST_ROUNDS = 4
 
-Group = tuple[int, ...]
-"""Approaches that have green together, by the indices of their edges."""
+Approach = tuple[int, int]
+"""The index of an edge, and a lane of it that must go alone or else `_OTHER_LANES`."""
+_OTHER_LANES = -1
+Group = tuple[Approach, ...]
+"""Approaches that have green together."""
 
 
 def designed_under(program: Program) -> str | None:
@@ -56,35 +60,53 @@ def _lane(movement: Movement) -> tuple[int, int]:
     return movement.turn[0], movement.lane
 
 
+def _both_ways(pairs: Iterable[tuple[int, int]]) -> set[tuple[int, int]]:
+    return {pair for a, b in pairs for pair in ((a, b), (b, a))}
+
+
 class _Junction:
     """Which of a signal's links may have green together, and who then gives way."""
 
     def __init__(self, network: Network, signal: Signal, figures: Figures) -> None:
         self.figures, self.site = figures, signal.site
         self.moves = {movement.link: movement for movement in signal.site.movements}
-        self.links: dict[int, set[int]] = defaultdict(set)
-        for link, movement in self.moves.items():
-            self.links[movement.turn[0]].add(link)
-        self.bearings = {edge: arriving_bearing(network.edges[edge].shape) for edge in self.links}
-        meeting = signal.site.conflicts | signal.site.crossing_pairs | signal.yields
-        self.foes = {
-            (a.link, b.link)
-            for a, b in permutations(self.moves.values(), 2)
-            if a.turn[0] != b.turn[0]
-            and (
-                (a.link, b.link) in meeting or (b.link, a.link) in meeting or a.turn[1] == b.turn[1]
-            )
-        }
-        self.unexpected = {own.links for own in signal.site.crossing if not own.is_customary}
-        self.unexpected |= {pair for pair in self.foes if not self._is_expected(*pair)}
-        self.unexpected |= {pair[::-1] for pair in self.unexpected}
-        yields = {pair for pair in self.foes if self._gives_way(signal, *pair)}
-        self.signal = replace(signal, yields=(signal.yields - self.foes) | yields)
+        self.arrows = {turn.link for turn in never_giving_way(signal, figures)}
+        """The turns that may go only when protected."""
         self.arms = [arm for arm, _ in undrawn_crossings(signal, figures)]
+        self.bearings = {
+            edge: arriving_bearing(network.edges[edge].shape)
+            for edge in {movement.turn[0] for movement in signal.site.movements}
+        }
+        meeting = signal.site.conflicts | signal.site.crossing_pairs | signal.yields
+        pairs = [(a, b) for a, b in permutations(self.moves.values(), 2) if _lane(a) != _lane(b)]
+        # Such a turn may cut across its own street's traffic, as from a bus lane at the kerb.
+        cutting = [
+            (a, b)
+            for a, b in pairs
+            if a.link in self.arrows and (a.link, b.link) in signal.yields
+            if a.side == b.side and a.turn != b.turn
+        ]
+        across = [
+            (a, b)
+            for a, b in pairs
+            if a.side != b.side and ((a.link, b.link) in meeting or a.turn[1] == b.turn[1])
+        ]
+        self.foes = _both_ways((a.link, b.link) for a, b in cutting + across)
+        self.unexpected = _both_ways(
+            own.links for own in signal.site.crossing if not own.is_customary
+        )
+        self.unexpected |= {pair for pair in self.foes if not self._is_expected(*pair)}
+        within = {pair for pair in signal.yields - self.foes if pair[0] not in self.arrows}
+        between_roads = {pair for pair in self.foes if self._gives_way(signal, *pair)}
+        self.signal = replace(signal, yields=frozenset(within | between_roads))
+        self.links: dict[Approach, set[int]] = defaultdict(set)
+        alone = {_lane(turn) for turn, _ in cutting}
+        for link, own in self.moves.items():
+            self.links[_lane(own) if _lane(own) in alone else (own.turn[0], _OTHER_LANES)].add(link)
         self._stages: dict[Group, list[str]] = {}
 
-    def face(self, approach: int, other: int) -> bool:
-        return angle_between(self.bearings[approach], self.bearings[other]) > _FACING
+    def face(self, edge: int, other: int) -> bool:
+        return angle_between(self.bearings[edge], self.bearings[other]) > _FACING
 
     def _is_expected(self, link: int, foe: int) -> bool:
         """Whether one of two foes turns, and the other comes towards it."""
@@ -118,9 +140,9 @@ class _Junction:
         opposed = {link for link, foe in self.foes if link in links and foe in links}
         trial = Timeline((Phase(SHORTEST_STAGE, together),))
         signal = self.signal.running(Program(trial.phases))
-        held = {turn.link for turn in never_giving_way(signal, self.figures)} & opposed
+        held = self.arrows & opposed
         required = required_turns(signal, trial, self.figures, {})
-        turns = self._whole_turns(held | ({turn.link for turn in required} & opposed))
+        turns = links & self._whole_turns(held | ({turn.link for turn in required} & opposed))
         if not turns:
             return [together]
         held = self._whole_turns(held)
@@ -152,12 +174,12 @@ class _Junction:
         lanes = {_lane(self.moves[link]) for link in green}
         return any(_lane(own) in lanes for link, own in self.moves.items() if link not in green)
 
-    def lanes(self, approach: int) -> int:
+    def lanes(self, approach: Approach) -> int:
         return len({self.moves[link].lane for link in self.links[approach]})
 
 
 def _groupings(
-    junction: _Junction, rest: Sequence[int], groups: tuple[Group, ...], most: int
+    junction: _Junction, rest: Sequence[Approach], groups: tuple[Group, ...], most: int
 ) -> Iterator[tuple[Group, ...]]:
     """Every way to share out the approaches among at most so many groups."""
     if not rest:
@@ -169,30 +191,35 @@ def _groupings(
             yield from _groupings(junction, rest[1:], changed, most)
 
 
-def _can_be_freed(arm: Arm, state: str) -> bool:
-    return green_links(state).isdisjoint(arm.links)
+def _without_arrows(junction: _Junction, arm: Arm, state: str) -> str:
+    """The state with a plain green for the turns into an arm that need no protection."""
+    return _with_letter(state, (arm.arrows & green_links(state)) - junction.arrows, "g")
 
 
 def _best_grouping(junction: _Junction) -> tuple[Group, ...]:
-    """The fewest stages; then the most arms that people can cross; then opposing approaches."""
+    """The fewest stages, or one group more if people can then cross an arm that they could not."""
 
-    def cost(groups: tuple[Group, ...]) -> tuple[int, int, int]:
+    def cost(groups: tuple[Group, ...]) -> tuple[int, ...]:
         states = [junction.stages(group)[-1] for group in groups]
-        closed = [arm for arm in junction.arms if not any(_can_be_freed(arm, s) for s in states)]
-        closed += [
-            arm
-            for link, arm in junction.site.drawn.items()
-            if not any(_may_walk(junction, link, state) for state in states)
-        ]
-        facing = sum(junction.face(*pair) for group in groups for pair in combinations(group, 2))
-        return sum(len(junction.stages(group)) for group in groups), len(closed), -facing
+        closed = sum(
+            not any(arm.is_free(_without_arrows(junction, arm, state)) for state in states)
+            for arm in junction.arms
+        )
+        stages = sum(len(junction.stages(group)) for group in groups)
+        walks = junction.signal.crossings
+        if not all(any(_may_walk(junction, link, state) for state in states) for link in walks):
+            stages += 1
+        pairs = (pair for group in groups for pair in combinations(group, 2))
+        facing = sum(junction.face(one[0], other[0]) for one, other in pairs)
+        return closed, stages, len(groups), -facing
 
-    approaches = sorted(junction.links, key=lambda edge: (-junction.lanes(edge), edge))
-    found = (
-        list(islice(_groupings(junction, approaches, (), most), _MOST_GROUPINGS))
-        for most in count(1)
-    )
-    return min(next(filter(None, found)), key=cost)
+    approaches = sorted(junction.links, key=lambda own: (-junction.lanes(own), own))
+
+    def found(most: int) -> list[tuple[Group, ...]]:
+        return list(islice(_groupings(junction, approaches, (), most), _MOST_GROUPINGS))
+
+    fewest = next(filter(found, count(1)))
+    return min(found(fewest) + found(fewest + 1), key=cost)
 
 
 def _with_letter(state: str, links: Collection[int], letter: str) -> str:
@@ -201,10 +228,9 @@ def _with_letter(state: str, links: Collection[int], letter: str) -> str:
 
 def _may_walk(junction: _Junction, crossing: int, state: str) -> bool:
     """Whether all that drives over a crossing in a stage turns, and may give way to people."""
-    arrows = {turn.link for turn in never_giving_way(junction.signal, junction.figures)}
     green = green_links(state)
     over = junction.site.drawn[crossing].links if crossing in junction.site.drawn else ()
-    return arrows.isdisjoint(green.intersection(over)) and junction.unexpected.isdisjoint(
+    return junction.arrows.isdisjoint(green.intersection(over)) and junction.unexpected.isdisjoint(
         product(green, [crossing])
     )
 
@@ -230,13 +256,11 @@ def _with_walks(junction: _Junction, served: list[list[str]]) -> None:
 
 def _without_needless_arrows(junction: _Junction, served: list[list[str]]) -> None:
     """An unopposed turn gives way to people, if they have no other time to cross."""
-    arrows = {turn.link for turn in never_giving_way(junction.signal, junction.figures)}
     for arm in junction.arms:
         if any(arm.is_free(states[-1]) for states in served):
             continue
         for states in served:
-            plain = _with_letter(states[-1], arm.arrows & green_links(states[-1]) - arrows, "g")
-            if arm.is_free(plain):
+            if arm.is_free(plain := _without_arrows(junction, arm, states[-1])):
                 states[-1] = plain
                 break
 
@@ -250,11 +274,13 @@ def _change(junction: _Junction, before: str, after: str) -> Iterator[Phase]:
     yellow = math.ceil(max([SHORTEST_YELLOW, *(by_link[k] for k in ending)])) if ending else 0
     if walks:
         before = _with_letter(before, walks, "r")
-        across = math.ceil(max(crossings[link] for link in walks) / figures.walking_speed)
-        yield Phase(max(across - yellow, 1), before, attributes=CLEARANCE)
+        longest = max(crossings[link] for link in walks)
+        across = math.ceil(longest / figures.walking_speed + figures.walk_buffer)
+        if across > yellow:
+            yield Phase(across - yellow, before, attributes=CLEARANCE)
     if ending:
         yield Phase(yellow, _with_letter(before, ending, "y"))
-        red = [1, figures.min_red_clearance]
+        red = [_SHORTEST_RED, figures.min_red_clearance]
         if ending & green_links(after):
             red.append(figures.min_red)
         state = between(_with_letter(before, ending, "r"), after, "r")

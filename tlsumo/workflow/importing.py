@@ -14,6 +14,7 @@ from lxml import etree
 from tlsumo.core.declaration import options_of
 from tlsumo.core.errors import InputError
 from tlsumo.core.import_options import ImportOptions
+from tlsumo.core.network import Network
 from tlsumo.core.plan import Plan
 from tlsumo.core.problem import Progress, no_progress
 from tlsumo.core.scenario import on_a_mean_day
@@ -118,6 +119,8 @@ class _Streets:
     signal_nodes: dict[str, list[int]] | None = None
     dropped: dict[int, str] = field(default_factory=dict)
     read_from: Input = None
+    network: Network | None = None
+    """What the files hold, if they have been read already."""
 
     def options(self) -> dict[str, str]:
         names = {"net-file": NET, "additional-files": PROGRAMS}
@@ -167,8 +170,9 @@ def _from_map(source: Source, options: ImportOptions, progress: Progress) -> _St
     progress("Building the network", 0.1)
     built = build_map(streets, area, _map_options(options))
     progress("Designing the signals' programs", 0.2)
-    net_xml, notes = with_designed_programs(built.net_xml, built_in)
-    return _Streets({NET: net_xml}, [*notes, *built.notes], built.signal_nodes, built.dropped)
+    net_xml, network, notes = with_designed_programs(built.net_xml, built_in)
+    notes += built.notes
+    return _Streets({NET: net_xml}, notes, built.signal_nodes, built.dropped, network=network)
 
 
 def _make_demand(
@@ -259,7 +263,7 @@ def _import_into(
     with scratch_folder() as scratch:
         write_together({scratch / file: content for file, content in streets.files.items()})
         programs = [scratch / PROGRAMS] if PROGRAMS in streets.files else []
-        network = read_network(scratch / NET, programs)
+        network = streets.network or read_network(scratch / NET, programs)
         roads = read_roads(scratch / NET, network)
         if not roads.turns:
             raise InputError(f"{path or 'The area'}: has no junction for cars. Take a larger area.")

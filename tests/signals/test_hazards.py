@@ -202,13 +202,13 @@ def test_a_red_is_endless_only_if_somebody_waits_at_it(net_file, tmp_path, is_ca
 
 
 def test_a_green_arrow_over_an_arm_is_no_time_to_cross_it(network):
-    """The left turn from the west leads into the north arm, and has the first 10 s of 16."""
+    """The left turn from the west leads into the north arm, and with its yellow has 13 s of 17."""
     street = Rules(built_in("street"))
     lead = f"10 rrrrrrrrrGGG, 3 rrrrrrrrrGGy, 3 {EW}"
     program = Program(phases(f"42 {NS}, 3 {NS_END}, 2 {RED}, {lead}, 1 {EW_END}"))
     found = plan_breaches(network, Plan({"c": program}), street)
     (crossing,) = (own for own in found if own.rule == "crossing time")
-    assert ("north" in crossing.movement, crossing.found_seconds) == (True, 7)
+    assert ("north" in crossing.movement, crossing.found_seconds) == (True, 4)
     assert sorted(read(network, program).free_times["c"])[:2] == [7, 19]
 
 

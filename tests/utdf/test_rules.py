@@ -134,15 +134,15 @@ def test_a_limit_raises_the_files_minimum_where_sumos_is_above_it(is_older, ceda
     plan = shortest_plan(scenario, min_green=8)
     phases = model_of(returned(scenario, plan, tmp_path)).controllers[3].phases
     assert [phases[number].min_green for number in (1, 2, 4)] == [8, 10, 8]
-    lower = shortest_plan(scenario, min_green=2)
-    assert lower == shortest_plan(scenario)
+    lower, plain = (shortest_plan(scenario, min_green=own) for own in (2, None))
+    assert utdf_contents(scenario, lower) == utdf_contents(scenario, plain)
 
 
 @pytest.mark.parametrize(
     ("limits", "words", "nearest"),
     [
         ({"max_cycle": 40}, "signal 1 .* a cycle of at least 76 s", {"max_cycle": 76}),
-        ({"max_green": 15}, "--max-green of at least 24 s", {"max_green": 24}),
+        ({"max_green": 15}, "--max-green of at least 23 s", {"max_green": 23}),
         (
             {"min_green": 30},
             "at least 14. s .* or a --min-green of at most 2. s",

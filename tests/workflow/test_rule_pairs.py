@@ -291,7 +291,7 @@ def waits(signal, text):
         held = sum(own[0] for own in text.slow_steps) - longest_run(text.slow_steps, arm.is_free)
         return min(held, text.cycles[1] - free) + min(free, arm.width / 1.2)
 
-    return max(map(wait, signal.site.undrawn)) <= 60 + SLACK
+    return max(map(wait, signal.site.undrawn)) <= 62 + SLACK
 
 
 def _is_alone(signal, link, state):
@@ -445,7 +445,7 @@ ROWS = {
     "walk_after_head_start": Row(
         "crossing time", walk_goes_on, {"walk_after_head_start": 26}, given=with_head_start
     ),
-    "max_wait": full("longest wait", waits, walk=5, max_wait=60),
+    "max_wait": full("longest wait", waits, walk=15, max_wait=62),
     "allow_permissive": kept(allow_permissive=False),
     "keep_turn_lanes": kept(keep_turn_lanes=1),
     "keep_oncoming_lanes": kept(keep_oncoming_lanes=1),

@@ -191,9 +191,13 @@ def optimize(
     reroute: bool = False,
     parameters: Mapping[str, float] | None = None,
     rules: StrPath = "auto",
+    cycle: int | None = None,
+    group: Iterable[str] = (),
+    allow_permissive: bool = False,
     keep_stages: bool = False,
     keep_cycle: bool = False,
     lock: Iterable[str] = (),
+    unlock: Iterable[str] = (),
     min_green: int | None = None,
     max_green: int | None = None,
     min_cycle: int | None = None,
@@ -221,10 +225,14 @@ def optimize(
         reroute: Expect drivers to change their routes to suit the plan.
         parameters: A paper's, such as {"ga.population": 200}; docs/papers/parameters.md lists them.
         rules: "street", "us", "de", "simulation", or the path of a rule file. "auto" is
-            "street", or "us" on a scenario from UTDF.
+            "street", "us" on a scenario from UTDF, and on a map the rules that it was designed to.
+        cycle: Seconds that every signal must run, whatever that costs.
+        group: Coordination groups, each a street, or ids such as "1,9,7" with the master first.
+        allow_permissive: Let a turn lose its protected stage, and give way instead.
         keep_stages: Change only times, never the stages or their order.
         keep_cycle: Change only splits and offsets.
         lock: Ids of signals that keep their given programs.
+        unlock: Ids of signals that are retimed although their UTDF file has `Lock Timings`.
         min_green: Seconds a stage. Like the next three it overrules the rule set, with a
             warning; None leaves the matter to the rules.
         max_green: Seconds a stage.
@@ -238,8 +246,9 @@ def optimize(
         proves a gain.
     """
     rules = os.fspath(rules)
-    progression = (progression,) if isinstance(progression, str) else tuple(progression)
-    lock = (lock,) if isinstance(lock, str) else tuple(lock)
+    progression, group, lock, unlock = (
+        (own,) if isinstance(own, str) else tuple(own) for own in (progression, group, lock, unlock)
+    )
     from tlsumo.methods.registry import METHODS
     from tlsumo.workflow import optimize as optimizing
 

@@ -51,9 +51,10 @@ def searched(job: Job, model: QueueModel, means: int, count: int, random: Random
     choices = {n: alternatives(signals[n], t, job.rules) for n, t in job.templates.items()}
     evaluator = QueueEvaluator.of(model, random.getrandbits(48), slice(means))
     while len(plans) < count:
-        designs = Retiming(evaluator, choices, job.rules, random).sweep(_EVALUATIONS)
+        designs = Retiming(evaluator, choices, job.coordination, random).sweep(_EVALUATIONS)
         for plan in map(plan_of, designs[:_PLANS_A_SWEEP]):
-            plans += [plan] * (plan not in plans)
+            if plan not in plans:
+                plans.append(plan)
     return plans[:count]
 
 

@@ -3,7 +3,8 @@
 import numpy as np
 
 from tests.synchro import CEDAR, model_of
-from tlsumo.analysis.lane_groups import GroupLoad, LaneGroup, back_of_queue
+from tlsumo.analysis.lane_groups import GroupLoad, LaneGroup
+from tlsumo.analysis.movements import back_of_queue
 
 
 def test_the_back_of_the_queue_counts_those_who_join_it_after_the_green_starts():

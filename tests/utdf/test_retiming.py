@@ -5,13 +5,13 @@ import json
 
 import pytest
 from lxml import html
+from tlsumo.search.retiming.in_step import drifts, in_step
 
 import tlsumo
 from tests.showing import invoke
 from tests.support import plain_delay
 from tests.synchro import CEDAR, Sheet, imported, model_of
 from tlsumo.core.options import OptimizeOptions
-from tlsumo.search.retiming.in_step import drifts, in_step
 from tlsumo.search.retiming.moves import given_timing
 from tlsumo.signals.ring_templates import ring_templates
 from tlsumo.store.rule_file import rules_of

@@ -92,22 +92,23 @@ class _Legs:
         return Corridor(name or named, tuple(map(self.direction, filter(None, (chain, back)))))
 
 
-def _signals_named(network: Network, text: str) -> set[str]:
-    listed = {name.strip() for name in text.split(",")}
-    if listed <= network.signals.keys():
-        return listed
+def signals_named(network: Network, text: str) -> list[str]:
+    """The signals in a list of ids such as "A,B,C", in that order, or else those along a street."""
+    ids = [name.strip() for name in text.split(",")]
+    if set(ids) <= network.signals.keys():
+        return list(dict.fromkeys(ids))
     street = fold(text)
-    signalled = (way for way in network.connections if way.signal is not None)
-    return {
-        str(w.signal) for w in signalled if street and fold(network.edges[w.source].name) == street
-    }
+    signalled = (way for way in network.connections if street and way.signal is not None)
+    return sorted(
+        {str(w.signal) for w in signalled if fold(network.edges[w.source].name) == street}
+    )
 
 
 def check_names(network: Network, names: Sequence[str], flag: str = "--corridor") -> None:
     if len(names) > MAX_NAMED:
         raise InputError(f"{flag} is given {len(names)} times. Name at most {MAX_NAMED}.")
     for text in names:
-        if len(_signals_named(network, text)) < 2:
+        if len(signals_named(network, text)) < 2:
             raise InputError(
                 f'{flag} "{text}" does not name two signals. Give a street that has several, '
                 f"or ids of neighbouring signals, such as {','.join(list(network.signals)[:3])}."
@@ -115,7 +116,7 @@ def check_names(network: Network, names: Sequence[str], flag: str = "--corridor"
 
 
 def _named(legs: _Legs, text: str) -> Corridor:
-    signals = _signals_named(legs.network, text)
+    signals = set(signals_named(legs.network, text))
     chain = legs.chain(lambda leg: signals.issuperset(legs.ends(leg)), len(signals), 0.0)
     return legs.corridor(chain, text)
 

@@ -8,8 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tlsumo.analysis.approaches import QUEUED_AFTER, level_of_service
+from tlsumo.analysis.approaches import level_of_service
 from tlsumo.analysis.as_run import phases_as_run
+from tlsumo.analysis.movements import back_of_queue
 from tlsumo.analysis.stop_lines import Turn, signalled_turns, stop_line_times
 from tlsumo.core.network import Connection, Network
 from tlsumo.core.plan import Phase, Plan
@@ -18,7 +19,6 @@ from tlsumo.sumo.survey import Survey
 from tlsumo.utdf.model import HEADINGS, Model, UtdfMovement
 from tlsumo.utdf.streets import lanes_of, way_of
 
-_DISCHARGE_GAP = 5.0  # s between two crossings of the line, beyond which the queue stood still
 _BOUNDS = ("EB", "WB", "NB", "SB", *HEADINGS)  # in the order of Synchro's own reports
 
 
@@ -52,25 +52,6 @@ class LaneGroup:
     def overruns(self, side: int) -> bool:
         load = self.loads[side]
         return load is not None and self.storage is not None and load.queue > self.storage
-
-
-def back_of_queue(spans: np.ndarray, cycle: float, begin: float, end: float) -> float:
-    """The 95th percentile of each cycle's longest queue, in vehicles on all lanes.
-
-    `spans` has, for each vehicle, when it was due at the line and when it crossed. One that joins
-    a queue whose front already moves stands behind all who have left since that began.
-    """
-    due, crossed = spans[np.argsort(spans[:, 1], kind="stable")].T
-    order = np.arange(len(due))
-    starts_moving = np.diff(crossed, prepend=-np.inf) > _DISCHARGE_GAP
-    is_held = crossed - due > QUEUED_AFTER
-    # Nobody stands behind a vehicle that did not stop, except on its account.
-    front = np.maximum.accumulate(np.where(starts_moving | ~np.roll(is_held, 1), order, 0))
-    places = order + 1 - front[np.searchsorted(crossed, due).clip(max=order)]
-    longest = np.zeros(max(int(np.ceil((end - begin) / cycle)), 1))
-    cycles = ((due - begin) // cycle).astype(int).clip(0, len(longest) - 1)
-    np.maximum.at(longest, cycles[is_held], places[is_held])
-    return float(np.percentile(longest, 95, method="higher"))
 
 
 def _capacity(owner: UtdfMovement, link: int, phases: Sequence[Phase]) -> float:

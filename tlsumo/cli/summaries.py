@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from statistics import fmean
 from typing import TYPE_CHECKING
 
-from tlsumo.core.wording import first_lines
+from tlsumo.core.wording import first_lines, listed
 
 if TYPE_CHECKING:
     from tlsumo.store.plan_files import Result
@@ -51,6 +51,15 @@ def result_lines(result: Result) -> Iterator[str]:
         for name, why in result.left_running.items()
     ]
     yield from _indented(remarks, _MOST_REMARKS, "plan.json")
+    groups = (
+        f"Coordinated on {group.cycle:g} s: "
+        f"{listed((names[name] for name in group.signals), _MOST_GROUPS)}. "
+        f"The master is {names.get(group.master, f'node {group.master}, outside the cut')}."
+        for group in result.groups
+    )
+    yield from first_lines(groups, _MOST_WARNINGS, " groups, listed in plan.json")
+    if result.isolated:
+        yield f"Isolated: {listed((names[name] for name in result.isolated), _MOST_GROUPS)}."
     yield (
         f"Delay in SUMO on the search's own days: {result.given_delay:.1f} s a vehicle as given, "
         f"{result.delay:.1f} s with the plan."

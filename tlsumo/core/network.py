@@ -104,6 +104,8 @@ class Signal:
     """Its schedule, or a program that `program` only gives the ring of. Empty for most."""
     opaque: str = ""
     """Why its text does not tell what it can show; empty if it does."""
+    has_schedule: bool = False
+    """Whether a schedule of the scenario's switches its programs, even if at other times."""
 
     @property
     def timetable(self) -> tuple[Switch, ...]:

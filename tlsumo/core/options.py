@@ -70,15 +70,34 @@ class OptimizeOptions:
     max_cycle: int | None = _seconds(
         None, "The longest cycle, if not the rules'.", high=LONGEST_CYCLE
     )
+    cycle: int | None = _seconds(
+        None, "Run this cycle at every signal, whatever it costs.", high=LONGEST_CYCLE
+    )
+    group: tuple[str, ...] = _limit(
+        (), "Coordinate these signals A,B,C, with A as master, or this street. Repeatable.", "LIST"
+    )
+    allow_permissive: bool = _limit(False, "Let a turn lose its protected stage and give way.")
     keep_stages: bool = _limit(False, "Change only times, never the stages or their order.")
     keep_cycle: bool = _limit(False, "Change only splits and offsets.")
     lock: tuple[str, ...] = _limit((), "Leave this signal as it is. Repeatable.", "SIGNAL")
+    unlock: tuple[str, ...] = _limit(
+        (), "Retime this signal although its UTDF file locks it. Repeatable.", "SIGNAL"
+    )
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "lock", tuple(sorted(set(self.lock))))
+        object.__setattr__(self, "unlock", tuple(sorted(set(self.unlock))))
+        object.__setattr__(self, "group", tuple(dict.fromkeys(self.group)))
         object.__setattr__(self, "progression", tuple(dict.fromkeys(self.progression)))
         object.__setattr__(self, "parameters", checked_parameters(self.parameters))
         check_bounds(self)
+        if self.cycle and (self.min_cycle or self.max_cycle or self.keep_cycle):
+            raise InputError(
+                "--cycle sets every cycle. Drop it, or drop --min-cycle, --max-cycle and "
+                "--keep-cycle."
+            )
+        if both := set(self.lock) & set(self.unlock):
+            raise InputError(f"Signal {min(both)} has both --lock and --unlock. Drop one.")
         if self.keep_cycle and (self.min_cycle or self.max_cycle or self.control != "fixed"):
             raise InputError(
                 "--keep-cycle leaves each cycle and its control as they are. Drop it, or drop "

@@ -28,3 +28,5 @@ class Proposal:
     sumo_runs: int = 0
     parameters: Mapping[str, float | None] = field(default_factory=dict)
     """Those of a paper's method and model, as it ran."""
+    kept: Mapping[str, str] = field(default_factory=dict)
+    """Why the method leaves a signal as it is, although it could retime it."""

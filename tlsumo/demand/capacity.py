@@ -8,15 +8,12 @@ from scipy.sparse import lil_array
 from tlsumo.core.network import Connection, Network
 from tlsumo.core.problem import Floats
 from tlsumo.demand.roads import Roads
-from tlsumo.signals.capacity import SATURATION_FLOW, time_share
+from tlsumo.signals.capacity import SATURATION_FLOW, time_share, yielding_flow
 from tlsumo.signals.control.parsing import parse
 
 _TURNING_FACTOR = 0.85
 _ADDED_LANE_FACTOR = 0.88
 """Each further lane is used less well, because cars must weave to reach it."""
-_YIELDING_FLOW = 1000.0
-"""Vehicles an hour from a lane that gives way to an empty road."""
-_CRITICAL_GAP = 6.0
 _LEAST_CAPACITY = 30.0
 
 
@@ -64,7 +61,7 @@ class Capacity:
     def saturation(self, flows: Floats) -> Floats:
         """For each turn, flow over capacity in the lanes it uses. Flows are vehicles an hour."""
         opposing = self._foes @ flows / np.maximum(self._yielding, 0.05)
-        gaps = _YIELDING_FLOW * np.exp(-opposing * _CRITICAL_GAP / 3600)
+        gaps = yielding_flow(opposing)
         capacity = np.maximum(self._free + self._yielding * gaps, _LEAST_CAPACITY)
         return np.asarray(self._spread.T @ (self._spread @ (flows / capacity)))
 

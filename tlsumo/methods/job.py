@@ -10,6 +10,7 @@ from tlsumo.core.plan import Program
 from tlsumo.core.problem import Progress, no_progress
 from tlsumo.core.proposal import Proposal
 from tlsumo.core.scenario import Observation, Scenario
+from tlsumo.signals.grouping import Coordination
 from tlsumo.signals.rules import Rules
 from tlsumo.signals.templates import Template
 from tlsumo.workers.executor import LOCAL, Executor
@@ -34,6 +35,10 @@ class Job:
     """Why each signal without a template has none."""
     rings: Mapping[str, Template] = field(default_factory=dict)
     """The NEMA signals that may be retimed, which only the default method and MAXBAND do."""
+    coordination: Coordination = field(default_factory=Coordination)
+    """The signals that must share a cycle, and the cycles that are open to them."""
+    offset_of: Callable[[str, Program], float] | None = None
+    """A program's offset as the engineers' file counts it, if the scenario came from one."""
     in_breach: frozenset[str] = frozenset()
     """Signals that can be retimed and whose given programs break the rules: they must change."""
     lane_programs: Mapping[str, Program] = field(default_factory=dict)
@@ -42,6 +47,10 @@ class Job:
     """Whether the plan becomes part of a schedule."""
     on_leader: Callable[[Proposal], None] = field(default=lambda proposal: None)
     """For a method that takes long: told of its best plan so far, once SUMO has run that."""
+
+    @property
+    def retimable(self) -> dict[str, Template]:
+        return {**self.templates, **self.rings}
 
 
 Method = Callable[[Job], Proposal]

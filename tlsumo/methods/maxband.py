@@ -42,7 +42,10 @@ def _corridor(job: Job) -> Corridor:
 
 def _periods(job: Job, templates: Sequence[Template]) -> list[int]:
     """The longest cycle that is given, or the nearest that all can run. Half cycles stay."""
-    signals = job.scenario.network.signals
+    signals, timed = job.scenario.network.signals, {own.signal for own in templates}
+    coordination = job.coordination.without(
+        {n: t for n, t in job.retimable.items() if n not in timed}
+    )
     given = [round(parse(signals[own.signal].program).cycle) for own in templates]
     wanted = max(own.nearest_cycle(cycle) for own, cycle in zip(templates, given, strict=True))
     for cycle in sorted(range(1, 2 * wanted), key=lambda cycle: abs(cycle - wanted)):
@@ -51,9 +54,13 @@ def _periods(job: Job, templates: Sequence[Template]) -> list[int]:
             parts = [cycle] if cycle % 2 else [cycle, cycle // 2]
             if 2 * had == max(given):
                 parts.reverse()
-            periods += [own for own in parts if template.nearest_cycle(own) == own][:1]
+            periods += [own for own in parts if template.can_run(own)][:1]
         if len(periods) == len(templates) and all(own.can_keep_time for own in templates):
-            return periods
+            timings = {
+                t.signal: given_timing(t, own) for t, own in zip(templates, periods, strict=True)
+            }
+            if coordination.allows(timings, timings):
+                return periods
     raise InputError(
         "--method maxband needs one cycle for the whole corridor, and its signals can share none. "
         "Drop --keep-cycle, widen the range of cycles, or name a shorter corridor."
@@ -73,10 +80,7 @@ def maxband(job: Job) -> Proposal:
     chosen_model(job, ["bands"], "MAXBAND works on the greens and the distances between them")
     network, corridor = job.scenario.network, _corridor(job)
     ways = [lines_along(network, own.edges) for own in corridor.directions]
-    names, known = (
-        list(dict.fromkeys(line.signal for line in ways[0])),
-        {**job.templates, **job.rings},
-    )
+    names, known = list(dict.fromkeys(line.signal for line in ways[0])), job.retimable
     if left := [name for name in names if name not in known]:
         raise InputError(
             f"--method maxband must set the offset of signal {left[0]}, which is not retimed: "

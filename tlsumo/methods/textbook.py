@@ -7,8 +7,10 @@ from __future__ import annotations
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from functools import cache, partial
 from itertools import pairwise
+from operator import itemgetter
 from typing import NamedTuple
 
 import networkx as nx
@@ -22,10 +24,11 @@ from tlsumo.methods.job import Job
 from tlsumo.methods.timing_search import chosen_model
 from tlsumo.methods.webster import peak_junctions, webster_delay, webster_proposal
 from tlsumo.models.junction import IsolatedJunction
+from tlsumo.search.retiming.isolated import nearest_of
+from tlsumo.signals.coordination import PLATOON_RANGE
 from tlsumo.signals.design import Design, Timing, plan_of
+from tlsumo.signals.grouping import LEAST_FLOW, CycleGroup, with_half
 
-_FARTHEST = 800.0  # m between signals that are worth coordinating
-_LEAST_FLOW = 60.0  # vehicles an hour between them
 _PACE = 0.85  # of the speed limit, at which a platoon travels
 _MOST_CYCLES = 16  # that a group tries
 _ALONE = 1.25  # times its own delay, at which a signal is better off on a cycle of its own
@@ -50,43 +53,59 @@ def _platoons(network: Network, traffic: Traffic) -> Counter[_Platoon]:
             edge = network.edges[way.source]
             metres, seconds = metres + edge.length, seconds + edge.length / edge.speed
             if way.signal is not None:
-                if last is not None and last[0] != way.signal and metres <= _FARTHEST:
+                if last is not None and last[0] != way.signal and metres <= PLATOON_RANGE:
                     found[_Platoon(*last, way.signal, way.link, round(seconds / _PACE))] += count
                 last, metres, seconds = (way.signal, way.link), 0.0, 0.0
             seconds += way.length / way.speed
     return found
 
 
-def _on_a_common_cycle(junctions: Sequence[IsolatedJunction]) -> tuple[dict[str, Timing], set[str]]:
-    """On the cycle of least delay by Webster's formula, and the signals that share it.
+class _GroupTimer:
+    """Webster's splits for the junctions of one coordination group, on the cycles open to it."""
 
-    A light signal may run it twice, and one that it does not suit keeps its own.
+    def __init__(
+        self, job: Job, group: CycleGroup, junctions: Mapping[str, IsolatedJunction]
+    ) -> None:
+        self._junctions = [junctions[name] for name in group.signals if name in junctions]
+        templates = job.retimable
+        self.cycles = group.runnable(lambda name, cycle: templates[name].can_run(cycle))
+        wanted = (own.template.fixed_time + sum(own.webster()) for own in self._junctions)
+        self.wanted = {nearest_of(self.cycles, cycle) for cycle in wanted}
+        """The nearest to each junction's own best cycle."""
+        self.on = cache(self._on)
+
+    def _on(self, cycle: int) -> tuple[float, dict[str, Timing]]:
+        """The delay and the timings on a cycle. A light signal may run it twice."""
+        total, design = 0.0, {}
+        for junction in self._junctions:
+            timed = (junction.webster(c) for c in with_half(cycle) if junction.template.can_run(c))
+            greens = min(timed, key=partial(webster_delay, junction))
+            total += webster_delay(junction, greens)
+            design[junction.template.signal] = Timing(junction.template, greens, 0)
+        return total, design
+
+
+def _on_a_common_cycle(timers: Sequence[_GroupTimer]) -> tuple[dict[str, Timing], set[str]]:
+    """Timings on the cycle of least delay by Webster's formula, and the signals that share it.
+
+    A group that it does not suit keeps its own best.
     """
+    alone = [min(map(own.on, _some(own.wanted)), key=itemgetter(0)) for own in timers]
 
-    def timed(
-        junction: IsolatedJunction, cycle: int | None, factor: float = 1.0
-    ) -> tuple[float, Timing]:
-        greens = junction.webster(cycle)
-        return factor * webster_delay(junction, greens), Timing(junction.template, greens, 0)
+    def choices(cycle: int) -> Iterator[tuple[float, dict[str, Timing]]]:
+        for timer, (delay, design) in zip(timers, alone, strict=True):
+            sharing = [timer.on(own) for own in with_half(cycle) if own in timer.cycles]
+            yield min([*sharing, (_ALONE * delay, design)], key=itemgetter(0))
 
-    alone = [timed(junction, None, _ALONE) for junction in junctions]
+    cycles = _some({cycle for timer in timers for cycle in timer.wanted})
+    cycle = min(cycles, key=lambda own: sum(delay for delay, _ in choices(own)))
+    design = {name: timing for _, own in choices(cycle) for name, timing in own.items()}
+    return design, {name for name, timing in design.items() if timing.cycle in with_half(cycle)}
 
-    def choices(cycle: int) -> list[tuple[float, Timing]]:
-        found = []
-        for junction, own in zip(junctions, alone, strict=True):
-            fitting = (
-                c for c in (cycle, cycle / 2) if junction.template.nearest_cycle(int(c)) == c
-            )
-            found.append(
-                min([*(timed(junction, int(c)) for c in fitting), own], key=lambda o: o[0])
-            )
-        return found
 
-    cycles = sorted({timing.cycle for _, timing in alone})
-    cycles = sorted(cycles[:: -math.ceil(len(cycles) / _MOST_CYCLES)])
-    cycle = min(cycles, key=lambda c: sum(cost for cost, _ in choices(c)))
-    design = {timing.template.signal: timing for _, timing in choices(cycle)}
-    return design, {name for name, timing in design.items() if cycle % timing.cycle == 0}
+def _some(cycles: Collection[int]) -> list[int]:
+    """As many of these as are worth trying, the longest among them."""
+    return sorted(sorted(cycles)[:: -math.ceil(len(cycles) / _MOST_CYCLES)])
 
 
 def _green(timing: Timing, link: int, period: int) -> np.ndarray:
@@ -123,15 +142,23 @@ def textbook_design(job: Job) -> Design:
     streets = nx.Graph()
     streets.add_nodes_from(junctions)
     for pair, own in between.items():
-        if sum(own.values()) * 3600 >= _LEAST_FLOW * (traffic.end - traffic.begin):
+        if sum(own.values()) * 3600 >= LEAST_FLOW * (traffic.end - traffic.begin):
             streets.add_edge(*sorted(pair), weight=sum(own.values()))
+    groups = [own for own in job.coordination.groups if junctions.keys() & set(own.signals)]
+    timers = {group: _GroupTimer(job, group, junctions) for group in groups}
+    joined = nx.Graph(streets)
+    for group in groups:
+        nx.add_path(joined, [name for name in group.signals if name in junctions])
     design: dict[str, Timing] = {}
-    for group in nx.connected_components(streets):
-        timings, sharing = _on_a_common_cycle([junctions[name] for name in sorted(group)])
+    for names in nx.connected_components(joined):
+        own_groups = dict.fromkeys(job.coordination.group_of[name] for name in sorted(names))
+        timings, sharing = _on_a_common_cycle([timers[group] for group in own_groups])
         design |= timings
         coordinated = nx.Graph()
         coordinated.add_edges_from(
-            edge for edge in streets.edges(sorted(sharing), data=True) if edge[1] in sharing
+            (one, other, data)
+            for one, other, data in streets.edges(sorted(names), data=True)
+            if {one, other} <= sharing or other in job.coordination.group_of[one].signals
         )
         tree, timed = nx.maximum_spanning_tree(coordinated), set()
         for first, name in nx.dfs_edges(tree):

@@ -13,6 +13,7 @@ from tlsumo.core.site import Movement
 from tlsumo.signals.breach import Breach, SignalBreach, placed, worst_of
 from tlsumo.signals.control.controller import MOST_ROUNDS
 from tlsumo.signals.control.parsing import parse
+from tlsumo.signals.coordination import coordination_breaches
 from tlsumo.signals.hazards import endless_red, hazards, needs_of, own_green
 from tlsumo.signals.names import junction_name, movement_name
 from tlsumo.signals.rule_breaches import program_breaches
@@ -95,6 +96,7 @@ def breaches_at(
         for name in names
         for breach in worst_of(_signal_breaches(network.signals[name], running[name], rules))
     ]
+    found += coordination_breaches(network, running, names, rules)
     for lane in network.single_lanes:
         is_named = any(name in names for name in lane.signals)
         if is_named and (traces := clockwork_traces([running[name] for name in lane.signals])):

@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
 from tlsumo.core.errors import InputError
 from tlsumo.core.network import Network, Signal
+from tlsumo.core.plan import LONGEST_CYCLE
 from tlsumo.core.wording import listed
 from tlsumo.signals import breach as rule
 from tlsumo.signals.control.parsing import parse
+from tlsumo.signals.control.rings import LOCKED
 from tlsumo.signals.hazards import SHORTEST_GREEN, hazards
 from tlsumo.signals.mending import mended
 from tlsumo.signals.names import junction_name
@@ -34,6 +38,14 @@ _WAIVABLE = (
     rule.YELLOW_TIME,
 )
 """The least grave first. A waived clearance or green falls back to the given one, never below."""
+_LOOSER = {
+    "max_cycle": (1, "a cycle of at least"),
+    "min_cycle": (-1, "a cycle of at most"),
+    "max_green": (1, "a maximum green of at least"),
+    "min_green": (-1, "a minimum green of at most"),
+}
+"""For each of the user's limits, the way in which it gets looser."""
+_YIELDING = frozenset({rule.CYCLE, rule.LONGEST_WAIT})
 _NAMED = 3
 RINGS_LEFT = "only the default method retimes a NEMA program"
 LANE_LEFT = "it keeps time with the other end of a single lane"
@@ -64,11 +76,50 @@ def _least_waiver(signal: Signal, rules: Rules) -> frozenset[str] | None:
     return waived
 
 
+def _nearest_limit(signal: Signal, rules: Rules, waived: frozenset[str]) -> tuple[int, str]:
+    """By how many seconds one of the user's limits must give at a signal, and words for that."""
+    limits = rules.limits
+    for name, (direction, words) in _LOOSER.items():
+        if (asked := getattr(limits, name)) is None:
+            continue
+        values = range(asked, LONGEST_CYCLE + 1) if direction > 0 else range(asked, 0, -1)
+
+        def fits(value: int, name: str = name) -> bool:
+            changed: dict[str, Any] = {name: value}
+            looser = replace(rules, limits=replace(limits, **changed))
+            return _first_template(signal, _waiving(looser, signal, waived)) is not None
+
+        if (place := bisect_left(values, True, key=fits)) < len(values):
+            return place, f"{words} {values[place]} s"
+    return LONGEST_CYCLE, "several of your limits on greens and cycles to be looser"
+
+
+def _unmet_limit(
+    signal: Signal, rules: Rules, waiver: frozenset[str] | None
+) -> tuple[int, str] | None:
+    """The user's limits may overrule the rules' cycle, but not a time that somebody needs."""
+    if waiver is not None and waiver <= _YIELDING:
+        return None
+    unset: dict[str, Any] = dict.fromkeys(_LOOSER)
+    unlimited = replace(rules, limits=replace(rules.limits, **unset))
+    if unlimited == rules or (usual := _least_waiver(signal, unlimited)) is None:
+        return None
+    if waiver is not None and waiver <= usual | _YIELDING:
+        return None
+    return _nearest_limit(signal, rules, usual | _YIELDING)
+
+
 def _lasting_hazard(signal: Signal) -> str:
     """A hazard that is left when the given program has been mended, in words; empty if none is."""
     for found in hazards(signal, parse(mended(signal).program).course, SHORTEST_GREEN):
         return "{} needs {}, and has {}".format(found.movement, *found.words())
     return ""
+
+
+def _why_locked(signal: Signal) -> str:
+    if LOCKED in parse(signal.program).settings:
+        return f"its file has Lock Timings, which --unlock {signal.id} overrules"
+    return "locked"
 
 
 def open_signals(
@@ -79,10 +130,11 @@ def open_signals(
         known = ", ".join(list(network.signals)[:8])
         raise InputError(f"There is no signal {unknown[0]!r} to lock. Use ids such as {known}.")
     templates, left_running, waived = {}, {}, dict(rules.waived)
+    unmet: list[tuple[int, str, str]] = []
     in_lanes = {name for lane in network.single_lanes for name in lane.signals}
     for name, signal in network.signals.items():
         if name in rules.limits.lock or signal.untouchable:
-            left_running[name] = signal.untouchable or "locked"
+            left_running[name] = signal.untouchable or _why_locked(signal)
             continue
         if name in in_lanes:
             left_running[name] = LANE_LEFT
@@ -94,9 +146,13 @@ def open_signals(
             left_running[name] = RINGS_LEFT if ring_template(signal, rules) else _ODD_RINGS
             continue
         template = _first_template(signal, rules)
-        if template is None and (waiver := _least_waiver(signal, rules)):
-            waived[name] = waiver
-            template = _first_template(signal, _waiving(rules, signal, waiver))
+        if template is None:
+            waiver = _least_waiver(signal, rules)
+            if shortfall := _unmet_limit(signal, rules, waiver):
+                unmet.append((*shortfall, junction_name(signal)))
+            if waiver:
+                waived[name] = waiver
+                template = _first_template(signal, _waiving(rules, signal, waiver))
         if template is None:
             own = rules.at(name)
             left_running[name] = (
@@ -104,6 +160,12 @@ def open_signals(
             )
         else:
             templates[name] = template
+    if unmet:
+        _, need, place = max(unmet)
+        raise InputError(
+            f"Your limits cannot be met: {place} needs {need}, for its minimum greens, clearances "
+            "and crossings. Allow that, lock the signal, or ask less of it in a rule file."
+        )
     return templates, left_running, replace(rules, waived=waived)
 
 

@@ -311,7 +311,6 @@ def _opened(as_given: Signal, rules: Rules) -> RingTemplate | None:
         may_back_up=_may_back_up(signal, rings),
         keeps_control=limits.keep_cycle or own_limits is not None,
         fraction=fraction,
-        system_cycle=whole if own_limits and rings.coordinated else 0,
     )
     if not bounds.is_empty and template.min_cycle <= template.max_cycle:
         return template

@@ -88,11 +88,21 @@ class Figures:
     max_red_clearance: float = _seconds(6.0, "The longest red clearance that is asked for.")
 
     spare_walkers: bool = option(False, "The search may not raise the mean delay on foot.")
-    approach_delay: float = _amount(0.0, "The search takes no approach from under this to over.")
+    approach_delay: float = _amount(0.0, "The search takes no movement over this delay.")
 
     def asked(self, figure: float, given: float) -> float:
         """What a rule asks for, from its own figure and what the given program gives."""
         return figure if self.absolute else min(figure, given)
+
+
+@dataclass(frozen=True, slots=True)
+class NamedGroup:
+    """A coordination group that the user asks for."""
+
+    signals: tuple[str, ...]
+    master: str = ""
+    """Empty if the plan may choose it, as it may the cycle if that is None."""
+    cycle: int | None = None
 
 
 @dataclass(frozen=True)
@@ -103,6 +113,7 @@ class RuleSet:
     figures: Figures = field(default_factory=Figures)
     signals: Mapping[str, Figures] = field(default_factory=dict)
     """For signals with figures of their own, by id."""
+    groups: tuple[NamedGroup, ...] = ()
 
     def at(self, signal: str) -> Figures:
         return self.signals.get(signal, self.figures)

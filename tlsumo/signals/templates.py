@@ -40,8 +40,6 @@ class Template:
     """Whether a green may go on until a vehicle calls another, which nobody on foot can."""
     may_run_free: bool = True
     """False in a schedule, whose changes are timed by the cycle."""
-    system_cycle: int = 0
-    """The given cycle, if an engineer's file has the signal keep time with its neighbours."""
 
     def __hash__(self) -> int:
         """Searches look templates up all the time, and hashing the phases would be slow."""
@@ -85,6 +83,9 @@ class Template:
 
     def nearest_cycle(self, cycle: int) -> int:
         return min(max(cycle, self.min_cycle), self.max_cycle)
+
+    def can_run(self, cycle: int) -> bool:
+        return self.min_cycle <= cycle <= self.max_cycle
 
     def stretched_greens(self, cycle: int) -> tuple[int, ...]:
         """Its own greens on another cycle: the time above their minimums scales evenly."""

@@ -22,6 +22,7 @@ from tlsumo.files.documents import Shape, json_bytes, read_document
 from tlsumo.files.names import public_method
 from tlsumo.files.watching import watch
 from tlsumo.signals.control.parsing import parse
+from tlsumo.signals.coordination import CoordinatedGroup, groups_in, master_of
 from tlsumo.signals.rules import Limits, Rules
 from tlsumo.store import folder_parts as parts
 from tlsumo.store.folder import OutputFolder, writing
@@ -81,6 +82,8 @@ def _document(result: Result) -> dict[str, object]:
         },
         "notes": proposal.notes,
         "left_running": result.left_running,
+        "groups": list(map(asdict, result.groups)),
+        "isolated": result.isolated,
         "signals": {name: _program_json(p) for name, p in result.plan.programs.items()},
     }
 
@@ -309,6 +312,16 @@ class Result:
     @property
     def plan(self) -> Plan:
         return self.proposal.plan
+
+    @property
+    def groups(self) -> list[CoordinatedGroup]:
+        return groups_in(self.scenario.network, self.plan.programs)
+
+    @property
+    def isolated(self) -> list[str]:
+        """The retimed signals that are in no group, where the rules form groups."""
+        programs = self.plan.programs.items()
+        return [n for n, own in programs if self.rules.at(n).coordinate and not master_of(own)]
 
     @property
     def given_delay(self) -> float:

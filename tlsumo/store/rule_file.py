@@ -4,28 +4,30 @@ from __future__ import annotations
 
 import difflib
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import asdict, fields, replace
 from functools import cache
 from pathlib import Path
 from typing import Any
 
-from pydantic import TypeAdapter, ValidationError
+from pydantic import ConfigDict, Field, TypeAdapter, ValidationError
 
 from tlsumo import signals
+from tlsumo.analysis.corridors import signals_named
 from tlsumo.core.declaration import options_of
 from tlsumo.core.errors import InputError
 from tlsumo.core.network import Network, Signal
 from tlsumo.core.options import DEFAULT_RULES, OWN_RULES, OptimizeOptions
 from tlsumo.core.plan import LONGEST_CYCLE
 from tlsumo.core.site import Side
-from tlsumo.files.documents import read_toml
+from tlsumo.core.wording import listed
+from tlsumo.files.documents import Shape, read_toml
 from tlsumo.files.text import fold
 from tlsumo.signals.control.parsing import parse
-from tlsumo.signals.control.rings import has_own_limits
+from tlsumo.signals.control.rings import LOCKED, has_own_limits
 from tlsumo.signals.designing import designed_under
 from tlsumo.signals.names import junction_name
-from tlsumo.signals.rules import SIMULATION, Figures, Limits, Rules, RuleSet
+from tlsumo.signals.rules import SIMULATION, Figures, Limits, NamedGroup, Rules, RuleSet
 
 FORMAT_VERSION = 1
 BUILT_IN = "street", SIMULATION, "us", "de", "street-in-full"
@@ -113,6 +115,42 @@ def _placed(figures: Figures, signal: Signal) -> Figures:
     )
 
 
+class _GroupTable(Shape):
+    model_config = ConfigDict(extra="forbid")
+
+    signals: list[str] = Field(min_length=1)
+    master: str = ""
+    cycle: int | None = Field(None, ge=1, le=LONGEST_CYCLE)
+
+
+def _named_groups(tables: object, network: Network) -> Iterator[NamedGroup]:
+    if not isinstance(tables, list) or not all(isinstance(table, dict) for table in tables):
+        raise InputError("each coordination group goes in a table of its own, headed [[group]].")
+    for number, table in enumerate(tables, start=1):
+        try:
+            own = _GroupTable.checked(table)
+        except InputError as error:
+            raise InputError(
+                f'in group {number}, {error}. Give signals = ["A", "B"], and a master or a cycle '
+                "if you wish."
+            ) from error
+        signals = dict.fromkeys(_signal_named(network, name).id for name in own.signals)
+        master = own.master and _signal_named(network, own.master).id
+        if master and master not in signals:
+            raise InputError(
+                f"the master of group {number} is none of its signals. Add it to them."
+            )
+        yield NamedGroup(tuple(signals), master, own.cycle)
+
+
+def _with_groups(rule_set: RuleSet, more: Iterable[NamedGroup]) -> RuleSet:
+    groups = (*rule_set.groups, *more)
+    for name, count in Counter(name for own in groups for name in own.signals).most_common(1):
+        if count > 1:
+            raise InputError(f"signal {name} is in two groups. Join them, or leave it out of one.")
+    return replace(rule_set, groups=groups)
+
+
 def _rule_set(name: str, document: Mapping[str, Any], network: Network) -> RuleSet:
     table = dict(document)
     if table.pop("format_version", FORMAT_VERSION) != FORMAT_VERSION:
@@ -120,6 +158,7 @@ def _rule_set(name: str, document: Mapping[str, Any], network: Network) -> RuleS
     base, own = fold(str(table.pop("extends", BUILT_IN[0]))), table.pop("signal", {})
     if base not in BUILT_IN:
         raise InputError(f"it extends {base!r}. Start from one of {', '.join(BUILT_IN)}.")
+    groups = _named_groups(table.pop("group", []), network)
     figures, by_signal = _changed(built_in(base).figures, table), {}
     if misplaced := [key for key in _PLACES if getattr(figures, key)]:
         raise InputError(f'{misplaced[0]} is for one signal. Put it under [signal."ID"].')
@@ -133,7 +172,7 @@ def _rule_set(name: str, document: Mapping[str, Any], network: Network) -> RuleS
             by_signal[signal.id] = _placed(_changed(figures, changes), signal)
         except InputError as error:
             raise InputError(f"at signal {written!r}, {error}") from error
-    return RuleSet(name, base, figures, by_signal)
+    return _with_groups(RuleSet(name, base, figures, by_signal), groups)
 
 
 @cache
@@ -185,8 +224,35 @@ def load_rule_set(name: str, network: Network) -> RuleSet:
 
 
 def limits_of(options: OptimizeOptions) -> Limits:
-    limits = Limits(**{own.name: getattr(options, own.name) for own in fields(Limits)})
-    return replace(limits, keep_stages=limits.keep_stages or limits.keep_cycle)
+    limits = {own.name: getattr(options, own.name) for own in fields(Limits)}
+    if options.cycle:
+        limits |= {"min_cycle": options.cycle, "max_cycle": options.cycle}
+    limits["keep_stages"] = options.keep_stages or options.keep_cycle
+    return Limits(**limits)
+
+
+def _locks(options: OptimizeOptions, network: Network) -> tuple[str, ...]:
+    """The signals that the user locks, and those that a UTDF file does."""
+    locked = {n for n, own in network.signals.items() if LOCKED in parse(own.program).settings}
+    if unknown := sorted(set(options.unlock) - locked):
+        known = f"Those with it are {listed(sorted(locked), 8)}" if locked else "Drop the option"
+        raise InputError(f"--unlock {unknown[0]}: no such signal has Lock Timings. {known}.")
+    return tuple(sorted({*options.lock, *locked} - set(options.unlock)))
+
+
+def _asked_group(network: Network, text: str) -> NamedGroup:
+    if not (signals := signals_named(network, text)):
+        raise InputError(
+            f'--group "{text}" names no signals. Give a street, or ids such as '
+            f"{','.join(list(network.signals)[:3])}."
+        )
+    is_list = text.split(",")[0].strip() == signals[0]
+    return NamedGroup(tuple(signals), signals[0] if is_list else "")
+
+
+def with_permissive_turns(rule_set: RuleSet) -> RuleSet:
+    own = {name: replace(one, allow_permissive=True) for name, one in rule_set.signals.items()}
+    return replace(rule_set, figures=replace(rule_set.figures, allow_permissive=True), signals=own)
 
 
 def _at_given_cycles(rule_set: RuleSet, network: Network) -> RuleSet:
@@ -203,7 +269,10 @@ def rules_of(options: OptimizeOptions, network: Network) -> Rules:
     rule_set = load_rule_set(options.rules, network)
     if options.keep_cycle:
         rule_set = _at_given_cycles(rule_set, network)
-    return Rules(rule_set, limits_of(options))
+    if options.allow_permissive:
+        rule_set = with_permissive_turns(rule_set)
+    rule_set = _with_groups(rule_set, (_asked_group(network, text) for text in options.group))
+    return Rules(rule_set, replace(limits_of(options), lock=_locks(options, network)))
 
 
 def rule_record(rule_set: RuleSet) -> dict[str, Any]:
@@ -213,10 +282,16 @@ def rule_record(rule_set: RuleSet) -> dict[str, Any]:
         name: {key: value for key, value in asdict(changed).items() if value != figures[key]}
         for name, changed in rule_set.signals.items()
     }
-    return {"name": rule_set.name, "base": rule_set.base, "figures": figures, "signals": own}
+    groups = list(map(asdict, rule_set.groups))
+    record = {"name": rule_set.name, "base": rule_set.base, "figures": figures}
+    return {**record, "signals": own, "groups": groups}
 
 
 def recorded_rule_set(record: Mapping[str, Any]) -> RuleSet:
     figures = _changed(Figures(), record["figures"])
     own = {name: _changed(figures, changes) for name, changes in record["signals"].items()}
-    return RuleSet(str(record["name"]), str(record["base"]), figures, own)
+    groups = tuple(
+        NamedGroup(tuple(group["signals"]), group["master"], group["cycle"])
+        for group in record.get("groups", ())
+    )
+    return RuleSet(str(record["name"]), str(record["base"]), figures, own, groups)

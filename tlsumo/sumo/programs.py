@@ -7,17 +7,20 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 from pathlib import Path
 
+from tlsumo.core.network import Signal
 from tlsumo.core.plan import LETTERS, Phase, Program, Switch
 from tlsumo.files import xml
 from tlsumo.signals.control.parsing import parse
 from tlsumo.signals.control.rings import KEPT
-from tlsumo.signals.timetables import REPEATING
+from tlsumo.signals.timetables import REPEATING, spans
 from tlsumo.sumo.includes import elements as additional_elements
 from tlsumo.sumo.times import time_attribute
 
 MAX_PHASES = 250
 UNNAMED = "<unknown>"
 """SUMO's programID for a program without one."""
+_SCHEDULED = "a WAUT schedule switches its programs within the period"
+_OWN_LOGIC = "its own logic chooses the order of its phases"
 _TIMING = {"duration", "state", "minDur", "maxDur"}
 
 
@@ -89,6 +92,17 @@ def _following_next(program: Program) -> Program | None:
                 program, phases=tuple(_renumbered(program.phases[i], ring) for i in ring)
             )
         order.append(following)
+
+
+def _in_order(program: Program, is_scripted: bool) -> tuple[Program, str]:
+    """A program with its phases in the order in which they run, and why it cannot be retimed."""
+    controller = parse(program)
+    if reason := controller.unknown or controller.settings.get(KEPT):
+        return program, reason
+    if controller.rings:
+        return program, ""
+    ordered = _following_next(program)
+    return (program, _OWN_LOGIC) if ordered is None or is_scripted else (ordered, "")
 
 
 def _dark(program: Program) -> Program:
@@ -206,18 +220,28 @@ class ProgramStore:
     def running(self, signal: str) -> tuple[Program, str]:
         """The signal's program, and why it cannot be retimed, if so."""
         loaded = self._last(signal)
-        program, controller = loaded.program, parse(loaded.program)
+        controller = parse(loaded.program)
         if signal in self._switched_off or controller.is_off:
-            return _dark(program), "it is switched off"
-        if controller.unknown:
-            return program, controller.unknown
-        if signal in self._scheduled:
-            return program, "a WAUT schedule switches its programs"
-        if reason := dict(program.parameters).get(KEPT):
-            return program, reason
-        if controller.rings:
-            return program, ""
-        ordered = _following_next(program)
-        if ordered is None or loaded.scripted:
-            return program, "its own logic chooses the order of its phases"
-        return ordered, ""
+            return _dark(loaded.program), "it is switched off"
+        if signal in self._scheduled and not controller.unknown:
+            is_scripted = any(own.scripted for own in self._loaded[signal].values())
+            return loaded.program, _OWN_LOGIC if is_scripted else _SCHEDULED
+        return _in_order(loaded.program, loaded.scripted)
+
+
+def within_period(signal: Signal, begin: float, end: float | None) -> Signal:
+    """A signal whose schedule does not switch between two times, as if it had only that program.
+
+    Any other signal is returned as it is.
+    """
+    running = [
+        program
+        for program, first, last in spans(signal.timetable)
+        if last > begin and (end is None or first < end)
+    ]
+    if signal.untouchable != _SCHEDULED or signal.opaque or len(running) > 1:
+        return signal
+    program, reason = _in_order(running[0], is_scripted=False)
+    if reason:
+        return signal
+    return replace(signal.running(program), untouchable="", has_schedule=True)

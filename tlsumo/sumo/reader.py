@@ -13,10 +13,12 @@ from urllib.parse import unquote
 from tlsumo.core.errors import InputError
 from tlsumo.core.network import Network
 from tlsumo.core.scenario import LEAST_FINISH, Scenario, for_period
+from tlsumo.core.wording import listed
 from tlsumo.files import xml
 from tlsumo.files.watching import watch
 from tlsumo.sumo.netfile import OSM_CREDIT, read_network
 from tlsumo.sumo.option_table import screened
+from tlsumo.sumo.programs import within_period
 from tlsumo.sumo.routefiles import survey
 from tlsumo.sumo.times import parse_time
 
@@ -158,6 +160,22 @@ def _chosen_part(scenario: Scenario, begin: float | None, end: float | None) -> 
     return for_period(scenario, begin, end)
 
 
+def _with_standing_programs(scenario: Scenario) -> Scenario:
+    """A signal whose schedule runs one program for the whole period can have that retimed."""
+    signals = {
+        name: within_period(signal, scenario.run_begin, scenario.run_end)
+        for name, signal in scenario.network.signals.items()
+    }
+    if not (standing := [name for name, signal in signals.items() if signal.has_schedule]):
+        return scenario
+    note = (
+        f"The schedule at signal {listed(standing, 5)} does not switch within the period. Only "
+        "the program that runs then is examined and retimed, and not the changes to and from it."
+    )
+    network = replace(scenario.network, signals=signals)
+    return replace(scenario, network=network, notes=(*scenario.notes, note))
+
+
 def read_scenario(
     path: Path,
     *,
@@ -206,7 +224,8 @@ def read_scenario(
         _is_imported_map(nets[0], network),
         contents=facts.contents,
     )
-    if facts.period is None:
-        return scenario
-    scenario = _with_margins(scenario, facts.period, _period(config, own))
-    return _chosen_part(scenario, None if begin is None else first, None if end is None else last)
+    if facts.period is not None:
+        scenario = _with_margins(scenario, facts.period, _period(config, own))
+        chosen_times = None if begin is None else first, None if end is None else last
+        scenario = _chosen_part(scenario, *chosen_times)
+    return _with_standing_programs(scenario)

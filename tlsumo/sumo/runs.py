@@ -25,6 +25,7 @@ from tlsumo.sumo.measure import Closing, StateWatch, read_measures
 from tlsumo.sumo.netfile import read_network
 from tlsumo.sumo.planfile import plan_xml
 from tlsumo.sumo.process import patience_for, started, wait_for
+from tlsumo.sumo.programs import within_period
 from tlsumo.sumo.scratch import scratch_folder
 from tlsumo.sumo.staging import CONFIG, staged
 
@@ -60,7 +61,14 @@ def running_network(scenario: Scenario, plan: Replayable) -> Network:
     """The network with each signal as it runs under a plan."""
     if isinstance(plan, Schedule):
         files = [*scenario.additional_files, plan.file]
-        return read_network(scenario.net_file, files, scenario.run_begin)
+        network = read_network(scenario.net_file, files, scenario.run_begin)
+        signals = {
+            name: within_period(own, scenario.run_begin, scenario.run_end)
+            if scenario.network.signals[name].has_schedule
+            else own
+            for name, own in network.signals.items()
+        }
+        return replace(network, signals=signals)
     return replace(scenario.network, signals=running_signals(scenario.network, plan))
 
 

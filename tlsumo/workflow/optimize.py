@@ -9,6 +9,7 @@ from dataclasses import replace
 from tlsumo.analysis.corridors import check_names
 from tlsumo.core.errors import InputError
 from tlsumo.core.method_choice import Algorithm, MethodChoice
+from tlsumo.core.network import Network
 from tlsumo.core.options import DEFAULT_METHOD, OptimizeOptions
 from tlsumo.core.plan import Plan
 from tlsumo.core.problem import Progress, no_progress, part_of
@@ -21,11 +22,13 @@ from tlsumo.methods.single_lanes import lane_programs
 from tlsumo.methods.textbook import textbook_plan
 from tlsumo.models.queue.model import QueueModel
 from tlsumo.signals.checking import breaches_at, defects, plan_breaches, with_lane_partners
+from tlsumo.signals.grouping import coordination_of
 from tlsumo.signals.retimable import LANE_LEFT, RINGS_LEFT, open_signals, waiver_warnings
 from tlsumo.signals.ring_templates import ring_templates
 from tlsumo.signals.rules import NOT_FOR_A_STREET, SIMULATION, Rules
 from tlsumo.store.plan_files import Result
 from tlsumo.store.rule_file import rules_of
+from tlsumo.store.utdf_files import offset_reader
 from tlsumo.sumo.runs import observe, replay
 from tlsumo.workers.compiling import compiled_meanwhile
 from tlsumo.workers.executor import LOCAL, Executor
@@ -43,6 +46,15 @@ def _first_runs(
         Run(measure, on_a_mean_day(scenario), plan, options.sumo_seed(0)),
         Run(measure, on_other_days(scenario), plan, options.sumo_seed(1)),
     ]
+
+
+def _with_schedules_kept(network: Network) -> Network:
+    why = "it has a WAUT schedule, and SUMO cannot run a second"
+    signals = {
+        name: replace(own, untouchable=why) if own.has_schedule else own
+        for name, own in network.signals.items()
+    }
+    return replace(network, signals=signals)
 
 
 def prepare(
@@ -65,6 +77,8 @@ def prepare(
         )
     refuse_calibrators(scenario)
     network = scenario.network
+    if is_period:
+        network = _with_schedules_kept(network)
     check_names(network, options.progression, "--progression")
     templates, left_running, rules = open_signals(network, rules or rules_of(options, network))
     rings = ring_templates(network, rules) if options.method in RETIMING_RINGS else {}
@@ -74,7 +88,8 @@ def prepare(
         name, reason = next(iter(left_running.items()))
         raise InputError(
             f"{scenario.config}: no signal can be retimed ({name}: {reason}). Unlock a signal, "
-            "widen the cycle range, use the default method, or give it another program."
+            "use the default method, choose a period with --begin and --end, or give it another "
+            "program."
         )
     progress("Running the given programs in SUMO", 0.0)
     given = tuple(executor.simulate(_first_runs(observe, scenario, Plan(), options)))
@@ -84,6 +99,7 @@ def prepare(
         flows = given[0].traffic.turn_flows()
         rules = replace(rules, turn_flows=flows, waived={})
         templates, left_running, rules = open_signals(network, rules)
+    coordination, rules = coordination_of(network, templates | rings, given[0].traffic, rules)
     job = Job(
         scenario,
         options,
@@ -96,6 +112,8 @@ def prepare(
         executor=executor,
         left_running={name: why for name, why in left_running.items() if name not in rings},
         rings=rings,
+        coordination=coordination,
+        offset_of=offset_reader(scenario),
         is_period=is_period,
     )
     timed = lane_programs(job)
@@ -152,6 +170,8 @@ def _confirmed(job: Job, proposal: Proposal) -> Proposal:
             own.unsafe for own in plan_breaches(scenario.network, given_plan, job.rules)
         )
         advice = ", but those are unsafe" if is_needed else ": do not use it"
+        if job.in_breach and not is_needed:
+            advice = ", but those break the rules or your limits"
         notes += (f"In SUMO this method's plan is no better than the given programs{advice}.",)
     if job.options.progression and job.options.method not in RETIMING_RINGS:
         notes += ("This method ignores --progression. The default method and maxband follow it.",)
@@ -170,10 +190,9 @@ def _confirmed(job: Job, proposal: Proposal) -> Proposal:
 def _result(job: Job, proposal: Proposal, finished: bool) -> Result:
     left_running = dict(job.left_running)
     if proposal.plan.programs:
-        unplanned = (
-            name for name in (*job.templates, *job.rings) if name not in proposal.plan.programs
-        )
+        unplanned = (name for name in job.retimable if name not in proposal.plan.programs)
         left_running |= dict.fromkeys(unplanned, "the demand gives nothing to time it by")
+        left_running |= proposal.kept
     left_running |= job.scenario.network.rail_controls
     warnings = warnings_of(job, proposal.plan)
     if finished:

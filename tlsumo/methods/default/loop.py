@@ -81,7 +81,7 @@ class SearchLoop:
         replications = self._replications
         if self._latest:
             # Only a plan that was made under the present weights shows whether they suffice.
-            replications.safeguards.raise_weights(replications.ranking(self._latest)[0].runs)
+            replications.safeguards.tighten(replications.ranking(self._latest)[0].runs)
         found = self._search(step, index, self._found, self._stop.deadline_of(step, index))
         self._found, self._earlier = found, list(replications.finalists)
         days = replications.predicted_days()

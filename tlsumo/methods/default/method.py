@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import replace
 from statistics import fmean
 
 from tlsumo.core.errors import InputError
 from tlsumo.core.plan import Plan, Program
 from tlsumo.core.proposal import Proposal
-from tlsumo.core.wording import listed
+from tlsumo.core.wording import first_lines, listed
 from tlsumo.methods.default.loop import CLOSING_RUNS, SearchLoop, StoppingRule
+from tlsumo.methods.default.repairs import repaired
 from tlsumo.methods.default.replications import Finalist, Replications
 from tlsumo.methods.default.rounds import Rounds, is_actuated
 from tlsumo.methods.default.selection import Selection, no_more_runs
@@ -24,7 +26,14 @@ _HARMFUL = (
     "Every plan that beat the given programs raised the delay on foot, so the plan leaves them as "
     "they are. A rule file with spare_walkers = false allows that."
 )
-_ONLY_LAWFUL = "The plan is no better than the given programs {}, but those break the rules."
+_SACRIFICING = (
+    "Every plan that beat the given programs harmed some movement, so the plan leaves them as they "
+    "are. A rule file with approach_delay = 0 allows that, at one signal or at all. With the best:"
+)
+_OVERLOADED = "Warning: the network is overloaded under every plan that was tried. These bear it:"
+_FORCED = "Warning: the given programs may not stay, and no plan spared these movements:"
+_KEPT = "no other timing was found that spares every movement of its group"
+_NAMED = 8
 _TEXTBOOK = "No searched plan beat the textbook plan in SUMO, so the plan is the textbook's."
 
 
@@ -99,6 +108,26 @@ class _Search:
         self.replications.run_settled(list(dict.fromkeys([*others, *rivals])))
         return self.replications.ranking(rivals)[0]
 
+    def sparing_every_movement(
+        self, best: Finalist, may_run: Callable[[], bool]
+    ) -> tuple[Finalist, list[str]]:
+        """What to return in place of a winner that harms some movements, and words on that."""
+        replications, limits = self.replications, self.replications.safeguards.movements
+        harmed = first_lines(
+            (f"  {own}." for own in limits.described(limits.harms(best.runs))), _NAMED
+        )
+        tried = (f for f in (replications.given, *replications.finalists) if f.runs)
+        if all(limits.is_overloaded(finalist.runs) for finalist in tried):
+            return best, [_OVERLOADED, *harmed]
+        mended = repaired(self.job, replications, best, may_run)
+        if mended and (
+            self.job.in_breach or replications.beats(mended, replications.given, may_run)
+        ):
+            return mended, []
+        if self.job.in_breach:
+            return best, [_FORCED, *harmed]
+        return replications.given, [_SACRIFICING, *harmed]
+
     def proposal(self, finalist: Finalist, notes: list[str]) -> Proposal:
         given = self.replications.given
         days = min(len(finalist.runs), len(given.runs))
@@ -114,7 +143,17 @@ class _Search:
             tuple(run.measures for run in finalist.runs[:days]),
             tuple(run.measures for run in given.runs[:days]),
             len(self.replications.runs),
+            kept=dict.fromkeys(sorted(self.rounds.choices.keys() - finalist.plan.programs), _KEPT),
         )
+
+
+def _only_lawful(replications: Replications, best: Finalist, harms_walkers: bool) -> str:
+    price = replications.cost(best) - replications.cost(replications.given)
+    whom = "for people on foot" if harms_walkers else f"in SUMO ({price:+.1f} s a vehicle)"
+    return (
+        f"The plan is no better than the given programs {whom}, but those break the rules or "
+        "your limits."
+    )
 
 
 def _manner(program: Program) -> str:
@@ -164,9 +203,15 @@ def default_method(job: Job) -> Proposal:
     if best is replications.given:
         return search.proposal(best, [_UNBEATEN])
     wins = replications.beats(best, replications.given, may_run)
-    harms_walkers = replications.safeguards.protected.harms_walkers(best.runs)
+    if (wins or job.in_breach) and replications.safeguards.movements.harms(best.runs):
+        best, remark = search.sparing_every_movement(best, may_run)
+        notes += remark
+        if best is replications.given:
+            return search.proposal(best, remark)
+        wins = replications.beats(best, replications.given, may_run)
+    harms_walkers = replications.safeguards.harms_walkers(best.runs)
     if job.in_breach and (harms_walkers or not wins):
-        notes.append(_ONLY_LAWFUL.format("for people on foot" if harms_walkers else "in SUMO"))
+        notes.append(_only_lawful(replications, best, harms_walkers))
     elif harms_walkers or not wins:
         best = replications.given
         notes = [_HARMFUL if selection.has_harmful_gain() else _UNBEATEN]

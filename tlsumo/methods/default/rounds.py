@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from random import Random
 from statistics import fmean
@@ -23,8 +23,10 @@ from tlsumo.models.queue.calibration import calibrate
 from tlsumo.models.queue.evaluator import QueueEvaluator
 from tlsumo.models.queue.model import QueueModel
 from tlsumo.models.queue.parameters import Corrections
+from tlsumo.models.queue.side_costs import DelayLimits
 from tlsumo.search.retiming.city import CityRetiming
 from tlsumo.search.retiming.isolated import Choices, given_design
+from tlsumo.search.retiming.moves import regrouped
 from tlsumo.search.retiming.search import RANKING_SAMPLES, Retiming, ranked
 from tlsumo.signals.control.parsing import parse
 from tlsumo.signals.design import Design, plan_of
@@ -111,7 +113,22 @@ def _choices(job: Job) -> Choices:
         return {
             name: [template.for_schedule() for template in own] for name, own in choices.items()
         }
-    return choices
+    return {
+        name: [replace(t, may_run_free=False) for t in own] if _must_keep_time(job, name) else own
+        for name, own in choices.items()
+    }
+
+
+def _must_keep_time(job: Job, name: str) -> bool:
+    """A signal that runs free today may go on doing so, unless the user asks for a cycle."""
+    limits, given = job.rules.limits, parse(job.scenario.network.signals[name].program)
+    is_named = any(
+        name in group.signals and (group.signals[1:] or group.cycle)
+        for group in job.rules.rule_set.groups
+    )
+    if is_named or (limits.min_cycle and limits.min_cycle == limits.max_cycle):
+        return True
+    return given.keeps_time and not job.coordination.group_of[name].is_alone
 
 
 class Rounds:
@@ -122,6 +139,8 @@ class Rounds:
     ) -> None:
         self._job, self._replications, self._on_progress = job, replications, on_progress
         self.choices = _choices(job)
+        idle = {name: own for name, own in job.retimable.items() if name not in self.choices}
+        self._coordination = job.coordination.without(idle)
         first = job.given[0].measures
         self.is_heavy = first.travel_time * first.vehicles > _HEAVY
         self._is_city = len(self.choices) > LARGEST_TOWN
@@ -190,9 +209,8 @@ class Rounds:
     def _steering(self, model: QueueModel) -> QueueModel:
         """The model to search: with the weights that have been raised to keep a limit."""
         safeguards = self._replications.safeguards
-        weights, progression = safeguards.protected.weights, safeguards.progression
-        if weights or progression.favours != progression.asked_favours:
-            return model.reweighted(weights, progression.favours)
+        if (favours := safeguards.favours) != safeguards.progression.asked_favours:
+            return model.reweighted(favours)
         return model
 
     def _walk_share(self, model: QueueModel) -> float | None:
@@ -200,13 +218,13 @@ class Rounds:
 
         The first round is free of it, and so shows what it costs.
         """
-        replications, protected = self._replications, self._replications.safeguards.protected
+        replications, safeguards = self._replications, self._replications.safeguards
         leaders = [f for f in replications.ranking() if f is not replications.textbook][:3]
         given = model.walkers.total(Plan())
-        if not (protected.spares_walkers and leaders and given):
+        if not (safeguards.spares_walkers and leaders and given):
             return None
         allowed = fmean(
-            model.walkers.total(f.plan) - protected.walk_excess(f.runs) for f in leaders
+            model.walkers.total(f.plan) - safeguards.walk_excess(f.runs) for f in leaders
         )
         return max(allowed / given, _LEAST_WALK_SHARE)
 
@@ -251,16 +269,16 @@ class Rounds:
         )
         steering, walk_share = self._steering(model), self._walk_share(model)
 
-        def evaluator_of(own: QueueModel) -> QueueEvaluator:
-            made = QueueEvaluator.of(own, random.getrandbits(48), samples, walk_share)
+        def evaluator_of(own: QueueModel, limits: dict[str, DelayLimits]) -> QueueEvaluator:
+            made = QueueEvaluator.of(own, random.getrandbits(48), samples, walk_share, limits)
             made.budget = budget
             return made
 
-        evaluator = evaluator_of(steering)
+        evaluator = evaluator_of(steering, self._replications.safeguards.movements.for_the_model())
         search = (CityRetiming if self._is_city else Retiming)(
             evaluator,
             self.choices,
-            self._job.rules,
+            self._coordination,
             random,
             before.catalogues,
             self._compute,
@@ -273,15 +291,15 @@ class Rounds:
             if step.actuates:
                 found = search.actuate(evaluations, leaders[0])
             else:
-                found = search.sweep(evaluations, leaders[:2] or given_design(self.choices))
+                given = [regrouped(own, self._coordination) for own in given_design(self.choices)]
+                found = search.sweep(evaluations, leaders[:2] or given)
             designs = list({tuple(d.values()): d for d in found}.values())[: step.finalists]
         else:
             starts = ranked(evaluator, leaders[: step.finalists + 1])[: step.finalists]
             designs = search.refine(starts, evaluations)
         predicted = self._predicted(model, samples.stop, designs)
-        if steering is not model:
-            # Raised weights would put the plans that were made under them first, however poor.
-            evaluator = evaluator_of(model)
+        # Raised weights would put the plans that were made under them first, however poor.
+        evaluator = evaluator_of(model, {})
         evaluator.draw_samples(RANKING_SAMPLES)
         costs = evaluator.costs([*(f.design for f in self._replications.finalists), *designs])
         spent = before.evaluations + budget.spent

@@ -4,13 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 
-from tlsumo.core.wording import listed
 from tlsumo.methods.default.replications import Finalist, Replications
 from tlsumo.methods.default.rounds import is_actuated
 
 _CLEAR_LEAD = 0.07  # of the cost: more than further fixed-time rounds have been seen to gain
 _NOTABLE_PRICE = 0.03
-_NAMED = 5
 
 
 def no_more_runs() -> bool:
@@ -24,7 +22,6 @@ class Selection:
         """Close rivals run again up to `reruns` times, and no run is added unless `may_run`."""
         self.replications, self._reruns, self._may_run = replications, reruns, may_run
         self._safeguards = replications.safeguards
-        self._protected = self._safeguards.protected
 
     def _harms(self, finalist: Finalist) -> tuple[bool, ...]:
         return self._safeguards.harms(finalist.runs)
@@ -62,7 +59,7 @@ class Selection:
         """The best that gains and harms nobody who is protected; failing that, none on foot."""
         replications, given = self.replications, self.replications.given
         ranking = replications.ranking(finalists)
-        ranking = [f for f in ranking if not self._protected.harms_walkers(f.runs)] or ranking
+        ranking = [f for f in ranking if not self._safeguards.harms_walkers(f.runs)] or ranking
         return next(
             finalist
             for finalist in sorted(ranking, key=self._harms)
@@ -94,7 +91,7 @@ class Selection:
             return fixed
         if self.has_clear_lead(winner, fixed):
             return winner
-        is_as_fair = self._protected.holds(fixed.runs) >= self._protected.holds(winner.runs)
+        is_as_fair = self._harms(fixed)[:2] <= self._harms(winner)[:2]
         if is_as_fair and not self.replications.beats(winner, fixed, self._may_run):
             return fixed
         return winner
@@ -103,23 +100,18 @@ class Selection:
         """Whether the runs so far show a plan to gain at the cost of people on foot."""
         replications = self.replications
         return any(
-            self._protected.harms_walkers(finalist.runs)
+            self._safeguards.harms_walkers(finalist.runs)
             and replications.beats(finalist, replications.given, no_more_runs)
             for finalist in replications.ranking()
         )
 
     def notes(self, best: Finalist) -> Iterator[str]:
-        """Who a plan could not spare, and what it costs to spare the others."""
-        replications, protected = self.replications, self._protected
-        if harmed := protected.harmed_approaches(best.runs):
-            yield (
-                "Warning: no plan was found that keeps every approach within the rules' delay. "
-                f"{listed(harmed, _NAMED)}."
-            )
+        """What it costs to keep the limits, and how the favoured corridors fare."""
+        replications, safeguards = self.replications, self._safeguards
         free = min((f for f in replications.finalists if f.runs), key=replications.cost)
         price = replications.cost(best) - replications.cost(free)
-        if price > _NOTABLE_PRICE * replications.cost(free) and not protected.holds(free.runs):
-            whom = "people on foot" if protected.harms_walkers(free.runs) else "single approaches"
+        if price > _NOTABLE_PRICE * replications.cost(free) and any(self._harms(free)[:2]):
+            whom = "people on foot" if safeguards.harms_walkers(free.runs) else "single movements"
             yield (
                 f"Sparing {whom} costs at least {price:.1f} s a vehicle, or "
                 f"{price / replications.cost(free):.0%}, against the best plan seen that did not."

@@ -18,6 +18,7 @@ from tlsumo.models.queue.model import QueueModel
 from tlsumo.models.queue.parts import Trace, cut
 from tlsumo.models.queue.reach import Reach, reach_of
 from tlsumo.models.queue.records import ABORTED, COST, MARK, WORK
+from tlsumo.models.queue.side_costs import DelayLimits, SideCosts
 from tlsumo.models.queue.simulator import Simulator, Timings
 from tlsumo.models.queue.walkers import WalkCost
 from tlsumo.signals.design import Design, Timing
@@ -38,14 +39,14 @@ class QueueEvaluator:
         model: Simulator,
         reach: Reach,
         seed: int,
-        walk_cost: WalkCost,
+        side_costs: SideCosts,
         period: float | None = None,
     ) -> None:
         """With the `period` in which they set out, the model's samples are means to draw days from.
 
         Without it they are days already, such as those that a run of the whole brings to an area.
         """
-        self._walk_cost = walk_cost
+        self._side_costs = side_costs
         self.model, self._reach, self._period = model, reach, period
         self.budget = Budget(math.inf)
         self._rng = np.random.default_rng(seed)
@@ -64,13 +65,13 @@ class QueueEvaluator:
         seed: int,
         samples: slice = slice(None),
         walk_share: float | None = None,
+        limits: Mapping[str, DelayLimits] | None = None,
     ) -> QueueEvaluator:
         """`walk_share` is the part of the given wait on foot that a design may cause."""
-        walk_cost = WalkCost(
-            model.walkers, tuple(model.walkers.given), model.walk_weight, walk_share
-        )
+        walks = WalkCost(model.walkers, tuple(model.walkers.given), model.walk_weight, walk_share)
+        side_costs = SideCosts(walks, limits or {})
         own = model.fresh(samples)
-        return cls(own, reach_of(model.layout, own.samples[0]), seed, walk_cost, model.period)
+        return cls(own, reach_of(model.layout, own.samples[0]), seed, side_costs, model.period)
 
     @property
     def coupling(self) -> Mapping[str, Mapping[str, float]]:
@@ -85,7 +86,7 @@ class QueueEvaluator:
         return self._whole_work
 
     def independent_copy(self, seed: int) -> QueueEvaluator:
-        return QueueEvaluator(self.model.fresh(), self._reach, seed, self._walk_cost, self._period)
+        return QueueEvaluator(self.model.fresh(), self._reach, seed, self._side_costs, self._period)
 
     def part(self, signals: Collection[str], seed: int) -> QueueEvaluator:
         reach, links = self._reach.among(signals)
@@ -93,7 +94,7 @@ class QueueEvaluator:
             cut(self.model, self._trace.within(links), links)[0],
             reach,
             seed,
-            self._walk_cost.among(signals),
+            self._side_costs.among(signals),
         )
 
     def _samples(self, count: int) -> Fleets:
@@ -154,8 +155,8 @@ class QueueEvaluator:
     def costs(self, designs: Sequence[Design]) -> list[float]:
         fleets = self._fleets
         batch = self.run(self.timings(designs), fleets, range(len(designs)), range(len(fleets)))
-        on_foot = np.array([[self._walk_cost.of(design)] for design in designs])
-        costs = batch.totals[:, COST].reshape(len(designs), -1) + on_foot
+        beside = np.array([[self._side_costs.of(design)] for design in designs])
+        costs = batch.totals[:, COST].reshape(len(designs), -1) + beside
         return (costs / fleets.sizes).mean(axis=1).tolist()
 
     def plan_costs(self, plans: Sequence[Plan]) -> list[float]:
@@ -178,19 +179,19 @@ class QueueEvaluator:
 
     def trace_traffic(self, design: Design | None) -> float:
         timings = self._always_green() if design is None else self.timings([design])
-        on_foot = self._walk_cost.of(design or {}) * float((1 / self._fleets.sizes).mean())
-        return self._traced(timings, self._fleets, self._trace) + on_foot
+        beside = self._side_costs.of(design or {}) * float((1 / self._fleets.sizes).mean())
+        return self._traced(timings, self._fleets, self._trace) + beside
 
     def around(self, design: Design, signals: Collection[str]) -> QueueArea:
         links = self._reach.around(signals)
         share = self._trace.share(links)
         if share >= _WORTH_CUTTING:
-            return QueueArea(self, self.timings([design]), self._fleets, design, self._walk_cost)
+            return QueueArea(self, self.timings([design]), self._fleets, design, self._side_costs)
         trips = self._trace.within(links)
         if share >= _WORTH_SHRINKING or not links:
-            return QueueArea(self, self.timings([design]), trips, design, self._walk_cost)
+            return QueueArea(self, self.timings([design]), trips, design, self._side_costs)
         part, _ = cut(self.model, trips, links)
-        small = QueueEvaluator(part, self._reach, 0, self._walk_cost)
+        small = QueueEvaluator(part, self._reach, 0, self._side_costs)
         small.budget, small._whole_work = self.budget, self._whole_work
         own = {name: design[name] for name in small.model.signals if name in design}
         return QueueArea(
@@ -198,7 +199,7 @@ class QueueEvaluator:
             small.timings([own]),
             replace(small.model.fleets, sizes=trips.sizes),
             design,
-            self._walk_cost,
+            self._side_costs,
         )
 
     def alone(self, signal: str, timing: Timing) -> QueueArea:
@@ -212,8 +213,8 @@ class QueueEvaluator:
             )
         if self._alone is None or self._alone[0] != signal:
             self._alone = signal, self._unhindered.within(sorted(self._reach.approaches[signal]))
-        design, walk_cost = {signal: timing}, self._walk_cost.among([signal])
-        return QueueArea(self, self.timings([design]), self._alone[1], design, walk_cost)
+        design, side_costs = {signal: timing}, self._side_costs.among([signal])
+        return QueueArea(self, self.timings([design]), self._alone[1], design, side_costs)
 
 
 class QueueArea:
@@ -225,9 +226,9 @@ class QueueArea:
         timings: Timings,
         fleets: Fleets,
         design: Design,
-        walk_cost: WalkCost,
+        side_costs: SideCosts,
     ) -> None:
-        self._design, self._walk_cost = dict(design), walk_cost
+        self._design, self._side_costs = dict(design), side_costs
         self._evaluator, self._timings, self._fleets = evaluator, timings, fleets
         batch = evaluator.run(timings, fleets, [0], range(len(fleets)))
         self._costs, self._curves = batch.totals[:, COST], batch.curves
@@ -235,7 +236,9 @@ class QueueArea:
 
     @property
     def cost(self) -> float:
-        return float(((self._costs + self._walk_cost.of(self._design)) / self._fleets.sizes).mean())
+        return float(
+            ((self._costs + self._side_costs.of(self._design)) / self._fleets.sizes).mean()
+        )
 
     def take_best(self, moves: Sequence[Design]) -> Design:
         timings = self._evaluator.timings(moves, self._timings)
@@ -244,9 +247,7 @@ class QueueArea:
         samples = np.roll(np.arange(count), self._comparisons)
         costs = np.zeros((len(moves), count))
         curves = np.zeros((len(moves), *self._curves.shape))
-        # What each move adds to the cost on foot, which is the same in every sample.
-        on_foot = np.array([self._walk_cost.of(self._design, move) for move in moves])
-        on_foot -= self._walk_cost.of(self._design)
+        beside = np.array([self._side_costs.change(self._design, move) for move in moves])
         rows, done = np.arange(len(moves)), 0
         while done < count and len(rows):
             next_samples = samples[done : max(1, 3 * done)]
@@ -257,7 +258,7 @@ class QueueArea:
                 rows.tolist(),
                 next_samples.tolist(),
                 limits=np.tile(limits, (len(rows), 1))
-                - on_foot[rows].clip(max=0).repeat(len(limits))[:, None],
+                - beside[rows].clip(max=0).repeat(len(limits))[:, None],
             )
             results = np.where(batch.totals[:, ABORTED] > 0, math.inf, batch.totals[:, COST])
             costs[np.ix_(rows, next_samples)] = results.reshape(len(rows), -1)
@@ -266,7 +267,7 @@ class QueueArea:
             )
             done += len(next_samples)
             standing = self._costs[samples[:done]].sum()
-            excess = costs[rows].sum(axis=1) + done * on_foot[rows] - standing
+            excess = costs[rows].sum(axis=1) + done * beside[rows] - standing
             doubt = 0.02 * standing * (1 - done / count) / math.sqrt(done)
             ranked = np.argsort(excess, kind="stable")[: max(2, len(rows) // 3)]
             rows = rows[ranked[excess[ranked] < doubt]]

@@ -40,7 +40,6 @@ class QueueModel(Simulator):
         self.walkers, self.walk_weight = WalkModel(network, traffics[0]), walk_weight
         self.layout = Layout(network, traffics)
         self.layout.roads = self.layout.favouring(self.layout.roads, favours or {})
-        self._traffics = traffics
         begin = traffics[0].begin
         self.period = period = max(traffic.end for traffic in traffics) - begin
         """Seconds in which vehicles set out."""
@@ -59,17 +58,10 @@ class QueueModel(Simulator):
             ),
         )
 
-    def reweighted(
-        self, approach_weights: Mapping[int, float], favours: Mapping[tuple[int, int], float]
-    ) -> QueueModel:
-        """A copy with other favours, in which a vehicle counts as its heaviest approach says."""
+    def reweighted(self, favours: Mapping[tuple[int, int], float]) -> QueueModel:
+        """A copy with other favours."""
         other = copy(self)
         other.roads = self.layout.favouring(self.roads, favours)
-        other.samples = [fleet.copy() for fleet in self.samples]
-        for fleet, traffic in zip(other.samples, self._traffics, strict=True):
-            routes = (vehicle.route for vehicle in traffic.vehicles)
-            fleet["weight"] *= [max(approach_weights.get(e, 1.0) for e in own) for own in routes]
-        other.fleets = Fleets.of(other.samples)
         return other
 
     def costs(self, plans: Sequence[Plan], fleets: Fleets | None = None) -> Floats:

@@ -8,21 +8,28 @@ anew for every pass, so that each border gets its turn inside an area.
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
-from functools import partial
+from collections import ChainMap
+from collections.abc import Callable, Collection, Sequence
+from functools import cache, partial
 from random import Random
 
+from tlsumo.search.retiming import moves
 from tlsumo.search.retiming.areas import split, ties_among, without_rival_borders
 from tlsumo.search.retiming.descent import Descent
-from tlsumo.search.retiming.in_step import in_step
-from tlsumo.search.retiming.isolated import Catalogues, Choices, catalogue_signals
-from tlsumo.search.retiming.search import Search, common_cycles, ranked, start_from
+from tlsumo.search.retiming.isolated import (
+    Catalogues,
+    catalogue_signals,
+    group_cost,
+    start_from,
+)
+from tlsumo.search.retiming.search import COMMON_CYCLES, Search, ranked
 from tlsumo.signals.design import Design, Evaluator
-from tlsumo.signals.rules import Rules
+from tlsumo.signals.grouping import Coordination, CycleGroup
 
 LARGEST_AREA = 20
 _CYCLES_TRIED = 7  # in each area
 _CYCLES_REFINED = 3  # of those
+_CYCLES_SHARED = 5  # tried and refined, in an area whose group reaches beyond it
 _CYCLES_ALIGNED = 4  # across the city
 _EVALUATIONS_A_PASS = 500
 _SECONDS_JUDGED = 7200  # of traffic in a comparison, as far as these numbers of days allow
@@ -31,23 +38,25 @@ _SETBACK = 1.01  # at which a run of the whole overrules the areas
 
 
 def _time_area(
-    choices: Choices, rules: Rules, seed: int, samples: int, evaluator: Evaluator
-) -> tuple[Catalogues, dict[int | None, Design]]:
-    """An area's catalogues, and its designs by common cycle, the best first."""
-    catalogues = catalogue_signals(evaluator, choices)
-    cycles = sorted(
-        common_cycles(rules), key=lambda c: sum(own.fitting(c).cost for own in catalogues.values())
-    )
-    descent = Descent(evaluator, catalogues, Random(seed))
-    tried = [None, *cycles[:_CYCLES_TRIED]]
-    designs = {cycle: descent.coordinate(start_from(catalogues, cycle)) for cycle in tried}
+    catalogues: Catalogues,
+    starts: dict[int | None, Design],
+    coordinations: dict[int | None, Coordination],
+    refined: int,
+    seed: int,
+    samples: int,
+    evaluator: Evaluator,
+) -> dict[int | None, Design]:
+    """An area's designs by the common cycle that they start from, the best first."""
+    random = Random(seed)
+    descents = {c: Descent(evaluator, catalogues, own, random) for c, own in coordinations.items()}
+    designs = {cycle: descents[cycle].coordinate(start) for cycle, start in starts.items()}
     # Short cycles need finer splits than long ones, so the leaders are refined before one wins.
-    leaders = ranked(evaluator, list(designs.values()), samples)[:_CYCLES_REFINED]
+    leaders = ranked(evaluator, list(designs.values()), samples)[:refined]
     for cycle, design in designs.items():
         if design in leaders:
-            designs[cycle] = descent.one_pass(design, samples)
+            designs[cycle] = descents[cycle].one_pass(design, samples)
     order = ranked(evaluator, list(designs.values()))
-    return catalogues, dict(sorted(designs.items(), key=lambda item: order.index(item[1])))
+    return dict(sorted(designs.items(), key=lambda item: order.index(item[1])))
 
 
 class CityRetiming(Search):
@@ -65,35 +74,69 @@ class CityRetiming(Search):
     def _neighbours(self, signals: Sequence[str]) -> set[str]:
         return {other for name in signals for other in self._evaluator.coupling[name]}
 
-    def _time_areas(self, areas: Sequence[list[str]]) -> list[dict[int | None, Design]]:
-        self._evaluator.draw_samples(self._samples)
-        self._evaluator.trace_traffic(None)
+    def _part(self, area: Sequence[str]) -> Evaluator:
+        left_running = {name for name in self._neighbours(area) if name not in self._choices}
+        return self._evaluator.part({*area, *left_running}, self._seed())
+
+    def _catalogues(self, areas: Sequence[list[str]]) -> Catalogues:
         subsearches = []
         for area in areas:
-            left_running = {name for name in self._neighbours(area) if name not in self._choices}
-            part = self._evaluator.part({*area, *left_running}, self._seed())
             choices = {name: self._choices[name] for name in area}
-            work = partial(_time_area, choices, self._rules, self._seed(), self._samples)
-            subsearches.append((part, work))
-        timed = self._hand_out(subsearches)
-        found = {name: own for catalogues, _ in timed for name, own in catalogues.items()}
-        self.catalogues = {name: found[name] for name in self._choices}
-        return [designs for _, designs in timed]
+            own = self._coordination.within(area, {})
+            work = partial(catalogue_signals, choices=choices, coordination=own)
+            subsearches.append((self._part(area), work))
+        found = ChainMap(*self._hand_out(subsearches))
+        return {name: found[name] for name in self._choices}
+
+    def _best_cycles(self, groups: Collection[CycleGroup], count: int) -> list[int]:
+        """The common cycles on which these groups' signals cost least alone."""
+        costs = {c: sum(group_cost(self.catalogues, g, c) for g in groups) for c in COMMON_CYCLES}
+        # Cycles that the groups cannot run cost the same as the nearest that they can.
+        distinct = {cost: cycle for cycle, cost in costs.items()}
+        return [distinct[cost] for cost in sorted(distinct)[:count]]
+
+    def _time_areas(
+        self, areas: Sequence[list[str]], starts: Callable[[int | None], Design]
+    ) -> list[dict[int | None, Design]]:
+        """Areas that share a group try the same cycles, and refine all, to compare them fairly."""
+        subsearches = []
+        for area in areas:
+            groups = list(dict.fromkeys(self._coordination.group_of[name] for name in area))
+            shared = [g for g in groups if {*g.signals}.intersection(self._choices) - {*area}]
+            tried: list[int | None] = [None, *self._best_cycles(groups, _CYCLES_TRIED)]
+            refined = _CYCLES_REFINED
+            if shared:
+                largest = max(shared, key=lambda group: len(group.signals))
+                tried, refined = [*self._best_cycles([largest], _CYCLES_SHARED)], _CYCLES_SHARED
+            work = partial(
+                _time_area,
+                {name: self.catalogues[name] for name in area},
+                {cycle: {name: starts(cycle)[name] for name in area} for cycle in tried},
+                {cycle: self._coordination.within(area, starts(cycle)) for cycle in tried},
+                *(refined, self._seed(), self._samples),
+            )
+            subsearches.append((self._part(area), work))
+        return self._hand_out(subsearches)
 
     def _first_design(self, rivals: Sequence[Design]) -> Design:
         areas = self._split()
-        timed = self._time_areas(areas)
+        self._evaluator.draw_samples(self._samples)
+        self._evaluator.trace_traffic(None)
+        self.catalogues = self._catalogues(areas)
+        start = cache(partial(start_from, self.catalogues, self._coordination))
+        timed = self._time_areas(areas, start)
 
         def joined(cycle: int | None) -> Design:
             """The areas on this cycle if they tried it, and on their best if not."""
             parts = (designs.get(cycle, next(iter(designs.values()))) for designs in timed)
-            return {name: timing for part in parts for name, timing in part.items()}
+            design = {name: timing for part in parts for name, timing in part.items()}
+            return moves.regrouped(design, self._coordination)
 
         cycles = dict.fromkeys(cycle for designs in timed for cycle in designs)
-        starts = in_step([joined(cycle) for cycle in (0, *cycles)], self._evaluator.coupling)
-        starts = ranked(self._evaluator, starts, 2)
+        starts = {tuple(own.values()): own for own in map(joined, (0, *cycles))}
+        best = ranked(self._evaluator, list(starts.values()), 2)[:_CYCLES_ALIGNED]
         descent = self._descent()
-        aligned = [descent.coordinate(start, areas) for start in starts[:_CYCLES_ALIGNED]]
+        aligned = [descent.coordinate(own, areas) for own in best]
         designs = ranked(self._evaluator, [*aligned, *rivals], self._samples)
         return descent.coordinate(descent.combine(designs, areas, self._samples), areas)
 
@@ -106,7 +149,7 @@ class CityRetiming(Search):
         for area in sorted(filter(None, areas), key=len, reverse=True):
             felt = {*area, *self._neighbours(area)}
             own = {name: design[name] for name in sorted(felt) if name in design}
-            step = self._step(Descent.one_pass, area, own, self._samples)
+            step = self._step(Descent.one_pass, area, design, own, self._samples)
             subsearches.append((self._evaluator.part(felt, self._seed()), step))
         trial = dict(design)
         for found in self._hand_out(subsearches):

@@ -6,15 +6,15 @@ Every pass judges on fresh samples, so that no luck with one sample's traffic ca
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from random import Random
 
 from tlsumo.search.retiming import moves
 from tlsumo.search.retiming.areas import grow, ties_among
 from tlsumo.search.retiming.control.choosing import variation_of
-from tlsumo.search.retiming.in_step import drifts
-from tlsumo.search.retiming.isolated import Catalogues
+from tlsumo.search.retiming.isolated import Catalogues, nearest_of
 from tlsumo.signals.design import Area, Design, Evaluator, Timing
+from tlsumo.signals.grouping import Coordination
 
 MOVES_A_COMPARISON = 12
 COMPARISONS_A_VISIT = 3
@@ -26,12 +26,17 @@ _CHECKS_A_PASS = 8  # runs of the whole, each of which can overrule what the are
 
 class Descent:
     def __init__(
-        self, evaluator: Evaluator, catalogues: Catalogues, random: Random, actuates: bool = False
+        self,
+        evaluator: Evaluator,
+        catalogues: Catalogues,
+        coordination: Coordination,
+        random: Random,
+        actuates: bool = False,
     ) -> None:
         """Only the signals that have a catalogue are changed. If it `actuates`, they may change
         between fixed time and gap control.
         """
-        self._actuates = actuates
+        self._actuates, self._coordination = actuates, coordination
         self._evaluator, self._catalogues = evaluator, catalogues
         self._budget, self._random = evaluator.budget, random
         self._ties = ties_among(evaluator.coupling, catalogues)
@@ -84,6 +89,7 @@ class Descent:
     def one_pass(self, design: Design, samples: int, stop: float = math.inf) -> Design:
         visits = [[name] for name in self._ties]
         visits += [self._group() for _ in range(round(_GROUP_SHARE * len(visits)))]
+        visits += self._whole_groups()
         self._random.shuffle(visits)
         self._evaluator.draw_samples(samples)
         cost = self._evaluator.trace_traffic(design)
@@ -100,6 +106,13 @@ class Descent:
             else:
                 self._evaluator.trace_traffic(design)
         return design
+
+    def _whole_groups(self) -> Iterator[list[str]]:
+        """The coordination groups that can change their cycle, which they do only as a whole."""
+        for group in self._coordination.groups:
+            names = [name for name in group.signals if name in self._ties]
+            if len(names) > 1 and len(group.cycles) > 1:
+                yield names
 
     def _group(self) -> list[str]:
         seed = self._random.choice(list(self._ties))
@@ -119,7 +132,7 @@ class Descent:
             )
 
     def _take_best(self, design: dict[str, Timing], area: Area, proposed: Iterable[Design]) -> None:
-        proposed = (m for m in proposed if not drifts(design, m, self._evaluator.coupling))
+        proposed = (move for move in proposed if self._coordination.allows(design, move))
         distinct = {tuple(m.values()): m for m in proposed if any(design[n] != m[n] for n in m)}
         design.update(area.take_best(list(distinct.values())))
 
@@ -130,18 +143,25 @@ class Descent:
     def _signed(self, most: int) -> int:
         return self._random.choice((-1, 1)) * self._seconds(most)
 
+    def _other_cycle(self, cycles: Sequence[int], cycle: int, most: int) -> int:
+        """One of these cycles, up to `most` seconds away, or else the next on either side."""
+        wanted = cycle + self._signed(most)
+        beyond = [own for own in cycles if (own - cycle) * (wanted - cycle) > 0]
+        return nearest_of(beyond or [cycle], wanted)
+
     def _move_group(self, design: Design, group: list[str]) -> Design:
-        longest = max(design[name].cycle for name in group)
-        if self._random.random() < 0.6:
+        leader = max(group, key=lambda name: design[name].cycle)
+        longest, group_of = design[leader].cycle, self._coordination.group_of
+        members = {other for name in group for other in group_of[name].signals if other in design}
+        if self._random.random() < 0.6 or not members.issubset(group):
             shift = self._signed(longest // 2)
             return {name: moves.shifted(design[name], shift) for name in group}
-        has_halves = any(2 * design[name].cycle == longest for name in group)
-        cycle = longest + self._signed(6) * (2 if has_halves else 1)
+        cycles = group_of[leader].cycles
+        if any(2 * design[name].cycle == longest for name in group):
+            cycles = tuple(own for own in cycles if own % 2 == 0)
+        cycle = self._other_cycle(cycles, longest, 10)
         return {
-            name: moves.stretched(
-                timing,
-                timing.template.nearest_cycle(timing.cycle * cycle // longest),
-            )
+            name: moves.stretched(timing, timing.cycle * cycle // longest)
             for name in group
             if longest % (timing := design[name]).cycle == 0
         }
@@ -158,7 +178,8 @@ class Descent:
         elif draw < 0.67:
             changed = moves.shifted(timing, self._signed(timing.cycle // 2))
         elif draw < 0.77 and timing.greens:
-            changed = self._lengthen(timing)
+            is_alone = self._coordination.group_of[name].is_alone
+            changed = self._lengthen(timing) if is_alone else self._resplit(timing)
         elif draw < 0.88:
             template = self._random.choice(self._catalogues[name].templates)
             changed = self._resplit(moves.resequenced(timing, template), chance=0.4)
@@ -177,9 +198,10 @@ class Descent:
         return moves.with_greens(timing, greens, self._random.choice(stages))
 
     def _lengthen(self, timing: Timing) -> Timing:
-        """Another cycle for this signal only, which takes it out of step with its group."""
+        """Another cycle for a signal that is tied to no other."""
         template = timing.template
-        cycle = template.nearest_cycle(timing.cycle + self._signed(12))
+        cycles = self._coordination.group_of[template.signal].cycles
+        cycle = template.nearest_cycle(self._other_cycle(cycles, timing.cycle, 12))
         stage = self._random.randrange(len(timing.greens))
         green = timing.greens[stage] + cycle - timing.cycle
         if (

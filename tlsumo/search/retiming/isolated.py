@@ -11,9 +11,10 @@ from tlsumo.search.retiming.control.choosing import variation_of
 from tlsumo.search.retiming.control.gap import COORDINATED_STYLES, FREE_STYLES
 from tlsumo.search.retiming.moves import given_timing
 from tlsumo.signals.design import Design, Evaluator, Timing
+from tlsumo.signals.grouping import Coordination, CycleGroup, with_half
 from tlsumo.signals.templates import Template
 
-CYCLES = (16, 20, 24, 28, 32, 36, 40, 45, 50, 56, 64, 72, 80, 90, 100, 110, 120, 135, 150, 180, 240)
+CYCLES = (16, 20, 24, 28, 32, 36, 40, 45, 50, 55, 60, 70, 80, 90, 100, 110, 120, 135, 150, 180, 240)
 _SCREENING_CYCLES = (40, 80)
 _SEQUENCES_TUNED, _SEQUENCES_KEPT = 8, 5
 _TUNED_EVERY = 2  # cycles
@@ -66,17 +67,25 @@ def _screened(evaluator: Evaluator, templates: Sequence[Template], cycle: int) -
     return sorted((_tune(evaluator, e.timing, (3,)) for e in rough[:_SEQUENCES_TUNED]), key=_cost)
 
 
-def _promising(evaluator: Evaluator, templates: Sequence[Template]) -> list[Template]:
+def nearest_of(cycles: Sequence[int], cycle: float) -> int:
+    return min(cycles, key=lambda own: abs(own - cycle))
+
+
+def _promising(
+    evaluator: Evaluator, templates: Sequence[Template], allowed: Sequence[int]
+) -> list[Template]:
     if len(templates) <= _SEQUENCES_KEPT:
         return list(templates)
-    screened = [_screened(evaluator, templates, cycle) for cycle in _SCREENING_CYCLES]
+    cycles = dict.fromkeys(nearest_of(allowed, cycle) for cycle in _SCREENING_CYCLES)
+    screened = [_screened(evaluator, templates, cycle) for cycle in cycles]
     by_rank = [entry.timing.template for rank in zip(*screened, strict=True) for entry in rank]
     return list(dict.fromkeys(by_rank))[:_SEQUENCES_KEPT]
 
 
-def _entries(evaluator: Evaluator, template: Template) -> Iterator[Entry]:
+def _entries(evaluator: Evaluator, template: Template, allowed: Sequence[int]) -> Iterator[Entry]:
     """From the longest cycle down. Splits change slowly with it, so most are only scaled."""
-    cycles = sorted({template.nearest_cycle(cycle) for cycle in CYCLES}, reverse=True)
+    fitting = list(filter(template.can_run, allowed))
+    cycles = sorted({nearest_of(fitting, cycle) for cycle in CYCLES}, reverse=True)
     timing = given_timing(template, cycles[0])
     for place, cycle in enumerate(cycles):
         steps: tuple[int, ...] = () if place % _TUNED_EVERY else (2,)
@@ -88,13 +97,17 @@ def _entries(evaluator: Evaluator, template: Template) -> Iterator[Entry]:
             yield _tune(evaluator, free, (6,))
 
 
-def catalogue_signals(evaluator: Evaluator, choices: Choices) -> Catalogues:
-    return {
-        name: Catalogue(
-            templates, [e for t in _promising(evaluator, templates) for e in _entries(evaluator, t)]
-        )
-        for name, templates in choices.items()
-    }
+def catalogue_signals(
+    evaluator: Evaluator, choices: Choices, coordination: Coordination
+) -> Catalogues:
+    found = {}
+    for name, templates in choices.items():
+        allowed = coordination.cycles_at(name)
+        fitting = [own for own in templates if any(map(own.can_run, allowed))]
+        promising = _promising(evaluator, fitting, allowed)
+        entries = [entry for own in promising for entry in _entries(evaluator, own, allowed)]
+        found[name] = Catalogue(templates, entries)
+    return found
 
 
 class Catalogue:
@@ -121,16 +134,19 @@ class Catalogue:
         found = (Entry(cost, moves.stretched(timing, cycle)) for cost, timing in nearest.values())
         return sorted(found, key=_cost)
 
+    def can_run(self, cycle: int) -> bool:
+        return any(template.can_run(cycle) for template in self.templates)
+
     def fitting(self, cycle: int) -> Entry:
-        """The best timing that repeats in step with a common cycle, if there is one."""
-        found = [
-            e for parts in (1, 2, 3) if cycle % parts == 0 for e in self.at(cycle // parts)[:1]
-        ]
+        """The best timing on a group's cycle or its half, one of which the signal can run."""
+        found = [entry for own in with_half(cycle) for entry in self.at(own)[:1]]
+        if not found:  # Only a sequence that did not look promising can run it.
+            own, template = next(
+                (own, t) for own in with_half(cycle) for t in self.templates if t.can_run(own)
+            )
+            return Entry(self.entries[-1].cost, given_timing(template, own))
         # Sharing the cycle is worth something that a signal alone cannot see.
-        return min(
-            found or self.entries[:1],
-            key=lambda e: e.cost * (1.0 if e.timing.cycle == cycle else 1.15),
-        )
+        return min(found, key=lambda e: e.cost * (1.0 if e.timing.cycle == cycle else 1.15))
 
 
 def _best_free(evaluator: Evaluator, timing: Timing, random: Random) -> Entry:
@@ -142,6 +158,31 @@ def _best_free(evaluator: Evaluator, timing: Timing, random: Random) -> Entry:
         tried = dict.fromkeys(variation_of(timing).varied(timing, random) for _ in range(_MOVES))
         timing = area.take_best([{name: t} for t in tried if t.is_free]).get(name, timing)
     return Entry(area.cost, timing)
+
+
+def _runnable(catalogues: Catalogues, group: CycleGroup) -> list[int]:
+    """A signal that nobody passes has no catalogue. Its group's cycles suit it already."""
+    return group.runnable(lambda name, c: name not in catalogues or catalogues[name].can_run(c))
+
+
+def group_cost(catalogues: Catalogues, group: CycleGroup, cycle: int) -> float:
+    """What a group's signals cost alone, on the nearest cycle that the group can run."""
+    own = nearest_of(_runnable(catalogues, group), cycle)
+    return sum(catalogues[name].fitting(own).cost for name in group.signals if name in catalogues)
+
+
+def start_from(catalogues: Catalogues, coordination: Coordination, cycle: int | None) -> Design:
+    """Each group on the nearest cycle to a common one or, for None, on its own best."""
+    design: dict[str, Timing] = {}
+    for group in coordination.groups:
+        names, cycles = [n for n in group.signals if n in catalogues], _runnable(catalogues, group)
+        if cycle is None and group.is_alone:
+            design |= {name: catalogues[name].entries[0].timing for name in names}
+        elif names:
+            tried = dict.fromkeys(nearest_of(cycles, own) for own in ([cycle] if cycle else CYCLES))
+            best = min(tried, key=lambda c: sum(catalogues[name].fitting(c).cost for name in names))
+            design |= {name: catalogues[name].fitting(best).timing for name in names}
+    return {name: design[name] for name in catalogues}
 
 
 def with_free_running(evaluator: Evaluator, catalogues: Catalogues, random: Random) -> Catalogues:
@@ -160,9 +201,10 @@ def with_free_running(evaluator: Evaluator, catalogues: Catalogues, random: Rand
 
 
 def actuated_starts(catalogues: Catalogues, leader: Design) -> list[Design]:
-    """A fixed-time design as it is and in each style, and every signal at its best alone."""
+    """A fixed-time design as it is and in each style, and with all that may run free doing so."""
     styled = [
         {name: variation_of(timing).in_style(timing, style) for name, timing in leader.items()}
         for style in (None, *COORDINATED_STYLES, *FREE_STYLES)
     ]
-    return [*styled, {name: own.entries[0].timing for name, own in catalogues.items()}]
+    free = {name: own.free[0].timing for name, own in catalogues.items() if own.free}
+    return [*styled, {**leader, **free}]

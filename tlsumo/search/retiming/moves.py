@@ -7,7 +7,8 @@ from itertools import permutations
 from random import Random
 from typing import TypeVar
 
-from tlsumo.signals.design import Timing
+from tlsumo.signals.design import Design, Timing
+from tlsumo.signals.grouping import Coordination, CycleGroup, with_half
 from tlsumo.signals.templates import Template
 
 Item = TypeVar("Item")
@@ -112,3 +113,31 @@ def given_timing(template: Template, cycle: int) -> Timing:
         max(g - low, 0.1) for g, low in zip(template.greens, template.min_greens, strict=True)
     ]
     return Timing(template, template.split(cycle, shares), 0, template.given_settings)
+
+
+def regrouped(design: Design, coordination: Coordination) -> Design:
+    """The design with each group that is out of step stretched to the cycle that suits it best.
+
+    That is the nearest to the longest of its cycles, since too short a cycle costs most.
+    """
+    found = dict(design)
+    for group in coordination.groups:
+        timings = {n: design[n] for n in group.signals if n in design and not design[n].is_free}
+        cycles = {timing.cycle for timing in timings.values()}
+        if cycles and group.cycle_of(cycles) is None:
+            found |= _on_one_cycle(group, timings)
+    return found
+
+
+def _on_one_cycle(group: CycleGroup, timings: Design) -> Design:
+    runnable = group.runnable(lambda n, c: n not in timings or timings[n].template.can_run(c))
+    if not runnable:
+        return {}
+    longest = max(timing.cycle for timing in timings.values())
+    cycle, found = min(reversed(runnable), key=lambda own: abs(own - longest)), {}
+    for name, timing in timings.items():
+        fitting = list(filter(timing.template.can_run, with_half(cycle)))
+        # Half of the cycle is enough only if the signal asked for no more.
+        own = fitting[-1] if timing.cycle <= fitting[-1] else fitting[0]
+        found[name] = timing if own == timing.cycle else stretched(timing, own)
+    return found

@@ -16,21 +16,21 @@ from typing import Any, TypeVar
 from tlsumo.core.problem import Compute, in_turn
 from tlsumo.search.retiming.areas import split, ties_among
 from tlsumo.search.retiming.descent import Descent
-from tlsumo.search.retiming.in_step import in_step
 from tlsumo.search.retiming.isolated import (
     Catalogues,
     Choices,
     actuated_starts,
     catalogue_signals,
+    start_from,
     with_free_running,
 )
 from tlsumo.signals.design import Design, Evaluator, plan_of
-from tlsumo.signals.rules import Rules
+from tlsumo.signals.grouping import Coordination
 
 Result = TypeVar("Result")
 Subsearch = tuple[Evaluator, Callable[[Evaluator], Result]]
 
-COMMON_CYCLES = (24, 27, 30, 36, 42, 48, 54, 60, 66, 72, 80, 90, 100, 110, 120, 140, 160, 180, 240)
+COMMON_CYCLES = (24, 30, 35, 40, 45, 50, 55, 60, 65, 70, 80, 90, 100, 110, 120, 140, 160, 180, 240)
 RANKING_SAMPLES = 8
 
 _HALVING_STEPS = ((8, 0.35, 2), (4, 0.3, 3), (2, 0.35, 4))
@@ -38,18 +38,6 @@ _HALVING_STEPS = ((8, 0.35, 2), (4, 0.3, 3), (2, 0.35, 4))
 _REFINING = ((0.25, 4), (0.3, 8), (0.45, 12))
 _CATALOGUE_GROUPS = 8  # whatever the cores, so that a seed gives one plan
 _COMBINED_SIZES = (12, 6, 3, 1)
-
-
-def common_cycles(rules: Rules) -> list[int]:
-    return sorted({min(max(cycle, rules.min_cycle), rules.max_cycle) for cycle in COMMON_CYCLES})
-
-
-def start_from(catalogues: Catalogues, cycle: int | None) -> Design:
-    """Each signal in step with a common cycle or, for None, on its own best cycle."""
-    return {
-        name: (catalogue.entries[0] if cycle is None else catalogue.fitting(cycle)).timing
-        for name, catalogue in catalogues.items()
-    }
 
 
 def ranked(
@@ -72,12 +60,13 @@ def _run(
 def _descend(
     step: Callable[..., Design],
     catalogues: Catalogues,
+    coordination: Coordination,
     seed: int,
     actuates: bool,
     arguments: tuple[object, ...],
     evaluator: Evaluator,
 ) -> Design:
-    return step(Descent(evaluator, catalogues, Random(seed), actuates), *arguments)
+    return step(Descent(evaluator, catalogues, coordination, Random(seed), actuates), *arguments)
 
 
 class Search(ABC):
@@ -87,7 +76,7 @@ class Search(ABC):
         self,
         evaluator: Evaluator,
         choices: Choices,
-        rules: Rules,
+        coordination: Coordination,
         random: Random,
         catalogues: Catalogues | None = None,
         compute: Compute = in_turn,
@@ -95,7 +84,7 @@ class Search(ABC):
     ) -> None:
         """If it `actuates`, it also searches the settings of gap control."""
         self._actuates = actuates
-        self._evaluator, self._choices, self._rules = evaluator, choices, rules
+        self._evaluator, self._choices, self._coordination = evaluator, choices, coordination
         self._random, self._compute, self._budget = random, compute, evaluator.budget
         self.catalogues = catalogues or {}
 
@@ -120,14 +109,17 @@ class Search(ABC):
         return self._random.getrandbits(48)
 
     def _descent(self) -> Descent:
-        return Descent(self._evaluator, self.catalogues, self._random, self._actuates)
+        return Descent(
+            self._evaluator, self.catalogues, self._coordination, self._random, self._actuates
+        )
 
     def _step(
-        self, step: Callable[..., Design], signals: Sequence[str], *arguments: object
+        self, step: Callable[..., Design], signals: Sequence[str], whole: Design, *arguments: object
     ) -> Callable[[Evaluator], Design]:
-        """A method of `Descent` on these signals, as work that can be sent away."""
+        """A method of `Descent` on some signals of a design, as work that can be sent away."""
         own = {name: self.catalogues[name] for name in signals}
-        return partial(_descend, step, own, self._seed(), self._actuates, arguments)
+        coordination = self._coordination.within(own, whole)
+        return partial(_descend, step, own, coordination, self._seed(), self._actuates, arguments)
 
     def _hand_out(self, subsearches: Sequence[Subsearch[Result]]) -> list[Result]:
         """Each subsearch has its own seeds and budget, so where it runs changes nothing."""
@@ -154,7 +146,7 @@ class Retiming(Search):
             [
                 (
                     self._evaluator.independent_copy(self._seed()),
-                    self._step(step, signals, d, *arguments),
+                    self._step(step, signals, d, d, *arguments),
                 )
                 for d in designs
             ]
@@ -170,6 +162,10 @@ class Retiming(Search):
             for area in split(ties, size, self._random)
             if len(area) < len(ties)
         )
+        whole = (
+            tuple(n for n in group.signals if n in ties) for group in self._coordination.groups
+        )
+        areas = dict.fromkeys(own for own in whole if 1 < len(own) < len(ties)) | areas
         if areas and len(designs) > 1:
             designs[0] = self._descent().combine(designs, [list(area) for area in areas], 4)
         return designs
@@ -178,16 +174,18 @@ class Retiming(Search):
         signals = list(self._choices.items())
         groups = [dict(signals[first::_CATALOGUE_GROUPS]) for first in range(_CATALOGUE_GROUPS)]
         copy = self._evaluator.independent_copy
+        work = partial(catalogue_signals, coordination=self._coordination)
         found = self._hand_out(
-            [(copy(self._seed()), partial(catalogue_signals, choices=g)) for g in groups if g]
+            [(copy(self._seed()), partial(work, choices=g)) for g in groups if g]
         )
         return {name: ChainMap(*found)[name] for name in self._choices}
 
     def sweep(self, evaluations: float, rivals: Sequence[Design] = ()) -> list[Design]:
         self.catalogues = self._catalogues()
         stop = self._budget.spent + evaluations
-        starts = [start_from(self.catalogues, c) for c in (None, *common_cycles(self._rules))]
-        starts = in_step(starts, self._evaluator.coupling)
+        starts = [
+            start_from(self.catalogues, self._coordination, c) for c in (None, *COMMON_CYCLES)
+        ]
         starts = list({tuple(start.values()): start for start in starts}.values())
         designs = self._combined([*rivals, *self._each(Descent.coordinate, starts)])
         return self._halved(designs, stop - self._budget.spent)

@@ -80,7 +80,7 @@ class GapControl(Controller):
 
     def shifted(self, seconds: float) -> Self:
         # SUMO misreads the cycle's clock at times before the offset.
-        return replace(self, offset=super().shifted(seconds).offset - self.cycle)
+        return replace(self, offset=round(-(-(self.offset + seconds) % self.cycle), 3) or 0.0)
 
     def _following(self, index: int, named: tuple[int, ...]) -> Sequence[int]:
         return named

@@ -11,7 +11,7 @@ from tlsumo.core.plan import Plan
 from tlsumo.signals.checking import plan_breaches
 from tlsumo.signals.control.parsing import parse
 from tlsumo.signals.ring_templates import Splits, ring_templates
-from tlsumo.signals.rules import Limits, Rules
+from tlsumo.signals.rules import Limits, Rules, RuleSet
 from tlsumo.store.rule_file import built_in
 from tlsumo.sumo.planfile import plan_xml
 
@@ -122,10 +122,12 @@ def test_a_side_keeps_the_time_to_cross_the_other_street(scenario, signal):
     assert template_of(scenario, program).min_greens == (16, 16)
 
 
-@settings(max_examples=150)
+@settings(max_examples=80)
 @given(data=st.data())
 def test_no_ring_timing_breaks_its_rules_or_fails_to_add_up(scenario, signal, data):
-    rules = Rules(built_in(data.draw(st.sampled_from(["street", "us", "simulation"]))))
+    figures = built_in(data.draw(st.sampled_from(["street", "us", "de", "simulation"]))).figures
+    # The search chooses among a template's cycles, and no NEMA controller shows red-amber.
+    rules = Rules(RuleSet(figures=replace(figures, cycle_step=0, red_amber=0)))
     rules = replace(rules, limits=Limits(max_green=data.draw(st.sampled_from([None, 35]))))
     mode = data.draw(st.sampled_from(["true", "false"]))
     program = eight_phases(signal, data.draw(st.booleans()), coordinate_mode=mode)

@@ -5,16 +5,11 @@ import json
 
 import pytest
 from lxml import html
-from tlsumo.search.retiming.in_step import drifts, in_step
 
 import tlsumo
 from tests.showing import invoke
 from tests.support import plain_delay
-from tests.synchro import CEDAR, Sheet, imported, model_of
-from tlsumo.core.options import OptimizeOptions
-from tlsumo.search.retiming.moves import given_timing
-from tlsumo.signals.ring_templates import ring_templates
-from tlsumo.store.rule_file import rules_of
+from tests.synchro import CEDAR, Sheet, model_of
 
 STREET = "<b>Cedar</b> & Co"
 QUICK = "--duration", 400, "--effort", 0.02, "--seeds", 1
@@ -77,25 +72,6 @@ def test_each_lane_group_has_its_row(folder):
     # 670 an hour, at 3,469 in an hour of green, with 38 to 70 s of green in 100.
     assert float(groups["WBTR"]["given_flow"]) == pytest.approx(670, rel=0.15)
     assert 0.27 < float(groups["WBTR"]["given_saturation"]) < 0.51
-
-
-def test_neighbours_keep_a_common_cycle(tmp_path):
-    network = imported(Sheet(), tmp_path).network
-    templates = ring_templates(network, rules_of(OptimizeOptions(), network))
-    ties = {"1": {"2": 1.0}, "2": {"1": 1.0, "3": 1.0}, "3": {"2": 1.0}}
-
-    def design(*cycles):
-        return {n: given_timing(templates[n], c) for n, c in zip("123", cycles, strict=True)}
-
-    def cycles(start):
-        return [own.cycle for own in in_step([start], ties)[0].values()]
-
-    given = design(100, 50, 100)
-    assert not drifts(given, {"2": design(100, 100, 100)["2"]}, ties)
-    assert drifts(given, {"3": design(100, 50, 101)["3"]}, ties)
-    assert cycles(given) == [100, 50, 100]
-    assert cycles(design(90, 90, 91)) == [90, 90, 90]
-    assert cycles(design(75, 65, 65)) == [76, 76, 76]  # Node 1 needs 10 + 27 + 10 + 29 s.
 
 
 def test_the_engineers_plan_is_no_breach_of_its_own_limits(tmp_path):

@@ -12,6 +12,7 @@ from tests.folders import TOWN
 from tests.release.outputs import SECOND, STORED, only, read
 from tests.showing import invoke
 from tlsumo.core.options import OptimizeOptions
+from tlsumo.core.schedule import Schedule
 from tlsumo.store import rounds
 from tlsumo.store.checkpoint import checkpointed
 from tlsumo.sumo.archive import fingerprint
@@ -36,8 +37,9 @@ def runs_made(release, stored, monkeypatch):
     town, made, simulate = fingerprint(tlsumo.load_scenario("town")), set(), LocalPool.simulate
 
     def side(plan):
-        if isinstance(plan, Path):
-            return "mine" if plan.resolve() == (stored / "plan/plan.add.xml").resolve() else "other"
+        if isinstance(plan, Schedule):
+            mine = (stored / "plan/plan.add.xml").resolve()
+            return "mine" if plan.file.resolve() == mine else "other"
         return "other" if plan.programs else "given"
 
     def noting(pool, runs, on_result):

@@ -25,7 +25,7 @@ from tlsumo.demand.reading.labels import U_TURN
 from tlsumo.demand.reading.sources import readings_of
 from tlsumo.demand.reading.tally import TableReading, Tally
 from tlsumo.demand.roads import Roads, Route
-from tlsumo.files.sheets import spreadsheet_bytes as csv_bytes
+from tlsumo.files.sheets import spreadsheet_bytes
 
 MAX_COUNTS = 10_000
 MOST_A_LANE = 3_000
@@ -66,7 +66,7 @@ def template(roads: Roads) -> bytes:
             source, target = edges[turn[0]], edges[turn[1]]
             words = source.name, heading_of(source), movements.turn_word(turn), target.name
             rows.append((signal, *words, source.id, target.id, "", "60"))
-    return csv_bytes(
+    return spreadsheet_bytes(
         [(*_TEMPLATE_HEADER, "from_edge", "to_edge", "count", "minutes"), *sorted(rows)]
     )
 

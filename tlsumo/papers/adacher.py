@@ -54,10 +54,7 @@ from tlsumo.signals.retimable import given_templates
 from tlsumo.signals.rules import Rules
 
 EVALUATIONS = (25, 50, 100, 200, 300, 440, 600, 900, 1220, 1800, 2700, 4000, 8000, 16000, 32000)
-"""The evaluations after which a search's progress is kept. The paper names 600 and 1,220.
-
-The paper names 600 and 1,220.
-"""
+"""The evaluations after which a search's progress is kept. The paper names 600 and 1,220."""
 ITERATIONS = (1, 2, 3, 5, 7, 10, 15, 20, 30, 50, 70, 100, 150, 200, 300)
 
 OWNERS = "surrogate", "adacher-ga", "adacher-pso", "platoon", "bpr"

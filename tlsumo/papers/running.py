@@ -101,10 +101,7 @@ def reproduce(
     progress: Progress = no_progress,
     command: str = "",
 ) -> Reproduction:
-    """Run a paper's experiment, and write its files to any `output`. The page shows `command`.
-
-    The page shows `command`.
-    """
+    """Run a paper's experiment, and write its files to any `output`. The page shows `command`."""
     experiment = import_module(f"tlsumo.papers.{paper.replace('-', '_')}")
     require_used(options.parameters, experiment.OWNERS, f"the experiment {paper}")
     with in_use(output):

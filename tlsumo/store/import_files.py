@@ -16,10 +16,10 @@ from tlsumo.core.errors import InputError
 from tlsumo.core.network import Network
 from tlsumo.core.scenario import Scenario
 from tlsumo.core.wording import first_lines
-from tlsumo.demand.counts import csv_bytes
 from tlsumo.demand.geh import GOOD_GEH, CountedHour, FittedCount
 from tlsumo.demand.routefile import Period
 from tlsumo.files import xml
+from tlsumo.files.sheets import spreadsheet_bytes
 from tlsumo.store import folder_parts as parts
 from tlsumo.store.folder import OutputFolder, reason_to_keep
 from tlsumo.store.folder_parts import digest_of, file_digest, known_files
@@ -175,7 +175,7 @@ class ImportSummary:
                 (fit.simulated_geh, 2),
             )
             rows.append([fit.row, fit.label, *(v and round(v, digits) for v, digits in figures)])
-        return csv_bytes(rows)
+        return spreadsheet_bytes(rows)
 
     def to_json(self) -> bytes:
         document = {

@@ -216,8 +216,8 @@ def abstract(
     """The graph of the signals that have `templates`, on a common cycle that `rules` allow.
 
     A road joins two signals that vehicles pass one after the other. Its length is their median
-    driving time in seconds, and its weight their number an hour. docs/yang-yeh.md and docs/chen.md
-    set out the rules in full.
+    driving time in seconds, and its weight their number an hour. docs/papers/yang-yeh.md and
+    docs/papers/chen.md set out the rules in full.
     """
     cycle = common_cycle(templates, rules)
     timelines = {

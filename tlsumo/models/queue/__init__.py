@@ -1,1 +1,1 @@
-"""A lane-level queue simulator that follows SUMO closely. docs/queue-model.md explains it."""
+"""A lane-level queue simulator that follows SUMO closely: see docs/explanation/queue-model.md."""

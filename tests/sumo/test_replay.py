@@ -127,3 +127,8 @@ def test_missing_system_libraries_are_named(corridor, tmp_path, monkeypatch):
     monkeypatch.setenv(HOME_VARIABLE, str(tmp_path))
     with pytest.raises(SumoError, match=r"libGL\.so\.1 is missing.*apt-get install.*libgl1"):
         replay(corridor, Plan(), 1)
+
+
+def test_a_path_is_refused_and_not_taken_for_the_given_programs(corridor, plan_file):
+    with pytest.raises(TypeError, match="neither a Plan nor a Schedule"):
+        replay(corridor, plan_file, 1)

@@ -40,6 +40,8 @@ def goes_through_traci(scenario: Scenario, plan: Plan) -> bool:
 @contextmanager
 def prepared(scenario: Scenario, plan: Replayable, seed: int | None) -> Iterator[Path]:
     """A staged folder whose configuration loads the plan as a file, as `sumo -a` would."""
+    if not isinstance(plan, Replayable):  # It would otherwise run the given programs.
+        raise TypeError(f"{plan!r} is neither a Plan nor a Schedule. Read it with `replayable`.")
     with ExitStack() as stack:
         files = [plan.file] if isinstance(plan, Schedule) else []
         if isinstance(plan, Plan) and plan.programs:

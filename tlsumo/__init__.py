@@ -30,6 +30,8 @@ if TYPE_CHECKING:
         validate,
         watch,
     )
+    from tlsumo.core.graph import path_graph
+    from tlsumo.core.graph_exchange import from_networkx, to_networkx
     from tlsumo.research import Problem, Rank, compare, load_graph, load_problem, save_graph
 
 __all__ = [
@@ -50,6 +52,7 @@ __all__ = [
     "apply_plan",
     "check",
     "compare",
+    "from_networkx",
     "given_plan",
     "import_area",
     "load_graph",
@@ -57,8 +60,10 @@ __all__ = [
     "load_problem",
     "load_scenario",
     "optimize",
+    "path_graph",
     "save_graph",
     "save_plan",
+    "to_networkx",
     "validate",
     "watch",
 ]

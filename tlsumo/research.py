@@ -9,6 +9,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from tlsumo.core.errors import InputError
+from tlsumo.core.graph import path_graph as path_graph
+from tlsumo.core.graph_exchange import from_networkx as from_networkx
+from tlsumo.core.graph_exchange import to_networkx as to_networkx
 from tlsumo.core.method_choice import Algorithm, MethodChoice, distinct, name_of, parse_methods
 from tlsumo.core.options import OptimizeOptions
 from tlsumo.core.parameters import require_used

@@ -4,6 +4,7 @@ import shutil
 import signal
 import subprocess
 from pathlib import Path
+from pkgutil import resolve_name
 
 import pytest
 from typer.main import get_command
@@ -32,6 +33,13 @@ def broken(lines):
 
 def test_every_released_name_argument_and_flag_is_there():
     assert broken(surfaces.surface()) == []
+
+
+@pytest.mark.parametrize(
+    "name", ["graph.path_graph", "graph_exchange.to_networkx", "graph_exchange.from_networkx"]
+)
+def test_a_graph_function_is_still_where_a_released_manual_showed_it(name):
+    assert resolve_name(f"tlsumo.core.{name}") is resolve_name(f"tlsumo:{name.split('.')[1]}")
 
 
 def test_a_removed_flag_and_a_new_required_argument_are_noticed(monkeypatch):

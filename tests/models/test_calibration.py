@@ -4,13 +4,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from scripts.benchmarking.grid_city import write_grid
 from tests.support import build_crossroads, scenario_with
 from tlsumo.core.plan import Plan
 from tlsumo.core.problem import Budget, in_turn
 from tlsumo.models.queue.calibration import calibrate, measured_on
 from tlsumo.models.queue.model import QueueModel
 from tlsumo.models.queue.records import NONE
-from tlsumo.papers.grid_city import write_grid
 from tlsumo.sumo.reader import read_scenario
 from tlsumo.sumo.runs import observe
 

@@ -7,6 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.stats import spearmanr
 
+from scripts.benchmarking.grid_city import write_grid
 from tests.support import build_crossroads, phases, scenario_with
 from tlsumo.core.demand import Stop, Traffic, Vehicle, VehicleType
 from tlsumo.core.network import Connection, Edge, Lane, Network, Signal
@@ -21,7 +22,6 @@ from tlsumo.models.queue.model import QueueModel
 from tlsumo.models.queue.parts import Trace, cut
 from tlsumo.models.queue.reach import reach_of
 from tlsumo.models.queue.records import COST, DELAY, MARK, STOPS, STUCK
-from tlsumo.papers.grid_city import write_grid
 from tlsumo.search.retiming.moves import shifted
 from tlsumo.signals.design import Timing, plan_of
 from tlsumo.signals.retimable import given_templates

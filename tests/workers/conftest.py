@@ -1,7 +1,7 @@
 import pytest
 
+from scripts.benchmarking.grid_city import write_grid
 from tests.support import tlsumo
-from tlsumo.papers.grid_city import write_grid
 
 
 @pytest.fixture(scope="session")

@@ -50,7 +50,7 @@ from tlsumo.signals.rules import Figures
 from tlsumo.sumo import gui
 from tlsumo.sumo.archive import fingerprint
 from tlsumo.sumo.install import environment
-from tlsumo.workers.pool import Run
+from tlsumo.workers.pool import SumoRun
 from tlsumo.workflow import guards, importing
 
 PAGES = sorted(page.relative_to(ROOT).as_posix() for page in (ROOT / "docs").rglob("*.md"))
@@ -190,7 +190,7 @@ def small_work(monkeypatch, page):
 @pytest.fixture(scope="module", autouse=True)
 def each_sumo_run_once():
     """Most samples start with the same runs of the given programs and of the textbook plan."""
-    make, made = Run.make, {}
+    make, made = SumoRun.make, {}
 
     def remembered(run):
         key = run.measure, fingerprint(run.scenario), repr(run.plan), run.seed
@@ -198,7 +198,7 @@ def each_sumo_run_once():
             made[key] = make(run)
         return made[key]
 
-    with patch.object(Run, "make", remembered):
+    with patch.object(SumoRun, "make", remembered):
         yield
 
 

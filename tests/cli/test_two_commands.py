@@ -15,7 +15,7 @@ from tests.showing import SHORT_CYCLE, invoke
 from tests.support import CORRIDOR, ROOT, TLSUMO
 from tlsumo.core.errors import InputError
 from tlsumo.files.locking import locked
-from tlsumo.workers.pool import Run
+from tlsumo.workers.pool import SumoRun
 
 IN_USE, CHANGED = "another tlsumo command is using this folder", "was changed while"
 SHORT, DEMAND = ("--end", 180), ("--duration", 60, "--vehicles-per-hour")
@@ -59,7 +59,7 @@ def no_work(monkeypatch):
 @pytest.fixture
 def meanwhile(monkeypatch):
     """Has an action done, in another thread, just before the next command's first SUMO run."""
-    make, actions = Run.make, []
+    make, actions = SumoRun.make, []
 
     def interrupted(run):
         if actions:
@@ -67,7 +67,7 @@ def meanwhile(monkeypatch):
         return make(run)
 
     monkeypatch.setattr("tlsumo.sumo.process.core_count", lambda: 1)
-    monkeypatch.setattr(Run, "make", interrupted)
+    monkeypatch.setattr(SumoRun, "make", interrupted)
     yield actions.append
     assert not actions
 

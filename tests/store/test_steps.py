@@ -17,7 +17,7 @@ from tlsumo.sumo import archive
 from tlsumo.sumo.reader import read_scenario
 from tlsumo.sumo.runs import observe, replay
 from tlsumo.workers.executor import LOCAL
-from tlsumo.workers.pool import Run
+from tlsumo.workers.pool import SumoRun
 
 ROUTES = """<vType id="bus" vClass="bus"/>
 <flow id="f" from="wc" to="ce" end="100" period="4"/>
@@ -51,7 +51,7 @@ def test_an_archive_runs_without_the_files_that_it_came_from(with_includes, tmp_
 
 def test_a_stored_run_is_the_run_until_any_input_changes(with_includes, tmp_path):
     executor, made = StoringExecutor(LOCAL.pool, Store(tmp_path / "store")), []
-    runs = [Run(observe, with_includes, Plan(), 1), Run(replay, with_includes, Plan(), 1)]
+    runs = [SumoRun(observe, with_includes, Plan(), 1), SumoRun(replay, with_includes, Plan(), 1)]
     first = executor.simulate(runs, made.append)
     assert any(vehicle.stops for vehicle in first[0].traffic.vehicles)
     assert executor.simulate(runs, made.append) == first
@@ -67,7 +67,7 @@ def test_the_scenario_is_hashed_once_for_many_plan_files(corridor, tmp_path, mon
         lambda path: hashed.append(path) or archive.file_digest(path),
     )
     plans = [Path(shutil.copy(SHORT_CYCLE, tmp_path / f"{name}.add.xml")) for name in "abc"]
-    runs = [Run(replay, corridor, read_schedule(corridor, plan), 1) for plan in plans]
+    runs = [SumoRun(replay, corridor, read_schedule(corridor, plan), 1) for plan in plans]
     StoringExecutor(LOCAL.pool, Store(tmp_path / "store")).simulate(runs)
     assert any(path.name.endswith(".net.xml") for path in hashed)
     assert len(hashed) == len(set(hashed))

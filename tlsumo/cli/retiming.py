@@ -20,7 +20,7 @@ from tlsumo.core.options import OptimizeOptions
 from tlsumo.core.plan import Plan
 from tlsumo.core.scenario import Scenario
 from tlsumo.core.schedule import Replayable, Schedule
-from tlsumo.demand.breakpoints import Period
+from tlsumo.demand.breakpoints import DayPeriod
 from tlsumo.demand.reading.clock import range_text
 from tlsumo.files.atomic import write_together
 from tlsumo.methods.registry import find_method
@@ -84,7 +84,7 @@ def _print_result(result: Result, output: OutputFolder) -> None:
     typer.echo("\n".join(lines))
 
 
-def _heading(period: Period) -> str:
+def _heading(period: DayPeriod) -> str:
     words = f"From {period.begin:g} to {period.end:g} s ({range_text(period.begin, period.end)})"
     if period.timed_for != (period.begin, period.end):
         words += f", timed for {range_text(*period.timed_for)}"

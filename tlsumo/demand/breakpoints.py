@@ -28,7 +28,7 @@ _CHANCE = 3.0
 """One more plan must also remove this many times what it would from random arrivals."""
 
 
-class Period(NamedTuple):
+class DayPeriod(NamedTuple):
     begin: float
     end: float
     timed_for: tuple[float, float]
@@ -100,7 +100,7 @@ def _busiest_hour(times: Floats, totals: Floats, begin: float, end: float) -> tu
     return (begin, end) if best is None else (best, best + HOUR)
 
 
-def choose_periods(network: Network, traffic: Traffic, plans: int | None = None) -> list[Period]:
+def choose_periods(network: Network, traffic: Traffic, plans: int | None = None) -> list[DayPeriod]:
     """Part the day into periods. Each is timed for its busiest hour, as is the practice."""
     times, _, vehicles = approach_flows(network, traffic)
     if not len(used := np.flatnonzero(vehicles.any(axis=1))):
@@ -123,4 +123,4 @@ def choose_periods(network: Network, traffic: Traffic, plans: int | None = None)
     following = [*(begin for begin, _ in spans[1:]), traffic.end]
     spans = [(a, b if c - b >= HOUR else c) for (a, b), c in zip(spans, following, strict=True)]
     spans[0] = (traffic.measured_from, spans[0][1])
-    return [Period(*span, _busiest_hour(times, vehicles.sum(axis=1), *span)) for span in spans]
+    return [DayPeriod(*span, _busiest_hour(times, vehicles.sum(axis=1), *span)) for span in spans]

@@ -7,7 +7,7 @@ from scipy.sparse import lil_array
 
 from tlsumo.core.network import Connection, Network
 from tlsumo.core.problem import Floats
-from tlsumo.demand.roads import Roads
+from tlsumo.demand.roads import CarRoads
 from tlsumo.signals.capacity import SATURATION_FLOW, time_share
 from tlsumo.signals.control.parsing import parse
 
@@ -37,7 +37,7 @@ def _meet(network: Network, link: Connection, foe: Connection) -> bool:
 
 
 class Capacity:
-    def __init__(self, roads: Roads) -> None:
+    def __init__(self, roads: CarRoads) -> None:
         network, count = roads.network, len(roads.turns)
         turn_of = {c: turn for turn, members in enumerate(roads.turn_connections) for c in members}
         lanes: dict[tuple[int, int], int] = {}

@@ -24,7 +24,7 @@ from tlsumo.demand.reading.clock import HOUR, length_text
 from tlsumo.demand.reading.labels import U_TURN
 from tlsumo.demand.reading.sources import readings_of
 from tlsumo.demand.reading.tally import TableReading, Tally
-from tlsumo.demand.roads import Roads, Route
+from tlsumo.demand.roads import CarRoads, Route
 from tlsumo.files.sheets import spreadsheet_bytes
 
 MAX_COUNTS = 10_000
@@ -57,7 +57,7 @@ class Counts:
     notes: list[str]
 
 
-def template(roads: Roads) -> bytes:
+def template(roads: CarRoads) -> bytes:
     """Write a table with a row for each turn at each signal, and the counts left blank."""
     edges, movements = roads.network.edges, Movements(roads)
     rows = []
@@ -138,7 +138,7 @@ def _notes_on(misses: dict[tuple[str, Description], _Miss], anything_found: bool
 
 
 class _Matcher:
-    def __init__(self, roads: Roads) -> None:
+    def __init__(self, roads: CarRoads) -> None:
         self._roads, self.movements = roads, Movements(roads)
         self._found: dict[Description, Route | NotFoundError] = {}
         self._unknown = 0
@@ -185,7 +185,7 @@ class _Matcher:
         return found
 
 
-def read_counts(path: Path, roads: Roads, encoding: str | None = None) -> Counts:
+def read_counts(path: Path, roads: CarRoads, encoding: str | None = None) -> Counts:
     """Read counts from a file, or from all the tables in a folder."""
     edges, matcher = roads.network.edges, _Matcher(roads)
     pool = TallyPool("movement", lambda key: matcher.movements.label(cast(Route, key)))

@@ -19,7 +19,7 @@ from scipy.spatial import KDTree
 from tlsumo.core.problem import Floats
 from tlsumo.demand.flows.timetable import Timetable
 from tlsumo.demand.reading.classes import ALL, BICYCLE, CAR, SUMO_CLASSES
-from tlsumo.demand.roads import SHORTEST_START, Ints, Roads, Route
+from tlsumo.demand.roads import SHORTEST_START, CarRoads, Ints, Route
 from tlsumo.demand.routing import Router
 from tlsumo.demand.synthetic import TripSampler
 
@@ -50,7 +50,7 @@ class FittedRoutes:
 
 
 def _candidates(
-    roads: Roads, movements: Sequence[Route], random: np.random.Generator
+    roads: CarRoads, movements: Sequence[Route], random: np.random.Generator
 ) -> Counter[Route]:
     """Draw routes at random and through each movement, and count how often each came up."""
     router = Router(roads)
@@ -75,7 +75,7 @@ def _candidates(
     return drawn
 
 
-def _shortest_route(roads: Roads, router: Router, before: dict[int, int], run: Route) -> Route:
+def _shortest_route(roads: CarRoads, router: Router, before: dict[int, int], run: Route) -> Route:
     """Return a movement as a route, begun further back if its first edge cannot hold a car."""
     while roads.network.edges[run[0]].length < SHORTEST_START and run[0] in before:
         longer = (before[run[0]], *run)
@@ -151,14 +151,14 @@ def _by_slice(
         yield vehicles
 
 
-def _open_to(roads: Roads, routes: Sequence[Route], kind: str) -> Ints:
+def _open_to(roads: CarRoads, routes: Sequence[Route], kind: str) -> Ints:
     turns = roads.turns_open_to(SUMO_CLASSES[kind])
     edges = {edge for turn in turns for edge in turn}
     return np.flatnonzero([r[0] in edges and turns.issuperset(pairwise(r)) for r in routes])
 
 
 def fit_counts(
-    roads: Roads, movements: Sequence[Route], timetable: Timetable, random: np.random.Generator
+    roads: CarRoads, movements: Sequence[Route], timetable: Timetable, random: np.random.Generator
 ) -> FittedRoutes:
     """Fit routes to the counts. Cars come last, and take what other classes leave of each total."""
     wanted = {kind: flows * timetable.hours for kind, flows in timetable.flows.items()}

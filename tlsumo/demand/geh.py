@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from tlsumo.core.demand import Traffic
-from tlsumo.demand.roads import Roads, Route
+from tlsumo.demand.roads import CarRoads, Route
 
 GOOD_GEH = 5.0
 
@@ -72,7 +72,7 @@ def simulated_flows(
     ]
 
 
-def _disagreements(roads: Roads, flows: Mapping[Route, float]) -> Iterator[tuple[float, str]]:
+def _disagreements(roads: CarRoads, flows: Mapping[Route, float]) -> Iterator[tuple[float, str]]:
     edges, signals = roads.network.edges, roads.network.connections
     into: dict[int, list[Route]] = defaultdict(list)
     out_of: dict[int, list[Route]] = defaultdict(list)
@@ -117,7 +117,7 @@ def _disagreements(roads: Roads, flows: Mapping[Route, float]) -> Iterator[tuple
             edge = ahead[edge]
 
 
-def neighbour_notes(roads: Roads, flows: Mapping[Route, float]) -> list[str]:
+def neighbour_notes(roads: CarRoads, flows: Mapping[Route, float]) -> list[str]:
     """List the roads on which neighbours' counts, in vehicles an hour, disagree."""
     found = [line for _, line in sorted(_disagreements(roads, flows), reverse=True)]
     head = f"Roads on which the counts of neighbours disagree: {len(found):,}."

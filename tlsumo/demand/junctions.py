@@ -20,7 +20,7 @@ import pyproj
 
 from tlsumo.core.network import Point
 from tlsumo.demand.reading.sheets import nearest
-from tlsumo.demand.roads import Roads
+from tlsumo.demand.roads import CarRoads
 from tlsumo.files.text import fold
 
 _KINDS = {
@@ -144,7 +144,7 @@ class CountSite(NamedTuple):
 
 
 class Junctions:
-    def __init__(self, roads: Roads, streets: StreetNames) -> None:
+    def __init__(self, roads: CarRoads, streets: StreetNames) -> None:
         self._roads, self._streets = roads, streets
         self._on: dict[str, set[str]] = defaultdict(set)
         self._ids: dict[str, set[str]] = defaultdict(set)

@@ -21,7 +21,7 @@ from tlsumo.demand.flows.timetable import Span, Timetable, timetable_of
 from tlsumo.demand.geh import CountedHour, FittedCount, neighbour_notes
 from tlsumo.demand.od import read_od, route_trips
 from tlsumo.demand.reading.classes import ALL, BICYCLE, CAR, MOTOR, PEDESTRIAN, SUMO_CLASSES
-from tlsumo.demand.roads import Roads, Route
+from tlsumo.demand.roads import CarRoads, Route
 from tlsumo.demand.routefile import Flow, WrittenFlow, flows_of
 from tlsumo.demand.synthetic import MOST_AN_HOUR, MOST_TRIALS, busy_hour, thin_until_flowing
 from tlsumo.demand.zones import Zones
@@ -40,7 +40,7 @@ class Spot(NamedTuple):
     position: float
 
 
-def _kerbs(roads: Roads) -> dict[int, tuple[Spot, Spot]]:
+def _kerbs(roads: CarRoads) -> dict[int, tuple[Spot, Spot]]:
     """For each approach that has a crossing, a spot near each end of it."""
     edges, index = roads.network.edges, roads.network.edge_indices()
     pavements = defaultdict(list)
@@ -68,7 +68,7 @@ def _stream(start: Spot, end: Spot, span: Span, people: float) -> WrittenFlow:
 
 
 def walks_from(
-    roads: Roads, movements: Sequence[Route], people: Floats, slices: Sequence[Span]
+    roads: CarRoads, movements: Sequence[Route], people: Floats, slices: Sequence[Span]
 ) -> tuple[list[WrittenFlow], float]:
     """Return flows of people, half each way, and the number of people who have no crossing.
 
@@ -126,7 +126,9 @@ def check_vehicles(source: object, vehicles: float, limit: int = MAX_VEHICLES) -
         raise InputError(f"{source}: gives no vehicle in the period. Raise it or --duration.")
 
 
-def synthetic_at(roads: Roads, hourly: float, duration: int, random: np.random.Generator) -> Demand:
+def synthetic_at(
+    roads: CarRoads, hourly: float, duration: int, random: np.random.Generator
+) -> Demand:
     """Synthetic demand at a level that the user chose."""
     routes = busy_hour(roads, random)
     notes = []
@@ -137,7 +139,7 @@ def synthetic_at(roads: Roads, hourly: float, duration: int, random: np.random.G
 
 
 def synthetic_busy(
-    roads: Roads,
+    roads: CarRoads,
     duration: int,
     random: np.random.Generator,
     inputs: Sequence[object],
@@ -219,7 +221,7 @@ def _uncarried(timetable: Timetable, fit: FittedRoutes) -> Iterable[str]:
 
 
 def from_counts(
-    roads: Roads, path: Path, options: ImportOptions, random: np.random.Generator
+    roads: CarRoads, path: Path, options: ImportOptions, random: np.random.Generator
 ) -> Demand:
     counts = read_counts(path, roads, options.encoding)
     timetable = timetable_of(path, counts.profile, options)
@@ -266,7 +268,7 @@ def _whole_trips(timetable: Timetable) -> Iterable[tuple[int, int, str]]:
 
 
 def from_od(
-    roads: Roads, path: Path, options: ImportOptions, random: np.random.Generator
+    roads: CarRoads, path: Path, options: ImportOptions, random: np.random.Generator
 ) -> Demand:
     table = read_od(path, Zones(roads, options.zones, options.encoding), options.encoding)
     timetable = timetable_of(path, table.profile, options)

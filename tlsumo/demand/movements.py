@@ -24,7 +24,7 @@ from tlsumo.demand.reading.labels import (
     opposite,
 )
 from tlsumo.demand.reading.sheets import nearest
-from tlsumo.demand.roads import Roads, Route
+from tlsumo.demand.roads import CarRoads, Route
 
 _WIDEST_DEVIATION, _AS_GOOD = 60, 10  # degrees
 _TURNS = {"s": THROUGH, "l": LEFT, "L": LEFT, "r": RIGHT, "R": RIGHT, "t": U_TURN}
@@ -67,7 +67,7 @@ def movement_label(network: Network, movement: Route) -> str:
 
 
 class Movements:
-    def __init__(self, roads: Roads) -> None:
+    def __init__(self, roads: CarRoads) -> None:
         self._roads, self._edges = roads, roads.network.edges
         self._ids = roads.network.edge_indices()
         self._arriving = [arriving_bearing(edge.shape) for edge in self._edges]

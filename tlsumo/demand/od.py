@@ -19,7 +19,7 @@ from tlsumo.demand.flows.profile import Profile
 from tlsumo.demand.layouts import sumo_data
 from tlsumo.demand.layouts.trip_tables import TRIP_ROWS, matrix_layout, visum_trips
 from tlsumo.demand.reading.sources import FileLayout, readings_of
-from tlsumo.demand.roads import Roads, Route
+from tlsumo.demand.roads import CarRoads, Route
 from tlsumo.demand.routing import Router, Tree
 from tlsumo.demand.zones import MAX_ZONES, Weights, Zone, Zones
 
@@ -98,7 +98,7 @@ def _route(trees: Sequence[Tree], sinks: Weights, random: np.random.Generator) -
 
 
 def route_trips(
-    roads: Roads, trips: Sequence[tuple[Zone, Zone]], hours: float, random: np.random.Generator
+    roads: CarRoads, trips: Sequence[tuple[Zone, Zone]], hours: float, random: np.random.Generator
 ) -> list[Route]:
     """A route for each trip of a period; an empty one where no road joins its zones."""
     router, capacity = Router(roads), Capacity(roads)

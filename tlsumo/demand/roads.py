@@ -35,7 +35,7 @@ _UNKNOWN_RANK = 0.45
 
 
 @dataclass(frozen=True, slots=True)
-class Roads:
+class CarRoads:
     network: Network
     car_lanes: Ints
     """For each edge, how many of its lanes are open to cars."""
@@ -102,7 +102,7 @@ def _permissions(connection: xml.Element) -> Lane:
     return Lane(0, 0, allow or None, disallow)
 
 
-def read_roads(net_file: Path, network: Network) -> Roads:
+def read_roads(net_file: Path, network: Network) -> CarRoads:
     edges, index = network.edges, network.edge_indices()
     kinds, banned, location, barriers, limited = {}, [], {}, set(), {}
     crossed: dict[str, Route] = {}
@@ -137,7 +137,7 @@ def read_roads(net_file: Path, network: Network) -> Roads:
             by_turn[link.source, link.target].append(number)
     names = (kinds[edge.id].removeprefix("highway.").removesuffix("_link") for edge in edges)
     east, north, *_ = location.get("netOffset", "0,0").split(",")
-    return Roads(
+    return CarRoads(
         network,
         np.array([sum(lane.permits(CAR) for lane in edge.lanes) for edge in edges]),
         np.array([_RANKS.get(name, _UNKNOWN_RANK) for name in names]),

@@ -16,7 +16,7 @@ from scipy.sparse.csgraph import dijkstra
 
 from tlsumo.core.network import Connection, Edge
 from tlsumo.core.problem import Floats
-from tlsumo.demand.roads import Ints, Roads, Route
+from tlsumo.demand.roads import CarRoads, Ints, Route
 
 _TURN_SECONDS = {"s": 0.0, "R": 1.0, "L": 2.0, "r": 4.0, "l": 8.0, "t": 40.0}
 _VARIATION = 0.8, 1.25
@@ -59,7 +59,7 @@ class Tree:
 class Router:
     """Searches over states: one for each edge, and one for each start of a banned run."""
 
-    def __init__(self, roads: Roads) -> None:
+    def __init__(self, roads: CarRoads) -> None:
         edges = roads.network.edges
         self._roads = roads
         self._banned = set(roads.banned)

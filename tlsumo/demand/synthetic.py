@@ -22,7 +22,7 @@ import numpy as np
 from tlsumo.core.network import Network
 from tlsumo.core.problem import Floats
 from tlsumo.demand.capacity import Capacity, queueing_seconds
-from tlsumo.demand.roads import Ints, Roads, Route
+from tlsumo.demand.roads import CarRoads, Ints, Route
 from tlsumo.demand.routefile import Flow, free_trips, period_for, routes_xml
 from tlsumo.demand.routing import Router, Tree
 from tlsumo.files import xml
@@ -54,7 +54,7 @@ _OVERSHOOT = 1.5
 """A flow is thinned by this times the share of stuck cars on the worst edge of its route."""
 
 
-def _trip_ends(roads: Roads, gates: Ints) -> Floats:
+def _trip_ends(roads: CarRoads, gates: Ints) -> Floats:
     """For each edge, the chance that a trip starts (or ends) on it."""
     lengths = roads.lengths
     linked = np.isin(np.arange(len(lengths)), list(roads.turns))
@@ -68,7 +68,7 @@ def _trip_ends(roads: Roads, gates: Ints) -> Floats:
 
 
 class TripSampler:
-    def __init__(self, roads: Roads, router: Router, random: np.random.Generator) -> None:
+    def __init__(self, roads: CarRoads, router: Router, random: np.random.Generator) -> None:
         self._router, self._random = router, random
         self.origins, self.destinations = (_trip_ends(roads, gates) for gates in roads.fringe())
         self.middles = roads.middles()
@@ -95,7 +95,7 @@ class TripSampler:
         return routes
 
 
-def busy_hour(roads: Roads, random: np.random.Generator) -> list[Route]:
+def busy_hour(roads: CarRoads, random: np.random.Generator) -> list[Route]:
     """One route for each vehicle of a busy hour."""
     if not roads.turns:
         return []

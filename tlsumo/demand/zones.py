@@ -15,7 +15,7 @@ from shapely.geometry.base import BaseGeometry
 from tlsumo.core.errors import InputError
 from tlsumo.demand.junctions import StreetNames
 from tlsumo.demand.reading.sheets import SheetTable, heading, nearest, read_table
-from tlsumo.demand.roads import SHORTEST_START, Ints, Roads
+from tlsumo.demand.roads import SHORTEST_START, CarRoads, Ints
 from tlsumo.files import xml
 from tlsumo.files.geojson import read_features
 from tlsumo.files.sheets import Row
@@ -51,7 +51,7 @@ class Zone:
 class Zones:
     """Zones by name. With no file of zones, each name is an edge id."""
 
-    def __init__(self, roads: Roads, path: Path | None, encoding: str | None = None) -> None:
+    def __init__(self, roads: CarRoads, path: Path | None, encoding: str | None = None) -> None:
         self._roads, self._path = roads, path
         self._ids = roads.network.edge_indices()
         self._zones: dict[str, Zone] = {}

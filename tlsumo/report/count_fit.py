@@ -10,7 +10,7 @@ from tlsumo.demand.geh import geh, simulated_flows
 from tlsumo.demand.movements import movement_label
 from tlsumo.files.sheets import csv_bytes
 from tlsumo.report.figures import fit_chart
-from tlsumo.report.findings import SIDES, Findings
+from tlsumo.report.findings import SIDES, ReportFindings
 
 FORMAT_VERSION = 1
 
@@ -36,7 +36,7 @@ class Judged:
         return tuple(geh(flow, self.counted) for flow in self.simulated)
 
 
-def judge(findings: Findings) -> list[Judged]:
+def judge(findings: ReportFindings) -> list[Judged]:
     """The worst under the baseline first, since that stands for the time of the counts."""
     hours, network = findings.counts, findings.scenario.network
     by_side = [simulated_flows(hours, own.traffic, own.passages) for own in findings.surveys]

@@ -11,7 +11,7 @@ from tlsumo.analysis.stop_lines import stop_line_times
 from tlsumo.core.problem import Floats
 from tlsumo.demand.breakpoints import approach_flows
 from tlsumo.report.figures import day_chart
-from tlsumo.report.findings import Findings, Scheduled
+from tlsumo.report.findings import ReportFindings, Scheduled
 from tlsumo.report.junctions import Junction, junctions_of
 from tlsumo.report.sheets import edge_bound
 from tlsumo.sumo.survey import Survey
@@ -20,7 +20,7 @@ _MOST_BOUNDS = 4
 
 
 @dataclass(frozen=True, slots=True)
-class Period:
+class PeriodReport:
     scheduled: Scheduled
     junctions: list[Junction]
     vehicles: int
@@ -52,16 +52,16 @@ def _part(survey: Survey, begin: float, end: float) -> Survey:
     return replace(survey, traffic=part, passages=tuple(survey.passages[i] for i in kept))
 
 
-def periods_of(findings: Findings) -> list[Period]:
+def periods_of(findings: ReportFindings) -> list[PeriodReport]:
     periods = []
     for own in findings.periods:
         surveys = tuple(_part(survey, own.begin, own.end) for survey in findings.surveys)
         part = replace(findings, plan=own.plan, surveys=surveys, left_running=own.left_running)
-        periods.append(Period(own, junctions_of(part), len(surveys[0].traffic.vehicles)))
+        periods.append(PeriodReport(own, junctions_of(part), len(surveys[0].traffic.vehicles)))
     return periods
 
 
-def _delays(findings: Findings, survey: Survey, times: Floats) -> Sequence[float]:
+def _delays(findings: ReportFindings, survey: Survey, times: Floats) -> Sequence[float]:
     crossings = stop_line_times(
         findings.scenario.network, survey.traffic, survey.passages, survey.closed_at
     )
@@ -70,7 +70,7 @@ def _delays(findings: Findings, survey: Survey, times: Floats) -> Sequence[float
     return list(np.where(number > 0, lost / np.maximum(number, 1), np.nan))
 
 
-def charts(findings: Findings, footnote: str) -> dict[str, bytes]:
+def charts(findings: ReportFindings, footnote: str) -> dict[str, bytes]:
     network = findings.scenario.network
     times, approaches, vehicles = approach_flows(network, findings.surveys[0].traffic)
     hourly = vehicles * 3600 / np.diff(times)[:, None]

@@ -23,7 +23,7 @@ from tlsumo.core.network import Network
 from tlsumo.demand.geh import GOOD_GEH, geh
 from tlsumo.demand.reading.clock import HOUR, clock_text
 from tlsumo.report import drawing
-from tlsumo.report.findings import METRIC, Search, Units
+from tlsumo.report.findings import METRIC, SearchSummary, Units
 from tlsumo.report.junctions import Junction
 
 GIVEN, PLAN = "#7b828c", "#14609e"
@@ -129,7 +129,7 @@ def seeds_chart(validation: Mapping[str, Any], footnote: str) -> bytes:
         return saved(figure)
 
 
-def convergence_chart(search: Search, footnote: str) -> bytes:
+def convergence_chart(search: SearchSummary, footnote: str) -> bytes:
     with chart(5.2, 3.0, footnote) as (figure, axes):
         evaluations, costs = zip(*search.history, strict=True)
         axes.step(evaluations, costs, where="post", color=PLAN, marker="." * (len(costs) < 40))

@@ -36,7 +36,7 @@ US = Units("ft", "feet", FOOT, "gallons", _PETROL * _US_GALLON)
 
 
 @dataclass(frozen=True, slots=True)
-class Search:
+class SearchSummary:
     """How a plan was found."""
 
     method: str
@@ -76,12 +76,12 @@ class Scheduled:
     hourly: float
     """Vehicles, in the time that it was timed for."""
     plan: Plan
-    search: Search | None
+    search: SearchSummary | None
     left_running: Mapping[str, str]
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class Findings:
+class ReportFindings:
     scenario: Scenario
     plan: Plan
     validation: Mapping[str, Any]
@@ -92,7 +92,7 @@ class Findings:
     baseline: Plan
     """The programs that the plan is set against: the textbook plan, or none for the given ones."""
     other_demands: Mapping[float, tuple[Measures, Measures]]
-    search: Search | None
+    search: SearchSummary | None
     left_running: Mapping[str, str]
     warnings: tuple[str, ...]
     """Rules that were set aside, and faults of the given programs."""

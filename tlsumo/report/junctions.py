@@ -10,7 +10,7 @@ from tlsumo.analysis.approaches import Load, loads
 from tlsumo.analysis.lane_groups import LaneGroup, lane_groups
 from tlsumo.analysis.stop_lines import FEWEST_VEHICLES
 from tlsumo.core.network import Connection, Signal
-from tlsumo.report.findings import Findings
+from tlsumo.report.findings import ReportFindings
 from tlsumo.report.phase_sheets import PhaseSheet, phase_sheet
 from tlsumo.report.sheets import Sheets, TimingSheet, edge_bound
 from tlsumo.signals.changes import program_changes
@@ -82,7 +82,7 @@ class Junction:
 
 
 def _in_terms_of(
-    model: Model, findings: Findings, junctions: Sequence[Junction]
+    model: Model, findings: ReportFindings, junctions: Sequence[Junction]
 ) -> Iterator[Junction]:
     """Numbered by their nodes, with the timings as plan.utdf.csv has them."""
     network, plan = findings.scenario.network, findings.plan
@@ -102,7 +102,7 @@ def _in_terms_of(
         yield junction
 
 
-def junctions_of(findings: Findings) -> list[Junction]:
+def junctions_of(findings: ReportFindings) -> list[Junction]:
     network, plan = findings.scenario.network, findings.plan
     runs = list(zip(findings.plans, findings.surveys, strict=True))
     by_side = [loads(network, *run) for run in runs]

@@ -17,7 +17,7 @@ from tlsumo.analysis.timespace import time_space
 from tlsumo.demand.geh import GOOD_GEH
 from tlsumo.demand.reading.clock import clock_text
 from tlsumo.report import count_fit, day, drawing, exports, figures
-from tlsumo.report.findings import Findings
+from tlsumo.report.findings import ReportFindings
 from tlsumo.report.junctions import Junction, junctions_of
 from tlsumo.signals.capacity import SATURATION_FLOW
 from tlsumo.sumo.geography import read_geography
@@ -80,15 +80,12 @@ def environment() -> Environment:
         "level": level_of_service,
         "embedded": _data_address,
     }
-    environment.globals |= {
-        "percent_change": _percent_change,
-        "drawing": drawing,
-    }
+    environment.globals |= {"percent_change": _percent_change, "drawing": drawing}
     return environment
 
 
 def _draw(
-    findings: Findings,
+    findings: ReportFindings,
     junctions: Sequence[Junction],
     corridor: Corridor,
     number: int,
@@ -117,7 +114,7 @@ def _draw(
     return _Drawn(name, tuple(passed.values()), tuple(charts), tuple(passages)), files
 
 
-def report_files(findings: Findings) -> dict[str, bytes]:
+def report_files(findings: ReportFindings) -> dict[str, bytes]:
     """By their paths within the output folder."""
     scenario, search, sides = findings.scenario, findings.search, findings.sides
     network, synthetic = scenario.network, scenario.synthetic

@@ -27,7 +27,7 @@ from tlsumo.sumo.planfile import plan_xml
 from tlsumo.sumo.process import sumo_version
 from tlsumo.sumo.runs import witness, witness_live
 from tlsumo.workers.executor import Executor
-from tlsumo.workers.pool import Run
+from tlsumo.workers.pool import SumoRun
 
 FORMAT, FORMAT_VERSION = "tlsumo-step", 1
 ENDING = ".step.json.gz"
@@ -63,7 +63,7 @@ def _observed(seen: Observation) -> dict[str, Any]:
     }
 
 
-def step_name(run: Run) -> str:
+def step_name(run: SumoRun) -> str:
     """The kind of a run in its key. A witnessed run counts as a replay, so older ones serve."""
     name = run.measure.__name__
     return "replay" if name == witness.__name__ else name
@@ -85,7 +85,7 @@ def _evidence(raw: dict[str, Any]) -> Evidence:
     return replace(Evidence(**raw), unfinished=unfinished, strays=strays, reading=reading)
 
 
-def decode_run(run: Run, raw: dict[str, Any]) -> Measures | Observation | Witnessed:
+def decode_run(run: SumoRun, raw: dict[str, Any]) -> Measures | Observation | Witnessed:
     measures = Measures(**{name: 0 + value for name, value in raw["measures"].items()})
     if run.scenario.has_people and "walks" not in raw["measures"]:
         raise LookupError("the run is from a version that did not measure people on foot")
@@ -168,7 +168,7 @@ class Store:
         write_together({self._folder / f"{key}{ENDING}": content})
 
 
-def _keys(runs: Sequence[Run]) -> list[str]:
+def _keys(runs: Sequence[SumoRun]) -> list[str]:
     scenarios = {id(run.scenario): run.scenario for run in runs}
     digest_of = cache(file_digest)
     prints = {key: fingerprint(scenario, None, digest_of) for key, scenario in scenarios.items()}
@@ -191,7 +191,7 @@ class StoringExecutor(Executor):
     store: Store
 
     def simulate(
-        self, runs: Sequence[Run], on_done: Callable[[int], None] = lambda count: None
+        self, runs: Sequence[SumoRun], on_done: Callable[[int], None] = lambda count: None
     ) -> list[Any]:
         keys, made = _keys(runs), count(1)
         distinct = dict(zip(keys, runs, strict=True))

@@ -26,7 +26,7 @@ from tlsumo.core.schedule import Schedule
 from tlsumo.sumo import archive
 from tlsumo.sumo.process import ProcessGroup, versions
 from tlsumo.sumo.scratch import scratch_folder
-from tlsumo.workers.pool import OnResult, Run, guarding_inputs
+from tlsumo.workers.pool import OnResult, SumoRun, guarding_inputs
 
 _own_versions = cache(versions)
 CONNECT_SECONDS = 10
@@ -92,7 +92,7 @@ class ClusterPool:
         self._deliveries: dict[object, str] = {}
         self._versions = versions()
 
-    def simulate(self, runs: Sequence[Run], on_result: OnResult) -> list[Any]:
+    def simulate(self, runs: Sequence[SumoRun], on_result: OnResult) -> list[Any]:
         with self._explaining():
             tasks = [self._for_a_worker(run) for run in runs]
             return self._gather(tasks, guarding_inputs(on_result))
@@ -115,7 +115,7 @@ class ClusterPool:
             self._client.register_plugin(Delivery(archive.pack(scenario)), name=name)
         return self._deliveries[key]
 
-    def _for_a_worker(self, run: Run) -> Task:
+    def _for_a_worker(self, run: SumoRun) -> Task:
         plan = archive.pack_schedule(run.plan) if isinstance(run.plan, Schedule) else run.plan
         name, settings = self._delivery(run.scenario), archive.settings_of(run.scenario)
         return partial(_simulate_on_worker, name, settings, run.measure, plan, run.seed)

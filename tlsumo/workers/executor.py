@@ -9,7 +9,7 @@ from itertools import count
 from typing import Any, TypeVar
 
 from tlsumo.core.errors import InputError
-from tlsumo.workers.pool import LocalPool, Pool, Run
+from tlsumo.workers.pool import LocalPool, Pool, SumoRun
 
 Result = TypeVar("Result")
 
@@ -21,7 +21,7 @@ class Executor:
     pool: Pool
 
     def simulate(
-        self, runs: Sequence[Run], on_done: Callable[[int], None] = lambda count: None
+        self, runs: Sequence[SumoRun], on_done: Callable[[int], None] = lambda count: None
     ) -> list[Any]:
         """Each run's result. `on_done` is told how many runs have been made so far."""
         made = count(1)

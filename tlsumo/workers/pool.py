@@ -38,7 +38,7 @@ def guarding_inputs(on_result: OnResult) -> OnResult:
     return guarded
 
 
-class Run(NamedTuple):
+class SumoRun(NamedTuple):
     """One SUMO run."""
 
     measure: Callable[[Scenario, Any, int], Any]
@@ -54,7 +54,7 @@ class Run(NamedTuple):
 class Pool(Protocol):
     """A place to run work. Results come in the order given, and never depend on the place."""
 
-    def simulate(self, runs: Sequence[Run], on_result: OnResult) -> list[Any]: ...
+    def simulate(self, runs: Sequence[SumoRun], on_result: OnResult) -> list[Any]: ...
 
     def compute(self, tasks: Sequence[Task], *, many: bool) -> list[Any]:
         """Run a search's tasks. `many` says that they are a city's areas: numerous and small."""
@@ -107,8 +107,8 @@ class LocalPool:
     def __init__(self) -> None:
         self._processes = 0
 
-    def simulate(self, runs: Sequence[Run], on_result: OnResult) -> list[Any]:
-        return in_parallel(Run.make, runs, guarding_inputs(on_result))
+    def simulate(self, runs: Sequence[SumoRun], on_result: OnResult) -> list[Any]:
+        return in_parallel(SumoRun.make, runs, guarding_inputs(on_result))
 
     def compute(self, tasks: Sequence[Task], *, many: bool) -> list[Any]:
         """Run a search's tasks in processes, in threads or in turn.

@@ -24,7 +24,7 @@ from tlsumo.store.comparison import MethodSearch, RankedPlan, Ranking
 from tlsumo.sumo.evidence import Witnessed
 from tlsumo.sumo.runs import witness
 from tlsumo.workers.executor import LOCAL, Executor
-from tlsumo.workers.pool import Run
+from tlsumo.workers.pool import SumoRun
 from tlsumo.workflow import guards
 from tlsumo.workflow.check import audit, for_a_street
 from tlsumo.workflow.guards import Sides
@@ -52,11 +52,12 @@ def _measure(
 ) -> list[list[Sequence[Witnessed]]]:
     """The plans' runs by plan, demand and seed. A plan that several methods found runs once."""
     distinct = [plan for place, plan in enumerate(plans) if plans.index(plan) == place]
-    jobs = [Run(witness, own, plan, seed) for plan, own, seed in product(distinct, demands, seeds)]
+    jobs = [
+        SumoRun(witness, own, plan, seed) for plan, own, seed in product(distinct, demands, seeds)
+    ]
     progress("Replaying the plans in SUMO", 0.0)
     runs = job.executor.simulate(
-        jobs,
-        lambda done: progress("Replaying the plans in SUMO", done / len(jobs)),
+        jobs, lambda done: progress("Replaying the plans in SUMO", done / len(jobs))
     )
     series = (runs[first : first + len(seeds)] for first in range(0, len(runs), len(seeds)))
     by_plan: list[list[Sequence[Witnessed]]] = [[next(series) for _ in demands] for _ in distinct]

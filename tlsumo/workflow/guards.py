@@ -28,7 +28,7 @@ from tlsumo.sumo.install import has_libsumo
 from tlsumo.sumo.runs import goes_through_traci, witness_live
 from tlsumo.sumo.staging import rename_notes
 from tlsumo.workers.executor import Executor
-from tlsumo.workers.pool import Run
+from tlsumo.workers.pool import SumoRun
 
 _MANY = 0.01  # added teleports, as a share of the vehicles
 _NOT_LIVE = (
@@ -113,10 +113,10 @@ def _can_be_set(scenario: Scenario, plan: Replayable) -> bool:
     return isinstance(plan, Plan) and bool(plan.programs) and goes_through_traci(scenario, plan)
 
 
-def live_runs(scenario: Scenario, plan: Replayable, seed: int) -> list[Run]:
+def live_runs(scenario: Scenario, plan: Replayable, seed: int) -> list[SumoRun]:
     """The replay that sets the plan through TraCI, if it can be. All other runs load its file."""
     if _can_be_set(scenario, plan) and has_libsumo():
-        return [Run(witness_live, scenario, plan, seed)]
+        return [SumoRun(witness_live, scenario, plan, seed)]
     return []
 
 

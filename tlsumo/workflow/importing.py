@@ -22,7 +22,7 @@ from tlsumo.demand.counts import template
 from tlsumo.demand.flows.timetable import parse_hours
 from tlsumo.demand.geh import FittedCount, simulated_flows
 from tlsumo.demand.reading.sheets import table_files
-from tlsumo.demand.roads import Roads, read_roads
+from tlsumo.demand.roads import CarRoads, read_roads
 from tlsumo.demand.routefile import config_xml, free_trips, period_for, routes_xml
 from tlsumo.files import xml
 from tlsumo.files.atomic import write_together
@@ -168,7 +168,7 @@ def _from_map(source: Source, options: ImportOptions, progress: Progress) -> _St
 
 
 def _make_demand(
-    roads: Roads, streets: _Streets, options: ImportOptions, scratch: Path, progress: Progress
+    roads: CarRoads, streets: _Streets, options: ImportOptions, scratch: Path, progress: Progress
 ) -> making.Demand:
     progress("Making demand", 0.3)
     random = np.random.default_rng(options.seed)

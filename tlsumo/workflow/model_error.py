@@ -17,7 +17,7 @@ from tlsumo.models.queue.layout import Layout
 from tlsumo.models.queue.model import QueueModel
 from tlsumo.models.queue.records import NONE
 from tlsumo.sumo.runs import observe
-from tlsumo.workers.pool import Run
+from tlsumo.workers.pool import SumoRun
 
 LARGE_ERROR = 0.25
 _MOST_PLACES = 3
@@ -73,7 +73,7 @@ def model_error_warnings(job: Job, proposal: Proposal) -> tuple[str, ...]:
     has_time = job.deadline is None or time.monotonic() + job.run_seconds < job.deadline
     if proposal.plan.programs and has_time:
         mean_day = on_a_mean_day(job.scenario)
-        (run,) = job.executor.simulate([Run(observe, mean_day, proposal.plan, run.seed)])
+        (run,) = job.executor.simulate([SumoRun(observe, mean_day, proposal.plan, run.seed)])
     places = _worst_places(job.scenario, run, -np.sign(error)) if run.traffic.vehicles else []
     where = (
         f"Under the {'plan' if run.plan.programs else 'given programs'}, SUMO shows "

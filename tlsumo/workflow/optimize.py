@@ -29,7 +29,7 @@ from tlsumo.store.rule_file import rules_of
 from tlsumo.sumo.runs import observe, replay
 from tlsumo.workers.compiling import compiled_meanwhile
 from tlsumo.workers.executor import LOCAL, Executor
-from tlsumo.workers.pool import Run
+from tlsumo.workers.pool import SumoRun
 from tlsumo.workflow.model_error import model_error_warnings
 
 _COMPILING = "Compiling the model, which only the first search does"
@@ -37,11 +37,11 @@ _COMPILING = "Compiling the model, which only the first search does"
 
 def _first_runs(
     measure: Callable[..., object], scenario: Scenario, plan: Plan, options: OptimizeOptions
-) -> list[Run]:
+) -> list[SumoRun]:
     """A plan's runs on the mean day, which shows the demand, and the search's first other day."""
     return [
-        Run(measure, on_a_mean_day(scenario), plan, options.sumo_seed(0)),
-        Run(measure, on_other_days(scenario), plan, options.sumo_seed(1)),
+        SumoRun(measure, on_a_mean_day(scenario), plan, options.sumo_seed(0)),
+        SumoRun(measure, on_other_days(scenario), plan, options.sumo_seed(1)),
     ]
 
 

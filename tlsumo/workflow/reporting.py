@@ -14,7 +14,7 @@ from tlsumo.core.plan import Plan
 from tlsumo.core.problem import Progress, no_progress
 from tlsumo.core.scenario import Scenario, for_period
 from tlsumo.files.names import public_method
-from tlsumo.report.findings import Findings, Rival, Scheduled, Search
+from tlsumo.report.findings import ReportFindings, Rival, Scheduled, SearchSummary
 from tlsumo.store import folder_parts as parts
 from tlsumo.store import plan_files
 from tlsumo.store.folder import OutputFolder
@@ -48,7 +48,7 @@ def _settings(options: Mapping[str, Any]) -> dict[str, object]:
 
 def _recorded(
     scenario: Scenario, plan: Plan, source: Path | None
-) -> tuple[Search | None, dict[str, str]]:
+) -> tuple[SearchSummary | None, dict[str, str]]:
     """The search and the signals left running, from plan.json, unless plan or period changed."""
     path = None if source is None else plan_files.find_plan(source)
     if path is None:
@@ -62,7 +62,7 @@ def _recorded(
         if not is_same or document["period"] != [scenario.begin, scenario.end]:
             return None, {}
         search, predicted = document["search"], document["search"]["predicted_delay"]
-        found = Search(
+        found = SearchSummary(
             str(document["method"]),
             str(document["model"]),
             str(search["objective_name"]),
@@ -89,7 +89,7 @@ def _periods(scenario: Scenario, source: Path) -> Iterator[Scheduled]:
 
 def _findings(
     validation: Validation, plan: Plan, source: Path | None, corridors: Sequence[str], command: str
-) -> Findings:
+) -> ReportFindings:
     if validation.detail is None or validation.audit is None:
         raise ValueError("a report needs a validation that was run in detail, and its audit")
     scenario = validation.scenario
@@ -100,7 +100,7 @@ def _findings(
         left_running = dict(periods[0].left_running)
     utdf = source_of(scenario)
     favoured = search.settings.get("progression") if search else None
-    return Findings(
+    return ReportFindings(
         scenario=validation.scenario,
         plan=plan,
         validation=validation.to_dict(),
@@ -119,7 +119,7 @@ def _findings(
     )
 
 
-def _save(findings: Findings, output: OutputFolder, about: str) -> Path:
+def _save(findings: ReportFindings, output: OutputFolder, about: str) -> Path:
     from tlsumo.report.page import PAGE, report_files  # matplotlib is slow to load
 
     output.add(parts.REPORT, report_files(findings), about=about)
@@ -164,7 +164,7 @@ def save_ranking_report(
         executor=executor,
     ).detail
     options = replace(ranking.options, method=public_method(choice.method), model=choice.model)
-    search = Search(
+    search = SearchSummary(
         options.method,
         proposal.model,
         proposal.objective_name,

@@ -13,7 +13,7 @@ from tlsumo.core.options import OptimizeOptions
 from tlsumo.core.plan import Plan, Switch
 from tlsumo.core.problem import Progress, no_progress, part_of
 from tlsumo.core.scenario import Scenario, for_period, on_a_mean_day
-from tlsumo.demand.breakpoints import Period, choose_periods
+from tlsumo.demand.breakpoints import DayPeriod, choose_periods
 from tlsumo.demand.reading.clock import clock_range, clock_text
 from tlsumo.files.documents import json_bytes
 from tlsumo.signals.checking import require_safe_schedule
@@ -28,7 +28,7 @@ from tlsumo.sumo.planfile import schedule_xml
 from tlsumo.sumo.runs import observe
 from tlsumo.sumo.times import parse_time
 from tlsumo.workers.executor import LOCAL, Executor
-from tlsumo.workers.pool import Run
+from tlsumo.workers.pool import SumoRun
 from tlsumo.workflow.optimize import optimize
 
 MAX_PERIODS = 48
@@ -41,7 +41,7 @@ class Wish(NamedTuple):
     """What --period and --plans ask for."""
 
     texts: Sequence[str]
-    periods: Sequence[Period]
+    periods: Sequence[DayPeriod]
     """The periods that the user gave; empty if they are to be chosen."""
     plans: int | None = None
 
@@ -58,7 +58,7 @@ class Wish(NamedTuple):
         return f"{clock_text(self.periods[0].begin)}-{clock_text(self.periods[-1].end)}"
 
 
-def _parse(text: str) -> Period:
+def _parse(text: str) -> DayPeriod:
     try:
         begin, end = map(parse_time, text.split("-"))
     except ValueError:
@@ -71,7 +71,7 @@ def _parse(text: str) -> Period:
         begin, end = span
     if end <= begin:
         raise InputError(f'--period "{text}" ends before it begins. Swap the times.')
-    return Period(begin, end, (begin, end))
+    return DayPeriod(begin, end, (begin, end))
 
 
 def parse_wish(texts: Sequence[str] | None, plans: int | None) -> Wish | None:
@@ -90,7 +90,7 @@ def parse_wish(texts: Sequence[str] | None, plans: int | None) -> Wish | None:
     return Wish(texts, periods, plans)
 
 
-def _within_demand(scenario: Scenario, period: Period) -> Period:
+def _within_demand(scenario: Scenario, period: DayPeriod) -> DayPeriod:
     """Time a period only for the measured traffic, without an import's warm-up and finish."""
     if not scenario.finish or scenario.end is None:
         return period
@@ -98,7 +98,7 @@ def _within_demand(scenario: Scenario, period: Period) -> Period:
     return period._replace(timed_for=(begin, end)) if begin < end else period
 
 
-def _past_the_warm_up(scenario: Scenario, periods: Sequence[Period]) -> Sequence[Period]:
+def _past_the_warm_up(scenario: Scenario, periods: Sequence[DayPeriod]) -> Sequence[DayPeriod]:
     """Move periods that count from 0 past the warm-up of an import that has no time of day."""
     shift, end = scenario.warm_up, scenario.end
     if scenario.run_begin or end is None or periods[0].begin >= shift:
@@ -109,17 +109,17 @@ def _past_the_warm_up(scenario: Scenario, periods: Sequence[Period]) -> Sequence
         "%s warms up for %g s, so each --period is counted from then.", scenario.config, shift
     )
     spans = ((period.begin + shift, period.end + shift) for period in periods)
-    return [Period(*span, span) for span in spans]
+    return [DayPeriod(*span, span) for span in spans]
 
 
 def periods_of(
     scenario: Scenario, wish: Wish, options: OptimizeOptions, executor: Executor = LOCAL
-) -> Sequence[Period]:
+) -> Sequence[DayPeriod]:
     """The schedule's periods. They are chosen from the demand of one SUMO run of the whole day."""
     if wish.periods:
         return [_within_demand(scenario, own) for own in _past_the_warm_up(scenario, wish.periods)]
     (run,) = executor.simulate(
-        [Run(observe, on_a_mean_day(scenario), Plan(), options.sumo_seed(0))]
+        [SumoRun(observe, on_a_mean_day(scenario), Plan(), options.sumo_seed(0))]
     )
     try:
         return choose_periods(scenario.network, run.traffic, wish.plans)
@@ -129,7 +129,7 @@ def periods_of(
 
 def optimize_periods(
     scenario: Scenario,
-    periods: Sequence[Period],
+    periods: Sequence[DayPeriod],
     options: OptimizeOptions,
     progress: Progress = no_progress,
     executor: Executor = LOCAL,
@@ -151,7 +151,7 @@ def optimize_periods(
 
 
 def _join(
-    periods: Sequence[Period], results: Sequence[Result]
+    periods: Sequence[DayPeriod], results: Sequence[Result]
 ) -> tuple[dict[str, list[Switch]], list[str]]:
     """Each signal's switches, and the signals that had to stay out of the schedule."""
     joined, left_out = {}, []
@@ -173,7 +173,7 @@ def _join(
 
 
 def schedule_files(
-    periods: Sequence[Period], results: Sequence[Result]
+    periods: Sequence[DayPeriod], results: Sequence[Result]
 ) -> tuple[dict[str, bytes], list[str]]:
     """The schedule's plan.add.xml and plan.json, and notes for the user."""
     joined, left_out = _join(periods, results)

@@ -28,7 +28,7 @@ from tlsumo.store.study_folder import Cell, StudyFolder
 from tlsumo.sumo.evidence import Witnessed
 from tlsumo.sumo.runs import witness
 from tlsumo.workers.executor import LOCAL, Executor
-from tlsumo.workers.pool import Run
+from tlsumo.workers.pool import SumoRun
 from tlsumo.workflow import guards
 from tlsumo.workflow.check import audit, rules_for_plan
 from tlsumo.workflow.guards import Sides
@@ -86,7 +86,7 @@ def _run_site(
         for scale in study.scales
     }
     runs = {
-        (label, scale, demand.arrivals, seed): Run(witness, demand, sides[label], seed)
+        (label, scale, demand.arrivals, seed): SumoRun(witness, demand, sides[label], seed)
         for scale, seed, label in product(study.scales, study.seeds, sides)
         for demand in demands[scale]
     }

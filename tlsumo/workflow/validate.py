@@ -25,7 +25,7 @@ from tlsumo.sumo.evidence import Witnessed
 from tlsumo.sumo.runs import witness
 from tlsumo.sumo.survey import filmed_survey, survey
 from tlsumo.workers.executor import LOCAL, Executor
-from tlsumo.workers.pool import Run
+from tlsumo.workers.pool import SumoRun
 from tlsumo.workflow import guards
 from tlsumo.workflow.check import audit, rules_for_plan
 from tlsumo.workflow.guards import Sides
@@ -114,7 +114,7 @@ def validate(
             return on_other_days(own) if is_other_day else own
 
         jobs = [
-            Run(measure, demand_of(side, other, factor), plans[side], seed)
+            SumoRun(measure, demand_of(side, other, factor), plans[side], seed)
             for (side, seed, other, factor), measure in measures.items()
         ]
         jobs += guards.live_runs(scenarios[_PLAN], plan, seeds[-1])

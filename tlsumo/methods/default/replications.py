@@ -15,7 +15,7 @@ from tlsumo.methods.lawful import lawful
 from tlsumo.methods.rerouting import settled
 from tlsumo.signals.design import Design
 from tlsumo.sumo.runs import observe, observe_undiverted
-from tlsumo.workers.pool import Run
+from tlsumo.workers.pool import SumoRun
 
 DAYS_MODELLED = 4
 """Of the runs of the best plans, as many are replayed on the model."""
@@ -69,11 +69,11 @@ class Replications:
             self.finalists.append(known := Finalist(plan, design))
         return known
 
-    def _run_on(self, scenario: Scenario, finalist: Finalist, day: int) -> Run:
+    def _run_on(self, scenario: Scenario, finalist: Finalist, day: int) -> SumoRun:
         seed = self._job.options.sumo_seed(1 + day)
-        return Run(observe, on_other_days(scenario), finalist.plan, seed)
+        return SumoRun(observe, on_other_days(scenario), finalist.plan, seed)
 
-    def _simulate(self, runs: Sequence[Run]) -> list[Observation]:
+    def _simulate(self, runs: Sequence[SumoRun]) -> list[Observation]:
         made = self._job.executor.simulate(runs, lambda _: self._on_run())
         self.runs += made
         return made
@@ -91,7 +91,7 @@ class Replications:
     def run_undiverted(self) -> None:
         """Learn the routes that drivers take where no queue makes them go round."""
         mean_day, seed = on_a_mean_day(self._job.scenario), self._job.given[0].seed
-        (self.undiverted,) = self._simulate([Run(observe_undiverted, mean_day, Plan(), seed)])
+        (self.undiverted,) = self._simulate([SumoRun(observe_undiverted, mean_day, Plan(), seed)])
 
     def run_settled(self, finalists: Sequence[Finalist]) -> None:
         """Replace these finalists' runs by runs in which drivers have settled to each plan."""

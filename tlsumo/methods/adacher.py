@@ -47,9 +47,9 @@ from tlsumo.models.timing.encodings import (
 )
 from tlsumo.models.timing.layout import Layout, Settings
 from tlsumo.search.general.genetic import genetic_algorithm
-from tlsumo.search.general.lattice import SurrogateSettings, descend, halve
+from tlsumo.search.general.lattice import descend, halve
 from tlsumo.search.general.outcome import SearchOutcome
-from tlsumo.search.general.presets import adacher_genetic, adacher_surrogate, adacher_swarm
+from tlsumo.search.general.presets import adacher_genetic, adacher_swarm
 from tlsumo.search.general.swarm import particle_swarm
 
 MOST_ALTERNATIONS = 12
@@ -64,7 +64,7 @@ def search_of(own: AdacherSearch, rng: Generator, budget: Budget | None = None) 
     The GA and PSO have the start in their population.
     """
     if isinstance(own, Surrogate):
-        return lambda goal, start: descend(goal, start, adacher_surrogate(own), rng, budget)
+        return lambda goal, start: descend(goal, start, own, rng, budget)
     if isinstance(own, AdacherGenetic):
         return lambda goal, start: genetic_algorithm(goal, adacher_genetic(own), rng, budget, start)
     assert isinstance(own, AdacherSwarm)
@@ -76,7 +76,7 @@ def surrogate_over_cycles(
     objective_of: Callable[[TimingEncoding], Objective],
     cycles: tuple[int, int],
     start: Settings,
-    settings: SurrogateSettings,
+    settings: Surrogate,
     rng: Generator,
     budget: Budget,
 ) -> SearchRecord:
@@ -149,7 +149,7 @@ def _propose(job: Job, own: AdacherSearch, evaluations: Callable[[Layout], int])
             network_model(model, job, layout),
             common_cycle_range(layout, job.rules),
             start,
-            adacher_surrogate(own),
+            own,
             rng,
             budget_of(job, a_run * MOST_CYCLES_TRIED),
         )

@@ -49,7 +49,6 @@ from tlsumo.papers.stand_ins import Town, stand_in
 from tlsumo.papers.towns import artery
 from tlsumo.papers.verdicts import LOWER, Allowed, Finding, about, change
 from tlsumo.search.general.encoding import sample
-from tlsumo.search.general.presets import adacher_surrogate
 from tlsumo.signals.retimable import given_templates
 from tlsumo.signals.rules import Rules
 
@@ -144,7 +143,7 @@ class LoadedArtery:
                 partial(TimingProblem, model=self._model),
                 common_cycle_range(layout, Rules()),
                 encoding.settings(start),
-                adacher_surrogate(own),
+                own,
                 rng,
                 Budget(math.inf),
             ).history

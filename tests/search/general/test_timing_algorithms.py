@@ -16,13 +16,13 @@ from tlsumo.search.general.colony import (
 )
 from tlsumo.search.general.genetic import genetic_algorithm
 from tlsumo.search.general.lattice import (
-    SurrogateSettings,
     climb,
     descend,
     halve,
     selection_set,
     surrogate_gradient,
 )
+from tlsumo.search.general.outcome import too_little_gain
 
 seeded = settings(max_examples=60, deadline=None, derandomize=True)
 
@@ -62,7 +62,7 @@ def test_the_surrogate_gradient_of_a_plane_is_its_slope():
 
 @pytest.mark.parametrize("seed", range(5))
 def test_the_surrogate_method_wraps_round_and_reaches_the_bounds(seed):
-    found = descend(Bowl(), np.full(4, 10.0), SurrogateSettings(), np.random.default_rng(seed))
+    found = descend(Bowl(), np.full(4, 10.0), Surrogate(iterations=20), np.random.default_rng(seed))
     assert found.vector.tolist() == Bowl.centre.tolist()
     assert found.evaluations == 20 * (4 + 1)
 
@@ -70,7 +70,7 @@ def test_the_surrogate_method_wraps_round_and_reaches_the_bounds(seed):
 def test_the_surrogate_method_moves_only_what_it_is_told_to():
     start, rng = np.full(4, 10.0), np.random.default_rng(0)
     for moving, expected in (([0, 0, 1, 0], [10, 10, 37, 10]), ([0] * 4, [10] * 4)):
-        found = descend(Bowl(), start, SurrogateSettings(), rng, moving=np.array(moving, bool))
+        found = descend(Bowl(), start, Surrogate(iterations=20), rng, moving=np.array(moving, bool))
         assert found.vector.tolist() == expected
 
 
@@ -127,16 +127,14 @@ def test_fitsum_never_loses_its_best_and_records_both_histories():
 
 
 def test_adachers_rule_stops_at_a_gain_of_no_more_than_a_tenth():
-    stop = presets.too_little_gain(AdacherSwarm(patience=2))
+    stop = too_little_gain(AdacherSwarm(patience=2))
     costs = [9, 8, 7.9375, 7.875, 7.875]
     assert [stop(list(enumerate(costs[:n]))) for n in range(1, 6)] == [False] * 4 + [True]
 
 
 def test_the_surrogate_method_goes_on_past_its_shrinking_while_it_gains():
     own = Surrogate(first_step=0.01, shrinking=3, patience=2)
-    found = descend(
-        Bowl(), np.full(4, 10.0), presets.adacher_surrogate(own), np.random.default_rng(0)
-    )
+    found = descend(Bowl(), np.full(4, 10.0), own, np.random.default_rng(0))
     assert found.cost == 0
     assert 50 <= len(found.history) < 300
 

@@ -8,7 +8,6 @@ A real-valued state moves down a gradient that is taken from the integer points 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from functools import cache
 from itertools import chain, repeat
 
@@ -16,9 +15,10 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
+from tlsumo.core.paper_parameters import Surrogate
 from tlsumo.core.problem import Budget, Floats, Objective, Variables
 from tlsumo.search.general.encoding import confine
-from tlsumo.search.general.outcome import SearchOutcome, Stop, Tracker
+from tlsumo.search.general.outcome import SearchOutcome, Tracker, too_little_gain
 
 STEPS = (1, 3, 8, 20, -1, -3, -8, -20)
 
@@ -79,21 +79,6 @@ def climb(
     return tracker.outcome()
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
-class SurrogateSettings:
-    """The paper gives no step sizes. Ours shrink by a constant factor from first to last."""
-
-    iterations: int = 20
-    """The most iterations that a search takes."""
-    shrinking: int = 20
-    """Iterations from the first step to the last, which all later ones repeat."""
-    first_step: float = 0.25
-    """How far the steepest variable moves, as a share of its range."""
-    last_step: float = 1.0
-    """How far the steepest variable moves in the last step, in its own units."""
-    stop: Stop | None = None
-
-
 def selection_set(state: Floats) -> tuple[Floats, NDArray[np.int64]]:
     """The N + 1 corners of the lattice simplex that holds the state, and its edges' directions.
 
@@ -112,7 +97,7 @@ def surrogate_gradient(costs: Floats, order: NDArray[np.int64]) -> Floats:
 def descend(
     objective: Objective,
     start: Floats,
-    settings: SurrogateSettings,
+    settings: Surrogate,
     rng: Generator,
     budget: Budget | None = None,
     moving: NDArray[np.bool_] | None = None,
@@ -121,7 +106,9 @@ def descend(
 
     `start` and `moving` have shape (d,). An iteration on N variables takes N + 1 evaluations.
     """
-    variables, tracker = objective.variables, Tracker(objective, budget, settings.stop)
+    # Long steps gain little, so the search may end only once they have shrunk.
+    stop = too_little_gain(settings, settings.shrinking)
+    variables, tracker = objective.variables, Tracker(objective, budget, stop)
     free = (variables.upper > variables.lower) & (True if moving is None else moving)
     cyclic, lower = variables.cyclic[free], variables.lower[free]
     span = variables.upper[free] - lower

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from tlsumo.core.paper_parameters import AdacherSearch
 from tlsumo.core.problem import Budget, Floats, Objective
 
 History = tuple[tuple[int, float], ...]
@@ -84,3 +85,14 @@ class Tracker:
             tuple(self._history),
             tuple(self._diversity),
         )
+
+
+def too_little_gain(own: AdacherSearch, earliest: int = 0) -> Stop:
+    """Adacher and Gemma's second stopping condition, from iteration `earliest` on."""
+
+    def stop(history: Sequence[tuple[int, float]]) -> bool:
+        if len(history) <= own.patience or len(history) < earliest:
+            return False
+        return history[-1 - own.patience][1] - history[-1][1] <= own.tolerance
+
+    return stop

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,14 +9,12 @@ import numpy as np
 from tlsumo.core.edge_costs import EdgeCosts
 from tlsumo.core.paper_parameters import (
     AdacherGenetic,
-    AdacherSearch,
     AdacherSwarm,
     ChenColony,
     ChenGenetic,
     ChenSwarm,
     Fitsum,
     HeHouGenetic,
-    Surrogate,
 )
 from tlsumo.core.problem import Floats
 from tlsumo.search.general.colony import ColonySettings, inverse_cost
@@ -35,8 +32,7 @@ from tlsumo.search.general.genetic import (
     uniform_crossover,
     universal_ranking,
 )
-from tlsumo.search.general.lattice import SurrogateSettings
-from tlsumo.search.general.outcome import Stop
+from tlsumo.search.general.outcome import too_little_gain
 from tlsumo.search.general.swarm import SwarmSettings
 
 _SMALL_GRAPH = 4  # junctions
@@ -156,28 +152,6 @@ def he_hou_genetic(own: HeHouGenetic) -> GeneticSettings:
         crossover_rate=own.crossover_rate,
         elite=_elite(own.population, 1 - own.generation_gap),
         encoding=splices(own.bits),
-    )
-
-
-def too_little_gain(own: AdacherSearch, earliest: int = 0) -> Stop:
-    """Adacher and Gemma's second stopping condition, from iteration `earliest` on."""
-
-    def stop(history: Sequence[tuple[int, float]]) -> bool:
-        if len(history) <= own.patience or len(history) < earliest:
-            return False
-        return history[-1 - own.patience][1] - history[-1][1] <= own.tolerance
-
-    return stop
-
-
-def adacher_surrogate(own: Surrogate) -> SurrogateSettings:
-    """Set up the surrogate method. Long steps gain little, so it may end only once they shrink."""
-    return SurrogateSettings(
-        iterations=own.iterations,
-        shrinking=own.shrinking,
-        first_step=own.first_step,
-        last_step=own.last_step,
-        stop=too_little_gain(own, own.shrinking),
     )
 
 

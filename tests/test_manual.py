@@ -42,7 +42,7 @@ from tlsumo.core.declaration import options_of
 from tlsumo.core.import_options import ImportOptions
 from tlsumo.core.options import OptimizeOptions
 from tlsumo.demand import making
-from tlsumo.methods.graph_models import GRAPH_MODELS
+from tlsumo.methods.graph_solving import GRAPH_MODELS
 from tlsumo.methods.problems import PROBLEMS
 from tlsumo.methods.registry import METHODS
 from tlsumo.report import figures

@@ -14,7 +14,7 @@ from tlsumo.core.errors import InputError
 from tlsumo.core.graph import Stream
 from tlsumo.core.method_choice import MethodChoice, parse_methods
 from tlsumo.core.options import OptimizeOptions
-from tlsumo.methods.graph_models import GRAPH_MODELS
+from tlsumo.methods.graph_solving import GRAPH_MODELS
 from tlsumo.methods.on_graph import METHODS, abstraction_of
 from tlsumo.models.graph.abstraction import abstract
 from tlsumo.papers.towns import grid, traffic_along

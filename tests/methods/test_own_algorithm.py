@@ -19,7 +19,7 @@ from tests.showing import invoke
 from tests.support import ROOT
 from tlsumo.core.errors import InputError
 from tlsumo.core.method_choice import parse_methods
-from tlsumo.methods.graph_models import GRAPH_MODELS
+from tlsumo.methods.graph_solving import GRAPH_MODELS
 from tlsumo.methods.problems import PROBLEMS
 from tlsumo.methods.registry import METHODS, find_method
 

@@ -14,10 +14,11 @@ from tlsumo.cli.options import with_options
 from tlsumo.core.errors import InputError
 from tlsumo.core.options import OptimizeOptions
 from tlsumo.core.parameters import require_used
+from tlsumo.core.proposal import OBJECTIVE_NAMES
 
 if TYPE_CHECKING:
     from tlsumo.core.graph import SignalGraph
-    from tlsumo.methods.graph_models import Solution
+    from tlsumo.methods.graph_solving import Solution
 
 
 def _read(source: Path, options: OptimizeOptions, output: Path | None) -> SignalGraph:
@@ -49,8 +50,6 @@ def _check_output(output: Path, source: Path) -> None:
 
 
 def _solution_lines(graph: SignalGraph, solution: Solution) -> Iterator[str]:
-    from tlsumo.methods.graph_models import OBJECTIVE_NAMES
-
     yield from (f"t({name}) = {t}" for name, t in zip(graph.names, solution.times, strict=True))
     yield f"Objective ({OBJECTIVE_NAMES[solution.model]}): {solution.cost:.10g}"
     yield from solution.notes
@@ -78,8 +77,7 @@ def graph_command(
 
     Example: tlsumo graph scenarios/graphs/crossing-streets.json --method branch-and-bound
     """
-    from tlsumo.methods.graph_models import Allowance
-    from tlsumo.methods.graph_solving import model_for, solve
+    from tlsumo.methods.graph_solving import Allowance, model_for, solve
     from tlsumo.store.folder_use import in_use
     from tlsumo.store.graph_file import save_graph
 
@@ -103,12 +101,5 @@ def graph_command(
             typer.echo(f"Graph: {output}")
     if method is not None:
         with progress_bar() as progress:
-            allowance = Allowance(
-                seed=options.seed,
-                effort=options.effort,
-                deadline=deadline,
-                progress=progress,
-                parameters=options.parameters,
-            )
-            solution = solve(graph, method, model, allowance)
+            solution = solve(graph, method, model, Allowance.of(options, deadline, progress))
         typer.echo("\n".join(_solution_lines(graph, solution)))

@@ -8,6 +8,20 @@ from dataclasses import dataclass, field
 from tlsumo.core.plan import Plan
 from tlsumo.core.scenario import Measures
 
+OBJECTIVE_NAMES = {
+    "penalty": "penalty, weighted by flow",
+    "penalty-realistic": "penalty",
+    "penalty-simplified": "penalty, one light a junction",
+    "cell": "wait at a light, share of the cycle",
+    "cell-turns": "penalty at a light, share of the cycle",
+    "junction": "delay and stops over capacity, weighted",
+    "platoon": "weighted delay, s/vehicle",
+    "equilibrium": "travel time at equilibrium, s/vehicle",
+    "bpr": "travel time at equilibrium, s/vehicle",
+    "queue": "delay, s/vehicle",
+}
+"""What a search on each model minimises."""
+
 
 @dataclass(frozen=True, slots=True)
 class Proposal:

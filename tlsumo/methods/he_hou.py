@@ -12,9 +12,9 @@ from tlsumo.core.paper_parameters import HeHouColony, HeHouGenetic, HeHouModel
 from tlsumo.core.parameters import read_group
 from tlsumo.core.plan import Plan, Program
 from tlsumo.core.problem import Budget, Objective
-from tlsumo.core.proposal import Proposal
+from tlsumo.core.proposal import OBJECTIVE_NAMES, Proposal
 from tlsumo.methods.job import Job
-from tlsumo.methods.problems import OBJECTIVE_NAMES, PROBLEMS, busy_junctions
+from tlsumo.methods.problems import PROBLEMS, busy_junctions
 from tlsumo.methods.timing_search import budget_of, chosen_model, from_outcome, scaled_by_effort
 from tlsumo.models.junction import SaturationProblem
 from tlsumo.search.general.colony import continuous_colony

@@ -2,25 +2,27 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
-from typing import NamedTuple
 
 from tlsumo.core.errors import InputError
 from tlsumo.core.plan import Plan
 from tlsumo.core.problem import Floats, Problem, Variables
-from tlsumo.core.proposal import Proposal
+from tlsumo.core.proposal import OBJECTIVE_NAMES, Proposal
 from tlsumo.methods import problems
-from tlsumo.methods.chen import GENERAL_METHODS, run_general
-from tlsumo.methods.graph_models import (
+from tlsumo.methods.graph_solving import (
+    GENERAL_METHODS,
     GRAPH_MODELS,
-    OBJECTIVE_NAMES,
+    SOLVERS,
     Allowance,
     GraphModel,
     build_model,
+    model_for,
+    run_general,
+    solve,
 )
-from tlsumo.methods.graph_solving import SOLVERS, model_for, solve
 from tlsumo.methods.job import Job, Method
+from tlsumo.methods.timing_search import from_outcome
 from tlsumo.models.graph.abstraction import Abstraction, abstract
 from tlsumo.search.general.presets import Effort, table_1
 
@@ -33,14 +35,7 @@ def abstraction_of(job: Job) -> Abstraction:
 
 
 def _allowance(job: Job) -> Allowance:
-    options = job.options
-    return Allowance(
-        seed=options.seed,
-        effort=options.effort,
-        deadline=job.deadline,
-        progress=job.progress,
-        parameters=options.parameters,
-    )
+    return Allowance.of(job.options, job.deadline, job.progress)
 
 
 @dataclass(frozen=True, slots=True)
@@ -59,24 +54,16 @@ class _GraphProblem:
         return self.abstraction.plan(self.model.graph.times(vector))
 
 
-class Posed(NamedTuple):
-    problem: Problem
-    objective_name: str
-    size: Effort
-    """The population and generations that `ga`, `pso` and `aco` get on the problem."""
-
-
-def any_problem(job: Job, model: str) -> Posed:
+def any_problem(job: Job, model: str) -> tuple[Problem, Effort]:
+    """The problem on a model, and the population and generations of `ga`, `pso` and `aco` on it."""
     if model not in (known := [*GRAPH_MODELS, *problems.PROBLEMS]):
         raise InputError(f"There is no model {model!r}. Use one of {', '.join(known)}.")
     problems.refuse_rerouting(job, model)
     if model in problems.PROBLEMS:
-        problem = problems.PROBLEMS[model](job)
-        return Posed(problem, problems.OBJECTIVE_NAMES[model], _ON_OTHER_MODELS)
+        return problems.PROBLEMS[model](job), _ON_OTHER_MODELS
     abstraction = abstraction_of(job)
     problem = _GraphProblem(abstraction, build_model(abstraction.graph, model, _allowance(job)))
-    size = table_1(abstraction.graph.size, turning=model == "cell-turns")
-    return Posed(problem, OBJECTIVE_NAMES[model], size)
+    return problem, table_1(abstraction.graph.size, turning=model == "cell-turns")
 
 
 def _on_the_graph(method: str, job: Job) -> Proposal:
@@ -106,17 +93,9 @@ def _general(method: str, job: Job) -> Proposal:
     model = job.options.model
     if model is None or model in GRAPH_MODELS:
         return _on_the_graph(method, job)
-    problem, objective_name, size = any_problem(job, model)
+    problem, size = any_problem(job, model)
     outcome, used = run_general(method, problem, size, _allowance(job))
-    return Proposal(
-        problem.decode(outcome.vector),
-        model,
-        objective_name,
-        outcome.cost,
-        outcome.evaluations,
-        outcome.history,
-        parameters=used,
-    )
+    return replace(from_outcome(model, problem, outcome), parameters=used)
 
 
 METHODS: dict[str, Method] = {

@@ -23,7 +23,7 @@ from tlsumo.core.errors import InputError, TlsumoError
 from tlsumo.core.method_choice import Algorithm
 from tlsumo.core.plan import Plan
 from tlsumo.core.problem import Budget, Floats
-from tlsumo.core.proposal import Proposal
+from tlsumo.core.proposal import OBJECTIVE_NAMES, Proposal
 from tlsumo.methods.job import Job
 from tlsumo.methods.on_graph import any_problem
 from tlsumo.methods.timing_search import budget_of, scaled_by_effort
@@ -112,7 +112,8 @@ def process_restored() -> Iterator[None]:
 
 
 def unlimited_problem(job: Job) -> Problem:
-    return Problem(any_problem(job, job.options.model or OWN_MODEL).problem, Budget(math.inf))
+    model, _ = any_problem(job, job.options.model or OWN_MODEL)
+    return Problem(model, Budget(math.inf))
 
 
 def _run_to_its_end(algorithm: Algorithm, problem: Problem, job: Job) -> None:
@@ -131,7 +132,7 @@ def _run_to_its_end(algorithm: Algorithm, problem: Problem, job: Job) -> None:
 def run_algorithm(algorithm: Algorithm, job: Job) -> Proposal:
     """Run an algorithm. Its plan is the best vector that it evaluated, as for the papers' own."""
     name = job.options.model or OWN_MODEL
-    model, objective_name, size = any_problem(job, name)
+    model, size = any_problem(job, name)
     evaluations = size.population * scaled_by_effort(size.generations, job)
     problem = Problem(model, budget_of(job, evaluations))
     _run_to_its_end(algorithm, problem, job)
@@ -142,7 +143,7 @@ def run_algorithm(algorithm: Algorithm, job: Job) -> Proposal:
     found = problem._tracker.outcome()
     history = found.history[:: -math.ceil(len(found.history) / _MOST_POINTS)][::-1]
     plan = model.decode(found.vector)
-    return Proposal(plan, name, objective_name, found.cost, found.evaluations, history)
+    return Proposal(plan, name, OBJECTIVE_NAMES[name], found.cost, found.evaluations, history)
 
 
 def _module_name(file: Path) -> str:

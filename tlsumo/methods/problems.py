@@ -28,13 +28,6 @@ from tlsumo.models.timing.encodings import (
 )
 from tlsumo.models.timing.layout import Layout
 
-OBJECTIVE_NAMES = {
-    "junction": "delay and stops over capacity, weighted",
-    "platoon": "weighted delay, s/vehicle",
-    "equilibrium": "travel time at equilibrium, s/vehicle",
-    "bpr": "travel time at equilibrium, s/vehicle",
-    "queue": "delay, s/vehicle",
-}
 REROUTING_MODELS = ("equilibrium", "bpr")
 NETWORK_MODELS = ("platoon", "equilibrium", "queue")
 """The models in which a common cycle and offsets have an effect."""

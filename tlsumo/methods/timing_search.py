@@ -10,9 +10,9 @@ import numpy as np
 
 from tlsumo.core.errors import InputError
 from tlsumo.core.problem import Budget, Problem
-from tlsumo.core.proposal import Proposal
+from tlsumo.core.proposal import OBJECTIVE_NAMES, Proposal
 from tlsumo.methods.job import Job
-from tlsumo.methods.problems import OBJECTIVE_NAMES, refuse_rerouting
+from tlsumo.methods.problems import refuse_rerouting
 from tlsumo.models.timing.encodings import TimingEncoding
 from tlsumo.models.timing.layout import Layout, Settings
 from tlsumo.search.general.outcome import SearchOutcome

@@ -17,9 +17,7 @@ from tlsumo.core.graph import Ints, SignalGraph
 from tlsumo.core.paper_parameters import Turning
 from tlsumo.core.parameters import read_group
 from tlsumo.core.problem import Floats, Progress, part_of
-from tlsumo.methods.chen import GENERAL_METHODS
-from tlsumo.methods.graph_models import Allowance
-from tlsumo.methods.graph_solving import solve
+from tlsumo.methods.graph_solving import GENERAL_METHODS, Allowance, solve
 from tlsumo.models.graph.turning import TurningModel
 from tlsumo.papers.experiment import Chart, ExperimentOptions, Reproduction, ResultTable, Series
 from tlsumo.papers.random_graphs import grid_graph

@@ -129,10 +129,7 @@ def validate_command(
     output: Annotated[
         Path | None,
         typer.Option(
-            "--output",
-            "-o",
-            metavar="DIR",
-            help="Where the results go, if not beside the plan.",
+            "--output", "-o", metavar="DIR", help="Where the results go, if not beside the plan."
         ),
     ] = None,
     *,

@@ -8,11 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from tlsumo.cli.console import GATE_FAILED, progress_bar
-from tlsumo.cli.options import (
-    JobOptions,
-    Output,
-    with_options,
-)
+from tlsumo.cli.options import JobOptions, Output, with_options
 from tlsumo.cli.summaries import SYNTHETIC
 
 if TYPE_CHECKING:

@@ -7,6 +7,7 @@ import math
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
+from io import BufferedReader
 from pathlib import Path
 from typing import TypeAlias
 
@@ -24,8 +25,8 @@ _ALWAYS_UNPACKED = 4 * 1024**2
 class _Bounded:
     """Stops a small gzip file from unpacking without end."""
 
-    def __init__(self, path: Path) -> None:
-        self._raw = path.open("rb")
+    def __init__(self, path: Path, raw: BufferedReader) -> None:
+        self._raw = raw
         zipped = self._raw.peek(2).startswith(b"\x1f\x8b")
         self._file = gzip.GzipFile(fileobj=self._raw) if zipped else self._raw
         self._path, self._stored = path, path.stat().st_size
@@ -40,18 +41,12 @@ class _Bounded:
             )
         return self._file.read(size)
 
-    def close(self) -> None:
-        self._raw.close()
-
 
 @contextmanager
 def _reading(path: Path) -> Iterator[_Bounded]:
     try:
-        file = _Bounded(path)
-        try:
-            yield file
-        finally:
-            file.close()
+        with path.open("rb") as raw:
+            yield _Bounded(path, raw)
     except FileNotFoundError as error:
         raise InputError(f"{path}: no such file. Check the path.") from error
     except etree.XMLSyntaxError as error:

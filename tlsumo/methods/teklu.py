@@ -16,12 +16,7 @@ from tlsumo.core.parameters import read_group
 from tlsumo.core.problem import Budget, Floats
 from tlsumo.core.proposal import Proposal
 from tlsumo.methods.job import Job
-from tlsumo.methods.problems import (
-    NETWORK_MODELS,
-    equilibrium_model,
-    layout_of,
-    network_model,
-)
+from tlsumo.methods.problems import NETWORK_MODELS, equilibrium_model, layout_of, network_model
 from tlsumo.methods.timing_search import (
     CYCLE_RESOLUTION,
     MOST_CYCLES_TRIED,

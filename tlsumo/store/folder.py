@@ -20,18 +20,7 @@ from tlsumo.core.errors import InputError, TlsumoError
 from tlsumo.files.atomic import make_folder, require_closed, require_writable, write_together
 from tlsumo.files.watching import forget, require_unchanged
 from tlsumo.store import folder_parts as parts
-from tlsumo.store.folder_parts import (
-    COMPARED,
-    RECORD,
-    UNFINISHED,
-    FileEntry,
-    Part,
-    digest_of,
-    file_digest,
-    known_files,
-    read_record,
-    record_bytes,
-)
+from tlsumo.store.folder_parts import RECORD, FileEntry, Part, file_digest, known_files
 from tlsumo.store.folder_use import Input, Inputs, hold, in_use, release
 from tlsumo.sumo.scratch import scratch_folder
 
@@ -89,7 +78,7 @@ class FolderUpdate:
         self._known = known_files(folder)
         self._old_plan = file_digest(folder / _PLAN_FILE)
         self._new = {
-            name: FileEntry(part, digest_of(content), addition.about)
+            name: FileEntry(part, parts.digest_of(content), addition.about)
             for part, addition in added.items()
             for name, content in addition.files.items()
         }
@@ -114,12 +103,12 @@ class FolderUpdate:
                     changes.kept[path] = reason
                 elif entry is not None and entry.part != part:
                     changes.kept[path] = "is another kind of result"
-                changes.replaces_result |= entry is None or entry.about != UNFINISHED
+                changes.replaces_result |= entry is None or entry.about != parts.UNFINISHED
 
     def _is_superseded(self, entry: FileEntry) -> bool:
         if entry.part in self._changed:
             return entry.part != parts.SINGLE_FILE.name
-        if entry.about == COMPARED:
+        if entry.about == parts.COMPARED:
             return parts.COMPARISON.name in self._changed
         return parts.PLAN.name in self._changed and "" != entry.about == self._old_plan
 
@@ -170,9 +159,9 @@ class FolderUpdate:
             )
 
     def _record(self, entries: Mapping[str, FileEntry], changes: Changes) -> None:
-        path, before = self._folder / RECORD, read_record(self._folder)
+        path, before = self._folder / RECORD, parts.read_record(self._folder)
         if entries and entries != before:
-            changes.writes[path] = record_bytes(entries)
+            changes.writes[path] = parts.record_bytes(entries)
             if before is None and os.path.lexists(path):
                 changes.kept[path] = "is no record that this tlsumo can read"
         elif not entries and before is not None:

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import zlib
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path, PurePosixPath
 from typing import NamedTuple, cast
@@ -58,12 +57,6 @@ def with_settings(scenario: Scenario, settings: RunSettings) -> Scenario:
     return replace(scenario, **settings._replace(options=options)._asdict())
 
 
-@contextmanager
-def _empty_stage() -> Iterator[StagingFolder]:
-    with scratch_folder() as scratch:
-        yield StagingFolder(scratch)
-
-
 def _packed(folder: Path) -> Files:
     return {file.name: zlib.compress(file.read_bytes(), 1) for file in folder.iterdir()}
 
@@ -84,7 +77,8 @@ def _with_paths(scenario: Scenario, convert: Callable[[Path], Path]) -> Scenario
 
 
 def pack(scenario: Scenario) -> Archive:
-    with _empty_stage() as stage:
+    with scratch_folder() as scratch:
+        stage = StagingFolder(scratch)
         # A path of Windows cannot be unpickled on Linux, nor the other way round.
         portable = _with_paths(stage.take(scenario), lambda path: cast(Path, PurePosixPath(path)))
         return Archive(portable, _packed(stage.folder))
@@ -104,7 +98,8 @@ class PackedSchedule(NamedTuple):
 
 
 def pack_schedule(schedule: Schedule) -> PackedSchedule:
-    with _empty_stage() as stage:
+    with scratch_folder() as scratch:
+        stage = StagingFolder(scratch)
         (stage.folder / stage.silenced(schedule.file)).rename(stage.folder / _PLAN)
         return PackedSchedule(schedule.switches, _packed(stage.folder))
 

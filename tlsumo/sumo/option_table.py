@@ -280,9 +280,7 @@ _HARMFUL = {
         _is_on,
     ),
     "ignore.routeelements ignore.additionalelements": Treatment(
-        Kind.REFUSED,
-        "SUMO would leave out the demand, or the plan. Remove the option",
-        _is_on,
+        Kind.REFUSED, "SUMO would leave out the demand, or the plan. Remove the option", _is_on
     ),
     "device.fcd-replay.files device.fcd-replay.file": Treatment(
         Kind.REFUSED,

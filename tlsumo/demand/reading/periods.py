@@ -13,18 +13,7 @@ from typing import NamedTuple
 from tlsumo.core.errors import InputError
 from tlsumo.core.wording import listed
 from tlsumo.demand.reading import clock
-from tlsumo.demand.reading.clock import (
-    BARE_NUMBER,
-    DAY,
-    HOUR,
-    Moment,
-    Times,
-    TwoReadings,
-    clock_text,
-    length_text,
-    range_text,
-    read_bare_times,
-)
+from tlsumo.demand.reading.clock import DAY, HOUR, Moment, length_text
 from tlsumo.demand.reading.sheets import NOTHING, SheetTable, heading
 from tlsumo.demand.reading.tally import CountPeriod
 from tlsumo.demand.reading.time_columns import TimeColumns, names_begin, time_words, unit_of
@@ -134,8 +123,8 @@ def _on_whole_clock(
         time, row = early[0]
         raise table.fault(
             row,
-            f"after {clock_text(times[0])}, this could be {clock_text(time)} or "
-            f"{clock_text(time + 12 * HOUR)}. Add am and pm, or sort the rows by time.",
+            f"after {clock.clock_text(times[0])}, this could be {clock.clock_text(time)} or "
+            f"{clock.clock_text(time + 12 * HOUR)}. Add am and pm, or sort the rows by time.",
         )
 
     def later(time: int | None) -> int | None:
@@ -153,7 +142,7 @@ def _untimed(table: SheetTable, titles: Titles) -> tuple[int | None, int, str]:
         if not titles.length:
             raise table.fault(
                 table.header,
-                f"its title names {range_text(begin, end)}, so the figures could be totals for "
+                f"its title names {clock.range_text(begin, end)}, so the figures could be totals for "
                 'that time or hourly flows. Add "totals" or "veh/h" to the title.',
             )
     if titles.length:
@@ -230,11 +219,11 @@ class _Reader:
             begins[0] += f":{row.at(self._columns.minutes[0]):0>2}"
         return begins, ends
 
-    def _read_bare(self, rows: Sequence[Row]) -> Times:
+    def _read_bare(self, rows: Sequence[Row]) -> clock.Times:
         first_row: dict[str, Row] = {}
         pairs = set()
         for row in rows:
-            begins, ends = ([*filter(BARE_NUMBER.fullmatch, own)] for own in self._cells(row))
+            begins, ends = ([*filter(clock.BARE_NUMBER.fullmatch, own)] for own in self._cells(row))
             pairs |= set(zip(begins, ends, strict=False))
             for cell in (*begins, *ends):
                 first_row.setdefault(cell, row)
@@ -246,8 +235,8 @@ class _Reader:
             unit = ""  # "Hour" also heads 0700 and 7.30.
         is_clock = bool(self._columns.days)
         try:
-            reading, times = read_bare_times(list(first_row), pairs, unit, is_clock)
-        except TwoReadings as doubt:
+            reading, times = clock.read_bare_times(list(first_row), pairs, unit, is_clock)
+        except clock.TwoReadings as doubt:
             cell, meanings = doubt.args
             cause = f'"{cell}" {meanings}. Write times as 07:15, or head seconds "begin (s)".'
             raise self._table.fault(first_row[cell], cause) from None

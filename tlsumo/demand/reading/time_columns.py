@@ -7,14 +7,7 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import islice
 
-from tlsumo.demand.reading.clock import (
-    BARE_NUMBER,
-    DATE,
-    UNITS,
-    length_of,
-    moment,
-    split_range,
-)
+from tlsumo.demand.reading.clock import BARE_NUMBER, DATE, UNITS, length_of, moment, split_range
 from tlsumo.demand.reading.sheets import SheetTable, heading, words
 from tlsumo.files.text import fold
 

@@ -107,10 +107,7 @@ def merits(costs: Floats) -> Floats:
 
 
 def continuous_colony(
-    objective: Objective,
-    settings: HeHouColony,
-    rng: Generator,
-    budget: Budget | None = None,
+    objective: Objective, settings: HeHouColony, rng: Generator, budget: Budget | None = None
 ) -> SearchOutcome:
     """Each ant picks a place by its pheromone, tries a step from there, and stays if it gains.
 

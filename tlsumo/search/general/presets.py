@@ -17,21 +17,10 @@ from tlsumo.core.paper_parameters import (
     HeHouGenetic,
 )
 from tlsumo.core.problem import Floats
+from tlsumo.search.general import genetic
 from tlsumo.search.general.colony import ColonySettings, inverse_cost
 from tlsumo.search.general.encoding import delta
-from tlsumo.search.general.genetic import (
-    GeneticSettings,
-    at_random,
-    cut_near_middle,
-    flip_bits,
-    flip_one_bit,
-    linear_ranking,
-    one_point_crossover,
-    redraw,
-    splices,
-    uniform_crossover,
-    universal_ranking,
-)
+from tlsumo.search.general.genetic import GeneticSettings
 from tlsumo.search.general.outcome import too_little_gain
 from tlsumo.search.general.swarm import SwarmSettings
 
@@ -63,9 +52,9 @@ def genetic_settings(effort: Effort, own: ChenGenetic) -> GeneticSettings:
         population=effort.population,
         generations=effort.generations,
         offspring=max(1, round(effort.population * own.crossover_rate)),
-        selection=at_random,
-        crossover=cut_near_middle(own.cut_reach),
-        mutation=redraw(own.mutation_rate),
+        selection=genetic.at_random,
+        crossover=genetic.cut_near_middle(own.cut_reach),
+        mutation=genetic.redraw(own.mutation_rate),
     )
 
 
@@ -128,12 +117,12 @@ def fitsum(own: Fitsum) -> GeneticSettings:
     return GeneticSettings(
         population=own.population,
         generations=own.generations,
-        selection=linear_ranking(own.bias),
-        crossover=uniform_crossover,
-        mutation=flip_one_bit(own.mutation_rate),
+        selection=genetic.linear_ranking(own.bias),
+        crossover=genetic.uniform_crossover,
+        mutation=genetic.flip_one_bit(own.mutation_rate),
         crossover_rate=own.crossover_rate,
         elite=own.elite,
-        encoding=splices(own.bits),
+        encoding=genetic.splices(own.bits),
     )
 
 
@@ -146,12 +135,12 @@ def he_hou_genetic(own: HeHouGenetic) -> GeneticSettings:
     return GeneticSettings(
         population=own.population,
         generations=own.generations,
-        selection=universal_ranking(_STRONGEST_BIAS),
-        crossover=one_point_crossover,
-        mutation=flip_bits(_SHEFFIELD_FLIPS),
+        selection=genetic.universal_ranking(_STRONGEST_BIAS),
+        crossover=genetic.one_point_crossover,
+        mutation=genetic.flip_bits(_SHEFFIELD_FLIPS),
         crossover_rate=own.crossover_rate,
         elite=_elite(own.population, 1 - own.generation_gap),
-        encoding=splices(own.bits),
+        encoding=genetic.splices(own.bits),
     )
 
 
@@ -160,9 +149,9 @@ def adacher_genetic(own: AdacherGenetic) -> GeneticSettings:
     return GeneticSettings(
         population=own.population,
         generations=own.iterations,
-        selection=linear_ranking(_STRONGEST_BIAS),
-        crossover=uniform_crossover,
-        mutation=redraw(own.mutation_rate),
+        selection=genetic.linear_ranking(_STRONGEST_BIAS),
+        crossover=genetic.uniform_crossover,
+        mutation=genetic.redraw(own.mutation_rate),
         crossover_rate=own.crossover_rate,
         elite=_elite(own.population, own.elite_rate),
         stop=too_little_gain(own),

@@ -14,7 +14,6 @@ from tlsumo.cli.options import with_options
 from tlsumo.core.errors import InputError
 from tlsumo.core.options import OptimizeOptions
 from tlsumo.core.parameters import require_used
-from tlsumo.core.proposal import OBJECTIVE_NAMES
 
 if TYPE_CHECKING:
     from tlsumo.core.graph import SignalGraph
@@ -50,6 +49,8 @@ def _check_output(output: Path, source: Path) -> None:
 
 
 def _solution_lines(graph: SignalGraph, solution: Solution) -> Iterator[str]:
+    from tlsumo.core.proposal import OBJECTIVE_NAMES
+
     yield from (f"t({name}) = {t}" for name, t in zip(graph.names, solution.times, strict=True))
     yield f"Objective ({OBJECTIVE_NAMES[solution.model]}): {solution.cost:.10g}"
     yield from solution.notes

@@ -91,7 +91,7 @@ SIZES = {
 
 
 class CaseRuns(NamedTuple):
-    """One method's results on one case, by seed. With turns, a seed's methods meet the same traffic."""
+    """One method's results on one case, by seed. With turns, a seed gives all the same traffic."""
 
     penalties: Floats
     seconds: Floats

@@ -13,7 +13,7 @@ from typing import NamedTuple
 from tlsumo.core.errors import InputError
 from tlsumo.core.wording import listed
 from tlsumo.demand.reading import clock
-from tlsumo.demand.reading.clock import DAY, HOUR, Moment, length_text
+from tlsumo.demand.reading.clock import DAY, HOUR, Moment, clock_text, length_text
 from tlsumo.demand.reading.sheets import NOTHING, SheetTable, heading
 from tlsumo.demand.reading.tally import CountPeriod
 from tlsumo.demand.reading.time_columns import TimeColumns, names_begin, time_words, unit_of
@@ -123,8 +123,8 @@ def _on_whole_clock(
         time, row = early[0]
         raise table.fault(
             row,
-            f"after {clock.clock_text(times[0])}, this could be {clock.clock_text(time)} or "
-            f"{clock.clock_text(time + 12 * HOUR)}. Add am and pm, or sort the rows by time.",
+            f"after {clock_text(times[0])}, this could be {clock_text(time)} or "
+            f"{clock_text(time + 12 * HOUR)}. Add am and pm, or sort the rows by time.",
         )
 
     def later(time: int | None) -> int | None:
@@ -241,7 +241,7 @@ class _Reader:
             cause = f'"{cell}" {meanings}. Write times as 07:15, or head seconds "begin (s)".'
             raise self._table.fault(first_row[cell], cause) from None
         cell = max(times, key=lambda own: times[own].seconds)
-        self.notes.append(f"times as {reading}: {cell} is {clock.clock_text(times[cell].seconds)}")
+        self.notes.append(f"times as {reading}: {cell} is {clock_text(times[cell].seconds)}")
         return times
 
     def _moment(self, row: Row, cells: list[str]) -> Moment | None:

@@ -94,3 +94,8 @@ def scenario_with(folder, net, routes, additional="", **options):
 def limited(**limits):
     """The simulation rules, under a caller's limits."""
     return Rules(limits=Limits(**limits))
+
+
+def extra_costs(costs, times):
+    """Each edge's cost above the least that it can have."""
+    return costs.by_edge(times) - costs.tables.min(axis=1)

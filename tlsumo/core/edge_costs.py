@@ -58,10 +58,6 @@ class EdgeCosts:
     def total(self, times: Ints) -> int:
         return int(self.by_edge(times).sum())
 
-    def extra(self, times: Ints) -> Ints:
-        """Each edge's cost above the least that it can have."""
-        return self.by_edge(times) - self.tables.min(axis=1)
-
     @property
     def lower_bound(self) -> int:
         return int(self.tables.min(axis=1).sum())

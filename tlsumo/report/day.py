@@ -55,8 +55,10 @@ def _part(survey: Survey, begin: float, end: float) -> Survey:
 def periods_of(findings: ReportFindings) -> list[PeriodReport]:
     periods = []
     for own in findings.periods:
-        surveys = tuple(_part(survey, own.begin, own.end) for survey in findings.surveys)
-        part = replace(findings, plan=own.plan, surveys=surveys, left_running=own.left_running)
+        surveys = tuple(_part(run, own.period.begin, own.period.end) for run in findings.surveys)
+        part = replace(
+            findings, plan=own.period.plan, surveys=surveys, left_running=own.left_running
+        )
         periods.append(PeriodReport(own, junctions_of(part), len(surveys[0].traffic.vehicles)))
     return periods
 
@@ -82,7 +84,7 @@ def charts(findings: ReportFindings, footnote: str) -> dict[str, bytes]:
         side: _delays(findings, survey, times)
         for side, survey in zip((findings.sides[0], "schedule"), findings.surveys, strict=False)
     }
-    edges, spans = list(times), [(own.begin, own.end) for own in findings.periods]
+    edges, spans = list(times), [(own.period.begin, own.period.end) for own in findings.periods]
     return {
         "day-flow.svg": day_chart(
             "Vehicles an hour over all stop lines", edges, flows, spans, footnote

@@ -8,6 +8,7 @@ from typing import Any
 
 from tlsumo.core.plan import Plan
 from tlsumo.core.scenario import Measures, Scenario
+from tlsumo.core.schedule import PeriodPlan
 from tlsumo.demand.geh import CountedHour
 from tlsumo.signals.breach import SignalBreach
 from tlsumo.sumo.survey import Survey
@@ -68,14 +69,9 @@ class Rival:
 
 @dataclass(frozen=True, slots=True)
 class Scheduled:
-    """One period of a schedule."""
+    """One period of a schedule, with the record of its search."""
 
-    begin: float
-    end: float
-    timed_for: tuple[float, float]
-    hourly: float
-    """Vehicles, in the time that it was timed for."""
-    plan: Plan
+    period: PeriodPlan
     search: SearchSummary | None
     left_running: Mapping[str, str]
 

@@ -70,10 +70,6 @@ class ImportSummary:
     walks: int = 0
 
     @property
-    def signal_count(self) -> int:
-        return len(self.signals)
-
-    @property
     def duration(self) -> int:
         return self.period.end - self.period.begin
 
@@ -114,7 +110,7 @@ class ImportSummary:
     def _signal_lines(self) -> list[str]:
         joined = sum(len(signal.osm_nodes) for signal in self.signals)
         guessed = sum(signal.guessed for signal in self.signals)
-        head = f"Signals: {self.signal_count}" + (
+        head = f"Signals: {len(self.signals)}" + (
             f", of which {guessed} guessed." if guessed else "."
         )
         if joined or self.dropped:

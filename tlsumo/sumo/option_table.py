@@ -10,6 +10,7 @@ from enum import Enum
 from pathlib import Path
 
 from tlsumo.core.errors import InputError
+from tlsumo.sumo.routefiles import is_true
 from tlsumo.sumo.times import parse_time
 
 # The harmless options, in all their spellings and in the order of `sumo --save-template`. Moving
@@ -195,10 +196,6 @@ class Treatment:
     """Whether SUMO is given a value that does no harm."""
 
 
-def _is_on(value: str) -> bool:
-    return value.strip().lower() in ("1", "yes", "true", "on", "x", "t")
-
-
 def _number(is_harmful: Callable[[float], bool]) -> Callable[[str], bool]:
     def applies(value: str) -> bool:
         try:
@@ -228,7 +225,7 @@ _HARMFUL = {
         "vehicles would jump an ordinary red, so they get SUMO's usual 300 s", _is_short
     ),
     "time-to-teleport.remove": _overridden(
-        "SUMO would remove stuck vehicles, and the rest of their delay with them", _is_on
+        "SUMO would remove stuck vehicles, and the rest of their delay with them", is_true
     ),
     "collision.action intermodal-collision.action": _overridden(
         "SUMO would remove vehicles that collide, and the rest of their delay with them",
@@ -250,20 +247,22 @@ _HARMFUL = {
     ),
     "device.tripinfo.explicit device.tripinfo.knownveh "
     "device.vehroute.explicit device.vehroute.knownveh": _overridden(_UNRECORDED),
-    "device.tripinfo.deterministic device.vehroute.deterministic": _overridden(_UNRECORDED, _is_on),
+    "device.tripinfo.deterministic device.vehroute.deterministic": _overridden(
+        _UNRECORDED, is_true
+    ),
     "device.bluelight.probability": _overridden(
         "vehicles picked at random would drive through red", _number(lambda share: share > 0)
     ),
     "mesosim": _overridden(
         "the mesoscopic model ignores signals or only approximates them, so the runs are "
         "microscopic",
-        _is_on,
+        is_true,
     ),
     "threads device.rerouting.threads routing-threads": _overridden(
         "a run on several threads cannot be repeated exactly", _is_several
     ),
     "random abs-rand": _overridden(
-        "both runs of a pair need the same seed", _is_on, passed_on=False
+        "both runs of a pair need the same seed", is_true, passed_on=False
     ),
     "remote-port": _overridden(
         "no TraCI client of yours takes part", _number(lambda port: port > 0), passed_on=False
@@ -277,10 +276,10 @@ _HARMFUL = {
     "tls.all-off": Treatment(
         Kind.REFUSED,
         "It switches every signal off, so plain sumo would not run a plan. Remove the option",
-        _is_on,
+        is_true,
     ),
     "ignore.routeelements ignore.additionalelements": Treatment(
-        Kind.REFUSED, "SUMO would leave out the demand, or the plan. Remove the option", _is_on
+        Kind.REFUSED, "SUMO would leave out the demand, or the plan. Remove the option", is_true
     ),
     "device.fcd-replay.files device.fcd-replay.file": Treatment(
         Kind.REFUSED,

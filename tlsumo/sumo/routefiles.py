@@ -208,7 +208,7 @@ class DepartureReader:
 
 
 def is_true(value: str | None) -> bool:
-    return (value or "").lower() in _TRUE
+    return (value or "").strip().lower() in _TRUE
 
 
 @dataclass

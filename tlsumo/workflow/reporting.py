@@ -82,9 +82,7 @@ def _recorded(
 def _periods(scenario: Scenario, source: Path) -> Iterator[Scheduled]:
     for own in read_periods(scenario, source):
         search, left_running = _recorded(for_period(scenario, *own.timed_for), own.plan, own.folder)
-        yield Scheduled(
-            own.begin, own.end, own.timed_for, own.hourly, own.plan, search, left_running
-        )
+        yield Scheduled(own, search, left_running)
 
 
 def _findings(
@@ -96,7 +94,7 @@ def _findings(
     search, left_running = _recorded(scenario, plan, source)
     periods = tuple(_periods(scenario, source)) if source and plan_files.is_schedule(source) else ()
     if periods:
-        plan = max(periods, key=lambda own: own.hourly).plan
+        plan = max(periods, key=lambda own: own.period.hourly).period.plan
         left_running = dict(periods[0].left_running)
     utdf = source_of(scenario)
     favoured = search.settings.get("progression") if search else None

@@ -6,6 +6,7 @@ import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from tests.support import extra_costs
 from tlsumo.core.graph import two_way_graph
 from tlsumo.models.graph.penalty import PenaltyModel, penalty, penalty_costs, road_penalties
 
@@ -32,7 +33,7 @@ def test_figure_2_has_penalties_6_and_2():
 def test_9_and_1_are_an_extra_penalty_of_2():
     graph, times = chain(20, [6]), np.array([16, 11])
     assert road_penalties(graph, times).tolist() == [9, 1]
-    assert penalty_costs(graph).extra(times).tolist() == [2]
+    assert extra_costs(penalty_costs(graph), times).tolist() == [2]
 
 
 def test_the_path_of_the_conclusion_costs_26():
@@ -97,7 +98,7 @@ def test_theorems_3_and_4_only_the_widest_edge_needs_extra_penalty(cycle, distan
     costs = penalty_costs(chain(cycle, distances))
     times = every_setting(costs.graph)
     times = times[times[:, -1] == last % cycle]
-    totals, tight = costs.by_edge(times).sum(axis=1), ~costs.extra(times)[:, :-1].any(axis=1)
+    totals, tight = costs.by_edge(times).sum(axis=1), ~extra_costs(costs, times)[:, :-1].any(axis=1)
     assert totals[tight].min() == totals.min()
     if len(distances) == 2:
         assert totals.min() + totals.max() == 2 * cycle
@@ -109,7 +110,7 @@ def test_corollary_1(cycle, distances):
     distances.sort(key=lambda length: penalty(2 * length, cycle))
     costs = penalty_costs(chain(cycle, distances, closed=True))
     times = every_setting(costs.graph)
-    totals, tight = costs.by_edge(times).sum(axis=1), ~costs.extra(times)[:, :-1].any(axis=1)
+    totals, tight = costs.by_edge(times).sum(axis=1), ~extra_costs(costs, times)[:, :-1].any(axis=1)
     assert totals[tight].min() == totals.min()
 
 

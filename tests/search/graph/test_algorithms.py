@@ -8,6 +8,7 @@ import networkx as nx
 import numpy as np
 import pytest
 
+from tests.support import extra_costs
 from tlsumo.core.discharge import compact_wait
 from tlsumo.core.errors import InputError
 from tlsumo.core.graph import Road, SignalGraph, Stream, two_way_graph
@@ -207,7 +208,7 @@ def test_tls_leaves_a_minimum_spanning_tree_without_extra_penalty():
         whole, tight = nx.empty_graph(12), nx.empty_graph(12)
         whole.add_weighted_edges_from(edges)
         tight.add_weighted_edges_from(
-            edges[i] for i in np.flatnonzero(costs.extra(tls(costs)) == 0)
+            edges[i] for i in np.flatnonzero(extra_costs(costs, tls(costs)) == 0)
         )
         trees = [nx.minimum_spanning_tree(network) for network in (whole, tight)]
         assert nx.is_connected(tight)
@@ -217,8 +218,8 @@ def test_tls_leaves_a_minimum_spanning_tree_without_extra_penalty():
 def test_tls_tunes_a_leaf_within_its_range():
     """Step 4 gives 0, 18, 16. The leaf may take 16 to 0, and its other edge wants 17 to 3."""
     costs = penalty_costs(two_way_graph(20, 3, {(0, 1): 2, (1, 2): 2, (2, 0): 3}))
-    assert costs.extra(np.array([0, 18, 16])).sum() == 2
-    assert costs.extra(tls(costs)).sum() == 0
+    assert extra_costs(costs, np.array([0, 18, 16])).sum() == 2
+    assert extra_costs(costs, tls(costs)).sum() == 0
 
 
 def test_the_tree_methods_are_exact_on_forests():

@@ -9,14 +9,13 @@ from dataclasses import replace
 
 from tlsumo.demand.layouts.describing import CountedRows, is_about_traffic
 from tlsumo.demand.reading.blocks import Block, Figure, Header
-from tlsumo.demand.reading.clock import DATE, moment, split_range
+from tlsumo.demand.reading.clock import is_clock_cell
 from tlsumo.demand.reading.columns import is_flag, quantity_columns
 from tlsumo.demand.reading.figures import read_figures
 from tlsumo.demand.reading.sheets import Sheet, SheetTable, heading, is_total
 from tlsumo.demand.reading.sources import TableLayout
 from tlsumo.demand.reading.tally import TableReading
 from tlsumo.files.sheets import Row
-from tlsumo.files.text import fold
 
 _NEW_YORK = {"yr", "m", "d", "hh", "mm", "vol"}
 
@@ -41,8 +40,7 @@ MOVEMENT_ROWS = TableLayout(_find_rows, _read_rows)
 
 
 def _is_interval(cell: str) -> bool:
-    is_digits = len(cell) == 4 and cell.isdecimal()
-    return is_digits or bool(split_range(cell) or (moment(cell) and not DATE.fullmatch(fold(cell))))
+    return (len(cell) == 4 and cell.isdecimal()) or is_clock_cell(cell)
 
 
 def _find_intervals(sheet: Sheet, index: int) -> Header | None:

@@ -9,7 +9,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from tlsumo.demand.reading.classes import mode_of
-from tlsumo.demand.reading.clock import BARE_NUMBER, DATE, moment, split_range
+from tlsumo.demand.reading.clock import BARE_NUMBER, is_clock_cell
 from tlsumo.demand.reading.labels import CountLabel
 from tlsumo.demand.reading.sheets import (
     HEADER_WITHIN,
@@ -72,11 +72,6 @@ class Block:
 
 
 @lru_cache(maxsize=2**14)
-def _is_clock(cell: str) -> bool:
-    return bool(split_range(cell) or (moment(cell) and not DATE.fullmatch(fold(cell))))
-
-
-@lru_cache(maxsize=2**14)
 def _is_statistic(cell: str) -> bool:
     return bool(_STATISTIC.search(fold(cell)))
 
@@ -105,7 +100,7 @@ class _Body:
 
     def _has_time(self, row: Row) -> bool:
         cell = row.at(self._clock)
-        return _is_clock(cell) or bool(BARE_NUMBER.fullmatch(cell))
+        return is_clock_cell(cell) or bool(BARE_NUMBER.fullmatch(cell))
 
     def is_text(self, row: Row, numbers: int) -> bool:
         filled = [cell for cell in row.cells if cell]
@@ -158,7 +153,7 @@ class _Body:
     def _begin_with(self, row: Row) -> None:
         self._first = row
         names = self.header.row
-        clocks = [p for p in self._others if _is_clock(row.at(p))]
+        clocks = [p for p in self._others if is_clock_cell(row.at(p))]
         clocks += [
             p
             for p in self._others

@@ -115,6 +115,12 @@ def split_range(cell: str) -> tuple[str, str] | None:
     return None
 
 
+@lru_cache(maxsize=2**14)
+def is_clock_cell(cell: str) -> bool:
+    """Whether a cell holds a time of day or a range of them, and not just a date."""
+    return bool(split_range(cell) or (moment(cell) and not DATE.fullmatch(fold(cell))))
+
+
 def clock_range(text: str) -> tuple[int, int] | None:
     """Read a typed range as seconds after midnight. The end may lie on the next day."""
     ends = [

@@ -13,7 +13,7 @@ from typing import NamedTuple
 from tlsumo.core.errors import InputError
 from tlsumo.core.wording import listed
 from tlsumo.demand.reading import clock
-from tlsumo.demand.reading.clock import DAY, HOUR, Moment, clock_text, length_text
+from tlsumo.demand.reading.clock import DAY, HOUR, clock_text, length_text, range_text
 from tlsumo.demand.reading.sheets import NOTHING, SheetTable, heading
 from tlsumo.demand.reading.tally import CountPeriod
 from tlsumo.demand.reading.time_columns import TimeColumns, names_begin, time_words, unit_of
@@ -142,7 +142,7 @@ def _untimed(table: SheetTable, titles: Titles) -> tuple[int | None, int, str]:
         if not titles.length:
             raise table.fault(
                 table.header,
-                f"its title names {clock.range_text(begin, end)}, so the figures could be totals for "
+                f"its title names {range_text(begin, end)}, so the figures could be totals for "
                 'that time or hourly flows. Add "totals" or "veh/h" to the title.',
             )
     if titles.length:
@@ -244,7 +244,7 @@ class _Reader:
         self.notes.append(f"times as {reading}: {cell} is {clock_text(times[cell].seconds)}")
         return times
 
-    def _moment(self, row: Row, cells: list[str]) -> Moment | None:
+    def _moment(self, row: Row, cells: list[str]) -> clock.Moment | None:
         found = []
         for cell in cells:
             if (at := self._bare.get(cell) or clock.moment(cell)) is None:
@@ -276,7 +276,7 @@ class _Reader:
             f'Put the unit in the heading, as in "{name} (min)".',
         )
 
-    def _between(self, row: Row, begin: Moment, end: Moment) -> int:
+    def _between(self, row: Row, begin: clock.Moment, end: clock.Moment) -> int:
         length = end.seconds - begin.seconds
         if begin.day and end.day and clock.day_name(begin.day) != clock.day_name(end.day):
             after = {day + timedelta(days=1) for day in clock.dates_of(begin.day)}
@@ -288,7 +288,7 @@ class _Reader:
             if length > DAY / 2 and end.seconds:
                 raise self._table.fault(
                     row,
-                    f"{clock.range_text(begin.seconds, end.seconds)} could run past midnight, "
+                    f"{range_text(begin.seconds, end.seconds)} could run past midnight, "
                     "or lack its am and pm, or be swapped. Use the 24-hour clock, with dates "
                     "for a count of over 12 hours through the night.",
                 )
@@ -329,10 +329,10 @@ class _Reader:
         )
 
 
-def _after_noon(at: Moment | None) -> Moment | None:
+def _after_noon(at: clock.Moment | None) -> clock.Moment | None:
     if at is None or at.has_half or not HOUR <= at.seconds < 10 * HOUR:
         return at
-    return Moment(at.day, at.seconds + 12 * HOUR, True)
+    return clock.Moment(at.day, at.seconds + 12 * HOUR, True)
 
 
 def _check_labels(table: SheetTable, columns: TimeColumns) -> list[str]:

@@ -23,7 +23,7 @@ from tlsumo.signals.capacity import SATURATION_FLOW
 from tlsumo.sumo.geography import read_geography
 
 PAGE, FIGURES = "report.html", "figures"
-TABLES = TIMINGS, APPROACHES, PLACES = "timing-sheets.csv", "approaches.csv", "junctions.geojson"
+TIMINGS, APPROACHES, PLACES = "timing-sheets.csv", "approaches.csv", "junctions.geojson"
 COUNTS, LANE_GROUPS = "counts-simulated.csv", "lane-groups.csv"
 _MINUS = "\N{MINUS SIGN}"
 

@@ -435,12 +435,7 @@ class FastModel:
         sumo_seed = OptimizeOptions(seed=seed).sumo_seed(0)
         traffic = runs.observe(on_a_mean_day(scenario), Plan(), sumo_seed).traffic
         self._scenario = scenario
-        self._model = QueueModel(
-            scenario.network,
-            [traffic],
-            teleport_after=scenario.teleport_after,
-            step_length=scenario.step_length,
-        )
+        self._model = QueueModel.of(scenario, [traffic])
 
     def delays(self, plans: Sequence[Plan]) -> list[float]:
         """Each plan's predicted delay in seconds a vehicle. One call uses all cores."""

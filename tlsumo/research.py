@@ -1,7 +1,5 @@
 """The public API for those who bring an algorithm. Import its names from `tlsumo`."""
 
-from __future__ import annotations
-
 import logging
 import os
 from collections.abc import Iterable, Mapping

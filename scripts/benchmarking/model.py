@@ -35,12 +35,7 @@ SEEDS, OTHER_SEEDS = range(101, 106), range(106, 111)
 
 def fitted(scenario: Scenario, days: Sequence[Traffic], runs: Sequence[Observation]) -> QueueModel:
     """A model that is fitted to the runs, and whose first samples are the days."""
-    model = QueueModel(
-        scenario.network,
-        [*days, *(run.traffic for run in runs)],
-        teleport_after=scenario.teleport_after,
-        step_length=scenario.step_length,
-    )
+    model = QueueModel.of(scenario, [*days, *(run.traffic for run in runs)])
     calibrate(model, dict(enumerate(runs, len(days))), {}, Budget(1.0), np.random.default_rng(0))
     return model
 

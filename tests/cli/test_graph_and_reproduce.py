@@ -1,12 +1,12 @@
 from pathlib import Path
 
 import pytest
-from tlsumo.papers.chen.runs import SIZES, instance
 from typer.testing import CliRunner
 
 from tests.methods.one_way_street import write_street
 from tlsumo.cli.main import app
 from tlsumo.core.errors import InputError
+from tlsumo.papers.chen import SIZES, instance
 from tlsumo.store.graph_file import save_graph
 
 GRAPHS = Path(__file__).parents[2] / "scenarios" / "graphs"

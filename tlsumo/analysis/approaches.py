@@ -1,7 +1,5 @@
 """Delay, queue and saturation at each stop line, from the passage times of a SUMO run."""
 
-from __future__ import annotations
-
 from bisect import bisect_left
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence

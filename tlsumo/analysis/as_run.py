@@ -1,7 +1,5 @@
 """The greens of a detector-driven signal as they ran in SUMO."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass

@@ -1,7 +1,5 @@
 """The runs of signals that most vehicles drive through, or that the user names."""
 
-from __future__ import annotations
-
 from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass

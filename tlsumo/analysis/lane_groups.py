@@ -1,7 +1,5 @@
 """Delay, volume over capacity and queue in each lane group of a UTDF file, from a SUMO run."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass

@@ -1,7 +1,5 @@
 """How traffic gets along one direction of a corridor: its time, its stops and its green band."""
 
-from __future__ import annotations
-
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence

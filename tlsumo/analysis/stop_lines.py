@@ -1,7 +1,5 @@
 """When each vehicle of a run crossed each stop line, and when it would have unhindered."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Iterator
 from itertools import chain, pairwise

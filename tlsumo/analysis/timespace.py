@@ -1,7 +1,5 @@
 """One direction of a corridor in time and distance: its signals, green bands and vehicles."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import groupby, pairwise

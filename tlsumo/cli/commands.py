@@ -1,7 +1,5 @@
 """The commands that take an area to a proven plan: demo, run, import, optimize, validate, check."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated

@@ -1,7 +1,5 @@
 """The `tlsumo` command. Commands import what they need when they run, so that help is instant."""
 
-from __future__ import annotations
-
 import gc
 import os
 import signal

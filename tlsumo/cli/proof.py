@@ -1,7 +1,5 @@
 """What `run`, `demo` and `validate` do with a plan: validate, report, show and gate it."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 from pathlib import Path
 

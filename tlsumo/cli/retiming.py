@@ -1,7 +1,5 @@
 """What `optimize`, `run` and `demo` do: import an area, and search for a plan or a schedule."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, nullcontext
 from dataclasses import replace

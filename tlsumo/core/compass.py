@@ -1,7 +1,5 @@
 """Directions of streets. A bearing is in degrees clockwise from north."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 

@@ -3,8 +3,6 @@
 The command line's flag and help, the study file's key and the check of bounds all follow from it.
 """
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass, field, fields
 from functools import cache

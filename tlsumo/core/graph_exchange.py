@@ -1,7 +1,5 @@
 """The abstract graph as a networkx graph, and back."""
 
-from __future__ import annotations
-
 from collections.abc import Hashable, Mapping
 from numbers import Integral, Real
 from typing import Any

@@ -1,7 +1,5 @@
 """A method with the model that it searches, as `compare` and study files name them."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass

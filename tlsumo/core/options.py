@@ -1,7 +1,5 @@
 """The options of a search. docs/development/contributing.md follows one to the kernel."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from functools import partial
 

@@ -3,8 +3,6 @@
 A class holds those of one method or model, and its `owner` starts their names: `ga.population`.
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from functools import partial
 from typing import ClassVar

@@ -1,7 +1,5 @@
 """Values for the papers' parameters, by names such as `ga.population`: check, read and record."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import asdict

@@ -1,7 +1,5 @@
 """Quick pickling for the data that a city's search sends to its workers in great numbers."""
 
-from __future__ import annotations
-
 import copyreg
 from dataclasses import fields
 from operator import attrgetter

@@ -1,7 +1,5 @@
 """Signal programs, in SUMO's terms: one state letter for each link, times in seconds."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Mapping
 from contextlib import suppress

@@ -1,7 +1,5 @@
 """The seam between models and search: a general algorithm knows only what is here."""
 
-from __future__ import annotations
-
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass

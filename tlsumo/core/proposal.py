@@ -1,7 +1,5 @@
 """What a method hands back: its plan, and how it found it."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 

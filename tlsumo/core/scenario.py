@@ -1,7 +1,5 @@
 """A SUMO scenario, and what one SUMO run of it shows."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, field, replace
 from enum import Enum
 from pathlib import Path

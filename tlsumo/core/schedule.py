@@ -1,7 +1,5 @@
 """A schedule: the plans of a day's periods, and the changes between them."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path

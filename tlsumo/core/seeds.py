@@ -1,7 +1,5 @@
 """SUMO's seeds. A search and a validation never share one."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Sequence
 

@@ -1,7 +1,5 @@
 """What the rules need to know of a signal's junctions. Metres and m/s."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple

@@ -1,7 +1,5 @@
 """Lists in words, for messages and summaries."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 
 

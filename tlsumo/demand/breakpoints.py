@@ -4,8 +4,6 @@ Each quarter hour is a vector of the flows on all signalled approaches. Fisher's
 parts them into consecutive groups with the least sum of squares.
 """
 
-from __future__ import annotations
-
 import math
 from itertools import pairwise
 from typing import NamedTuple

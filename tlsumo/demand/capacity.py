@@ -1,7 +1,5 @@
 """How full each lane is under given flows: a capacity-manual estimate, without simulation."""
 
-from __future__ import annotations
-
 import numpy as np
 from scipy.sparse import lil_array
 

@@ -1,7 +1,5 @@
 """Turning and link counts: the template to fill in, and reading any layout onto the network."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, field

@@ -5,8 +5,6 @@ multiplicative updates that maximise the Poisson likelihood of the counts, which
 GEH does, and rounded to whole vehicles.
 """
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass

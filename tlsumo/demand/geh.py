@@ -1,7 +1,5 @@
 """Hold counts against the routes, a SUMO run and their neighbours, by the GEH statistic."""
 
-from __future__ import annotations
-
 from bisect import bisect_right
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence

@@ -4,8 +4,6 @@ Streets are matched as people write them: HIGH ST is High Street, and 5 Av is Fi
 junction is found by its streets, its id, its coordinates or a title.
 """
 
-from __future__ import annotations
-
 import math
 import re
 import unicodedata

@@ -1,7 +1,5 @@
 """Make a period's demand from counts, from an origin-destination table, or from nothing."""
 
-from __future__ import annotations
-
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field

@@ -1,7 +1,5 @@
 """Find the road or turn that a count describes."""
 
-from __future__ import annotations
-
 import re
 from collections import defaultdict
 from collections.abc import Iterator

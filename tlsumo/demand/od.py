@@ -1,7 +1,5 @@
 """Read an origin-destination table in any of its layouts, and route its trips."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass

@@ -1,7 +1,5 @@
 """The network as cars see it: edges joined by the turns they may make."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field

@@ -1,7 +1,5 @@
 """Write demand as SUMO's route and configuration files: rates, so that each seed is another day."""
 
-from __future__ import annotations
-
 import io
 import math
 from collections import Counter

@@ -10,8 +10,6 @@ cars that block each other while changing lanes. So the demand is then tried in 
 where it jams.
 """
 
-from __future__ import annotations
-
 import re
 from collections.abc import Callable, Sequence
 from itertools import pairwise

@@ -1,7 +1,5 @@
 """The zones of an origin-destination table, as the edges where their trips start and end."""
 
-from __future__ import annotations
-
 import re
 from collections import defaultdict
 from dataclasses import dataclass

@@ -1,7 +1,5 @@
 """Read JSON files that name their format and version, and TOML files, and check their types."""
 
-from __future__ import annotations
-
 import json
 import tomllib
 from pathlib import Path

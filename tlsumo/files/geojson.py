@@ -1,7 +1,5 @@
 """Read the shapes of a GeoJSON file, in degrees of longitude and latitude."""
 
-from __future__ import annotations
-
 import json
 from dataclasses import dataclass
 from pathlib import Path

@@ -1,7 +1,5 @@
 """Keep other commands out of a folder, by a lock that the system drops when its process ends."""
 
-from __future__ import annotations
-
 import os
 import sys
 import time

@@ -1,7 +1,5 @@
 """Results get sent to other people, so they name files without the user's folders."""
 
-from __future__ import annotations
-
 import re
 from pathlib import Path
 

@@ -1,7 +1,5 @@
 """Read and write CSV, for scripts and spreadsheets alike."""
 
-from __future__ import annotations
-
 import csv
 import io
 import re

@@ -1,7 +1,5 @@
 """Read small text files in whatever encoding they were saved."""
 
-from __future__ import annotations
-
 import unicodedata
 from pathlib import Path
 

@@ -4,8 +4,6 @@ SUMO reads a scenario's files again for every run. A result is therefore about t
 command began with only if they are still the same after its last run.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar

@@ -1,7 +1,5 @@
 """Read the sheets of an Excel workbook, xlsx or xls, as rows of text."""
 
-from __future__ import annotations
-
 import io
 import re
 import warnings

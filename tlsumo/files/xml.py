@@ -1,7 +1,5 @@
 """Stream XML files, plain or gzipped, and turn every fault into a message."""
 
-from __future__ import annotations
-
 import gzip
 import math
 import zlib

@@ -1,7 +1,5 @@
 """Adacher and Gemma's surrogate method, GA and PSO: over cycles, and in turn with assignment."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
 from dataclasses import replace

@@ -1,7 +1,5 @@
 """He and Hou's ant colony, and the genetic algorithm that they compare it with."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import replace
 

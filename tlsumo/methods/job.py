@@ -1,7 +1,5 @@
 """What every optimisation method is given, and what it hands back."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 

@@ -1,7 +1,5 @@
 """Make a method's plan whole: every signal that broke the rules as given now keeps them."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 from tlsumo.core.plan import LONGEST_CYCLE, Plan, Program

@@ -1,7 +1,5 @@
 """MAXBAND on a scenario: the given splits, and the offsets of the widest two-way band."""
 
-from __future__ import annotations
-
 import time
 from collections.abc import Sequence
 

@@ -1,7 +1,5 @@
 """The algorithms of Yang and Yeh and of Chen, Yang and Peng as methods of `optimize`."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, replace
 from functools import partial
 

@@ -3,8 +3,6 @@
 One that is loaded from a Python file has its faults told as those of any input.
 """
 
-from __future__ import annotations
-
 import math
 import os
 import sys

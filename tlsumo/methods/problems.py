@@ -1,7 +1,5 @@
 """Every model that a general algorithm can search, by its --model name."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -86,11 +84,9 @@ def network_model(name: str, job: Job, layout: Layout) -> Callable[[TimingEncodi
     """One of `NETWORK_MODELS`, built once and open to any encoding of the layout."""
     network, traffic = job.scenario.network, job.given[0].traffic
     if name == "queue":
-        queue = QueueModel(
-            network,
+        queue = QueueModel.of(
+            job.scenario,
             [traffic],
-            teleport_after=job.scenario.teleport_after,
-            step_length=job.scenario.step_length,
             stop_weight=job.options.stop_weight,
             bus_weight=job.options.bus_weight,
             walk_weight=job.options.walk_weight,

@@ -1,7 +1,5 @@
 """Every method of `optimize` by name, and the papers' parameters that each one reads."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial

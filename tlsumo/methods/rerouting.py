@@ -1,7 +1,5 @@
 """Drivers change their routes to suit a plan: foreseen on a model, and played out in SUMO."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from contextlib import contextmanager
 

@@ -1,7 +1,5 @@
 """Time the signals at the ends of single lanes. No search may move one without the other."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 
 from tlsumo.core.plan import Plan, Program
@@ -69,12 +67,7 @@ def lane_programs(job: Job) -> dict[str, Program]:
     scenario = job.scenario
     if not (systems := shuttles(scenario.network)):
         return {}
-    model = QueueModel(
-        scenario.network,
-        [job.given[0].traffic],
-        teleport_after=scenario.teleport_after,
-        step_length=scenario.step_length,
-    )
+    model = QueueModel.of(scenario, [job.given[0].traffic])
     days = QueueEvaluator.of(model, job.options.seed)
     days.draw_samples(_DAYS)
     plans = (_timed(job, ways, days) for ways in systems)

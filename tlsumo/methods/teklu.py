@@ -1,7 +1,5 @@
 """Teklu, Sumalee and Watling's GA-FITSUM, and SATOPT, the baseline that ignores rerouting."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import replace

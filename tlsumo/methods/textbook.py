@@ -3,8 +3,6 @@
 It is what an engineer would work out by hand, and the baseline that a search has to beat.
 """
 
-from __future__ import annotations
-
 import math
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence

@@ -1,7 +1,5 @@
 """What the timing papers' methods share: the choice of model, the budget and the proposal."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field

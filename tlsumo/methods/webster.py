@@ -1,7 +1,5 @@
 """Webster's cycle and splits, each junction alone."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import replace
 

@@ -5,8 +5,6 @@ That problem chooses each junction's cycle and one degree of saturation.
 Flows are in vehicles a second.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -3,8 +3,6 @@
 netconvert drives through all bollards and gates, so those that stop cars are found here.
 """
 
-from __future__ import annotations
-
 import re
 from collections import defaultdict
 

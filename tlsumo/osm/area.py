@@ -3,8 +3,6 @@
 Cutting also mends the ways whose nodes the extract left out.
 """
 
-from __future__ import annotations
-
 import math
 from dataclasses import replace
 from itertools import count, groupby

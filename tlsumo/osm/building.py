@@ -1,7 +1,5 @@
 """Take a street map through every step to a SUMO network, and say what became of it."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from dataclasses import dataclass
 

@@ -1,7 +1,5 @@
 """Read the roads of an OpenStreetMap file, as PBF or XML, or those of an osmnx graph."""
 
-from __future__ import annotations
-
 import bz2
 import gzip
 import io

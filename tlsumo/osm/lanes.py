@@ -5,8 +5,6 @@ direction, and it takes `busway:left` on any one-way street for a contraflow lan
 are read here, and handed on as the lists that it reads correctly.
 """
 
-from __future__ import annotations
-
 import re
 from collections import defaultdict
 from dataclasses import dataclass

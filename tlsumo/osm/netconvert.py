@@ -3,8 +3,6 @@
 Each crossing's green is then made as long as it takes to walk across.
 """
 
-from __future__ import annotations
-
 import math
 import re
 import shutil

@@ -4,8 +4,6 @@ netconvert skips restrictions that run through a way, and can lose others when i
 junctions. So each edge is traced back to its OSM nodes, and every turn is checked again.
 """
 
-from __future__ import annotations
-
 import cmath
 import math
 from collections import defaultdict

@@ -3,8 +3,6 @@
 Answers are cached. A request is retried a few times, and never for ever.
 """
 
-from __future__ import annotations
-
 import hashlib
 import io
 import json

@@ -7,8 +7,6 @@ Where dual carriageways meet, or an island splits an approach, the map has sever
 metres apart. Left apart, they hold a car or two between them and lock up.
 """
 
-from __future__ import annotations
-
 from collections import defaultdict
 from dataclasses import dataclass, field, replace
 from itertools import combinations

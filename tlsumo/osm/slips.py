@@ -1,7 +1,5 @@
 """Find the slip lanes by which turning cars pass a signal without being held by it."""
 
-from __future__ import annotations
-
 import cmath
 import math
 from collections.abc import Iterator

@@ -1,7 +1,5 @@
 """Work out what kind of source the user gave, and load its streets."""
 
-from __future__ import annotations
-
 import difflib
 import os
 import re

@@ -1,7 +1,5 @@
 """Spell the tags of roads the one way that netconvert reads correctly."""
 
-from __future__ import annotations
-
 import re
 from collections import Counter
 from dataclasses import replace

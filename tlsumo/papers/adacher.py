@@ -4,8 +4,6 @@ The surrogate method, the GA and PSO run from the same starts: on the platoon mo
 arteries, as in section 5, and in turn with an equilibrium on a real network.
 """
 
-from __future__ import annotations
-
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence

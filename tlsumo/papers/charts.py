@@ -1,7 +1,5 @@
 """An experiment's figures as SVG, and the numbers that they show."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from itertools import cycle
 from typing import Any

@@ -3,8 +3,6 @@
 Each algorithm runs with and without turns, on graphs of the paper's sizes and on a real area.
 """
 
-from __future__ import annotations
-
 import time
 from collections.abc import Iterator, Mapping
 from dataclasses import replace

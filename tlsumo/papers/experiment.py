@@ -1,7 +1,5 @@
 """What a paper's experiment is given, and what it hands back: tables, figures and findings."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass

@@ -3,8 +3,6 @@
 Webster's method, the GA and the ant colony run on the junction of the paper's Table 1.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 

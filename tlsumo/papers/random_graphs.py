@@ -1,7 +1,5 @@
 """Graphs of the sizes that the two graph papers report. Neither publishes its own."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from itertools import combinations, pairwise
 

@@ -3,8 +3,6 @@
 Each paper's module has `measure`, `present` and `findings`, and names its parameters' `OWNERS`.
 """
 
-from __future__ import annotations
-
 import math
 from dataclasses import asdict, replace
 from importlib import import_module

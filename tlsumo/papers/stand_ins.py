@@ -1,7 +1,5 @@
 """Real networks in place of the cities that the papers do not publish."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple

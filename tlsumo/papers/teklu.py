@@ -3,8 +3,6 @@
 GA-FITSUM, its control and SATOPT run at three demands, on a real network in place of Chester.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace

@@ -1,7 +1,5 @@
 """Made-up street grids with two-stage signals, for experiments whose networks are not published."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise, product

@@ -1,7 +1,5 @@
 """Whether a paper's claim holds: a 95% interval over seeds, against the values that it allows."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 from enum import StrEnum

@@ -3,8 +3,6 @@
 TLS, its baselines and an exact solver run on random general and planar graphs of the paper's sizes.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Iterator, Mapping
 from typing import NamedTuple

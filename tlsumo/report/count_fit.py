@@ -1,7 +1,5 @@
 """The counts that a scenario was fitted to, against the flows in the report's own runs."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass
 

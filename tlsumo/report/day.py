@@ -1,7 +1,5 @@
 """The day of a schedule: its flow profile, and what each plan did in the whole day's run."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 

@@ -1,7 +1,5 @@
 """The geometry of the page's own SVG: the map, its lettering and the stages. North is up."""
 
-from __future__ import annotations
-
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence

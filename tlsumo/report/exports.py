@@ -1,7 +1,5 @@
 """The report's tables as files for other programs."""
 
-from __future__ import annotations
-
 import json
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial

@@ -1,7 +1,5 @@
 """Charts, drawn with matplotlib but without pyplot, which would take over a caller's backend."""
 
-from __future__ import annotations
-
 import io
 import warnings
 from collections.abc import Iterator, Mapping, Sequence

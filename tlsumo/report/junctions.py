@@ -1,7 +1,5 @@
 """Each signal as an engineer knows it: by its streets, its stages and its approaches."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace

@@ -1,7 +1,5 @@
 """Tables for the terminal and for docs."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 

@@ -1,7 +1,5 @@
 """Put a report together: one page that needs nothing else, and its tables and figures as files."""
 
-from __future__ import annotations
-
 import base64
 from collections.abc import Sequence
 from dataclasses import dataclass

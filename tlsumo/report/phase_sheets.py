@@ -1,7 +1,5 @@
 """The timing sheet of a controller from a UTDF file, in that file's own terms."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 

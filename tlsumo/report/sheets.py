@@ -1,7 +1,5 @@
 """A signal's timing sheet: its stages or its rings, under the given program and the plan."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -11,8 +11,6 @@ The offset drops out of their difference, which is the loop equation of each sig
 leading or lagging left turns is a choice among several (s, g, s', g').
 """
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple

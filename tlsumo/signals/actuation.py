@@ -4,8 +4,6 @@ No green is shorter than its template's minimum, and no cycle leaves the templat
 the detectors see.
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass, replace
 from itertools import accumulate
 

@@ -1,7 +1,5 @@
 """One way in which a program falls short of a rule."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple

@@ -1,7 +1,5 @@
 """What a lane can carry under a signal's greens: a capacity-manual estimate, without simulation."""
 
-from __future__ import annotations
-
 from collections.abc import Collection, Sequence
 
 from tlsumo.core.plan import Phase

@@ -1,7 +1,5 @@
 """How a program differs from the given one in more than its greens, in street words."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 

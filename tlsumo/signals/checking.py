@@ -1,7 +1,5 @@
 """Examine all that a signal can show: for hazards, and against the rules."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace

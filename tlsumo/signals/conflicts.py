@@ -1,7 +1,5 @@
 """Which states, and which changes of state, let crossing streams meet."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator
 
 from tlsumo.core.network import Signal

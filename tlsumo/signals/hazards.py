@@ -4,8 +4,6 @@ Who may go together comes from the street alone. A time must be the street's own
 the given programs make do with less, as long as theirs.
 """
 
-from __future__ import annotations
-
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator

@@ -1,7 +1,5 @@
 """Take the hazards out of a given program, so that no plan inherits them."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import lru_cache, partial

@@ -1,7 +1,5 @@
 """A conflict monitor: it judges what the heads showed in a run, whatever drove them."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass

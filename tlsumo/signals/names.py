@@ -1,7 +1,5 @@
 """Junctions, movements and stages in the words of the street."""
 
-from __future__ import annotations
-
 from tlsumo.core.network import Signal
 from tlsumo.core.plan import GREEN
 from tlsumo.core.site import Arm, Movement

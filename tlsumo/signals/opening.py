@@ -1,7 +1,5 @@
 """Open the stages of a phase sequence as far as the rules allow, with clearances that suffice."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace

@@ -1,7 +1,5 @@
 """Which signals can be retimed, and which rules must yield to the caller's limits."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace

@@ -1,7 +1,5 @@
 """Hold a program of any controller against a rule set."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import replace
 

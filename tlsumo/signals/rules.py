@@ -3,8 +3,6 @@
 The figures are the keys of a rule file. docs/guides/rules.md explains each.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial

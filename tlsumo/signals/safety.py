@@ -4,8 +4,6 @@ Right of way, greens, yellows and intergreens are held under every rule set. The
 practice come on top.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator
 from itertools import combinations
 

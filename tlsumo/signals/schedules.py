@@ -1,7 +1,5 @@
 """A time-of-day schedule: programs with fixed cycles one after another, joined by safe changes."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise

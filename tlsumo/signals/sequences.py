@@ -1,7 +1,5 @@
 """Other safe sequences of a signal's stages: reordered, skipped, or with turns protected."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cache, partial

@@ -1,7 +1,5 @@
 """The signals at the ends of single lanes as one controller, with a stage for each entry."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -1,7 +1,5 @@
 """The two entries to a single lane stay apart by the time that it takes to clear."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import accumulate

@@ -1,7 +1,5 @@
 """A program round its cycle: each link's greens, yellows and intergreens, and its stages."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace

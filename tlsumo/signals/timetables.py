@@ -1,7 +1,5 @@
 """What a signal can show as it goes from one program of its timetable to the next."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from itertools import pairwise

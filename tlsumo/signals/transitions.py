@@ -1,7 +1,5 @@
 """Build the change from one stage to another out of the given program's clearances."""
 
-from __future__ import annotations
-
 import math
 from itertools import pairwise
 

@@ -1,7 +1,5 @@
 """What `check` and the conflict monitor find, as text and as JSON."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict, dataclass
 from typing import Any

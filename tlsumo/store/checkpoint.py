@@ -4,8 +4,6 @@ A resumed job starts from its beginning. It is deterministic, so it asks for the
 finds those that were finished in the store.
 """
 
-from __future__ import annotations
-
 import json
 import logging
 from collections.abc import Iterator, Mapping, Sequence

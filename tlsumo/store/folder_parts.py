@@ -4,8 +4,6 @@ A part is files that are written together, and go out of date together. The reco
 tlsumo wrote, with a digest of each as written.
 """
 
-from __future__ import annotations
-
 import hashlib
 import re
 from collections.abc import Mapping

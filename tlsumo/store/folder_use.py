@@ -1,7 +1,5 @@
 """A command's hold on its files: its inputs stay as they are, and its output folder is its own."""
 
-from __future__ import annotations
-
 import os
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress

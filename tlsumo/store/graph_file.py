@@ -1,7 +1,5 @@
 """The abstract graph on disk: networkx's node-link JSON, with a format name and a version."""
 
-from __future__ import annotations
-
 import json
 import os
 from pathlib import Path

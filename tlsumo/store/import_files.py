@@ -1,7 +1,5 @@
 """What an import writes beside its scenario: a summary, the counts, and a template for counts."""
 
-from __future__ import annotations
-
 import json
 import logging
 import os

@@ -1,7 +1,5 @@
 """A search's options in stored files."""
 
-from __future__ import annotations
-
 import json
 from dataclasses import asdict
 from typing import Any

@@ -1,7 +1,5 @@
 """What a round of the default method finds on the model, as plain data and back."""
 
-from __future__ import annotations
-
 from dataclasses import asdict, dataclass, field
 from typing import Any, cast
 

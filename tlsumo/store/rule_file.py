@@ -1,7 +1,5 @@
 """Rule sets as TOML files: the built-in ones, and a user's changes to one of them."""
 
-from __future__ import annotations
-
 import difflib
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict, fields, replace

@@ -1,7 +1,5 @@
 """Read a schedule back: its programs from plan.add.xml, and its periods from plan.json."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path

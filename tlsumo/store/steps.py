@@ -1,7 +1,5 @@
 """Finished pieces of work on disk, as plain data, each under a digest of all that it depends on."""
 
-from __future__ import annotations
-
 import gzip
 import hashlib
 import json

@@ -1,7 +1,5 @@
 """Read a study file, and check all of it before the first run."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace

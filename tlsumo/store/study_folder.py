@@ -3,8 +3,6 @@
 New plans wait among the study's steps while they would disturb earlier results.
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any

@@ -4,8 +4,6 @@ Such a job goes on under today's defaults, so its results will change. The earli
 aside first.
 """
 
-from __future__ import annotations
-
 import json
 import logging
 from collections.abc import Iterable, Mapping

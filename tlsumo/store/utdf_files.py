@@ -1,7 +1,5 @@
 """The UTDF file that a scenario keeps beside it, and the one that a plan is written into."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 from tlsumo.core.errors import InputError

@@ -1,7 +1,5 @@
 """A scenario's files as bytes, for a machine that cannot see them, and as a digest."""
 
-from __future__ import annotations
-
 import hashlib
 import zlib
 from collections.abc import Callable, Mapping

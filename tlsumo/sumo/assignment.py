@@ -1,7 +1,5 @@
 """Iterated assignment: simulate, let some drivers take the route that was faster, repeat."""
 
-from __future__ import annotations
-
 import random
 import shutil
 from dataclasses import replace

@@ -3,8 +3,6 @@
 SUMO listens on every network interface until it is connected to, so only --gui comes here.
 """
 
-from __future__ import annotations
-
 import socket
 import threading
 import time

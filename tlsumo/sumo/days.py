@@ -1,7 +1,5 @@
 """Rewrite a scenario's travellers for one run: another day, a mean day, or a part of the day."""
 
-from __future__ import annotations
-
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence

@@ -1,7 +1,5 @@
 """What a validation's run shows besides its measures: who was counted, and what the heads did."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace

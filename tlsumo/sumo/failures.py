@@ -1,7 +1,5 @@
 """Try a failed SUMO run again."""
 
-from __future__ import annotations
-
 import logging
 from collections.abc import Callable
 from functools import wraps

@@ -1,7 +1,5 @@
 """Where on Earth a SUMO network lies, and whose map it was made from."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 from pathlib import Path

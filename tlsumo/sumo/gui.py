@@ -1,7 +1,5 @@
 """Replay a plan in sumo-gui, now through TraCI or later from a configuration."""
 
-from __future__ import annotations
-
 import os
 import shutil
 import sys

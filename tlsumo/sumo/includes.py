@@ -1,7 +1,5 @@
 """Follow `<include>`, which SUMO allows in every kind of input file."""
 
-from __future__ import annotations
-
 import gzip
 import zlib
 from collections.abc import Iterator

@@ -1,7 +1,5 @@
 """Find SUMO's programs, and explain why they do not start."""
 
-from __future__ import annotations
-
 import importlib.util
 import os
 import re

@@ -4,8 +4,6 @@ As a program, this makes one such run in libsumo, which is TraCI without a port.
 simulation a process and takes that process down if it crashes, so each run has its own.
 """
 
-from __future__ import annotations
-
 import pickle
 import sys
 from pathlib import Path

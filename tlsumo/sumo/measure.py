@@ -3,8 +3,6 @@
 Only a saved state of SUMO says where those are.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator, Mapping
 from functools import cached_property

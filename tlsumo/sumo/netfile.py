@@ -1,7 +1,5 @@
 """Read a SUMO network file."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace

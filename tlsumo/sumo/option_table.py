@@ -1,7 +1,5 @@
 """Every option of sumo, classed by what it can do to a verdict: harmless, overridden or refused."""
 
-from __future__ import annotations
-
 import logging
 import re
 from collections.abc import Callable, Mapping

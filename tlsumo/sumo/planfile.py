@@ -1,7 +1,5 @@
 """Plans as SUMO additional files."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from itertools import count
 from pathlib import Path

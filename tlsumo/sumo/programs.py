@@ -1,7 +1,5 @@
 """Read `tlLogic` elements, and work out which program each signal runs."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from dataclasses import dataclass, replace
 from itertools import pairwise

@@ -1,7 +1,5 @@
 """Read a SUMO scenario from its configuration."""
 
-from __future__ import annotations
-
 import math
 import os
 import re

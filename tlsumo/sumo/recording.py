@@ -5,8 +5,6 @@ so the models see exactly the demand that SUMO ran.
 It records only a walker's pavements, so the crossings between them are worked out.
 """
 
-from __future__ import annotations
-
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence

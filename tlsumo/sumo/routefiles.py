@@ -3,8 +3,6 @@
 That is the vehicle types, with the defaults of their classes, and when each traveller sets out.
 """
 
-from __future__ import annotations
-
 import math
 import re
 from collections.abc import Mapping, Sequence

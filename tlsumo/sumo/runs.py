@@ -1,7 +1,5 @@
 """One SUMO run of a scenario under a plan."""
 
-from __future__ import annotations
-
 import math
 import os
 import pickle

@@ -1,7 +1,5 @@
 """Temporary folders that last as long as a block, and that say so when their disk is full."""
 
-from __future__ import annotations
-
 import errno
 import shutil
 import tempfile

@@ -1,7 +1,5 @@
 """Find the roads between two stop lines on which opposing vehicles cannot pass each other."""
 
-from __future__ import annotations
-
 import math
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence

@@ -1,7 +1,5 @@
 """Describe each signal's junctions: their arms, crossings and movements."""
 
-from __future__ import annotations
-
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence

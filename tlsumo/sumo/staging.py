@@ -3,8 +3,6 @@
 The programs of a plan's file get programIDs there that the scenario does not use.
 """
 
-from __future__ import annotations
-
 import shutil
 from collections import defaultdict
 from collections.abc import Iterator, Sequence

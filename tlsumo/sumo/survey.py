@@ -1,7 +1,5 @@
 """One SUMO run in the detail that a report needs. Its measures are those of a plain replay."""
 
-from __future__ import annotations
-
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Mapping, Sequence

@@ -1,7 +1,5 @@
 """SUMO's times: seconds, or [days:]hours:minutes:seconds."""
 
-from __future__ import annotations
-
 import math
 from pathlib import Path
 

@@ -1,7 +1,5 @@
 """What each phase of a controller shows to each path through its junctions."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from typing import NamedTuple

@@ -1,7 +1,5 @@
 """From a UTDF file to the files of a SUMO scenario, with notes on what is odd in the file."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass

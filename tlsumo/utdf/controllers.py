@@ -1,7 +1,5 @@
 """Read the controllers of a UTDF file, and work out when each phase runs at its full split."""
 
-from __future__ import annotations
-
 import re
 from collections import defaultdict
 from collections.abc import Mapping

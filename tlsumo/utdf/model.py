@@ -1,7 +1,5 @@
 """What a UTDF file says, as plain data in metres, seconds and vehicles an hour."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass

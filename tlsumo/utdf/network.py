@@ -1,7 +1,5 @@
 """Have netconvert build the streets of a UTDF file, with the links of its signals in our order."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from itertools import accumulate, pairwise
 

@@ -1,7 +1,5 @@
 """The program in SUMO that is nearest to each of a file's controllers."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace

@@ -4,8 +4,6 @@ The model can be cut down to some of its junctions. Nodes that the file gives no
 from the links' lengths and directions.
 """
 
-from __future__ import annotations
-
 import math
 import re
 from collections.abc import Iterator

@@ -1,7 +1,5 @@
 """Fit a controller's phases into what SUMO runs: two rings, two sides, two phases on each."""
 
-from __future__ import annotations
-
 import math
 from collections import defaultdict
 from collections.abc import Collection, Mapping

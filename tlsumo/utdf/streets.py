@@ -1,7 +1,5 @@
 """The lanes of each approach, and SUMO's edges: a link is cut wherever a pocket starts."""
 
-from __future__ import annotations
-
 import math
 import re
 from collections import defaultdict

@@ -8,8 +8,6 @@ s of standing cars and the speed v through the junction. The two lines below wer
 fifth and later cars of standing queues in SUMO 1.29.
 """
 
-from __future__ import annotations
-
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass

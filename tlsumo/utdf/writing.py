@@ -1,7 +1,5 @@
 """Write a plan into the UTDF file that its scenario came from."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 from tlsumo.core.network import Network

@@ -1,7 +1,5 @@
 """Where a job sends its SUMO runs and its searches."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass

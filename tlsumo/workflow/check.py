@@ -1,7 +1,5 @@
 """Hold a plan, or the given programs, against a rule set. No traffic is simulated."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 from pathlib import Path
 

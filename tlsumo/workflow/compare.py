@@ -1,7 +1,5 @@
 """Run several methods on one scenario, and rank their plans by delay in SUMO."""
 
-from __future__ import annotations
-
 import time
 from collections import defaultdict
 from collections.abc import Sequence

@@ -4,8 +4,6 @@ The guards need no list of SUMO's options. If one fails, the runs say nothing ab
 there is no verdict. What the conflict monitor saw is joined with what `check` says.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import astuple, replace

@@ -1,7 +1,5 @@
 """From a map, a SUMO network or a Synchro UTDF file to a scenario that plain SUMO runs."""
 
-from __future__ import annotations
-
 import gzip
 from copy import deepcopy
 from dataclasses import asdict, dataclass, field, replace

@@ -1,7 +1,5 @@
 """Warn when the queue model misses SUMO's delay by far, and say on which streets."""
 
-from __future__ import annotations
-
 import time
 from collections import Counter
 from statistics import fmean
@@ -40,12 +38,7 @@ def _place_name(layout: Layout, run: Observation, place: Place) -> str:
 
 def _worst_places(scenario: Scenario, run: Observation, sign: float) -> list[str]:
     """Where SUMO's vehicles spend most time more than the model's or, for a sign of -1, less."""
-    model = QueueModel(
-        scenario.network,
-        [run.traffic],
-        teleport_after=scenario.teleport_after,
-        step_length=scenario.step_length,
-    )
+    model = QueueModel.of(scenario, [run.traffic])
     first = np.zeros(1, np.intp)
     predicted = model.run(model.timings([run.plan]), model.fleets, first, first).spent[0]
     measured = measured_on(model, 0, run).spent

@@ -1,7 +1,5 @@
 """From a scenario to a safe plan, by any method."""
 
-from __future__ import annotations
-
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import replace
@@ -138,12 +136,7 @@ def _confirmed(job: Job, proposal: Proposal) -> Proposal:
     predicted = proposal.predicted_delay
     if predicted is None:
         traffics = [run.traffic for run in job.given]
-        model = QueueModel(
-            scenario.network,
-            traffics,
-            teleport_after=scenario.teleport_after,
-            step_length=scenario.step_length,
-        )
+        model = QueueModel.of(scenario, traffics)
         predicted = float(model.delays([plan])[0])
     notes = proposal.notes
     if sum(m.delay for m in measured) >= sum(m.delay for m in given):

@@ -1,7 +1,5 @@
 """Optimise several periods of a day, and join their plans into one schedule."""
 
-from __future__ import annotations
-
 import logging
 from collections.abc import Mapping, Sequence
 from functools import partial

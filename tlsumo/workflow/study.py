@@ -4,8 +4,6 @@ So a study that was killed goes on where it stopped, and one that was edited red
 the edit touches.
 """
 
-from __future__ import annotations
-
 import logging
 from dataclasses import dataclass, replace
 from functools import partial

@@ -1,7 +1,5 @@
 """Replay a plan in SUMO beside the given programs, seed by seed."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import replace

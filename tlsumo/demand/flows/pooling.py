@@ -1,7 +1,5 @@
 """Gather the figures of all tables, and say in words how they were understood."""
 
-from __future__ import annotations
-
 from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass, field

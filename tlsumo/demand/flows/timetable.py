@@ -1,7 +1,5 @@
 """Choose what to simulate: the mean of all that was counted, the peak hour, or a clock range."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise

@@ -4,8 +4,6 @@ British firms letter the arms in a legend and head a column "A to B". Others giv
 in a row each, or down the side and along the top of a matrix.
 """
 
-from __future__ import annotations
-
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace

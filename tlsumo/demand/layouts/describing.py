@@ -1,7 +1,5 @@
 """Which junction and movement each figure of a table of counts is about, and which are totals."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Hashable, Sequence
 

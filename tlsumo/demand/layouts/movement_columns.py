@@ -6,8 +6,6 @@ class. A label in an upper row is merged over its columns, so it stands only abo
 them.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from functools import reduce
 from itertools import pairwise

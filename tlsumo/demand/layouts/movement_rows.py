@@ -3,8 +3,6 @@
 The figures stand in one column, in one for each class, or in one for each interval of the day.
 """
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 from tlsumo.demand.layouts.describing import CountedRows, is_about_traffic

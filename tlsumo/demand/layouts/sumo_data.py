@@ -1,7 +1,5 @@
 """SUMO's data files: edgeRelation and edgeData for counts, and tazRelation for trips."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Hashable, Iterator
 from pathlib import Path
 

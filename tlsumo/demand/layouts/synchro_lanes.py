@@ -1,7 +1,5 @@
 """The [Lanes] section of Synchro's UTDF, whose Volume records hold an hour of each junction."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 from tlsumo.demand.junctions import CountSite

@@ -4,8 +4,6 @@ In a matrix the origins run down the side, unless its corner or titles say other
 formats are read as SUMO's od2trips reads them.
 """
 
-from __future__ import annotations
-
 import math
 import re
 from collections.abc import Hashable, Iterator, Sequence

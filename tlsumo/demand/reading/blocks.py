@@ -1,7 +1,5 @@
 """Part a sheet into its tables, and tell their figures from titles, totals and summaries."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace

@@ -3,8 +3,6 @@
 A bare number is read with its neighbours: 700 may be seconds or 07:00, and only they can tell.
 """
 
-from __future__ import annotations
-
 import re
 from collections.abc import Callable, Collection, Sequence
 from datetime import date, datetime, timedelta

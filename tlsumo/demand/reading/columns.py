@@ -4,8 +4,6 @@ A figure is a count, a rate, or one class's part of either. A class, a unit, a f
 qualify it. An unread column that might change the figures' meaning is refused.
 """
 
-from __future__ import annotations
-
 import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field

@@ -1,7 +1,5 @@
 """Read a table's figures, each with its period, class and unit. Counts and trips share this."""
 
-from __future__ import annotations
-
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import replace
 from typing import Protocol

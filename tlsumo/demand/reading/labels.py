@@ -1,7 +1,5 @@
 """What a heading or a cell says of a figure: its direction, turn, class and unit."""
 
-from __future__ import annotations
-
 import re
 from functools import lru_cache
 from typing import NamedTuple

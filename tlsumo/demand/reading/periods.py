@@ -1,7 +1,5 @@
 """The one reader of time: each row's period, from its columns, the rows' spacing and the titles."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Callable, Collection, Hashable, Sequence
 from dataclasses import replace

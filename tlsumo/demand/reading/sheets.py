@@ -1,7 +1,5 @@
 """CSV files and workbooks as people save them: their sheets, tables, and the numbers in cells."""
 
-from __future__ import annotations
-
 import difflib
 import re
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence

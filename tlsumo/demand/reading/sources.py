@@ -1,7 +1,5 @@
 """From a file or a folder to the readings of all its tables, in whichever layouts they have."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path

@@ -1,7 +1,5 @@
 """Which columns of a table say when it was counted, by their headings and by what they hold."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
 from functools import lru_cache

@@ -1,7 +1,5 @@
 """What the text round a table says of it: titles, notes, and the names of sheet and file."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass

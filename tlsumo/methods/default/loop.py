@@ -1,7 +1,5 @@
 """The loop of the default method: search the model, run the finalists in SUMO, and repeat."""
 
-from __future__ import annotations
-
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass

@@ -1,7 +1,5 @@
 """The default method: search the queue model, run the finalists in SUMO, correct, repeat."""
 
-from __future__ import annotations
-
 from collections import Counter
 from dataclasses import replace
 from statistics import fmean

@@ -1,7 +1,5 @@
 """Corridors that a plan should favour, and along which it may not slow traffic down."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from statistics import fmean

@@ -1,7 +1,5 @@
 """The SUMO runs that a search makes of its finalists, and what they say."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field

@@ -1,7 +1,5 @@
 """The default method's work on the model: correct it by SUMO's runs so far, then search it."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -168,11 +166,9 @@ class Rounds:
         fitted = [*(best or replications.given.runs)[:DAYS_MODELLED], job.given[0], *latest]
         fitted = list({id(run): run for run in fitted}.values())[:_RUNS_FITTED]
         traffics, samples = [*means, *(run.traffic for run in fitted)], slice(len(means))
-        model = QueueModel(
-            job.scenario.network,
+        model = QueueModel.of(
+            job.scenario,
             traffics,
-            teleport_after=job.scenario.teleport_after,
-            step_length=job.scenario.step_length,
             stop_weight=job.options.stop_weight,
             bus_weight=job.options.bus_weight,
             walk_weight=job.options.walk_weight,

@@ -1,7 +1,5 @@
 """The limits within which a plan must gain: who may not pay for it, and how they are spared."""
 
-from __future__ import annotations
-
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence

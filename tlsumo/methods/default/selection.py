@@ -1,7 +1,5 @@
 """Pick the plan to return from the finalists, by their runs in SUMO and within the limits."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator, Sequence
 
 from tlsumo.core.wording import listed

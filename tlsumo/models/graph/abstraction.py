@@ -4,8 +4,6 @@ Both papers set offsets only. So the cycle stays as near the given ones as a com
 each signal keeps the shares of green that it was given.
 """
 
-from __future__ import annotations
-
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field

@@ -3,8 +3,6 @@
 The weights depend on the artery: the chain of signals that the heaviest traffic runs along.
 """
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field

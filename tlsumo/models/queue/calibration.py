@@ -4,8 +4,6 @@ Each turn has a saturation headway, a critical gap and an extra approach time; e
 storage, an insertion headway and a reluctance to change lanes.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass

@@ -1,7 +1,5 @@
 """Turn a network and the routes on it into the kernel's arrays."""
 
-from __future__ import annotations
-
 import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence

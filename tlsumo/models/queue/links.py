@@ -4,8 +4,6 @@ A chain runs on past a side street that is almost unused. Vehicles from there jo
 of the way along. Those that turn off drive on a link of their own, so meet no queue beyond.
 """
 
-from __future__ import annotations
-
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from copy import copy
+from typing import Any, Self
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from tlsumo.core.demand import Traffic
 from tlsumo.core.network import Network
 from tlsumo.core.plan import Plan
 from tlsumo.core.problem import Floats
+from tlsumo.core.scenario import Scenario
 from tlsumo.models.queue.fleet import Fleets, build_fleet
 from tlsumo.models.queue.layout import Layout
 from tlsumo.models.queue.records import Settings
@@ -57,6 +59,17 @@ class QueueModel(Simulator):
                 STUCK_COST,
                 float(step_length),
             ),
+        )
+
+    @classmethod
+    def of(cls, scenario: Scenario, traffics: Sequence[Traffic], **weights: Any) -> Self:
+        """The model of a scenario, with the step and the teleports of its runs in SUMO."""
+        return cls(
+            scenario.network,
+            traffics,
+            teleport_after=scenario.teleport_after,
+            step_length=scenario.step_length,
+            **weights,
         )
 
     def reweighted(

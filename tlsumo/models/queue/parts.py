@@ -1,7 +1,5 @@
 """An area of a model: the traffic that a run of the whole brings to it, and arrays of its own."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Signal programs as the kernel reads them."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import accumulate

@@ -1,7 +1,5 @@
 """The phases of every signal side by side, so that a population of plans is two arrays."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import NamedTuple

@@ -1,7 +1,5 @@
 """Two ant colonies. Chen's ants pick a value for each gene; He and Hou's move continuously."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 

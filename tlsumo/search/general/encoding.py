@@ -1,7 +1,5 @@
 """Genes are what an algorithm moves; an encoding turns them into a problem's vectors."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 

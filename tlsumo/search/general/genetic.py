@@ -1,7 +1,5 @@
 """A generational genetic algorithm and its operators. A paper's variant is a choice of them."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import dataclass
 

@@ -5,8 +5,6 @@ The surrogate method is that of Gokbayrak and Cassandras, as Adacher and Gemma's
 A real-valued state moves down a gradient that is taken from the integer points round it.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from functools import cache
 from itertools import chain, repeat

@@ -1,7 +1,5 @@
 """What a general algorithm hands back, and the bookkeeping that they all share."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass

@@ -1,7 +1,5 @@
 """The papers' parameters as settings of the general algorithms."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, replace
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Particle swarm optimisation, with one best position known to the whole swarm."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np

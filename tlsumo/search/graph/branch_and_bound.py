@@ -11,8 +11,6 @@ one time for it, and count in full. And the roads among open junctions count the
 found beforehand by the same search on ever more of the last junctions (Russian doll search).
 """
 
-from __future__ import annotations
-
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace

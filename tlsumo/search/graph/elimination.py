@@ -5,8 +5,6 @@ Only differences of times matter, so that takes T^w steps. Street networks are s
 stays small on graphs far too large for branch and bound.
 """
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from itertools import combinations
 from typing import NamedTuple

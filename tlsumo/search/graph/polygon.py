@@ -1,7 +1,5 @@
 """The least penalty of graphs whose parts are paths, other trees, or polygons."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 import networkx as nx

@@ -4,8 +4,6 @@ TLS (Traffic Lights Setting) is from their section 5. In Chen, Yang and Peng's w
 light turns green as the platoon reaches it.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 
 import networkx as nx

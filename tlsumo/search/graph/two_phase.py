@@ -6,8 +6,6 @@ The input is a signed graph. An edge's `apart` is True if it asks for its ends o
 and False if on the same. Its `weight`, 0 or more, is paid if that is not met.
 """
 
-from __future__ import annotations
-
 import math
 import time
 from collections.abc import Collection

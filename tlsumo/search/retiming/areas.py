@@ -1,7 +1,5 @@
 """Groups of signals that platoons tie together."""
 
-from __future__ import annotations
-
 import heapq
 from collections import defaultdict
 from collections.abc import Collection, Container, Mapping, Sequence

@@ -5,8 +5,6 @@ and take the cycle that serves them best among their neighbours. After that the 
 anew for every pass, so that each border gets its turn inside an area.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from functools import partial

@@ -3,8 +3,6 @@
 Every pass judges on fresh samples, so that no luck with one sample's traffic can be kept.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Iterable, Sequence
 from random import Random

@@ -3,8 +3,6 @@
 Cycles a second apart can suit one simulated hour, but in the street their offsets drift away.
 """
 
-from __future__ import annotations
-
 import math
 from collections import Counter
 from collections.abc import Callable, Sequence

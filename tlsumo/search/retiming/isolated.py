@@ -1,7 +1,5 @@
 """The best timings of each signal on its own: for a range of cycles, and running free."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping, Sequence
 from random import Random
 from typing import NamedTuple

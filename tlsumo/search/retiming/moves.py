@@ -1,7 +1,5 @@
 """Small changes to one signal's timing. Each keeps it within its template, so safe."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from itertools import permutations
 from random import Random

@@ -3,8 +3,6 @@
 It starts from every common cycle, and gives more and more of the budget to the best starts.
 """
 
-from __future__ import annotations
-
 import math
 from abc import ABC, abstractmethod
 from collections import ChainMap

@@ -1,7 +1,5 @@
 """The detectors that SUMO lays for a program, and the phases that each of them serves."""
 
-from __future__ import annotations
-
 import math
 from collections import defaultdict
 from collections.abc import Collection, Sequence

@@ -1,7 +1,5 @@
 """Dual-ring control, as SUMO's NEMA controller runs it."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property

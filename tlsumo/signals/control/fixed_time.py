@@ -1,7 +1,5 @@
 """Fixed time: each phase lasts as long as it is written."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from itertools import accumulate
 

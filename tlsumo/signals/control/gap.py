@@ -1,7 +1,5 @@
 """Gap control, as SUMO's MSActuatedTrafficLightLogic runs it, and its delay-based kin."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import accumulate

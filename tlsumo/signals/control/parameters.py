@@ -1,7 +1,5 @@
 """A program's parameters and a phase's attributes, read as SUMO reads them."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Mapping, Sequence
 

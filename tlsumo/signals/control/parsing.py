@@ -1,7 +1,5 @@
 """From a program to the controller that runs it."""
 
-from __future__ import annotations
-
 from functools import lru_cache
 
 from tlsumo.core.plan import FIXED_TIME, RING_CONTROL, Program

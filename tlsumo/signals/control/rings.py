@@ -4,8 +4,6 @@ Each ring shows one phase at a time. The barriers cut the cycle into two sides, 
 street and the side street, and both rings change sides together.
 """
 
-from __future__ import annotations
-
 import math
 import re
 from collections.abc import Iterator, Mapping

@@ -1,7 +1,5 @@
 """What a driver can make sense of: red follows yellow, and one lane's greens end together."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterator
 from itertools import combinations

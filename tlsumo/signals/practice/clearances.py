@@ -1,7 +1,5 @@
 """Yellow and red clearance from speed and width, where a rule set has formulas for them."""
 
-from __future__ import annotations
-
 from tlsumo.core.network import Signal
 from tlsumo.core.site import Movement
 from tlsumo.signals.rules import KMH, Figures

@@ -1,7 +1,5 @@
 """People have the time to cross each arm, whether or not the network draws a crossing."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 from tlsumo.core.network import Signal

@@ -1,7 +1,5 @@
 """People on foot keep their head starts, and their stages without traffic."""
 
-from __future__ import annotations
-
 from collections.abc import Collection, Iterator
 from itertools import takewhile
 

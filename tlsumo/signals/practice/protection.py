@@ -1,7 +1,5 @@
 """A turn across oncoming traffic has a protected stage where it needs one."""
 
-from __future__ import annotations
-
 from collections.abc import Collection, Iterator, Mapping
 from functools import partial
 

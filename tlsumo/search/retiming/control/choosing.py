@@ -1,7 +1,5 @@
 """From a timing to the way in which its controller may be varied."""
 
-from __future__ import annotations
-
 from types import NoneType
 
 from tlsumo.search.retiming.control.dual_ring import RingVariation

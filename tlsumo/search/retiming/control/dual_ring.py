@@ -1,7 +1,5 @@
 """Vary a NEMA signal: its splits within each side, lead and lag, and whether it runs free."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 from itertools import product
 from random import Random

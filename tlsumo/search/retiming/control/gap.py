@@ -1,7 +1,5 @@
 """Vary stages that follow each other: on fixed time, or under gap control."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import replace
 from random import Random

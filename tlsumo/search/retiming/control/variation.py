@@ -1,7 +1,5 @@
 """What a search asks of a controller, beyond the moves of greens and offsets that suit all."""
 
-from __future__ import annotations
-
 from abc import ABC, abstractmethod
 from random import Random
 

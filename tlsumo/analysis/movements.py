@@ -1,7 +1,5 @@
 """Delay, load and queue of each movement at a signal, from SUMO's runs."""
 
-from __future__ import annotations
-
 import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence

@@ -1,7 +1,5 @@
 """Turning and link counts: the template to fill in, and reading any layout onto the network."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, field
@@ -24,8 +22,8 @@ from tlsumo.demand.reading.clock import HOUR, length_text
 from tlsumo.demand.reading.labels import U_TURN
 from tlsumo.demand.reading.sources import readings_of
 from tlsumo.demand.reading.tally import TableReading, Tally
-from tlsumo.demand.roads import Roads, Route
-from tlsumo.files.sheets import spreadsheet_bytes as csv_bytes
+from tlsumo.demand.roads import CarRoads, Route
+from tlsumo.files.sheets import spreadsheet_bytes
 
 MAX_COUNTS = 10_000
 MOST_A_LANE = 3_000
@@ -57,7 +55,7 @@ class Counts:
     notes: list[str]
 
 
-def template(roads: Roads) -> bytes:
+def template(roads: CarRoads) -> bytes:
     """Write a table with a row for each turn at each signal, and the counts left blank."""
     edges, movements = roads.network.edges, Movements(roads)
     rows = []
@@ -66,7 +64,7 @@ def template(roads: Roads) -> bytes:
             source, target = edges[turn[0]], edges[turn[1]]
             words = source.name, heading_of(source), movements.turn_word(turn), target.name
             rows.append((signal, *words, source.id, target.id, "", "60"))
-    return csv_bytes(
+    return spreadsheet_bytes(
         [(*_TEMPLATE_HEADER, "from_edge", "to_edge", "count", "minutes"), *sorted(rows)]
     )
 
@@ -138,7 +136,7 @@ def _notes_on(misses: dict[tuple[str, Description], _Miss], anything_found: bool
 
 
 class _Matcher:
-    def __init__(self, roads: Roads) -> None:
+    def __init__(self, roads: CarRoads) -> None:
         self._roads, self.movements = roads, Movements(roads)
         self._found: dict[Description, Route | NotFoundError] = {}
         self._unknown = 0
@@ -185,7 +183,7 @@ class _Matcher:
         return found
 
 
-def read_counts(path: Path, roads: Roads, encoding: str | None = None) -> Counts:
+def read_counts(path: Path, roads: CarRoads, encoding: str | None = None) -> Counts:
     """Read counts from a file, or from all the tables in a folder."""
     edges, matcher = roads.network.edges, _Matcher(roads)
     pool = TallyPool("movement", lambda key: matcher.movements.label(cast(Route, key)))

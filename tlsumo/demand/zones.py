@@ -1,7 +1,5 @@
 """The zones of an origin-destination table, as the edges where their trips start and end."""
 
-from __future__ import annotations
-
 import re
 from collections import defaultdict
 from dataclasses import dataclass
@@ -15,7 +13,7 @@ from shapely.geometry.base import BaseGeometry
 from tlsumo.core.errors import InputError
 from tlsumo.demand.junctions import StreetNames
 from tlsumo.demand.reading.sheets import SheetTable, heading, nearest, read_table
-from tlsumo.demand.roads import SHORTEST_START, Ints, Roads
+from tlsumo.demand.roads import SHORTEST_START, CarRoads, Ints
 from tlsumo.files import xml
 from tlsumo.files.geojson import read_features
 from tlsumo.files.sheets import Row
@@ -51,7 +49,7 @@ class Zone:
 class Zones:
     """Zones by name. With no file of zones, each name is an edge id."""
 
-    def __init__(self, roads: Roads, path: Path | None, encoding: str | None = None) -> None:
+    def __init__(self, roads: CarRoads, path: Path | None, encoding: str | None = None) -> None:
         self._roads, self._path = roads, path
         self._ids = roads.network.edge_indices()
         self._zones: dict[str, Zone] = {}

@@ -1,7 +1,5 @@
 """Make a method's plan whole: it keeps the rules at every signal, and each group is in step."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import replace
 

@@ -1,7 +1,5 @@
 """The day of a schedule: its flow profile, and what each plan did in the whole day's run."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -11,7 +9,7 @@ from tlsumo.analysis.stop_lines import stop_line_times
 from tlsumo.core.problem import Floats
 from tlsumo.demand.breakpoints import approach_flows
 from tlsumo.report.figures import day_chart
-from tlsumo.report.findings import Findings, Scheduled
+from tlsumo.report.findings import ReportFindings, Scheduled
 from tlsumo.report.junctions import Junction, junctions_of
 from tlsumo.report.sheets import edge_bound
 from tlsumo.sumo.survey import Survey
@@ -20,7 +18,7 @@ _MOST_BOUNDS = 4
 
 
 @dataclass(frozen=True, slots=True)
-class Period:
+class PeriodReport:
     scheduled: Scheduled
     junctions: list[Junction]
     vehicles: int
@@ -52,16 +50,18 @@ def _part(survey: Survey, begin: float, end: float) -> Survey:
     return replace(survey, traffic=part, passages=tuple(survey.passages[i] for i in kept))
 
 
-def periods_of(findings: Findings) -> list[Period]:
+def periods_of(findings: ReportFindings) -> list[PeriodReport]:
     periods = []
     for own in findings.periods:
-        surveys = tuple(_part(survey, own.begin, own.end) for survey in findings.surveys)
-        part = replace(findings, plan=own.plan, surveys=surveys, left_running=own.left_running)
-        periods.append(Period(own, junctions_of(part), len(surveys[0].traffic.vehicles)))
+        surveys = tuple(_part(run, own.period.begin, own.period.end) for run in findings.surveys)
+        part = replace(
+            findings, plan=own.period.plan, surveys=surveys, left_running=own.left_running
+        )
+        periods.append(PeriodReport(own, junctions_of(part), len(surveys[0].traffic.vehicles)))
     return periods
 
 
-def _delays(findings: Findings, survey: Survey, times: Floats) -> Sequence[float]:
+def _delays(findings: ReportFindings, survey: Survey, times: Floats) -> Sequence[float]:
     crossings = stop_line_times(
         findings.scenario.network, survey.traffic, survey.passages, survey.closed_at
     )
@@ -70,7 +70,7 @@ def _delays(findings: Findings, survey: Survey, times: Floats) -> Sequence[float
     return list(np.where(number > 0, lost / np.maximum(number, 1), np.nan))
 
 
-def charts(findings: Findings, footnote: str) -> dict[str, bytes]:
+def charts(findings: ReportFindings, footnote: str) -> dict[str, bytes]:
     network = findings.scenario.network
     times, approaches, vehicles = approach_flows(network, findings.surveys[0].traffic)
     hourly = vehicles * 3600 / np.diff(times)[:, None]
@@ -82,7 +82,7 @@ def charts(findings: Findings, footnote: str) -> dict[str, bytes]:
         side: _delays(findings, survey, times)
         for side, survey in zip((findings.sides[0], "schedule"), findings.surveys, strict=False)
     }
-    edges, spans = list(times), [(own.begin, own.end) for own in findings.periods]
+    edges, spans = list(times), [(own.period.begin, own.period.end) for own in findings.periods]
     return {
         "day-flow.svg": day_chart(
             "Vehicles an hour over all stop lines", edges, flows, spans, footnote

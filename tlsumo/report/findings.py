@@ -1,13 +1,12 @@
 """All that a report is made from."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from tlsumo.core.plan import Plan
 from tlsumo.core.scenario import Measures, Scenario
+from tlsumo.core.schedule import PeriodPlan
 from tlsumo.demand.geh import CountedHour
 from tlsumo.signals.breach import SignalBreach
 from tlsumo.sumo.survey import Survey
@@ -36,7 +35,7 @@ US = Units("ft", "feet", FOOT, "gallons", _PETROL * _US_GALLON)
 
 
 @dataclass(frozen=True, slots=True)
-class Search:
+class SearchSummary:
     """How a plan was found."""
 
     method: str
@@ -68,20 +67,15 @@ class Rival:
 
 @dataclass(frozen=True, slots=True)
 class Scheduled:
-    """One period of a schedule."""
+    """One period of a schedule, with the record of its search."""
 
-    begin: float
-    end: float
-    timed_for: tuple[float, float]
-    hourly: float
-    """Vehicles, in the time that it was timed for."""
-    plan: Plan
-    search: Search | None
+    period: PeriodPlan
+    search: SearchSummary | None
     left_running: Mapping[str, str]
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class Findings:
+class ReportFindings:
     scenario: Scenario
     plan: Plan
     validation: Mapping[str, Any]
@@ -92,7 +86,7 @@ class Findings:
     baseline: Plan
     """The programs that the plan is set against: the textbook plan, or none for the given ones."""
     other_demands: Mapping[float, tuple[Measures, Measures]]
-    search: Search | None
+    search: SearchSummary | None
     left_running: Mapping[str, str]
     warnings: tuple[str, ...]
     """Rules that were set aside, and faults of the given programs."""

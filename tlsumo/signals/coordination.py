@@ -3,8 +3,6 @@
 Cycles that differ can suit one simulated hour, but in the street their offsets drift away.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace

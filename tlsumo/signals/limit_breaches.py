@@ -3,8 +3,6 @@
 A rule may ask for no more than the given program gives. A limit holds whatever is given.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace

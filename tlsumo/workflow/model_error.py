@@ -1,7 +1,5 @@
 """Warn when the queue model misses SUMO's delay by far, and say on which streets."""
 
-from __future__ import annotations
-
 import time
 from collections import Counter
 from statistics import fmean
@@ -17,7 +15,7 @@ from tlsumo.models.queue.layout import Layout
 from tlsumo.models.queue.model import QueueModel
 from tlsumo.models.queue.records import NONE
 from tlsumo.sumo.runs import observe
-from tlsumo.workers.pool import Run
+from tlsumo.workers.pool import SumoRun
 
 LARGE_ERROR = 0.25
 _MOST_PLACES = 3
@@ -40,12 +38,7 @@ def _place_name(layout: Layout, run: Observation, place: Place) -> str:
 
 def _worst_places(scenario: Scenario, run: Observation, sign: float) -> list[str]:
     """Where SUMO's vehicles spend most time more than the model's or, for a sign of -1, less."""
-    model = QueueModel(
-        scenario.network,
-        [run.traffic],
-        teleport_after=scenario.teleport_after,
-        step_length=scenario.step_length,
-    )
+    model = QueueModel.of(scenario, [run.traffic])
     first = np.zeros(1, np.intp)
     predicted = model.run(model.timings([run.plan]), model.fleets, first, first).spent[0]
     measured = measured_on(model, 0, run).spent
@@ -73,7 +66,7 @@ def model_error_warnings(job: Job, proposal: Proposal) -> tuple[str, ...]:
     has_time = job.deadline is None or time.monotonic() + job.run_seconds < job.deadline
     if proposal.plan.programs and has_time:
         mean_day = on_a_mean_day(job.scenario)
-        (run,) = job.executor.simulate([Run(observe, mean_day, proposal.plan, run.seed)])
+        (run,) = job.executor.simulate([SumoRun(observe, mean_day, proposal.plan, run.seed)])
     places = _worst_places(job.scenario, run, -np.sign(error)) if run.traffic.vehicles else []
     where = (
         f"Under the {'plan' if run.plan.programs else 'given programs'}, SUMO shows "

@@ -1,7 +1,5 @@
 """The limits within which a plan must gain: who may not pay for it, and how they are spared."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Sequence
 from statistics import fmean

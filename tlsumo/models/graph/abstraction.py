@@ -4,8 +4,6 @@ Both papers set offsets only. So the cycle stays as near the given ones as a com
 each signal keeps the shares of green that it was given.
 """
 
-from __future__ import annotations
-
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
@@ -216,8 +214,8 @@ def abstract(
     """The graph of the signals that have `templates`, on a common cycle that `rules` allow.
 
     A road joins two signals that vehicles pass one after the other. Its length is their median
-    driving time in seconds, and its weight their number an hour. docs/yang-yeh.md and docs/chen.md
-    set out the rules in full.
+    driving time in seconds, and its weight their number an hour. docs/papers/yang-yeh.md and
+    docs/papers/chen.md set out the rules in full.
     """
     cycle = common_cycle(templates, rules)
     timelines = {

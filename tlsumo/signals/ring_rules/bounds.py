@@ -1,7 +1,5 @@
 """The shortest and the longest splits and sides at which two rings keep their rules."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass

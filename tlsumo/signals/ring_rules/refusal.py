@@ -1,7 +1,5 @@
 """Tell the user why a NEMA signal cannot be timed as asked, and what would let it."""
 
-from __future__ import annotations
-
 import math
 from bisect import bisect_left
 from collections.abc import Callable

@@ -1,7 +1,5 @@
 """The part of two rings' cycle that may pass with no chance for people on foot to set out."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 from dataclasses import replace

@@ -47,6 +47,15 @@ class LaneGroup:
     def storage(self) -> float | None:
         return self.owner.storage if self.owner.storage_lanes else None
 
+    @property
+    def is_worse(self) -> bool:
+        """Whether the plan takes it into failure or out of its pocket, or further into either."""
+        old, new = self.loads
+        if old is None or new is None:
+            return False
+        is_slower = new.level == "F" and new.delay > 1.1 * old.delay
+        return is_slower or (self.overruns(1) and new.queue > 1.1 * old.queue)
+
     def overruns(self, side: int) -> bool:
         load = self.loads[side]
         return load is not None and self.storage is not None and load.queue > self.storage

@@ -49,6 +49,8 @@ class SearchSummary:
     warnings: tuple[str, ...] = ()
     measured_delay: float | None = None
     """In SUMO, on the days that the prediction is for."""
+    has_groups: bool = False
+    """Whether it formed coordination groups, so that a signal in none runs isolated."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -12,6 +12,7 @@ from tlsumo.report.findings import ReportFindings
 from tlsumo.report.phase_sheets import PhaseSheet, phase_sheet
 from tlsumo.report.sheets import Sheets, TimingSheet, edge_bound
 from tlsumo.signals.changes import program_changes
+from tlsumo.signals.coordination import groups_in
 from tlsumo.signals.names import junction_name
 from tlsumo.utdf.model import Model
 from tlsumo.utdf.writing import planned_controllers
@@ -58,6 +59,8 @@ class Junction:
     changes: tuple[str, ...]
     """How the plan differs from the given program in more than its times."""
     left_running: str
+    coordination: str
+    """A sentence on its group and master; empty if the plan does not say."""
     sheet: PhaseSheet | None = None
     """Only a signal from a UTDF file has this sheet, and lane groups."""
     lane_groups: tuple[LaneGroup, ...] = ()
@@ -96,8 +99,32 @@ def _in_terms_of(
         old, new = (timing.controller.rings for timing in junction.timings)
         if junction.left_running or (old and new and old.coordinated == new.coordinated):
             sheet = phase_sheet(model, model.controllers[node], planned[node], junction.timings)
-            junction = replace(junction, sheet=sheet, changes=tuple(sheet.changes))
+            program = plan.programs.get(junction.signal.id)
+            # The sheet tells of lead and lag in the file's own numbers.
+            others = (
+                own for own in (program.changes if program else ()) if "comes after" not in own
+            )
+            changes = (*sheet.changes, *(f"{own[0].upper()}{own[1:]}." for own in others))
+            junction = replace(junction, sheet=sheet, changes=changes)
         yield junction
+
+
+def _coordination(findings: ReportFindings) -> dict[str, str]:
+    network, programs = findings.scenario.network, findings.plan.programs
+    groups = groups_in(network, programs)
+    # Somebody else's plan names no masters, and so does not tell that a signal is isolated.
+    is_told = groups or (findings.search and findings.search.has_groups)
+    found = dict.fromkeys(programs if is_told else (), "It runs isolated.")
+    for group in groups:
+        master = f"node {group.master}, outside the cut"
+        if group.master in network.signals:
+            master = junction_name(network.signals[group.master])
+        for name in group.signals:
+            role = "It is their master." if name == group.master else f"Their master is {master}."
+            found[name] = (
+                f"It is coordinated with its group on a cycle of {group.cycle:g} s. {role}"
+            )
+    return found
 
 
 def junctions_of(findings: ReportFindings) -> list[Junction]:
@@ -107,7 +134,7 @@ def junctions_of(findings: ReportFindings) -> list[Junction]:
     controlled = defaultdict(list)
     for connection in network.connections:
         controlled[connection.signal].append(connection)
-    found = []
+    found, coordination = [], _coordination(findings)
     for number, (name, signal) in enumerate(network.signals.items(), start=1):
         ways = tuple(controlled[name])
         approaches = (
@@ -137,6 +164,7 @@ def junctions_of(findings: ReportFindings) -> list[Junction]:
                 timings,
                 tuple(program_changes(signal, program)),
                 "" if name in plan.programs else reason,
+                coordination.get(name, ""),
             )
         )
     return list(_in_terms_of(findings.utdf, findings, found)) if findings.utdf else found

@@ -37,9 +37,12 @@ def binding_rules(signal: Signal, rules: Rules) -> Rules:
 
 def _cycle_breaches(new: Controller, limits: Limits) -> Iterator[Breach]:
     shortest, longest = new.cycle_range
-    if has_one_cycle(limits) and not new.keeps_time and not new.may_rest:
+    if has_one_cycle(limits) and not new.keeps_time:
         words = f"a cycle of {limits.min_cycle} s", "none, as it runs free"
         yield Breach(CYCLE, (), "the signal", "", *words)
+    elif new.may_rest and (limits.max_cycle or limits.max_green):
+        words = "a longest green", "one that lasts until a vehicle calls"
+        yield Breach(MAX_GREEN, (), "the signal", "", *words)
     if limits.min_cycle and shortest < limits.min_cycle - SLACK:
         yield Breach(CYCLE, (), "the cycle", "or more", limits.min_cycle, shortest)
     if limits.max_cycle and longest > limits.max_cycle + SLACK:

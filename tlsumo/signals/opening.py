@@ -293,7 +293,8 @@ def open_templates(needs: Requirements, sequence: Sequence[Phase]) -> list[Templ
 
     found, changes = [], describe_changes(needs.as_given, tuple(phases))
     lanes = tuple(lanes_of(needs.signal))
-    may_rest = not needs.figures.keep_changing and not needs.signal.crossings
+    is_bounded = needs.figures.keep_changing or limit or needs.rules.limits.max_cycle
+    may_rest = not is_bounded and not needs.signal.crossings
     for least in filter(heeds_max_green, _least_greens(holds, floors, given)):
         most = tuple(max(low, limit or needs.figures.max_cycle) for low in least)
         free = Template(

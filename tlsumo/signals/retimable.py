@@ -17,7 +17,7 @@ from tlsumo.signals.hazards import SHORTEST_GREEN, hazards
 from tlsumo.signals.mending import mended
 from tlsumo.signals.names import junction_name
 from tlsumo.signals.opening import open_templates, whole_phases
-from tlsumo.signals.ring_templates import ring_template
+from tlsumo.signals.ring_templates import ring_templates
 from tlsumo.signals.rules import Rules
 from tlsumo.signals.safety import Requirements
 from tlsumo.signals.sequences import other_sequences
@@ -128,6 +128,7 @@ def open_signals(
         known = ", ".join(list(network.signals)[:8])
         raise InputError(f"There is no signal {unknown[0]!r} to lock. Use ids such as {known}.")
     templates, left_running, waived = {}, {}, dict(rules.waived)
+    rings = ring_templates(network, rules)
     unmet: list[tuple[int, str, str]] = []
     in_lanes = {name for lane in network.single_lanes for name in lane.signals}
     for name, signal in network.signals.items():
@@ -141,7 +142,7 @@ def open_signals(
             left_running[name] = f"no timing makes it safe: {hazard}"
             continue
         if parse(signal.program).rings:
-            left_running[name] = RINGS_LEFT if ring_template(signal, rules) else _ODD_RINGS
+            left_running[name] = RINGS_LEFT if name in rings else _ODD_RINGS
             continue
         template = _first_template(signal, rules)
         if template is None:

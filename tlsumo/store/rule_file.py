@@ -257,9 +257,7 @@ def _at_given_cycles(rule_set: RuleSet, network: Network) -> RuleSet:
     own = {}
     for name, signal in network.signals.items():
         cycle = min(max(round(parse(signal.program).cycle), 1), LONGEST_CYCLE)
-        figures = replace(rule_set.at(name), min_cycle=cycle, max_cycle=cycle)
-        # Rings keep the tenths of a cycle too, which whole figures would make a breach.
-        own[name] = replace(figures, absolute=False) if parse(signal.program).rings else figures
+        own[name] = replace(rule_set.at(name), min_cycle=cycle, max_cycle=cycle)
     return replace(rule_set, signals=own)
 
 

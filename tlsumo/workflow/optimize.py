@@ -1,7 +1,7 @@
 """From a scenario to a safe plan, by any method."""
 
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 
 from tlsumo.analysis.corridors import check_names
@@ -19,8 +19,11 @@ from tlsumo.methods.registry import RETIMING_RINGS, check_parameters, find_metho
 from tlsumo.methods.single_lanes import lane_programs
 from tlsumo.methods.textbook import textbook_plan
 from tlsumo.models.queue.model import QueueModel
+from tlsumo.signals.breach import placed
 from tlsumo.signals.checking import breaches_at, defects, plan_breaches, with_lane_partners
+from tlsumo.signals.control.parsing import parse
 from tlsumo.signals.grouping import coordination_of
+from tlsumo.signals.limit_breaches import limit_breaches
 from tlsumo.signals.retimable import LANE_LEFT, RINGS_LEFT, open_signals, waiver_warnings
 from tlsumo.signals.ring_templates import ring_templates
 from tlsumo.signals.rules import NOT_FOR_A_STREET, SIMULATION, Rules
@@ -53,6 +56,16 @@ def _with_schedules_kept(network: Network) -> Network:
         for name, own in network.signals.items()
     }
     return replace(network, signals=signals)
+
+
+def _require_lanes_within_limits(job: Job, left_running: Mapping[str, str]) -> None:
+    for name in (name for name, why in left_running.items() if why == LANE_LEFT):
+        signal = job.scenario.network.signals[name]
+        for breach in limit_breaches(signal, parse(signal.program), job.rules):
+            raise InputError(
+                f"{placed(signal, breach)}. It cannot be timed to your limits, as {LANE_LEFT}. "
+                f"Loosen them, or give --lock {name}."
+            )
 
 
 def prepare(
@@ -116,6 +129,7 @@ def prepare(
     )
     timed = lane_programs(job)
     left_running = {name: why for name, why in job.left_running.items() if name not in timed}
+    _require_lanes_within_limits(job, left_running)
     found = breaches_at(network, network.signals, [*templates, *rings, *timed], rules)
     in_breach = frozenset(with_lane_partners(network, {own.signal for own in found}))
     return replace(job, lane_programs=timed, left_running=left_running, in_breach=in_breach)

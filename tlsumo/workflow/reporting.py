@@ -73,6 +73,7 @@ def _recorded(
             _settings(document["options"]),
             tuple(map(str, document.get("warnings", ()))),
             float(search["measured_delay"]),
+            bool(document.get("isolated")),
         )
         return found, dict(document["left_running"])
     except (InputError, KeyError, TypeError, ValueError):

@@ -11,7 +11,7 @@ from tlsumo.signals.breach import CROSSING_TIME, LONGEST_WAIT, SLACK, Breach, Ch
 from tlsumo.signals.control.controller import Controller
 from tlsumo.signals.control.parameters import duration_range
 from tlsumo.signals.control.parsing import parse
-from tlsumo.signals.control.rings import SIDES, DualRing, limits_in
+from tlsumo.signals.control.rings import limits_in
 from tlsumo.signals.names import arm_name
 from tlsumo.signals.practice.protection import Flows, is_protected, never_giving_way, required_turns
 from tlsumo.signals.rules import KMH, Figures
@@ -219,18 +219,3 @@ def spare_time(
             if seconds + way.clearing + sum(growth.get(index, 0) for index in held) > most:
                 spare = min(spare, most - seconds)
     return spare
-
-
-def side_times_asked(
-    signal: Signal, given: DualRing, figures: Figures
-) -> Iterator[tuple[int, Arm, float]]:
-    """The seconds that a side of the barrier must be able to last, for people to cross an arm.
-
-    An engineer's minimum splits hold that time already.
-    """
-    for arm, seconds in () if limits_in(signal.program) else undrawn_crossings(signal, figures):
-        for side in SIDES:
-            states = [given.phases[p].state for groups in given.groups for p in groups[side]]
-            if not any(state[link] in GREEN for state in states for link in arm.links):
-                yield side, arm, figures.asked(seconds, given.side_length(side))
-                break

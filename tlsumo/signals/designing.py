@@ -311,7 +311,7 @@ def _shares(signal: Signal, template: Template) -> list[float]:
     last = {}
     for movement in signal.site.movements:
         lane = _lane(movement)
-        claims[lane] = max(claims[lane], _TURN_LANE if movement.crosses_oncoming else 1.0)
+        claims[lane] = max(claims[lane], _TURN_LANE if movement.oncoming else 1.0)
         for stage, state in enumerate(states):
             if state[movement.link] in GREEN:
                 last[lane] = stage

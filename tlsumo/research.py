@@ -1,7 +1,5 @@
 """The public API for those who bring an algorithm. Import its names from `tlsumo`."""
 
-from __future__ import annotations
-
 import logging
 import os
 from collections.abc import Iterable, Mapping
@@ -9,6 +7,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from tlsumo.core.errors import InputError
+from tlsumo.core.graph import path_graph as path_graph
+from tlsumo.core.graph_exchange import from_networkx as from_networkx
+from tlsumo.core.graph_exchange import to_networkx as to_networkx
 from tlsumo.core.method_choice import Algorithm, MethodChoice, distinct, name_of, parse_methods
 from tlsumo.core.options import OptimizeOptions
 from tlsumo.core.parameters import require_used

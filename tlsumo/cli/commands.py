@@ -1,7 +1,5 @@
 """The commands that take an area to a proven plan: demo, run, import, optimize, validate, check."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
@@ -129,10 +127,7 @@ def validate_command(
     output: Annotated[
         Path | None,
         typer.Option(
-            "--output",
-            "-o",
-            metavar="DIR",
-            help="Where the results go, if not beside the plan.",
+            "--output", "-o", metavar="DIR", help="Where the results go, if not beside the plan."
         ),
     ] = None,
     *,

@@ -1,13 +1,11 @@
 """How full each lane is under given flows: a capacity-manual estimate, without simulation."""
 
-from __future__ import annotations
-
 import numpy as np
 from scipy.sparse import lil_array
 
 from tlsumo.core.network import Connection, Network
 from tlsumo.core.problem import Floats
-from tlsumo.demand.roads import Roads
+from tlsumo.demand.roads import CarRoads
 from tlsumo.signals.capacity import SATURATION_FLOW, time_share, yielding_flow
 from tlsumo.signals.control.parsing import parse
 
@@ -34,7 +32,7 @@ def _meet(network: Network, link: Connection, foe: Connection) -> bool:
 
 
 class Capacity:
-    def __init__(self, roads: Roads) -> None:
+    def __init__(self, roads: CarRoads) -> None:
         network, count = roads.network, len(roads.turns)
         turn_of = {c: turn for turn, members in enumerate(roads.turn_connections) for c in members}
         lanes: dict[tuple[int, int], int] = {}

@@ -1,7 +1,5 @@
 """Give each coordination group of a plan its master, and count the offsets from that."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 
 from tlsumo.core.plan import Program

@@ -1,7 +1,5 @@
 """Teklu, Sumalee and Watling's GA-FITSUM, and SATOPT, the baseline that ignores rerouting."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import replace
@@ -16,12 +14,7 @@ from tlsumo.core.parameters import read_group
 from tlsumo.core.problem import Budget, Floats
 from tlsumo.core.proposal import Proposal
 from tlsumo.methods.job import Job
-from tlsumo.methods.problems import (
-    NETWORK_MODELS,
-    equilibrium_model,
-    layout_of,
-    network_model,
-)
+from tlsumo.methods.problems import NETWORK_MODELS, equilibrium_model, layout_of, network_model
 from tlsumo.methods.timing_search import (
     CYCLE_RESOLUTION,
     MOST_CYCLES_TRIED,

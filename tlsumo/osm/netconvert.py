@@ -1,7 +1,5 @@
 """Turn a street map into a SUMO network with netconvert."""
 
-from __future__ import annotations
-
 import re
 import shutil
 from collections import defaultdict

@@ -1,7 +1,5 @@
 """Give a map's signals programs that are designed under the rules of the country they stand in."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace

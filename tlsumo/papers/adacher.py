@@ -4,8 +4,6 @@ The surrogate method, the GA and PSO run from the same starts: on the platoon mo
 arteries, as in section 5, and in turn with an equilibrium on a real network.
 """
 
-from __future__ import annotations
-
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
@@ -49,15 +47,11 @@ from tlsumo.papers.stand_ins import Town, stand_in
 from tlsumo.papers.towns import artery
 from tlsumo.papers.verdicts import LOWER, Allowed, Finding, about, change
 from tlsumo.search.general.encoding import sample
-from tlsumo.search.general.presets import adacher_surrogate
 from tlsumo.signals.retimable import given_templates
 from tlsumo.signals.rules import Rules
 
 EVALUATIONS = (25, 50, 100, 200, 300, 440, 600, 900, 1220, 1800, 2700, 4000, 8000, 16000, 32000)
-"""The evaluations after which a search's progress is kept. The paper names 600 and 1,220.
-
-The paper names 600 and 1,220.
-"""
+"""The evaluations after which a search's progress is kept. The paper names 600 and 1,220."""
 ITERATIONS = (1, 2, 3, 5, 7, 10, 15, 20, 30, 50, 70, 100, 150, 200, 300)
 
 OWNERS = "surrogate", "adacher-ga", "adacher-pso", "platoon", "bpr"
@@ -147,7 +141,7 @@ class LoadedArtery:
                 partial(TimingProblem, model=self._model),
                 common_cycle_range(layout, Rules()),
                 encoding.settings(start),
-                adacher_surrogate(own),
+                own,
                 rng,
                 Budget(math.inf),
             ).history

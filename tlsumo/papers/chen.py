@@ -3,8 +3,6 @@
 Each algorithm runs with and without turns, on graphs of the paper's sizes and on a real area.
 """
 
-from __future__ import annotations
-
 import time
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
@@ -17,9 +15,7 @@ from tlsumo.core.graph import Ints, SignalGraph
 from tlsumo.core.paper_parameters import Turning
 from tlsumo.core.parameters import read_group
 from tlsumo.core.problem import Floats, Progress, part_of
-from tlsumo.methods.chen import GENERAL_METHODS
-from tlsumo.methods.graph_models import Allowance
-from tlsumo.methods.graph_solving import solve
+from tlsumo.methods.graph_solving import GENERAL_METHODS, Allowance, solve
 from tlsumo.models.graph.turning import TurningModel
 from tlsumo.papers.experiment import Chart, ExperimentOptions, Reproduction, ResultTable, Series
 from tlsumo.papers.random_graphs import grid_graph
@@ -93,10 +89,7 @@ SIZES = {
 
 
 class CaseRuns(NamedTuple):
-    """One method's results on one case, by seed. With turns, a seed gives all the same traffic.
-
-    With turns, a seed's methods meet the same traffic.
-    """
+    """One method's results on one case, by seed. With turns, a seed gives all the same traffic."""
 
     penalties: Floats
     seconds: Floats

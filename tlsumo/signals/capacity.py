@@ -1,7 +1,5 @@
 """What a lane can carry under a signal's greens: a capacity-manual estimate, without simulation."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from statistics import fmean

@@ -4,8 +4,6 @@
 give less than such a program, so it has no more clearance or protection than the rules ask for.
 """
 
-from __future__ import annotations
-
 import math
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence

@@ -1,7 +1,5 @@
 """What an import writes beside its scenario: a summary, the counts, and a template for counts."""
 
-from __future__ import annotations
-
 import json
 import logging
 import os
@@ -16,10 +14,10 @@ from tlsumo.core.errors import InputError
 from tlsumo.core.network import Network
 from tlsumo.core.scenario import Scenario
 from tlsumo.core.wording import first_lines
-from tlsumo.demand.counts import csv_bytes
 from tlsumo.demand.geh import GOOD_GEH, CountedHour, FittedCount
 from tlsumo.demand.routefile import Period
 from tlsumo.files import xml
+from tlsumo.files.sheets import spreadsheet_bytes
 from tlsumo.store import folder_parts as parts
 from tlsumo.store.folder import OutputFolder, reason_to_keep
 from tlsumo.store.folder_parts import digest_of, file_digest, known_files
@@ -70,10 +68,6 @@ class ImportSummary:
     walks: int = 0
 
     @property
-    def signal_count(self) -> int:
-        return len(self.signals)
-
-    @property
     def duration(self) -> int:
         return self.period.end - self.period.begin
 
@@ -114,7 +108,7 @@ class ImportSummary:
     def _signal_lines(self) -> list[str]:
         joined = sum(len(signal.osm_nodes) for signal in self.signals)
         guessed = sum(signal.guessed for signal in self.signals)
-        head = f"Signals: {self.signal_count}" + (
+        head = f"Signals: {len(self.signals)}" + (
             f", of which {guessed} guessed." if guessed else "."
         )
         if joined or self.dropped:
@@ -175,7 +169,7 @@ class ImportSummary:
                 (fit.simulated_geh, 2),
             )
             rows.append([fit.row, fit.label, *(v and round(v, digits) for v, digits in figures)])
-        return csv_bytes(rows)
+        return spreadsheet_bytes(rows)
 
     def to_json(self) -> bytes:
         document = {

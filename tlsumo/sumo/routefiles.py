@@ -3,8 +3,6 @@
 That is the vehicle types, with the defaults of their classes, and when each traveller sets out.
 """
 
-from __future__ import annotations
-
 import math
 import re
 from collections.abc import Mapping, Sequence
@@ -208,7 +206,7 @@ class DepartureReader:
 
 
 def is_true(value: str | None) -> bool:
-    return (value or "").lower() in _TRUE
+    return (value or "").strip().lower() in _TRUE
 
 
 @dataclass

@@ -1,7 +1,5 @@
 """One SUMO run of a scenario under a plan."""
 
-from __future__ import annotations
-
 import math
 import os
 import pickle
@@ -41,6 +39,8 @@ def goes_through_traci(scenario: Scenario, plan: Plan) -> bool:
 @contextmanager
 def prepared(scenario: Scenario, plan: Replayable, seed: int | None) -> Iterator[Path]:
     """A staged folder whose configuration loads the plan as a file, as `sumo -a` would."""
+    if not isinstance(plan, Replayable):  # It would otherwise run the given programs.
+        raise TypeError(f"{plan!r} is neither a Plan nor a Schedule. Read it with `replayable`.")
     with ExitStack() as stack:
         files = [plan.file] if isinstance(plan, Schedule) else []
         if isinstance(plan, Plan) and plan.programs:

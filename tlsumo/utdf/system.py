@@ -1,7 +1,5 @@
 """A controller's place in its signal system: its lock, its master, and neighbours left outside."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Collection, Iterator
 

@@ -1,7 +1,5 @@
 """Write a plan into the UTDF file that its scenario came from."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import replace

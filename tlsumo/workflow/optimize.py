@@ -1,7 +1,5 @@
 """From a scenario to a safe plan, by any method."""
 
-from __future__ import annotations
-
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import replace
@@ -32,7 +30,7 @@ from tlsumo.store.utdf_files import offset_reader
 from tlsumo.sumo.runs import observe, replay
 from tlsumo.workers.compiling import compiled_meanwhile
 from tlsumo.workers.executor import LOCAL, Executor
-from tlsumo.workers.pool import Run
+from tlsumo.workers.pool import SumoRun
 from tlsumo.workflow.model_error import model_error_warnings
 
 _COMPILING = "Compiling the model, which only the first search does"
@@ -40,11 +38,11 @@ _COMPILING = "Compiling the model, which only the first search does"
 
 def _first_runs(
     measure: Callable[..., object], scenario: Scenario, plan: Plan, options: OptimizeOptions
-) -> list[Run]:
+) -> list[SumoRun]:
     """A plan's runs on the mean day, which shows the demand, and the search's first other day."""
     return [
-        Run(measure, on_a_mean_day(scenario), plan, options.sumo_seed(0)),
-        Run(measure, on_other_days(scenario), plan, options.sumo_seed(1)),
+        SumoRun(measure, on_a_mean_day(scenario), plan, options.sumo_seed(0)),
+        SumoRun(measure, on_other_days(scenario), plan, options.sumo_seed(1)),
     ]
 
 
@@ -156,12 +154,7 @@ def _confirmed(job: Job, proposal: Proposal) -> Proposal:
     predicted = proposal.predicted_delay
     if predicted is None:
         traffics = [run.traffic for run in job.given]
-        model = QueueModel(
-            scenario.network,
-            traffics,
-            teleport_after=scenario.teleport_after,
-            step_length=scenario.step_length,
-        )
+        model = QueueModel.of(scenario, traffics)
         predicted = float(model.delays([plan])[0])
     notes = proposal.notes
     if sum(m.delay for m in measured) >= sum(m.delay for m in given):

@@ -3,8 +3,6 @@
 A bare number is read with its neighbours: 700 may be seconds or 07:00, and only they can tell.
 """
 
-from __future__ import annotations
-
 import re
 from collections.abc import Callable, Collection, Sequence
 from datetime import date, datetime, timedelta
@@ -113,6 +111,12 @@ def split_range(cell: str) -> tuple[str, str] | None:
                 first = min(gaps, key=gaps.__getitem__, default=first)
             return first, last
     return None
+
+
+@lru_cache(maxsize=2**14)
+def is_clock_cell(cell: str) -> bool:
+    """Whether a cell holds a time of day or a range of them, and not just a date."""
+    return bool(split_range(cell) or (moment(cell) and not DATE.fullmatch(fold(cell))))
 
 
 def clock_range(text: str) -> tuple[int, int] | None:

@@ -1,7 +1,5 @@
 """The one reader of time: each row's period, from its columns, the rows' spacing and the titles."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Callable, Collection, Hashable, Sequence
 from dataclasses import replace
@@ -13,18 +11,7 @@ from typing import NamedTuple
 from tlsumo.core.errors import InputError
 from tlsumo.core.wording import listed
 from tlsumo.demand.reading import clock
-from tlsumo.demand.reading.clock import (
-    BARE_NUMBER,
-    DAY,
-    HOUR,
-    Moment,
-    Times,
-    TwoReadings,
-    clock_text,
-    length_text,
-    range_text,
-    read_bare_times,
-)
+from tlsumo.demand.reading.clock import DAY, HOUR, clock_text, length_text, range_text
 from tlsumo.demand.reading.sheets import NOTHING, SheetTable, heading
 from tlsumo.demand.reading.tally import CountPeriod
 from tlsumo.demand.reading.time_columns import TimeColumns, names_begin, time_words, unit_of
@@ -230,11 +217,11 @@ class _Reader:
             begins[0] += f":{row.at(self._columns.minutes[0]):0>2}"
         return begins, ends
 
-    def _read_bare(self, rows: Sequence[Row]) -> Times:
+    def _read_bare(self, rows: Sequence[Row]) -> clock.Times:
         first_row: dict[str, Row] = {}
         pairs = set()
         for row in rows:
-            begins, ends = ([*filter(BARE_NUMBER.fullmatch, own)] for own in self._cells(row))
+            begins, ends = ([*filter(clock.BARE_NUMBER.fullmatch, own)] for own in self._cells(row))
             pairs |= set(zip(begins, ends, strict=False))
             for cell in (*begins, *ends):
                 first_row.setdefault(cell, row)
@@ -246,16 +233,16 @@ class _Reader:
             unit = ""  # "Hour" also heads 0700 and 7.30.
         is_clock = bool(self._columns.days)
         try:
-            reading, times = read_bare_times(list(first_row), pairs, unit, is_clock)
-        except TwoReadings as doubt:
+            reading, times = clock.read_bare_times(list(first_row), pairs, unit, is_clock)
+        except clock.TwoReadings as doubt:
             cell, meanings = doubt.args
             cause = f'"{cell}" {meanings}. Write times as 07:15, or head seconds "begin (s)".'
             raise self._table.fault(first_row[cell], cause) from None
         cell = max(times, key=lambda own: times[own].seconds)
-        self.notes.append(f"times as {reading}: {cell} is {clock.clock_text(times[cell].seconds)}")
+        self.notes.append(f"times as {reading}: {cell} is {clock_text(times[cell].seconds)}")
         return times
 
-    def _moment(self, row: Row, cells: list[str]) -> Moment | None:
+    def _moment(self, row: Row, cells: list[str]) -> clock.Moment | None:
         found = []
         for cell in cells:
             if (at := self._bare.get(cell) or clock.moment(cell)) is None:
@@ -287,7 +274,7 @@ class _Reader:
             f'Put the unit in the heading, as in "{name} (min)".',
         )
 
-    def _between(self, row: Row, begin: Moment, end: Moment) -> int:
+    def _between(self, row: Row, begin: clock.Moment, end: clock.Moment) -> int:
         length = end.seconds - begin.seconds
         if begin.day and end.day and clock.day_name(begin.day) != clock.day_name(end.day):
             after = {day + timedelta(days=1) for day in clock.dates_of(begin.day)}
@@ -299,7 +286,7 @@ class _Reader:
             if length > DAY / 2 and end.seconds:
                 raise self._table.fault(
                     row,
-                    f"{clock.range_text(begin.seconds, end.seconds)} could run past midnight, "
+                    f"{range_text(begin.seconds, end.seconds)} could run past midnight, "
                     "or lack its am and pm, or be swapped. Use the 24-hour clock, with dates "
                     "for a count of over 12 hours through the night.",
                 )
@@ -340,10 +327,10 @@ class _Reader:
         )
 
 
-def _after_noon(at: Moment | None) -> Moment | None:
+def _after_noon(at: clock.Moment | None) -> clock.Moment | None:
     if at is None or at.has_half or not HOUR <= at.seconds < 10 * HOUR:
         return at
-    return Moment(at.day, at.seconds + 12 * HOUR, True)
+    return clock.Moment(at.day, at.seconds + 12 * HOUR, True)
 
 
 def _check_labels(table: SheetTable, columns: TimeColumns) -> list[str]:

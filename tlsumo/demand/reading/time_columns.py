@@ -1,20 +1,11 @@
 """Which columns of a table say when it was counted, by their headings and by what they hold."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import islice
 
-from tlsumo.demand.reading.clock import (
-    BARE_NUMBER,
-    DATE,
-    UNITS,
-    length_of,
-    moment,
-    split_range,
-)
+from tlsumo.demand.reading.clock import BARE_NUMBER, DATE, UNITS, length_of, moment, split_range
 from tlsumo.demand.reading.sheets import SheetTable, heading, words
 from tlsumo.files.text import fold
 

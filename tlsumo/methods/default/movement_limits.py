@@ -1,7 +1,5 @@
 """No movement pays for the others' gain: by its delay, its capacity or the room in its pocket."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from typing import NamedTuple

@@ -1,7 +1,5 @@
 """Mend a winning plan that harms some movements, by giving their signals back what they had."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Collection
 
 from tlsumo.methods.default.replications import Finalist, Replications

@@ -1,7 +1,5 @@
 """Two ant colonies. Chen's ants pick a value for each gene; He and Hou's move continuously."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
@@ -107,10 +105,7 @@ def merits(costs: Floats) -> Floats:
 
 
 def continuous_colony(
-    objective: Objective,
-    settings: HeHouColony,
-    rng: Generator,
-    budget: Budget | None = None,
+    objective: Objective, settings: HeHouColony, rng: Generator, budget: Budget | None = None
 ) -> SearchOutcome:
     """Each ant picks a place by its pheromone, tries a step from there, and stays if it gains.
 

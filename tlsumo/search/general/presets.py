@@ -1,8 +1,5 @@
 """The papers' parameters as settings of the general algorithms."""
 
-from __future__ import annotations
-
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,33 +7,19 @@ import numpy as np
 from tlsumo.core.edge_costs import EdgeCosts
 from tlsumo.core.paper_parameters import (
     AdacherGenetic,
-    AdacherSearch,
     AdacherSwarm,
     ChenColony,
     ChenGenetic,
     ChenSwarm,
     Fitsum,
     HeHouGenetic,
-    Surrogate,
 )
 from tlsumo.core.problem import Floats
+from tlsumo.search.general import genetic
 from tlsumo.search.general.colony import ColonySettings, inverse_cost
 from tlsumo.search.general.encoding import delta
-from tlsumo.search.general.genetic import (
-    GeneticSettings,
-    at_random,
-    cut_near_middle,
-    flip_bits,
-    flip_one_bit,
-    linear_ranking,
-    one_point_crossover,
-    redraw,
-    splices,
-    uniform_crossover,
-    universal_ranking,
-)
-from tlsumo.search.general.lattice import SurrogateSettings
-from tlsumo.search.general.outcome import Stop
+from tlsumo.search.general.genetic import GeneticSettings
+from tlsumo.search.general.outcome import too_little_gain
 from tlsumo.search.general.swarm import SwarmSettings
 
 _SMALL_GRAPH = 4  # junctions
@@ -67,9 +50,9 @@ def genetic_settings(effort: Effort, own: ChenGenetic) -> GeneticSettings:
         population=effort.population,
         generations=effort.generations,
         offspring=max(1, round(effort.population * own.crossover_rate)),
-        selection=at_random,
-        crossover=cut_near_middle(own.cut_reach),
-        mutation=redraw(own.mutation_rate),
+        selection=genetic.at_random,
+        crossover=genetic.cut_near_middle(own.cut_reach),
+        mutation=genetic.redraw(own.mutation_rate),
     )
 
 
@@ -132,12 +115,12 @@ def fitsum(own: Fitsum) -> GeneticSettings:
     return GeneticSettings(
         population=own.population,
         generations=own.generations,
-        selection=linear_ranking(own.bias),
-        crossover=uniform_crossover,
-        mutation=flip_one_bit(own.mutation_rate),
+        selection=genetic.linear_ranking(own.bias),
+        crossover=genetic.uniform_crossover,
+        mutation=genetic.flip_one_bit(own.mutation_rate),
         crossover_rate=own.crossover_rate,
         elite=own.elite,
-        encoding=splices(own.bits),
+        encoding=genetic.splices(own.bits),
     )
 
 
@@ -150,34 +133,12 @@ def he_hou_genetic(own: HeHouGenetic) -> GeneticSettings:
     return GeneticSettings(
         population=own.population,
         generations=own.generations,
-        selection=universal_ranking(_STRONGEST_BIAS),
-        crossover=one_point_crossover,
-        mutation=flip_bits(_SHEFFIELD_FLIPS),
+        selection=genetic.universal_ranking(_STRONGEST_BIAS),
+        crossover=genetic.one_point_crossover,
+        mutation=genetic.flip_bits(_SHEFFIELD_FLIPS),
         crossover_rate=own.crossover_rate,
         elite=_elite(own.population, 1 - own.generation_gap),
-        encoding=splices(own.bits),
-    )
-
-
-def too_little_gain(own: AdacherSearch, earliest: int = 0) -> Stop:
-    """Adacher and Gemma's second stopping condition, from iteration `earliest` on."""
-
-    def stop(history: Sequence[tuple[int, float]]) -> bool:
-        if len(history) <= own.patience or len(history) < earliest:
-            return False
-        return history[-1 - own.patience][1] - history[-1][1] <= own.tolerance
-
-    return stop
-
-
-def adacher_surrogate(own: Surrogate) -> SurrogateSettings:
-    """Set up the surrogate method. Long steps gain little, so it may end only once they shrink."""
-    return SurrogateSettings(
-        iterations=own.iterations,
-        shrinking=own.shrinking,
-        first_step=own.first_step,
-        last_step=own.last_step,
-        stop=too_little_gain(own, own.shrinking),
+        encoding=genetic.splices(own.bits),
     )
 
 
@@ -186,9 +147,9 @@ def adacher_genetic(own: AdacherGenetic) -> GeneticSettings:
     return GeneticSettings(
         population=own.population,
         generations=own.iterations,
-        selection=linear_ranking(_STRONGEST_BIAS),
-        crossover=uniform_crossover,
-        mutation=redraw(own.mutation_rate),
+        selection=genetic.linear_ranking(_STRONGEST_BIAS),
+        crossover=genetic.uniform_crossover,
+        mutation=genetic.redraw(own.mutation_rate),
         crossover_rate=own.crossover_rate,
         elite=_elite(own.population, own.elite_rate),
         stop=too_little_gain(own),

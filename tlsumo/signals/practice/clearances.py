@@ -1,7 +1,5 @@
 """Yellow and red clearance from speed and width, where a rule set has formulas for them."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 from tlsumo.core.network import Signal

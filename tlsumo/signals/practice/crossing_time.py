@@ -1,7 +1,5 @@
 """People have the time to cross each arm, whether or not the network draws a crossing."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import NamedTuple

@@ -3,8 +3,6 @@
 It is measured in splits, as a push button holds a phase for its whole split.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from typing import NamedTuple
 

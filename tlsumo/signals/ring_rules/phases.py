@@ -1,7 +1,5 @@
 """What the rules ask of each phase of two rings: its times, and who may go in it."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from typing import NamedTuple
 

@@ -1,7 +1,5 @@
 """Raise a NEMA program's minimum greens and clearances to the rules, and protect its turns."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 from dataclasses import replace

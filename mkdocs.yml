@@ -47,6 +47,7 @@ nav:
       - guides/day.md
       - guides/synchro.md
       - guides/optimising.md
+      - guides/coordination.md
       - guides/controllers.md
       - guides/rules.md
       - guides/checking.md

@@ -1,18 +1,27 @@
-"""The limit on an approach's delay steers the search, and never costs it all its gain."""
+"""The limits by movement steer the search, and no plan that breaks them is returned."""
 
+import re
 from dataclasses import replace
 from types import SimpleNamespace
 
 import pytest
 
+from tests.support import phases, scenario_with
+from tlsumo.analysis.movements import pockets
 from tlsumo.core.options import OptimizeOptions
-from tlsumo.core.plan import Plan
+from tlsumo.core.plan import Plan, Program
 from tlsumo.methods.default.loop import SearchLoop, StoppingRule
-from tlsumo.methods.default.replications import Finalist, Replications
-from tlsumo.methods.default.rounds import Round, Rounds
+from tlsumo.methods.default.movement_limits import MovementLimits
+from tlsumo.methods.default.repairs import repaired
+from tlsumo.methods.default.replications import Replications
+from tlsumo.methods.default.rounds import Round
 from tlsumo.methods.default.selection import Selection
 from tlsumo.signals.design import Timing, plan_of
+from tlsumo.signals.rules import Rules
 from tlsumo.store.rounds import Findings
+from tlsumo.store.rule_file import built_in
+from tlsumo.sumo.process import run_program
+from tlsumo.sumo.reader import read_scenario
 from tlsumo.sumo.runs import observe
 from tlsumo.workflow.optimize import prepare
 
@@ -60,7 +69,7 @@ def scripted(job, outcomes, *rounds, reruns=1, extra_rounds=3, on_round=lambda i
     )
 
     def search(step, index, *_):
-        played.append(dict(replications.safeguards.protected.weights))
+        played.append(dict(replications.safeguards.movements.weights))
         unjudged = [None] * (len(replications.finalists) + 1)
         return Findings(designs=[design_of(job, index)], predicted=unjudged, costs=unjudged)
 
@@ -73,14 +82,13 @@ def scripted(job, outcomes, *rounds, reruns=1, extra_rounds=3, on_round=lambda i
 
 
 @pytest.mark.parametrize(("sparing_cost", "winner"), [(900.0, 1), (999.0, 0), (1010.0, 0)])
-def test_a_plan_that_spares_every_approach_wins_only_if_it_gains(
+def test_a_plan_that_spares_every_movement_wins_only_if_it_gains(
     job, starved, sparing_cost, winner
 ):
     outcomes = {0: (starved, 100.0), 1: (job.given[0], sparing_cost)}
     found = scripted(job, outcomes, *[replace(STEP, runs=2)] * 2, reruns=2, extra_rounds=0)
     assert found.winner == winner
-    warnings = [note for note in found.selection.notes(found.best) if note.startswith("Warning")]
-    assert len(warnings) == (winner == 0)
+    assert found.selection.is_fair(found.best) == (winner == 1)
 
 
 def test_no_round_is_added_once_the_latest_plan_gains_within_the_limit(job, starved):
@@ -122,16 +130,76 @@ def test_a_weight_stops_rising_once_the_latest_plan_keeps_the_limit(job, starved
     assert found.weights[0] == {} != found.weights[1] == found.weights[2] == found.weights[3]
 
 
-def test_raised_weights_steer_the_search_but_do_not_rank_the_finalists(job, starved):
-    def cost_of_given_design(weight):
-        replications, design = Replications(job, lambda: None), design_of(job, 0)
-        protected = replications.safeguards.protected
-        protected.raise_weights([starved])
-        protected.weights = dict.fromkeys(protected.weights, weight)
-        replications.finalists.append(Finalist(plan_of(design), design))
-        found = Rounds(job, replications, lambda _: None).search(STEP, 0, Findings(), None)
-        return found.costs[0], found.predicted[-1]
+def test_the_formula_keeps_the_search_from_starving_a_movement(job):
+    limits = Replications(job, lambda: None).safeguards.movements.for_the_model()["a"]
+    template = job.templates["a"]
+    shares = [1.0, *[0.0] * (len(template.greens) - 1)]
+    assert limits.cost(Timing(template, template.greens, 0)) == 0
+    assert limits.cost(Timing(template, template.split(120, shares), 0)) > 0
 
-    (plain, free), (weighted, steered) = map(cost_of_given_design, (1.0, 50.0))
-    assert weighted == pytest.approx(plain, rel=0.1)
-    assert steered > 1.2 * free
+
+def test_a_harmed_movement_is_named_and_is_allowed_less_next_time(job, starved):
+    limits = Replications(job, lambda: None).safeguards.movements
+    harms = limits.harms([starved])
+    assert limits.harms(job.given[1:]) == []
+    assert all(harm.load.delay > 80 for harm in harms)
+    assert re.search(r"from the \w+: its delay goes from \d+ to \d+ s", limits.described(harms)[0])
+    limits.tighten([starved])
+    assert limits.weights.keys() >= {harm.turn for harm in harms}
+
+
+def test_a_plan_that_starves_a_side_street_gets_its_given_splits_back(job):
+    replications = Replications(job, lambda: None)
+    design = {n: Timing(t, t.stretched_greens(120), 0) for n, t in job.templates.items()}
+    template = job.templates["b"]
+    shares = [0.0, *[1.0] * (len(template.greens) - 1)]
+    design["b"] = Timing(template, template.split(120, shares), 0)
+    best = replications.enter(plan_of(design), design)
+    replications.run([best] * 2)
+    limits = replications.safeguards.movements
+    assert "b" in {limits.signal_of(harm.turn) for harm in limits.harms(best.runs)}
+    mended = repaired(job, replications, best, lambda: True)
+    assert limits.harms(mended.runs) == []
+    assert mended.design["b"].greens[0] > design["b"].greens[0] + 10
+
+
+@pytest.fixture(scope="module")
+def pocketed(tmp_path_factory):
+    """A left turn of 250 vehicles an hour has a pocket of about 40 m."""
+    folder = tmp_path_factory.mktemp("pocket")
+    places = {"w": (-400, 0), "p": (-52, 0), "e": (200, 0), "n": (0, 200), "s": (0, -200)}
+    nodes = "".join(f'<node id="{name}" x="{x}" y="{y}"/>' for name, (x, y) in places.items())
+    lanes = {"wp": 1, "pc": 2, "ce": 1, "cn": 1, "sc": 1}
+    edges = "".join(
+        f'<edge id="{e}" from="{e[0]}" to="{e[1]}" numLanes="{n}"/>' for e, n in lanes.items()
+    )
+    ways = ("wp", "pc", 0), ("pc", "ce", 0), ("pc", "cn", 1), ("sc", "cn", 0)
+    links = "".join(
+        f'<connection from="{a}" to="{b}" fromLane="{n}" toLane="0"/>' for a, b, n in ways
+    )
+    links += '<connection from="wp" to="pc" fromLane="0" toLane="1"/>'
+    nodes += '<node id="c" x="0" y="0" type="traffic_light"/>'
+    for name, text in (("nodes", nodes), ("edges", edges), ("connections", links)):
+        (folder / f"{name}.xml").write_text(f"<{name}>{text}</{name}>")
+    files = "-n", "nodes.xml", "-e", "edges.xml", "-x", "connections.xml", "-o", "x.net.xml"
+    run_program("netconvert", files, folder)
+    flows = '<flow id="l" from="wp" to="cn" end="1800" period="exp(0.07)"/>'
+    given = Program(phases("15 rGG, 3 ryy, 15 Grr, 3 yrr"))
+    scenario = read_scenario(scenario_with(folder, folder / "x.net.xml", flows, end=1800))
+    signal = scenario.network.signals["c"].running(given)
+    return replace(scenario, network=replace(scenario.network, signals={"c": signal})), given
+
+
+def test_a_queue_that_leaves_its_pocket_is_a_harm_even_under_80_s(pocketed):
+    scenario, given = pocketed
+    ((turn, metres),) = pockets(scenario.network).items()
+    assert [scenario.network.edges[edge].id for edge in turn] == ["pc", "cn"]
+    assert metres == pytest.approx(42, abs=6)
+    long_red = Program(phases("50 rGG, 3 ryy, 80 Grr, 3 yrr"))
+    had, has = (
+        [observe(scenario, Plan({"c": own}), seed) for seed in (1, 2)] for own in (given, long_red)
+    )
+    job = SimpleNamespace(scenario=scenario, rules=Rules(built_in("street")), given=had)
+    (harm,) = MovementLimits(job, had).harms(has)
+    assert harm.load.delay < 80
+    assert "in a pocket of" in harm.words

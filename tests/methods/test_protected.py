@@ -48,7 +48,8 @@ def costing(run, delay, seed):
 
 
 def design_of(job, offset):
-    return {name: Timing(t, t.greens, offset) for name, t in job.templates.items()}
+    """The last signal is no master, so that its offset tells the plans apart."""
+    return {n: Timing(t, t.greens, offset if n == "c" else 0) for n, t in job.templates.items()}
 
 
 def scripted(job, outcomes, *rounds, reruns=1, extra_rounds=3, on_round=lambda index: None):
@@ -133,7 +134,7 @@ def test_a_weight_stops_rising_once_the_latest_plan_keeps_the_limit(job, starved
 def test_the_formula_keeps_the_search_from_starving_a_movement(job):
     limits = Replications(job, lambda: None).safeguards.movements.for_the_model()["a"]
     template = job.templates["a"]
-    shares = [1.0, *[0.0] * (len(template.greens) - 1)]
+    shares = [0.0, *[1.0] * (len(template.greens) - 1)]
     assert limits.cost(Timing(template, template.greens, 0)) == 0
     assert limits.cost(Timing(template, template.split(120, shares), 0)) > 0
 

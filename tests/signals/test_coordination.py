@@ -15,7 +15,8 @@ from tlsumo.signals.checking import plan_breaches
 from tlsumo.signals.coordination import groups_in, required_pairs
 from tlsumo.signals.grouping import coordination_of
 from tlsumo.signals.rules import Rules
-from tlsumo.store.rule_file import built_in, recorded_rule_set, rule_record, rules_of
+from tlsumo.store.plan_files import recorded_rules, save_result
+from tlsumo.store.rule_file import built_in, rules_of
 from tlsumo.workflow.optimize import optimize, prepare
 
 STREET = Rules(built_in("street"))
@@ -119,7 +120,8 @@ def test_a_rule_file_names_groups_with_their_masters_and_cycles(short, tmp_path)
     assert (group.master, set(group.signals), group.cycle) == ("b", {"a", "b"}, 72)
     assert result.isolated == ["c"]
     assert result.plan.programs["b"].offset == 0
-    assert recorded_rule_set(rule_record(result.rules.rule_set)) == result.rules.rule_set
+    save_result(result, tmp_path / "out")
+    assert recorded_rules(tmp_path / "out").rule_set == result.rules.rule_set
 
 
 @pytest.mark.parametrize(

@@ -133,7 +133,7 @@ def test_rounds_go_on_while_they_pay(short, gain, rounds):
 
     def search(step, index, before, deadline):
         played.append(index)
-        design = {name: Timing(t, t.greens, index) for name, t in job.templates.items()}
+        design = {n: Timing(t, t.greens, index if n == "c" else 0) for n, t in job.templates.items()}
         judged = [30 * (1 - gain) ** own for own in range(index + 1)]
         return Findings(designs=[design], predicted=judged, costs=judged)
 

@@ -56,8 +56,8 @@ class OptimizeOptions:
     )
     rules: str = _limit(
         OWN_RULES,
-        "What a plan must keep to: street, us, de, simulation or a TOML file. auto is street, or "
-        "us for UTDF. See docs/guides/rules.md.",
+        "What a plan must keep to: street, street-in-full, us, de, simulation or a TOML file. auto "
+        "is street, us for UTDF, and for a map its country's. See docs/guides/rules.md.",
         "SET",
     )
     min_green: int | None = _seconds(None, "The shortest green of a stage, if not the rules'.")

@@ -275,6 +275,8 @@ def commands_using(language, code):
     if language == "toml" and "extends" in code:
         plan = "tlsumo optimize town -o mine --method textbook --rules mine.toml"
         return [town, plan, "tlsumo check town mine --rules mine.toml"]
+    if language == "toml" and "[[group]]" in code:
+        return ["tlsumo optimize scenarios/corridor -o mine --method textbook --rules mine.toml"]
     if language == "toml":
         assert code in read("scripts/nightly.toml"), "the page runs that file"
         return []

@@ -15,6 +15,7 @@ from tlsumo.core.graph import Stream
 from tlsumo.core.method_choice import MethodChoice, parse_methods
 from tlsumo.core.options import OptimizeOptions
 from tlsumo.methods.graph_solving import GRAPH_MODELS
+from tlsumo.methods.lawful import lawful
 from tlsumo.methods.on_graph import METHODS, abstraction_of
 from tlsumo.models.graph.abstraction import abstract
 from tlsumo.papers.towns import grid, traffic_along
@@ -97,7 +98,7 @@ def test_a_general_method_runs_on_any_model(job, model):
     proposal = propose(job, "aco", model=model)
     assert proposal.model == model
     assert proposal.history[-1][0] == proposal.evaluations
-    assert faults(job.scenario.network, proposal.plan, job.rules) == []
+    assert faults(job.scenario.network, lawful(job, proposal.plan), job.rules) == []
 
 
 def test_a_signal_left_running_cuts_the_street_and_the_others_keep_their_timing(job):

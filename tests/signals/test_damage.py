@@ -69,7 +69,9 @@ def sound_program(network, kind, random):
         is_free = not in_schedule and random.random() < 0.5
         control = Actuation(free=is_free, presence=True) if "gap" in kind else None
     template = template.for_schedule() if in_schedule else template
-    greens = template.split(random.randint(60, 100), [random.random() for _ in template.stages])
+    greens = template.split(
+        random.randrange(60, 101, 5), [random.random() for _ in template.stages]
+    )
     return Timing(template, greens, random.randrange(60), control).program()
 
 
@@ -192,7 +194,7 @@ def test_gap_control_that_starts_out_of_step_is_back_for_the_change_of_plan(scen
     scenario, path = scenarios[False], tmp_path / "plan.add.xml"
     needs = Requirements(scenario.network.signals["c"], STREET)
     template = given_templates(scenario.network, STREET)[0]["c"].for_schedule()
-    greens = template.split(71, [1] * len(template.stages))
+    greens = template.split(70, [1] * len(template.stages))
     first, second = (Timing(template, greens, at, Actuation()).program() for at in (0, 30))
     main = max(range(len(first.phases)), key=lambda index: first.phases[index].max_duration or 0)
     first = replace(first, offset=2 - float(dict(first.phases[main].attributes)["latestEnd"]))

@@ -159,11 +159,11 @@ def test_without_lanes_of_their_own_each_approach_goes_alone(tmp_path):
     ]
 
 
-@pytest.mark.parametrize(("rules", "then"), [(IN_FULL, {"1l?"}), ("us", set())])
-def test_one_turn_with_two_lanes_leads_with_its_approach(rules, then, tmp_path):
+@pytest.mark.parametrize("rules", [IN_FULL, "us"])
+def test_one_turn_with_two_lanes_leads_with_its_approach(rules, tmp_path):
     tags = {**POCKET, "turn_lanes_forward": "left|left|through;right"}
     designed = Designed(crossroads(**tags).way(4, [4, 5], "North", lanes="4"), tmp_path, rules)
-    assert designed.stages()[:2] == [{"1r", "1s", "1l"}, {"1r", "1s", "2r", "2s", "2l?"} | then]
+    assert designed.stages()[:2] == [{"1r", "1s", "1l"}, {"1r", "1s", "2r", "2s", "2l?"}]
     designed.assert_safe()
     designed.assert_ready_for_a_search()
 

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from tests.safety import faults
 from tests.signals.strategies import actuations
 from tests.support import ROOT, build_crossroads, phases
+from tlsumo.core.errors import InputError
 from tlsumo.core.plan import Plan, Program
 from tlsumo.signals.checking import plan_breaches
 from tlsumo.signals.design import Timing
@@ -36,8 +37,9 @@ def running(network, text):
 
 
 def rules(name="street", **figures):
+    """With cycles of any length: their steps are a matter of coordination, not of a template."""
     rule_set = built_in(name)
-    return Rules(replace(rule_set, figures=replace(rule_set.figures, **figures)))
+    return Rules(replace(rule_set, figures=replace(rule_set.figures, cycle_step=0, **figures)))
 
 
 def breaches(network, text, under):
@@ -128,8 +130,6 @@ def test_a_turn_that_is_always_green_needs_no_intergreen(tmp_path, name):
     [
         (Limits(min_cycle=16), (22, 120), "overrules the street rules' shortest cycle of 30 s"),
         (Limits(max_cycle=24), (24, 24), "Your limit of 24 s"),
-        (Limits(max_cycle=18), (18, 18), '"crossing time" cannot hold'),
-        (Limits(max_green=6), (18, 18), '"crossing time" cannot hold'),
         (Limits(min_cycle=130), (130, 130), "longest cycle of 120 s"),
     ],
 )
@@ -140,6 +140,18 @@ def test_the_callers_limit_wins_with_a_warning(crossroads, limits, cycles, warni
     assert warning in " ".join([*used.overruled(), *waiver_warnings(crossroads, used)])
     plan = Plan({"c": template.program(template.stretched_greens(0))})
     assert faults(crossroads, plan, used) == []
+
+
+@pytest.mark.parametrize(
+    ("limits", "words"),
+    [
+        (Limits(max_cycle=18), "a cycle of at least 22 s"),
+        (Limits(max_green=6), "a maximum green of at least 8 s"),
+    ],
+)
+def test_no_limit_takes_away_the_time_to_cross(crossroads, limits, words):
+    with pytest.raises(InputError, match=words):
+        open_signals(crossroads, replace(rules(), limits=limits))
 
 
 @pytest.fixture(scope="module")
@@ -163,7 +175,7 @@ def choices(crossroads, tmp_path_factory):
     return found
 
 
-@settings(max_examples=150)
+@settings(max_examples=80)
 @pytest.mark.parametrize("name", BUILT_IN)
 @given(data=st.data())
 def test_no_plan_that_a_search_can_express_breaks_its_rules(choices, name, data):

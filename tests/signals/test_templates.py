@@ -160,9 +160,8 @@ def test_maximum_greens_bound_the_split():
 def test_signals_that_cannot_be_timed_are_named():
     network = network_of(LAGGING_LEFT)
     assert given_templates(network, limited(lock=("x",))) == ({}, {"x": "locked"})
-    assert (
-        "fit no cycle" in given_templates(network, limited(max_cycle=22, keep_stages=True))[1]["x"]
-    )
+    with pytest.raises(InputError, match="Signal x needs a cycle of at least 24 s"):
+        given_templates(network, limited(max_cycle=22, keep_stages=True))
     with pytest.raises(InputError, match="no signal 'y' to lock"):
         given_templates(network, limited(lock=("y",)))
 

@@ -169,7 +169,8 @@ def test_next_gives_the_order_of_phases(net, tmp_path):
         ('<tlLogic id="c" programID="off" type="off"/>', "switched off"),
         (logic("1", [f'{two_stages()[0]} next="1 2"', *two_stages()[1:]], "actuated"), "own logic"),
         (
-            '<WAUT id="w" startProg="0" refTime="0"/><wautJunction wautID="w" junctionID="c"/>',
+            '<WAUT id="w" startProg="0" refTime="0"><wautSwitch time="5" to="0"/></WAUT>'
+            '<wautJunction wautID="w" junctionID="c"/>',
             "WAUT",
         ),
     ],

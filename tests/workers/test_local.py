@@ -7,6 +7,7 @@ from tlsumo.core.problem import in_turn
 from tlsumo.models.queue.evaluator import QueueEvaluator
 from tlsumo.models.queue.model import QueueModel
 from tlsumo.search.retiming.search import Retiming
+from tlsumo.signals.grouping import Coordination
 from tlsumo.signals.retimable import given_templates
 from tlsumo.signals.rules import Rules
 from tlsumo.sumo.runs import observe
@@ -23,8 +24,9 @@ def test_a_sweep_in_threads_finds_what_it_finds_in_turn(corridor, monkeypatch):
     monkeypatch.setattr("tlsumo.workers.pool.core_count", lambda: 3)
     model = QueueModel(corridor.network, [observe(corridor, Plan(), 1).traffic])
     choices = {name: [t] for name, t in given_templates(corridor.network, Rules())[0].items()}
+    apart = Coordination.apart(choices)
     alone, together = (
-        Retiming(QueueEvaluator.of(model, 0), choices, Rules(), Random(0), None, compute).sweep(200)
+        Retiming(QueueEvaluator.of(model, 0), choices, apart, Random(0), None, compute).sweep(200)
         for compute in (in_turn, partial(LocalPool().compute, many=False))
     )
     assert alone == together

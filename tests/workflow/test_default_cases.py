@@ -8,7 +8,7 @@ import pytest
 
 import tlsumo
 from tests.showing import invoke
-from tests.support import ROOT
+from tests.support import ROOT, build_crossroads, scenario_with
 from tlsumo.utdf.reading import read_model
 from tlsumo.utdf.records import read_records
 
@@ -133,6 +133,17 @@ def test_a_schedule_that_does_not_switch_in_the_period_lets_its_program_be_retim
     assert "does not switch within the period" in said
     done("check", config, tmp_path)
     done("validate", config, tmp_path, "--seeds", 1, "--same-arrivals")
-    across = invoke("optimize", config, "-o", tmp_path / "day", "--end", 36500)
-    assert across.exit_code == 2
-    assert "switches its programs within the period" in across.stderr
+    with pytest.raises(tlsumo.InputError, match="switches its programs within the period"):
+        invoke("optimize", config, "-o", tmp_path / "day", "--end", 36500)
+
+
+def test_a_schedule_that_changes_nothing_is_written_all_the_same(tmp_path):
+    """Side traffic is so rare that the given detectors beat any cycle of at most 30 s."""
+    net = build_crossroads(tmp_path, "--tls.default-type", "delay_based", "--tls.max-dur", "300")
+    config = scenario_with(
+        tmp_path, net, '<flow id="m" from="wc" to="ce" end="300" period="3"/>', end=300
+    )
+    (rules := tmp_path / "short.toml").write_text("max_cycle = 30")
+    periods = "--period", "0-150", "--period", "150-300"
+    done("optimize", config, "-o", tmp_path / "out", "--rules", rules, *periods, *QUICK)
+    assert "<tlLogic" not in (tmp_path / "out" / "plan.add.xml").read_text()

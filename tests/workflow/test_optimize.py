@@ -133,7 +133,9 @@ def test_rounds_go_on_while_they_pay(short, gain, rounds):
 
     def search(step, index, before, deadline):
         played.append(index)
-        design = {n: Timing(t, t.greens, index if n == "c" else 0) for n, t in job.templates.items()}
+        design = {
+            n: Timing(t, t.greens, index if n == "c" else 0) for n, t in job.templates.items()
+        }
         judged = [30 * (1 - gain) ** own for own in range(index + 1)]
         return Findings(designs=[design], predicted=judged, costs=judged)
 
@@ -183,7 +185,8 @@ def test_given_programs_that_cannot_be_beaten_are_kept(tmp_path):
     routes = '<flow id="m" from="wc" to="ce" end="300" period="3"/>'
     routes += '<trip id="s" depart="280" from="nc" to="cs"/>'
     scenario = read_scenario(scenario_with(tmp_path, net, routes, end=300))
-    found = optimize(scenario, OptimizeOptions(max_cycle=30, effort=0.02))
+    (rules := tmp_path / "short.toml").write_text("max_cycle = 30")
+    found = optimize(scenario, OptimizeOptions(rules=str(rules), effort=0.02))
     assert found.plan == Plan()
     assert "No plan beat the given programs" in found.proposal.notes[0]
 

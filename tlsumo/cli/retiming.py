@@ -119,9 +119,10 @@ def _scheduled(
     typer.echo("\n".join([*notes, f"Schedule: {output.path / PLAN_XML}"]))
     with scratch_folder() as scratch:
         write_together({scratch / name: content for name, content in copies.items()})
-        read_periods(scenario, scratch)  # which refuses periods outside the scenario's time
-        copy = read_schedule(scenario, scratch / PLAN_XML)
-        yield copy, results[places.index(copy.busiest.folder.name)].textbook
+        # A schedule that changes nothing has no switches, and so is read without its periods.
+        busiest = max(read_periods(scenario, scratch), key=lambda period: period.hourly)
+        textbook = results[places.index(busiest.folder.name)].textbook
+        yield read_schedule(scenario, scratch / PLAN_XML), textbook
 
 
 def optimize_scenario(

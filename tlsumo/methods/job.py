@@ -34,7 +34,7 @@ class Job:
     rings: Mapping[str, Template] = field(default_factory=dict)
     """The NEMA signals that may be retimed, which only the default method and MAXBAND do."""
     coordination: Coordination = field(default_factory=Coordination)
-    """The signals that must share a cycle, and the cycles that are open to them."""
+    """The signals that must share a cycle, and the cycles open to them. By default none must."""
     offset_of: Callable[[str, Program], float] | None = None
     """A program's offset as the engineers' file counts it, if the scenario came from one."""
     in_breach: frozenset[str] = frozenset()
@@ -45,6 +45,10 @@ class Job:
     """Whether the plan becomes part of a schedule."""
     on_leader: Callable[[Proposal], None] = field(default=lambda proposal: None)
     """For a method that takes long: told of its best plan so far, once SUMO has run that."""
+
+    def __post_init__(self) -> None:
+        if not self.coordination.groups:
+            object.__setattr__(self, "coordination", Coordination.apart(self.retimable))
 
     @property
     def retimable(self) -> dict[str, Template]:

@@ -144,8 +144,11 @@ def _drift(signal: Signal, own: Controller, neighbour: str, cycle: float) -> Ite
 
 
 def _odd_cycles(network: Network, running: Signal, rules: Rules) -> Iterator[Breach]:
+    """The ends of a single lane have the cycle that the time to clear it leaves them."""
     step = rules.at(running.id).cycle_step
-    for own, _ in _side_by_side(running, running) if step else ():
+    if not step or any(running.id in lane.signals for lane in network.single_lanes):
+        return
+    for own, _ in _side_by_side(running, running):
         if own.keeps_time and round(own.cycle, 3) % step:
             chosen: list[float | None] = [rules.limits.min_cycle, rules.limits.max_cycle]
             chosen += (group.cycle for group in rules.rule_set.groups)

@@ -7,6 +7,7 @@ from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
+from typing import Self
 
 from tlsumo.core.demand import Traffic
 from tlsumo.core.errors import InputError
@@ -74,6 +75,12 @@ class Coordination:
     """Each signal that may be retimed is in one."""
     neighbours: tuple[Pair, ...] = ()
     """Signals that are coordinated if a plan puts them in step, the most strongly tied first."""
+
+    @classmethod
+    def apart(cls, signals: Iterable[str]) -> Self:
+        """Each signal alone, on any cycle."""
+        every_cycle = tuple(range(1, LONGEST_CYCLE + 1))
+        return cls(tuple(CycleGroup((name,), every_cycle) for name in signals))
 
     @cached_property
     def group_of(self) -> dict[str, CycleGroup]:
@@ -258,8 +265,7 @@ def coordination_of(
     groups = [grouping.group(names) for names in dict.fromkeys(grouping.members.values())]
     groups = [g for g in groups if g.signals and not (g.is_alone and g.signals[0] in any_cycle)]
     grouped = {name for group in groups for name in group.signals}
-    every_cycle = tuple(range(1, LONGEST_CYCLE + 1))
-    groups += (CycleGroup((name,), every_cycle) for name in templates if name not in grouped)
+    groups += Coordination.apart(name for name in templates if name not in grouped).groups
     bound = [(g.signals[0], name) for g in groups for name in (*g.signals[1:], *g.holders)]
     neighbours = dict.fromkeys([*bound, *required, *tied(PLATOON_RANGE, LEAST_FLOW)])
     return Coordination(tuple(groups), tuple(neighbours)), replace(rules, waived=waived)

@@ -12,6 +12,7 @@ from tlsumo.models.queue.model import QueueModel
 from tlsumo.search.retiming import moves
 from tlsumo.search.retiming.search import Retiming
 from tlsumo.signals.design import Timing
+from tlsumo.signals.grouping import Coordination
 from tlsumo.signals.retimable import given_templates
 from tlsumo.sumo.reader import read_scenario
 from tlsumo.sumo.runs import observe
@@ -41,7 +42,7 @@ def test_the_search_comes_close_to_brute_force_on_one_junction(tmp_path):
     template = given_templates(scenario.network, rules)[0]["c"]
     model = QueueModel(scenario.network, [observe(scenario, Plan(), 1).traffic])
     evaluator = QueueEvaluator.of(model, 0)
-    search = Retiming(evaluator, {"c": [template]}, rules, Random(0))
+    search = Retiming(evaluator, {"c": [template]}, Coordination.apart("c"), Random(0))
     (found,) = search.refine(search.sweep(1500)[:1], 1500)
     grid = [
         {"c": Timing(template, greens, 0)}

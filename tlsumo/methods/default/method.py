@@ -57,8 +57,11 @@ class _Search:
 
     def _keep_leader(self) -> None:
         replications = self.replications
-        leader = min([replications.given, *replications.ranking()[:1]], key=replications.cost)
-        self.job.on_leader(self.proposal(leader, [_UNFINISHED]))
+        leaders = replications.ranking()[:1]
+        if not self.job.in_breach:  # Otherwise the given programs' runs are of no lawful plan.
+            leaders.insert(0, replications.given)
+        if leaders:
+            self.job.on_leader(self.proposal(min(leaders, key=replications.cost), [_UNFINISHED]))
 
     def _after_round(self, found: Findings) -> None:
         self.evaluations = found.evaluations

@@ -23,7 +23,7 @@ from tlsumo.files import xml
 from tlsumo.sumo import includes
 from tlsumo.sumo.programs import ProgramStore
 from tlsumo.sumo.single_lanes import with_single_lanes
-from tlsumo.sumo.sites import DrawnCrossing, site_of
+from tlsumo.sumo.sites import DrawnCrossing, as_engineers_know_it, site_of
 
 OSM_CREDIT = "Map data © OpenStreetMap contributors, under the Open Database License."
 _RAIL_JUNCTIONS = {"rail_signal": "a rail signal", "rail_crossing": "a level crossing"}
@@ -237,6 +237,7 @@ def _signals(
         crossed = {k: v for k, v in crossings[name].items() if 0 <= k < program.link_count}
         places = [parts.junctions[parts.edges[c.source].end].position for c in own] or [(0.0, 0.0)]
         timetable, opaque = programs.timetable(name)
+        site = site_of(parts.edges, connections, own, crossed, parts.left_hand)
         signals[name] = Signal(
             name,
             program,
@@ -250,7 +251,7 @@ def _signals(
                 if connections[foe].signal == name and connections[foe].link != connection.link
             ),
             {link: crossing.length for link, crossing in crossed.items()},
-            site_of(parts.edges, connections, own, crossed, parts.left_hand),
+            as_engineers_know_it(site, program),
             () if timetable == (Switch(0.0, program),) else timetable,
             opaque,
         )

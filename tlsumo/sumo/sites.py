@@ -3,12 +3,16 @@
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from itertools import combinations
 from typing import NamedTuple
 
 from tlsumo.core.compass import compass_point, leaving_bearing
 from tlsumo.core.network import Connection, Edge, Lane, Point
+from tlsumo.core.plan import Program
 from tlsumo.core.site import Arm, Conflict, Movement, Side, Site
+from tlsumo.signals.control.parsing import parse
+from tlsumo.signals.control.rings import limits_in
 
 _DIRECTIONS = {"s": "straight", "l": "left", "r": "right", "t": "back"}
 _HEAD_ON = -0.75  # the cosine between two approaches, below which they face each other
@@ -258,3 +262,21 @@ def site_of(
     if not any(way.conflicts for way in own):
         crossing.update(_crossing_chords(edges, own))
     return Site(streets, movements, drawn, undrawn, frozenset(conflicts), tuple(sorted(crossing)))
+
+
+def as_engineers_know_it(site: Site, program: Program) -> Site:
+    """The site without conflicts between opposing turns that a Synchro file protects together.
+
+    Such a file draws no paths. Ours may touch where two turns have two lanes each, and the
+    engineers know better.
+    """
+    if not limits_in(program):
+        return site
+    turns = {own.link for own in site.movements if own.crosses_oncoming}
+    states = [phase.state for phase in parse(program).green_states]
+
+    def pass_each_other(conflict: Conflict) -> bool:
+        together = any(all(state[link] == "G" for link in conflict.links) for state in states)
+        return together and conflict.is_customary and turns.issuperset(conflict.links)
+
+    return replace(site, crossing=tuple(own for own in site.crossing if not pass_each_other(own)))

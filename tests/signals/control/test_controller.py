@@ -11,8 +11,10 @@ from hypothesis import strategies as st
 from tests.rings import eight_phases, loaded, wide_crossroads
 from tests.support import ROOT
 from tlsumo.core.plan import Phase, Program
+from tlsumo.core.site import Conflict
 from tlsumo.signals.capacity import time_share
 from tlsumo.signals.control.parsing import parse
+from tlsumo.sumo.sites import as_engineers_know_it
 
 KINDS = "static", "actuated", "delay_based", "NEMA", "off", "sotl_wave"
 PAIRS = st.lists(
@@ -77,3 +79,13 @@ def test_only_the_controllers_read_a_programs_kind():
     for path in package.rglob("*.j2"):
         found += re.findall(r"\w+\.kind\b|sumo_type\s*(?:[=!]=|in\b)", path.read_text("utf-8"))
     assert found == []
+
+
+def test_opposing_turns_that_engineers_protect_together_do_not_cross(signal):
+    program = eight_phases(signal)
+    lefts = [parse(program).rings.phases[number].state.index("G") for number in (1, 5, 3)]
+    together, apart = (Conflict((lefts[0], other), (other,), True) for other in lefts[1:])
+    site = replace(signal.site, crossing=(together, apart))
+    assert as_engineers_know_it(site, program) == site
+    from_a_file = replace(program, parameters=(*program.parameters, ("tlsumo.min-splits", "1:10")))
+    assert as_engineers_know_it(site, from_a_file).crossing == (apart,)

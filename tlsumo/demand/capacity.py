@@ -6,13 +6,12 @@ from scipy.sparse import lil_array
 from tlsumo.core.network import Connection, Network
 from tlsumo.core.problem import Floats
 from tlsumo.demand.roads import CarRoads
-from tlsumo.signals.capacity import SATURATION_FLOW, time_share, yielding_flow
+from tlsumo.signals.capacity import LEAST_CAPACITY, SATURATION_FLOW, time_share, yielding_flow
 from tlsumo.signals.control.parsing import parse
 
 _TURNING_FACTOR = 0.85
 _ADDED_LANE_FACTOR = 0.88
 """Each further lane is used less well, because cars must weave to reach it."""
-_LEAST_CAPACITY = 30.0
 
 
 def _green_shares(network: Network, link: Connection) -> tuple[float, float]:
@@ -60,7 +59,7 @@ class Capacity:
         """For each turn, flow over capacity in the lanes it uses. Flows are vehicles an hour."""
         opposing = self._foes @ flows / np.maximum(self._yielding, 0.05)
         gaps = yielding_flow(opposing)
-        capacity = np.maximum(self._free + self._yielding * gaps, _LEAST_CAPACITY)
+        capacity = np.maximum(self._free + self._yielding * gaps, LEAST_CAPACITY)
         return np.asarray(self._spread.T @ (self._spread @ (flows / capacity)))
 
 

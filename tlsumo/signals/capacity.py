@@ -16,7 +16,8 @@ SATURATION_FLOW = 1700.0
 """Vehicles an hour of green, from one lane of SUMO's default cars."""
 _YIELDING_FLOW = 1000.0  # vehicles an hour from a lane that gives way to an empty road
 _CRITICAL_GAP = 6.0  # s
-_LEAST_CAPACITY = 30.0  # vehicles an hour, which get through as the green ends
+LEAST_CAPACITY = 30.0
+"""Vehicles an hour, which get through as the green ends."""
 
 Turn = tuple[int, int]
 """A movement, by the indices of the edges that it leaves and enters."""
@@ -77,7 +78,7 @@ class MovementDemand:
         """Each movement's volume over capacity, and its seconds of delay by the HCM's formula."""
         rates, cycle = np.array([self._rates_in(p.state) for p in phases]), sum(durations)
         shares = np.array(durations) / cycle
-        capacity, green = np.maximum(shares @ rates, _LEAST_CAPACITY), shares @ (rates > 0)
+        capacity, green = np.maximum(shares @ rates, LEAST_CAPACITY), shares @ (rates > 0)
         load = self._lane_flows / capacity
         uniform = 0.5 * cycle * (1 - green) ** 2 / np.maximum(1 - np.minimum(load, 1) * green, 0.01)
         random = 4 * load / (capacity * self._hours)

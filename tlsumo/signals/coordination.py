@@ -25,7 +25,8 @@ NEAR = 250.0
 """Metres within which a platoon, or a queue, from one signal reaches the next whole."""
 PLATOON_RANGE = 800.0
 """Metres over which it is worth coordinating two signals."""
-_SYSTEM_RANGE = 1700.0  # m, the same in an engineer's file: arteries are coordinated a mile apart
+SYSTEM_RANGE = 1700.0
+"""The same in an engineer's file, where arteries are coordinated a mile apart."""
 
 Pair = tuple[str, str]
 
@@ -113,7 +114,7 @@ def required_pairs(network: Network, rules: Rules) -> list[Pair]:
     is_file, found = has_own_limits(network), []
     controllers = [parse(signal.program) for signal in signals]
     tree = KDTree([signal.position for signal in signals])
-    near = tree.query_pairs(_SYSTEM_RANGE if is_file else PLATOON_RANGE)
+    near = tree.query_pairs(SYSTEM_RANGE if is_file else PLATOON_RANGE)
     marked = [i for i, signal in enumerate(signals) if master_of(signal.program)]
     for i, j in near.union(combinations(marked, 2)):
         metres = math.dist(signals[i].position, signals[j].position)

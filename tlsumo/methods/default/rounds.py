@@ -28,6 +28,7 @@ from tlsumo.search.retiming.moves import regrouped
 from tlsumo.search.retiming.search import RANKING_SAMPLES, Retiming, ranked
 from tlsumo.signals.control.parsing import parse
 from tlsumo.signals.design import Design, plan_of
+from tlsumo.signals.limit_breaches import has_one_cycle
 from tlsumo.signals.sequences import alternatives
 from tlsumo.store.rounds import Findings, decode_findings, encode_findings, round_key
 
@@ -124,7 +125,7 @@ def _must_keep_time(job: Job, name: str) -> bool:
         name in group.signals and (group.signals[1:] or group.cycle)
         for group in job.rules.rule_set.groups
     )
-    if is_named or (limits.min_cycle and limits.min_cycle == limits.max_cycle):
+    if is_named or has_one_cycle(limits):
         return True
     return given.keeps_time and not job.coordination.group_of[name].is_alone
 

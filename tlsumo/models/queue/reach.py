@@ -13,10 +13,10 @@ import numpy as np
 from tlsumo.models.queue.layout import Layout
 from tlsumo.models.queue.records import NONE
 from tlsumo.signals.control.rings import has_own_limits
+from tlsumo.signals.coordination import SYSTEM_RANGE
 
 APPROACH = 220.0  # m upstream of a stop line in which its queue is followed
 PLATOON_RANGE = 700.0  # m over which a platoon holds together well enough to plan for
-_SYSTEM_RANGE = 1700.0  # m, the same in an engineer's file: arteries are coordinated a mile apart
 _MINOR_SHARE = 0.08  # of a signal's traffic, below which a tie is ignored
 
 Ties = dict[str, dict[str, float]]
@@ -80,7 +80,7 @@ def _couple(
     layout: Layout, fleet: np.ndarray, signal_at: Mapping[int, str]
 ) -> tuple[Ties, Between]:
     """Each vehicle that drives d metres from a signal to the next adds exp(-d / range)."""
-    farthest = _SYSTEM_RANGE if has_own_limits(layout.network) else PLATOON_RANGE
+    farthest = SYSTEM_RANGE if has_own_limits(layout.network) else PLATOON_RANGE
     ties: Ties = {name: defaultdict(float) for name in layout.signals}
     traffic: dict[str, float] = defaultdict(float)
     between: Between = defaultdict(set)

@@ -30,6 +30,7 @@ from tlsumo.core.schedule import Replayable
 from tlsumo.signals.breach import SignalBreach as SignalBreach
 from tlsumo.signals.breach import unexamined_breach
 from tlsumo.signals.control.parsing import parse
+from tlsumo.signals.signal_timing import SignalTiming as SignalTiming
 from tlsumo.store import checkpoint, folder_parts, plan_files
 from tlsumo.store.folder import OutputFolder, save_file
 from tlsumo.store.folder_use import in_use, rule_file
@@ -76,9 +77,22 @@ def _check_programs(plan: Plan) -> None:
             raise InputError(f"The offset of {name!r} is {program.offset}. Give seconds.")
 
 
+def _warn_of_idle_durations(scenario: Scenario, plan: Plan) -> None:
+    for name, program in plan.programs.items():
+        given = {phase.duration for phase in scenario.network.signals[name].program.phases}
+        edited = (own for own in program.phases if own.duration not in {*given, own.max_duration})
+        if parse(program).rings and any(edited):
+            _log.warning(
+                "Signal %s is NEMA, and SUMO ignores a Phase.duration that is not its "
+                "max_duration. Change its splits with tlsumo.SignalTiming.",
+                name,
+            )
+
+
 def _fitting(scenario: Scenario, plan: Plan) -> Plan:
     _check_programs(plan)
     planfile.require_fit(scenario.network, plan, Path(scenario.config.name))
+    _warn_of_idle_durations(scenario, plan)
     return plan
 
 
@@ -180,6 +194,7 @@ def optimize(
     method: str | Algorithm = "default",
     model: str | None = None,
     control: str = "fixed",
+    start: Plan | StrPath | None = None,
     seed: int = 0,
     effort: float = 1.0,
     time_limit: float | None = None,
@@ -214,6 +229,8 @@ def optimize(
             own function of a `Problem` and a random generator; see docs/guides/own-algorithm.md.
         model: What the method searches. None takes its own.
         control: "fixed", or "actuated" for greens that detectors extend.
+        start: A plan, as for `validate`, to search onward from. The result is no worse in SUMO,
+            unless the start breaks the rules. Locks then keep the start's timings.
         seed: The same seed gives the same plan, on any number of cores.
         effort: Multiplies the number of model evaluations.
         time_limit: Seconds after which the search ends. The plan then varies by machine.
@@ -231,7 +248,8 @@ def optimize(
         allow_permissive: Let a turn lose its protected stage, and give way instead.
         keep_stages: Change only times, never the stages or their order.
         keep_cycle: Change only splits and offsets.
-        lock: Ids of signals that keep their given programs.
+        lock: Ids of signals that keep their programs. With an ending such as "a:offset",
+            "a:splits" or "a:cycle", a signal keeps only that, and its cycle.
         unlock: Ids of signals that are retimed although their UTDF file has `Lock Timings`.
         min_green: Seconds a stage. Like the next three it overrules the rule set, with a
             warning; None leaves the matter to the rules.
@@ -254,14 +272,16 @@ def optimize(
 
     algorithm = method if callable(method) else None
     method = name_of(method, METHODS) if callable(method) else method
+    first_plan = _fitting(scenario, start) if isinstance(start, Plan) else None
+    start = "a plan from Python" if isinstance(start, Plan) else start and os.fspath(start)
     options = _gathered(OptimizeOptions, locals())
-    search = partial(optimizing.optimize, algorithm=algorithm)
+    search = partial(optimizing.optimize, algorithm=algorithm, first_plan=first_plan)
     if output is None:
         if resume:
             raise InputError("resume=True reads a checkpoint. Give its folder as output=.")
         with in_use(None, scenario), executor_at(scheduler) as executor:
             return _warned_of(search(scenario, options, executor=executor))
-    folder = OutputFolder(Path(output), rule_file(rules))
+    folder = OutputFolder(Path(output), *plan_files.search_inputs(options))
     with in_use(folder.path, scenario):
         plan_files.prepare_folder(scenario, folder)
         with (

@@ -84,7 +84,9 @@ def _paragraphs(ranking: Ranking) -> Iterator[str]:
         yield SYNTHETIC
 
 
-@with_options("options", OptimizeOptions, without=["method", "model", "control", "reroute"])
+@with_options(
+    "options", OptimizeOptions, without=["method", "model", "control", "reroute", "start"]
+)
 @with_options("traffic", ScenarioOptions, only=["begin", "end"])
 @with_options("proof", ProofOptions, only=["seeds", "same_arrivals", "report", "corridors"])
 @with_options("job", JobOptions, only=["scheduler"])

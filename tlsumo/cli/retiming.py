@@ -25,7 +25,7 @@ from tlsumo.methods.registry import find_method
 from tlsumo.store import checkpoint, plan_files
 from tlsumo.store.folder import OutputFolder
 from tlsumo.store.folder_parts import PLAN, proof_parts
-from tlsumo.store.folder_use import in_use, rule_file
+from tlsumo.store.folder_use import in_use
 from tlsumo.store.plan_files import PLAN_XML, Result, period_place
 from tlsumo.store.rule_file import limits_of, require_rule_set
 from tlsumo.store.schedule_file import read_periods, read_schedule
@@ -131,7 +131,10 @@ def optimize_scenario(
     """Do what `tlsumo optimize` asks."""
     wish = parse_wish(traffic.period, traffic.plans)
     with in_use(output):
-        scenario, folder = traffic.read(path), OutputFolder(output, rule_file(options.rules))
+        scenario, folder = (
+            traffic.read(path),
+            OutputFolder(output, *plan_files.search_inputs(options)),
+        )
         with (
             executor_at(job.scheduler) as workers,
             _long_job(folder, scenario, options, wish, workers, job.resume) as executor,
@@ -152,7 +155,7 @@ def _claimed(
 ) -> Iterator[OutputFolder]:
     """Hold the output folder, and refuse it before an import if a later step cannot write there."""
     with in_use(output):
-        folder = OutputFolder(output, rule_file(options.rules), *routes)
+        folder = OutputFolder(output, *plan_files.search_inputs(options), *routes)
         folder.claim(PLAN, *proof_parts(proof.report))
         try:
             yield folder

@@ -39,8 +39,10 @@ def result_lines(result: Result) -> Iterator[str]:
     from tlsumo.signals.names import junction_name
 
     proposal, programs = result.proposal, result.plan.programs
+    before = "at the start" if result.options.start else "as given"
+    retimed = programs.keys() - result.left_running.keys()
     yield (
-        f"Retimed {len(programs)} of {_counted(len(result.scenario.network.signals), 'signal')} "
+        f"Retimed {len(retimed)} of {_counted(len(result.scenario.network.signals), 'signal')} "
         f"with {_counted(proposal.evaluations, 'model evaluation')} "
         f"and {_counted(proposal.sumo_runs, 'SUMO run')}."
     )
@@ -61,7 +63,7 @@ def result_lines(result: Result) -> Iterator[str]:
     if result.isolated:
         yield f"Isolated: {listed((names[name] for name in result.isolated), _MOST_GROUPS)}."
     yield (
-        f"Delay in SUMO on the search's own days: {result.given_delay:.1f} s a vehicle as given, "
+        f"Delay in SUMO on the search's own days: {result.given_delay:.1f} s a vehicle {before}, "
         f"{result.delay:.1f} s with the plan."
     )
     if proposal.measured[0].walks:
@@ -69,7 +71,7 @@ def result_lines(result: Result) -> Iterator[str]:
             fmean(run.walk_delay for run in runs)
             for runs in (proposal.given_measured, proposal.measured)
         )
-        yield f"Delay on foot: {given:.1f} s a walk as given, {plan:.1f} s with the plan."
+        yield f"Delay on foot: {given:.1f} s a walk {before}, {plan:.1f} s with the plan."
     if proposal.predicted_delay is not None and result.delay > 0:
         error = proposal.predicted_delay / result.delay - 1
         yield f"Fidelity: the model predicted {proposal.predicted_delay:.1f} s ({error:+z.0%})."

@@ -13,9 +13,19 @@ DEFAULT_METHOD, DEFAULT_RULES = "default", "street"
 OWN_RULES = "auto"
 """Stands for the default rules or, on a scenario from UTDF, for `us` with the file's limits."""
 
+LOCKED_CYCLE, LOCKED_SPLITS, LOCKED_OFFSET = PARTS = "cycle", "splits", "offset"
+"""What --lock can hold of a signal's timing, short of all of it."""
+
 _search = partial(option, group="Search")
 _limit = partial(option, group="Limits of the plan")
 _seconds = partial(_limit, metavar="SECONDS", low=1)
+
+
+def _lock(text: str) -> tuple[str, frozenset[str]]:
+    """The signal of a lock, and its locked parts; none if all is. An id may have a colon too."""
+    signal, _, ending = text.rpartition(":")
+    parts = frozenset(part.strip() for part in ending.lower().split(","))
+    return (signal, parts) if signal and parts <= set(PARTS) else (text, frozenset())
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -26,6 +36,9 @@ class OptimizeOptions:
     model: str | None = _search(None, "The model to search, if not the method's own.", "NAME")
     control: str = _search(
         "fixed", "Fixed times, or greens that detectors extend.", choices=("fixed", "actuated")
+    )
+    start: str | None = _search(
+        None, "Search onward from this plan, and end no worse. Locks then keep its timings.", "PLAN"
     )
     seed: int = _search(0, "The same seed gives the same plan.", "N", low=0, high=LARGEST_SEED)
     effort: float = _search(1.0, "Multiplies the model evaluations.", "FACTOR", above=0, high=1000)
@@ -77,7 +90,12 @@ class OptimizeOptions:
     allow_permissive: bool = _limit(False, "Let a turn lose its protected stage and give way.")
     keep_stages: bool = _limit(False, "Change only times, never the stages or their order.")
     keep_cycle: bool = _limit(False, "Change only splits and offsets.")
-    lock: tuple[str, ...] = _limit((), "Leave this signal as it is. Repeatable.", "SIGNAL")
+    lock: tuple[str, ...] = _limit(
+        (),
+        "Leave this signal as it is, or as in a:offset only its offset, splits or cycle. "
+        "Repeatable.",
+        "SIGNAL",
+    )
     unlock: tuple[str, ...] = _limit(
         (), "Retime this signal although its UTDF file locks it. Repeatable.", "SIGNAL"
     )
@@ -101,6 +119,19 @@ class OptimizeOptions:
                 "--keep-cycle leaves each cycle and its control as they are. Drop it, or drop "
                 "--min-cycle, --max-cycle and --control."
             )
+
+    @property
+    def whole_locks(self) -> tuple[str, ...]:
+        return tuple(signal for signal, parts in map(_lock, self.lock) if not parts)
+
+    @property
+    def partial_locks(self) -> dict[str, frozenset[str]]:
+        """The locked parts of each signal that is not locked as a whole."""
+        found: dict[str, frozenset[str]] = {}
+        for signal, parts in map(_lock, self.lock):
+            if signal not in self.whole_locks:
+                found[signal] = found.get(signal, frozenset()) | parts
+        return found
 
     def sumo_seed(self, index: int) -> int:
         return search_seed(self.seed, index)

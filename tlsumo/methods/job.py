@@ -9,6 +9,7 @@ from tlsumo.core.problem import Progress, no_progress
 from tlsumo.core.proposal import Proposal
 from tlsumo.core.scenario import Observation, Scenario
 from tlsumo.signals.grouping import Coordination
+from tlsumo.signals.locks import OffsetReader, program_offset
 from tlsumo.signals.rules import Rules
 from tlsumo.signals.templates import Template
 from tlsumo.workers.executor import LOCAL, Executor
@@ -35,8 +36,8 @@ class Job:
     """The NEMA signals that may be retimed, which only the default method and MAXBAND do."""
     coordination: Coordination = field(default_factory=Coordination)
     """The signals that must share a cycle, and the cycles open to them. By default none must."""
-    offset_of: Callable[[str, Program], float] | None = None
-    """A program's offset as the engineers' file counts it, if the scenario came from one."""
+    offset_of: OffsetReader = program_offset
+    """A program's offset, as the engineers' file counts it if the scenario came from one."""
     in_breach: frozenset[str] = frozenset()
     """Signals that can be retimed and whose given programs break the rules: they must change."""
     lane_programs: Mapping[str, Program] = field(default_factory=dict)
@@ -49,6 +50,11 @@ class Job:
     def __post_init__(self) -> None:
         if not self.coordination.groups:
             object.__setattr__(self, "coordination", Coordination.apart(self.retimable))
+
+    @property
+    def standing(self) -> str:
+        """Words for the programs that the scenario runs, which a plan has to beat."""
+        return "the start's programs" if self.options.start else "the given programs"
 
     @property
     def retimable(self) -> dict[str, Template]:

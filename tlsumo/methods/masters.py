@@ -1,6 +1,7 @@
 """Give each coordination group of a plan its master, and count the offsets from that."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
+from itertools import chain
 
 from tlsumo.core.plan import Program
 from tlsumo.methods.job import Job
@@ -27,10 +28,6 @@ def _groups(job: Job, programs: Mapping[str, Program]) -> list[tuple[str, ...]]:
     return list(dict.fromkeys(members[name] for name in programs if name in members))
 
 
-def _offset(job: Job, name: str, program: Program) -> float:
-    return job.offset_of(name, program) if job.offset_of else program.offset
-
-
 def _master(job: Job, names: Sequence[str], programs: Mapping[str, Program]) -> str:
     """The user's, or else the one that is master already, or else one on the whole cycle."""
     for group in job.rules.rule_set.groups:
@@ -40,7 +37,7 @@ def _master(job: Job, names: Sequence[str], programs: Mapping[str, Program]) -> 
 
     def unfitness(name: str) -> tuple[bool, float, int]:
         # SUMO may cut the first green of a NEMA signal that some offsets start out of step.
-        shift, begin = -round(_offset(job, name, programs[name])), job.scenario.run_begin
+        shift, begin = -round(job.offset_of(name, programs[name])), job.scenario.run_begin
         waiting = (own for own in controllers if own.settling_time)
         late = sum(not own.shifted(shift).starts_in_step(begin) for own in waiting)
         return master_of(programs[name]) != name, -parse(programs[name]).cycle, late
@@ -49,30 +46,41 @@ def _master(job: Job, names: Sequence[str], programs: Mapping[str, Program]) -> 
 
 
 def _master_and_shift(
-    job: Job, names: Sequence[str], programs: Mapping[str, Program]
+    job: Job, names: Sequence[str], programs: Mapping[str, Program], settled: Collection[str]
 ) -> tuple[str, int]:
     """A group's master, and the seconds by which its offsets must move to count from that."""
     signals = job.scenario.network.signals
     if staying := [name for name in names if name in signals and name not in programs]:
         return staying[0], 0
+    if held := [name for name in names if name in settled]:
+        named = (master_of(programs[name]) for name in held)
+        at_zero = (name for name in held if not job.offset_of(name, programs[name]))
+        beyond_the_cut = (own for own in named if own in names and own not in signals)
+        return next(chain(beyond_the_cut, at_zero, held)), 0
     for name in (name for name in names if name in programs):
         if outside := [node for node in outside_cycles(signals[name]) if node in names]:
             # No model sees beyond the cut, so the signal beside it keeps its place on the clock.
             given, planned = signals[name].program, programs[name]
-            return outside[0], round(_offset(job, name, given) - _offset(job, name, planned))
+            return outside[0], round(job.offset_of(name, given) - job.offset_of(name, planned))
     master = _master(job, names, programs)
-    return master, -round(_offset(job, master, programs[master]))
+    return master, -round(job.offset_of(master, programs[master]))
 
 
-def with_masters(job: Job, programs: Mapping[str, Program]) -> dict[str, Program]:
-    """Each group shifted as a whole and marked with its master. An isolated signal has offset 0."""
+def with_masters(
+    job: Job, programs: Mapping[str, Program], settled: Collection[str] = ()
+) -> dict[str, Program]:
+    """Each group shifted as a whole and marked with its master. An isolated signal has offset 0.
+
+    No offset changes in a group with a locked one, or with a signal that is `settled`.
+    """
+    settled = {*settled, *(name for name, own in job.retimable.items() if own.locked_offset)}
     named = {name for group in job.rules.rule_set.groups for name in group.signals}
     bound = {name for name in programs if job.rules.at(name).coordinate or name in named}
     found = {name: with_master(own, "") for name, own in programs.items()}
     for names in _groups(job, programs):
         if bound.isdisjoint(names):
             continue
-        master, shift = _master_and_shift(job, names, programs)
+        master, shift = _master_and_shift(job, names, programs, settled)
         for name in programs.keys() & set(names):
             moved = parse(programs[name]).shifted(shift).program() if shift else programs[name]
             found[name] = with_master(moved, master if names[1:] else "")

@@ -79,7 +79,9 @@ class _GroupTimer:
             timed = (junction.webster(c) for c in with_half(cycle) if junction.template.can_run(c))
             greens = min(timed, key=partial(webster_delay, junction))
             total += webster_delay(junction, greens)
-            design[junction.template.signal] = Timing(junction.template, greens, 0)
+            lock = junction.template.locked_offset
+            offset = round(lock.seconds) if lock else 0
+            design[junction.template.signal] = Timing(junction.template, greens, offset)
         return total, design
 
 
@@ -152,7 +154,9 @@ def textbook_design(job: Job) -> Design:
         own_groups = dict.fromkeys(job.coordination.group_of[name] for name in sorted(names))
         timings, sharing = _on_a_common_cycle([timers[group] for group in own_groups])
         design |= timings
+        locked = [name for name in timings if design[name].template.locked_offset]
         coordinated = nx.Graph()
+        coordinated.add_nodes_from(locked)  # Offsets are laid out from the first nodes.
         coordinated.add_edges_from(
             (one, other, data)
             for one, other, data in streets.edges(sorted(names), data=True)
@@ -161,6 +165,8 @@ def textbook_design(job: Job) -> Design:
         tree, timed = nx.maximum_spanning_tree(coordinated), set()
         for first, name in nx.dfs_edges(tree):
             timed |= {first, name}
+            if name in locked:
+                continue
             known = (frozenset((name, other)) for other in coordinated[name] if other in timed)
             platoons = {p: count for pair in known for p, count in between[pair].items()}
             design[name] = design[name]._replace(offset=_best_offset(design, name, platoons))

@@ -100,14 +100,17 @@ def ring_changes(signal: Signal, given: DualRing, new: DualRing) -> Iterator[str
             yield f"phase {phase} now gets {words} in every cycle"
 
 
+def changes_from_given(signal: Signal, planned: Program) -> tuple[str, ...]:
+    """How any program's stages or rings differ from the given ones, in more than their times."""
+    given, new = parse(signal.program).rings, parse(planned).rings
+    if given and new:
+        return tuple(ring_changes(signal, given, new))
+    return () if given or new else describe_changes(signal, planned.phases)
+
+
 def program_changes(signal: Signal, planned: Program) -> Iterator[str]:
     """Sentences on how any program differs from the given one, in more than its times."""
     given, new = parse(signal.program), parse(planned)
     if type(given) is not type(new):
         yield f"Control changes from {given.sumo_type} to {new.sumo_type}."
-    found: Iterable[str] = ()
-    if given.rings and new.rings:
-        found = ring_changes(signal, given.rings, new.rings)
-    elif not given.rings and not new.rings:
-        found = describe_changes(signal, planned.phases)
-    yield from (f"{change[0].upper()}{change[1:]}." for change in found)
+    yield from (f"{own[0].upper()}{own[1:]}." for own in changes_from_given(signal, planned))

@@ -102,7 +102,7 @@ def required_pairs(network: Network, rules: Rules) -> list[Pair]:
     time with each other alone.
     """
     named = [own.signals for own in rules.rule_set.groups]
-    pairs = [(names[0], other) for names in named for other in names[1:]]
+    pairs = [(names[0], other) for names in named for other in names[1:]] + list(rules.tied)
     apart = {
         name for names in (*named, *(own.signals for own in network.single_lanes)) for name in names
     }
@@ -167,9 +167,10 @@ def coordination_breaches(
     found: dict[str, list[Breach]] = {name: [] for name in names}
     is_named = {name for own in rules.rule_set.groups for name in own.signals}
     changed = {n for n, own in running.items() if own.timetable != network.signals[n].timetable}
-    for pair in required_pairs(network, rules) if changed or is_named else ():
+    answering = changed | is_named | {name for pair in rules.tied for name in pair}
+    for pair in required_pairs(network, rules) if answering else ():
         is_waived = any(rule.COORDINATION in rules.waived.get(name, ()) for name in pair)
-        blamed = [name for name in pair if name in found and name in changed | is_named]
+        blamed = [name for name in pair if name in found and name in answering]
         for name in () if is_waived else blamed:
             other = network.signals[pair[1] if name == pair[0] else pair[0]]
             for own, beside in _side_by_side(running[name], running[other.id]):

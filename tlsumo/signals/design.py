@@ -7,6 +7,7 @@ from typing import NamedTuple, Protocol
 
 from tlsumo.core.plan import Plan, Program
 from tlsumo.core.problem import Budget
+from tlsumo.signals.control.parsing import parse
 from tlsumo.signals.templates import ControlSettings, Template
 
 
@@ -14,6 +15,7 @@ class Timing(NamedTuple):
     template: Template
     greens: tuple[int, ...]
     offset: int
+    """It has no effect where the template's is locked."""
     control: ControlSettings | None = None
     """None for fixed time."""
 
@@ -24,8 +26,12 @@ class Timing(NamedTuple):
 
     def program(self) -> Program:
         if self.control is None:
-            return self.template.program(self.greens, self.offset)
-        return self.control.program(self.template, self.greens, self.offset)
+            program = self.template.program(self.greens, self.offset)
+        else:
+            program = self.control.program(self.template, self.greens, self.offset)
+        if lock := self.template.locked_offset:
+            return parse(program).shifted(lock.seconds - lock.read(program)).program()
+        return program
 
     @property
     def cycle(self) -> int:

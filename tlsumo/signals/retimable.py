@@ -2,7 +2,7 @@
 
 from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -120,13 +120,20 @@ def _why_locked(signal: Signal) -> str:
     return "locked"
 
 
+def require_lockable(network: Network, names: Iterable[str]) -> None:
+    if unknown := sorted(set(names) - network.signals.keys()):
+        known = ", ".join(list(network.signals)[:8])
+        raise InputError(
+            f"There is no signal {unknown[0]!r} to lock. Use ids such as {known}, alone or "
+            "followed by :offset, :splits or :cycle."
+        )
+
+
 def open_signals(
     network: Network, rules: Rules
 ) -> tuple[dict[str, Template], dict[str, str], Rules]:
     """A template for each signal, why each other has none, and the rules with their waivers."""
-    if unknown := sorted(set(rules.limits.lock) - network.signals.keys()):
-        known = ", ".join(list(network.signals)[:8])
-        raise InputError(f"There is no signal {unknown[0]!r} to lock. Use ids such as {known}.")
+    require_lockable(network, rules.limits.lock)
     templates, left_running, waived = {}, {}, dict(rules.waived)
     rings = ring_templates(network, rules)
     unmet: list[tuple[int, str, str]] = []

@@ -28,7 +28,7 @@ from tlsumo.signals.control.rings import (
     late_starts,
     limits_in,
     on_the_second,
-    phase_number,
+    with_max_green,
 )
 from tlsumo.signals.limit_breaches import binding_rules, has_one_cycle
 from tlsumo.signals.mending import mended
@@ -158,12 +158,8 @@ class RingTemplate(Template):
         seconds = dict[int, float](() if self.is_rigid else self._splits(greens, splits))
         for own in set(self.rings.main) & seconds.keys():
             seconds[own] += self.fraction
-        phases = tuple(
-            replace(phase, max_duration=round(seconds[own] - self.rings.phases[own].clearance, 3))
-            if (own := phase_number(phase)) in seconds
-            else phase
-            for phase in self.given.program.phases
-        )
+        longest = {n: round(own - self.rings.phases[n].clearance, 3) for n, own in seconds.items()}
+        phases = tuple(with_max_green(phase, longest) for phase in self.given.program.phases)
         asked = (
             pair for pair, is_swapped in zip(self.pairs, splits.swapped, strict=True) if is_swapped
         )
@@ -226,7 +222,8 @@ def _skips_a_phase(program: Program, rings: DualRing) -> bool:
     )
 
 
-def _rigid(template: RingTemplate) -> RingTemplate:
+def rigid(template: RingTemplate) -> RingTemplate:
+    """The template with its given splits, so that only its offset is open."""
     whole = math.floor(template.rings.cycle + SLACK)
     first = round(template.rings.side_length(0))
     sides = first, whole - first
@@ -328,7 +325,7 @@ def _opened(as_given: Signal, rules: Rules) -> RingTemplate | None:
     )
     is_lawful = keeps_splits and not program_breaches(as_given, signal.program, rules)
     may_stay = is_lawful and rings.coordinated and not _newly_skips(as_given, signal)
-    return _rigid(template) if may_stay and int(shortest) <= whole <= longest else None
+    return rigid(template) if may_stay and int(shortest) <= whole <= longest else None
 
 
 def _newly_skips(as_given: Signal, raised: Signal) -> bool:

@@ -170,6 +170,8 @@ class Rules:
     """For each signal, the rules that cannot hold within the limits."""
     turn_flows: Mapping[tuple[int, int], float] = field(default_factory=dict)
     """Vehicles an hour, where SUMO has shown them. Some turns need protection by their flow."""
+    tied: tuple[tuple[str, str], ...] = ()
+    """Signals that must share a cycle, although the plan that a search goes on from parts them."""
 
     @cached_property
     def _figures(self) -> dict[Figures, Figures]:

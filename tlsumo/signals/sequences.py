@@ -135,7 +135,15 @@ def other_sequences(needs: Requirements, phases: Sequence[Phase]) -> Iterator[Te
 
 def alternatives(signal: Signal, first: Template, rules: Rules) -> list[Template]:
     """The signal's first template, then every other that keeps the rules."""
+    if first.keeps_stages:
+        return [first]
     needs = Requirements(signal, rules)
     given = whole_phases(needs.given.phases)
-    others = *open_templates(needs, given), *other_sequences(needs, given)
+    others = [*open_templates(needs, given), *other_sequences(needs, given)]
+    if first.locks:
+        fitting = (own for own in others if own.can_run(first.min_cycle))
+        others = [
+            replace(own, cycles=first.cycles, may_run_free=False, locks=first.locks)
+            for own in fitting
+        ]
     return list(dict.fromkeys([first, *others]))

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
+from tlsumo.core.options import LOCKED_OFFSET, LOCKED_SPLITS
 from tlsumo.core.plan import LONGEST_CYCLE, Phase, Program
 from tlsumo.signals.control.detectors import Lane
 from tlsumo.signals.timeline import lasting
@@ -20,6 +21,12 @@ class ControlSettings(Protocol):
         """Whether it runs without a cycle and an offset."""
 
     def program(self, template: Template, greens: tuple[int, ...], offset: int) -> Program: ...
+
+
+class LockedOffset(NamedTuple):
+    seconds: float
+    read: Callable[[Program], float]
+    """Gives a program's offset, from the same point of the cycle."""
 
 
 @dataclass(frozen=True)
@@ -40,6 +47,9 @@ class Template:
     """Whether a green may go on until a vehicle calls another, which nobody on foot can."""
     may_run_free: bool = True
     """False in a schedule, whose changes are timed by the cycle."""
+    locks: frozenset[str] = frozenset()
+    """The parts of the given timing that the user has locked. Each holds the cycle too."""
+    locked_offset: LockedOffset | None = field(default=None, compare=False)
 
     def __hash__(self) -> int:
         """Searches look templates up all the time, and hashing the phases would be slow."""
@@ -76,6 +86,11 @@ class Template:
     def can_keep_time(self) -> bool:
         """Whether it can share a cycle of whole seconds with its neighbours."""
         return True
+
+    @property
+    def keeps_stages(self) -> bool:
+        """Whether a lock would lose its meaning under other stages, or another kind of control."""
+        return not self.locks.isdisjoint((LOCKED_OFFSET, LOCKED_SPLITS))
 
     def for_schedule(self) -> Template:
         """The template narrowed to the programs that a schedule can join."""

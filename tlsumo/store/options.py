@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import asdict
+from pathlib import Path
 from typing import Any
 
 from tlsumo.core.options import OptimizeOptions
@@ -26,8 +27,10 @@ def recorded(options: OptimizeOptions, rules: Rules) -> dict[str, Any]:
     limits = {name: others.pop(name) for name in _UNDER_RULES}
     limits |= {name: getattr(used, name) for name in ("min_green", "min_cycle", "max_cycle")}
     others["rule_set"] = rules.rule_set.name
-    del others["rules"]
-    return {"rules": {**limits, "locked": list(others.pop("lock"))}, **others}
+    del others["rules"], others["lock"]
+    others["start"] = options.start and Path(options.start).name
+    others["partly_locked"] = {name: sorted(own) for name, own in options.partial_locks.items()}
+    return {"rules": {**limits, "locked": list(options.whole_locks)}, **others}
 
 
 def identifying(options: OptimizeOptions, rules: Rules) -> dict[str, Any]:

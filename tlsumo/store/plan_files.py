@@ -27,6 +27,7 @@ from tlsumo.signals.rules import Limits, Rules
 from tlsumo.store import folder_parts as parts
 from tlsumo.store.folder import OutputFolder, writing
 from tlsumo.store.folder_parts import UNFINISHED, digest_of, file_digest
+from tlsumo.store.folder_use import rule_file
 from tlsumo.store.options import recorded
 from tlsumo.store.rule_file import recorded_rule_set, rule_record
 from tlsumo.store.utdf_files import source_of, utdf_contents
@@ -171,6 +172,11 @@ def plan_inputs(path: Path | None) -> list[Path]:
         return []
     path = find_plan(path)
     return [path, path.with_name(PLAN_JSON)] if path.name == PLAN_XML else [path]
+
+
+def search_inputs(options: OptimizeOptions) -> list[Path | None]:
+    """The files that a search's options name, which its results must not replace."""
+    return [rule_file(options.rules), *plan_inputs(Path(options.start) if options.start else None)]
 
 
 def _pairs(mapping: Mapping[str, object]) -> tuple[tuple[str, str], ...]:

@@ -235,7 +235,7 @@ def _locks(options: OptimizeOptions, network: Network) -> tuple[str, ...]:
     if unknown := sorted(set(options.unlock) - locked):
         known = f"Those with it are {listed(sorted(locked), 8)}" if locked else "Drop the option"
         raise InputError(f"--unlock {unknown[0]}: no such signal has Lock Timings. {known}.")
-    return tuple(sorted({*options.lock, *locked} - set(options.unlock)))
+    return tuple(sorted({*options.whole_locks, *locked} - set(options.unlock)))
 
 
 def _asked_group(network: Network, text: str) -> NamedGroup:
@@ -261,10 +261,11 @@ def _at_given_cycles(rule_set: RuleSet, network: Network) -> RuleSet:
     return replace(rule_set, signals=own)
 
 
-def rules_of(options: OptimizeOptions, network: Network) -> Rules:
+def rules_of(options: OptimizeOptions, network: Network, started: Network | None = None) -> Rules:
+    """`started` is the network under the plan that the search goes on from."""
     rule_set = load_rule_set(options.rules, network)
     if options.keep_cycle:
-        rule_set = _at_given_cycles(rule_set, network)
+        rule_set = _at_given_cycles(rule_set, started or network)
     if options.allow_permissive:
         rule_set = with_permissive_turns(rule_set)
     rule_set = _with_groups(rule_set, (_asked_group(network, text) for text in options.group))

@@ -24,7 +24,7 @@ from tlsumo.sumo.reader import read_scenario
 FORMAT_VERSION = 1
 MAX_RUNS = 100_000
 
-_NOT_IN_STUDIES = "method", "model", "lock", "reroute"
+_NOT_IN_STUDIES = "method", "model", "lock", "reroute", "start"
 _EXAMPLES = {int: "30", float: "2.5", bool: "true", str: '"text"'}
 
 

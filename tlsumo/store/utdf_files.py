@@ -1,12 +1,14 @@
 """The UTDF file that a scenario keeps beside it, and the one that a plan is written into."""
 
-from collections.abc import Callable
+from collections.abc import Mapping
+from functools import partial
 from typing import NamedTuple
 
 from tlsumo.core.errors import InputError
 from tlsumo.core.plan import Plan, Program
 from tlsumo.core.scenario import Scenario
 from tlsumo.signals.control.rings import has_own_limits
+from tlsumo.signals.locks import OffsetReader, program_offset
 from tlsumo.utdf.model import Model
 from tlsumo.utdf.reading import read_model
 from tlsumo.utdf.records import Records, read_records
@@ -38,19 +40,16 @@ def source_of(scenario: Scenario) -> Source | None:
     return Source(records, model)
 
 
-def offset_reader(scenario: Scenario) -> Callable[[str, Program], float] | None:
-    """Give the Offset that plan.utdf.csv would hold for a signal, by its id, and a program.
+def _file_offset(model: Model, given: Mapping[str, Program], name: str, program: Program) -> float:
+    return retimed(model, model.controllers[int(name)], given[name], program).offset
 
-    None if the scenario did not come from a UTDF file.
-    """
+
+def offset_reader(scenario: Scenario) -> OffsetReader:
+    """Give the Offset that plan.utdf.csv would hold or, without such a file, a program's own."""
     if (source := source_of(scenario)) is None:
-        return None
-    model, signals = source.model, scenario.network.signals
-
-    def offset(name: str, program: Program) -> float:
-        return retimed(model, model.controllers[int(name)], signals[name].program, program).offset
-
-    return offset
+        return program_offset
+    given = {name: own.program for name, own in scenario.network.signals.items()}
+    return partial(_file_offset, source.model, given)
 
 
 def utdf_contents(scenario: Scenario, plan: Plan) -> dict[str, bytes]:

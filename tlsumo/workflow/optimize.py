@@ -1,14 +1,16 @@
 """From a scenario to a safe plan, by any method."""
 
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import nullcontext
 from dataclasses import replace
+from pathlib import Path
 
 from tlsumo.analysis.corridors import check_names
 from tlsumo.core.errors import InputError
 from tlsumo.core.method_choice import Algorithm, MethodChoice
 from tlsumo.core.network import Network
-from tlsumo.core.options import DEFAULT_METHOD, OptimizeOptions
+from tlsumo.core.options import DEFAULT_METHOD, LOCKED_OFFSET, OptimizeOptions
 from tlsumo.core.plan import Plan
 from tlsumo.core.problem import Progress, no_progress, part_of
 from tlsumo.core.proposal import Proposal
@@ -24,7 +26,14 @@ from tlsumo.signals.checking import breaches_at, defects, plan_breaches, with_la
 from tlsumo.signals.control.parsing import parse
 from tlsumo.signals.grouping import coordination_of
 from tlsumo.signals.limit_breaches import limit_breaches
-from tlsumo.signals.retimable import LANE_LEFT, RINGS_LEFT, open_signals, waiver_warnings
+from tlsumo.signals.locks import OffsetReader, with_locks
+from tlsumo.signals.retimable import (
+    LANE_LEFT,
+    RINGS_LEFT,
+    open_signals,
+    require_lockable,
+    waiver_warnings,
+)
 from tlsumo.signals.ring_templates import ring_templates
 from tlsumo.signals.rules import NOT_FOR_A_STREET, SIMULATION, Rules
 from tlsumo.store.plan_files import Result
@@ -35,8 +44,11 @@ from tlsumo.workers.compiling import compiled_meanwhile
 from tlsumo.workers.executor import LOCAL, Executor
 from tlsumo.workers.pool import SumoRun
 from tlsumo.workflow.model_error import model_error_warnings
+from tlsumo.workflow.starting import Start, read_start, started
 
 _COMPILING = "Compiling the model, which only the first search does"
+_HOLDING_OFFSETS = DEFAULT_METHOD, "textbook"
+_START_STAYS = "In SUMO this method's plan is no better than the start, so the plan is the start."
 
 
 def _first_runs(
@@ -68,6 +80,20 @@ def _require_lanes_within_limits(job: Job, left_running: Mapping[str, str]) -> N
             )
 
 
+def _partial_locks(network: Network, options: OptimizeOptions) -> dict[str, frozenset[str]]:
+    locks = options.partial_locks
+    require_lockable(network, locks)
+    for name in (name for lane in network.single_lanes for name in lane.signals if name in locks):
+        raise InputError(f"Signal {name} can only be locked as a whole, as {LANE_LEFT}.")
+    if options.method not in _HOLDING_OFFSETS:
+        for name in (name for name, parts in locks.items() if LOCKED_OFFSET in parts):
+            raise InputError(
+                f"--method {options.method} cannot keep an offset. Use the default method or "
+                f"textbook, or lock the whole signal with --lock {name}."
+            )
+    return locks
+
+
 def prepare(
     scenario: Scenario,
     options: OptimizeOptions,
@@ -75,12 +101,13 @@ def prepare(
     executor: Executor = LOCAL,
     rules: Rules | None = None,
     is_period: bool = False,
+    offset_of: OffsetReader | None = None,
 ) -> Job:
     """Open the signals' programs, and run the given ones in SUMO to learn the demand.
 
-    `rules` stand in for those that the options name.
+    `rules` stand in for those that the options name, and `offset_of` for the scenario's own.
     """
-    started = time.monotonic()
+    began = time.monotonic()
     if not scenario.network.signals:
         raise InputError(
             f"{scenario.config}: the network has no traffic signals. Import another area, or "
@@ -92,8 +119,11 @@ def prepare(
         network = _with_schedules_kept(network)
     check_names(network, options.progression, "--progression")
     templates, left_running, rules = open_signals(network, rules or rules_of(options, network))
-    rings = ring_templates(network, rules) if options.method in RETIMING_RINGS else {}
-    rings = {name: own for name, own in rings.items() if left_running[name] == RINGS_LEFT}
+    opened = ring_templates(network, rules) if options.method in RETIMING_RINGS else {}
+    opened = {name: own for name, own in opened.items() if left_running[name] == RINGS_LEFT}
+    offset_of, locks = offset_of or offset_reader(scenario), _partial_locks(network, options)
+    rings = with_locks(network, opened, locks, rules, offset_of)
+    templates = with_locks(network, templates, locks, rules, offset_of)
     times_lanes = options.method == DEFAULT_METHOD and LANE_LEFT in left_running.values()
     if not templates and not rings and not times_lanes:
         name, reason = next(iter(left_running.items()))
@@ -110,6 +140,7 @@ def prepare(
         flows = given[0].traffic.turn_flows()
         rules = replace(rules, turn_flows=flows, waived={})
         templates, left_running, rules = open_signals(network, rules)
+        templates = with_locks(network, templates, locks, rules, offset_of)
     coordination, rules = coordination_of(network, templates | rings, given[0].traffic, rules)
     job = Job(
         scenario,
@@ -117,14 +148,14 @@ def prepare(
         rules,
         templates,
         given,
-        deadline=None if options.time_limit is None else started + options.time_limit,
+        deadline=None if options.time_limit is None else began + options.time_limit,
         progress=part_of(progress, 0.05, 1.0),
-        run_seconds=time.monotonic() - started,
+        run_seconds=time.monotonic() - began,
         executor=executor,
         left_running={name: why for name, why in left_running.items() if name not in rings},
         rings=rings,
         coordination=coordination,
-        offset_of=offset_reader(scenario),
+        offset_of=offset_of,
         is_period=is_period,
     )
     timed = lane_programs(job)
@@ -172,6 +203,10 @@ def _confirmed(job: Job, proposal: Proposal) -> Proposal:
         predicted = float(model.delays([plan])[0])
     notes = proposal.notes
     if sum(m.delay for m in measured) >= sum(m.delay for m in given):
+        if job.options.start and not job.in_breach:
+            runs = len(given) + len(measured)
+            unbeaten = replace(proposal, plan=Plan(), notes=(_START_STAYS,), predicted_delay=None)
+            return replace(unbeaten, measured=given, given_measured=given, sumo_runs=runs)
         given_plan = Plan({name: scenario.network.signals[name].program for name in plan.programs})
         is_needed = any(
             own.unsafe for own in plan_breaches(scenario.network, given_plan, job.rules)
@@ -179,7 +214,7 @@ def _confirmed(job: Job, proposal: Proposal) -> Proposal:
         advice = ", but those are unsafe" if is_needed else ": do not use it"
         if job.in_breach and not is_needed:
             advice = ", but those break the rules or your limits"
-        notes += (f"In SUMO this method's plan is no better than the given programs{advice}.",)
+        notes += (f"In SUMO this method's plan is no better than {job.standing}{advice}.",)
     if job.options.progression and job.options.method not in RETIMING_RINGS:
         notes += ("This method ignores --progression. The default method and maxband follow it.",)
     if sum(m.walk_delay for m in measured) > sum(m.walk_delay for m in given):
@@ -218,6 +253,18 @@ def _result(job: Job, proposal: Proposal, finished: bool) -> Result:
     )
 
 
+def _from_start(start: Start, job: Job, result: Result, warnings: Sequence[str]) -> Result:
+    """The result as a plan for the scenario itself, which does not have the start's programs."""
+    plan = start.completed(job, result.plan)
+    return replace(
+        result,
+        scenario=start.given,
+        proposal=replace(result.proposal, plan=plan),
+        warnings=(*warnings, *result.warnings),
+        textbook=result.textbook and start.completed(job, result.textbook),
+    )
+
+
 def optimize(
     scenario: Scenario,
     options: OptimizeOptions,
@@ -226,20 +273,32 @@ def optimize(
     on_leader: Callable[[Result], None] = lambda result: None,
     algorithm: Algorithm | None = None,
     is_period: bool = False,
+    first_plan: Plan | None = None,
 ) -> Result:
     """Search for a safe plan. `on_leader` gets the best so far, each time that SUMO judges some.
 
-    `algorithm` is the function that `options.method` names, if it is none of ours.
+    `algorithm` is the function that `options.method` names, if it is none of ours, and
+    `first_plan` the plan that `options.start` names, if that is no file.
     """
     method = find_method(options.method, algorithm)
     check_parameters(options.parameters, [MethodChoice(options.method, options.model)])
     if options.control != "fixed" and options.method != DEFAULT_METHOD:
         raise InputError(f"--method {options.method} makes fixed-time plans. Drop it or --control.")
-    with compiled_meanwhile(scenario.network, lambda: progress(_COMPILING, 0.05)):
-        job = prepare(scenario, options, progress, executor, is_period=is_period)
+    if options.start and first_plan is None:
+        first_plan = read_start(scenario, Path(options.start))
+    with started(scenario, options, first_plan) if first_plan else nullcontext() as start:
+        standing, rules = (start.scenario, start.rules) if start else (scenario, None)
+        with compiled_meanwhile(standing.network, lambda: progress(_COMPILING, 0.05)):
+            offset_of = offset_reader(scenario)
+            job = prepare(standing, options, progress, executor, rules, is_period, offset_of)
+        job, warnings = (start.binding(job), start.warnings(job)) if start else (job, [])
 
-    def keep(best: Proposal) -> None:
-        on_leader(_result(job, replace(best, plan=lawful(job, best.plan)), False))
+        def result_of(proposal: Proposal, finished: bool) -> Result:
+            result = _result(job, proposal, finished)
+            return _from_start(start, job, result, warnings) if start else result
 
-    proposal = lawful_proposal(replace(job, on_leader=keep), method)
-    return _result(job, proposal if proposal.measured else _confirmed(job, proposal), True)
+        def keep(best: Proposal) -> None:
+            on_leader(result_of(replace(best, plan=lawful(job, best.plan)), False))
+
+        proposal = lawful_proposal(replace(job, on_leader=keep), method)
+        return result_of(proposal if proposal.measured else _confirmed(job, proposal), True)

@@ -19,17 +19,17 @@ from tlsumo.signals.control.parsing import parse
 from tlsumo.store.rounds import Findings
 
 _UNFINISHED = "The search had not ended: this is its best plan so far. Carry on with --resume."
-_UNBEATEN = "No plan beat the given programs in SUMO, so the plan leaves them as they are."
+_UNBEATEN = "No plan beat {} in SUMO, so the plan leaves them as they are."
 _HARMFUL = (
-    "Every plan that beat the given programs raised the delay on foot, so the plan leaves them as "
+    "Every plan that beat {} raised the delay on foot, so the plan leaves them as "
     "they are. A rule file with spare_walkers = false allows that."
 )
 _SACRIFICING = (
-    "Every plan that beat the given programs harmed some movement, so the plan leaves them as they "
+    "Every plan that beat {} harmed some movement, so the plan leaves them as they "
     "are. A rule file with approach_delay = 0 allows that, at one signal or at all. With the best:"
 )
 _OVERLOADED = "Warning: the network is overloaded under every plan that was tried. These bear it:"
-_FORCED = "Warning: the given programs may not stay, and no plan spared these movements:"
+_FORCED = "Warning: {} may not stay, and no plan spared these movements:"
 _KEPT = "no other timing was found that spares every movement of its group"
 _NAMED = 8
 _TEXTBOOK = "No searched plan beat the textbook plan in SUMO, so the plan is the textbook's."
@@ -126,8 +126,8 @@ class _Search:
         ):
             return mended, []
         if self.job.in_breach:
-            return best, [_FORCED, *harmed]
-        return replications.given, [_SACRIFICING, *harmed]
+            return best, [_FORCED.format(self.job.standing), *harmed]
+        return replications.given, [_SACRIFICING.format(self.job.standing), *harmed]
 
     def proposal(self, finalist: Finalist, notes: list[str]) -> Proposal:
         given = self.replications.given
@@ -148,11 +148,11 @@ class _Search:
         )
 
 
-def _only_lawful(replications: Replications, best: Finalist, harms_walkers: bool) -> str:
+def _only_lawful(job: Job, replications: Replications, best: Finalist, harms_walkers: bool) -> str:
     price = replications.cost(best) - replications.cost(replications.given)
     whom = "for people on foot" if harms_walkers else f"in SUMO ({price:+.1f} s a vehicle)"
     return (
-        f"The plan is no better than the given programs {whom}, but those break the rules or "
+        f"The plan is no better than {job.standing} {whom}, but those break the rules or "
         "your limits."
     )
 
@@ -202,7 +202,7 @@ def default_method(job: Job) -> Proposal:
         best = replications.enter(Plan(job.lane_programs), {})
         replications.run([best])
     if best is replications.given:
-        return search.proposal(best, [_UNBEATEN])
+        return search.proposal(best, [_UNBEATEN.format(job.standing)])
     wins = replications.beats(best, replications.given, may_run)
     if (wins or job.in_breach) and replications.safeguards.movements.harms(best.runs):
         best, remark = search.sparing_every_movement(best, may_run)
@@ -212,8 +212,8 @@ def default_method(job: Job) -> Proposal:
         wins = replications.beats(best, replications.given, may_run)
     harms_walkers = replications.safeguards.harms_walkers(best.runs)
     if job.in_breach and (harms_walkers or not wins):
-        notes.append(_only_lawful(replications, best, harms_walkers))
+        notes.append(_only_lawful(job, replications, best, harms_walkers))
     elif harms_walkers or not wins:
         best = replications.given
-        notes = [_HARMFUL if selection.has_harmful_gain() else _UNBEATEN]
+        notes = [(_HARMFUL if selection.has_harmful_gain() else _UNBEATEN).format(job.standing)]
     return search.proposal(best, [*notes, *selection.notes(best)])

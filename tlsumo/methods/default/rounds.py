@@ -15,6 +15,7 @@ from tlsumo.core.problem import Budget, Task
 from tlsumo.core.scenario import Observation
 from tlsumo.methods.default.replications import DAYS_MODELLED, Replications
 from tlsumo.methods.job import Job
+from tlsumo.methods.lawful import timing_like
 from tlsumo.methods.rerouting import anticipate
 from tlsumo.methods.textbook import textbook_design
 from tlsumo.models.queue.calibration import calibrate
@@ -241,6 +242,15 @@ class Rounds:
             if name in self.choices
         }
 
+    def _rivals(self, leaders: list[Design]) -> list[Design]:
+        """The designs that join a sweep's new starts. The user's own start always does."""
+        if not self._job.options.start:
+            given = given_design(self.choices)
+            return leaders or [regrouped(own, self._coordination) for own in given]
+        signals = self._job.scenario.network.signals
+        start = {n: timing_like(own[0], signals[n].program) for n, own in self.choices.items()}
+        return [*leaders, regrouped(start, self._coordination)]
+
     def search_once(
         self, step: Round, index: int, before: Findings, deadline: float | None
     ) -> Findings:
@@ -288,8 +298,7 @@ class Rounds:
             if step.actuates:
                 found = search.actuate(evaluations, leaders[0])
             else:
-                given = [regrouped(own, self._coordination) for own in given_design(self.choices)]
-                found = search.sweep(evaluations, leaders[:2] or given)
+                found = search.sweep(evaluations, self._rivals(leaders[:2]))
             designs = list({tuple(d.values()): d for d in found}.values())[: step.finalists]
         else:
             starts = ranked(evaluator, leaders[: step.finalists + 1])[: step.finalists]

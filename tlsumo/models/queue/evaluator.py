@@ -121,13 +121,14 @@ class QueueEvaluator:
                 if (known := self._known.get(key)) is None:
                     known = self._known[key] = self._add(timing)
                 timings.running[row, column] = known[0]
-                timings.offsets[row, column] = known[1] + timing.offset - self.model.begin
+                shift = 0 if timing.template.locked_offset else timing.offset
+                timings.offsets[row, column] = known[1] + shift - self.model.begin
         return timings
 
     def _add(self, timing: Timing) -> tuple[int, float]:
         """The index of a timing's program, and how far its offset lies after the timing's."""
         template, table = timing.template, self.model.table
-        if timing.control is None:
+        if timing.control is None and not template.locked_offset:
             return table.add_fixed(template.phases, template.durations(timing.greens)), 0.0
         program = timing._replace(offset=0).program()
         return table.add(self.model.given[template.signal], program), program.offset

@@ -40,13 +40,14 @@ class Descent:
         self._ties = ties_among(evaluator.coupling, catalogues)
 
     def coordinate(self, start: Design, blocks: Sequence[list[str]] = ()) -> Design:
-        """Choose offsets outwards from the busiest signal, as a green wave is laid out.
+        """Choose offsets outwards from a locked or the busiest signal, as a green wave is laid out.
 
         The signals of a block are shifted together. By default each signal is one.
         """
         block_of = {name: block for block in blocks or [[n] for n in self._ties] for name in block}
         design, order = dict(start), dict[str, None]()
-        for name in sorted(self._ties, key=lambda name: -sum(self._ties[name].values())):
+        busiest = sorted(self._ties, key=lambda name: -sum(self._ties[name].values()))
+        for name in sorted(busiest, key=lambda name: not design[name].template.locked_offset):
             order |= dict.fromkeys(grow(self._ties, name, len(design), order))
         leaders = list(dict.fromkeys(block_of[name][0] for name in order))
         self._evaluator.draw_samples(2)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import islice
+from itertools import accumulate, islice
 from typing import NamedTuple, Self
 
 import networkx as nx
@@ -18,10 +18,12 @@ from tlsumo.signals.control.parameters import (
     number,
     shortest_time,
     successors,
+    written,
 )
 from tlsumo.signals.control.rings import DualRing
+from tlsumo.signals.control.splits import Seconds, shared_out
 from tlsumo.signals.display import Course, Steps
-from tlsumo.signals.timeline import split_stages
+from tlsumo.signals.timeline import SHORTEST_STAGE, lasting, split_stages
 
 MOST_ROUNDS = 2000
 
@@ -62,6 +64,17 @@ class TimedStage(NamedTuple):
     """A ring's phase has a number of its own, a ring from 1 and a side of the barrier from 0."""
     ring: int | None = None
     side: int = 0
+
+
+def _ending_later(phase: Phase, seconds: float) -> Phase:
+    """A phase whose window on the cycle's clock has moved. It may then last as much longer."""
+    attributes = dict(phase.attributes)
+    windows = [key for key in ("earliestEnd", "latestEnd") if key in attributes]
+    if not windows or not seconds:
+        return phase
+    attributes |= {key: written(number(attributes, key, 0.0) + seconds) for key in windows}
+    longest = phase.max_duration and phase.max_duration + max(seconds, 0.0)
+    return replace(phase, max_duration=longest, attributes=tuple(attributes.items()))
 
 
 @dataclass(frozen=True)
@@ -230,6 +243,54 @@ class Controller:
                     i for i, own in enumerate(self.phases) if any(own is p for p in stage.phases)
                 ),
             )
+
+    def _stretching(self) -> dict[int, int]:
+        """For each stage, by its number from 1, the phase that takes a change of its split."""
+        return {
+            number: max(stage.places, key=lambda index: duration_range(self.phases[index])[1])
+            for number, stage in enumerate(self.stages(), start=1)
+        }
+
+    @property
+    def splits(self) -> dict[int, float]:
+        """Each stage's green with the clearance after it. Running free, that is its maximum."""
+        return {
+            number: stage.intergreen
+            + (stage.limits[1] if stage.limits and not self.keeps_time else stage.green)
+            for number, stage in enumerate(self.stages(), start=1)
+        }
+
+    @property
+    def least_splits(self) -> dict[int, float]:
+        """Each split with the minimum green that the program sets, or else the least there is."""
+        return {
+            number: stage.intergreen
+            + (stage.limits[0] if stage.limits else min(stage.green, SHORTEST_STAGE))
+            for number, stage in enumerate(self.stages(), start=1)
+        }
+
+    def filled(self, cycle: float, asked: Seconds) -> dict[int, float]:
+        """All its splits on a cycle, with those that are asked for."""
+        return shared_out(cycle, self.splits, self.least_splits, asked)
+
+    def with_splits(self, splits: Seconds) -> Program:
+        """The program with other greens, and the same clearances and offset."""
+        phases, had = list(self.phases), self.splits
+        for stage, index in self._stretching().items():
+            phases[index] = self._longer(phases[index], splits[stage] - had[stage])
+        parameters = dict(self.parameters)
+        if "cycleTime" in parameters:
+            parameters["cycleTime"] = written(self.cycle + sum(splits.values()) - sum(had.values()))
+        pairs = zip(phases, self.phases, strict=True)
+        later = accumulate(new.duration - old.duration for new, old in pairs)
+        moved = map(_ending_later, phases, later) if self.keeps_time else phases
+        return replace(self.program(), phases=tuple(moved), parameters=tuple(parameters.items()))
+
+    def _longer(self, phase: Phase, seconds: float) -> Phase:
+        if self.keeps_time or phase.fixed or phase.min_duration is phase.max_duration is None:
+            return lasting(phase, round(phase.duration + seconds, 3))
+        longest = round(duration_range(phase)[1] + seconds, 3)
+        return replace(phase, duration=min(phase.duration, longest), max_duration=longest)
 
     def starts_in_step(self, begin: float) -> bool:
         """Whether its first greens are whole in a SUMO run that begins at this time."""

@@ -1,14 +1,16 @@
 """Dual-ring control, as SUMO's NEMA controller runs it."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
 from typing import Self
 
+from tlsumo.core.errors import InputError
 from tlsumo.core.plan import Phase, Program
 from tlsumo.signals.breach import MIN_GREEN, Breach
 from tlsumo.signals.control.controller import Controller, HeldGreen, TimedStage
+from tlsumo.signals.control.parameters import written
 from tlsumo.signals.control.rings import (
     RINGS,
     SIDES,
@@ -17,7 +19,9 @@ from tlsumo.signals.control.rings import (
     cut_short_by_rest,
     green_end,
     shown,
+    with_max_green,
 )
+from tlsumo.signals.control.splits import Seconds, shared_out
 from tlsumo.signals.display import Course, Steps
 
 
@@ -154,6 +158,51 @@ class RingControl(Controller):
                     ring=ring + 1,
                     side=rings.side_of(number),
                 )
+
+    @property
+    def splits(self) -> dict[int, float]:
+        return {number: round(phase.split, 3) for number, phase in self.rings.phases.items()}
+
+    @property
+    def least_splits(self) -> dict[int, float]:
+        phases = self.rings.phases.items()
+        return {n: min(own.min_green, own.max_green) + own.clearance for n, own in phases}
+
+    def filled(self, cycle: float, asked: Seconds) -> dict[int, float]:
+        """Both rings meet at each barrier, which moves if all of a ring's splits before it do."""
+        rings, had, least = self.rings, self.splits, self.least_splits
+        groups = {side: [own[side] for own in rings.groups] for side in SIDES}
+        settled = {
+            side: sum(asked[phase] for phase in group)
+            for side in SIDES
+            for group in groups[side]
+            if asked.keys() >= set(group)
+        }
+        shortest = {
+            side: max(sum(asked.get(p, least[p]) for p in group) for group in groups[side])
+            for side in SIDES
+        }
+        lengths = {side: max(rings.side_length(side), shortest[side]) for side in SIDES}
+        try:
+            sides = shared_out(cycle, lengths, shortest, settled)
+        except InputError:
+            raise InputError(
+                f"The rings must fill {cycle:g} s, and these splits take "
+                f"{sum(shortest.values()):g} s. Change a split, or the cycle."
+            ) from None
+        found: dict[int, float] = {}
+        for side in SIDES:
+            for group in groups[side]:
+                found |= shared_out(sides[side], {p: had[p] for p in group}, least, asked)
+        return found
+
+    def with_splits(self, splits: Seconds) -> Program:
+        rings = self.rings
+        greens = {n: round(splits[n] - own.clearance, 3) for n, own in rings.phases.items()}
+        phases = (with_max_green(phase, greens) for phase in self.phases)
+        cycle = written(sum(splits[number] for number in rings.ring(0)))
+        parameters = dict(self.parameters) | {"total-cycle-length": cycle}
+        return replace(self.program(), phases=tuple(phases), parameters=tuple(parameters.items()))
 
     def starts_in_step(self, begin: float) -> bool:
         """SUMO starts in the first phases that could still have their minimum greens.

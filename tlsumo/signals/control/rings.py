@@ -151,6 +151,16 @@ def phase_number(phase: Phase) -> int:
     return int(number(dict(phase.attributes), "name", 0))
 
 
+def with_max_green(phase: Phase, greens: Mapping[int, float]) -> Phase:
+    """A ring's phase with its entry of `greens`, if any. SUMO reads only the longest duration."""
+    if (green := greens.get(phase_number(phase))) is None:
+        return phase
+    shortest = min(duration_range(phase)[0], green) if phase.min_duration is None else None
+    return replace(
+        phase, duration=green, min_duration=shortest or phase.min_duration, max_duration=green
+    )
+
+
 def read_rings(program: Program) -> DualRing | None:
     """The rings of a NEMA program, or None if SUMO could not run them."""
     given = dict(program.parameters)

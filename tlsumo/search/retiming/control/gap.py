@@ -50,6 +50,8 @@ class FixedTimeVariation(Variation):
         return self.in_style(timing, random.choice([None, *FREE_STYLES, *COORDINATED_STYLES]))
 
     def in_style(self, timing: Timing, style: Actuation | None) -> Timing:
+        if timing.template.keeps_stages:
+            return timing
         if style and not timing.template.may_run_free:
             style = replace(style, free=False, presence=style.presence or style.rests, rests=False)
         if style and style.free and not timing.is_free:

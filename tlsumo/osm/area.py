@@ -29,6 +29,9 @@ BARRED = {"tlsumo:barred": "yes"}
 """The tags of a node at which a road ends before a barrier."""
 _SHORT_OF_BARRIER = 1.0
 """Metres from a barrier to each road's end. netconvert would join ends that lay on one spot."""
+_PARTS_TRIED = 8
+_FEW_BOXES, _LEAST_SAVED, _SHARE_SAVED = 8, 2.0, 0.2
+"""Up to so many boxes, one more is worth a request if it saves so many km², and that share."""
 
 
 def box_area(west: float, south: float, east: float, north: float) -> Area:
@@ -58,6 +61,60 @@ def polygon_area(path: Path) -> Area:
 
 def square_kilometres(area: Area) -> float:
     return float(area.area * math.cos(math.radians(area.centroid.y)) * METRES_PER_DEGREE**2 / 1e6)
+
+
+def _halves(piece: Area) -> tuple[Area, Area]:
+    """Cut an area in two, along the line that leaves the least ground in their boxes."""
+    west, south, east, north = piece.bounds
+    largest = sorted(shapely.get_parts(piece), key=lambda part: -part.area)[:_PARTS_TRIED]
+
+    def lines(low: float, high: float, axis: int) -> list[float]:
+        ends = {end for part in largest for end in part.bounds[axis::2] if low < end < high}
+        return [(low + high) / 2, *sorted(ends)]
+
+    cuts = [((west, south, x, north), (x, south, east, north)) for x in lines(west, east, 0)]
+    cuts += [((west, south, east, y), (west, y, east, north)) for y in lines(south, north, 1)]
+    pairs = [(_within(piece, one), _within(piece, other)) for one, other in cuts]
+    # Where no line saves ground, as in a ring, the squarer halves do better at the next cut.
+    return min(
+        pairs,
+        key=lambda pair: (
+            round(sum(square_kilometres(half.envelope) for half in pair), 1),
+            sum(half.envelope.length for half in pair),
+        ),
+    )
+
+
+def _within(area: Area, bounds: tuple[float, float, float, float]) -> Area:
+    """The part of an area in a box, without the lines and points at which it only touches that."""
+    parts = shapely.get_parts(area.intersection(shapely.box(*bounds)))
+    return shapely.MultiPolygon([part for part in parts if part.area])
+
+
+def covering_boxes(area: Area, largest: float, most: int) -> list[Area] | None:
+    """A few boxes that hold an area and little else, none of them over `largest` km².
+
+    Parts that lie apart get a box each, and a long or bent part gets several. None if that takes
+    more than `most` boxes.
+    """
+    boxes, pieces = list[Area](), [_within(area, area.bounds)]
+    while pieces:
+        if (count := len(boxes) + len(pieces)) > most:
+            return None
+        piece = pieces.pop(0)
+        size, halves = square_kilometres(piece.envelope), _halves(piece)
+        saved = size - sum(square_kilometres(half.envelope) for half in halves)
+        is_worth_it = count < _FEW_BOXES and saved > max(_LEAST_SAVED, _SHARE_SAVED * size)
+        if size > largest or is_worth_it:
+            pieces += halves
+        else:
+            boxes.append(piece.envelope)
+    return boxes
+
+
+def ways_within(streets: StreetMap, area: Area) -> dict[int, Way]:
+    kept = _inside(streets, area)
+    return {number: way for number, way in streets.ways.items() if not kept.isdisjoint(way.nodes)}
 
 
 def _inside(streets: StreetMap, area: Area | None) -> set[int]:

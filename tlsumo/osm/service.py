@@ -1,50 +1,38 @@
-"""Download a place's outline and an area's roads from Nominatim and Overpass, through osmnx.
+"""Make requests of Nominatim and Overpass through osmnx, by their posted rules, and cache answers.
 
-Answers are cached. A request is retried a few times, and never for ever.
+A request names tlsumo. It is tried again a few times, after an announced wait, and never for ever.
 """
 
 import hashlib
+import html
 import io
 import json
+import logging
 import os
+import re
 import socket
 import time
-from collections import OrderedDict
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import requests
 import urllib3
-from shapely.geometry import shape
 
 from tlsumo.core.errors import DownloadError, InputError
 from tlsumo.files.atomic import write_together
-from tlsumo.osm.area import Area, square_kilometres
-from tlsumo.osm.extract import check_size
-from tlsumo.osm.streets import (
-    ROAD_KINDS,
-    SCOPE,
-    Member,
-    Node,
-    Relation,
-    StreetMap,
-    Way,
-    is_restriction,
-    is_road,
-)
 
 CACHE_FORMAT = 1
 CACHE_DAYS = 30
 MAX_ANSWER_BYTES = 200 * 1024**2
 _BUSY = {429, 502, 503, 504}
 _LONGEST_WAIT = 120.0
+_LONGEST_QUOTE = 200
 _OFFLINE = "Or import an OSM file, which needs no connection."
-
-MAX_SQUARE_KILOMETRES = 100.0
+_log = logging.getLogger(__name__)
 
 
 def _cache_folder() -> Path | None:
@@ -72,15 +60,35 @@ class Servers:
     cache: Path | None = field(default_factory=_cache_folder)
     timeout: float = 180.0
     """Seconds that one answer may take."""
-    waits: tuple[float, ...] = (15.0, 30.0, 60.0)
-    """Seconds before each further try, unless the server names its own."""
+    waits: tuple[float, ...] = (30.0, 30.0, 60.0)
+    """Seconds before each further try, unless the server asks for more. Overpass's rule is 30."""
 
 
-class _BusyError(Exception):
-    def __init__(self, response: requests.Response) -> None:
-        super().__init__(f"HTTP {response.status_code}")
-        asked = response.headers.get("Retry-After", "")
-        self.wait = float(asked) if asked.isdecimal() else None
+class _TryAgainError(Exception):
+    """The server is busy or at fault for now. `wait` is the seconds that it asks for, or 0."""
+
+    def __init__(self, cause: str, wait: float = 0.0) -> None:
+        super().__init__(cause)
+        self.wait = wait
+
+
+def printable(text: object) -> str:
+    """A server's text as one short line, which is safe to print."""
+    line = "".join(filter(str.isprintable, " ".join(str(text).split())))
+    return line if len(line) <= _LONGEST_QUOTE else f"{line[:_LONGEST_QUOTE]}..."
+
+
+def _runtime_error(page: bytes) -> str | None:
+    """The runtime error in one of Overpass's pages of HTML."""
+    found = re.search(rb"runtime error[^<]*", page)
+    return found and printable(html.unescape(found[0][:1000].decode(errors="replace")))
+
+
+def _asked_wait(response: requests.Response) -> float:
+    try:
+        return urllib3.Retry().parse_retry_after(response.headers.get("Retry-After", "0"))
+    except urllib3.exceptions.InvalidHeader:
+        return 0.0
 
 
 def _vet(response: requests.Response, url: str, deadline: float) -> None:
@@ -89,7 +97,9 @@ def _vet(response: requests.Response, url: str, deadline: float) -> None:
         return
     with response.raw:
         if response.status_code in _BUSY:
-            raise _BusyError(response)
+            raise _TryAgainError(
+                f"is too busy (HTTP {response.status_code})", _asked_wait(response)
+            )
         if not response.ok:
             raise DownloadError(
                 f"{url} refused the request (HTTP {response.status_code}). Check the address "
@@ -102,12 +112,17 @@ def _vet(response: requests.Response, url: str, deadline: float) -> None:
                 raise DownloadError(f"{url} sent over 200 MB. Choose a smaller area.")
             if time.monotonic() > deadline:
                 raise requests.Timeout
+    # Overpass reports its own faults with status 200: as a page, or beside part of the data.
     try:
-        json.loads(body)
-    except ValueError:
+        answer = json.loads(body)
+    except (ValueError, RecursionError):
+        if error := _runtime_error(bytes(body)):
+            raise _TryAgainError(f'stopped early ("{error}")') from None
         raise DownloadError(
             f"{url} did not answer with JSON. Check for a proxy or a log-in page. {_OFFLINE}"
         ) from None
+    if isinstance(answer, dict) and "error" in str(answer.get("remark")):
+        raise _TryAgainError(f'stopped early ("{printable(answer["remark"])}")')
     response.raw = io.BytesIO(body)
 
 
@@ -137,19 +152,25 @@ def _osmnx_set_up(servers: Servers, url: str) -> Iterator[None]:
         socket.getaddrinfo = resolver
 
 
-def _with_retries(servers: Servers, url: str, ask: Callable[[], Any]) -> Any:
+def request(servers: Servers, url: str, ask: Callable[[], Any]) -> Any:
+    """Return what `ask` does, which makes one of osmnx's requests to `url`."""
     waits = iter(servers.waits)
     while True:
         try:
             with _osmnx_set_up(servers, url):
                 return ask()
-        except _BusyError as busy:
+        except _TryAgainError as fault:
             wait = next(waits, None)
-            if wait is None or (busy.wait or 0) > _LONGEST_WAIT:
+            if wait is None or fault.wait > _LONGEST_WAIT:
+                when = (
+                    f"in {fault.wait / 60:,.0f} minutes" if fault.wait > _LONGEST_WAIT else "later"
+                )
                 raise DownloadError(
-                    f"{url} is too busy ({busy}). Try again later. {_OFFLINE}"
+                    f"{url} {fault}. Try again {when}, or with a smaller area. {_OFFLINE}"
                 ) from None
-            time.sleep(wait if busy.wait is None else busy.wait)
+            wait = max(wait, fault.wait)
+            _log.warning("%s %s. Waiting %.0f s to try again.", url, fault, wait)
+            time.sleep(wait)
         except (requests.Timeout, urllib3.exceptions.TimeoutError) as error:
             raise DownloadError(
                 f"{url} did not answer within {servers.timeout:g} s. Try again later, or with a "
@@ -165,103 +186,33 @@ def _with_retries(servers: Servers, url: str, ask: Callable[[], Any]) -> Any:
             ) from error
 
 
-def fetch(servers: Servers, url: str, question: str, ask: Callable[[], Any]) -> Any:
-    """Return what `ask` does, as JSON data. An answer that is not empty is kept for next time."""
-    if servers.cache is None:
-        return _with_retries(servers, url, ask)
+class Cached(NamedTuple):
+    answer: Any
+    age: float
+    """Seconds since it was downloaded."""
+
+
+def _entry(cache: Path, url: str, question: str) -> Path:
     key = hashlib.sha256(f"{url}\n{question}".encode(errors="replace")).hexdigest()
-    path = servers.cache / f"{key}.json"
-    with suppress(OSError, ValueError, KeyError, TypeError):
-        stored = json.loads(path.read_bytes())
-        if stored["format"] == CACHE_FORMAT and time.time() - stored["time"] < CACHE_DAYS * 86400:
-            return stored["answer"]
-    answer = _with_retries(servers, url, ask)
-    if answer:
-        # A cache that cannot be written costs time, but is no reason to lose the download.
-        with suppress(OSError, InputError):
-            servers.cache.mkdir(parents=True, exist_ok=True)
-            entry = {"format": CACHE_FORMAT, "time": time.time(), "answer": answer}
-            write_together({path: json.dumps(entry).encode()})
-    return answer
+    return cache / f"{key}.json"
 
 
-@dataclass(frozen=True, slots=True)
-class FoundPlace:
-    name: str
-    lat: float
-    lon: float
-    outline: Area
+def recall(servers: Servers, url: str, question: str) -> Cached | None:
+    """The answer that was kept, unless it is too old or damaged."""
+    if servers.cache is not None:
+        with suppress(OSError, ValueError, KeyError, TypeError):
+            stored = json.loads(_entry(servers.cache, url, question).read_bytes())
+            age = time.time() - stored["time"]
+            if stored["format"] == CACHE_FORMAT and age < CACHE_DAYS * 86400:
+                return Cached(stored["answer"], max(age, 0.0))
+    return None
 
 
-def find_place(query: str, servers: Servers) -> FoundPlace:
-    """Find Nominatim's best match, which osmnx's default would pass over for any with a polygon."""
-    import osmnx
-
-    def ask() -> dict[str, Any]:
-        try:
-            best = osmnx.geocode_to_gdf(query, which_result=1).iloc[0]
-        except osmnx._errors.InsufficientResponseError:
-            return {}
-        return {
-            "name": best.get("display_name", query),
-            "point": [float(best["lat"]), float(best["lon"])],
-            "outline": best.geometry.__geo_interface__,
-        }
-
-    found = fetch(servers, servers.nominatim, query, ask)
-    if not found:
-        raise InputError(
-            f'No place called "{query}" was found, and it is not a file. Check the spelling, '
-            "add the country, or give a box."
-        )
-    return FoundPlace(found["name"], found["point"][0], found["point"][1], shape(found["outline"]))
-
-
-def _query(area: Area, timeout: float) -> str:
-    """Write the Overpass query. osmnx's own has no relations, and its graphs drop lanes' tags."""
-    west, south, east, north = area.bounds
-    return (
-        f"[out:json][timeout:{max(1, round(timeout))}];"
-        f'way["highway"~"^({"|".join(ROAD_KINDS)})$"]'
-        f"({south:.7f},{west:.7f},{north:.7f},{east:.7f})->.roads;"
-        '(.roads;node(w.roads);rel(bw.roads)["type"~"^restriction"];);out body;'
-    )
-
-
-def download_roads(name: str, area: Area, servers: Servers) -> StreetMap:
-    from osmnx import _overpass
-
-    if (size := square_kilometres(area)) > MAX_SQUARE_KILOMETRES:
-        raise InputError(
-            f"{name}: covers {size:,.0f} km², and downloads stop at {MAX_SQUARE_KILOMETRES:g}. "
-            "Take a part with --radius or --bbox."
-        )
-    query = _query(area, servers.timeout)
-
-    def ask() -> list[dict[str, Any]]:
-        answer = _overpass._overpass_request(OrderedDict(data=query))
-        # Overpass reports a query that it cut short with status 200 and part of the data.
-        if "error" in answer.get("remark", ""):
-            raise DownloadError(
-                f"{servers.overpass} stopped early ({answer['remark']}). Try again later, or "
-                "with a smaller area."
-            )
-        _to_streets(name, answer["elements"])  # so that a faulty answer is not cached
-        return list(answer["elements"])
-
-    return _to_streets(name, fetch(servers, servers.overpass, query, ask))
-
-
-def _to_streets(name: str, elements: list[dict[str, Any]]) -> StreetMap:
-    streets = StreetMap(name, notes=[SCOPE])
-    for item in elements:
-        tags = item.get("tags", {})
-        if item["type"] == "node":
-            streets.nodes[item["id"]] = Node(float(item["lon"]), float(item["lat"]), tags)
-        elif item["type"] == "way" and is_road(tags):
-            streets.ways[item["id"]] = Way(tuple(item["nodes"]), tags)
-        elif item["type"] == "relation" and is_restriction(tags):
-            members = tuple(Member(m["type"], m["ref"], m["role"]) for m in item["members"])
-            streets.restrictions[item["id"]] = Relation(members, tags)
-    check_size(streets)
-    return streets
+def keep(servers: Servers, url: str, question: str, answer: object) -> None:
+    if servers.cache is None:
+        return
+    # A cache that cannot be written costs time, but is no reason to lose the download.
+    with suppress(OSError, InputError):
+        servers.cache.mkdir(parents=True, exist_ok=True)
+        entry = {"format": CACHE_FORMAT, "time": time.time(), "answer": answer}
+        write_together({_entry(servers.cache, url, question): json.dumps(entry).encode()})

@@ -10,7 +10,7 @@ from typing import TypeAlias
 
 import networkx as nx
 
-from tlsumo.core.errors import InputError
+from tlsumo.core.errors import DownloadError, InputError
 from tlsumo.osm.area import (
     DEFAULT_RADIUS,
     Area,
@@ -19,23 +19,30 @@ from tlsumo.osm.area import (
     polygon_area,
     square_kilometres,
 )
+from tlsumo.osm.download import age_in_words, download_roads, find_place
 from tlsumo.osm.extract import from_graph, read_extract, read_graphml
-from tlsumo.osm.service import Servers, download_roads, find_place
+from tlsumo.osm.service import Servers
 from tlsumo.osm.streets import StreetMap
 
 Source: TypeAlias = str | Path | nx.MultiDiGraph | None
 _SMALLEST_OUTLINE = 0.05
 """Square kilometres below which an outline is a building's or a square's, not a district's."""
+_POINT_ORDER, _BOX_ORDER = "latitude, longitude", "west, south, east, north"
 _FILE_ENDING = re.compile(r"\.([a-z0-9]{1,8}|[A-Z][A-Z0-9]{2,7}|GZ|(?i:osm|pbf|xml))$")
 
 
 @dataclass(frozen=True, slots=True)
 class Extent:
-    """The options that choose a part of a source."""
+    """The options that choose a part of a source, and whether a download passes the cache by."""
 
     bbox: tuple[float, float, float, float] | None = None
     polygon: Path | None = None
     radius: float | None = None
+    refresh: bool = False
+
+    @property
+    def reach(self) -> float:
+        return DEFAULT_RADIUS if self.radius is None else self.radius
 
     def area(self) -> Area | None:
         if sum(option is not None for option in (self.bbox, self.polygon, self.radius)) > 1:
@@ -93,17 +100,22 @@ def load_streets(
     """The streets of a source, and the area to cut them to."""
     area, path = extent.area(), local_path(source)
     if path is None and isinstance(source, str):
-        return _download(source, area, extent.radius, servers or Servers())
+        return _download(source, area, extent, servers or Servers())
     if extent.radius is not None:
         raise InputError("--radius needs a place or LAT,LON as the source. Cut a file with --bbox.")
-    if path is None and source is not None:
-        return from_graph(source), area
-    if path is None or path.suffix.lower() in (".geojson", ".json"):
+    if source is None or (path is not None and path.suffix.lower() in (".geojson", ".json")):
         if path is not None:
             area = polygon_area(path) if area is None else _overlap(path, polygon_area(path), area)
         if area is None:
             raise InputError("No area was given. Name a place or a file, or give --bbox.")
-        return download_roads(str(path or "The area"), area, servers or Servers()), area
+        name = str(path or extent.polygon or f"--bbox ({_BOX_ORDER})")
+        return download_roads(name, area, servers or Servers(), extent.refresh), area
+    if extent.refresh:
+        raise InputError(
+            "--refresh downloads an area again, and this source is read as it is. Drop it."
+        )
+    if path is None:
+        return from_graph(source), area
     if path.suffix.lower() == ".graphml":
         return read_graphml(path), area
     return read_extract(path, area), area
@@ -117,27 +129,39 @@ def _overlap(name: object, outline: Area, area: Area) -> Area:
 
 
 def _download(
-    text: str, area: Area | None, radius: float | None, servers: Servers
+    text: str, area: Area | None, extent: Extent, servers: Servers
 ) -> tuple[StreetMap, Area]:
-    numbers, notes = _numbers(text), []
-    reach = DEFAULT_RADIUS if radius is None else radius
+    if not (numbers := _numbers(text)):
+        return _download_place(text, area, extent, servers)
     if len(numbers) == 2:
-        outline = circle_area(numbers[0], numbers[1], reach)
-    elif len(numbers) == 4 and radius is None:
-        outline = box_area(*numbers)
-    elif numbers:
+        outline, order = circle_area(numbers[0], numbers[1], extent.reach), _POINT_ORDER
+    elif len(numbers) == 4 and extent.radius is None:
+        outline, order = box_area(*numbers), _BOX_ORDER
+    else:
         raise InputError(
             f"{text}: give LAT,LON for a point, which may have a --radius, or W,S,E,N for a box."
         )
-    else:
-        place = find_place(text, servers)
-        outline = place.outline
-        notes.append(f'"{text}" was found as {place.name}.')
-        if radius is not None or square_kilometres(outline) < _SMALLEST_OUTLINE:
-            outline = circle_area(place.lat, place.lon, reach)
-            if radius is None:
-                notes.append(f"It has no outline, so {reach:g} m round it was taken (--radius).")
     area = outline if area is None else _overlap(text, outline, area)
-    streets = download_roads(text, area, servers)
+    return download_roads(f"{text} ({order})", area, servers, extent.refresh), area
+
+
+def _download_place(
+    text: str, area: Area | None, extent: Extent, servers: Servers
+) -> tuple[StreetMap, Area]:
+    place = find_place(text, servers, extent.refresh)
+    name, outline = f'"{text}", found as {place.name}', place.outline
+    cached = "" if place.age is None else f" (from the cache, {age_in_words(place.age)} old)"
+    notes = [f'"{text}" was found as {place.name}{cached}.']
+    if place.others:
+        notes.append(f"For another match, give more of its name: {'; '.join(place.others)}.")
+    if extent.radius is not None or square_kilometres(outline) < _SMALLEST_OUTLINE:
+        outline = circle_area(place.lat, place.lon, extent.reach)
+        if extent.radius is None:
+            notes.append(f"It has no outline, so {extent.reach:g} m round it was taken (--radius).")
+    area = outline if area is None else _overlap(name, outline, area)
+    try:
+        streets = download_roads(name, area, servers, extent.refresh)
+    except DownloadError as error:
+        raise DownloadError(f"{name}: {error}") from error
     streets.notes[:0] = notes
     return streets, area

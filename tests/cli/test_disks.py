@@ -13,7 +13,7 @@ from tests.showing import SHORT_CYCLE
 from tests.support import CORRIDOR, ROOT, TLSUMO, tlsumo
 from tlsumo.core.errors import InputError
 from tlsumo.files import xml
-from tlsumo.osm.service import Servers, fetch
+from tlsumo.osm.service import Servers, keep, recall
 from tlsumo.sumo.scratch import scratch_folder
 
 IMPORT = "import", TOWN, "--vehicles-per-hour", 900, "--duration", 60
@@ -104,4 +104,5 @@ def test_a_download_needs_no_home(monkeypatch):
     for name in ("TLSUMO_CACHE", "XDG_CACHE_HOME"):
         monkeypatch.delenv(name, raising=False)
     monkeypatch.setattr(os.path, "expanduser", lambda path: path)  # as for an unknown user
-    assert fetch(Servers(), "no address", "a question", lambda: ["an answer"]) == ["an answer"]
+    keep(Servers(), "no address", "a question", ["an answer"])
+    assert recall(Servers(), "no address", "a question") is None

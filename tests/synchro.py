@@ -9,6 +9,7 @@ from tlsumo.utdf.reading import read_model
 from tlsumo.utdf.records import read_records
 
 CEDAR = ROOT / "scenarios" / "cedar-avenue.csv"
+CASES = ROOT / "tests" / "cases" / "synchro"
 
 
 class Sheet:

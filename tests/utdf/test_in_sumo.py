@@ -10,7 +10,7 @@ import pytest
 
 import tlsumo
 from tests.support import plain_states
-from tests.synchro import CEDAR, Sheet, imported, model_of
+from tests.synchro import CASES, CEDAR, Sheet, imported, model_of
 from tlsumo.core.scenario import on_a_mean_day
 from tlsumo.sumo.process import run_program
 from tlsumo.sumo.runs import observe
@@ -133,6 +133,19 @@ def test_a_queue_discharges_at_the_files_saturation_flow(flow, tmp_path):
     # The green runs from second 82 to second 14. Its first cars are slower.
     counted = sum(100 <= time < 600 and (time - 92) % 100 < 20 for time in crossed)
     assert counted * 3600 / 100 / 2 == pytest.approx(flow, rel=0.08)
+
+
+def test_a_short_through_lane_opens_at_the_kerb_and_is_used(tmp_path):
+    scenario = tlsumo.import_area(CASES / "short-through-lane.csv", tmp_path, duration=300)
+    edges = {edge.id: edge for edge in scenario.network.edges}
+    assert [len(edges[name].lanes) for name in ("3_1.1", "3_1")] == [1, 2]
+    assert edges["3_1"].length == pytest.approx(30.48)
+    run_program("sumo", ["-c", scenario.config, "--lanedata-output", tmp_path / "lanes.xml"])
+    left = {
+        lane.get("id"): lane.get("left") for lane in ET.parse(tmp_path / "lanes.xml").iter("lane")
+    }
+    kerb, offside = int(left["3_1_0"]), int(left["3_1_1"])
+    assert 0.25 < kerb / (kerb + offside) < 0.75
 
 
 def test_what_is_odd_is_listed_and_still_runs(tmp_path):

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pytest
 
-from tests.synchro import CEDAR, SAVED, Sheet, model_of
+from tests.synchro import CASES, CEDAR, SAVED, Sheet, model_of
 from tlsumo import InputError
 from tlsumo.utdf import reading
 from tlsumo.utdf.controllers import clock_starts
@@ -59,6 +59,13 @@ def test_however_it_was_saved(way, tmp_path):
     assert model_of(path) == MODEL
 
 
+def test_a_column_of_remarks_is_passed_over(tmp_path):
+    sheet = Sheet()
+    for row in filter(None, sheet.rows):
+        row += [""] * (30 - len(row)) + ["checked"]
+    assert model_of(sheet.save(tmp_path / "x.csv")) == MODEL
+
+
 def test_sections_may_come_in_any_order_and_case(tmp_path):
     sections = CEDAR.read_text().split("\n\n")
     (tmp_path / "x.csv").write_text("\n,,,\n".join(reversed(sections)).upper())
@@ -104,11 +111,39 @@ def test_a_cut_names_what_it_cannot_find(nodes, words):
         (lambda s: s.drop("Lanes"), r"no \[Lanes\] section"),
         (lambda s: s.drop("Lanes", "Up Node", node=2), "record of node 2"),
         (lambda s: s.set("Phases", "Recall", 1, RECORDNAME="Yellow"), "of node 1 again"),
+        (lambda s: s.set("Lanes", "Volume", 1, RECORDNAME=""), "has no RECORDNAME"),
     ],
 )
 def test_a_fault_is_named_with_its_file(change, words, tmp_path):
     with pytest.raises(InputError, match=rf"x\.csv.*{words}"):
         model_of(change(Sheet()).save(tmp_path / "x.csv"))
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda text: text,
+        lambda text: text + b"[Notes]\r\n" + b"a remark\r\n" * 20000,
+        lambda text: text.replace(b"Distance,1,800", b'Distance,1,800"', 1),
+        lambda text: text.replace(b"\r\n", b"\r").replace(b",", b";"),
+    ],
+    ids=["small", "large", "closed a line later", "saved otherwise"],
+)
+def test_an_open_quote_is_refused_with_its_line(change, tmp_path):
+    (tmp_path / "x.csv").write_bytes(change((CASES / "open-quote.csv").read_bytes()))
+    with pytest.raises(InputError, match=r"x\.csv, line 32: .*'First Street' is not closed"):
+        model_of(tmp_path / "x.csv")
+
+
+@pytest.mark.parametrize("name", ['"A", B', 'A 12" B', "A,\nB"])
+def test_a_name_may_hold_quotes_and_separators(name, tmp_path):
+    path = Sheet().set("Links", "Name", 1, NB=name).save(tmp_path / "x.csv")
+    assert model_of(path).links[13, 1].name == name
+
+
+def test_half_of_a_taper_holds_cars():
+    left, *others = MODEL.approaches[10, 1]
+    assert lanes_of([replace(left, taper=30), *others])[0].storage == pytest.approx(60.96 + 15)
 
 
 def test_too_many_nodes_are_refused(monkeypatch):

@@ -4,11 +4,12 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from tlsumo.utdf import model as utdf
 from tlsumo.utdf.controllers import barriers
 from tlsumo.utdf.model import MAX_RECALL, PRETIMED, Model, UtdfController, UtdfMovement
 from tlsumo.utdf.streets import Path
 
-_RANKS = {"T": 3, "R": 2, "L": 1, "U": 0}
+_RANKS = {utdf.THROUGH: 3, utdf.KERBSIDE: 2, utdf.ACROSS: 1, utdf.U_TURN: 0}
 _HALF_STREET = 1e-3  # radians between the two directions of one leg
 
 
@@ -59,10 +60,11 @@ def conflict(model: Model, one: UtdfMovement, other: UtdfMovement) -> bool:
         return False
     if one.target == other.target:
         return True
+    arriving = -_HALF_STREET if model.left_hand else _HALF_STREET
     start, end, *ends = (
         _bearing(model, own.node, leg) + side
         for own in (one, other)
-        for leg, side in ((own.source, _HALF_STREET), (own.target, -_HALF_STREET))
+        for leg, side in ((own.source, arriving), (own.target, -arriving))
     )
     inside = [(angle - start) % math.tau < (end - start) % math.tau for angle in ends]
     return inside[0] != inside[1]
@@ -81,9 +83,9 @@ def concurrent(controller: UtdfController) -> dict[int, set[int]]:
 def _gives_way(
     model: Model, head: Head, phase: int, others: Sequence[Head], beside: set[int]
 ) -> bool:
-    rank = head.phases[phase], _RANKS[head.movement.turn[0]]
+    rank = head.phases[phase], _RANKS[head.movement.role]
     rivals = (
-        (is_protected, _RANKS[other.movement.turn[0]])
+        (is_protected, _RANKS[other.movement.role])
         for other in others
         for own, is_protected in other.phases.items()
         if own in beside and conflict(model, head.movement, other.movement)
@@ -95,7 +97,8 @@ def _must_not_call(controller: UtdfController, head: Head, phase: int) -> bool:
     """Whether a head must show "g", since SUMO's detectors call every phase that shows it "G"."""
     owner = head.path.owner or head.movement
     is_held = controller.control == PRETIMED or controller.phases[phase].recall == MAX_RECALL
-    is_second = len(head.phases) > 1 and (head.movement.turn[0] == "R" or owner != head.movement)
+    is_kerbside = head.movement.role == utdf.KERBSIDE
+    is_second = len(head.phases) > 1 and (is_kerbside or owner != head.movement)
     return is_second and not is_held and bool(owner.calls) and phase not in owner.calls
 
 

@@ -20,6 +20,7 @@ from tlsumo.utdf.network import net_xml
 from tlsumo.utdf.programs import Signal
 from tlsumo.utdf.reading import cut, placed, read_model
 from tlsumo.utdf.records import Records
+from tlsumo.utdf.rereading import reading_parameters
 from tlsumo.utdf.streets import Path, UtdfStreets
 from tlsumo.utdf.system import system_parameters
 from tlsumo.utdf.traffic import TripDealer, discharge_of, free_trips, routes_xml
@@ -44,7 +45,7 @@ def _volumes(streets: UtdfStreets) -> Iterator[str]:
                 f"{name} has an impossible volume: {movement.volume:,.0f} an hour in {room}. "
                 "Most of it will wait to enter."
             )
-        is_shared = any(lane.owner.shares_left or lane.owner.shares_right for lane in lanes)
+        is_shared = any(lane.owner.shares_offside or lane.owner.shares_kerbside for lane in lanes)
         if movement.volume and not movement.lanes and not is_shared:
             yield f"{name} has a volume but no lane, and uses the nearest one."
 
@@ -63,7 +64,8 @@ def _timings(streets: UtdfStreets, signal: Signal) -> Iterator[str]:
         if own.volume and not own.is_free and own not in headed:
             yield f"Node {own.node}: {own.label} has a volume but no phase, and is not stopped."
     beside = concurrent(controller)
-    crossing = sorted((m for m in headed if m.volume and m.turn in "LT"), key=lambda m: m.label)
+    major = (m for m in headed if m.volume and m.role in (utdf.ACROSS, utdf.THROUGH))
+    crossing = sorted(major, key=lambda m: m.label)
     for one, other in combinations(crossing, 2):
         together = any(beside.get(p, set()).intersection(other.protected) for p in one.protected)
         if together and conflict(model, one, other):
@@ -115,7 +117,7 @@ class Built:
     """The mean number of vehicles that set out in the measured period."""
     period: Period
     notes: tuple[str, ...]
-    """What is odd in the file, then where SUMO's signals differ from it."""
+    """The side of the road, what is odd in the file, and where SUMO's signals differ from it."""
 
 
 def signals_of(model: Model, paths: list[Path]) -> dict[int, Signal]:
@@ -130,8 +132,16 @@ def signals_of(model: Model, paths: list[Path]) -> dict[int, Signal]:
     }
 
 
-def build(records: Records, nodes: str | None, seconds: int, seed: int) -> Built:
-    whole = read_model(records)
+def _side_note(left_hand: bool | None) -> str:
+    if left_hand is None:
+        return "Traffic is taken to keep right; a UTDF file does not say (see --left-hand)."
+    return f"Traffic keeps {'left' if left_hand else 'right'}."
+
+
+def build(
+    records: Records, nodes: str | None, seconds: int, seed: int, left_hand: bool | None = None
+) -> Built:
+    whole = read_model(records, bool(left_hand))
     model = placed(whole if nodes is None else cut(whole, nodes))
     streets = UtdfStreets(model)
     if not (busiest := max((movement.volume for movement in model.movements), default=0)):
@@ -149,8 +159,9 @@ def build(records: Records, nodes: str | None, seconds: int, seed: int) -> Built
     paths, discharge, programs = streets.paths(), discharge_of(model), etree.Element("additional")
     signals = signals_of(model, paths)
     system = system_parameters(whole, model.controllers)
+    as_read = reading_parameters(records, model)
     for node, signal in signals.items():
-        parameters = (*signal.program.parameters, *system[node].items())
+        parameters = (*signal.program.parameters, *system[node].items(), *as_read.items())
         add_program(programs, str(node), "utdf", replace(signal.program, parameters=parameters))
     differences = (
         f"Node {node} in SUMO: {'; '.join(signal.differences)}."
@@ -165,5 +176,5 @@ def build(records: Records, nodes: str | None, seconds: int, seed: int) -> Built
         routes_xml(streets, trips, discharge, period),
         round(hourly * seconds / 3600),
         period,
-        (*oddities(streets, signals, traffic), *differences),
+        (_side_note(left_hand), *oddities(streets, signals, traffic), *differences),
     )

@@ -1,5 +1,6 @@
 """Read the controllers of a UTDF file, and work out when each phase runs at its full split."""
 
+import math
 import re
 from collections import defaultdict
 from collections.abc import Mapping
@@ -45,6 +46,7 @@ def _phase(own: NodeRecords, column: str) -> PhaseTiming:
         min_split=seconds("MinSplit"),
         inhibits_max=bool(own.whole("InhibitMax", column)),
         start=own.optional("Start", column, -LONGEST_CYCLE),
+        mean_green=own.optional("ActGreen", column, -math.inf),
     )
 
 
@@ -143,6 +145,7 @@ def _anchored(controller: UtdfController, notes: list[str]) -> UtdfController:
 def _controller(records: Records, node: int, notes: list[str]) -> UtdfController | None:
     plan, own = records.of(TIMEPLANS, node), records.of(PHASES, node)
     columns = [c for c in own.filled("MaxGreen") if re.fullmatch(r"D[1-9]\d?", c)]
+    columns.sort(key=lambda column: int(column[1:]))
     phases = {int(c[1:]): _phase(own, c) for c in columns if own.number("MaxGreen", c) >= _TENTH}
     if not phases:
         return None

@@ -13,13 +13,22 @@ NO_RECALL, MIN_RECALL, WALK_RECALL, MAX_RECALL, REST_IN_WALK = range(5)
 LATER_GREEN, FIRST_YELLOW, END_OF_RED, EARLIER_GREEN, FLASHING = range(5)
 FREE, STOP, YIELD = range(3)
 TURNS = "U", "L2", "L", "T", "R", "R2"
-"""The turns of an approach, from left to right."""
+"""The turns that a column may name."""
+U_TURN, ACROSS, THROUGH, KERBSIDE = "U-turn", "across", "through", "kerbside"
+"""What a movement does, whichever side traffic keeps to. `ACROSS` crosses oncoming traffic."""
+_KEEPING_LEFT = "U", "R2", "R", "T", "L", "L2"
 HEADINGS = {"EB": 0, "NE": 45, "NB": 90, "NW": 135, "WB": 180, "SW": 225, "SB": 270, "SE": 315}
 """The directions of travel, in degrees anticlockwise from the east."""
 FOOT, MPH, KMH = 0.3048, 0.44704, 1 / 3.6
 
 Way = tuple[int, int]
 """A link, by the nodes that it leads from and to."""
+
+
+def role_of(turn: str, left_hand: bool) -> str:
+    """What one of the `TURNS` does where traffic keeps to the left, or to the right."""
+    across, kerbside = "RL" if left_hand else "LR"
+    return {"U": U_TURN, across: ACROSS, "T": THROUGH, kerbside: KERBSIDE}[turn[0]]
 
 
 @dataclass(frozen=True, slots=True)
@@ -50,12 +59,17 @@ class UtdfMovement:
     """The column's heading, such as "NBL"."""
     source: int
     target: int
+    role: str
+    """`U_TURN`, `ACROSS`, `THROUGH` or `KERBSIDE`."""
     lanes: int
-    shares_left: bool
-    shares_right: bool
+    shares_offside: bool
+    """Whether its lane nearest to the middle of the road also takes the movement beside it."""
+    shares_kerbside: bool
     storage: float
     storage_lanes: int
-    """How many of its lanes are pockets."""
+    """How many of its lanes are pockets, or short through lanes."""
+    taper: float
+    """The metres before `storage` over which those lanes open."""
     protected: tuple[int, ...]
     permitted: tuple[int, ...]
     is_free: bool
@@ -71,6 +85,8 @@ class UtdfMovement:
     permitted_flow: float
     """The saturation flow while it gives way, as Synchro worked it out for the file's timing."""
     flow_on_red: float
+    lost_time: float | None
+    """The seconds of a split that Synchro takes to go unused."""
     detector: float
     """The metres that detection reaches back; 0 if the file does not say."""
     calls: tuple[int, ...]
@@ -108,6 +124,8 @@ class PhaseTiming:
     inhibits_max: bool
     start: float | None
     """When the green starts, in seconds on the system's clock."""
+    mean_green: float | None
+    """The actuated green that Synchro worked out for the file's timing."""
 
     @property
     def clearance(self) -> float:
@@ -159,12 +177,14 @@ class Model:
     heavy_spacing: float
     notes: tuple[str, ...] = ()
     """What had to be assumed to read it."""
+    left_hand: bool = False
+    """Whether traffic keeps to the left. UTDF has no field for that, so the user says."""
 
     @cached_property
     def approaches(self) -> dict[Way, list[UtdfMovement]]:
-        """The movements from each link, from left to right."""
-        found = defaultdict(list)
-        for movement in sorted(self.movements, key=lambda own: TURNS.index(own.turn)):
+        """The movements from each link, from the middle of the road to the kerb."""
+        found, order = defaultdict(list), _KEEPING_LEFT if self.left_hand else TURNS
+        for movement in sorted(self.movements, key=lambda own: order.index(own.turn)):
             found[movement.way_in].append(movement)
         return dict(found)
 

@@ -127,6 +127,6 @@ def net_xml(
             _logics(signals),
         ):
             (scratch / f"{root.tag}.xml").write_bytes(xml.serialise(root))
-        run_program("netconvert", _OPTIONS, scratch)
+        run_program("netconvert", [*_OPTIONS, f"--lefthand={model.left_hand}".lower()], scratch)
         # Without netconvert's comment, whose date would make each import differ.
         return xml.serialise(xml.read_tree(scratch / "net.xml"))

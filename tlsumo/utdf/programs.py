@@ -133,26 +133,27 @@ class Signal:
         return replace(phase, min_duration=min(least, room))
 
     def _detector(self, is_left: bool) -> str:
+        """SUMO has one length for left turns' lanes, on either side of the road, and one other."""
         shortest, usual, longest = _DETECTORS
         groups = {head.movement for head in self.heads if head.movement.detector}
         lengths = [own.detector for own in groups if own.turn == ("L" if is_left else "T")]
         return written(round(min(max(median(lengths or [usual]), shortest), longest), 1))
 
     def _lead_or_lag(self, rings: Rings) -> list[int]:
-        """The phases for left turns that may change places with the through phase beside them."""
+        """The phases for turns across traffic that may change places with their through phase."""
         if len(self.controller.nodes) > 1:
             return []
         turns = {
-            phase: {head.movement.turn[0] for head in self.heads if head.phases.get(phase)}
+            phase: {head.movement.role for head in self.heads if head.phases.get(phase)}
             for phase in rings.numbers
         }
         return [
-            left
+            turn
             for one, other in rings.sides
             for group in (one, other)
             if one != other and len(group) == 2 and not any(map(rings.added, group))
-            for left, through in (group, group[::-1])
-            if "L" in turns[left] and "T" not in turns[left] and "T" in turns[through]
+            for turn, through in (group, group[::-1])
+            if utdf.ACROSS in turns[turn] and utdf.THROUGH in turns[through] - turns[turn]
         ]
 
     def _on_rings(self, rings: Rings) -> Program:

@@ -30,7 +30,7 @@ MAX_NODES, MAX_LANES = 5000, 8
 _LONGEST_LINK, _FASTEST = 200_000, 150  # in the file's units
 _LABEL = re.compile(f"({'|'.join(utdf.HEADINGS)})({'|'.join(utdf.TURNS)})")
 _UNCONTROLLED = -1
-_CHANNELS = 1, 2  # a right turn's own channel that gives way, and one that is free
+_CHANNELS = 1, 2  # a kerbside turn's own channel that gives way, and one that is free
 _USUAL_LENGTH, _USUAL_SPEED = 150.0, 30 * utdf.MPH
 _CAR_SPACING, _HEAVY_SPACING = 25 * utdf.FOOT, 45 * utdf.FOOT
 _WIDEST_METRIC_LANE = 6
@@ -69,13 +69,20 @@ def _phases(own: NodeRecords, name: str, column: str) -> list[int]:
     return [number for number in numbers if number]
 
 
-def _movement(own: NodeRecords, node: int, label: str, units: _Units) -> UtdfMovement:
+def _movement(
+    own: NodeRecords, node: int, label: str, units: _Units, left_hand: bool
+) -> UtdfMovement:
     lanes, shared = own.whole("Lanes", label, high=MAX_LANES), own.whole("Shared", label, high=3)
     protected, permitted = _phases(own, "Phase", label), _phases(own, "PermPhase", label)
     storage = own.number("Storage", label, high=_LONGEST_LINK) * units.length
-    pockets = own.whole("StLanes", label, lanes, high=MAX_LANES) if storage else 0
-    is_right = label[2] == "R"
-    has_channel = is_right and own.whole("Right Channeled", label) in _CHANNELS
+    role = utdf.role_of(label[2:], left_hand)
+    usual_pockets = max(lanes - 1, 0) if role == utdf.THROUGH else lanes
+    pockets = own.whole("StLanes", label, usual_pockets, high=MAX_LANES) if storage else 0
+    shares_left, shares_right = bool(shared & 1), bool(shared & 2)
+    is_kerbside = role == utdf.KERBSIDE
+    # Few countries that keep left allow a turn on red, so there the file must say so.
+    turns_on_red = is_kerbside and bool(own.whole("Allow RTOR", label, int(not left_hand)))
+    has_channel = is_kerbside and own.whole("Right Channeled", label) in _CHANNELS
     midblock = max(own.number("Midblock", label[:2] + turn, high=100) for turn in utdf.TURNS)
     saturation_flow = own.number("SatFlow", label) or lanes * own.number("IdealFlow", label)
     return UtdfMovement(
@@ -83,15 +90,17 @@ def _movement(own: NodeRecords, node: int, label: str, units: _Units) -> UtdfMov
         label=label,
         source=own.whole("Up Node", label),
         target=own.whole("Dest Node", label),
+        role=role,
         lanes=lanes,
-        shares_left=bool(shared & 1),
-        shares_right=bool(shared & 2),
+        shares_offside=shares_right if left_hand else shares_left,
+        shares_kerbside=shares_left if left_hand else shares_right,
         storage=storage,
-        storage_lanes=0 if label[2:] == "T" else min(pockets, lanes),
+        storage_lanes=min(pockets, lanes),
+        taper=own.number("Taper", label, high=_LONGEST_LINK) * units.length,
         protected=tuple(phase for phase in protected if phase > 0),
         permitted=tuple(phase for phase in permitted if phase > 0),
         is_free=_UNCONTROLLED in protected + permitted or (has_channel and lanes > 0),
-        turns_on_red=is_right and bool(own.whole("Allow RTOR", label, 1)),
+        turns_on_red=turns_on_red,
         sign=max(own.whole("SignControl", label[:2] + turn) for turn in utdf.TURNS),
         volume=own.number("Volume", label) * own.number("Growth", label, 100, high=1000) / 100,
         heavy_share=own.number("HeavyVehicles", label, 2, high=100) / 100,
@@ -99,13 +108,14 @@ def _movement(own: NodeRecords, node: int, label: str, units: _Units) -> UtdfMov
         saturation_flow=saturation_flow,
         permitted_flow=own.number("SatFlowPerm", label) or saturation_flow,
         flow_on_red=own.number("SatFlowRTOR", label),
+        lost_time=own.optional("LostTime", label, -math.inf),
         detector=own.number("FirstDetect", label, high=_LONGEST_LINK) * units.length,
         calls=tuple(_phases(own, "DetectPhase", label)),
     )
 
 
 def _movements(
-    own: NodeRecords, node: int, units: _Units, notes: list[str]
+    own: NodeRecords, node: int, units: _Units, left_hand: bool, notes: list[str]
 ) -> Iterator[UtdfMovement]:
     if not own.record("Lanes") or not own.record("Up Node") or not own.record("Dest Node"):
         raise InputError(
@@ -115,7 +125,7 @@ def _movements(
     for label in dict.fromkeys(own.filled("Up Node") + own.filled("Volume")):
         has_nodes = own.whole("Up Node", label) and own.whole("Dest Node", label)
         if has_nodes and _LABEL.fullmatch(label):
-            yield _movement(own, node, label, units)
+            yield _movement(own, node, label, units, left_hand)
         elif label not in ("PED", "HOLD") and (volume := own.number("Volume", label)):
             if has_nodes:
                 raise own.fault("Volume", label, "Head its column with a movement such as NBL.")
@@ -172,7 +182,7 @@ def _completed(way: Way, link: UtdfLink, nodes: dict[int, UtdfNode]) -> UtdfLink
     return replace(link, length=min(length, _LONGEST_LINK), speed=link.speed or _USUAL_SPEED)
 
 
-def read_model(records: Records) -> Model:
+def read_model(records: Records, left_hand: bool = False) -> Model:
     notes, path = list[str](), records.path
     if not records.nodes(LANES):
         raise InputError(
@@ -191,7 +201,7 @@ def read_model(records: Records) -> Model:
     for node in records.nodes(LINKS):
         links.update(_links(records.of(LINKS, node), node, units))
     for node in records.nodes(LANES):
-        movements += _movements(records.of(LANES, node), node, units, notes)
+        movements += _movements(records.of(LANES, node), node, units, left_hand, notes)
     if looped := [m for m in movements if m.node in (m.source, m.target)]:
         name = "Up Node" if looped[0].source == looped[0].node else "Dest Node"
         raise records.of(LANES, looped[0].node).fault(name, looped[0].label, "Give another node.")
@@ -204,6 +214,7 @@ def read_model(records: Records) -> Model:
         controllers,
         settings.number("vehLength", high=100) * units.length or _CAR_SPACING,
         settings.number("heavyvehlength", high=200) * units.length or _HEAVY_SPACING,
+        left_hand=left_hand,
     )
     _with_lane_records(links, model, records, units)
     timed = {node for controller in controllers.values() for node in controller.nodes}

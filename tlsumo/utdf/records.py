@@ -22,6 +22,7 @@ DATA = "DATA"
 _HEAD = 8192  # bytes within which a section must start
 _SECTION = re.compile(rf"\[\s*({'|'.join(SECTIONS)})\s*\]", re.IGNORECASE)
 _KEYS = "RECORDNAME", "INTID"
+_OWN_COLUMN = re.compile(r"([NSEW]B|[NS][EW])([ULTR]2?)?|D\d+")
 _LARGEST = 1e9
 
 # UTF-32 comes first, because its little-endian mark begins like that of UTF-16.
@@ -72,6 +73,8 @@ class Records:
     decimal_mark: str = "."
     mixes_marks: bool = False
     """Whether some numbers have a decimal point and others a decimal comma."""
+    encoding: str | None = None
+    """The one that the user named; None if it was guessed."""
     sections: dict[str, dict[int, dict[str, UtdfRecord]]] = field(default_factory=dict)
     """Each section's records, by node and name. [Network] is node 0, and [Nodes] has no names."""
 
@@ -101,9 +104,16 @@ class NodeRecords:
         return record.at(column) if record else ""
 
     def filled(self, name: str) -> list[str]:
-        """The columns in which a record has a value."""
-        record = self.record(name)
-        return [c for c in record.columns if c not in _KEYS and record.at(c)] if record else []
+        """The columns in which a record has a value, but for a user's column of remarks."""
+        if (record := self.record(name)) is None:
+            return []
+        return [
+            column
+            for column in record.columns
+            if column not in _KEYS
+            and (text := record.at(column))
+            and (_OWN_COLUMN.fullmatch(column) or self.file.parse(text) is not None)
+        ]
 
     def fault(self, name: str, column: str, remedy: str) -> InputError:
         record = self.record(name) or next(iter(self.by_name.values()))
@@ -184,6 +194,11 @@ def _add(records: Records, section: str, row: UtdfRecord) -> None:
         raise InputError(
             f'{records.path}, line {row.line}: INTID is "{number[:40]}". Give the number of a node.'
         )
+    if not name and section != NODES and sum(map(bool, row.cells)) > 1:
+        raise InputError(
+            f"{records.path}, line {row.line}: has no RECORDNAME. Put back the name of the record, "
+            "or export the file again."
+        )
     record = UtdfRecord(name, row.line, row.cells, row.columns)
     known = records.sections[section].setdefault(int(node), {}).setdefault(_key(name), record)
     if known.cells != record.cells:
@@ -193,13 +208,29 @@ def _add(records: Records, section: str, row: UtdfRecord) -> None:
         )
 
 
+def _check_quotes(path: Path, text: str, delimiter: str) -> None:
+    """Refuse a quoted cell that is never closed, or that would swallow the records below it."""
+    lines = text.replace("\r\n", "\n").replace("\r", "\n")
+    quoted = rf'(?<![^\n{re.escape(delimiter)}]) *"([^"]*(?:""[^"]*)*)("?)'
+    for cell in re.finditer(quoted, lines):
+        own_line, _, below = cell[1].partition("\n")
+        if not cell[2] or delimiter in below:
+            line = lines.count("\n", 0, cell.start()) + 1
+            raise InputError(
+                f"{path}, line {line}: the quotation mark before "
+                f"{own_line.partition(delimiter)[0][:40]!r} is not closed on that line. "
+                "Close it, or take it out."
+            )
+
+
 def read_records(path: Path, encoding: str | None = None) -> Records:
     """Read a UTDF file in the given `encoding`, or else in the likeliest. Its bytes are kept."""
     content = read_bytes(path)
     text = decode(path, content, encoding=encoding)
     delimiter = max(DELIMITERS, key=text.count)
+    _check_quotes(path, text, delimiter)
     rows = list(csv_rows(path, text, delimiter, lambda cell: cell.strip().lstrip("\ufeff")))
-    records = Records(path, content, delimiter, *_decimal_mark(rows))
+    records = Records(path, content, delimiter, *_decimal_mark(rows), encoding)
     section, columns = "", dict[str, int]()
     for row in rows:
         line, cells = row.number, row.cells
@@ -213,7 +244,7 @@ def read_records(path: Path, encoding: str | None = None) -> Records:
             records.sections.setdefault(section, {})
         elif columns:
             _add(records, section, UtdfRecord("", line, cells, columns))
-        elif sum(map(bool, cells)) > 1:
+        elif sum(map(bool, cells)) > 1 and any(records.parse(c) is not None for c in cells[:3]):
             raise InputError(
                 f"{path}, line {line}: comes before the header of [{section.title()}]. Put back "
                 "the line that starts with RECORDNAME or INTID, or export the file again."

@@ -7,11 +7,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 
-from tlsumo.utdf.model import BEND, END, Model, UtdfMovement, Way
+from tlsumo.utdf.model import ACROSS, BEND, END, U_TURN, Model, UtdfMovement, Way
 
 LANE_WIDTH = 3.5
 KERB_RADIUS = 4.0
 _SHORTEST = 10.0  # m of an edge; pockets that differ by less start together
+_TAPER_USED = 0.5  # of a taper: where it is half a lane wide, a car in it can be passed
 _MERGE = 90.0  # m after a junction in which a lane that ends can be left
 
 
@@ -32,31 +33,32 @@ def _sharers(beside: Sequence[UtdfMovement]) -> Iterator[UtdfMovement]:
             if not is_taken:
                 yield movement
             return
-        if movement.volume or movement.turn != "U":
+        if movement.volume or movement.role != U_TURN:
             is_taken |= movement.volume > 0
             yield movement
 
 
 def lanes_of(approach: Sequence[UtdfMovement]) -> list[ApproachLane]:
-    """Lay out an approach's lanes from left to right. Every movement with a volume gets one."""
+    """Lay out an approach's lanes, from the middle of the road to the kerb.
+
+    Every movement with a volume gets one. A short through lane lies on its group's kerb side.
+    """
     lanes: list[ApproachLane] = []
     for place, group in enumerate(approach):
-        pockets = [group.storage] * group.storage_lanes
+        pockets = [group.storage + _TAPER_USED * group.taper] * group.storage_lanes
         full = [math.inf] * (group.lanes - group.storage_lanes)
-        own = [
-            ApproachLane(group, storage, [group])
-            for storage in (full + pockets if group.turn[0] == "R" else pockets + full)
-        ]
-        if own and group.shares_left:
+        reaches = pockets + full if group.role in (U_TURN, ACROSS) else full + pockets
+        own = [ApproachLane(group, storage, [group]) for storage in reaches]
+        if own and group.shares_offside:
             own[0].movements += _sharers(approach[:place][::-1])
-        if own and group.shares_right:
+        if own and group.shares_kerbside:
             own[-1].movements += _sharers(approach[place + 1 :])
         lanes += own
     lanes = lanes or [ApproachLane(max(approach, key=lambda movement: movement.volume), math.inf)]
     for place, movement in enumerate(approach):
         if movement.volume and not any(movement in lane.movements for lane in lanes):
-            left = sum(other.lanes for other in approach[:place])
-            lanes[max(left - 1, 0)].movements.append(movement)
+            offside = sum(other.lanes for other in approach[:place])
+            lanes[max(offside - 1, 0)].movements.append(movement)
     if all(lane.storage < math.inf for lane in lanes):
         max(lanes, key=lambda lane: lane.owner.volume).storage = math.inf
     return lanes
@@ -64,7 +66,7 @@ def lanes_of(approach: Sequence[UtdfMovement]) -> list[ApproachLane]:
 
 @dataclass(frozen=True, slots=True)
 class LinkEdge:
-    """One edge. Its lanes are named by their places at the stop line, from the left."""
+    """One edge. Its lanes are named by their places at the stop line, the kerb's last."""
 
     id: str
     length: float
@@ -169,8 +171,7 @@ class UtdfStreets:
         before, after = self.stretches[movement.way_in][-1], self.stretches[movement.way_out][0]
         used, widest = self._used_by(movement), len(after.lanes) - 1
         for place, lane in enumerate(used):
-            keeps_left = movement.turn[0] == "L"
-            target = widest - place if keeps_left else len(used) - 1 - place
+            target = widest - place if movement.role == ACROSS else len(used) - 1 - place
             owner = self.lanes[movement.way_in][lane].owner
             target = min(max(target, 0), widest)
             yield Path(before.id, before.index(lane), after.id, target, movement, owner)

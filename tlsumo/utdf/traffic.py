@@ -19,14 +19,14 @@ from lxml import etree
 
 from tlsumo.demand.routefile import Period, WrittenFlow, streams_xml, vehicle_attributes
 from tlsumo.files import xml
-from tlsumo.utdf.model import Model, UtdfMovement, Way
+from tlsumo.utdf.model import ACROSS, KERBSIDE, THROUGH, U_TURN, Model, UtdfMovement, Way
 from tlsumo.utdf.streets import UtdfStreets
 
 _STRAIGHT = 0.53, 0.84, 1.09  # headway = a + b reaction + c s / v, at the speed limit
 _SLOWED = 0.08, 0.94, 1.47  # the same, where the way through the junction is slower
 _REACTIONS = 1.0, 3.0  # s; below SUMO's step, drivers collide
 _USUAL_FLOW = 1800.0
-_SHARED_TURN = {"U": 0.75, "L": 0.95, "R": 0.85}  # of a through lane's flow, where none is given
+_SHARED_TURN = {U_TURN: 0.75, ACROSS: 0.95, KERBSIDE: 0.85}  # of a through lane's flow, by default
 _SLOWEST = 3.0  # m/s
 _NOTABLY_LOWER = 1.1  # times the headway, from which a through lane is slowed as well
 
@@ -53,11 +53,11 @@ class Discharge:
     def speed(self, movement: UtdfMovement, limit: float) -> float:
         """Return the m/s through the junction that give a movement its saturation flow."""
         usual, is_given = self._headway(limit), movement.lanes and movement.saturation_flow
-        if movement.turn == "T":
-            is_shared = movement.shares_left or movement.shares_right
+        if movement.role == THROUGH:
+            is_shared = movement.shares_offside or movement.shares_kerbside
             if is_shared or not is_given or _car_headway(movement) < _NOTABLY_LOWER * usual:
                 return limit
-        headway = _car_headway(movement) if is_given else usual / _SHARED_TURN[movement.turn[0]]
+        headway = _car_headway(movement) if is_given else usual / _SHARED_TURN[movement.role]
         a, b, c = _SLOWED
         speed = c * self.spacing / max(headway - a - b * self.reaction, 1e-3)
         return min(max(speed, _SLOWEST), limit)

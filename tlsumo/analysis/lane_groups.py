@@ -14,7 +14,7 @@ from tlsumo.core.network import Connection, Network
 from tlsumo.core.plan import Phase, Plan
 from tlsumo.signals.capacity import time_share
 from tlsumo.sumo.survey import Survey
-from tlsumo.utdf.model import HEADINGS, Model, UtdfMovement
+from tlsumo.utdf.model import HEADINGS, TURNS, Model, UtdfMovement
 from tlsumo.utdf.streets import lanes_of, way_of
 
 _BOUNDS = ("EB", "WB", "NB", "SB", *HEADINGS)  # in the order of Synchro's own reports
@@ -122,7 +122,7 @@ def _label(model: Model, owner: UtdfMovement) -> str:
     approach = model.approaches[owner.way_in]
     used = {m for lane in lanes_of(approach) if lane.owner == owner for m in lane.movements}
     turns = (m.turn for m in approach if m == owner or (m in used and not m.lanes and m.volume))
-    return owner.label[:2] + "".join(turns)
+    return owner.label[:2] + "".join(sorted(turns, key=TURNS.index))
 
 
 def lane_groups(

@@ -74,9 +74,9 @@ def _movements(model: Model, controller: UtdfController, phase: int) -> Iterator
 
 def _order(model: Model, controller: UtdfController, phase: int) -> str:
     served = (m for m in model.movements if m.node in controller.nodes and phase in m.protected)
-    turns, starts = {own.turn[0] for own in served}, green_starts(controller)
+    turns, starts = {own.role for own in served}, green_starts(controller)
     group = next(g for own in barriers(controller) for g in own.values() if phase in g)
-    if "L" not in turns or "T" in turns or len(group) < 2:
+    if utdf.ACROSS not in turns or utdf.THROUGH in turns or len(group) < 2:
         return ""
     return "lag" if starts[phase] > starts[group[0]] else "lead"
 

@@ -10,8 +10,8 @@ from tlsumo.core.scenario import Scenario
 from tlsumo.signals.control.rings import has_own_limits
 from tlsumo.signals.locks import OffsetReader, program_offset
 from tlsumo.utdf.model import Model
-from tlsumo.utdf.reading import read_model
-from tlsumo.utdf.records import Records, read_records
+from tlsumo.utdf.records import Records
+from tlsumo.utdf.rereading import read_as_imported
 from tlsumo.utdf.writing import plan_utdf, retimed, unlike_the_file
 
 SOURCE, PLAN_UTDF = "scenario.utdf.csv", "plan.utdf.csv"
@@ -31,7 +31,7 @@ def source_of(scenario: Scenario) -> Source | None:
     if not is_from_utdf(scenario):
         return None
     path = scenario.net_file.with_name(SOURCE)
-    model = read_model(records := read_records(path))
+    records, model = read_as_imported(path, scenario.network)
     if (signal := unlike_the_file(model, scenario.network)) is not None:
         raise InputError(
             f"{path}: does not have the timing that the scenario gives signal {signal}, so one of "

@@ -55,7 +55,7 @@ from tlsumo.utdf.building import Built, build
 from tlsumo.utdf.records import is_utdf, read_records
 
 _HOUR = 3600
-_APPLYING = "nodes", "duration", "seed", "encoding"
+_APPLYING = "nodes", "duration", "seed", "encoding", "left_hand"
 __all__ = ["DEMO_OPTIONS", "ImportOptions", "ImportSummary", "demo_source", "import_area"]
 
 CONFIG, NET, PROGRAMS, ROUTES = (
@@ -92,7 +92,7 @@ def utdf_scenario(
     progress("Reading the UTDF file", 0.0)
     records, seconds = read_records(path, options.encoding), options.duration or _HOUR
     progress("Building the network", 0.2)
-    built = build(records, options.nodes, seconds, options.seed)
+    built = build(records, options.nodes, seconds, options.seed, options.left_hand)
     config, net, programs, routes = SCENARIO.patterns[:4]
     inputs = {"net-file": net, "additional-files": programs, "route-files": routes}
     files = {

@@ -109,6 +109,7 @@ def import_area(
     bbox: tuple[float, float, float, float] | None = None,
     polygon: StrPath | None = None,
     radius: float | None = None,
+    refresh: bool = False,
     left_hand: bool | None = None,
     guess_signals: bool = False,
     crossings: bool = False,
@@ -131,6 +132,7 @@ def import_area(
         bbox: West, south, east and north in degrees; only this is kept.
         polygon: A GeoJSON file; only its area is kept.
         radius: Metres round a place or a point.
+        refresh: Download the area again, even if the cache holds it.
         left_hand: Whether traffic keeps to the left. None reads that from the map.
         guess_signals: Add signals where main roads meet.
         crossings: Add pavements and crossings.

@@ -31,6 +31,7 @@ class ImportOptions:
     bbox: Box | None = _map(None, "Keep only this box, in degrees.", "W,S,E,N")
     polygon: Path | None = _map(None, "Keep only this GeoJSON polygon.", "FILE")
     radius: float | None = _map(None, "Take a circle round the place or point.", "METRES")
+    refresh: bool = _map(False, "Download the area again, even if the cache holds it.")
     left_hand: bool | None = _map(
         None,
         "The side that traffic keeps to. By default, what the map shows.",

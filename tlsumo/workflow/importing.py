@@ -119,6 +119,7 @@ class _Streets:
     read_from: Input = None
     network: Network | None = None
     """What the files hold, if they have been read already."""
+    name: str = "The area"
 
     def options(self) -> dict[str, str]:
         names = {"net-file": NET, "additional-files": PROGRAMS}
@@ -126,7 +127,7 @@ class _Streets:
 
 
 def _extent(options: ImportOptions) -> Extent:
-    return Extent(options.bbox, options.polygon, options.radius)
+    return Extent(options.bbox, options.polygon, options.radius, options.refresh)
 
 
 def _map_options(options: ImportOptions) -> MapOptions:
@@ -170,7 +171,9 @@ def _from_map(source: Source, options: ImportOptions, progress: Progress) -> _St
     progress("Designing the signals' programs", 0.2)
     net_xml, network, notes = with_designed_programs(built.net_xml, built_in)
     notes += built.notes
-    return _Streets({NET: net_xml}, notes, built.signal_nodes, built.dropped, network=network)
+    return _Streets(
+        {NET: net_xml}, notes, built.signal_nodes, built.dropped, None, network, streets.name
+    )
 
 
 def _make_demand(
@@ -203,7 +206,8 @@ def request_digest(source: Source, options: ImportOptions) -> str:
         files = sorted(value.iterdir()) if value.is_dir() else [value]
         return " ".join(map(file_digest, files))
 
-    defaults = asdict(ImportOptions())
+    # A stopped job resumes on the roads that it has, with --refresh or without.
+    defaults = asdict(ImportOptions(refresh=options.refresh))
     chosen = {k: described(v) for k, v in asdict(options).items() if v != defaults[k]}
     return digest(described(local_path(source) or source), chosen)
 
@@ -264,7 +268,9 @@ def _import_into(
         network = streets.network or read_network(scratch / NET, programs)
         roads = read_roads(scratch / NET, network)
         if not roads.turns:
-            raise InputError(f"{path or 'The area'}: has no junction for cars. Take a larger area.")
+            raise InputError(
+                f"{path or streets.name}: has no junction for cars. Take a larger area."
+            )
         demand = _make_demand(roads, streets, options, scratch, progress)
         keeps_clock = options.peak is not None or options.hours is not None
         period = period_for(demand.span, free_trips(network, demand.flows), keeps_clock)

@@ -141,6 +141,20 @@ def _stranded_lines(validation: Validation) -> Iterator[str]:
     )
 
 
+def _underserved_lines(validation: Validation) -> Iterator[str]:
+    if (found := validation.underserved_record()) is None:
+        return
+    yield "As given, SUMO serves clearly less than a volume that the file's capacity carries:"
+    yield from _indented((a["words"] for a in found["approaches"]), _MOST_GROUPS, "validation.json")
+    others = found["without"]
+    doubt = ", which is not proven" if others["gain_percent"] > 0 and not others["proven"] else ""
+    yield (
+        f"Those vehicles bear {found['share_of_given_delay']:.0%} of the given delay. Without "
+        f"them, delay goes from {others['given']:.1f} s to {others['plan']:.1f} s: a gain of "
+        f"{others['gain_percent']:z.1f}%{doubt}."
+    )
+
+
 def _monitor_lines(validation: Validation) -> Iterator[str]:
     from tlsumo.store.audit import breach_line
 
@@ -181,6 +195,7 @@ def validation_lines(validation: Validation) -> Iterator[str]:
     yield from _monitor_lines(validation)
     yield from _verdicts(validation)
     yield from _stranded_lines(validation)
+    yield from _underserved_lines(validation)
     for measure, who in (("walk_delay", "People on foot"), ("cycle_delay", "Cyclists")):
         row = validation.compare(measure)
         if measure in validation.measures and (row.interval or [row.difference])[0] > 0:

@@ -23,6 +23,7 @@ from tlsumo.sumo.archive import file_digest, fingerprint
 from tlsumo.sumo.evidence import Evidence, Stray, Unfinished, Witnessed
 from tlsumo.sumo.planfile import plan_xml
 from tlsumo.sumo.process import sumo_version
+from tlsumo.sumo.route_use import RouteUse
 from tlsumo.sumo.runs import witness, witness_live
 from tlsumo.workers.executor import Executor
 from tlsumo.workers.pool import SumoRun
@@ -80,6 +81,8 @@ def _evidence(raw: dict[str, Any]) -> Evidence:
     reading = None
     if seen := raw.get("reading"):
         reading = Reading(tuple(SignalBreach(**own) for own in seen["hazards"]), seen["free_times"])
+    if raw.get("route_use"):
+        raw = raw | {"route_use": RouteUse(*raw["route_use"])}
     return replace(Evidence(**raw), unfinished=unfinished, strays=strays, reading=reading)
 
 

@@ -20,6 +20,7 @@ from tlsumo.signals.breach import SignalBreach
 from tlsumo.store import folder_parts as parts
 from tlsumo.store.audit import Audit, Monitored
 from tlsumo.store.folder import OutputFolder, writing
+from tlsumo.store.underserved import Underserved
 from tlsumo.sumo.evidence import Unfinished, Witnessed
 from tlsumo.sumo.process import versions
 from tlsumo.sumo.survey import Survey
@@ -198,6 +199,7 @@ class Validation:
     plan_notes: tuple[str, ...] = ()
     other_days: Validation | None = None
     """The validation on days drawn from the scenario's list of departures, if it has one."""
+    underserved: Underserved | None = None
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -231,6 +233,7 @@ class Validation:
             given=self.textbook,
             textbook=(),
             stranded=self.stranded_beside_textbook,
+            underserved=None,
             other_days=self.other_days and self.other_days.over_textbook,
         )
 
@@ -307,6 +310,14 @@ class Validation:
             "without": {**asdict(others), "gain_percent": others.gain, "proven": is_proven},
         }
 
+    def underserved_record(self) -> dict[str, Any] | None:
+        """The approaches that SUMO serves below a UTDF file's volume, and the verdict on others."""
+        if (found := self.underserved) is None:
+            return None
+        others = paired(found.given, found.plan)
+        verdict = {"gain_percent": others.gain, "proven": others.proven and not self.hazards}
+        return found.record() | {"without": asdict(others) | verdict}
+
     def _measures_record(self) -> dict[str, Any]:
         comparisons = {measure: self.compare(measure) for measure in self.measures}
         return {
@@ -334,6 +345,7 @@ class Validation:
             "gain_percent": self.gain,
             "proven": self.proven,
             "stranded": self.stranded_record(),
+            "underserved": self.underserved_record(),
             "textbook": self._textbook_record(),
             "measures": self._measures_record(),
             "runs": [

@@ -21,6 +21,7 @@ from tlsumo.signals.monitor import Reading, Standstills, decides
 from tlsumo.sumo.live import PROGRAM_ID
 from tlsumo.sumo.measure import TRIPS, Closing, is_measured, type_name
 from tlsumo.sumo.planfile import unused_program_id
+from tlsumo.sumo.route_use import RouteUse, read_route_use
 from tlsumo.sumo.staging import also_loading, planned_programs
 
 _QUEUES = "queues.xml"
@@ -103,6 +104,8 @@ class Evidence:
     strays: tuple[Stray, ...]
     reading: Reading | None = None
     """What the conflict monitor saw; None for a run that a version without it has stored."""
+    route_use: RouteUse | None = None
+    """Only for a scenario from a UTDF file."""
 
 
 class Witnessed(NamedTuple):
@@ -215,4 +218,5 @@ class Witness:
             unfinished,
             self._strays(),
             self._reading(closing),
+            read_route_use(self._folder, self._scenario, closing),
         )

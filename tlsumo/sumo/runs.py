@@ -16,7 +16,7 @@ from tlsumo.core.scenario import Measures, Observation, Scenario
 from tlsumo.core.schedule import Replayable, Schedule
 from tlsumo.signals.checking import running_signals
 from tlsumo.signals.control.parsing import parse
-from tlsumo.sumo import live, measure, recording
+from tlsumo.sumo import live, measure, recording, route_use
 from tlsumo.sumo.evidence import Witness, Witnessed
 from tlsumo.sumo.failures import retried
 from tlsumo.sumo.measure import Closing, StateWatch, read_measures
@@ -120,7 +120,8 @@ def witness(scenario: Scenario, plan: Replayable, seed: int) -> Witnessed:
     """Measure a plan as `replay` does, and collect the evidence that the guards ask for."""
     with prepared(scenario, plan, seed) as folder:
         watching = Witness(scenario, plan, folder)
-        closing = run_to_end(scenario, plan, seed, folder, watching.arguments())
+        arguments = [*watching.arguments(), *route_use.arguments(scenario)]
+        closing = run_to_end(scenario, plan, seed, folder, arguments)
         return Witnessed(read_measures(folder, scenario, closing), watching.evidence(closing))
 
 

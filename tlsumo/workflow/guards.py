@@ -20,6 +20,7 @@ from tlsumo.signals.monitor import Reading, short_crossings
 from tlsumo.signals.names import junction_name
 from tlsumo.signals.rules import Rules
 from tlsumo.store.audit import Audit, Monitored
+from tlsumo.store.underserved import underserved_in
 from tlsumo.store.validation import Validation, about, stranded_in
 from tlsumo.sumo.evidence import Evidence, Witnessed
 from tlsumo.sumo.install import has_libsumo
@@ -187,6 +188,7 @@ def _guarded(
         textbook=tuple(run.measures for run in textbook),
         stranded=stranded_in(scenario, given, planned),
         stranded_beside_textbook=stranded_in(scenario, textbook, planned) if textbook else None,
+        underserved=underserved_in(scenario, given, planned),
     )
     renamed = rename_notes(scenario.network, plan.file) if isinstance(plan, Schedule) else ()
     baseline = "as given" if validation.baseline == "given" else "with the textbook plan"

@@ -45,6 +45,7 @@ nav:
       - guides/demand.md
       - guides/counts.md
       - guides/day.md
+      - guides/downloads.md
       - guides/synchro.md
       - guides/optimising.md
       - guides/coordination.md

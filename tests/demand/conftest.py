@@ -10,6 +10,7 @@ from tlsumo.demand.flows.timetable import Timetable, timetable_of
 from tlsumo.demand.roads import read_roads
 from tlsumo.osm.building import MapOptions, build_map
 from tlsumo.osm.extract import read_extract
+from tlsumo.store.reading_file import load_reading, reading_bytes
 
 
 @pytest.fixture(scope="session")
@@ -39,15 +40,31 @@ class Read(NamedTuple):
 
 @pytest.fixture(scope="session")
 def understand(roads, tmp_path_factory):
-    """Reads a path, or the contents of a file, without fitting any routes."""
+    """Reads a path, or the contents of a file, without fitting any routes.
+
+    The reading that was proposed is saved and given back, and must give the same flows.
+    """
     folder = tmp_path_factory.mktemp("tables")
 
-    def understand(table, **options):
+    def understand(table, roads=roads, **options):
         path = table
         if isinstance(table, str | bytes):
             path = folder / "counts.csv"
             path.write_bytes(table if isinstance(table, bytes) else table.encode())
-        counts = read_counts(path, roads, options.get("encoding"))
+        encoding, days, saved = (
+            options.get("encoding"),
+            options.get("days"),
+            folder / "reading.toml",
+        )
+        reading = load_reading(ImportOptions(counts=path, **options))
+        counts = read_counts(path, roads, encoding, reading, days)
+        if reading.tables:
+            saved.write_bytes(reading_bytes(reading))
+            given = load_reading(ImportOptions(counts=path, reading=saved))
+            again = read_counts(path, roads, encoding, given, days)
+            assert again.movements == counts.movements
+            np.testing.assert_equal(again.profile.flows, counts.profile.flows)
+            np.testing.assert_equal(again.profile.edges, counts.profile.edges)
         timetable = timetable_of(path, counts.profile, ImportOptions(counts=path, **options))
         ids = [tuple(roads.network.edges[e].id for e in own) for own in counts.movements]
         by_kind = {}

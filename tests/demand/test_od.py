@@ -48,7 +48,7 @@ def make(roads, tmp_path):
     ],
 )
 def test_a_matrix_and_rows_give_the_same_trips(make, table):
-    assert make(table)[0] == EXPECTED
+    assert make(table, mean=True)[0] == EXPECTED
 
 
 @pytest.mark.parametrize(
@@ -67,7 +67,7 @@ def test_zones_as_points_or_edges(make, zones):
 
 def test_a_peak_is_chosen_from_trips_as_from_counts(make):
     table = "origin,destination,hour,trips\nWest,East,7,50\nWest,East,8,120\nEast,West,8,60\n"
-    assert make(table, peak="am")[0] == EXPECTED
+    assert make(table)[0] == make(table, peak="am")[0] == EXPECTED
     assert make(table, hours="all")[0].total() == 230
 
 

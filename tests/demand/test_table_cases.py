@@ -67,7 +67,7 @@ def test_every_case_is_tried():
 
 @pytest.mark.parametrize("name", COUNTS)
 def test_counts(understand, name):
-    read, (expected, words) = understand(CASES / name), COUNTS[name]
+    read, (expected, words) = understand(CASES / name, mean=True), COUNTS[name]
     assert read.flows == expected
     assert words in read.words
 
@@ -80,7 +80,7 @@ def test_minutes_that_disagree_with_the_times_are_refused(understand):
 def test_the_peaks_of_a_whole_day_can_be_chosen(understand):
     day, both = (CASES / "whole-day-averaged" / name for name in ("counts.csv", "am-pm.csv"))
     assert "--peak" in understand(day).words
-    assert understand(day, peak="day").flows == flows(EBT=800)
+    assert understand(day).flows == understand(day, peak="day").flows == flows(EBT=800)
     assert understand(both, peak="am").flows == flows(EBT=900, WBT=300)
     assert understand(both, peak="pm").flows == flows(EBT=300, WBT=900)
 
@@ -95,7 +95,7 @@ def test_people_never_become_cars(roads):
 @pytest.mark.parametrize("name", TRIPS)
 def test_trips(roads, name):
     path, (expected, words) = CASES / name, TRIPS[name]
-    options = ImportOptions(od=path, zones=next(path.parent.glob("*.geojson"), ZONES))
+    options = ImportOptions(od=path, zones=next(path.parent.glob("*.geojson"), ZONES), mean=True)
     demand = from_od(roads, path, options, np.random.default_rng(1))
     assert by_ends(demand, roads) == expected
     assert words in "\n".join(demand.understood)

@@ -73,3 +73,52 @@ def test_no_traffic_is_invented_between_two_counts(understand):
 def test_a_period_that_was_not_counted_is_refused(understand, table, options, words):
     with pytest.raises(InputError, match=words):
         understand(table, **options)
+
+
+def test_by_default_the_peak_is_taken_and_nobody_is_dropped(understand):
+    table = HEADER + EARLY + quarters(22, 17, [10, 50, 50, 50, 50])
+    assert understand(table).flows == flows(EBT=400) | {AT_CHURCH_LANE: 200}
+    assert understand(table, mean=True).flows == flows(EBT=300) | {AT_CHURCH_LANE: 168}
+
+
+def on_days(*days):
+    rows = (f"23,EBT,{day},{100 * 2**index}\n" for index, day in enumerate(days))
+    return "junction,movement,date,count\n" + "".join(rows)
+
+
+THURSDAY_TO_SUNDAY = [f"2025-06-0{day}" for day in (5, 6, 7, 8)]
+
+
+@pytest.mark.parametrize(
+    ("days", "wish", "flow"),
+    [
+        (THURSDAY_TO_SUNDAY, None, 150),
+        (THURSDAY_TO_SUNDAY, "weekend", 600),
+        (THURSDAY_TO_SUNDAY, "all", 375),
+        (THURSDAY_TO_SUNDAY, "Fri-Sat", 300),
+        (THURSDAY_TO_SUNDAY, "2025-06-05,sunday", 450),
+        (THURSDAY_TO_SUNDAY[2:], None, 150),
+        (["Freitag", "Samstag"], None, 100),
+        (["06.06.2025", "07.06.2025"], None, 100),
+        (["6/7/2025", "6/13/2025"], None, 200),
+        (["06/06/2025", "07/06/2025"], "07/06/2025", 200),
+    ],
+)
+def test_weekdays_are_not_averaged_with_weekends(understand, days, wish, flow):
+    assert understand(on_days(*days), days=wish).flows == flows(EBT=flow)
+
+
+@pytest.mark.parametrize(
+    ("days", "wish", "words"),
+    [
+        (["06/06/2025", "07/06/2025"], "sat", "Saturday 07 June 2025 or Sunday 06 July 2025"),
+        (["06/06/2025", "08/06/2025"], None, "Sunday 08 June 2025 or Wednesday 06 August 2025"),
+        (THURSDAY_TO_SUNDAY, "mon", "has 2025-06-05, .* Choose among its days"),
+        (THURSDAY_TO_SUNDAY, "fri,2025-06-09", "has 2025-06-05, .* Choose among its days"),
+        (THURSDAY_TO_SUNDAY, "fried", "Give dates such as"),
+        ([""], "weekend", "names no days"),
+    ],
+)
+def test_days_that_are_unclear_or_were_not_counted_are_refused(understand, days, wish, words):
+    with pytest.raises(InputError, match=words):
+        understand(on_days(*days), days=wish)

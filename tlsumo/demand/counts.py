@@ -13,14 +13,15 @@ from tlsumo.demand.flows.profile import Profile
 from tlsumo.demand.junctions import NotFoundError, OffTheMapError
 from tlsumo.demand.layouts import sumo_data
 from tlsumo.demand.layouts.arms import spelt_out
-from tlsumo.demand.layouts.movement_columns import MOVEMENT_COLUMNS, STACKED_HEADERS
-from tlsumo.demand.layouts.movement_rows import INTERVAL_COLUMNS, MOVEMENT_ROWS
-from tlsumo.demand.layouts.synchro_lanes import SYNCHRO_LANES
+from tlsumo.demand.layouts.count_tables import propose_counts
+from tlsumo.demand.layouts.headers import find_header
+from tlsumo.demand.layouts.languages import translated
+from tlsumo.demand.layouts.sources import Reading, TableKind, readings_of
 from tlsumo.demand.movements import Description, Movements, NoSuchMovementError, heading_of
 from tlsumo.demand.reading.classes import ALL, BICYCLE, MOTOR
 from tlsumo.demand.reading.clock import HOUR, length_text
 from tlsumo.demand.reading.labels import U_TURN
-from tlsumo.demand.reading.sources import readings_of
+from tlsumo.demand.reading.subjects import counted
 from tlsumo.demand.reading.tally import TableReading, Tally
 from tlsumo.demand.roads import CarRoads, Route
 from tlsumo.files.sheets import spreadsheet_bytes
@@ -33,11 +34,18 @@ STRAY = 5
 _SHORTEST_JUDGED = 300  # s; a platoon can exceed a lane's hourly capacity for a while
 _MOST_LISTED, _MOST_SOUGHT = 50, 300
 
-LAYOUTS = SYNCHRO_LANES, STACKED_HEADERS, MOVEMENT_COLUMNS, INTERVAL_COLUMNS, MOVEMENT_ROWS
-"""The first layout that finds its header reads the sheet."""
-_WANTED = (
+_COUNT_TABLES = TableKind(
+    [sumo_data.counts],
+    lambda sheet: spelt_out(translated(sheet)),
+    find_header,
+    propose_counts,
+    counted,
     'the columns "from" and "count" as in counts-template.csv, or a column for each movement, '
-    "such as NBL, NBT and NBR. docs/guides/counts.md shows the layouts"
+    "such as NBL, NBT and NBR. docs/guides/counts.md shows the layouts",
+    'junction = "High Street & Station Road"  # unless a column gives it\n'
+    "  minutes = 15  # unless columns give the period\n"
+    '  # Each is "junction", "from", "heading", "turn", "class", "date", "begin", "end", "count",\n'
+    '  # "" to pass it over, or the figures of one movement: { heading = "N", turn = "left" }.',
 )
 _TEMPLATE_HEADER = ("junction", "from_street", "heading", "turn", "to_street")
 
@@ -183,12 +191,32 @@ class _Matcher:
         return found
 
 
-def read_counts(path: Path, roads: CarRoads, encoding: str | None = None) -> Counts:
-    """Read counts from a file, or from all the tables in a folder."""
+def count_tables(
+    path: Path,
+    encoding: str | None = None,
+    reading: Reading | None = None,
+    notes: list[str] | None = None,
+) -> Iterator[TableReading]:
+    """Read the tables of a file or a folder, without a network. Each `what` is a `Description`.
+
+    A `reading` that was not given gains the tables proposed, and `notes` what was passed over.
+    """
+    return readings_of(
+        path, _COUNT_TABLES, encoding, reading or Reading(), [] if notes is None else notes
+    )
+
+
+def read_counts(
+    path: Path,
+    roads: CarRoads,
+    encoding: str | None = None,
+    given: Reading | None = None,
+    days: str | None = None,
+) -> Counts:
+    """Read the counts of the chosen `days` from a file, or from all the tables in a folder."""
     edges, matcher = roads.network.edges, _Matcher(roads)
     pool = TallyPool("movement", lambda key: matcher.movements.label(cast(Route, key)))
-    files = [sumo_data.counts]
-    for reading in readings_of(path, files, LAYOUTS, _WANTED, encoding, pool.notes, spelt_out):
+    for reading in count_tables(path, encoding, given, pool.notes):
         pool.begin(reading)
         for tally in reading.tallies:
             if tally.value is None:
@@ -205,7 +233,7 @@ def read_counts(path: Path, roads: CarRoads, encoding: str | None = None) -> Cou
                 f"{path}: counts only {listed(sorted(others), 5)}. Add the motor vehicles."
             )
         raise InputError(f"{path}: counts no vehicles. Fill in its count column.")
-    profile = pool.profile(lambda key: edges[cast(Route, key)[0]].end)
+    profile = pool.profile(path, days, lambda key: edges[cast(Route, key)[0]].end)
     movements = cast(list[Route], profile.keys)
     return Counts(
         profile,

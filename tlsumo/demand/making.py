@@ -17,6 +17,7 @@ from tlsumo.demand.counts import Counts, read_counts
 from tlsumo.demand.fitting import FittedRoutes, fit_counts
 from tlsumo.demand.flows.timetable import Span, Timetable, timetable_of
 from tlsumo.demand.geh import CountedHour, FittedCount, neighbour_notes
+from tlsumo.demand.layouts.sources import Reading
 from tlsumo.demand.od import read_od, route_trips
 from tlsumo.demand.reading.classes import ALL, BICYCLE, CAR, MOTOR, PEDESTRIAN, SUMO_CLASSES
 from tlsumo.demand.roads import CarRoads, Route
@@ -95,6 +96,8 @@ class Demand:
     understood: Sequence[str] = ()
     fits: Sequence[FittedCount] = ()
     counted: Sequence[CountedHour] = ()
+    keeps_clock: bool = False
+    """Whether the span is a time of day."""
 
     @property
     def vehicles(self) -> int:
@@ -174,7 +177,7 @@ def _begun(
 ) -> Demand:
     span = timetable.slices[0][0], timetable.slices[-1][1]
     lines = [*understood, *timetable.lines]
-    return Demand(origin, span, notes=notes, understood=lines)
+    return Demand(origin, span, notes=notes, understood=lines, keeps_clock=timetable.keeps_clock)
 
 
 def _total(timetable: Timetable, kind: str) -> float:
@@ -219,9 +222,13 @@ def _uncarried(timetable: Timetable, fit: FittedRoutes) -> Iterable[str]:
 
 
 def from_counts(
-    roads: CarRoads, path: Path, options: ImportOptions, random: np.random.Generator
+    roads: CarRoads,
+    path: Path,
+    options: ImportOptions,
+    random: np.random.Generator,
+    reading: Reading | None = None,
 ) -> Demand:
-    counts = read_counts(path, roads, options.encoding)
+    counts = read_counts(path, roads, options.encoding, reading, options.days)
     timetable = timetable_of(path, counts.profile, options)
     demand = _begun("counts", counts.understood, counts.notes, timetable)
     fit = fit_counts(roads, counts.movements, timetable, random)
@@ -266,9 +273,14 @@ def _whole_trips(timetable: Timetable) -> Iterable[tuple[int, int, str]]:
 
 
 def from_od(
-    roads: CarRoads, path: Path, options: ImportOptions, random: np.random.Generator
+    roads: CarRoads,
+    path: Path,
+    options: ImportOptions,
+    random: np.random.Generator,
+    reading: Reading | None = None,
 ) -> Demand:
-    table = read_od(path, Zones(roads, options.zones, options.encoding), options.encoding)
+    zones = Zones(roads, options.zones, options.encoding)
+    table = read_od(path, zones, options.encoding, reading, options.days)
     timetable = timetable_of(path, table.profile, options)
     demand = _begun("od", table.understood, table.notes, timetable)
     check_vehicles(path, _total(timetable, ALL) + _total(timetable, BICYCLE), _limit(options))

@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
-from functools import partial
 from itertools import pairwise
 from pathlib import Path
 from typing import cast
@@ -14,18 +13,13 @@ from tlsumo.core.errors import InputError
 from tlsumo.demand.capacity import Capacity, queueing_seconds
 from tlsumo.demand.flows.pooling import TallyPool
 from tlsumo.demand.flows.profile import Profile
-from tlsumo.demand.layouts import sumo_data
-from tlsumo.demand.layouts.trip_tables import TRIP_ROWS, matrix_layout, visum_trips
-from tlsumo.demand.reading.sources import FileLayout, readings_of
+from tlsumo.demand.layouts.sources import Reading, readings_of
+from tlsumo.demand.layouts.trip_tables import trip_tables
 from tlsumo.demand.roads import CarRoads, Route
 from tlsumo.demand.routing import Router, Tree
 from tlsumo.demand.zones import MAX_ZONES, Weights, Zone, Zones
 
 Names = tuple[str, str]
-_WANTED = (
-    'the columns "origin", "destination" and "trips", or a matrix whose first row names the '
-    "zones of --zones (edge ids without it) after a corner cell"
-)
 _MOST_UNKNOWN = 50
 _SLICES = 5
 """Trips are routed in this many parts, each round the queues of those before."""
@@ -45,34 +39,39 @@ def _pair_name(key: Hashable) -> str:
     return " to ".join(cast(Names, key))
 
 
-def read_od(path: Path, zones: Zones, encoding: str | None = None) -> TripTable:
+def read_od(
+    path: Path,
+    zones: Zones,
+    encoding: str | None = None,
+    reading: Reading | None = None,
+    days: str | None = None,
+) -> TripTable:
     """Read trips from a file, or from all the tables in a folder."""
     pool, used = TallyPool("pair of zones", _pair_name), dict[str, Zone]()
     unknown: dict[str, str] = {}
-    files: list[FileLayout] = [sumo_data.trips, partial(visum_trips, encoding=encoding)]
-    layouts = [TRIP_ROWS, matrix_layout(zones)]
-    for reading in readings_of(path, files, layouts, _WANTED, encoding, pool.notes):
-        pool.begin(reading)
-        for tally in (own for own in reading.tallies if own.value is not None):
+    kind = trip_tables(zones, encoding)
+    for table in readings_of(path, kind, encoding, reading or Reading(), pool.notes):
+        pool.begin(table)
+        for tally in (own for own in table.tallies if own.value is not None):
             names = cast(Names, tally.what)
             for name in (own for own in names if own not in used and own not in unknown):
                 if name not in zones:
-                    unknown[name] = f"{reading.place}, row {tally.row}: {zones.unknown(name)}"
+                    unknown[name] = f"{table.place}, row {tally.row}: {zones.unknown(name)}"
                 elif tally.value:
                     used[name] = zones[name]
             if len(unknown) >= _MOST_UNKNOWN:
                 raise InputError("\n".join([*unknown.values(), "There may be more."]))
             if len(used) > MAX_ZONES:
-                raise InputError(f"{reading.place}: has over {MAX_ZONES:,} zones. Merge some.")
+                raise InputError(f"{table.place}: has over {MAX_ZONES:,} zones. Merge some.")
             if not tally.value:
                 pool.empty_periods.add(tally.period)
             elif not unknown:
-                pool.add(reading, tally, (used[names[0]].name, used[names[1]].name))
+                pool.add(table, tally, (used[names[0]].name, used[names[1]].name))
     if unknown:
         raise InputError("\n".join(unknown.values()))
     if not pool.strands:
         raise InputError(f"{path}: holds no trips. Fill in vehicles an hour for each pair.")
-    profile = pool.profile()
+    profile = pool.profile(path, days)
     pairs = [(zones[start], zones[end]) for start, end in cast(list[Names], profile.keys)]
     notes = list(dict.fromkeys(pool.notes))
     return TripTable(profile, pairs, [*pool.understood(), *zones.understood], notes)

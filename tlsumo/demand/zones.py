@@ -161,7 +161,11 @@ class Zones:
 
         wanted = 'the columns "zone" and "edges", or "zone", "lon" and "lat"'
         table = read_table(path, is_header, wanted, encoding)
-        columns = table.columns(_COLUMNS)
+        columns: dict[str, int] = {}
+        for place, cell in enumerate(table.header.cells):
+            for role in (own for own, words in _COLUMNS.items() if heading(cell) in words):
+                if columns.setdefault(role, place) != place:
+                    raise table.rivals(columns[role], place, role)
         for row in table.rows:
             name, listed = row.at(columns["zone"]), row.at(columns.get("edges"))
             if not name:

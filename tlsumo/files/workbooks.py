@@ -96,9 +96,13 @@ def _xlsx_values(content: bytes, sheet: Any, source: bytes) -> Iterator[Sequence
     # A formula that was never computed must not pass for a blank cell.
     twin = openpyxl.load_workbook(io.BytesIO(content), read_only=True)[sheet.title]
     twin.reset_dimensions()
+    # One that was computed as empty text has the type "str".
     return (
-        [raw if value is None else value for value, raw in zip(*row, strict=False)]
-        for row in zip(sheet.values, twin.values, strict=True)
+        [
+            raw if c.value is None and c.data_type != "str" else c.value
+            for c, raw in zip(*row, strict=False)
+        ]
+        for row in zip(sheet.rows, twin.values, strict=True)
     )
 
 

@@ -3,10 +3,13 @@
 from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass, field
+from pathlib import Path
 
 import numpy as np
 
+from tlsumo.core.errors import InputError
 from tlsumo.core.wording import first_lines, listed
+from tlsumo.demand.flows.days import chosen_days
 from tlsumo.demand.flows.profile import (
     CountedFigure,
     Profile,
@@ -20,7 +23,7 @@ from tlsumo.demand.flows.profile import (
     profile_of,
 )
 from tlsumo.demand.reading.classes import ALL, CAR, MOTOR, OTHER
-from tlsumo.demand.reading.clock import DATE, DAY, HOUR, dates_of, length_text, range_text
+from tlsumo.demand.reading.clock import DAY, HOUR, length_text, range_text
 from tlsumo.demand.reading.tally import CountPeriod, TableReading, Tally
 
 _MOST_LAYOUTS = 4
@@ -98,13 +101,55 @@ class TallyPool:
                 "periods when the rest of the junction was counted."
             )
 
-    def profile(self, site_of: Callable[[Hashable], Hashable] | None = None) -> Profile:
-        """Check and average the figures.
+    def _note_repeats(self) -> None:
+        """Name the rows that add nothing. A total beside its classes only checks them."""
+        classed = {strand.key for strand in self.strands if strand.mode.kind == CAR}
+        classed &= {own.key for own in self.strands if own.mode.kind in MOTOR[1:]}
+        read = (
+            s for own, s in self.strands.items() if own.mode.kind != ALL or own.key not in classed
+        )
+        used = (
+            {(e.reading.name, e.row) for series in read for e in series.values()}
+            if self._repeats
+            else ()
+        )
+        repeated: dict[str, list[int]] = defaultdict(list)
+        for entry in (own for own in self._repeats if (own.reading.name, own.row) not in used):
+            repeated[entry.reading.name].append(entry.row)
+        for name, rows in repeated.items():
+            self.notes.append(
+                f"Rows of {name} left out, since they repeat or sum up others: {listed(rows, 5)}."
+            )
+
+    def _keep_days(self, path: Path, wish: str | None) -> None:
+        days = {period.day for period in (*self._periods(), *self.empty_periods)}
+        if others := sorted(days - chosen_days(path, days, wish)):
+            before = {strand.key for strand in self.strands}
+            kept = (
+                (s, {p: e for p, e in own.items() if p.day not in others})
+                for s, own in self.strands.items()
+            )
+            self.strands = {strand: series for strand, series in kept if series}
+            self.empty_periods = {own for own in self.empty_periods if own.day not in others}
+            if not self.strands:
+                raise InputError(f"{path}: has no traffic on the chosen days. Give other --days.")
+            self.notes.append(f"Days left out: {listed(others, 5)}. --days chooses others.")
+            if lost := [self.name_of(key) for key in before - {s.key for s in self.strands}]:
+                self.notes.append(
+                    f"Counted only on those days, and left out: {listed(sorted(lost), 3)}."
+                )
+
+    def profile(
+        self, path: Path, days: str | None, site_of: Callable[[Hashable], Hashable] | None = None
+    ) -> Profile:
+        """Check the figures, and average those of the chosen `days`.
 
         Those of one site, or with no `site_of` all, share periods.
         """
         for series in self.strands.values():
             self._repeats += drop_totals(series, self.noun) if len(series) > 1 else []
+        self._note_repeats()
+        self._keep_days(path, days)
         if site_of is not None:
             self._fill_zeros(site_of)
         profile = profile_of(self.strands, self.name_of, None if site_of else self.empty_periods)
@@ -142,11 +187,6 @@ class TallyPool:
         for name, rows in self._blanks.items():
             blanks = f"{len(rows):,} ({listed(rows, 5)})"
             yield f"Rows of {name} with a blank, which is not counted: {blanks}."
-        repeated: dict[str, dict[int, None]] = defaultdict(dict)
-        for entry in self._repeats:
-            repeated[entry.reading.name][entry.row] = None
-        for name, rows in repeated.items():
-            yield f"Rows of {name} left out, since they repeat or sum up others: {listed(rows, 5)}."
         periods = self._periods()
         lengths = Counter(period.length for period in periods)
         for period, entry in periods.items():
@@ -173,15 +213,10 @@ class TallyPool:
         if len(days) < 2:
             return ""
         is_averaged = any(len({p.begin for p in own}) < len(own) for own in self.strands.values())
-        dates = [dates_of(day) for day in days if DATE.fullmatch(day)]
-        weekend = {own.weekday() > 4 for both in dates if len(both) == 1 for own in both}
-        text = (
+        return (
             f" {len(days)} days ({listed((day or 'undated' for day in days), 3)}) were "
             f"{'averaged' if is_averaged else 'joined'} by time of day."
         )
-        if len(weekend) > 1:
-            text += " They mix weekdays with the weekend; remove the days that you do not want."
-        return text
 
     def understood(self) -> list[str]:
         """Say in words what was read: layouts, periods, classes, and one row worked through."""

@@ -275,6 +275,15 @@ def _motor_total(kinds: Mapping[str, Floats]) -> tuple[Floats, NDArray[np.bool_]
     return np.where(np.isnan(classes), total, classes), differs
 
 
+def _spread_totals(flows: dict[str, Floats], series: Sequence[Series], slots: _Slots) -> None:
+    """Let the totals of a whole survey rise and fall as its intervals do."""
+    seconds = np.diff(slots.edges) * (slots.days > 0)
+    is_total = np.array([next(iter(own))[1:] == (None, seconds.sum()) for own in series])
+    shape = np.nansum(flows[ALL][~is_total], axis=0)
+    for own in flows.values() if shape.any() else ():
+        own[is_total] *= shape / np.average(shape, weights=seconds)
+
+
 def profile_of(
     strands: Mapping[Strand, Series],
     name_of: Callable[[Hashable], str],
@@ -322,7 +331,7 @@ def profile_of(
             flows[ALL][index] = total
         for kind in kinds.keys() - {ALL, CAR}:
             flows[kind][index] = kinds[kind]
-    flows[ALL] = flows[ALL]
+    _spread_totals(flows, [strands[own[0]] for own in by_key.values()], slots)
     return Profile(
         list(by_key), slots.edges, slots.days > 0, dict(sorted(flows.items())), slots.is_timed
     )

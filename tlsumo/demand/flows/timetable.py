@@ -1,7 +1,7 @@
-"""Choose what to simulate: the mean of all that was counted, the peak hour, or a clock range."""
+"""Choose what to simulate: the peak hour, a clock range, or the mean of all that was counted."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from pathlib import Path
 
@@ -33,6 +33,7 @@ class Timetable:
     """Vehicles an hour by kind, of shape (keys, slices). A row is all NaN, or has no NaN."""
     lines: Sequence[str] = ()
     """What was chosen, in words."""
+    keeps_clock: bool = False
 
     @property
     def hours(self) -> Floats:
@@ -136,7 +137,7 @@ class _Peaks:
             for low, high in within
             for begin in sorted({low, high - HOUR, *starts})
             if low <= begin <= high - HOUR
-            and half != ("pm" if (begin + HOUR // 2) % DAY <= _NOON else "am")
+            and {"am": begin % DAY + HOUR <= _NOON, "pm": begin % DAY >= _NOON}.get(half, True)
         ]
         if not hours:
             return None
@@ -176,10 +177,8 @@ def _mean_lines(profile: Profile) -> Iterator[str]:
         yield f"Period: {peaks.text(hour) if hour else _listed(spans)}."
         return
     yield f"Period: the mean of {_listed(spans)}, averaged over {length_text(counted)}."
-    hour = peaks.hour(_spans(profile, _BRIDGED))
-    yield (
-        f"The peak hour is {peaks.text(hour)}. " if hour else ""
-    ) + "Choose a period with --peak, --peak am, --peak pm or --hours 7:00-9:00."
+    if hour := peaks.hour(_spans(profile, _BRIDGED)):
+        yield f"The peak hour is {peaks.text(hour)}."
 
 
 def _averaged(profile: Profile, seconds: int) -> Timetable:
@@ -206,19 +205,38 @@ def _within(path: Path, spans: Sequence[Span], wanted: Span, text: str) -> list[
     return found
 
 
+def _lost(profile: Profile, table: Timetable) -> NDArray[np.bool_]:
+    """Tell the movements that were counted, but not in a timetable's period."""
+    return np.isnan(table.flows[ALL][:, 0]) & ~np.isnan(profile.flows[ALL]).all(axis=1)
+
+
+def _add_own_peaks(profile: Profile, table: Timetable) -> None:
+    """Give the movements that were counted only at other times their own busiest hour."""
+    while (lost := _lost(profile, table)).any():
+        flows = {kind: own[lost] for kind, own in profile.flows.items()}
+        rest = replace(profile, flows=flows, counted=~np.isnan(flows[ALL]).all(axis=0))
+        hour = _Peaks(rest).hour(spans := _spans(rest, _BRIDGED))
+        seconds = _seconds_in(rest, [hour] if hour else spans).sum(axis=1)
+        for kind, own in flows.items():
+            table.flows[kind][lost] = _mean(own, seconds)[:, None]
+
+
 def timetable_of(path: Path, profile: Profile, options: ImportOptions) -> Timetable:
-    if options.peak is None and options.hours is None:
+    """Choose the period. By default, counts that span more than an hour give their peak hour."""
+    spans, is_default = _spans(profile, _BRIDGED), options.peak is None and options.hours is None
+    is_long = profile.lengths[profile.counted].sum() > HOUR and max(b - a for a, b in spans) >= HOUR
+    if is_default and (options.mean or not is_long):
         return _averaged(profile, options.seconds)
     if not profile.is_timed:
         raise InputError(
             f"{path}: gives no times of day, so no period can be chosen from it. Give its rows a "
             "begin and an end, or drop --peak, --hours and --period."
         )
-    spans, peaks = _spans(profile, _BRIDGED), _Peaks(profile)
+    peaks = _Peaks(profile)
     if options.hours and (wanted := parse_hours(options.hours)):
         spans = _within(path, spans, wanted, range_text(*wanted))
     hour = peaks.hour(spans, options.peak or "")
-    if options.peak is None:
+    if options.peak is None and not is_default:
         lines = [f"Period: {_listed(spans)}."]
         if hour:
             lines.append(f"Its peak hour is {peaks.text(hour)}.")
@@ -230,14 +248,21 @@ def timetable_of(path: Path, profile: Profile, options: ImportOptions) -> Timeta
             f"{options.peak}. Choose another, or give --hours."
         )
     else:
-        which = {"am": "morning ", "pm": "afternoon "}.get(options.peak, "")
+        which = {"am": "morning ", "pm": "afternoon "}.get(options.peak or "", "")
         spans, lines = [hour], [f"Period: the network's {which}peak hour, {peaks.text(hour)}."]
     table = _sliced(profile, spans)
-    is_lost = np.isnan(table.flows[ALL][:, 0]) & ~np.isnan(profile.flows[ALL]).all(axis=1)
-    if lost := int(is_lost.sum()):
+    lost = int(_lost(profile, table).sum())
+    if is_default:
+        _add_own_peaks(profile, table)
+        if lost:
+            lines.append(f"Movements not counted then, which run at their own peak: {lost:,}.")
+        lines.append("For another period, give --peak am, --peak pm, --hours 7:00-9:00 or --mean.")
+    elif lost:
         lines.append(f"Movements left out, since they were not counted then: {lost:,}.")
+    # A period that began at midnight would have no warm-up.
+    keeps_clock = not is_default or spans[0][0] >= HOUR
     if options.duration is None:
-        return Timetable(table.slices, table.flows, lines)
+        return Timetable(table.slices, table.flows, lines, keeps_clock)
     means = {k: (own @ table.hours / table.hours.sum())[:, None] for k, own in table.flows.items()}
     lines.append(f"Its mean flow runs for {options.duration} s, as --duration asks.")
-    return Timetable([(spans[0][0], spans[0][0] + options.duration)], means, lines)
+    return Timetable([(spans[0][0], spans[0][0] + options.duration)], means, lines, keeps_clock)

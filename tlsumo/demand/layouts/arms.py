@@ -9,7 +9,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
-from tlsumo.demand.layouts.movement_columns import column_labels
+from tlsumo.demand.layouts.headers import column_labels
 from tlsumo.demand.reading.labels import label_of, opposite
 from tlsumo.demand.reading.sheets import Sheet, heading, is_number
 from tlsumo.files.sheets import Row
@@ -89,6 +89,7 @@ def spelt_out(sheet: Sheet) -> Sheet:
                 row = Row(row.number, (" ".join(filter(None, row.cells)),))
         elif is_text or arms:
             cells = [_lettered(cell, arms) for cell in row.cells]
-            row = Row(row.number, tuple(_with_sides(cells) if is_text else cells))
+            spelt = tuple(_with_sides(cells) if is_text else cells)
+            row = row if spelt == row.cells else Row(row.number, spelt)
         kept.append(row)
     return replace(sheet, rows=kept)

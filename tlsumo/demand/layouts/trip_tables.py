@@ -4,48 +4,33 @@ In a matrix the origins run down the side, unless its corner or titles say other
 formats are read as SUMO's od2trips reads them.
 """
 
-import math
 import re
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Iterator
 from functools import partial
 from itertools import product
 from pathlib import Path
 
 from tlsumo.core.errors import InputError
-from tlsumo.demand.reading.blocks import Block, Figure, Header
+from tlsumo.demand.layouts import sumo_data
+from tlsumo.demand.layouts.blocks import Block, Figure, Header
+from tlsumo.demand.layouts.headers import quantity_columns, quantity_totals
+from tlsumo.demand.layouts.languages import translated
+from tlsumo.demand.layouts.proposing import drafted, finished
+from tlsumo.demand.layouts.roles import TRIP_HEADINGS, is_timely, named_role
+from tlsumo.demand.layouts.sources import TableKind
+from tlsumo.demand.layouts.titles import title_lines
 from tlsumo.demand.reading.classes import UNCLASSED, mode_of
-from tlsumo.demand.reading.clock import DAY, HOUR, moment, range_text
-from tlsumo.demand.reading.columns import quantity_columns
-from tlsumo.demand.reading.figures import Subject, read_figures
-from tlsumo.demand.reading.labels import CountLabel
-from tlsumo.demand.reading.sheets import (
-    MAX_BYTES,
-    Sheet,
-    SheetTable,
-    heading,
-    is_number,
-    is_total,
-    words,
-)
-from tlsumo.demand.reading.sources import TableLayout
+from tlsumo.demand.reading.clock import DAY, HOUR, range_text
+from tlsumo.demand.reading.sheets import MAX_BYTES, Sheet, SheetTable, is_number, is_total, words
+from tlsumo.demand.reading.subjects import travelled
+from tlsumo.demand.reading.tables import ENDS, TOTAL_OF, Misfit, Table, letters
 from tlsumo.demand.reading.tally import CountPeriod, TableReading, Tally
-from tlsumo.demand.reading.time_columns import time_words
-from tlsumo.demand.reading.titles import title_lines
 from tlsumo.demand.zones import Zones
-from tlsumo.files.sheets import MAX_ROWS, Row
+from tlsumo.files.sheets import MAX_ROWS
 from tlsumo.files.text import decode, read_bytes
 
-_ENDINGS = ("zone", "zoneid", "zoneno", "taz", "tazid", "id", "name", "edge")
-_COLUMNS = {
-    role: {*alone, *(f"{start}{ending}" for start in (*alone, letter) for ending in _ENDINGS)}
-    for role, letter, alone in (
-        ("origin", "o", ("origin", "orig", "from", "source")),
-        ("destination", "d", ("destination", "dest", "to", "target")),
-    )
-}
-
-_FROM = {"from", "origin", "origins", "orig", "o", "von"}
-_TO = {"to", "destination", "destinations", "dest", "d", "nach"}
+_FROM = {"from", "origin", "origins", "orig", "o"}
+_TO = {"to", "destination", "destinations", "dest", "d"}
 _AXIS = dict.fromkeys(("row", "rows", "side", "down"), True)
 _AXIS |= dict.fromkeys(("col", "cols", "column", "columns", "top", "across"), False)
 
@@ -53,59 +38,20 @@ Word = tuple[int, str]
 """One word of a VISUM file, after the number of its line."""
 
 
-def _find_rows(sheet: Sheet, index: int) -> Header | None:
+def _find_header(zones: Zones, sheet: Sheet, index: int) -> Header | None:
     row = sheet.rows[index]
-    names = {*map(heading, row.cells)}
-    has_ends = all(names & own for own in _COLUMNS.values()) or {"o", "d"} <= names
-    figures = quantity_columns(row) if has_ends else ()
-    return Header(row, figures) if figures else None
-
-
-class _RowPairs:
-    clauses = ()
-
-    def __init__(self, block: Block) -> None:
-        table, self._figures = block.table, len(block.figures)
-        first = table.rows[0].cells if table.rows else ()
-        times = [place for place, cell in enumerate(first) if ":" in cell and moment(cell)]
-        columns = table.columns(_COLUMNS, times) or table.columns(
-            {"origin": {"o"}, "destination": {"d"}}
-        )
-        if len(columns) < 2:
-            raise table.fault(table.header, 'names no zones. Add "origin" and "destination".')
-        self.places = columns["origin"], columns["destination"]
-
-    def site(self, row: Row) -> Hashable:
-        return None
-
-    def of(self, row: Row) -> Sequence[Subject]:
-        return [(tuple(map(row.at, self.places)), None)] * self._figures
-
-
-def _read_rows(block: Block) -> TableReading:
-    return read_figures(
-        block, "a row for each pair of zones", _RowPairs(block), may_omit_zeros=True
-    )
-
-
-TRIP_ROWS = TableLayout(_find_rows, _read_rows)
-
-
-def _find_matrix(zones: Zones, sheet: Sheet, index: int) -> Header | None:
-    row = sheet.rows[index]
+    has_ends = {named_role(cell, TRIP_HEADINGS) for cell in row.cells} >= {*ENDS}
+    if has_ends and (figures := quantity_columns(row)):
+        return Header(row, figures, "a row for each pair of zones", is_long=True)
     unknown = [cell for cell in row.cells if cell not in zones]
     known = [place for place, cell in enumerate(row.cells) if cell in zones]
     # One cell is the corner. In a row of trips, the rest would be numbers that are no zones.
     numbers = sum(is_number(cell) for cell in row.cells[1:] if cell in unknown)
     has_corner = not all(map(is_number, unknown)) or row.at(0) in unknown
-    foreign = sum(not time_words(cell) for cell in unknown)
+    foreign = sum(not is_timely(cell) for cell in unknown)
     if not (has_corner and len(known) > numbers and len(known) + 2 >= foreign):
         return None
-    totals = [place for place, cell in enumerate(row.cells) if place and is_total(cell)]
-    figures = [
-        Figure(p, CountLabel(target=row.at(p), is_sum=p in totals)) for p in {*known, *totals}
-    ]
-    return Header(row, tuple(sorted(figures)))
+    return Header(row, tuple(map(Figure, known)), "a matrix")
 
 
 def _ends(text: str) -> list[bool]:
@@ -149,39 +95,32 @@ def _has_origins_down(table: SheetTable, side: int, first: int) -> bool:
     return votes.pop() if votes else True
 
 
-class _MatrixPairs:
-    clauses = ()
-
-    def __init__(self, block: Block, zones: Zones) -> None:
-        table, names = block.table, block.table.header.cells
-        trips = [figure.place for figure in block.figures]
-        others = [place for place in range(len(names)) if place not in trips]
-        self._side = max(others, key=lambda p: sum(row.at(p) in zones for row in table.rows))
-        for place in others:
-            is_figures = any(map(is_number, table.values(place))) and not time_words(names[place])
-            if place != self._side and is_figures:
-                raise table.fault(table.header, zones.unknown(names[place]))
-        self.places, self._tops = [self._side], [names[place] for place in trips]
-        self.has_origins_down = _has_origins_down(table, self._side, trips[0])
-
-    def site(self, row: Row) -> Hashable:
-        return None
-
-    def of(self, row: Row) -> Sequence[Subject]:
-        way = 1 if self.has_origins_down else -1
-        return [((row.at(self._side), top)[::way], None) for top in self._tops]
-
-
-def _read_matrix(zones: Zones, block: Block) -> TableReading:
-    pairs = _MatrixPairs(block, zones)
-    down, along = ("origins", "destinations")[:: 1 if pairs.has_origins_down else -1]
-    return read_figures(
-        block, f"a matrix with {down} down the side and {along} along the top", pairs
-    )
-
-
-def matrix_layout(zones: Zones) -> TableLayout:
-    return TableLayout(partial(_find_matrix, zones), partial(_read_matrix, zones))
+def _propose(zones: Zones, block: Block, raw: Sheet, notes: list[str]) -> list[Table]:
+    source, names = block.table, block.table.header.cells
+    if block.header.is_long:
+        table = drafted(block, quantity_totals(source, block.figures), TRIP_HEADINGS)
+        if source.rows and len(table.places(ENDS)) < 2:
+            raise Misfit('names no zones. Add "origin" and "destination".')
+        return finished(block, table, raw, notes)
+    trips = [figure.place for figure in block.figures]
+    totals = [place for place, cell in enumerate(names) if place and is_total(cell)]
+    others = [place for place in range(len(names)) if place not in (*trips, *totals)]
+    side = max(others, key=lambda place: sum(row.at(place) in zones for row in source.rows))
+    for place in others:
+        if (
+            place != side
+            and any(map(is_number, source.values(place)))
+            and not is_timely(names[place])
+        ):
+            raise Misfit(zones.unknown(names[place]))
+    down, along = ENDS[:: 1 if _has_origins_down(source, side, trips[0]) else -1]
+    figures = [Figure(place, facts=((along, names[place]),)) for place in trips]
+    figures += (Figure(place, facts=((TOTAL_OF, letters(trips)),)) for place in totals)
+    block.figures = (Figure(side), *figures)
+    table = drafted(block, figures, {})
+    table.roles[side] = down
+    table.how[0] += f" with {down}s down the side and {along}s along the top"
+    return finished(block, table, raw, notes)
 
 
 class _VisumWords:
@@ -209,7 +148,7 @@ class _VisumWords:
 
     def number(self, wanted: str) -> float:
         word = self.next(wanted)
-        if not re.fullmatch(r"(\d+\.?\d*|\.\d+)([eE][-+]?\d\d?)?", word) or math.isinf(float(word)):
+        if not re.fullmatch(r"(\d+\.?\d*|\.\d+)([eE][-+]?\d\d?)?", word) or len(word) > 40:
             raise self.fault(
                 f'"{word}" stands where {wanted} should be. Give a number of 0 or more.'
             )
@@ -259,8 +198,21 @@ def _visum_reading(path: Path, kind: str, encoding: str | None) -> Iterator[Tabl
     yield TableReading(str(path), path.name, f"VISUM's {kind[0]} format", tallies, clauses)
 
 
-def visum_trips(path: Path, opening: str, encoding: str | None) -> Iterator[TableReading] | None:
+def _visum_trips(path: Path, opening: str, encoding: str | None) -> Iterator[TableReading] | None:
     found = re.match(r"\$([OV][A-Z]*)", opening)
     if found and "N" in found[1]:
         raise InputError(f"{path}: ${found[1]} gives no period. Export it with its times.")
     return _visum_reading(path, found[1], encoding) if found else None
+
+
+def trip_tables(zones: Zones, encoding: str | None) -> TableKind:
+    return TableKind(
+        [sumo_data.trips, partial(_visum_trips, encoding=encoding)],
+        partial(translated, kept=zones),
+        partial(_find_header, zones),
+        partial(_propose, zones),
+        travelled,
+        'the columns "origin", "destination" and "trips", or a matrix whose first row names the '
+        "zones of --zones (edge ids without it) after a corner cell",
+        '# Each is "origin", "destination", "count", "begin", "end" or { destination = "West" }.',
+    )

@@ -24,22 +24,21 @@ SUMO_CLASSES = {
 KNOWN_CLASSES = "cars, vans, lorries, articulated, buses, motorcycles, bicycles or pedestrians"
 
 _FHWA = ("motorcycle", CAR, "van", "bus", *["lorry"] * 3, *["articulated"] * 6)
-_BICYCLE = r"(bi|pedal|push|p|e)?(cycle|bike)s?|(bi)?cyclists?|pcl?|rad|fahrrad|velos"
+_BICYCLE = r"(bi|pedal|push|p|e)?(cycle|bike)s?|(bi)?cyclists?|pcl?"
 _NAMES = {
-    ALL: r"all|(grand)?totals?|sum|combined|(all|total)?(motor(i[sz]ed)?|classes|modes)|kfz",
-    CAR: r"(passenger|private)?(cars?|autos?)|passenger|lights?|lv|taxis?|pkw|pv|unshifted",
-    "van": r"vans?|lgvs?|lcvs?|light(goods|trucks?|commercial)|delivery|pickups?|lfw"
-    r"|camionslegers",
+    ALL: r"all|(grand)?totals?|sum|combined|(all|total)?(motor(i[sz]ed)?|classes|modes)",
+    CAR: r"(passenger|private)?(cars?|autos?)|passenger|lights?|lv|taxis?|unshifted",
+    "van": r"vans?|lgvs?|lcvs?|light(goods|trucks?|commercial)|delivery|pickups?",
     "articulated": r"(articulated|artics?|semis?|combination|multiunit)(trucks?|lorry|lorries)?"
-    r"|(tractor|semi)?trailers?|ogv2|lastzug|hgvs\d\w*articulatedaxle|camionsarticules",
+    r"|(tractor|semi)?trailers?|ogv2|hgvs\d\w*articulatedaxle",
     "lorry": r"(single(unit)?|rigid|heavy|medium|su)?(trucks?|lorry|lorries)"
     r"|(all|total)?(heav(y|ies)(goods|duty)?|hgvs?|hvs?)|mediums?|singleunits?|rigids?|mgvs?|ogv1?"
-    r"|lkw|sv|hgvs\d\w*rigidaxle|camions(lourds|porteurs)?",
-    "bus": r"(school|transit|mini)?bus(es|ses)?|coach(es)?|psvs?|busscolaires",
-    "motorcycle": r"motor(cycle|bike)s?|mcl?|mcycles?|mopeds?|ptws?|p2w|krad|motos"
+    r"|hgvs\d\w*rigidaxle",
+    "bus": r"(school|transit|mini)?bus(es|ses)?|coach(es)?|psvs?",
+    "motorcycle": r"motor(cycle|bike)s?|mcl?|mcycles?|mopeds?|ptws?|p2w"
     r"|twowheeledmotor",
     BICYCLE: rf"({_BICYCLE})(onroad)?",
-    PEDESTRIAN: r"(peds?|pedestrians?|people|persons?|walk(ers?|ing)?|(on)?foot|pietons)"
+    PEDESTRIAN: r"(peds?|pedestrians?|people|persons?|walk(ers?|ing)?|(on)?foot)"
     r"(c?cw|crossings?|(on|in)?crosswalks?)?|c?cw",
     OTHER: rf"({_BICYCLE})((on|in)?crosswalks?|crossings?|c?cw)|others?|trams?|streetcars?"
     r"|e?scooters?|transit",
@@ -62,7 +61,7 @@ UNCLASSED = Mode("", ALL)
 
 
 def _kind(text: str) -> str | None:
-    key = "".join(word for word in words(text) if word not in _FILLING).replace("\xe9", "e")
+    key = "".join(word for word in words(text) if word not in _FILLING)
     if (numbered := re.fullmatch(r"fhwa(?:class)?(\d\d?)", key)) and 0 < int(numbered[1]) < 14:
         return _FHWA[int(numbered[1]) - 1]
     return next((kind for kind, names in _NAMES.items() if re.fullmatch(names, key)), None)
@@ -83,4 +82,8 @@ def mode_of(text: str) -> Mode | None:
             kinds = [OTHER]  # One figure for both is neither.
         elif not set(kinds) <= set(MOTOR):
             return None
-    return UNCLASSED if kinds == [ALL] else Mode(" ".join(words(text)), str(kinds[0]))
+    return (
+        UNCLASSED
+        if kinds == [ALL]
+        else Mode(" ".join(words(re.sub("[&+,]", " and ", text))), str(kinds[0]))
+    )

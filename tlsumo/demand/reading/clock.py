@@ -1,13 +1,8 @@
-"""Times of day, ranges, lengths of time and dates, in their usual spellings. All give seconds.
-
-A bare number is read with its neighbours: 700 may be seconds or 07:00, and only they can tell.
-"""
+"""Times of day, ranges, lengths of time and dates, in their usual spellings. All give seconds."""
 
 import re
-from collections.abc import Callable, Collection, Sequence
 from datetime import date, datetime, timedelta
 from functools import lru_cache
-from itertools import pairwise
 from typing import NamedTuple
 
 from dateutil import parser
@@ -20,6 +15,7 @@ UNITS = {
     **dict.fromkeys(("m", "min", "mins", "minute", "minutes"), 60),
     **dict.fromkeys(("h", "hr", "hrs", "hour", "hours"), HOUR),
 }
+WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 EXCEL_DAYS = 20_000, 80_000
 """The bounds between which a number can be one of Excel's dates."""
 BARE_NUMBER = re.compile(r"\d{1,10}([.,]\d+)?")
@@ -36,9 +32,11 @@ _CLOCK = re.compile(
 )
 _ZONE = re.compile(r"(?<=\d:\d\d:\d\d)(\.\d+)? ?(z|utc|[-+]\d\d(:?\d\d)?)$|z$")
 _NAMED = {"noon": "12:00 pm", "midday": "12:00 pm", "midnight": "12:00 am"}
-_RANGE_MARK = re.compile(r" ?(?:-+|~|\bto\b|\bbis\b|\buntil\b|(?<=:\d\d)/) ?")
-
-_SHORT_LENGTHS = (60, 120, 180, 300, 360, 600, 720, 900, 1200)
+_RANGE_MARK = re.compile(
+    r" ?(?:-+|~|\bto\b|\bbis\b|(?<=\d )[a\xe0](?= \d)|\buntil\b|(?<=:\d\d)/) ?"
+)
+BARE_WAYS = ("hhmm", "h.mm", "seconds", "minutes", "hours", "days")
+"""The ways to read a time that is a bare number. Excel's are in days."""
 
 
 class Moment(NamedTuple):
@@ -149,26 +147,32 @@ def excel_day(number: float) -> str:
 
 
 @lru_cache(maxsize=2**12)
-def dates_of(text: str) -> frozenset[date]:
-    """List the days that a date may mean: 01/02/2024 has two readings."""
+def dates_of(text: str) -> dict[bool, date]:
+    """Give the day that a date means with its day first, and with its month first, if it can."""
     try:
-        orders = (False,) if re.match(r"\D*\d{4}", text) else (False, True)
-        start = datetime(2000, 1, 1)
-        return frozenset(parser.parse(text, default=start, dayfirst=own).date() for own in orders)
+        start, is_iso = datetime(2000, 1, 1), re.match(r"\D*\d{4}", text)
+        found = {
+            o: parser.parse(text, default=start, dayfirst=o and not is_iso) for o in (True, False)
+        }
     except (ValueError, OverflowError):
-        return frozenset()
+        return {}
+    if short := re.search(r"(?<![\d./-])(\d\d?)[-/.]\d\d?[-/.]", text):
+        first = int(short[1])
+        found = {o: at for o, at in found.items() if first == (at.day if o else at.month)}
+    if re.search(r"\d\.\d\d?\.\d{4}", text) and True in found:  # Only a day comes before a point.
+        found.pop(False, None)
+    named = {o: at for o, at in found.items() if text.startswith(WEEKDAYS[at.weekday()][:3])}
+    return {order: at.date() for order, at in (named or found).items()}
 
 
 @lru_cache(maxsize=2**12)
 def day_name(cell: str) -> str:
-    """One name for a day, however it was spelt. Days are only told apart, never put in order."""
+    """Name a day as it was written, without any time. Days are put in order only to choose some."""
     text = fold(cell)
     if text.isdigit() and len(text) == 5 and EXCEL_DAYS[0] < int(text) < EXCEL_DAYS[1]:
         return excel_day(int(text))
-    if not (dated := DATE.match(text)):
-        return cell
-    dates = dates_of(dated[0])
-    return str(*dates) if len(dates) == 1 else dated[0]
+    dated = DATE.search(text)
+    return dated[0] if dated else cell
 
 
 def day_within(text: str) -> str:
@@ -180,123 +184,18 @@ def day_within(text: str) -> str:
     return weekday[0].capitalize() if weekday else ""
 
 
-Times = dict[str, Moment]
-
-
-class TwoReadings(Exception):
-    """A bare number could be more than one time. Holds the cell, and what it could mean."""
-
-
-def _value(cell: str) -> float:
-    return float(cell.replace(",", "."))
-
-
-def _hours_and_minutes(hours: float, minutes: float) -> Moment | None:
-    seconds = HOUR * hours + 60 * minutes
-    return Moment("", round(seconds)) if minutes < 60 and seconds <= DAY else None
-
-
-def _digits(cell: str) -> Moment | None:
-    return _hours_and_minutes(*divmod(_value(cell), 100)) if _value(cell).is_integer() else None
-
-
-def _pointed(cell: str) -> Moment | None:
-    return _hours_and_minutes(*divmod(round(100 * _value(cell), 3), 100))
-
-
-def _excel(cell: str) -> Moment | None:
-    days = _value(cell)
-    if EXCEL_DAYS[0] < days < EXCEL_DAYS[1]:
-        return Moment(excel_day(days), 60 * round(days % 1 * 1440))
-    return Moment("", 60 * round(days * 1440)) if days < 1.5 else None
-
-
-def _in_units(seconds: int, most: float) -> Callable[[str], Moment | None]:
-    return lambda cell: Moment("", round(t)) if (t := _value(cell) * seconds) <= most else None
-
-
-READINGS: dict[str, Callable[[str], Moment | None]] = {
-    "seconds": _in_units(1, 31 * DAY),
-    "minutes": _in_units(60, DAY),
-    "hours": _in_units(HOUR, DAY),
-    "hhmm": _digits,
-    "h.mm": _pointed,
-    "fractions of a day": _excel,
-}
-
-
-def _read(name: str, cells: Collection[str]) -> Times | None:
-    times = {cell: at for cell in cells if (at := READINGS[name](cell)) is not None}
-    return times if len(times) == len(cells) else None
-
-
-def _lengths(times: Times, pairs: Collection[tuple[str, str]]) -> list[int]:
-    if pairs:
-        return [(times[b].seconds - times[a].seconds) % DAY or DAY for a, b in pairs]
-    starts = sorted({at.seconds for at in times.values()})
-    return sorted(b - a for a, b in pairwise(starts))[:1]
-
-
-def _is_usual(name: str, times: Times, pairs: Collection[tuple[str, str]]) -> bool:
-    """Whether the periods are such as people count in."""
-    lengths = _lengths(times, pairs)
-    if name == "hhmm":  # 0759 may end an hour.
-        lengths = [own + 60 if own % 300 == 240 else own for own in lengths]
-    grid = min([900, *lengths])
-    starts = [times[first] for first, _ in pairs] or times.values()
-    return (
-        all(own in _SHORT_LENGTHS or not own % 900 for own in lengths)
-        and not any(at.seconds % (grid if not 900 % grid else 60) for at in starts)
-        and not (name in ("seconds", "minutes") and grid < 300)
-        and not (name in ("hours", "h.mm") and pairs and max(lengths) == 15 * HOUR)
-    )
-
-
-def _candidates(cells: Collection[str], is_clock: bool) -> list[str]:
-    if any(re.fullmatch(r"0\d{3}", cell) for cell in cells):
-        return ["hhmm"]
-    if not all(_value(cell).is_integer() for cell in cells):
-        is_serial = any(re.search(r"[.,]\d{3}", cell) for cell in cells)
-        if is_serial or max(map(_value, cells)) <= 1:
-            return ["fractions of a day", "hours", "h.mm"]
-        return ["hours", "h.mm"]
-    if max(map(_value, cells)) < 100:
-        return ["hours"]
-    return ["hhmm"] if is_clock and _read("hhmm", cells) else ["seconds", "hhmm"]
-
-
-def read_bare_times(
-    cells: Sequence[str], pairs: Collection[tuple[str, str]], unit: str = "", is_clock: bool = False
-) -> tuple[str, Times]:
-    """Return the name of the one reading that suits all the cells, and their times by it.
-
-    `pairs` are the begins and ends among them. `unit` is the reading that their heading names, and
-    `is_clock` says that they are times of day, as beside a date.
-    """
-    names = [unit] if unit else _candidates(cells, is_clock)
-    possible = {name: times for name in names if (times := _read(name, cells))}
-    if possible and (unit or names == ["hhmm"]):
-        return next(iter(possible.items()))
-    usual = {name: times for name, times in possible.items() if _is_usual(name, times, pairs)}
-    if "seconds" in usual and min(map(_value, cells)) == 0 and len(cells) > 1:
-        return "seconds", usual["seconds"]  # A simulation starts at 0.
-    if not usual and not unit:
-        seconds, minutes = _read("seconds", cells), _read("minutes", cells)
-        if (
-            seconds
-            and all(_value(cell).is_integer() for cell in cells)
-            and min(_lengths(seconds, pairs), default=60) >= 60
-        ):
-            usual["seconds"] = seconds
-        if minutes and _is_usual("minutes", minutes, pairs):
-            usual["minutes"] = minutes
-        if usual and "hhmm" in possible and min(map(_value, cells)) > 0:
-            usual["hhmm"] = possible["hhmm"]
-    if len({tuple(times.values()) for times in usual.values()}) == 1:
-        return next(iter(usual.items()))
-    shown = usual or possible
-    cell = next((c for c in cells if len({own[c] for own in shown.values()}) > 1), cells[0])
-    meanings = [f"{clock_text(times[cell].seconds)} (as {name})" for name, times in shown.items()]
-    raise TwoReadings(
-        cell, f"could be {' or '.join(meanings)}" if meanings[1:] else "is no usual time"
-    )
+def bare_time(cell: str, way: str) -> Moment | None:
+    """Read a number as a time, in one of the `BARE_WAYS`; None if it cannot be one."""
+    value = float(cell.replace(",", "."))
+    if way == "days" and EXCEL_DAYS[0] < value < EXCEL_DAYS[1]:
+        return Moment(excel_day(value), 60 * round(value % 1 * 1440))
+    if way == "days":
+        return Moment("", 60 * round(value * 1440)) if value < 1.5 else None
+    if way in UNITS:
+        seconds = value * UNITS[way]
+    else:
+        hours, minutes = divmod(value if way == "hhmm" else round(100 * value, 3), 100)
+        if minutes >= 60 or (way == "hhmm" and not value.is_integer()):
+            return None
+        seconds = HOUR * hours + 60 * minutes
+    return Moment("", round(seconds)) if seconds <= (31 if way == "seconds" else 1) * DAY else None

@@ -7,13 +7,14 @@ from typing import NamedTuple
 from tlsumo.demand.reading.classes import PEDESTRIAN, UNCLASSED, Mode, mode_of
 from tlsumo.demand.reading.clock import DAY, HOUR, UNITS
 from tlsumo.demand.reading.sheets import words
+from tlsumo.demand.reading.tables import Misfit
 
-_THINGS = r"(?:veh(?:icle)?s?|trips?|pcus?|pces?|cars?|kfz|fz|counts?|volumes?|flows?)"
+_THINGS = r"(?:veh(?:icle)?s?|trips?|pcus?|pces?|cars?|counts?|volumes?|flows?)"
 RATE = re.compile(
     r"\b(?:vph|pcuph|vehh|vehhr|pcuh|v h|(?:per|an) (?:h|hr|hour)"
     rf"|{_THINGS} (?:per |an |a )?(?:h|hr|hour))\b"
 )
-DAILY = re.compile(rf"\b(?:a?adt|aawt|vpd|dtv|daily|{_THINGS} (?:per |a )?(?:d|day)|per day)\b")
+DAILY = re.compile(rf"\b(?:a?adt|aawt|vpd|daily|{_THINGS} (?:per |a )?(?:d|day)|per day)\b")
 CAR_UNITS = re.compile(r"\bpc[ue]s?\b|\bpcu(?:ph|h)\b")
 _RATE_IN_HEADING = re.compile(r"\b(?:hourly|rates?|peak (?:hour|hr)(?= (?:vol|flow|count)))\b")
 _LENGTH = re.compile(r"\b(?:per |in )?(\d{1,4}) (min(?:ute)?s?|h|hrs?|hours?)\b")
@@ -30,7 +31,7 @@ _TURNING = re.compile(
     rf"\b(?:(hard|sharp|bear|slight|soft) )?({_TURN})(?: ?turns?)?( 2)?( on red)?\b"
 )
 _BOUND = re.compile(rf"\b({_POINT}) ?(?:bound|bd|b)(?=\b|{_TURN}\b)")
-_GOING = re.compile(rf"\b(?:towards?|heading|travell?ing|going) (?:the )?({_POINT})\b")
+_GOING = re.compile(rf"\b(?:towards?|heading|direction|travell?ing|going) (?:the )?({_POINT})\b")
 _LEG = re.compile(rf"\b({_POINT})(?: ?(?:leg|arm|approach|appr|app|side|entry)|x)\b")
 _FROM = re.compile(rf"\bfrom (?:the )?({_POINT})\b|^({_POINT})(?= to\b)")
 _TO = re.compile(
@@ -98,10 +99,6 @@ class CountLabel(NamedTuple):
         return bool(self.heading or self.point or self.exit or self.turn)
 
 
-class Contradiction(Exception):
-    """Two labels of one figure that cannot both hold."""
-
-
 def opposite(point: str) -> str:
     return COMPASS[COMPASS.index(point) - 4] if point else ""
 
@@ -135,6 +132,7 @@ def label_of(cell: str) -> CountLabel | None:
     elif code := re.fullmatch(r"([nsew])([ltru])", text):
         text = f"{code[1]} {code[2]}"
     label, is_marked, text = CountLabel(unit=unit), False, _GOING.sub(r"\1 bound", text)
+    text = re.sub(rf"^(?:approach|arm|leg) (?:from )?({_POINT})\b(?! ?bound)", r"\1 leg", text)
     if found := _FROM.search(text):
         is_marked = found.end() == len(text)
         label = label._replace(heading=opposite(_point(found[1] or found[2])))
@@ -182,7 +180,7 @@ def merged(upper: CountLabel, lower: CountLabel) -> CountLabel:
     for name in ("heading", "point", "exit", "turn"):
         first, second = getattr(upper, name), getattr(lower, name)
         if first and second and first != second:
-            raise Contradiction(f"{name} {first} and {name} {second}")
+            raise Misfit(f"a figure has both {name} {first} and {name} {second}. Mend one.")
         fields[name] = first or second
     modes = [mode for mode in (lower.mode, upper.mode) if mode and mode != UNCLASSED]
     return CountLabel(

@@ -2,9 +2,9 @@
 
 import difflib
 import re
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from itertools import islice
 from pathlib import Path
@@ -27,7 +27,7 @@ NOTHING = frozenset(
 _TOTAL = re.compile(
     r"((grand|sub|hourly|hour|hr|app|approach|int|intersection|junction|daily|day|period|am|pm"
     r"|peak|row|column) ?){0,2}"
-    r"(totals?|sum|summe|gesamt)"
+    r"(totals?|sum)"
 )
 _THOUSANDS_OR_DECIMAL = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
 _WRITTEN_WITH = {
@@ -37,7 +37,7 @@ _WRITTEN_WITH = {
 _LONGEST_NUMBER = 40
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Sheet:
     path: Path
     rows: list[Row]
@@ -57,6 +57,10 @@ class Sheet:
     def place(self) -> str:
         """The file's whole path and the sheet's title, for errors."""
         return str(self.path) if self.is_alone else f'{self.path}, sheet "{self.title}"'
+
+    @cached_property
+    def index_of(self) -> dict[int, int]:
+        return {row.number: index for index, row in enumerate(self.rows)}
 
     def fault(self, row: Row, cause: str) -> InputError:
         return InputError(f"{self.place}, row {row.number}: {cause}")
@@ -148,7 +152,6 @@ class SheetTable:
     """The rows above the header."""
     corners: Sequence[str] = ()
     """What stands beside the upper rows of a header."""
-    _numbers: dict[str, float | None] = field(default_factory=dict, init=False)
 
     def fault(self, row: Row, cause: str) -> InputError:
         return self.sheet.fault(row, cause)
@@ -157,20 +160,6 @@ class SheetTable:
         """The different things that a column holds, in order."""
         cells = dict.fromkeys(row.at(column) for row in self.rows)
         return [cell for cell in cells if cell.casefold() not in NOTHING]
-
-    def columns(
-        self, names: Mapping[str, Collection[str]], taken: Collection[int] = ()
-    ) -> dict[str, int]:
-        """The place of each column that is present, given the headings it may go by."""
-        found: dict[str, int] = {}
-        for place, cell in enumerate(self.header.cells):
-            for name in (name for name in names if heading(cell) in names[name]):
-                if place in taken:
-                    continue
-                if name in found:
-                    raise self.rivals(found[name], place, name)
-                found[name] = place
-        return found
 
     def rivals(self, first: int, second: int, name: str) -> InputError:
         return self.fault(
@@ -188,21 +177,35 @@ class SheetTable:
                     "column a heading, or put quotes round a cell that holds the separator.",
                 )
 
-    def number(self, row: Row, column: int) -> float | None:
+
+class Numbers:
+    """Reads the numbers in some rows. Those in the `timed` columns do not show the decimal mark."""
+
+    def __init__(
+        self, sheet: Sheet, rows: Sequence[Row], timed: Collection[int] = (0,), decimal: str = ""
+    ) -> None:
+        self._sheet, self._rows, self._timed, self._decimal = sheet, rows, timed, decimal
+        self._known: dict[str, float | None] = {}
+
+    def at(self, row: Row, column: int) -> float | None:
         """The quantity in a cell, which may not be negative; None if the cell is blank."""
         cell = row.at(column)
-        if cell not in self._numbers:
-            self._numbers[cell] = None if cell.casefold() in NOTHING else self._parsed(row, cell)
-        return self._numbers[cell]
+        if cell not in self._known:
+            self._known[cell] = None if cell.casefold() in NOTHING else self._parsed(row, cell)
+        return self._known[cell]
 
     def _parsed(self, row: Row, cell: str) -> float:
-        digits = re.sub(r"(?<=\d)[ '\u2019](?=\d{3}(\D|$))", "", fold(cell).removeprefix("+"))
+        digits = re.sub(
+            r"(?<=\d)[ '\u2019](?=\d{3}(\D|$))",
+            "",
+            fold(cell).removeprefix("+").removesuffix("%").strip(),
+        )
         marks = [mark for mark, form in _WRITTEN_WITH.items() if form.fullmatch(digits)]
         if not marks or not re.match(r"[.,]?\d", digits) or len(digits) > _LONGEST_NUMBER:
-            raise self.fault(row, f'"{cell}" is not a number of 0 or more. Give only the number.')
+            raise self._sheet.fault(row, f'"{cell}" is not a number of 0 or more. Give one number.')
         if _THOUSANDS_OR_DECIMAL.fullmatch(digits):
             if self._decimal_mark is None:
-                raise self.fault(
+                raise self._sheet.fault(
                     row,
                     f'"{cell}" could be a decimal or a number in the thousands. '
                     "Write it without a thousands separator, or with two decimals.",
@@ -213,19 +216,16 @@ class SheetTable:
     @cached_property
     def _decimal_mark(self) -> str | None:
         """The mark that the table's other numbers show, if they agree."""
-        # A time such as 7.15 has its point whatever the decimal mark is.
-        timed = {i for i, name in enumerate(self.header.cells) if _ABOUT_TIME.search(fold(name))}
-        cells = {c for row in self.rows for i, c in enumerate(row.cells) if i and i not in timed}
+        if self._decimal:
+            return self._decimal
+        cells = {c for row in self._rows for i, c in enumerate(row.cells) if i not in self._timed}
         plain = (cell for cell in cells if not _THOUSANDS_OR_DECIMAL.fullmatch(cell))
         marks = {match[1] for cell in plain if (match := re.fullmatch(r"\d+([.,])\d+", cell))}
-        if not marks and self.sheet.delimiter == ",":
+        if not marks and self._sheet.delimiter == ",":
             # Where commas part the cells, a comma inside a number groups thousands.
             doubtful = {m[1] for cell in cells if (m := _THOUSANDS_OR_DECIMAL.fullmatch(cell))}
             return "." if doubtful == {","} else None
         return marks.pop() if len(marks) == 1 else None
-
-
-_ABOUT_TIME = re.compile(r"time|begin|start|end|date")
 
 
 @lru_cache(maxsize=2**14)
@@ -246,13 +246,7 @@ def is_total(cell: str) -> bool:
 
 @lru_cache(maxsize=2**14)
 def is_number(cell: str) -> bool:
-    return bool(re.fullmatch(r"[-+]?[.,]?\d[\d., ']*", cell))
-
-
-def is_aside(row: Row) -> bool:
-    """Whether a row is a total or a comment."""
-    first = next(filter(None, row.cells))
-    return is_total(first) or first.startswith("# ")
+    return bool(re.fullmatch(r"[-+]?[.,]?\d[\d., '\u2019]*([eE][-+]?\d+)?", cell))
 
 
 def nearest(name: str, known: Iterable[str]) -> str:
@@ -262,27 +256,22 @@ def nearest(name: str, known: Iterable[str]) -> str:
     return "Nearest matches: " + (", ".join(f'"{spelt[key]}"' for key in close) or "none") + "."
 
 
-def table_in(sheet: Sheet, is_header: Callable[[Row], bool]) -> SheetTable | None:
-    """The table under the first row that `is_header` accepts. A repeated header is dropped."""
-    for index, row in enumerate(sheet.rows[:HEADER_WITHIN]):
-        if is_header(row):
-            body = [r for r in sheet.rows[index + 1 :] if r.cells != row.cells]
-            return SheetTable(sheet, row, body, sheet.rows[:index])
-    return None
-
-
 def read_table(
     path: Path, is_header: Callable[[Row], bool], wanted: str, encoding: str | None
 ) -> SheetTable:
     """A file's one table, without its totals and comments. `wanted` describes its header."""
-    sheets = read_sheets(path, lambda sheet: table_in(sheet, is_header) is not None, encoding)
-    found = [table for sheet in sheets if (table := table_in(sheet, is_header))]
+    found = []
+    for sheet in read_sheets(path, lambda own: any(map(is_header, own.rows)), encoding):
+        if header := next(filter(is_header, sheet.rows[:HEADER_WITHIN]), None):
+            body = (r for r in sheet.rows if r.number > header.number and r.cells != header.cells)
+            firsts = ((row, next(filter(None, row.cells))) for row in body)
+            rows = [row for row, first in firsts if not (is_total(first) or first[:2] == "# ")]
+            found.append(SheetTable(sheet, header, rows))
     if not found:
         raise InputError(f"{path}: no header row was found. Give {wanted}.")
     table, *others = [table for table in found if table.rows] or found[:1]
     if others:
         titles = ", ".join(own.sheet.title for own in (table, *others))
         raise InputError(f"{path}: the sheets {titles} each hold a table. Keep one.")
-    table.rows[:] = [row for row in table.rows if not is_aside(row)]
     table.require_width(table.rows)
     return table

@@ -1,11 +1,13 @@
 """Part a sheet into its tables, and tell their figures from titles, totals and summaries."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import NamedTuple
 
+from tlsumo.demand.layouts.languages import in_english
+from tlsumo.demand.layouts.titles import Titles, read_titles, title_lines
 from tlsumo.demand.reading.classes import mode_of
 from tlsumo.demand.reading.clock import BARE_NUMBER, is_clock_cell
 from tlsumo.demand.reading.labels import CountLabel
@@ -18,19 +20,23 @@ from tlsumo.demand.reading.sheets import (
     is_number,
     is_total,
 )
-from tlsumo.demand.reading.time_columns import time_words
-from tlsumo.demand.reading.titles import Titles, read_titles, title_lines
 from tlsumo.files.sheets import Row
 from tlsumo.files.text import fold
 
-_STATISTIC = re.compile(r"^%|%$|^(phf|peak hour factor|average|mean|percent(age)?)\W*$")
+_NO_FIGURES = re.compile(
+    r"^%|^\D*%$|^(phf|peak hour factor|percent(age)?|(all|both) days|\d.day total"
+    r"|(weekday |\d.day )?(average|mean))\W*$"
+)
 _SUMMARY_ROW = re.compile(
     r"%|\b(tot(als?)?|sum|phf|peak|average|avg|mean|max(imum)?|factor|hourly)\b"
 )
 _HOURS_TOTAL = re.compile(r"(?i)[1-3] ?(hr|hour)s?\.?")
-_OF_ALL_DAYS = re.compile(r"(all|both) days|(weekday |\d.day )?(average|mean)|\d.day total")
 _SUMMARY_TITLE = re.compile(r"summary|analysis|peak (hour|hr|\d+)|hourly totals|rolling")
 _NAMES_SITE = re.compile(r"[&@]|[a-z] ?/ ?[a-z]|\b(at|and|intersection|junction|location|site)\b")
+_PLAIN_TOTAL = re.compile(r"(?i)(?!.*(peak|[ap]m|da))(.*totals?|sum)\W*")
+_FIGURE = re.compile(r"[-+~<>(]?\d[^:]*")
+LEFT_OUT = "Unassigned"
+"""What a camera calls the vehicles whose approach it could not tell."""
 _WIDE = 4  # columns of figures
 
 
@@ -41,12 +47,17 @@ class Figure(NamedTuple):
     label: CountLabel = CountLabel()
     street: str = ""
     """The street's name above the column, which the map need not know."""
+    facts: tuple[tuple[str, str], ...] = ()
+    """What else a reading says of it."""
 
 
 class Header(NamedTuple):
     row: Row
     """The header's last row, with a name for each column."""
     figures: tuple[Figure, ...]
+    layout: str
+    is_long: bool = False
+    """Whether each figure has a row to itself."""
     height: int = 1
     corners: tuple[str, ...] = ()
 
@@ -58,6 +69,7 @@ FindHeader = Callable[[Sheet, int], Header | None]
 @dataclass(slots=True)
 class Block:
     table: SheetTable
+    header: Header
     figures: tuple[Figure, ...]
     titles: Titles
     site_lines: tuple[str, ...]
@@ -65,18 +77,19 @@ class Block:
     is_summary: bool
     top: Titles
     """The titles of the sheet's first table."""
-    skipped: list[int] = field(default_factory=list)
-    """The numbers of the rows below its header that hold no figures of their own."""
-
-
-@lru_cache(maxsize=2**14)
-def _is_statistic(cell: str) -> bool:
-    return bool(_STATISTIC.search(fold(cell)))
+    totals: list[Row] = field(default_factory=list)
+    """The rows that claim to add up those above them."""
 
 
 @lru_cache(maxsize=2**14)
 def _sums_up(cell: str) -> bool:
-    return is_total(cell) or bool(_OF_ALL_DAYS.fullmatch(fold(cell)))
+    return is_total(cell) or cell == LEFT_OUT or bool(_NO_FIGURES.search(fold(cell)))
+
+
+@lru_cache(maxsize=2**14)
+def _is_figure(cell: str) -> bool:
+    """Whether a cell is meant as a figure, though it may be no number, as "600 (800)" is not."""
+    return is_number(cell) or bool(_FIGURE.fullmatch(cell) and not re.search(r"[^\W\d]{2}", cell))
 
 
 class _Body:
@@ -94,7 +107,7 @@ class _Body:
         self._in_summary = False
 
     def numbers(self, row: Row) -> int:
-        return sum(is_number(row.at(place)) for place in self._places)
+        return sum(map(_is_figure, map(row.at, self._places)))
 
     def _has_time(self, row: Row) -> bool:
         cell = row.at(self._clock)
@@ -118,7 +131,7 @@ class _Body:
 
     def is_summary(self, row: Row, above: Sequence[Row]) -> bool:
         labels = [cell for p in self._others if p not in self._classes and (cell := row.at(p))]
-        if any(map(_sums_up, labels)) or (labels and _is_statistic(labels[0])):
+        if any(map(_sums_up, labels)):
             self._in_summary = True
             return True
         if self._first is None and self._describes_columns(row, labels):
@@ -155,8 +168,7 @@ class _Body:
         clocks += [
             p
             for p in self._others
-            if BARE_NUMBER.fullmatch(row.at(p))
-            and {"time", "start", "begin"} & {*time_words(names.at(p))}
+            if BARE_NUMBER.fullmatch(row.at(p)) and re.search("time|start|begin", fold(names.at(p)))
         ]
         self._clock = next(iter(clocks), None)
 
@@ -174,43 +186,38 @@ class _Body:
         return False
 
 
-def new_block(sheet: Sheet, header: Header, text: Sequence[Row], before: Block | None) -> Block:
+def _new_block(sheet: Sheet, header: Header, text: Sequence[Row], before: Block | None) -> Block:
     table = SheetTable(sheet, header.row, [], tuple(text), header.corners)
     corners = (own for own in (*header.corners, header.row.at(0)) if re.search("[&@]", own))
     lines = (*title_lines(table), *corners)
     if before is not None and not any(_NAMES_SITE.search(fold(line)) for line in lines):
         lines = before.site_lines
-    is_summary = _SUMMARY_TITLE.search(fold(" ".join([*title_lines(table), sheet.title])))
+    titled = " ".join([*title_lines(table), sheet.title])
+    is_summary = _SUMMARY_TITLE.search(f"{fold(titled)} {in_english(titled)}")
     above, top = (before.titles, before.top) if before else (None, None)
     if before and top and lines != before.site_lines:
         # A new site starts as the first did, whatever class the last one ended with.
         above = replace(before.titles, mode=top.mode, instead=top.instead, approach=top.approach)
     titles = read_titles(table, above)
-    return Block(table, header.figures, titles, lines, bool(is_summary), top or titles)
+    return Block(table, header, header.figures, titles, lines, bool(is_summary), top or titles)
 
 
-def _is_new(block: Block, before: Block) -> bool:
-    return (
-        block.is_summary > before.is_summary
-        or any(
-            getattr(block, name) != getattr(before, name)
-            for name in ("figures", "titles", "site_lines")
-        )
-        or block.table.header.cells != before.table.header.cells
-    )
+def _likeness(block: Block) -> tuple[object, ...]:
+    return block.figures, block.titles, block.site_lines, block.table.header.cells
 
 
-def _blocks(sheet: Sheet, find: FindHeader) -> Iterator[Block]:
-    body: _Body | None = None
-    block: Block | None = None
-    text: list[Row] = []
-    is_pending = False
+def blocks_in(sheet: Sheet, find: FindHeader) -> list[Block]:
+    """Part a sheet into tables: at each header, and at each title of another class or site."""
+    blocks, text = list[Block](), list[Row]()
+    body, is_pending, is_whole = None, False, True
     for index, row in enumerate(sheet.rows):
-        if body is None and index >= HEADER_WITHIN:
-            return
-        numbers = body.numbers(row) if body else 0
+        if body is None and index >= HEADER_WITHIN and not sheet.rows[0].at(0).startswith("["):
+            break
+        block, numbers = blocks[-1] if blocks else None, body.numbers(row) if body else 0
         is_repeat = body is not None and row.cells == body.header.row.cells
         if (not numbers or is_repeat) and (header := find(sheet, index)):
+            if heading(row.at(0)) == "recordname":  # The rest of a UTDF file is no table.
+                return [_new_block(sheet, header, (), None)]
             top = sheet.rows[index + 1 - header.height].number
             text = [own for own in text if own.number < top]
             while block and block.table.rows and block.table.rows[-1].number >= top:
@@ -219,23 +226,20 @@ def _blocks(sheet: Sheet, find: FindHeader) -> Iterator[Block]:
         elif body is None or body.is_text(row, numbers):
             text.append(row)
         elif body.is_summary(row, block.table.rows if block else ()):
-            if block is not None:
-                block.skipped.append(row.number)
+            is_whole &= LEFT_OUT not in row.cells
+            is_plain = any(is_total(c) and _PLAIN_TOTAL.fullmatch(c) for c in row.cells)
+            if block and is_plain and is_whole and not (text or is_pending):
+                block.totals.append(row)
         else:
             if block is None or text or is_pending:
-                new = new_block(sheet, body.header, text, block)
-                if block is None or _is_new(new, block):
-                    yield (block := new)
-                else:
-                    block.skipped += [own.number for own in text]
+                new = _new_block(sheet, body.header, text, block)
+                if (
+                    not block
+                    or new.is_summary > block.is_summary
+                    or _likeness(new) != _likeness(block)
+                ):
+                    blocks.append(new)
+                    is_whole = True
                 text, is_pending = [], False
-            block.table.rows.append(row)
-    if block is not None:
-        block.skipped += [own.number for own in text]
-    elif body is not None:
-        yield new_block(sheet, body.header, text, None)
-
-
-def blocks_in(sheet: Sheet, find: FindHeader) -> list[Block]:
-    """Part a sheet into tables: at each header, and at each title of another class or site."""
-    return list(_blocks(sheet, find))
+            blocks[-1].table.rows.append(row)
+    return blocks

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
+from tlsumo.demand.layouts.languages import in_english
 from tlsumo.demand.reading.classes import UNCLASSED, Mode, mode_of
 from tlsumo.demand.reading.clock import DAY, HOUR, UNITS, clock_range, day_within
 from tlsumo.demand.reading.labels import CAR_UNITS, DAILY, RATE, CountLabel, label_of, pointed
@@ -14,7 +15,7 @@ _SPELT = {"one": 1, "two": 2, "three": 3, "four": 4, "five": 5, "fifteen": 15, "
 _UNIT = r"(min(?:ute)?s?|h|hrs?|hours?)"
 _LASTS = r"(?:bin size|interval|interval length|duration)"
 _LENGTH = re.compile(
-    rf"\b(?<!peak )(\d{{1,3}}|{'|'.join(_SPELT)}) {_UNIT} (?:\w+ ){{0,2}}"
+    rf"\b(?!(?<=peak )\d+ min)(\d{{1,3}}|{'|'.join(_SPELT)}) {_UNIT} (?:\w+ ){{0,2}}"
     r"(?:counts?|intervals?|bins?|volumes?|data|periods?|totals?|trips|matrix|samples?)\b"
     rf"|\b(?:{_LASTS}|per) (\d{{1,3}}) {_UNIT}\b|\b{_LASTS} {_UNIT} (\d{{1,3}})\b"
 )
@@ -62,6 +63,7 @@ _WITH_VEHICLES = re.compile(
     r"|turning movements? (?:counts? )?and)\b"
 )
 _HOURLY = re.compile(r"(?:rolling |moving )?hourly(?: totals?)?|(?:rolling|moving)(?: \w+){0,2}")
+_OF_PEAK_HOUR = re.compile(r"\bpeak (?:hour|hr) (?:\w+ ){0,2}(?:vol|total|flow|count|traffic|trip)")
 _HALF = re.compile(r"(?:(am|morning)|pm|afternoon|evening)(?: peak)?(?: hour| period)?")
 
 
@@ -83,6 +85,8 @@ class Titles:
     is_hourly: bool = False
     """Whether it speaks of hourly figures, which may be rates or the sums of rolling hours."""
     is_cumulative: bool = False
+    peak: str = ""
+    """It is "hour" if they call the figures those of a peak hour, or "named" for any peak."""
     doubtful: str = ""
     """A title that speaks of people or bicycles alone, but does not plainly give them as class."""
     instead: str = ""
@@ -177,8 +181,9 @@ def read_titles(table: SheetTable, above: Titles | None = None) -> Titles:
     is_sentence = not is_number(corner) and len(words(corner)) > 2
     if is_sentence and (_SPAN.search(fold(corner)) or _LENGTH.search(_text([corner]))):
         lines.append(corner)
-    names = () if above else (sheet.title, sheet.path.stem)
-    nearest_first = (*lines[::-1], *names)
+    names = () if above else (sheet.title, sheet.path.stem, in_english(sheet.title))
+    nearest_first = [own for line in (*lines[::-1], *names) for own in (line, in_english(line))]
+    lines += filter(None, map(in_english, lines[:]))
     subjects = [[*_subjects([line])] for line in nearest_first]
     about = [subject for own in subjects for subject in own]
     text = _text((*lines, *(() if above else sheet.remarks)))
@@ -200,6 +205,11 @@ def read_titles(table: SheetTable, above: Titles | None = None) -> Titles:
         is_afternoon=not halves[0][1] if halves else above.is_afternoon,
         is_hourly=any(map(_HOURLY.fullmatch, about)) and (length or HOUR) >= HOUR,
         is_cumulative=bool(re.search(r"\b(?:cumulative|running totals?)\b", units)),
+        peak="hour"
+        if _OF_PEAK_HOUR.search(text)
+        else "named"
+        if re.search(r"\bpeak\b(?! hour factor| \d)", text)
+        else "",
         doubtful="" if mode else next(filter(_is_of_others, nearest_first), ""),
         instead=next(filter(_NO_COUNT.fullmatch, about), "" if mode else above.instead),
     )

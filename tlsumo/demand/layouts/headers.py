@@ -1,37 +1,39 @@
-"""Counts with a column for each movement. A row is an interval, a junction or an approach.
+"""Find the header of a table of counts, and what it says of each column of figures.
 
+A column may be a movement, an interval, a class, or the only one, with a row for each movement.
 Synchro's volume files and Toronto's open data have one header row, with headings such as NBL,
 "North leg left" or sb_cars_r. Camera and counting firms deliver several: street, approach, turn and
 class. A label in an upper row is merged over its columns, so it stands only above the first of
 them.
 """
 
+import re
 from collections.abc import Sequence
 from functools import reduce
 from itertools import pairwise
 
-from tlsumo.demand.layouts.describing import CountedRows
-from tlsumo.demand.reading.blocks import Block, Figure, Header
-from tlsumo.demand.reading.classes import OTHER, PEDESTRIAN
-from tlsumo.demand.reading.figures import read_figures
+from tlsumo.demand.layouts.blocks import LEFT_OUT, Figure, Header
+from tlsumo.demand.layouts.roles import is_timely, named_role
+from tlsumo.demand.reading.classes import CAR, UNCLASSED, mode_of
+from tlsumo.demand.reading.clock import HOUR, is_clock_cell, split_range
 from tlsumo.demand.reading.labels import (
-    COMPASS,
     THROUGH,
-    Contradiction,
     CountLabel,
+    Unit,
     label_of,
     merged,
-    opposite,
     pointed,
+    split_unit,
 )
-from tlsumo.demand.reading.sheets import Sheet, SheetTable, heading, is_number
-from tlsumo.demand.reading.sources import TableLayout
-from tlsumo.demand.reading.tally import TableReading
-from tlsumo.demand.reading.time_columns import time_words
+from tlsumo.demand.reading.sheets import Sheet, SheetTable, heading, is_number, is_total
+from tlsumo.demand.reading.tables import TOTAL_OF, Misfit, letter, letters
 from tlsumo.files.sheets import Row
 
-_DESCRIBING = {"approach", "from", "movement", "turn", "exit", "exitleg", "exitdirection"}
-
+DETECTORS = "a detector export, with a row for each approach"
+_QUANTITY = re.compile(
+    r"(?:(?:total|traffic|vehicle|veh|turning|observed|counted|no of|number of|all) )*"
+    r"(?:counts?|vehicles|veh|volumes?|vol|flows?|trips|demand|value)(?: veh| vehicles| total)?"
+)
 _MOST_ROWS = 5
 _COMES_FROM = {"leg", "arm", "approach", "from", "entry", "comingfrom"}
 _BOUND_FOR = {"direction", "heading", "bound", "traveldirection"}
@@ -50,7 +52,7 @@ def column_labels(row: Row) -> dict[int, CountLabel]:
     labels = (
         (p, label_of("straight" if c == "S" and is_straight else c))
         for p, c in enumerate(row.cells)
-        if c and heading(c) not in _DESCRIBING and not time_words(c)[1:]
+        if c and not named_role(c) and not (is_timely(c) and "hour" not in heading(c))
     )
     return {place: label for place, label in labels if label is not None}
 
@@ -63,8 +65,7 @@ def last_row_labels(sheet: Sheet, index: int) -> dict[int, CountLabel]:
     return {} if sum(bool(own.is_directed or own.mode) for own in under) > 1 else labels
 
 
-def find_header(sheet: Sheet, index: int) -> Header | None:
-    row = sheet.rows[index]
+def _movement_columns(sheet: Sheet, index: int) -> Header | None:
     labels = last_row_labels(sheet, index)
     directed = [own for own in labels.values() if own.is_directed and not own.is_sum]
     # A row of a table of movements may hold an approach and a turn, but not two of either.
@@ -76,36 +77,7 @@ def find_header(sheet: Sheet, index: int) -> Header | None:
         return None
     first = min(place for place, own in labels.items() if own.is_directed)
     kept = (Figure(p, own) for p, own in labels.items() if p >= first or own.mode or own.is_sum)
-    return Header(row, tuple(kept))
-
-
-def with_headings(table: SheetTable, figures: Sequence[Figure]) -> tuple[Figure, ...]:
-    """Settle each bare point of the compass, or refuse it."""
-    settled = []
-    for figure in figures:
-        label, name = figure.label, table.header.at(figure.place)
-        is_crossing = label.mode is not None and label.mode.kind in (PEDESTRIAN, OTHER)
-        if label.point and is_crossing:
-            label = pointed(label._replace(heading=""), comes_from=True)
-        elif label.point and label.heading in (label.point, opposite(label.point)):
-            label = label._replace(point="")
-        elif label.point and not label.is_sum:
-            word = ("north", "east", "south", "west")[COMPASS.index(label.point) // 2]
-            raise table.fault(
-                table.header,
-                f'"{name}" could be traffic from the {word}, or {word}bound. Head it '
-                f'"From {word}" or "{label.point}B", and the others likewise.',
-            )
-        settled.append(figure._replace(label=label))
-    return tuple(settled)
-
-
-def read_columns(block: Block, layout: str = "a column for each movement") -> TableReading:
-    block.figures = with_headings(block.table, block.figures)
-    return read_figures(block, layout, CountedRows(block))
-
-
-MOVEMENT_COLUMNS = TableLayout(find_header, read_columns)
+    return Header(sheet.rows[index], tuple(kept), "a column for each movement")
 
 
 def _tier(row: Row, first: int, below: Sequence[Tier]) -> Tier:
@@ -116,7 +88,7 @@ def _tier(row: Row, first: int, below: Sequence[Tier]) -> Tier:
     if name in _COMES_FROM | _BOUND_FOR:
         labels = {p: pointed(own, name in _COMES_FROM) for p, own in labels.items()}
     key = next(filter(None, row.cells))
-    is_title = heading(key) in _TITLE_KEYS or (not name and time_words(key))
+    is_title = heading(key) in _TITLE_KEYS or (not name and is_timely(key))
     if is_title or any(map(is_number, cells.values())):
         return {}
     if 2 * len(labels) > len(cells) and any(own.is_directed or own.mode for own in labels.values()):
@@ -156,7 +128,7 @@ def _figure(sheet: Sheet, row: Row, place: int, label: CountLabel, tiers: Sequen
     for key in (own for own in streets if heading(own) in _COMES_FROM | _BOUND_FOR):
         raise sheet.fault(
             row,
-            f'"{key}" stands above the figures of column {place + 1}, so the rows of the header '
+            f'"{key}" stands above the figures of column {letter(place)}, so the rows of the header '
             "do not line up. Put each approach above the first of its columns.",
         )
     if label.point and label.mode:  # "Peds north" has its own leg.
@@ -165,14 +137,15 @@ def _figure(sheet: Sheet, row: Row, place: int, label: CountLabel, tiers: Sequen
         if not any(own.heading or own.turn for own in labels):
             raise sheet.fault(
                 row,
-                f"column {place + 1} could be traffic that arrives heading {way}, or that leaves "
+                f"column {letter(place)} could be traffic that arrives heading {way}, or that leaves "
                 f'so. Head each approach as "{way}B", or by where it comes from.',
             )
+    if LEFT_OUT in streets:
+        return Figure(place, label, LEFT_OUT)
     try:
         whole = reduce(merged, [*labels, label], CountLabel())
-    except Contradiction as both:
-        cause = f"column {place + 1} is headed with both {both}. Mend the header."
-        raise sheet.fault(row, cause) from None
+    except Misfit as both:
+        raise sheet.fault(row, f"by the header of column {letter(place)}, {both}") from None
     return Figure(place, whole._replace(street=""), next(iter(streets), whole.street))
 
 
@@ -191,11 +164,11 @@ def _name(cells: Sequence[str]) -> str:
     """A column's lowest heading, or two that belong together, as "End" above "Time"."""
     filled = [*dict.fromkeys(filter(None, cells))]
     both = " ".join(filled[-2:])
-    is_one = time_words(both) and time_words(both)[0] not in ("from", "to")
+    is_one = is_timely(both) and not heading(both).startswith(("from", "to"))
     return both if is_one else "".join(filled[-1:])
 
 
-def _find_stacked(sheet: Sheet, index: int) -> Header | None:
+def _stacked(sheet: Sheet, index: int) -> Header | None:
     row, rows = sheet.rows[index], sheet.rows
     bottom = last_row_labels(sheet, index)
     if sum(bool(own.is_directed or own.mode) for own in bottom.values()) < 2:
@@ -220,19 +193,79 @@ def _find_stacked(sheet: Sheet, index: int) -> Header | None:
         return None
     names = (_name([own.at(place) for own in (*uppers, row)]) for place in range(width))
     corners = tuple(cell for own in uppers for cell in own.cells[:first] if cell)
-    return Header(Row(row.number, tuple(names)), _ahead(figures), len(tiers) + 1, corners)
+    layout = "a column for each movement, under a header of several rows"
+    return Header(
+        Row(row.number, tuple(names)), _ahead(figures), layout, False, len(tiers) + 1, corners
+    )
 
 
-def _read_stacked(block: Block) -> TableReading:
-    seen: dict[tuple[CountLabel, str], int] = {}
-    for figure in (own for own in block.figures if own.label.turn and not own.label.is_sum):
-        if (other := seen.setdefault((figure.label, figure.street), figure.place)) != figure.place:
-            raise block.table.fault(
-                block.table.header,
-                f"columns {other + 1} and {figure.place + 1} are headed with the same movement. "
-                "Write each approach above the first of its columns, as Northbound or From south.",
-            )
-    return read_columns(block, "a column for each movement, under a header of several rows")
+def _intervals(sheet: Sheet, index: int) -> Header | None:
+    row, above = sheet.rows[index], sheet.rows[max(index - 1, 0)]
+    # A detector system numbers its quarter hours V00 to V95, below their times.
+    numbered = [p for p, cell in enumerate(row.cells) if re.fullmatch(r"V\d\d", cell)]
+    is_export = bool(numbered) and all(is_clock_cell(above.at(place)) for place in numbered)
+    cells = {p: above.at(p) for p in numbered} if is_export else dict(enumerate(row.cells))
+    times = {p: c for p, c in cells.items() if (len(c) == 4 and c.isdecimal()) or is_clock_cell(c)}
+    if len(times) < 2 or max(times) - min(times) >= 2 * len(times) or len(row.cells) < 4:
+        return None
+    figures = [
+        Figure(p, facts=(("period" if split_range(c) else "begin", c),)) for p, c in times.items()
+    ]
+    total = (TOTAL_OF, letters(times))
+    figures += (Figure(p, facts=(total,)) for p, c in enumerate(row.cells) if is_total(c))
+    layout = DETECTORS if is_export else "a column for each interval"
+    return Header(row, tuple(figures), layout, False, 1 + is_export)
 
 
-STACKED_HEADERS = TableLayout(_find_stacked, _read_stacked)
+def quantity_columns(header: Row) -> tuple[Figure, ...]:
+    """Find the columns of figures. Of those for all vehicles one is read, and the rest are sums."""
+    classes, plain = [], []
+    for place, cell in enumerate(header.cells):
+        unit, rest = split_unit(cell)
+        is_quantity = _QUANTITY.fullmatch(rest) or (
+            not rest and (unit.is_rate or unit.in_car_units)
+        )
+        mode = (
+            UNCLASSED
+            if is_quantity or (not rest and (unit.length or 0) > HOUR * 12)
+            else mode_of(rest)
+        )
+        if mode == UNCLASSED:
+            rank = unit.in_car_units, bool(rest) and not is_quantity, unit != Unit()
+            plain.append((rank, Figure(place, CountLabel(unit=unit))))
+        elif mode and "%" not in cell:
+            classes.append(Figure(place, CountLabel(mode=mode, unit=unit)))
+    best = min((rank for rank, _ in plain), default=None)
+    if best and best[0] and any(own.label.mode and own.label.mode.kind == CAR for own in classes):
+        best = None  # Car units are no total of classes.
+    figures = (f._replace(label=f.label._replace(is_sum=rank != best)) for rank, f in plain)
+    return tuple(sorted([*classes, *figures]))
+
+
+def quantity_totals(table: SheetTable, figures: Sequence[Figure]) -> list[Figure]:
+    """Keep the columns of `quantity_columns` to read, and any hourly rate that checks the count."""
+    read = [own for own in figures if not own.label.is_sum]
+    plain = [own for own in read if own.label.mode is None]
+    if plain[1:]:
+        raise table.rivals(plain[0].place, plain[1].place, "count")
+    for count in (own for own in plain if own.label.unit == Unit()):
+        rates = (
+            own for own in figures if own.label.unit == Unit(is_rate=True) and own.label.is_sum
+        )
+        read += (own._replace(facts=((TOTAL_OF, letter(count.place)),)) for own in rates)
+    return read
+
+
+def find_header(sheet: Sheet, index: int) -> Header | None:
+    """Find the header that ends in this row. The first layout that fits is taken."""
+    row = sheet.rows[index]
+    if heading(row.at(0)) == "recordname":
+        header = _movement_columns(sheet, index)
+        return header if header and any(own.label.turn for own in header.figures) else None
+    if header := _stacked(sheet, index) or _movement_columns(sheet, index):
+        return header
+    if not {*map(named_role, row.cells)} - {"", "to", "to_edge", "exit", "part"}:
+        return None
+    figures = quantity_columns(row)
+    rows = Header(row, figures, "a row for each movement", is_long=True) if figures else None
+    return _intervals(sheet, index) or rows

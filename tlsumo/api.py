@@ -123,6 +123,9 @@ def import_area(
     peak: str | None = None,
     hours: str | None = None,
     encoding: str | None = None,
+    reading: StrPath | None = None,
+    days: str | None = None,
+    mean: bool = False,
 ) -> Scenario:
     """Write a SUMO scenario of a place, a map file or an osmnx graph, as `tlsumo import` does.
 
@@ -146,7 +149,11 @@ def import_area(
         peak: "day", "am" or "pm": simulate that peak hour of `counts` or `od`.
         hours: Such as "7:00-9:00", or "all": simulate these hours of `counts` or `od`.
         encoding: That of the tables or the UTDF file, such as "cp1250". None guesses it.
+        reading: A file that says how to read `counts` or `od`. None recognises the layout.
+        days: Such as "2025-06-06", "tue-thu", "weekend" or "all". None takes the weekdays.
+        mean: Simulate the mean of all the hours of `counts` or `od`, and not the peak hour.
     """
+    reading = _optional(reading)
     polygon, counts, od, zones = map(_optional, (polygon, counts, od, zones))
     nodes = nodes if nodes is None or isinstance(nodes, str) else ",".join(map(str, nodes))
     options = _gathered(ImportOptions, locals())

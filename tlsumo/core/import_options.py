@@ -57,9 +57,18 @@ class ImportOptions:
     encoding: str | None = _demand(
         None, "That of the tables or the UTDF file, such as cp1250. By default, guessed.", "NAME"
     )
-    peak: str | None = _demand(
-        None, "Simulate the table's busiest hour. Alone, it is that of the day.", choices=PEAKS
+    reading: Path | None = _demand(
+        None, "How to read the table: the reading.toml of an import, corrected, or typed.", "FILE"
     )
+    days: str | None = _demand(
+        None,
+        "The table's days, as 2025-06-06, tue-thu, weekend or all. By default, weekdays.",
+        "LIST",
+    )
+    peak: str | None = _demand(
+        None, "Simulate the table's busiest hour. By default, that of the day.", choices=PEAKS
+    )
+    mean: bool = _demand(False, "Simulate the mean of all the table's hours, and not its peak.")
     hours: str | None = _demand(
         None, "Simulate these hours of the table, as 7:00-9:00, or all.", "BEGIN-END"
     )
@@ -79,6 +88,12 @@ class ImportOptions:
             raise InputError("--zones places the zones of a table. Give the table with --od.")
         if (self.peak or self.hours) is not None and not (self.counts or self.od):
             raise InputError("--peak and --hours choose from a table. Give --counts or --od.")
+        if (self.reading or self.days or self.mean) and not (self.counts or self.od):
+            raise InputError("--reading, --days and --mean are for a table. Give --counts or --od.")
+        if self.mean and (self.peak or self.hours):
+            raise InputError(
+                "--mean takes all hours as one. Drop it, or --peak, --hours and --period."
+            )
         if self.vehicles_per_hour is not None and not math.isfinite(self.vehicles_per_hour):
             raise InputError(f"--vehicles-per-hour is {self.vehicles_per_hour}. Give a number.")
         if self.encoding is not None and not _is_text_encoding(self.encoding):

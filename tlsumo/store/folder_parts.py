@@ -60,6 +60,7 @@ IMPORT_SUMMARY = Part(
     "import-summary", ("import.json", "counts-fit.csv", "counts-fit.svg"), _IMPORTED
 )
 TEMPLATE = Part("template", ("counts-template.csv",), _IMPORTED)
+READING = Part("reading", ("reading.toml",))
 PLAN = Part(
     "plan",
     ("plan.add.xml", "plan.json", "plan.utdf.csv"),
@@ -104,7 +105,7 @@ SINGLE_FILE = Part("file", ())
 """A graph or a plan, under a name that the user chose."""
 
 PARTS = (
-    *(SCENARIO, IMPORT_SUMMARY, TEMPLATE, PLAN, VIEWS),
+    *(SCENARIO, IMPORT_SUMMARY, TEMPLATE, READING, PLAN, VIEWS),
     *(VALIDATION, REPORT, COMPARISON, STUDY, CHECKPOINT),
 )
 

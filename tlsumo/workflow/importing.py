@@ -18,8 +18,10 @@ from tlsumo.core.problem import Progress, no_progress
 from tlsumo.core.scenario import on_a_mean_day
 from tlsumo.demand import making
 from tlsumo.demand.counts import template
+from tlsumo.demand.flows.days import parse_days
 from tlsumo.demand.flows.timetable import parse_hours
 from tlsumo.demand.geh import FittedCount, simulated_flows
+from tlsumo.demand.layouts.sources import Reading
 from tlsumo.demand.reading.sheets import table_files
 from tlsumo.demand.roads import CarRoads, read_roads
 from tlsumo.demand.routefile import config_xml, free_trips, period_for, routes_xml
@@ -43,6 +45,7 @@ from tlsumo.store.import_files import (
     counts_xml,
     describe_signals,
 )
+from tlsumo.store.reading_file import add_reading, load_reading
 from tlsumo.store.rule_file import built_in
 from tlsumo.store.steps import digest
 from tlsumo.store.utdf_files import SOURCE
@@ -177,14 +180,19 @@ def _from_map(source: Source, options: ImportOptions, progress: Progress) -> _St
 
 
 def _make_demand(
-    roads: CarRoads, streets: _Streets, options: ImportOptions, scratch: Path, progress: Progress
+    roads: CarRoads,
+    streets: _Streets,
+    options: ImportOptions,
+    scratch: Path,
+    progress: Progress,
+    reading: Reading,
 ) -> making.Demand:
     progress("Making demand", 0.3)
     random = np.random.default_rng(options.seed)
     if options.counts is not None:
-        return making.from_counts(roads, options.counts, options, random)
+        return making.from_counts(roads, options.counts, options, random, reading)
     if options.od is not None:
-        return making.from_od(roads, options.od, options, random)
+        return making.from_od(roads, options.od, options, random, reading)
     if options.vehicles_per_hour is not None:
         return making.synthetic_at(roads, options.vehicles_per_hour, options.seconds, random)
     return making.synthetic_busy(
@@ -258,8 +266,10 @@ def _import_into(
         read_opening(table)
     if options.hours is not None:
         parse_hours(options.hours)
+    parse_days(options.days)
+    reading = load_reading(options)
     ready = _from_sumo(path, options) if path is not None and _is_sumo_source(path) else None
-    output.inputs.add(*tables, options.polygon, ready.read_from if ready else path)
+    output.inputs.add(*tables, options.polygon, options.reading, ready.read_from if ready else path)
     output.claim(parts.SCENARIO, parts.IMPORT_SUMMARY)
     streets = ready or _from_map(source, options, progress)
     with scratch_folder() as scratch:
@@ -268,12 +278,9 @@ def _import_into(
         network = streets.network or read_network(scratch / NET, programs)
         roads = read_roads(scratch / NET, network)
         if not roads.turns:
-            raise InputError(
-                f"{path or streets.name}: has no junction for cars. Take a larger area."
-            )
-        demand = _make_demand(roads, streets, options, scratch, progress)
-        keeps_clock = options.peak is not None or options.hours is not None
-        period = period_for(demand.span, free_trips(network, demand.flows), keeps_clock)
+            raise InputError(f"{path or streets.name}: has no junction for cars. Take a larger area.")
+        demand = _make_demand(roads, streets, options, scratch, progress, reading)
+        period = period_for(demand.span, free_trips(network, demand.flows), demand.keeps_clock)
         demand.counted = [
             hour._replace(begin=hour.begin + period.shift, end=hour.end + period.shift)
             for hour in demand.counted
@@ -304,6 +311,7 @@ def _import_into(
     output.add(parts.SCENARIO, made | streets.files, about=request_digest(source, options))
     output.add(parts.IMPORT_SUMMARY, {SUMMARY: summary.to_json(), **_fit_files(summary)})
     add_template(output, template(roads))
+    add_reading(output, reading)
     return summary
 
 

@@ -101,7 +101,9 @@ THURSDAY_TO_SUNDAY = [f"2025-06-0{day}" for day in (5, 6, 7, 8)]
         (["Freitag", "Samstag"], None, 100),
         (["06.06.2025", "07.06.2025"], None, 100),
         (["6/7/2025", "6/13/2025"], None, 200),
-        (["06/06/2025", "07/06/2025"], "07/06/2025", 200),
+        (["06/06/2025", "07/06/2025", "08/06/2025"], None, 100),
+        (["06/06/2025", "08/06/2025"], "08/06/2025", 200),
+        (["Fr", "Sa", "So"], None, 100),
     ],
 )
 def test_weekdays_are_not_averaged_with_weekends(understand, days, wish, flow):
@@ -111,7 +113,6 @@ def test_weekdays_are_not_averaged_with_weekends(understand, days, wish, flow):
 @pytest.mark.parametrize(
     ("days", "wish", "words"),
     [
-        (["06/06/2025", "07/06/2025"], "sat", "Saturday 07 June 2025 or Sunday 06 July 2025"),
         (["06/06/2025", "08/06/2025"], None, "Sunday 08 June 2025 or Wednesday 06 August 2025"),
         (THURSDAY_TO_SUNDAY, "mon", "has 2025-06-05, .* Choose among its days"),
         (THURSDAY_TO_SUNDAY, "fri,2025-06-09", "has 2025-06-05, .* Choose among its days"),

@@ -75,10 +75,10 @@ class Zones:
             return list(self._ids)
         return [*(z.name for z in self._zones.values()), *(n for n, _ in self._shapes.values())]
 
-    def __contains__(self, name: str) -> bool:
+    def __contains__(self, name: object) -> bool:
         if self._path is None:
             return name in self._ids
-        return any(_key(name) in known for known in (self._zones, self._shapes, self._aliases))
+        return any(_key(str(name)) in known for known in (self._zones, self._shapes, self._aliases))
 
     def unknown(self, name: str) -> str:
         """What to tell someone who gave a name that is no zone."""
@@ -175,8 +175,8 @@ class Zones:
                 for edge in self._listed(table, row, listed):
                     zone.sources[edge] = zone.sinks[edge] = 1.0
             elif any(cell != name for cell in filter(None, row.cells)):  # not a footnote
-                place = (_degrees(table, row, columns.get(axis)) for axis in ("lon", "lat"))
-                self._add_shape(name, shapely.Point(*place))
+                point = (_degrees(table, row, columns.get(axis)) for axis in ("lon", "lat"))
+                self._add_shape(name, shapely.Point(*point))
         for key in self._zones.keys() & self._shapes.keys():
             raise InputError(f'{path}: zone "{key}" has both edges and a point. Give one kind.')
 

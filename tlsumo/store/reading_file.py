@@ -161,7 +161,8 @@ def _lines(table: Table, before: Table | None) -> Iterator[str]:
     settings = {name: getattr(table, name) for name in _SETTINGS if name != "words"}
     for name, value in (settings | table.facts).items():
         if value:
-            yield f"{name} = {int(value) if name == 'minutes' and value.isdigit() else _toml(value)}"
+            is_number = name == "minutes" and value.isdigit()
+            yield f"{name} = {value if is_number else _toml(value)}"
     if before is None or (before.roles, before.figures) != (table.roles, table.figures):
         columns = table.roles | {place: own or _COUNT for place, own in table.figures.items()}
         for place, own in sorted(columns.items()):

@@ -45,6 +45,10 @@ def _is_chosen(day: str, dated: date | None, parts: list[str]) -> bool:
     )
 
 
+def _is_run(dates: Collection[date]) -> bool:
+    return bool(dates) and (max(dates) - min(dates)).days < len(dates)
+
+
 def chosen_days(path: Path, days: Collection[str], wish: str | None) -> set[str]:
     """Keep the days that are wished for, or else the weekdays, if any. Undated figures stay."""
     parts, names = parse_days(wish), {day: re.sub(r" ?[-+]\d+ day$", "", day) for day in days}
@@ -53,6 +57,8 @@ def chosen_days(path: Path, days: Collection[str], wish: str | None) -> set[str]
     orders = [
         order for order in (True, False) if all(order in own for own in dates.values() if own)
     ]
+    # Days that follow each other, read in one order, are not the same day of several months.
+    orders = [o for o in orders if _is_run({own[o] for own in dates.values() if own})] or orders
     choices = []
     for order in orders or (True, False):
         dated = {day: own.get(order) or own.get(not order) for day, own in dates.items()}

@@ -214,7 +214,7 @@ def _add_own_peaks(profile: Profile, table: Timetable) -> None:
     """Give the movements that were counted only at other times their own busiest hour."""
     while (lost := _lost(profile, table)).any():
         flows = {kind: own[lost] for kind, own in profile.flows.items()}
-        rest = replace(profile, flows=flows, counted=~np.isnan(flows[ALL]).all(axis=0))
+        rest = replace(profile, flows=flows, counted=np.isfinite(flows[ALL]).sum(axis=0) > 0)
         hour = _Peaks(rest).hour(spans := _spans(rest, _BRIDGED))
         seconds = _seconds_in(rest, [hour] if hour else spans).sum(axis=1)
         for kind, own in flows.items():

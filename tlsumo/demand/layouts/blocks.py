@@ -33,7 +33,6 @@ _SUMMARY_ROW = re.compile(
 _HOURS_TOTAL = re.compile(r"(?i)[1-3] ?(hr|hour)s?\.?")
 _SUMMARY_TITLE = re.compile(r"summary|analysis|peak (hour|hr|\d+)|hourly totals|rolling")
 _NAMES_SITE = re.compile(r"[&@]|[a-z] ?/ ?[a-z]|\b(at|and|intersection|junction|location|site)\b")
-_PLAIN_TOTAL = re.compile(r"(?i)(?!.*(peak|[ap]m|da))(.*totals?|sum)\W*")
 _FIGURE = re.compile(r"[-+~<>(]?\d[^:]*")
 LEFT_OUT = "Unassigned"
 """What a camera calls the vehicles whose approach it could not tell."""
@@ -90,6 +89,11 @@ def _sums_up(cell: str) -> bool:
 def _is_figure(cell: str) -> bool:
     """Whether a cell is meant as a figure, though it may be no number, as "600 (800)" is not."""
     return is_number(cell) or bool(_FIGURE.fullmatch(cell) and not re.search(r"[^\W\d]{2}", cell))
+
+
+def is_plain_total(cell: str) -> bool:
+    """Whether a cell heads the sum of the figures beside it, and not of a peak or a whole day."""
+    return is_total(cell) and not re.search(r"peak|[ap]m|da", fold(cell))
 
 
 class _Body:
@@ -227,7 +231,7 @@ def blocks_in(sheet: Sheet, find: FindHeader) -> list[Block]:
             text.append(row)
         elif body.is_summary(row, block.table.rows if block else ()):
             is_whole &= LEFT_OUT not in row.cells
-            is_plain = any(is_total(c) and _PLAIN_TOTAL.fullmatch(c) for c in row.cells)
+            is_plain = any(map(is_plain_total, row.cells))
             if block and is_plain and is_whole and not (text or is_pending):
                 block.totals.append(row)
         else:

@@ -12,7 +12,7 @@ from collections.abc import Sequence
 from functools import reduce
 from itertools import pairwise
 
-from tlsumo.demand.layouts.blocks import LEFT_OUT, Figure, Header
+from tlsumo.demand.layouts.blocks import LEFT_OUT, Figure, Header, is_plain_total
 from tlsumo.demand.layouts.roles import is_timely, named_role
 from tlsumo.demand.reading.classes import CAR, UNCLASSED, mode_of
 from tlsumo.demand.reading.clock import HOUR, is_clock_cell, split_range
@@ -25,7 +25,7 @@ from tlsumo.demand.reading.labels import (
     pointed,
     split_unit,
 )
-from tlsumo.demand.reading.sheets import Sheet, SheetTable, heading, is_number, is_total
+from tlsumo.demand.reading.sheets import Sheet, SheetTable, heading, is_number
 from tlsumo.demand.reading.tables import TOTAL_OF, Misfit, letter, letters
 from tlsumo.files.sheets import Row
 
@@ -128,7 +128,7 @@ def _figure(sheet: Sheet, row: Row, place: int, label: CountLabel, tiers: Sequen
     for key in (own for own in streets if heading(own) in _COMES_FROM | _BOUND_FOR):
         raise sheet.fault(
             row,
-            f'"{key}" stands above the figures of column {letter(place)}, so the rows of the header '
+            f'"{key}" stands above the figures of column {letter(place)}, so the upper rows '
             "do not line up. Put each approach above the first of its columns.",
         )
     if label.point and label.mode:  # "Peds north" has its own leg.
@@ -137,8 +137,8 @@ def _figure(sheet: Sheet, row: Row, place: int, label: CountLabel, tiers: Sequen
         if not any(own.heading or own.turn for own in labels):
             raise sheet.fault(
                 row,
-                f"column {letter(place)} could be traffic that arrives heading {way}, or that leaves "
-                f'so. Head each approach as "{way}B", or by where it comes from.',
+                f"column {letter(place)} could be traffic that arrives heading {way}, or that "
+                f'leaves so. Head each approach as "{way}B", or by where it comes from.',
             )
     if LEFT_OUT in streets:
         return Figure(place, label, LEFT_OUT)
@@ -212,7 +212,7 @@ def _intervals(sheet: Sheet, index: int) -> Header | None:
         Figure(p, facts=(("period" if split_range(c) else "begin", c),)) for p, c in times.items()
     ]
     total = (TOTAL_OF, letters(times))
-    figures += (Figure(p, facts=(total,)) for p, c in enumerate(row.cells) if is_total(c))
+    figures += (Figure(p, facts=(total,)) for p, c in enumerate(row.cells) if is_plain_total(c))
     layout = DETECTORS if is_export else "a column for each interval"
     return Header(row, tuple(figures), layout, False, 1 + is_export)
 

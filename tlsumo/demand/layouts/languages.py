@@ -16,6 +16,8 @@ from tlsumo.files.text import fold
 
 _LINKING = re.compile(r"(?<=\w) (?:de l|de la|de|du|des|del|d|el|le|la|l)(?= \w\w)")
 _NEUTRAL = re.compile(r"\d+|%|[hnsew]|min|veh|total|direction|date|start|id|nr|bus|west|minutes")
+_RIVALS = {("o", "east"): "e", ("o", "west"): "w", ("r", "through"): "l"}
+"""Beside an E, an O is not east, whatever the language. Beside an L, an R is right."""
 _IN_BRACKETS = re.compile(r"(?<=\S )\(([^\W\d]+)\)$")
 
 
@@ -59,30 +61,28 @@ def _whole(cell: str, letters: tuple[tuple[str, str], ...] = ()) -> str:
     if (end := _IN_BRACKETS.search(cell)) and label_of(own := _whole(end[1], letters)):
         return cell if own == end[1] else f"{_whole(cell[: end.start()].strip(), letters)} ({own})"
     plain, known = _plain(cell), dict(letters)
+    if plain in _vocabulary("letters") and (cell.isupper() or plain not in ("no", "so")):
+        return known.get(plain, cell)
     rest = _phrases().sub(" ", plain).split()
-    if plain in known:
-        return known[plain]
-    if len(plain) < 2 or not all(word in known or _NEUTRAL.fullmatch(word) for word in rest):
+    if "a" in (plain[-2:].strip(), *re.findall(r"^a(?= \d)", plain)) or mode_of(cell):
+        return cell  # N/A, or the name of an arm or a road
+    if not all(word in known or _NEUTRAL.fullmatch(word) for word in rest):
         return cell
     english = " ".join(known.get(own, own) for own in _phrases().sub(_english, plain).split())
-    return cell if english == plain or mode_of(cell) else english
+    return cell if english == plain or "street " in english else english
 
 
 def _translations(cells: Iterable[str], kept: Container[str]) -> dict[str, str]:
     """Give the English for those of a sheet's different cells that are in another language."""
-    texts = {cell for cell in cells if len(cell) < 60 and cell[1:2] != ":" and cell not in kept}
-    texts = {cell for cell in texts if any(map(str.isalpha, cell))}
-    used = (_phrases().findall(_plain(cell)) for cell in texts if _whole(cell) != cell)
-    voters = [
-        _vocabulary("words")[word] for own in used for word in own if word[3:] and word[0] != " "
-    ]
+    texts = {c for c in cells if len(c) < 60 and any(map(str.isalpha, c)) and c not in kept}
+    used = {w for cell in texts if _whole(cell) != cell for w in _phrases().findall(_plain(cell))}
+    voters = (_vocabulary("words").get(word, {}) for word in used if word[3:])
     spoken = {name for own in voters if len(own) == 1 for name in own}
     present = {_plain(cell) for cell in texts}
     letters = []
     for letter, meanings in _vocabulary("letters").items():
         meant = {meanings.get(name) for name in spoken}
-        # An O beside an E is not east, whatever the language.
-        if len(meant) == 1 and (own := meant.pop()) and not (letter == "o" and own[0] in present):
+        if len(meant) == 1 and (own := meant.pop()) and _RIVALS.get((letter, own)) not in present:
             letters.append((letter, own))
     return {cell: own for cell in texts if (own := _whole(cell, tuple(letters))) != cell}
 

@@ -23,7 +23,6 @@ from tlsumo.demand.reading.tables import (
     Misfit,
     Table,
     letter,
-    letters,
     runs,
 )
 from tlsumo.files.sheets import Row
@@ -99,7 +98,7 @@ def drafted(block: Block, figures: Sequence[Figure], headings: dict[str, str]) -
 
 
 def _to_fill(source: SheetTable, table: Table) -> list[int]:
-    """Find the columns that are written only where they change."""
+    """Find the columns that are written only where they change, the most seldom first."""
     sources, filled = table.places(SOURCES), []
     groups = [table.places(PLACES), table.places(["heading", "approach"]), table.places(["date"])]
     if not table.omits_zeros and table.places(["class", "heading", "approach", "turn"]):
@@ -109,7 +108,7 @@ def _to_fill(source: SheetTable, table: Table) -> list[int]:
         telling = [*group, *(sources if index < 2 else ())]
         if blank and not any(row.at(place) for row in blank for place in telling):
             filled += group
-    return sorted(filled)
+    return sorted(filled, key=lambda place: sum(bool(row.at(place)) for row in source.rows))
 
 
 def _unused_notes(block: Block, table: Table, ignored: Sequence[int]) -> Iterator[str]:
@@ -127,7 +126,7 @@ def _unused_notes(block: Block, table: Table, ignored: Sequence[int]) -> Iterato
 
 
 def with_rows(table: Table, raw: Sheet, rows: Sequence[Row], totals: Sequence[Row] = ()) -> Table:
-    """Give a reading its rows, as few ranges, and the words that were put in place of `raw` ones."""
+    """Give a reading its rows as few ranges, and the words that were put for `raw` ones."""
     own = [raw.index_of[row.number] for row in rows]
     words = dict(table.words)
     for index, row in zip(own, rows, strict=True):
@@ -146,6 +145,8 @@ def with_rows(table: Table, raw: Sheet, rows: Sequence[Row], totals: Sequence[Ro
             marks[kind] += telling[:1] if {*marks[kind]}.isdisjoint(telling) else ()
     ends = [(raw.rows[low].number, raw.rows[high].number) for low, high in runs(own)]
     ranges = ", ".join(str(low) if low == high else f"{low}-{high}" for low, high in ends)
+    if ends[-1][0] < ends[-1][1] == raw.rows[-1].number:  # It then suits a longer table too.
+        ranges = ranges.rstrip("0123456789")
     return replace(table, rows=ranges, words=words, totals=marks["totals"], skip=marks["skip"])
 
 
@@ -157,7 +158,10 @@ def finished(block: Block, table: Table, raw: Sheet, notes: list[str]) -> list[T
     may_end = settle_clocks(source, table)
     notes += _unused_notes(block, table, before)
     filled = _to_fill(source, table)
-    table.fill_down, source.rows[:] = letters(filled), filled_down(source.rows, filled)
+    table.fill_down, source.rows[:] = (
+        ", ".join(map(letter, filled)),
+        filled_down(source.rows, filled),
+    )
     read = [own for own in table.figures.values() if TOTAL_OF not in own]
     if len(lengths := {own.get("minutes") for own in read}) == 1 and (minutes := lengths.pop()):
         titles = replace(titles, length=round(60 * float(minutes)), peak="", is_total=False)

@@ -11,7 +11,7 @@ from tlsumo.demand.reading.labels import Unit, label_of, split_unit
 from tlsumo.demand.reading.periods import PLAIN_UNITS
 from tlsumo.demand.reading.sheets import SheetTable, heading, is_number, words
 from tlsumo.demand.reading.subjects import ANY_VEHICLE, DEGREES, POINT
-from tlsumo.demand.reading.tables import DIRECTIONS, Misfit, letter
+from tlsumo.demand.reading.tables import DIRECTIONS, ENDS, Misfit, letter
 
 _ZONE = r"(zone(id|no)?|taz(id)?|id|name|edge)"
 COUNT_HEADINGS = {
@@ -99,12 +99,7 @@ def _length_role(name: str, cells: Sequence[str]) -> str:
         return unit
     if all(5 <= own <= 240 or own in (0, 1440) for own in numbers):
         return "minutes"
-    if max(numbers) > 1440:
-        return "seconds"
-    raise Misfit(
-        f'a "{name}" of {cells[0]} could be minutes or {"hours" if min(numbers) < 5 else "seconds"}'
-        f'. Put the unit in the heading, as in "{name} (min)".'
-    )
+    return "seconds" if max(numbers) > 1440 else "duration"
 
 
 def _time_role(name: str, cells: Sequence[str], keys: set[str]) -> str:
@@ -183,10 +178,9 @@ def roles_of(table: SheetTable, places: Sequence[int], headings: dict[str, str])
         if not cells:
             continue
         role = named_role(name, headings)
-        is_both = role and heading(name) in ("from", "to") and not {"origin", "o"}.isdisjoint(keys)
-        if is_both and all(map(BARE_NUMBER.fullmatch, cells)):
-            role = "begin" if heading(name) == "from" else "end"
-        elif heading(name) in ("from", "to", "d") or not (role or _REMARK.search(name.casefold())):
+        if role in DIRECTIONS and heading(name) in ENDS and not keys >= {*ENDS}:
+            role = ""  # An origin alone may be that of the data.
+        if heading(name) in ("from", "to", "d") or not (role or _REMARK.search(name.casefold())):
             role = _time_role(name, cells, keys) or role
         if not role or (role == "site" and all(is_number(c) or POINT.match(c) for c in cells)):
             # A firm's own number for a site could be the id of some other junction.
@@ -205,7 +199,7 @@ def roles_of(table: SheetTable, places: Sequence[int], headings: dict[str, str])
 
 
 def require_harmless(table: SheetTable, place: int, is_among: bool, has_period: bool) -> None:
-    """Refuse a column that nothing reads, if it might count vehicles or say what the figures mean."""
+    """Refuse a column that nothing reads, if it might count vehicles or qualify them."""
     name, cells = " ".join(words(table.header.at(place))), table.values(place)
     column = f'"{table.header.at(place)}" (column {letter(place)})'
     if _FACTOR.search(name) and all(is_number(own.strip("%x")) for own in cells):
@@ -227,8 +221,8 @@ def require_harmless(table: SheetTable, place: int, is_among: bool, has_period: 
         return
     elif _OF_UNITS.search(name):
         raise Misfit(
-            f"{column} could give the figures another unit, or leave them as they are. Put the unit "
-            'in their heading, as in "count (veh/h)", and remove this column.'
+            f"{column} could give the figures another unit, or leave them as they are. Put the "
+            'unit in their heading, as in "count (veh/h)", and remove this column.'
         )
     elif not has_period and all(_LIKE_A_PERIOD.fullmatch(c) or length_of(c) for c in cells):
         raise Misfit(

@@ -1,6 +1,6 @@
 """From a file or a folder to its tables: by the reading that was given, or by one proposed here."""
 
-import re
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -36,7 +36,7 @@ class TableKind:
 
 @dataclass(slots=True)
 class Reading:
-    """The tables of a file or a folder. Unless they were given, they are added as they are found."""
+    """The tables of a file or a folder. Unless they were given, each is added when found."""
 
     tables: list[Table] = field(default_factory=list)
     is_given: bool = False
@@ -44,10 +44,8 @@ class Reading:
 
 def _has_header(sheet: Sheet, kind: TableKind) -> bool:
     found = (kind.find(sheet, index) for index in range(min(len(sheet.rows), HEADER_WITHIN)))
-    is_utdf = (
-        sheet.rows and re.fullmatch(r"\[\w+\]", sheet.rows[0].at(0)) and sheet.rows[-1].cells[1:]
-    )
-    return bool(is_utdf) or any(header and header.row.cells[1:] for header in found)
+    is_utdf = any(own.at(0).upper() == "RECORDNAME" for own in sheet.rows[:HEADER_WITHIN])
+    return is_utdf or any(header and header.row.cells[1:] for header in found)
 
 
 def _unrecognised(file: Path, sheets: Sequence[Sheet], kind: TableKind) -> InputError:
@@ -73,33 +71,25 @@ def _unrecognised(file: Path, sheets: Sequence[Sheet], kind: TableKind) -> Input
 def _vehicles(sheet: Sheet, tables: Sequence[Table], kind: TableKind) -> tuple[float, int]:
     """Add up the motor vehicles in some tables, and the seconds for which they were counted."""
     read = [t for own in SheetReader(sheet, kind.subject_of).read(tables) for t in own.tallies]
-    motor = [own for own in read if own.mode.kind == ALL] or [
-        t for t in read if t.mode.kind in MOTOR
-    ]
+    kinds = (ALL,) if any(own.mode.kind == ALL for own in read) else MOTOR
+    motor = (own for own in read if own.mode.kind in kinds)
     return sum(own.value or 0 for own in motor), sum(p.length for p in {t.period for t in read})
 
 
 def _with_survey_totals(sheet: Sheet, tables: list[Table], kind: TableKind) -> Iterator[Table]:
     """Settle each table that gives no period, though its junction has intervals on the sheet."""
+    unplaced = [own for own in tables if own.titles and not own.places(PLACES)]
+    by_site = defaultdict(list)
+    for own in (own for own in unplaced if own.places(CLOCKS) and not own.is_summary):
+        by_site[own.titles[0], own.facts.get("class")].append(own)
     for table in tables:
-        said = {
-            *table.roles.values(),
-            *table.facts,
-            *(n for f in table.figures.values() for n in f),
-        }
-        timed = [
-            own
-            for own in tables
-            if own.places(CLOCKS) and not own.is_summary and not own.places(PLACES)
-            if own.titles[:1] == table.titles[:1]
-            and own.facts.get("class") == table.facts.get("class")
-        ]
-        if timed and table.titles and said.isdisjoint((*CLOCKS, *LENGTHS, *PLACES, "unit")):
-            (own, _), (whole, seconds) = (_vehicles(sheet, t, kind) for t in ([table], timed))
-            has_turns = any("turn" in figure for own in timed for figure in own.figures.values())
-            if agree(own, whole) and has_turns:
+        timed = table.titles and by_site[table.titles[0], table.facts.get("class")]
+        if timed and table.fields.isdisjoint((*CLOCKS, *LENGTHS, *PLACES, "unit")):
+            (total, _), (whole, seconds) = (_vehicles(sheet, t, kind) for t in ([table], timed))
+            has_turns = any("turn" in other.fields for other in timed)
+            if agree(total, whole) and has_turns:
                 continue
-            if agree(own, whole):
+            if agree(total, whole):
                 table.facts["minutes"] = f"{seconds / 60:g}"
                 table.how.append(f"as totals of the {length_text(seconds)} that they add up to")
             elif seconds != HOUR and not (table.is_summary or has_turns):
@@ -136,9 +126,7 @@ def _proposed(file: Path, sheets: list[Sheet], kind: TableKind, notes: list[str]
                 if instead:
                     notes.append(f'The table of "{instead}" {where} was not read.')
                 elif block.titles.in_car_units and (block.figures, block.site_lines) in in_vehicles:
-                    notes.append(
-                        f"The table in car units {where} was not read: another has vehicles."
-                    )
+                    notes.append(f"The table {where} was not read: it repeats one in PCU.")
                 else:
                     proposed += kind.propose(block, sheet, notes)
             except Misfit as misfit:
@@ -147,10 +135,25 @@ def _proposed(file: Path, sheets: list[Sheet], kind: TableKind, notes: list[str]
                     raise sheet.fault(header, str(misfit)) from None
                 notes.append(f"The summary {where} was not read.")
         for table in _with_survey_totals(sheet, proposed, kind):
-            tables.append(
-                replace(table, file=file.name, sheet=sheet.title, delimiter=sheet.delimiter)
-            )
+            table.file, table.sheet, table.delimiter = file.name, sheet.title, sheet.delimiter
+            tables.append(table)
     return tables
+
+
+def _applied(
+    sheets: Sequence[Sheet], tables: Sequence[Table], kind: TableKind, notes: list[str]
+) -> Iterator[TableReading]:
+    """Read each table from its sheet. A file's only sheet may have any name."""
+    titles, named = [own.title for own in sheets], {own.sheet for own in tables}
+    if titles[1:] and (missing := named - {*titles}):
+        cause = f'has no sheet "{min(missing)}". In the reading, name one of {listed(titles, 10)}.'
+        raise InputError(f"{sheets[0].path}: {cause}")
+    if titles[1:] and (unread := listed((own for own in titles if own not in named), 5)):
+        notes.append(f"Sheets of {sheets[0].path.name} not read: {unread}.")
+    for sheet in sheets:
+        notes += sheet.notes
+        own = [table for table in tables if sheet.is_alone or table.sheet == sheet.title]
+        yield from SheetReader(sheet, kind.subject_of).read(own)
 
 
 def readings_of(
@@ -166,41 +169,17 @@ def readings_of(
     # The reading of one file also suits another, such as the next day's.
     is_for_any = len(named) == 1 and (not path.is_dir() or named == {""})
     if not is_for_any and (missing := named - {own.name for own in paths}):
-        raise InputError(
-            f'{path}: has no file "{min(missing)}", which its reading names. Mend that.'
-        )
+        raise InputError(f'{path}: has no file "{min(missing)}". Mend its name in the reading.')
     for file in paths:
         opening = read_opening(file)
         if readings := next(filter(None, (read(file, opening) for read in kind.formats)), None):
             yield from readings
-            continue
-        tables = [
-            t for t in reading.tables if reading.is_given and (is_for_any or t.file == file.name)
-        ]
-        if reading.is_given and not tables:
-            notes.append(f"{file.name} was not read, since the reading does not name it.")
-            continue
-        sheets = read_sheets(
-            file,
-            lambda own, given=tables: (
-                own.delimiter == given[0].delimiter
-                if given
-                else _has_header(kind.prepared(own), kind)
-            ),
-            encoding,
-        )
-        if not reading.is_given:
+        elif not reading.is_given:
+            sheets = read_sheets(file, lambda own: _has_header(kind.prepared(own), kind), encoding)
             reading.tables += (tables := _proposed(file, sheets, kind, notes))
-        if len(sheets) > 1 and (missing := {t.sheet for t in tables} - {s.title for s in sheets}):
-            titles = listed((f'"{own.title}"' for own in sheets), 10)
-            raise InputError(
-                f'{file}: has no sheet "{min(missing)}". In the reading, name one of {titles}.'
-            )
-        read = [[t for t in tables if len(sheets) == 1 or t.sheet == s.title] for s in sheets]
-        if unread := [
-            sheet.title for sheet, own in zip(sheets, read, strict=True) if not own and sheet.title
-        ]:
-            notes.append(f"Sheets of {file.name} not read: {listed(unread, 5)}.")
-        for sheet, own in zip(sheets, read, strict=True):
-            notes += sheet.notes
-            yield from SheetReader(sheet, kind.subject_of).read(own)
+            yield from _applied(sheets, tables, kind, notes)
+        elif tables := [own for own in reading.tables if is_for_any or own.file == file.name]:
+            sheets = read_sheets(file, tables[0].delimiter, encoding)
+            yield from _applied(sheets, tables, kind, notes)
+        else:
+            notes.append(f"{file.name} was not read, since the reading does not name it.")

@@ -81,9 +81,8 @@ def _bare_way(cells: Sequence[str], pairs: set[tuple[str, str]], name: str, is_d
     usual = {way: times for way, times in possible.items() if _is_usual(way, times, pairs)}
     if is_dated and "hhmm" in possible:
         return "hhmm"
-    if "seconds" in possible and (len(possible) == 1 or ("seconds" in usual and min(values) == 0)):
-        if usual or all(own % 60 == 0 for own in values) and min(values) == 0:
-            return "seconds"  # A simulation starts at 0.
+    if min(values) == 0 and ("seconds" in usual or [*possible] == ["seconds"]):
+        return "seconds"  # A simulation starts at 0.
     if len({tuple(times.values()) for times in usual.values()}) == 1:
         return next(iter(usual))
     shown = usual or possible
@@ -148,7 +147,7 @@ def _untimed(table: Table, titles: Titles) -> None:
             )
         length = HOUR
     begin, end = titles.span or (0, 0)
-    is_whole = titles.is_rate or (titles.is_total and not titles.peak == "hour")
+    is_whole = titles.is_rate or (titles.is_total and titles.peak != "hour")
     if end and (is_whole or end - begin == (length or HOUR)):
         table.facts |= {"begin": clock_text(begin), "minutes": f"{(end - begin) / 60:g}"}
         table.how.append("the period from the title")
@@ -165,7 +164,7 @@ def _untimed(table: Table, titles: Titles) -> None:
 def propose_times(
     source: SheetTable, table: Table, titles: Titles, may_end: bool
 ) -> dict[int, list[Row]]:
-    """Complete a reading's times. Return its rows by the seconds that they last, or 0 if they say."""
+    """Complete a reading's times. Return its rows by the seconds they last, or 0 if they say."""
     when, rows = table.places({*TIMES} - {"date"}), source.rows
     across = [own for own in table.figures.values() if own.keys() & {*CLOCKS}]
     if not across and not table.places(CLOCKS):
@@ -178,6 +177,11 @@ def propose_times(
         for key in dict.fromkeys(keys)
     }
     spans = [span for own in cells.values() for span in own]
+    for key, ((begins, ends), *_) in cells.items():
+        for cell in (own for own in (*begins, *ends) if not clock.is_time(own)):
+            raise source.fault(
+                rows[keys.index(key)], f'"{cell}" is no time. Give one such as 07:15.'
+            )
     written = dict.fromkeys(cell for begins, ends in spans for cell in (*begins, *ends))
     name = source.header.at(next(iter(table.places(CLOCKS)), None))
     if bare := [*filter(clock.BARE_NUMBER.fullmatch, written)]:
@@ -187,8 +191,7 @@ def propose_times(
             table.how.append(f"times as {table.times}: {bare[-1]} is {clock_text(at.seconds)}")
     if any(map(clock.is_in_utc, written)):
         table.how.append("times in UTC as they stand, and not moved to local time")
-    # What is no time is left to the reader, which names its row.
-    known = {c: at for c in written if clock.is_time(c) and (at := moment_of([c], table.times))}
+    known = {c: at for c in written if (at := moment_of([c], table.times))}
     if known and not table.places(["am_pm"]) and (before := _pm_before([*known.values()], titles)):
         table.pm_before = before
         table.how.append("times on a clock of twelve hours")

@@ -79,10 +79,17 @@ def _length(facts: Facts, between: int | None) -> int | None:
     lengths = {} if between is None else {between: "its begin and end"}
     for name, seconds in LENGTHS.items():
         for cell in (own for own in facts.get(name, ()) if own.casefold() not in NOTHING):
-            is_bare = clock.BARE_NUMBER.fullmatch(cell)
-            length = float(cell.replace(",", ".")) * seconds if is_bare else clock.length_of(cell)
+            length = clock.length_of(cell)
+            if clock.BARE_NUMBER.fullmatch(cell):
+                number = float(cell.replace(",", "."))
+                fitting = [own for own in LENGTHS.values() if own * number == between]
+                if not (seconds or fitting):
+                    other = "hours" if number < 5 else "seconds"
+                    cause = f"a duration of {cell} could be minutes or {other}."
+                    raise Misfit(f'{cause} Put the unit in its heading, as in "Duration (min)".')
+                length = number * (seconds or fitting[0])
             if length is None:
-                raise Misfit(f'"{cell}" is no length of time. Give a number of {name}.')
+                raise Misfit(f'"{cell}" is no length of time. Give one such as 15 min.')
             lengths.setdefault(round(length), f"its {name}")
     if own := unit_in(facts).length:
         lengths.setdefault(own, "its unit")

@@ -53,7 +53,7 @@ def filled_down(rows: Iterable[Row], places: Sequence[int]) -> Iterator[Row]:
     above = Row(0, ())
     for row in rows:
         if places and not row.at(places[0]):
-            cells = [*row.cells, *[""] * (places[-1] + 1 - len(row.cells))]
+            cells = [*row.cells, *[""] * (max(places) + 1 - len(row.cells))]
             for place in places:
                 if cells[place]:
                     break
@@ -64,14 +64,13 @@ def filled_down(rows: Iterable[Row], places: Sequence[int]) -> Iterator[Row]:
 
 def _clauses(table: Table) -> list[str]:
     given = [table.facts, *(own for own in table.figures.values() if TOTAL_OF not in own)]
-    fields = {*table.roles.values(), *(name for own in given for name in own)}
     units = listed(own["unit"] for own in given if own.get("unit", PERCENT) != PERCENT)
     units = units.replace("pcu", "passenger car units (simulated as cars)").replace(
         "/h", " an hour"
     )
     units = re.sub(r"\bveh\b", "vehicles", units) or "vehicles in each period"
     clauses = ["units as its column says" if table.places(["unit"]) else f"figures as {units}"]
-    if fields.isdisjoint((*CLOCKS, *LENGTHS)) and "hour" not in units:
+    if table.fields.isdisjoint((*CLOCKS, *LENGTHS)) and "hour" not in units:
         clauses.append("each figure taken to last 60 minutes, as none says")
     if table.totals or any(TOTAL_OF in own for own in table.figures.values()):
         clauses.append("checked against its totals")

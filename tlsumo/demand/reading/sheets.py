@@ -93,10 +93,12 @@ def _clean(cell: str) -> str:
     return re.sub(r"^'(?=[-=+@'\d])|^Unnamed: \d+(_level_\d)?$", "", plain)
 
 
-def _csv_sheet(path: Path, text: str, holds_table: Callable[[Sheet], bool]) -> Sheet:
+def _csv_sheet(path: Path, text: str, holds_table: Callable[[Sheet], bool] | str) -> Sheet:
     opening = text[: 2**20]
 
     def fits(delimiter: str) -> bool:
+        if isinstance(holds_table, str):
+            return delimiter == holds_table
         rows: list[Row] = []
         with suppress(InputError):  # The fault is raised once the delimiter is known.
             rows.extend(islice(csv_rows(path, opening, delimiter, _clean), HEADER_WITHIN))
@@ -120,11 +122,11 @@ def _worksheet(path: Path, source: Worksheet) -> Sheet:
 
 
 def read_sheets(
-    path: Path, holds_table: Callable[[Sheet], bool], encoding: str | None
+    path: Path, holds_table: Callable[[Sheet], bool] | str, encoding: str | None
 ) -> list[Sheet]:
     """Read a file's visible sheets that hold anything. A text file is one sheet.
 
-    `holds_table` tells the right delimiter. A text file's `encoding` is guessed if it is None.
+    `holds_table` tells the right delimiter, or is it. An `encoding` of None is guessed.
     """
     content = read_bytes(path, MAX_BYTES)
     if not is_workbook(content):

@@ -63,7 +63,7 @@ def _place(facts: Facts) -> tuple[float, float] | None:
 def counted(facts: Facts, table: Table) -> Subject:
     """Describe the movement that a figure counts."""
     label, names = CountLabel(), tuple(facts.get("junction", ()))
-    for role, cell in ((role, cell) for role in DIRECTIONS for cell in facts.get(role, ())):
+    for role, cell in ((name, own) for name in DIRECTIONS for own in facts.get(name, ())):
         if role == "approach" and (side := SIDE_OF.fullmatch(cell.replace("_", " "))):
             names += (f"{side[1]} & {side[3]}",)
             label = merged(label, CountLabel(opposite(side[2].upper()), street=side[1]))

@@ -11,7 +11,8 @@ PLACES = ("junction", "site", "latitude", "longitude", "point")
 SOURCES = ("street", "from", "from_edge")
 DIRECTIONS = ("heading", "approach", "exit", "turn")
 CLOCKS = ("begin", "end", "period")
-LENGTHS = {"seconds": 1, "minutes": 60, "hours": 3600}
+LENGTHS = {"seconds": 1, "minutes": 60, "hours": 3600, "duration": 0}
+"""The seconds in each unit. A duration must show its own, or agree with a begin and an end."""
 TIMES = (*CLOCKS, *LENGTHS, "date", "end_date", "minute", "am_pm", "unit")
 ENDS = ("origin", "destination")
 FIELDS = (*PLACES, *SOURCES, "to", "to_edge", *DIRECTIONS, "arm_name", "part", "class", *TIMES)
@@ -61,6 +62,11 @@ class Table:
     how: list[str] = field(default_factory=lambda: ["as the reading says"])
     """The layout, and what recognition made of it, in words."""
     headings: Sequence[str] = ()
+
+    @property
+    def fields(self) -> set[str]:
+        """The fields that the reading gives, in any of its three ways."""
+        return {*self.roles.values(), *self.facts}.union(*self.figures.values())
 
     def places(self, fields: Iterable[str]) -> list[int]:
         return sorted(place for place, role in self.roles.items() if role in fields)

@@ -46,19 +46,16 @@ def understand(roads, tmp_path_factory):
     """
     folder = tmp_path_factory.mktemp("tables")
 
-    def understand(table, roads=roads, **options):
+    def understand(table, roads=roads, gives_back=True, **options):
         path = table
         if isinstance(table, str | bytes):
             path = folder / "counts.csv"
             path.write_bytes(table if isinstance(table, bytes) else table.encode())
-        encoding, days, saved = (
-            options.get("encoding"),
-            options.get("days"),
-            folder / "reading.toml",
-        )
+        encoding, days = options.get("encoding"), options.get("days")
+        saved = folder / "reading.toml"
         reading = load_reading(ImportOptions(counts=path, **options))
         counts = read_counts(path, roads, encoding, reading, days)
-        if reading.tables:
+        if reading.tables and gives_back:
             saved.write_bytes(reading_bytes(reading))
             given = load_reading(ImportOptions(counts=path, reading=saved))
             again = read_counts(path, roads, encoding, given, days)

@@ -123,7 +123,7 @@ def test_every_table_gives_the_same_flows_or_is_refused(understand):
         counts = {code: [random.randint(1, length // 5) for _ in starts] for code in codes}
         rows = written(random, counts, starts, length)
         try:
-            read = understand(saved(random, rows), mean=True)
+            read = understand(saved(random, rows), gives_back=not seed % 10, mean=True)
         except InputError:
             refused += 1
             continue

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -5,7 +7,9 @@ from tests.demand.flows import by_ends
 from tests.osm.maps import TOWN
 from tlsumo.core.errors import InputError
 from tlsumo.core.import_options import ImportOptions
+from tlsumo.demand.layouts.sources import Reading
 from tlsumo.demand.making import from_od
+from tlsumo.store.reading_file import load_reading, reading_bytes
 
 ZONES = TOWN.with_name("sample-town-zones.geojson").read_text()
 MATRIX = ",West,East\nWest,0,120\nEast,60,\n"
@@ -19,7 +23,14 @@ def make(roads, tmp_path):
         (tmp_path / "zones").write_text(zones or "")
         files = {"od": tmp_path / "od.csv", "zones": tmp_path / "zones" if zones else None}
         options = ImportOptions(**files, **more)
-        demand = from_od(roads, options.od, options, np.random.default_rng(1))
+        demand = from_od(roads, options.od, options, np.random.default_rng(1), found := Reading())
+        if found.tables:  # Given back, the saved reading makes the same trips.
+            (saved := tmp_path / "reading.toml").write_bytes(reading_bytes(found))
+            given = load_reading(replace(options, reading=saved))
+            assert (
+                from_od(roads, options.od, options, np.random.default_rng(1), given).flows
+                == demand.flows
+            )
         return by_ends(demand, roads), demand.notes
 
     return make
@@ -43,6 +54,9 @@ def make(roads, tmp_path):
         "0700-0800\n,West,East\nWest,0,240\nEast,0,0\n0800-0900\n,West,East\nWest,0,0\nEast,120,0\n",
         "origin,destination,start,end,veh/h\nWest,East,0700,0715,120\nEast,West,0700,0715,60\n",
         "o,d,date,trips\nWest,East,2024-05-14,240\nEast,West,2024-05-15,120\n",
+        "o,d,date,trips\nWest,East,2024-05-17,120\nEast,West,2024-05-17,60\nEast,West,2024-05-18,9\n",
+        "Quelle;Ziel;Fahrten\nWest;East;120\nEast;West;60\n",
+        "von \\ nach;West;East\nWest;0;120\nEast;60;0\n",
         "origin,destination,mode,trips\nWest,East,car,120\nEast,West,bus,60\nWest,East,on foot,9\n",
         "$OR;D2\n* From-Time To-Time\n7.30 8.00\n* Factor\n0.5\nWest East 120\nEast West 60\n",
     ],

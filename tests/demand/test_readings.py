@@ -50,7 +50,8 @@ def test_an_unknown_layout_is_read_through_a_typed_reading(understand, typed):
     skeleton = str(refusal.value).partition("\n")[2]
     for old, new in {
         '"3-7"': '"3, 5"\nheading = "S"\ntimes = "hhmm"',
-        "= 15": "= 30",
+        "# minutes = 15": "minutes = 30",
+        "# junction": "junction",
         'A = ""': 'A = "begin"',
         'C = ""': 'C = { turn = "left" }',
     }.items():
@@ -110,7 +111,8 @@ def test_a_day_at_many_junctions_has_a_short_reading(tmp_path):
     assert len(reading_bytes(reading)) < 1200
 
 
-def test_a_corrected_reading_is_used_when_given_and_never_overwritten(tmp_path):
+def test_a_corrected_reading_is_used_when_given_and_never_overwritten(tmp_path, monkeypatch):
+    monkeypatch.setattr("tlsumo.workflow.importing.MOST_SIMULATED", 0)
     (counts := tmp_path / "counts.csv").write_text(PLAIN)
     out = tmp_path / "out"
     routes, saved = out / "scenario.rou.xml", out / "reading.toml"
@@ -154,3 +156,8 @@ def test_the_letter_o_is_read_by_the_table_s_language_or_refused(understand):
     for header in ("junction,approach,turn,count", "Knotenpunkt,Branche,turn,count"):
         with pytest.raises(InputError, match=r"east \(Ost\) or west \(Ouest"):
             understand(header + row)
+
+
+def test_a_turn_in_an_unknown_word_is_not_passed_over(understand):
+    with pytest.raises(InputError, match=r'"rechtdoor".*could count vehicles.*--reading'):
+        understand(f"{SITE}\nApproach,links,rechts,rechtdoor\nSB,40,20,200\n")

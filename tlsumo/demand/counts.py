@@ -42,8 +42,8 @@ _COUNT_TABLES = TableKind(
     counted,
     'the columns "from" and "count" as in counts-template.csv, or a column for each movement, '
     "such as NBL, NBT and NBR. docs/guides/counts.md shows the layouts",
-    'junction = "High Street & Station Road"  # unless a column gives it\n'
-    "  minutes = 15  # unless columns give the period\n"
+    '# junction = "High Street & Station Road"  # unless a column gives it\n'
+    "  # minutes = 15  # unless columns give the period\n"
     '  # Each is "junction", "from", "heading", "turn", "class", "date", "begin", "end", "count",\n'
     '  # "" to pass it over, or the figures of one movement: { heading = "N", turn = "left" }.',
 )

@@ -225,7 +225,7 @@ def timetable_of(path: Path, profile: Profile, options: ImportOptions) -> Timeta
     """Choose the period. By default, counts that span more than an hour give their peak hour."""
     spans, is_default = _spans(profile, _BRIDGED), options.peak is None and options.hours is None
     is_long = profile.lengths[profile.counted].sum() > HOUR and max(b - a for a, b in spans) >= HOUR
-    if is_default and (options.mean or not is_long):
+    if is_default and (options.mean or not is_long or profile.counted.sum() == 1):
         return _averaged(profile, options.seconds)
     if not profile.is_timed:
         raise InputError(

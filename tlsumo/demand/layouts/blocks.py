@@ -237,11 +237,8 @@ def blocks_in(sheet: Sheet, find: FindHeader) -> list[Block]:
         else:
             if block is None or text or is_pending:
                 new = _new_block(sheet, body.header, text, block)
-                if (
-                    not block
-                    or new.is_summary > block.is_summary
-                    or _likeness(new) != _likeness(block)
-                ):
+                starts_summary = block is not None and new.is_summary and not block.is_summary
+                if not block or starts_summary or _likeness(new) != _likeness(block):
                     blocks.append(new)
                     is_whole = True
                 text, is_pending = [], False

@@ -10,7 +10,7 @@ from tlsumo.demand.layouts.roles import SHARE, YES_OR_NO, is_flag, require_harml
 from tlsumo.demand.layouts.timing import propose_times, settle_clocks
 from tlsumo.demand.reading.classes import UNCLASSED, mode_of
 from tlsumo.demand.reading.clock import length_text
-from tlsumo.demand.reading.labels import Unit
+from tlsumo.demand.reading.labels import LEFT, RIGHT, THROUGH, Unit
 from tlsumo.demand.reading.reader import filled_down
 from tlsumo.demand.reading.sheets import Sheet, SheetTable, is_number
 from tlsumo.demand.reading.tables import (
@@ -118,8 +118,13 @@ def _unused_notes(block: Block, table: Table, ignored: Sequence[int]) -> Iterato
     places = [own.place for own in block.figures if not own.label.is_sum] or [-1]
     by_class = last.mode not in (None, UNCLASSED) and not last.is_directed
     has_period = any((block.titles.is_rate, block.titles.length, table.places((*CLOCKS, *LENGTHS))))
+    # Beside left and right alone, it may be the way ahead in a word that we do not know.
+    lacks_ahead = {own.label.turn for own in block.figures} & {LEFT, THROUGH, RIGHT} == {
+        LEFT,
+        RIGHT,
+    }
     for place in unused:
-        is_among = min(places) < place < max(places) + 2 * by_class
+        is_among = min(places) < place <= max(places) + (by_class or lacks_ahead)
         require_harmless(source, place, is_among, has_period or any(f.facts for f in block.figures))
     if names := [source.header.at(place) or f"column {letter(place)}" for place in unused]:
         yield f"Columns of {source.sheet.name} not used: {listed(names, 12)}."

@@ -18,6 +18,8 @@ from tlsumo.demand.reading.tables import CLOCKS, LENGTHS, PLACES, Misfit, Table,
 from tlsumo.demand.reading.tally import TableReading
 from tlsumo.files.text import read_opening
 
+_OR_TYPE = "Or say how to read it with --reading; docs/guides/counts.md has an example."
+
 
 @dataclass(frozen=True, slots=True)
 class TableKind:
@@ -132,7 +134,7 @@ def _proposed(file: Path, sheets: list[Sheet], kind: TableKind, notes: list[str]
             except Misfit as misfit:
                 is_only = sheet.is_alone and block is own[0]
                 if is_only or not (block.is_summary and isinstance(misfit, UnknownInterval)):
-                    raise sheet.fault(header, str(misfit)) from None
+                    raise sheet.fault(header, f"{misfit} {_OR_TYPE}") from None
                 notes.append(f"The summary {where} was not read.")
         for table in _with_survey_totals(sheet, proposed, kind):
             table.file, table.sheet, table.delimiter = file.name, sheet.title, sheet.delimiter

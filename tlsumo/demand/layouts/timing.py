@@ -15,6 +15,8 @@ from tlsumo.demand.reading.sheets import SheetTable, heading
 from tlsumo.demand.reading.tables import CLOCKS, LENGTHS, PLACES, SOURCES, TIMES, Misfit, Table
 from tlsumo.files.sheets import Row
 
+Span = tuple[list[str], list[str]]
+"""The cells that give the begin of a period, and those that give its end."""
 _USUAL_MINUTES = (1, 2, 3, 5, 6, 10, 12, 20)
 
 
@@ -92,15 +94,15 @@ def _bare_way(cells: Sequence[str], pairs: set[tuple[str, str]], name: str, is_d
     raise Misfit(f'"{cell}" {cause}. Write times as 07:15, or head seconds "begin (s)".')
 
 
-def _pm_before(moments: Sequence[clock.Moment], titles: Titles) -> str:
-    """Find the time before which a clock of twelve hours means the afternoon."""
+def _pm_before(moments: Sequence[clock.Moment], titles: Titles) -> int:
+    """Find the time before which a clock of twelve hours means the afternoon; 0 for any other."""
     times = [at.seconds for at in moments]
     if any(at.has_half or not HOUR <= at.seconds < 13 * HOUR for at in moments):
-        return ""
+        return 0
     if not (early := [time for time in times if time < 6 * HOUR <= times[0]]):
-        return "10:00" if titles.is_afternoon else ""
+        return 10 * HOUR if titles.is_afternoon else 0
     if (12, 1) in pairwise(time // HOUR for time in times):
-        return clock_text(min(times[0], 12 * HOUR))
+        return min(times[0], 12 * HOUR)
     raise Misfit(
         f"after {clock_text(times[0])}, a time could be {clock_text(early[0])} or "
         f"{clock_text(early[0] + 12 * HOUR)}. Add am and pm, or sort the rows by time."
@@ -115,10 +117,10 @@ def _steps(times: Collection[int]) -> list[int]:
 
 def _interval(series: Collection[set[int]], titles: Titles, others: Collection[int]) -> int:
     """Work out the seconds that one site's rows last, from the times of each of its series."""
-    steps, stated = (
-        _steps(set[int]().union(*series)),
-        (titles.length or DAY) <= HOUR and titles.length,
-    )
+    steps = _steps(set[int]().union(*series))
+    stated = (
+        titles.length if (titles.length or 0) <= HOUR else None
+    )  # A longer one is the survey's.
     step = steps[0] if steps and steps[0] <= HOUR else None
     if stated and (step in (None, stated) or (len(steps) < 2 and step > stated)):
         return stated
@@ -161,6 +163,25 @@ def _untimed(table: Table, titles: Titles) -> None:
         )
 
 
+def _settle_spelling(
+    table: Table, spans: Sequence[Span], name: str, titles: Titles
+) -> dict[str, int]:
+    """Say how a table's times are to be read, and return each as seconds after midnight."""
+    written = dict.fromkeys(cell for begins, ends in spans for cell in (*begins, *ends))
+    if bare := [*filter(clock.BARE_NUMBER.fullmatch, written)]:
+        pairs = {(a[0], b[0]) for a, b in spans if a and b and {a[0], b[0]} <= {*bare}}
+        table.times = _bare_way(bare, pairs, name, bool(table.places(["date"])))
+        if at := clock.bare_time(bare[-1], table.times):
+            table.how.append(f"times as {table.times}: {bare[-1]} is {clock_text(at.seconds)}")
+    if any(map(clock.is_in_utc, written)):
+        table.how.append("times in UTC as they stand, and not moved to local time")
+    moments = [at for cell in written if (at := moment_of([cell], table.times))]
+    if before := 0 if table.places(["am_pm"]) else _pm_before(moments, titles):
+        table.pm_before = clock_text(before)
+        table.how.append("times on a clock of twelve hours")
+    return {c: at.seconds for c in written if (at := moment_of([c], table.times, before))}
+
+
 def propose_times(
     source: SheetTable, table: Table, titles: Titles, may_end: bool
 ) -> dict[int, list[Row]]:
@@ -172,50 +193,31 @@ def propose_times(
             _untimed(table, titles)
         return {0: rows}
     keys = [tuple(map(row.at, when)) for row in rows]
-    cells = {
-        key: [clock_cells(table.said(dict(zip(when, key, strict=True)), c)) for c in across or [{}]]
-        for key in dict.fromkeys(keys)
-    }
-    spans = [span for own in cells.values() for span in own]
-    for key, ((begins, ends), *_) in cells.items():
-        for cell in (own for own in (*begins, *ends) if not clock.is_time(own)):
-            raise source.fault(
-                rows[keys.index(key)], f'"{cell}" is no time. Give one such as 07:15.'
-            )
-    written = dict.fromkeys(cell for begins, ends in spans for cell in (*begins, *ends))
+    spans: list[Span] = []
+    cells: dict[tuple[str, ...], list[str]] = {}
+    for key, row in dict(zip(keys, rows, strict=True)).items():
+        own = [
+            clock_cells(table.said(dict(zip(when, key, strict=True)), c)) for c in across or [{}]
+        ]
+        spans += own
+        cells[key] = [cell for a, b in own for cell in (*a, *b)]
+        for cell in (cell for cell in cells[key] if not clock.is_time(cell)):
+            raise source.fault(row, f'"{cell}" is no time. Give one such as 07:15.')
     name = source.header.at(next(iter(table.places(CLOCKS)), None))
-    if bare := [*filter(clock.BARE_NUMBER.fullmatch, written)]:
-        pairs = {(a[0], b[0]) for a, b in spans if a and b and {a[0], b[0]} <= {*bare}}
-        table.times = _bare_way(bare, pairs, name, bool(table.places(["date"])))
-        if at := clock.bare_time(bare[-1], table.times):
-            table.how.append(f"times as {table.times}: {bare[-1]} is {clock_text(at.seconds)}")
-    if any(map(clock.is_in_utc, written)):
-        table.how.append("times in UTC as they stand, and not moved to local time")
-    known = {c: at for c in written if (at := moment_of([c], table.times))}
-    if known and not table.places(["am_pm"]) and (before := _pm_before([*known.values()], titles)):
-        table.pm_before = before
-        table.how.append("times on a clock of twelve hours")
+    seconds = _settle_spelling(table, spans, name, titles)
+    lengths = {(seconds[b[0]] - seconds[a[0]]) % DAY or DAY for a, b in spans if a and b}
     intervals = {0: rows}
-    if known and not table.places(LENGTHS) and not any(a and b for a, b in spans):
-        seconds = {cell: at.seconds for cell, at in known.items()}
-        if table.pm_before or table.places(["am_pm"]):
-            seconds = {cell: own % (DAY // 2) for cell, own in seconds.items()}
-        times = {
-            k: {seconds[c] for a, b in own for c in a + b if c in known} for k, own in cells.items()
-        }
+    if not lengths and not table.places(LENGTHS):
+        times = {key: {seconds[cell] for cell in own} for key, own in cells.items()}
         intervals = _intervals(table, rows, [times[key] for key in keys], titles)
-    latest = [at.seconds for at in known.values()] or [0]
-    is_end = titles.gives_ends or (max(latest) == DAY and min(latest) > 0)
-    if may_end and is_end and not any(ends for _, ends in spans):
+    runs_to_midnight = max(seconds.values(), default=0) == DAY and 0 not in seconds.values()
+    if may_end and (titles.gives_ends or runs_to_midnight) and not any(b for _, b in spans):
         table.roles |= dict.fromkeys(table.places(["begin"]), "end")
         for column in across:
             column["end"] = column.pop("begin")
     is_hourly = titles.is_hourly or re.fullmatch(r"hour\w+ing", heading(name))
-    shortest = min((own for own in intervals if own), default=HOUR)
-    for begins, ends in spans[:1] if is_hourly and len(known) > 1 and 0 in intervals else ():
-        first, final = known.get("".join(begins)), known.get("".join(ends))
-        shortest = (final.seconds - first.seconds) % DAY if first and final else HOUR
-    if is_hourly and shortest < HOUR and not titles.is_rate:
+    shortest = min(filter(None, (*lengths, *intervals)), default=HOUR)
+    if is_hourly and shortest < HOUR - 60 and not titles.is_rate:
         raise UnknownInterval(
             f"it speaks of hours, but its rows are {length_text(shortest)} apart. They could each "
             f'count an hour or {length_text(shortest)}. Title it "veh/h" if they are hourly. If '

@@ -76,8 +76,10 @@ def _bare_way(cells: Sequence[str], pairs: set[tuple[str, str]], name: str, is_d
     if not all(map(float.is_integer, values)):
         is_serial = max(values) <= 1 or any(re.search(r"[.,]\d{3}", cell) for cell in cells)
         ways = ["days", "hours", "h.mm"] if is_serial else ["hours", "h.mm"]
+    elif any(own % 60 for own in values) and any(own % 100 >= 60 for own in values):
+        ways = ["minutes", "seconds"]
     else:
-        ways = ["hours"] if max(values) < 100 else ["hhmm", "seconds"]
+        ways = ["hours"] if max(values) <= 24 else ["hhmm", "seconds"]
     read = {w: {c: at.seconds for c in cells if (at := clock.bare_time(c, w))} for w in ways}
     possible = {way: times for way, times in read.items() if len(times) == len(cells)}
     usual = {way: times for way, times in possible.items() if _is_usual(way, times, pairs)}

@@ -20,11 +20,11 @@ from tlsumo.signals.timeline import SHORTEST_STAGE, Gap, Timeline
 _ROUNDING = 0.5  # km/h by which a limit in m/s may lie above its sign
 
 
-def _walk(figures: Figures, arm: Arm) -> float:
+def walk_time(figures: Figures, arm: Arm) -> float:
     return max(figures.walk, figures.walk_share * arm.width / figures.walking_speed)
 
 
-def _clearing(figures: Figures, arm: Arm) -> float:
+def clearing_time(figures: Figures, arm: Arm) -> float:
     return arm.width / figures.walking_speed + figures.walk_buffer
 
 
@@ -33,7 +33,7 @@ def undrawn_crossings(signal: Signal, figures: Figures) -> Iterator[tuple[Arm, f
     for arm in signal.site.undrawn if figures.walk else ():
         is_crossed = arm.speed * KMH <= figures.crossable_kmh + _ROUNDING
         if is_crossed and set(arm.side.edges).isdisjoint(figures.no_crossing):
-            yield arm, _walk(figures, arm) + _clearing(figures, arm)
+            yield arm, walk_time(figures, arm) + clearing_time(figures, arm)
 
 
 def _free_time_asked(figures: Figures, figure: float, had: float) -> float:
@@ -106,11 +106,11 @@ def _drawn_time(signal: Signal, given: Timeline, figures: Figures) -> Check:
     clearances: dict[tuple[int, int], float] = {}
     for link, arm in signal.site.drawn.items() if figures.walk else ():
         if given.greens(link):
-            greens[link] = figures.asked(_walk(figures, arm), given.shortest_green(link))
+            greens[link] = figures.asked(walk_time(figures, arm), given.shortest_green(link))
             for other in sorted(arm.links):
                 if other in arm.arrows or not given.green_together(link, other):
                     had = min((gap.seconds for gap in gaps(given, link, other)), default=math.inf)
-                    clearances[link, other] = figures.asked(_clearing(figures, arm), had)
+                    clearances[link, other] = figures.asked(clearing_time(figures, arm), had)
 
     def check(new: Timeline) -> Iterator[Breach]:
         for link, needed in greens.items():
@@ -156,7 +156,7 @@ def _ways(signal: Signal, given: Controller, figures: Figures) -> Iterator[_Way]
             yield _Way(arm, link)
     for arm, seconds in free_times_asked(signal, timeline, figures):
         if seconds >= SHORTEST_STAGE:
-            yield _Way(arm, None, _clearing(figures, arm), seconds)
+            yield _Way(arm, None, clearing_time(figures, arm), seconds)
 
 
 def _waits(way: _Way, phases: Sequence[Phase]) -> Iterator[tuple[float, list[int]]]:

@@ -1,9 +1,8 @@
-"""The geometry of the page's own SVG: the map, its lettering and the stages. North is up."""
+"""The geometry of the page's own SVG: the map and its lettering. North is up."""
 
 import math
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -90,55 +89,6 @@ def nudges(junctions: Sequence[Junction], spacing: float) -> list[Point]:
 
 def path(lines: Sequence[Line]) -> str:
     return "".join("M" + " ".join(f"{x:.0f},{-y:.0f}" for x, y in line) for line in lines)
-
-
-@dataclass(frozen=True, slots=True)
-class Arrow:
-    """One turn, in a square of 100 units."""
-
-    links: tuple[int, ...]
-    line: str
-    head: str
-
-
-def _heading(shape: Sequence[Point]) -> complex:
-    step = complex(*shape[-1]) - complex(*shape[0])
-    return step / abs(step) if step else 1
-
-
-def arrows(network: Network, junction: Junction) -> list[Arrow]:
-    """In the junction's true shape, so that skewed arms and left-hand traffic look right."""
-    links = defaultdict(list)
-    for way in junction.connections:
-        if min(len(network.edges[way.source].shape), len(network.edges[way.target].shape)) > 1:
-            links[way.source, way.target].append(way.link)
-    curves = []
-    for source, target in links:
-        before, after = network.edges[source].shape[-2:], network.edges[target].shape[:2]
-        curves.append((complex(*before[1]), _heading(before), complex(*after[0]), _heading(after)))
-    if not curves:
-        return []
-    ends = [point for start, _, end, _ in curves for point in (start, end)]
-    xs, ys = [point.real for point in ends], [point.imag for point in ends]
-    centre = complex(max(xs) + min(xs), max(ys) + min(ys)) / 2
-    scale = 58 / max(max(xs) - min(xs), max(ys) - min(ys), 8.0)
-
-    def text(*points: complex) -> str:
-        return " ".join(f"{50 + point.real:.0f},{50 - point.imag:.0f}" for point in points)
-
-    found = []
-    for own, (start, inward, end, outward) in zip(links.values(), curves, strict=True):
-        start, end = (start - centre) * scale, (end - centre) * scale
-        pull, neck = 0.45 * abs(end - start), end + 8 * outward
-        bend = text(start + pull * inward, end - pull * outward, end)
-        found.append(
-            Arrow(
-                tuple(own),
-                f"M{text(start - 16 * inward, start)}C{bend}L{text(neck)}",
-                f"M{text(neck + 4.5j * outward, neck + 9 * outward, neck - 4.5j * outward)}Z",
-            )
-        )
-    return found
 
 
 class Label(NamedTuple):

@@ -1,21 +1,21 @@
 """Each signal as an engineer knows it: by its streets, its stages and its approaches."""
 
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from tlsumo.analysis.approaches import Load, loads
 from tlsumo.analysis.lane_groups import LaneGroup, lane_groups
 from tlsumo.analysis.stop_lines import FEWEST_VEHICLES
-from tlsumo.core.network import Connection, Signal
+from tlsumo.core.network import Signal
 from tlsumo.report.findings import ReportFindings
-from tlsumo.report.phase_sheets import PhaseSheet, phase_sheet
-from tlsumo.report.sheets import Sheets, TimingSheet, edge_bound
+from tlsumo.report.junction_drawing import JunctionDrawing, junction_drawing
+from tlsumo.report.phase_sheets import PhaseSheet, file_sheets, order_changes
+from tlsumo.report.sheet_tables import Table, group_table
+from tlsumo.report.sheets import Sheets, TimingSheet, controlled_ways, edge_bound
 from tlsumo.signals.changes import program_changes
 from tlsumo.signals.coordination import groups_in
 from tlsumo.signals.names import junction_name
 from tlsumo.utdf.model import Model
-from tlsumo.utdf.writing import planned_controllers
 
 _NOTICEABLE = 5.0  # s a vehicle; one seed's noise is of this order on a quiet approach
 
@@ -53,7 +53,7 @@ class Junction:
     number: int
     signal: Signal
     name: str
-    connections: tuple[Connection, ...]
+    sheets: Sheets
     approaches: tuple[Approach, ...]
     timings: tuple[TimingSheet, ...]
     changes: tuple[str, ...]
@@ -61,9 +61,17 @@ class Junction:
     left_running: str
     coordination: str
     """A sentence on its group and master; empty if the plan does not say."""
-    sheet: PhaseSheet | None = None
-    """Only a signal from a UTDF file has this sheet, and lane groups."""
+    by_phase: tuple[PhaseSheet, ...] = ()
+    """As given and as planned. Only a signal from a UTDF file has these, and lane groups."""
     lane_groups: tuple[LaneGroup, ...] = ()
+
+    @property
+    def drawing(self) -> JunctionDrawing:
+        return junction_drawing(self.sheets)
+
+    def group_table(self, headings: Sequence[str]) -> Table:
+        """Its signal groups under the baseline and the plan."""
+        return group_table(self.sheets, self.timings[:2], headings)
 
     def overruns(self, side: int) -> list[LaneGroup]:
         return [group for group in self.lane_groups if group.overruns(side)]
@@ -87,7 +95,6 @@ def _in_terms_of(
 ) -> Iterator[Junction]:
     """Numbered by their nodes, with the timings as plan.utdf.csv has them."""
     network, plan = findings.scenario.network, findings.plan
-    planned = planned_controllers(model, network, plan)
     cycles = [{j.signal.id: j.timings[side].cycle for j in junctions} for side in (0, 1)]
     groups = lane_groups(network, model, plan, findings.surveys, cycles)
     for junction in sorted(junctions, key=lambda own: int(own.signal.id)):
@@ -95,17 +102,17 @@ def _in_terms_of(
         junction = replace(
             junction, number=node, lane_groups=tuple(groups.get(junction.signal.id, ()))
         )
-        # Somebody else's plan may bring another kind of control, which the file's sheet would hide.
-        old, new = (timing.controller.rings for timing in junction.timings)
-        if junction.left_running or (old and new and old.coordinated == new.coordinated):
-            sheet = phase_sheet(model, model.controllers[node], planned[node], junction.timings)
+        if by_phase := file_sheets(model, junction.sheets, *junction.timings[:2]):
             program = plan.programs.get(junction.signal.id)
             # The sheet tells of lead and lag in the file's own numbers.
             others = (
                 own for own in (program.changes if program else ()) if "comes after" not in own
             )
-            changes = (*sheet.changes, *(f"{own[0].upper()}{own[1:]}." for own in others))
-            junction = replace(junction, sheet=sheet, changes=changes)
+            changes = (
+                *order_changes(*by_phase),
+                *(f"{own[0].upper()}{own[1:]}." for own in others),
+            )
+            junction = replace(junction, by_phase=by_phase, changes=changes)
         yield junction
 
 
@@ -131,12 +138,10 @@ def junctions_of(findings: ReportFindings) -> list[Junction]:
     network, plan = findings.scenario.network, findings.plan
     runs = list(zip(findings.plans, findings.surveys, strict=True))
     by_side = [loads(network, *run) for run in runs]
-    controlled = defaultdict(list)
-    for connection in network.connections:
-        controlled[connection.signal].append(connection)
+    controlled = controlled_ways(network)
     found, coordination = [], _coordination(findings)
     for number, (name, signal) in enumerate(network.signals.items(), start=1):
-        ways = tuple(controlled[name])
+        ways = controlled[name]
         approaches = (
             Approach(
                 network.edges[index].id,
@@ -159,7 +164,7 @@ def junctions_of(findings: ReportFindings) -> list[Junction]:
                 number,
                 signal,
                 junction_name(signal),
-                ways,
+                sheets,
                 tuple(approaches),
                 timings,
                 tuple(program_changes(signal, program)),

@@ -13,15 +13,19 @@ from tlsumo.core.errors import InputError
 from tlsumo.core.plan import Plan
 from tlsumo.core.problem import Progress, no_progress
 from tlsumo.core.scenario import Scenario, for_period
+from tlsumo.demand.reading.clock import range_text
 from tlsumo.files.names import public_method
 from tlsumo.report.findings import ReportFindings, Rival, Scheduled, SearchSummary
+from tlsumo.report.signal_pages import SheetRequest
+from tlsumo.signals.rules import RuleSet
 from tlsumo.store import folder_parts as parts
 from tlsumo.store import plan_files
 from tlsumo.store.folder import OutputFolder
-from tlsumo.store.folder_parts import COMPARED
+from tlsumo.store.folder_parts import COMPARED, file_digest
 from tlsumo.store.import_files import counts_beside
 from tlsumo.store.options import recorded
 from tlsumo.store.schedule_file import read_periods
+from tlsumo.store.sheet_files import plan_name, sheet_files
 from tlsumo.store.utdf_files import source_of
 from tlsumo.store.validation import Validation
 from tlsumo.sumo.planfile import plan_xml
@@ -118,6 +122,33 @@ def _findings(
     )
 
 
+def _by_period(whole: SheetRequest, periods: Sequence[Scheduled]) -> list[SheetRequest]:
+    return [
+        replace(
+            whole,
+            plan=own.period.plan,
+            left_running=own.left_running,
+            period=f"Period {number}, {range_text(own.period.begin, own.period.end)}",
+        )
+        for number, own in enumerate(periods, start=1)
+    ]
+
+
+def _sheets(findings: ReportFindings, validation: Validation, name: str) -> dict[str, bytes]:
+    rule_set = validation.audit.rule_set if validation.audit else RuleSet()
+    whole = SheetRequest(findings.scenario, findings.plan, name, rule_set, findings.left_running)
+    return sheet_files(_by_period(whole, findings.periods) or [whole])
+
+
+def _file_name(source: Path | None, digest: str) -> str:
+    """A plan that was made in Python may be reported in the folder of another."""
+    if source is not None and source.is_file():
+        return source.name
+    if source is not None and file_digest(plan_files.find_plan(source)) == digest:
+        return plan_files.PLAN_XML
+    return "a plan without a file"
+
+
 def _save(findings: ReportFindings, output: OutputFolder, about: str) -> Path:
     from tlsumo.report.page import PAGE, report_files  # matplotlib is slow to load
 
@@ -136,7 +167,20 @@ def save_report(
     command: str = "",
 ) -> Path:
     """Add a plan's report. `source` is its file or folder, where its search's record may lie."""
-    return _save(_findings(validation, plan, source, corridors, command), output, plan_digest)
+    findings = _findings(validation, plan, source, corridors, command)
+    name = plan_name(_file_name(source, plan_digest), plan_digest)
+    output.add(parts.SHEETS, _sheets(findings, validation, name), about=plan_digest)
+    return _save(findings, output, plan_digest)
+
+
+def save_schedule_sheets(
+    scenario: Scenario, source: Path, rule_set: RuleSet, output: OutputFolder
+) -> None:
+    """Add the sheets of every period, as the schedule in the folder `source` runs them."""
+    digest = file_digest(plan_files.find_plan(source))
+    whole = SheetRequest(scenario, Plan(), plan_name(plan_files.PLAN_XML, digest), rule_set)
+    requests = _by_period(whole, list(_periods(scenario, source)))
+    output.add(parts.SHEETS, sheet_files(requests), about=digest)
 
 
 def save_ranking_report(
@@ -183,6 +227,9 @@ def save_ranking_report(
     refused = tuple(f"{label} did not run: {reason}" for label, reason in ranking.refused.items())
     validation = replace(best.validation, detail=detail)
     findings = _findings(validation, proposal.plan, None, corridors, command)
+    digest = plan_files.plan_digest(ranking.scenario, proposal.plan)
+    name = plan_name(f"that of the method {choice.label}", digest)
+    output.add(parts.SHEETS, _sheets(findings, validation, name), about=COMPARED)
     return _save(
         replace(
             findings,

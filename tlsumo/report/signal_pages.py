@@ -1,0 +1,237 @@
+"""All that the sheet of each signal says: its facts, its tables and what the check has found.
+
+No SUMO run is needed. The old program is the scenario's, and the new one the plan's.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from tlsumo.analysis.intergreens import Intergreen, free_times, intergreen_matrix
+from tlsumo.analysis.signal_times import signal_groups
+from tlsumo.core.network import Signal
+from tlsumo.core.plan import Plan
+from tlsumo.core.scenario import Scenario
+from tlsumo.report import sheet_tables as tables
+from tlsumo.report.junction_drawing import JunctionDrawing, junction_drawing
+from tlsumo.report.phase_sheets import PhaseSheet, file_sheets, order_changes, phase_sheet
+from tlsumo.report.sheet_tables import Table
+from tlsumo.report.sheets import Sheets, TimingSheet, controlled_ways
+from tlsumo.signals.breach import SignalBreach
+from tlsumo.signals.changes import program_changes
+from tlsumo.signals.checking import breaches_at, never_served, running_signals, unexamined
+from tlsumo.signals.coordination import groups_in
+from tlsumo.signals.names import junction_name, movement_name
+from tlsumo.signals.rules import NOT_FOR_A_STREET, SIMULATION, Figures, Rules, RuleSet
+from tlsumo.utdf.model import Model
+
+US = "us"
+_MOST_FINDINGS, _MOST_CHANGES = 5, 4
+
+
+@dataclass(frozen=True, slots=True)
+class SheetRequest:
+    """A plan, and what its sheets say of where it comes from."""
+
+    scenario: Scenario
+    plan: Plan
+    plan_name: str
+    rule_set: RuleSet
+    left_running: Mapping[str, str] = field(default_factory=dict)
+    period: str = ""
+    """Its place in a schedule, such as "Period 2, 10:00 to 15:00"."""
+
+    @property
+    def is_by_phase(self) -> bool:
+        return self.rule_set.base == US
+
+
+class Matrix(NamedTuple):
+    groups: Sequence[str]
+    cells: Mapping[tuple[str, str], Intergreen]
+    """By the ending group and the starting one."""
+    note: str
+    """Where the needed times come from or, if there are no groups, why nothing was examined."""
+
+
+class Verdict(NamedTuple):
+    headline: str
+    lines: Sequence[str]
+    is_clean: bool
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class SignalPage:
+    number: int
+    name: str
+    period: str
+    facts: Mapping[str, str]
+    verdict: Verdict
+    summary: Table
+    drawing: JunctionDrawing
+    timings: tuple[TimingSheet, TimingSheet]
+    by_phase: Sequence[PhaseSheet]
+    """Old and new. With the table of phases, only under the `us` rules."""
+    phases: Table | None
+    groups: Table | None
+    stages: Table | None
+    matrix: Matrix | None
+    crossings: Table | None
+
+
+def scenario_title(scenario: Scenario) -> str:
+    config = scenario.config
+    return config.parent.name if config.stem == "scenario" else config.name.partition(".")[0]
+
+
+def _some(lines: Sequence[str], most: int, rest: str) -> list[str]:
+    if len(lines) <= most:
+        return list(lines)
+    return [*lines[: most - 1], f"And {len(lines) - most + 1} more: {rest}."]
+
+
+def _verdict(
+    signal: Signal, new: TimingSheet, breaches: Sequence[SignalBreach], doubt: str, rules: RuleSet
+) -> Verdict:
+    lines = [
+        f"{'UNSAFE: ' if own.unsafe else ''}{own.movement} needs {own.needed}, and has {own.found}."
+        for own in sorted(breaches, key=lambda own: not own.unsafe)
+    ]
+    unserved = never_served(signal, new.controller.program())
+    lines += [f"{movement_name(own)} never gets green." for own in unserved]
+    lines = [own[0].upper() + own[1:] for own in lines]
+    lines = _some(lines, _MOST_FINDINGS, "tlsumo check lists them")
+    if rules.base == SIMULATION:
+        lines.append(NOT_FOR_A_STREET)
+    count = "1 breach" if len(breaches) == 1 else f"{len(breaches)} breaches"
+    headline = f"{count if breaches else 'No breach'} of the {rules.name} rules."
+    if doubt:
+        headline = f"NOT EXAMINED, as {doubt}."
+    return Verdict(headline, lines, not (lines or doubt))
+
+
+def _basis(signal: Signal, new: TimingSheet, figures: Figures) -> str:
+    words = (
+        "These rules have no formula for vehicles: they ask only that the old program's "
+        "clearances are kept, and do not show that those are long enough."
+    )
+    if figures.red_clearance or figures.min_red_clearance:
+        words = "Needed is by the rules' formula, from speed and path"
+        words += "." if new.controller.rings else ", or the old program's clearance if longer."
+    if not signal.site.conflicts and not signal.site.crossing:
+        words += " The network shows no conflicts of vehicles, so any two groups are listed."
+    return words
+
+
+class _Pages:
+    def __init__(self, request: SheetRequest, model: Model | None) -> None:
+        self.request, self.model, self.rules = request, model, Rules(request.rule_set)
+        self.network = network = request.scenario.network
+        running = running_signals(network, request.plan)
+        self.programs = {name: own.program for name, own in running.items()}
+        self.doubts = unexamined(network, running)
+        self.breaches = defaultdict(list)
+        for found in dict.fromkeys(breaches_at(network, running, network.signals, self.rules)):
+            self.breaches[found.signal].append(found)
+        self.ways = controlled_ways(network)
+        self.coordination = dict(self._coordination())
+
+    def _coordination(self) -> Iterator[tuple[str, str]]:
+        for number, group in enumerate(groups_in(self.network, self.programs), start=1):
+            master = f"node {group.master}, outside the scenario"
+            if signal := self.network.signals.get(group.master):
+                offset = self._sides(signal)[2][1].offset
+                master = junction_name(signal) + (f", at offset {offset:g} s" if offset else "")
+            count = len(group.signals)
+            words = f"Group {number}: {count} signal{'s' if count > 1 else ''}, {group.cycle:g} s."
+            for name in group.signals:
+                yield name, f"{words} Master: {'this signal' if name == group.master else master}."
+
+    def _sides(
+        self, signal: Signal
+    ) -> tuple[Sheets, tuple[TimingSheet, TimingSheet], Sequence[PhaseSheet]]:
+        """A signal's old and new timings, also by phase."""
+        sheets = Sheets(self.network, signal, self.ways[signal.id])
+        program, model = self.programs[signal.id], self.model
+        timings = sheets.timing(signal.program, program), sheets.timing(program, program)
+        filed = file_sheets(model, sheets, *timings) if model and self.request.is_by_phase else ()
+        figures = self.rules.at(signal.id)
+        by_phase = filed or [phase_sheet(sheets, own, figures) for own in timings]
+        return sheets, timings, by_phase
+
+    def _facts(self, signal: Signal, changes: Sequence[str]) -> dict[str, str]:
+        request, scenario = self.request, scenario_title(self.request.scenario)
+        if request.scenario.invented_programs:
+            scenario += ". Its old programs were made up on import."
+        rules = request.rule_set.name
+        if signal.id in request.rule_set.signals:
+            rules += ", with figures of this signal's own"
+        facts = {
+            "Signal": signal.id,
+            "Scenario": scenario,
+            "Plan": request.plan_name,
+            "Rules": rules,
+            "Coordination": self.coordination.get(signal.id, "The plan puts it in no group."),
+        }
+        if signal.id not in request.plan.programs:
+            reason = request.left_running.get(signal.id, "the plan does not name it")
+            facts["Not retimed"] = f"It keeps its old program: {reason}."
+        if signal.timetable[1:]:
+            facts["Schedule"] = "The old program is the one that runs as the scenario begins."
+        if changes:
+            facts["Changes"] = " ".join(_some(changes, _MOST_CHANGES, "the report lists them"))
+        return facts
+
+    def _matrix(self, signal: Signal, old: TimingSheet, new: TimingSheet) -> Matrix:
+        if doubt := self.doubts.get(signal.id):
+            return Matrix((), {}, f"Not examined, as {doubt}.")
+        groups = signal_groups(signal, [old.controller, new.controller])
+        is_sound = not self.breaches[signal.id]
+        cells = intergreen_matrix(signal, new.controller, groups, self.rules, is_sound=is_sound)
+        if not cells:
+            return Matrix((), {}, "Nothing was examined: no two of its groups conflict and change.")
+        basis = _basis(signal, new, self.rules.at(signal.id))
+        return Matrix([group.name for group in groups], cells, basis)
+
+    def page(self, number: int, signal: Signal) -> SignalPage:
+        sheets, (old, new), by_phase = self._sides(signal)
+        is_us, doubt = self.request.is_by_phase, self.doubts.get(signal.id, "")
+        changes = list(program_changes(signal, self.programs[signal.id]))
+        if by_phase[1].is_filed:  # SUMO may number the file's phases anew.
+            others = (own for own in self.programs[signal.id].changes if "comes after" not in own)
+            changes = [*order_changes(*by_phase), *(f"{c[0].upper()}{c[1:]}." for c in others)]
+        crossings = [] if doubt else free_times(signal, new.controller, self.rules)
+        has_phases = is_us and any(own.phases for own in by_phase)
+        # Phases cannot tell of heads that end at different times within a change of stage.
+        overlaps = (line.overlap for own in by_phase for line in own.phases.values())
+        is_told = has_phases and not (
+            by_phase[1].has_stages and (signal.crossings or any(overlaps))
+        )
+        return SignalPage(
+            number=number,
+            name=junction_name(signal),
+            period=self.request.period,
+            facts=self._facts(signal, changes),
+            verdict=_verdict(signal, new, self.breaches[signal.id], doubt, self.request.rule_set),
+            summary=tables.summary_table(*by_phase),
+            drawing=junction_drawing(sheets),
+            timings=(old, new),
+            by_phase=by_phase if has_phases else (),
+            phases=tables.phase_table(*by_phase) if has_phases else None,
+            groups=None if is_told else tables.group_table(sheets, (old, new)),
+            stages=None if is_us else tables.stage_table(sheets, old, new),
+            matrix=None if is_us else self._matrix(signal, old, new),
+            crossings=tables.crossing_table(crossings) if crossings else None,
+        )
+
+
+def signal_pages(request: SheetRequest, model: Model | None = None) -> list[SignalPage]:
+    """A page for each signal, numbered as in the report: by its place, or by its UTDF node.
+
+    `model` is the UTDF file that the scenario came from.
+    """
+    pages, signals = _Pages(request, model), request.scenario.network.signals.values()
+    if model:
+        return [pages.page(int(s.id), s) for s in sorted(signals, key=lambda own: int(own.id))]
+    return [pages.page(number, signal) for number, signal in enumerate(signals, start=1)]

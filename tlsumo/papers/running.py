@@ -17,7 +17,7 @@ from tlsumo.files.watching import require_unchanged
 from tlsumo.papers import charts
 from tlsumo.papers.experiment import HOW_JUDGED, NOT_JUDGED, ExperimentOptions, Reproduction
 from tlsumo.papers.verdicts import ClaimEvidence
-from tlsumo.report.page import environment
+from tlsumo.report.templating import environment
 from tlsumo.store.folder import OutputFolder
 from tlsumo.store.folder_parts import Part
 from tlsumo.store.folder_use import in_use

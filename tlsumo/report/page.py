@@ -1,29 +1,23 @@
 """Put a report together: one page that needs nothing else, and its tables and figures as files."""
 
-import base64
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import partial
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
-
-from tlsumo.analysis.approaches import level_of_service
 from tlsumo.analysis.corridors import Corridor, corridors_of
 from tlsumo.analysis.progression import CorridorRun, corridor_run
 from tlsumo.analysis.stop_lines import REACH
 from tlsumo.analysis.timespace import time_space
 from tlsumo.demand.geh import GOOD_GEH
-from tlsumo.demand.reading.clock import clock_text
 from tlsumo.report import count_fit, day, drawing, exports, figures
 from tlsumo.report.findings import ReportFindings
 from tlsumo.report.junctions import Junction, junctions_of
+from tlsumo.report.templating import environment
 from tlsumo.signals.capacity import SATURATION_FLOW
 from tlsumo.sumo.geography import read_geography
 
 PAGE, FIGURES = "report.html", "figures"
 TIMINGS, APPROACHES, PLACES = "timing-sheets.csv", "approaches.csv", "junctions.geojson"
 COUNTS, LANE_GROUPS = "counts-simulated.csv", "lane-groups.csv"
-_MINUS = "\N{MINUS SIGN}"
 
 
 @dataclass(frozen=True, slots=True)
@@ -36,50 +30,6 @@ class _Drawn:
     """Each with its title."""
     passages: tuple[tuple[str, CorridorRun, CorridorRun], ...]
     """Each direction, under the baseline and with the plan."""
-
-
-def _fixed(value: float | None, digits: int = 1) -> str:
-    return "\N{EN DASH}" if value is None else f"{value:,.{digits}f}"
-
-
-def _signed(value: float, digits: int = 1) -> str:
-    rounded = round(value, digits)
-    return f"{rounded:+,.{digits}f}".replace("-", _MINUS) if rounded else f"{0:.{digits}f}"
-
-
-def _percent_change(given: float, plan: float) -> str:
-    return f"{_signed(100 * (plan / given - 1))}%" if given else ""
-
-
-def _clock(seconds: float) -> str:
-    minutes, second = divmod(round(seconds), 60)
-    return f"{minutes // 60}:{minutes % 60:02}:{second:02}"
-
-
-def _data_address(svg: bytes) -> str:
-    return "data:image/svg+xml;base64," + base64.b64encode(svg).decode()
-
-
-def environment() -> Environment:
-    environment = Environment(
-        loader=PackageLoader("tlsumo.report"),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    environment.filters |= {
-        "fixed": _fixed,
-        "plain": lambda value: f"{round(value, 2):g}",
-        "share": lambda value: _fixed(None) if value is None else f"{value:.0%}",
-        "signed": _signed,
-        "clock": _clock,
-        "time_of_day": clock_text,
-        "level": level_of_service,
-        "embedded": _data_address,
-    }
-    environment.globals |= {"percent_change": _percent_change, "drawing": drawing}
-    return environment
 
 
 def _draw(
@@ -162,7 +112,7 @@ def report_files(findings: ReportFindings) -> dict[str, bytes]:
         map_box=drawing.map_box(network),
         minor_roads=minor_roads,
         major_roads=major_roads,
-        arrows=partial(drawing.arrows, network),
+        drawing=drawing,
         units=findings.units,
         reach=REACH,
         saturation_flow=SATURATION_FLOW,

@@ -116,7 +116,7 @@ def compare_command(
     from tlsumo.methods.registry import METHODS
     from tlsumo.store.comparison import check_folder, save_ranking
     from tlsumo.store.folder import OutputFolder
-    from tlsumo.store.folder_parts import REPORT
+    from tlsumo.store.folder_parts import REPORT, SHEETS
     from tlsumo.store.folder_use import in_use, rule_file
     from tlsumo.workers.executor import executor_at
     from tlsumo.workflow.compare import compare
@@ -129,7 +129,7 @@ def compare_command(
         folder = OutputFolder(output, city, rule_file(options.rules))
         check_folder(choices, folder)
         if proof.report:
-            folder.claim(REPORT)
+            folder.claim(REPORT, SHEETS)
         with executor_at(job.scheduler) as executor:
             with progress_bar() as progress:
                 ranking = compare(

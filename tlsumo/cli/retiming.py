@@ -22,7 +22,7 @@ from tlsumo.demand.breakpoints import DayPeriod
 from tlsumo.demand.reading.clock import range_text
 from tlsumo.files.atomic import write_together
 from tlsumo.methods.registry import find_method
-from tlsumo.store import checkpoint, plan_files
+from tlsumo.store import checkpoint, plan_files, sheet_files
 from tlsumo.store.folder import OutputFolder
 from tlsumo.store.folder_parts import PLAN, proof_parts
 from tlsumo.store.folder_use import in_use
@@ -36,7 +36,7 @@ from tlsumo.sumo.scratch import scratch_folder
 from tlsumo.workers.executor import Executor, executor_at
 from tlsumo.workflow import schedule
 from tlsumo.workflow.optimize import optimize
-from tlsumo.workflow.reporting import check_request
+from tlsumo.workflow.reporting import check_request, save_schedule_sheets
 from tlsumo.workflow.schedule import Wish, parse_wish
 
 
@@ -76,6 +76,7 @@ def _search(
 
 def _print_result(result: Result, output: OutputFolder) -> None:
     lines = [*result_lines(result), f"Plan: {output.path / PLAN_XML}"]
+    lines.append(f"Sheets to print and sign: {output.path / sheet_files.PAGE}")
     if is_from_utdf(result.scenario):
         lines.append(f"For Synchro: {output.path / PLAN_UTDF}")
     lines.append(f"For sumo-gui: {output.path / VIEWS / PLAN_CONFIG}")
@@ -117,8 +118,10 @@ def _scheduled(
         typer.echo("\n".join([_heading(period), *result_lines(result), ""]))
         copies |= {f"{place}/{name}": own for name, own in plan_files.plan_contents(result).items()}
     typer.echo("\n".join([*notes, f"Schedule: {output.path / PLAN_XML}"]))
+    typer.echo(f"Sheets to print and sign: {output.path / sheet_files.PAGE}")
     with scratch_folder() as scratch:
         write_together({scratch / name: content for name, content in copies.items()})
+        save_schedule_sheets(scenario, scratch, results[0].rules.rule_set, output)
         # A schedule that changes nothing has no switches, and so is read without its periods.
         busiest = max(read_periods(scenario, scratch), key=lambda period: period.hourly)
         textbook = results[places.index(busiest.folder.name)].textbook

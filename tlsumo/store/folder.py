@@ -113,10 +113,11 @@ class FolderUpdate:
         return parts.PLAN.name in self._changed and "" != entry.about == self._old_plan
 
     def _would_mislead(self, entry: FileEntry) -> bool:
-        if entry.part not in (parts.VALIDATION.name, parts.REPORT.name):
+        is_proof = entry.part in (parts.VALIDATION.name, parts.REPORT.name)
+        if not is_proof and entry.part != parts.SHEETS.name:
             return False
         validation = self._added.get(parts.VALIDATION.name)
-        if validation is not None and validation.about != entry.about:
+        if is_proof and validation is not None and validation.about != entry.about:
             return True
         return bool(self._changed & {parts.PLAN.name, parts.SCENARIO.name})
 

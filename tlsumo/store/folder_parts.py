@@ -66,6 +66,8 @@ PLAN = Part(
     ("plan.add.xml", "plan.json", "plan.utdf.csv"),
     (("plan.json", b'"tlsumo-plan"'), ("plan.json", b'"tlsumo-schedule"')),
 )
+SHEETS = Part("sheets", ("sheets.html", "sheets.xlsx"))
+DRAWINGS = Part("drawings", ("junctions.html",))
 VIEWS = Part(
     "views",
     ("gui/plan.sumocfg", "gui/given.sumocfg", "gui/view.xml"),
@@ -105,14 +107,14 @@ SINGLE_FILE = Part("file", ())
 """A graph or a plan, under a name that the user chose."""
 
 PARTS = (
-    *(SCENARIO, IMPORT_SUMMARY, TEMPLATE, READING, PLAN, VIEWS),
+    *(SCENARIO, IMPORT_SUMMARY, TEMPLATE, READING, DRAWINGS, PLAN, SHEETS, VIEWS),
     *(VALIDATION, REPORT, COMPARISON, STUDY, CHECKPOINT),
 )
 
 
 def proof_parts(with_report: bool) -> tuple[Part, ...]:
     """The parts that a validation writes."""
-    return (VALIDATION, REPORT) if with_report else (VALIDATION,)
+    return (VALIDATION, REPORT, SHEETS) if with_report else (VALIDATION,)
 
 
 RECORD = "tlsumo-files.json"

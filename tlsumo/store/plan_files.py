@@ -30,6 +30,7 @@ from tlsumo.store.folder_parts import UNFINISHED, digest_of, file_digest
 from tlsumo.store.folder_use import rule_file
 from tlsumo.store.options import recorded
 from tlsumo.store.rule_file import recorded_rule_set, rule_record
+from tlsumo.store.sheet_files import add_sheets
 from tlsumo.store.utdf_files import source_of, utdf_contents
 from tlsumo.sumo.gui import PLAN_CONFIG, VIEWS, view_files
 from tlsumo.sumo.netfile import read_network
@@ -104,7 +105,7 @@ def prepare_folder(scenario: Scenario, output: OutputFolder, places: Sequence[st
     source_of(scenario)
     for place in places:
         views = [] if _is_own_view(scenario, output.path / place) else [parts.VIEWS]
-        output.claim(parts.PLAN, *views, place=place)
+        output.claim(parts.PLAN, parts.SHEETS, *views, place=place)
 
 
 def save_views(
@@ -141,7 +142,7 @@ def add_plan(
     """Add a plan's files. A schedule that it replaces goes, with the plans of its periods."""
     if not place:
         for period in _scheduled_places(output.path):
-            output.drop(parts.PLAN, parts.VIEWS, place=period)
+            output.drop(parts.PLAN, parts.SHEETS, parts.VIEWS, place=period)
     output.add(parts.PLAN, files, place, "" if finished else UNFINISHED)
 
 
@@ -151,11 +152,15 @@ def plan_contents(result: Result) -> dict[str, bytes]:
     return {PLAN_XML: programs, PLAN_JSON: json_bytes(_document(result)), **timings}
 
 
-def save_result(result: Result, folder: Path | OutputFolder, place: str = "") -> Path:
+def save_result(
+    result: Result, folder: Path | OutputFolder, place: str = "", *, with_sheets: bool = True
+) -> Path:
     with writing(folder, result.scenario) as output:
         path = output.path / place / PLAN_XML
         add_plan(output, plan_contents(result), place, finished=result.finished)
         save_views(result.scenario, path, output, place)
+        if with_sheets:
+            add_sheets(output, result, plan_digest(result.scenario, result.plan), place)
     return path
 
 

@@ -143,7 +143,7 @@ class StudyFolder:
     def save_plan(self, site: StudyScenario, label: str, result: Result) -> str:
         """Save a method's plan, and return a stamp by which `find_plan` knows it again."""
         place, direct = _place(site, label), self._output.separately()
-        plan_files.save_result(result, direct, place)
+        plan_files.save_result(result, direct, place, with_sheets=False)
         if (direct.path / RESULTS).exists() or not direct.commit_if_harmless():
             waiting = self._output.separately()
             plan_files.add_plan(waiting, plan_files.plan_contents(result), f"{FINISHED}/{place}")

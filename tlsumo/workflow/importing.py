@@ -47,8 +47,10 @@ from tlsumo.store.import_files import (
 )
 from tlsumo.store.reading_file import add_reading, load_reading
 from tlsumo.store.rule_file import built_in
+from tlsumo.store.sheet_files import add_drawings
 from tlsumo.store.steps import digest
 from tlsumo.store.utdf_files import SOURCE
+from tlsumo.sumo.geography import read_geography
 from tlsumo.sumo.netfile import read_network
 from tlsumo.sumo.programs import additional_elements
 from tlsumo.sumo.reader import read_scenario
@@ -241,10 +243,13 @@ def _import_utdf(
     path: Path, output: OutputFolder, options: ImportOptions, progress: Progress
 ) -> ImportSummary:
     output.inputs.add(path)
-    output.claim(parts.SCENARIO, parts.IMPORT_SUMMARY)
+    output.claim(parts.SCENARIO, parts.IMPORT_SUMMARY, parts.DRAWINGS)
     files, summary = utdf_scenario(path, output.path, options, progress)
     output.add(parts.SCENARIO, files, about=request_digest(path, options))
     output.add(parts.IMPORT_SUMMARY, {SUMMARY: summary.to_json()})
+    with scratch_folder() as scratch:
+        write_together({scratch / file: files[file] for file in (NET, PROGRAMS)})
+        add_drawings(output, read_network(scratch / NET, [scratch / PROGRAMS]))
     return summary
 
 
@@ -270,13 +275,13 @@ def _import_into(
     reading = load_reading(options)
     ready = _from_sumo(path, options) if path is not None and _is_sumo_source(path) else None
     output.inputs.add(*tables, options.polygon, options.reading, ready.read_from if ready else path)
-    output.claim(parts.SCENARIO, parts.IMPORT_SUMMARY)
+    output.claim(parts.SCENARIO, parts.IMPORT_SUMMARY, parts.DRAWINGS)
     streets = ready or _from_map(source, options, progress)
     with scratch_folder() as scratch:
         write_together({scratch / file: content for file, content in streets.files.items()})
         programs = [scratch / PROGRAMS] if PROGRAMS in streets.files else []
         network = streets.network or read_network(scratch / NET, programs)
-        roads = read_roads(scratch / NET, network)
+        roads, credit = read_roads(scratch / NET, network), read_geography(scratch / NET).credit
         if not roads.turns:
             raise InputError(f"{path or streets.name}: has no junction for cars. Take a larger area.")
         demand = _make_demand(roads, streets, options, scratch, progress, reading)
@@ -312,6 +317,7 @@ def _import_into(
     output.add(parts.IMPORT_SUMMARY, {SUMMARY: summary.to_json(), **_fit_files(summary)})
     add_template(output, template(roads))
     add_reading(output, reading)
+    add_drawings(output, network, credit)
     return summary
 
 

@@ -102,6 +102,17 @@ def test_the_timing_sheets_add_up_to_the_programs(folder):
     assert known == {("given", 90), ("plan", 45)}
 
 
+def test_the_printed_sheets_are_those_of_the_reported_plan(folder):
+    page = etree.HTML((folder / "sheets.html").read_bytes())
+    assert len(page.xpath("//section")) == 4
+    assert len(page.xpath("//dd[starts-with(., 'peer.add.xml, fingerprint ')]")) == 4
+    planned = [row for row in rows(folder / "timing-sheets.csv") if row["program"] == "plan"]
+    captions = page.xpath("//*[@class='figures']/*[b='New']//figcaption")
+    assert ["".join(own.itertext()).split()[3] for own in captions] == [
+        f"{float(row['green']):g}" for row in planned
+    ]
+
+
 def test_an_imported_map_has_the_textbook_plan_as_its_one_baseline(folder, tmp_path):
     """So the textbook plan itself changes nothing anywhere, though it beats the given programs."""
     invoke("optimize", folder, "-o", tmp_path, "--method", "textbook")

@@ -63,6 +63,7 @@ nav:
       - reference/scenarios.md
       - reference/methods.md
       - reference/report.md
+      - reference/sheets.md
       - reference/formats.md
       - reference/folders.md
       - reference/glossary.md

@@ -54,7 +54,7 @@ def test_the_report_speaks_in_the_files_terms(folder):
     sheet = text("//*[@id='junction-3']")
     assert "cycle 100 s, offset 20 s" in sheet
     assert f"cycle 100 s, offset {new.offset:g} s" in sheet
-    assert f"2 EBT 44.0 → {new.phases[2].split:.1f}" in sheet
+    assert f"2 EBT EBR 44.0 → {new.phases[2].split:.1f}" in sheet
     assert not page.xpath("//*[@id='junction-1']")
     assert text("//*[@id='corridors']/h3") == STREET
     assert "Westbound, 1,320 ft" in text("//*[contains(@class, 'progression')]")

@@ -226,8 +226,10 @@ class _Draughtsman:
             if turn[1]:
                 self.wishes.append(_Wish(turn[1], "movement", tail, outward))
 
-    def add_crossing(self, edges: Sequence[str], links: Sequence[int], name: str) -> None:
-        """Across the ends of the edges, at the junction at which they all meet."""
+    def add_crossing(
+        self, edges: Sequence[str], node: str, links: Sequence[int], name: str
+    ) -> None:
+        """Across the ends of the edges at a node or, if that is not known, where most meet."""
         ends = defaultdict(list)
         for indices, is_source in ((self.sources, True), (self.targets, False)):
             for index in (own for own in indices if self.edges[own].id in edges):
@@ -236,7 +238,7 @@ class _Draughtsman:
                 ends[edge.end if is_source else edge.start].append((point, outward, edge.width))
         if not ends:
             return
-        own = max(ends.values(), key=len)
+        own = ends.get(node) or max(ends.values(), key=len)
         outward = _unit(sum(heading for _, heading, _ in own))
         middle, along = sum(point for point, _, _ in own) / len(own) - 7 * outward, 1j * outward
         reaches = [
@@ -278,11 +280,14 @@ def junction_drawing(sheets: Sheets) -> JunctionDrawing:
     for source in draughtsman.sources:
         draughtsman.add_turns(source, labels)
     crossings = defaultdict(list)
+    nodes = {way.link: edges[way.source].end for way in ways}
+    # A short road between two of a signal's junctions may have a crossing at each end.
+    places = {walk: nodes.get(link, "") for (link, walk), _, _ in signal.site.crossing}
     for link, arm in signal.site.drawn.items():
-        crossings[arm.side.edges].append(link)
-    for crossed, links in crossings.items():
+        crossings[arm.side.edges, places.get(link, "")].append(link)
+    for (crossed, node), links in crossings.items():
         name = " ".join(sheets.labels.shortest(links))
-        draughtsman.add_crossing(crossed, links, name)
+        draughtsman.add_crossing(crossed, node, links, name)
     draughtsman.add_streets()
     lettering = tuple(_lettering(draughtsman.wishes, draughtsman.lines, size))
     arrows = tuple(draughtsman.arrows)

@@ -32,9 +32,13 @@ def _meanings(sheets: Sheets) -> dict[str, str]:
     """Each name in words, with the names of its lanes if it has several."""
     signal, labels, found = sheets.signal, sheets.labels, {}
     for name, links in labels.movements.items():
-        found[name] = link_name(signal, links[0])
-        if links[1:]:
-            found[name] += f"; singly {name}.1 to {name}.{len(links)}"
+        words = [link_name(signal, link) for link in links]
+        if len(set(words)) > 1:
+            found |= {f"{name}.{number}": own for number, own in enumerate(words, start=1)}
+        elif links[1:]:
+            found[name] = f"{words[0]}; singly {name}.1 to {name}.{len(links)}"
+        else:
+            found[name] = words[0]
     return found
 
 

@@ -6,7 +6,7 @@ junction with many names gets a larger square.
 
 import cmath
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -265,6 +265,19 @@ class _Draughtsman:
                     self.wishes.append(_Wish(text, "street", *self.end(index, is_source=is_source)))
 
 
+def _turn_names(sheets: Sheets) -> dict[tuple[int, int], str]:
+    """By link and by the edge that it enters. A movement that forks is named by its lanes."""
+    approaches, turns = approach_labels(sheets.signal), defaultdict(list)
+    for movement in sheets.signal.site.movements:
+        turns[movement_label(approaches, movement), movement.turn[1]].append(movement.link)
+    forks = Counter(name for name, _ in turns)
+    return {
+        (link, target): " ".join(sheets.labels.shortest(links, False)) if forks[name] > 1 else name
+        for (name, target), links in turns.items()
+        for link in links
+    }
+
+
 def junction_drawing(sheets: Sheets) -> JunctionDrawing:
     """All the junctions of one signal. It is empty if the network has no shapes."""
     network, signal = sheets.network, sheets.signal
@@ -272,8 +285,7 @@ def junction_drawing(sheets: Sheets) -> JunctionDrawing:
     ways = [w for w in sheets.ways if edges[w.source].shape[1:] and edges[w.target].shape[1:]]
     if not ways:
         return JunctionDrawing({}, "", (), ())
-    approaches = approach_labels(signal)
-    labels = {(m.link, m.turn[1]): movement_label(approaches, m) for m in signal.site.movements}
+    labels = _turn_names(sheets)
     names = len({(name, target) for (_, target), name in labels.items()}) + len(signal.site.drawn)
     size = 2 * round(SIZE / 2 * math.sqrt(max(names / _PLAIN_NAMES, 1)))
     draughtsman = _Draughtsman(network, ways, size)

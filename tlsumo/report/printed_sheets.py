@@ -30,7 +30,7 @@ def sheets_html(pages: Sequence[SignalPage], title: str, paper: Paper) -> bytes:
 
 def _meanings(sheets: Sheets) -> dict[str, str]:
     """Each name in words, with the names of its lanes if it has several."""
-    signal, labels, found = sheets.signal, sheets.labels, {}
+    signal, labels, found = sheets.signal, sheets.labels, dict[str, str]()
     for name, links in labels.movements.items():
         words = [link_name(signal, link) for link in links]
         if len(set(words)) > 1:

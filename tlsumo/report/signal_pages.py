@@ -27,7 +27,7 @@ from tlsumo.signals.rules import NOT_FOR_A_STREET, SIMULATION, Figures, Rules, R
 from tlsumo.utdf.model import Model
 
 US = "us"
-_MOST_FINDINGS, _MOST_CHANGES = 5, 4
+_MOST_FINDINGS, _MOST_CHANGES, _LONGEST_ID = 5, 4, 30
 
 
 @dataclass(frozen=True, slots=True)
@@ -83,6 +83,14 @@ class SignalPage:
 def scenario_title(scenario: Scenario) -> str:
     config = scenario.config
     return config.parent.name if config.stem == "scenario" else config.name.partition(".")[0]
+
+
+def _title(signal: Signal) -> str:
+    """A signal without streets is named by its id, which may run over several lines."""
+    name = junction_name(signal)
+    if len(signal.id) > _LONGEST_ID:
+        return name.replace(signal.id, f"{signal.id[:_LONGEST_ID]}…")
+    return name
 
 
 def _some(lines: Sequence[str], most: int, rest: str) -> list[str]:
@@ -142,7 +150,7 @@ class _Pages:
             master = f"node {group.master}, outside the scenario"
             if signal := self.network.signals.get(group.master):
                 offset = self._sides(signal)[2][1].offset
-                master = junction_name(signal) + (f", at offset {offset:g} s" if offset else "")
+                master = _title(signal) + (f", at offset {offset:g} s" if offset else "")
             count = len(group.signals)
             words = f"Group {number}: {count} signal{'s' if count > 1 else ''}, {group.cycle:g} s."
             for name in group.signals:
@@ -210,7 +218,7 @@ class _Pages:
         )
         return SignalPage(
             number=number,
-            name=junction_name(signal),
+            name=_title(signal),
             period=self.request.period,
             facts=self._facts(signal, changes),
             verdict=_verdict(signal, new, self.breaches[signal.id], doubt, self.request.rule_set),

@@ -67,6 +67,8 @@ def test_one_report_has_the_profile_each_period_s_sheets_and_the_counts(day):
         wanted = {"period": str(number), "signal": "23", "program": "plan"}.items()
         own = [row for row in rows(day / "timing-sheets.csv") if wanted <= row.items()]
         assert sum(float(row["green"]) + float(row["intergreen"]) for row in own) == plan["cycle"]
+        assert (day / f"period-{number}" / "sheets.xlsx").is_file()
+        assert (day / "sheets.html").read_text("utf-8").count(f"Period {number}, ") == 4
     judged = rows(day / "counts-simulated.csv")
     assert sorted(float(row["counted_per_hour"]) for row in judged) == [20, 370, 410, 700]
     assert all(float(row["plan_geh"]) < 5 for row in judged)

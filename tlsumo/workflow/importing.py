@@ -283,7 +283,9 @@ def _import_into(
         network = streets.network or read_network(scratch / NET, programs)
         roads, credit = read_roads(scratch / NET, network), read_geography(scratch / NET).credit
         if not roads.turns:
-            raise InputError(f"{path or streets.name}: has no junction for cars. Take a larger area.")
+            raise InputError(
+                f"{path or streets.name}: has no junction for cars. Take a larger area."
+            )
         demand = _make_demand(roads, streets, options, scratch, progress, reading)
         period = period_for(demand.span, free_trips(network, demand.flows), demand.keeps_clock)
         demand.counted = [

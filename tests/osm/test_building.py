@@ -16,10 +16,11 @@ from tests.osm.maps import (
 from tlsumo.core.errors import InputError
 from tlsumo.osm.area import box_area, cut
 from tlsumo.osm.building import CUT_OFF, MapOptions, build_map
+from tlsumo.osm.country import drives_on_left
 from tlsumo.osm.extract import read_extract
-from tlsumo.osm.lanes import drives_on_left
 from tlsumo.osm.signals import MID_BLOCK, OFF_ROAD, place_signals
-from tlsumo.osm.tags import normalise, speed_kmh
+from tlsumo.osm.speeds import speed_kmh
+from tlsumo.osm.tags import normalise
 
 
 @pytest.mark.parametrize(

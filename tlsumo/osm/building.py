@@ -9,7 +9,8 @@ from tlsumo.core.errors import InputError
 from tlsumo.files import xml
 from tlsumo.osm.access import open_gates
 from tlsumo.osm.area import Area, cut, lengthen_entries, main_part
-from tlsumo.osm.lanes import drives_on_left, has_bus_lane
+from tlsumo.osm.country import side_of_road
+from tlsumo.osm.lanes import has_bus_lane
 from tlsumo.osm.netconvert import BuiltNetwork, build_network
 from tlsumo.osm.restrictions import with_bans
 from tlsumo.osm.signals import Placement, guess_signals
@@ -59,7 +60,7 @@ def network_notes(streets: StreetMap, slips: list[SlipLane], built: BuiltNetwork
 @dataclass(frozen=True, slots=True)
 class MapOptions:
     left_hand: bool | None = None
-    """Whether traffic keeps left. None reads the side of the road from the map."""
+    """Whether traffic keeps left. None takes the side of the country that the map lies in."""
     guess_signals: bool = False
     crossings: bool = False
 
@@ -83,14 +84,6 @@ class PreparedMap:
     slips: list[SlipLane]
     left_hand: bool
     side_note: str
-
-
-def _side(streets: StreetMap, chosen: bool | None) -> tuple[bool, str]:
-    left = drives_on_left(streets) if chosen is None else chosen
-    if left is None:
-        return False, "Traffic is taken to keep right; the map does not show it (see --left-hand)."
-    reason = ", as the map shows" if chosen is None else ""
-    return left, f"Traffic keeps {'left' if left else 'right'}{reason}."
 
 
 def _no_signals(name: str, dropped: dict[int, str], guessing: bool) -> InputError:
@@ -117,7 +110,7 @@ def lay_out(given: StreetMap, area: Area | None, options: MapOptions) -> Prepare
     # The side of the road comes first, since it says which lane is at the kerb.
     streets = cut(normalise(given), area)
     _check_roads(streets, area)
-    left_hand, side_note = _side(streets, options.left_hand)
+    left_hand, side_note = side_of_road(streets, options.left_hand)
     streets = lengthen_entries(cut(with_bans(normalise(given, left_hand)), area))
     guessed = guess_signals(streets) if options.guess_signals else set()
     placement, slips = place_beside_slips(streets, left_hand, options.crossings, guessed)

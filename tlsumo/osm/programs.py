@@ -3,17 +3,14 @@
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
-from functools import cache
-from importlib import resources
 from typing import NamedTuple
-
-import tzfpy
 
 from tlsumo.core.network import Network, Point, Signal
 from tlsumo.core.plan import Program
 from tlsumo.core.wording import listed
 from tlsumo.files import xml
 from tlsumo.osm.building import credited
+from tlsumo.osm.country import country_at
 from tlsumo.osm.netconvert import rebuilt_for
 from tlsumo.signals import designing
 from tlsumo.signals.names import junction_name
@@ -35,18 +32,9 @@ class DesignedMap(NamedTuple):
     notes: list[str]
 
 
-@cache
-def _countries() -> dict[str, str]:
-    """The ISO code of each time zone's country. In this table no zone spans two."""
-    table = (resources.files("tzdata") / "zoneinfo" / "zone.tab").read_text(encoding="utf-8")
-    rows = (line.split("\t") for line in table.splitlines() if not line.startswith("#"))
-    return {row[2]: row[0] for row in rows}
-
-
 def rules_at(lon_lat: Point | None) -> str:
     """The name of the rule set for a place on Earth."""
-    zone = tzfpy.get_tz(*lon_lat) if lon_lat else ""
-    return _RULES_BY_COUNTRY.get(_countries().get(zone, ""), _ELSEWHERE)
+    return _RULES_BY_COUNTRY.get(country_at(*lon_lat) if lon_lat else "", _ELSEWHERE)
 
 
 def _replace_programs(net: xml.Element, programs: Mapping[str, Program]) -> None:

@@ -7,28 +7,9 @@ from itertools import count, groupby
 
 from tlsumo.osm.access import has_time_limit
 from tlsumo.osm.lanes import MOST_LANES, CrossSection, cross_section, has_cars, lane_tags
+from tlsumo.osm.speeds import ZONE, speed_kmh
 from tlsumo.osm.streets import Relation, StreetMap, Tags, Way, counted
 
-_KMH_PER_UNIT = {"mph": 1.609344, "knots": 1.852}
-_SPEED = re.compile(r"(\d+(?:[.,]\d+)?)\s*(mph|knots|km/?h|kph)?")
-_ZONE = re.compile(r"([a-z]{2})(?:-\w+)?:(?:zone:?)?(\d+|[a-z_]+)")
-_MPH_COUNTRIES = ("gb", "uk", "us")
-_ZONE_SPEEDS: dict[str, tuple[float, dict[str, float]]] = {
-    # The usual limit in km/h, and the countries that differ from it.
-    "urban": (50, {"ru": 60, "by": 60, "kz": 60, "uz": 60, "gb": 48.28, "uk": 48.28}),
-    "rural": (
-        90,
-        {"de": 100, "at": 100, **dict.fromkeys(("ch", "dk", "fi", "fr", "nl", "no"), 80)},
-    ),
-    "trunk": (100, {}),
-    "motorway": (130, {"ru": 110, "ch": 120, "es": 120, "be": 120, "gb": 112.65, "uk": 112.65}),
-    "living_street": (20, {"de": 7, "at": 7}),
-    "bicycle_road": (30, {}),
-    "nsl_restricted": (48.28, {}),
-    "nsl_single": (96.56, {}),
-    "nsl_dual": (112.65, {}),
-}
-_WORD_SPEEDS = {"walk": 7.0, "none": 130.0}
 _ZONE_KEYS = ("maxspeed:type", "source:maxspeed", "zone:maxspeed", "zone:traffic")
 
 # Other tags would make netconvert add tram tracks and cycle lanes. Access goes by `lane_tags`.
@@ -39,24 +20,6 @@ _USED = re.compile(
 _NO_ARROWS = re.compile(r"(none|merge_to_left|merge_to_right|[|; ])*")
 _ONE_WAY_KEYS = ("oneway:motorcar", "oneway:motor_vehicle", "oneway:vehicle", "oneway")
 _SWAPPED = {"forward": "backward", "backward": "forward", "left": "right", "right": "left"}
-
-
-def speed_kmh(value: str) -> float | None:
-    """Read a limit such as 50, 30 mph or DE:zone30 as km/h. Of several, take the lowest."""
-    speeds = []
-    for part in map(str.strip, re.split(r"[;|]", value.lower())):
-        if match := _SPEED.fullmatch(part):
-            speeds.append(float(match[1].replace(",", ".")) * _KMH_PER_UNIT.get(match[2], 1))
-        elif (match := _ZONE.fullmatch(part)) and match[2].isdigit():
-            speeds.append(
-                int(match[2]) * (_KMH_PER_UNIT["mph"] if match[1] in _MPH_COUNTRIES else 1)
-            )
-        elif match and match[2] in _ZONE_SPEEDS:
-            usual, exceptions = _ZONE_SPEEDS[match[2]]
-            speeds.append(exceptions.get(match[1], usual))
-        elif part in _WORD_SPEEDS:
-            speeds.append(_WORD_SPEEDS[part])
-    return min((speed for speed in speeds if 3 <= speed <= 200), default=None)
 
 
 def _reversed(way: Way) -> Way:
@@ -93,9 +56,11 @@ def _spelt_out(given: Tags, unread: Counter[str]) -> Tags:
                 tags[key] = f"{speed:.2f}"
             else:
                 unread[f"{key}={value}"] += 1
-    zones = (speed_kmh(given[key]) for key in _ZONE_KEYS if key in given)
-    if "maxspeed" not in tags and (speed := next(filter(None, zones), None)):
+    zones = {key: given[key] for key in _ZONE_KEYS if key in given and "maxspeed" not in tags}
+    if speed := next(filter(None, map(speed_kmh, zones.values())), None):
         tags["maxspeed"] = f"{speed:.2f}"
+    else:
+        unread.update(f"{key}={zone}" for key, zone in zones.items() if ZONE.fullmatch(zone))
     for key in ("lanes", "lanes:forward", "lanes:backward"):
         if (value := tags.pop(key, None)) is not None:
             numbers = [float(n) for n in re.findall(r"(?<![-\d])\d+(?:\.\d+)?", value)]

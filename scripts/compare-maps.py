@@ -31,6 +31,7 @@ from tlsumo.osm.area import cut
 from tlsumo.osm.building import MapOptions, build_map, lay_out
 from tlsumo.osm.extract import read_extract
 from tlsumo.osm.restrictions import binding_rule, trace_edges, with_bans
+from tlsumo.osm.service_roads import with_service_arms
 from tlsumo.osm.signals import place_signals
 from tlsumo.osm.streets import NodePath, StreetMap
 from tlsumo.osm.tags import normalise
@@ -43,7 +44,7 @@ PLAIN = ("--osm.lane-access", "--output.original-names", "--no-internal-links")
 HAIRPIN = math.radians(120)
 UNEXPLAINED = "UNEXPLAINED"
 SUMMARY_WORDS = {
-    "not a road for cars": "service roads, paths, rails",
+    "not a road for cars": "service roads away from signals, paths, rails",
     "U-turn or hairpin": "U-turns and hairpin turns",
     "no lane arrow shows it": "lane arrows",
     "closed to cars": "private or closed to cars",
@@ -55,6 +56,10 @@ SUMMARY_WORDS = {
     "inside a joined junction": "joined into one junction",
     "restriction that netconvert misses": "Turn restrictions applied",
     "restriction that does not always bind cars": "Turns left open",
+    "service road at a signal": "Service roads kept",
+    "reversible road": "Reversible roads",
+    "centre turn lane": "Centre turn lanes",
+    "lanes as the arrows list them": "lane arrows",
     "clipped by the extract": "nodes that the map lacks",
 }
 """For each cause, words that the import summary must hold."""
@@ -141,7 +146,7 @@ def plain_network(path: Path, left_hand: bool) -> xml.Element:
 
 class Comparison:
     def __init__(self, path: Path) -> None:
-        self.given = read_extract(path)
+        self.given = with_service_arms(read_extract(path))
         signals = place_signals(cut(normalise(self.given), None), keep_crossings=False)
         options = MapOptions(guess_signals=not signals.controlled())
         layout, built = lay_out(self.given, None, options), build_map(self.given, None, options)
@@ -170,6 +175,18 @@ class Comparison:
         tags = self.given.ways[self.way_of[step]].tags if step in self.way_of else {}
         return any(modes.intersection(key.split(":")) for key in tags)
 
+    def why_other_lanes(self, step: Step) -> str:
+        tags = self.given.ways[self.way_of[step]].tags if step in self.way_of else {}
+        if tags.get("highway") == "service":
+            return "service road at a signal"
+        if tags.get("oneway") == "reversible":
+            return "reversible road"
+        if any("both_ways" in key or "_turn_lane" in key for key in tags):
+            return "centre turn lane"
+        if any(key.startswith("turn:lanes") for key in tags):
+            return "lanes as the arrows list them"
+        return "bus lane or access tags" if self.has_access_tags(step) else UNEXPLAINED
+
     def why_missing(self, step: Step) -> str:
         if step not in self.way_of:
             return "clipped by the extract"
@@ -181,6 +198,8 @@ class Comparison:
         if step[1] not in self.beside.get(step[0], ()):
             return "cut off from the rest"
         if way.one_way and step not in pairwise(way.nodes):
+            if self.why_other_lanes(step) == "reversible road":
+                return "reversible road"
             if "c" in self.plain.lanes[step]:
                 return "closed in one direction"
             return "bus lane or access tags"
@@ -194,7 +213,7 @@ class Comparison:
         for step in {*self.plain.lanes, *self.ours.lanes}:
             theirs, mine = self.plain.lanes.get(step), self.ours.lanes.get(step)
             way = self.way_of.get(step)
-            tagged = "bus lane or access tags" if self.has_access_tags(step) else UNEXPLAINED
+            tagged = self.why_other_lanes(step)
             if mine is None:
                 yield Difference("road only in plain", self.why_missing(step), f"way {way}")
             elif way is None or theirs == mine or (theirs is None and way in self.unsure):

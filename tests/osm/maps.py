@@ -1,21 +1,28 @@
 """Small maps drawn in metres, and what is built from them."""
 
+import re
 from pathlib import Path
 
 from lxml import etree
 
 from tlsumo.core.network import Network
 from tlsumo.osm.building import ImportedMap, MapOptions, build_map
+from tlsumo.osm.extract import read_extract
 from tlsumo.osm.streets import Member, Node, Relation, StreetMap, Way
 from tlsumo.sumo.netfile import read_network
 
 TOWN = Path(__file__).parents[2] / "osm" / "sample-town.osm"
+CASES = Path(__file__).parents[1] / "cases" / "maps"
 SIGNAL = {"highway": "traffic_signals"}
 
 
 def degrees(x, y):
     """Longitude and latitude of a point of the sample town, given in metres."""
     return 10 + x / 71555, 50 + y / 111320
+
+
+def _osm_key(keyword: str) -> str:
+    return re.sub("(?<!both)(?<!centre)(?<!centre_turn)_", ":", keyword)
 
 
 class Drawing:
@@ -28,7 +35,7 @@ class Drawing:
         return self
 
     def way(self, number, refs, name="", **tags):
-        tags = {key.replace("_", ":"): value for key, value in tags.items()}
+        tags = {_osm_key(key): value for key, value in tags.items()}
         named = {"name": name} if name else {}
         self.streets.ways[number] = Way(tuple(refs), {"highway": "secondary", **named, **tags})
         return self
@@ -47,6 +54,10 @@ class Drawing:
 
     def build(self, area=None, **options) -> ImportedMap:
         return build_map(self.streets, area, MapOptions(**options))
+
+
+def case(name: str) -> ImportedMap:
+    return build_map(read_extract(CASES / f"{name}.osm"), None, MapOptions())
 
 
 def crossroads(signal=True, **west):
@@ -96,6 +107,16 @@ def turns_of(built: ImportedMap) -> set[tuple[str, str]]:
         and _use(c) == "c"
         and {f"{c.get(end)}_{c.get(f'{end}Lane')}" for end in ("from", "to")} <= for_cars
     }
+
+
+def arrows_of(built: ImportedMap, edge: str) -> str:
+    """The turns from each lane of an edge, from the driver's left, as in `l|s|sr`."""
+    net = etree.fromstring(built.net_xml)
+    lanes = [set() for _ in net.iterfind(f"edge[@id='{edge}']/lane")]
+    for link in net.iterfind(f"connection[@from='{edge}']"):
+        lanes[int(link.get("fromLane"))].add(link.get("dir").lower())
+    from_left = lanes if net.get("lefthand") else lanes[::-1]
+    return "|".join("".join(sorted(own, key="tlsr".index)) for own in from_left)
 
 
 def note(built: ImportedMap, words: str) -> str:

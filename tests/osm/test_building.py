@@ -1,4 +1,5 @@
 import cmath
+from dataclasses import replace
 
 import pytest
 from lxml import etree
@@ -16,7 +17,7 @@ from tests.osm.maps import (
 from tlsumo.core.errors import InputError
 from tlsumo.osm.area import box_area, cut
 from tlsumo.osm.building import CUT_OFF, MapOptions, build_map
-from tlsumo.osm.country import drives_on_left
+from tlsumo.osm.country import drives_on_left, side_of_road
 from tlsumo.osm.extract import read_extract
 from tlsumo.osm.signals import MID_BLOCK, OFF_ROAD, place_signals
 from tlsumo.osm.speeds import speed_kmh
@@ -35,6 +36,16 @@ from tlsumo.osm.tags import normalise
         ("GB:zone20", 32.19),
         ("RU:urban", 60),
         ("FI:urban", 50),
+        ("BE-VLG:urban", 50),
+        ("BE-WAL:rural", 90),
+        ("BE-BRU:rural", 70),
+        ("BE-VLG:motorway", 120),
+        ("GB-WLS:nsl_restricted", 32.19),
+        ("AR:urban:primary", 60),
+        ("SE:rural", 70),
+        ("BE:rural", None),
+        ("US:urban", None),
+        ("XX:motorway", None),
         ("70;50", 50),
         ("signals", None),
         ("0", None),
@@ -144,6 +155,32 @@ def test_the_side_of_the_road_is_read_from_the_map(left):
     drawing = dual_carriageway(gap=14, left_hand=left)
     assert drives_on_left(normalise(drawing.streets)) is left
     assert drives_on_left(normalise(crossroads().streets)) is None
+
+
+@pytest.mark.parametrize(
+    ("lon", "lat", "left", "reason"),
+    [
+        pytest.param(139.7, 35.7, True, "(JP)", id="Tokyo"),
+        pytest.param(100.5, 13.75, True, "(TH)", id="Bangkok"),
+        pytest.param(105.85, 21.03, False, "(VN)", id="Hanoi, on Bangkok's time"),
+        pytest.param(-64.93, 18.34, True, "(VI)", id="US Virgin Islands"),
+        pytest.param(-5.35, 36.14, False, "(GI)", id="Gibraltar"),
+        pytest.param(-30.0, 45.0, True, "as the map shows", id="at sea"),
+    ],
+)
+def test_the_country_gives_the_side_of_the_road_before_the_map_does(lon, lat, left, reason):
+    streets = normalise(ring(clockwise=True).streets)
+    for ref, node in streets.nodes.items():
+        streets.nodes[ref] = replace(node, lon=node.lon - 10 + lon, lat=node.lat - 50 + lat)
+    side, said = side_of_road(streets, None)
+    assert (side, reason in said) == (left, True)
+    assert side_of_road(streets, not left)[0] is not left
+
+
+def test_an_unknown_speed_zone_is_named():
+    streets = normalise(crossroads(maxspeed_type="BR:urban", source_maxspeed="survey").streets)
+    assert "maxspeed" not in streets.ways[1].tags
+    assert "1 (maxspeed:type=BR:urban)" in streets.notes[0]
 
 
 def test_on_the_left_it_is_right_turns_that_give_way(tmp_path):

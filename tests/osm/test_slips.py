@@ -39,7 +39,8 @@ def test_a_slip_lane_passes_the_signal_and_gives_way(options):
 
 
 def test_a_stop_line_before_the_merge_belongs_to_the_junction_beyond():
-    drawing = with_slip(GIVE_WAY, signal=False).nodes({11: (0, -35)}, SIGNAL)
+    drawing = with_slip(GIVE_WAY, signal=False)
+    drawing.nodes({11: (0, -35)}, {**SIGNAL, "traffic_signals:direction": "forward"})
     built = drawing.way(3, [3, 11, 8, 5], "Side").build()
     assert built.signal_nodes == {"5": [11]}
     assert {signal for _, signal, _ in slip_links(built)} == {None}

@@ -6,7 +6,7 @@ netconvert drives through all bollards and gates, so those that stop cars are fo
 import re
 from collections import defaultdict
 
-from tlsumo.osm.streets import ROAD_KINDS, StreetMap, Tags
+from tlsumo.osm.streets import ROAD_KINDS, SERVICE, StreetMap, Tags
 
 CAR_KEYS = ("motorcar", "motor_vehicle", "vehicle", "access")
 """The keys that say whether cars may pass. The first that is given counts."""
@@ -113,7 +113,7 @@ def blocked_ways(streets: StreetMap) -> dict[int, set[int]]:
         for place, ref in enumerate(way.nodes):
             if ref in barriers:
                 sides = (place > 0) + (place < len(way.nodes) - 1)
-                arms[ref] += [(ROAD_KINDS.index(way.tags["highway"]), number)] * sides
+                arms[ref] += [((*ROAD_KINDS, SERVICE).index(way.tags["highway"]), number)] * sides
     blocked = {}
     for ref, meeting in arms.items():
         # One drawn on the node where a side street meets a greater road closes the side street.

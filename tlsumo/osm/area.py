@@ -207,7 +207,8 @@ def lengthen_entries(streets: StreetMap) -> StreetMap:
     onward = {ref for way in streets.ways.values() if not way.for_cars for ref in way.nodes}
     for way in streets.car_ways().values():
         for end, inner in (way.nodes[:2], way.nodes[:-3:-1]):
-            if not way.is_main_road or len(beside[end]) > 1 or is_signal(nodes[end].tags):
+            is_entry = way.is_main_road or way.is_service
+            if not is_entry or len(beside[end]) > 1 or is_signal(nodes[end].tags):
                 continue
             if end in onward or nodes[end].tags == BARRED:
                 continue

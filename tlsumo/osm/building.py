@@ -9,10 +9,13 @@ from tlsumo.core.errors import InputError
 from tlsumo.files import xml
 from tlsumo.osm.access import open_gates
 from tlsumo.osm.area import Area, cut, lengthen_entries, main_part
+from tlsumo.osm.centre_lanes import with_centre_lanes
 from tlsumo.osm.country import side_of_road
 from tlsumo.osm.lanes import has_bus_lane
+from tlsumo.osm.narrows import narrow_notes
 from tlsumo.osm.netconvert import BuiltNetwork, build_network
 from tlsumo.osm.restrictions import with_bans
+from tlsumo.osm.service_roads import with_service_arms
 from tlsumo.osm.signals import Placement, guess_signals
 from tlsumo.osm.slips import SlipLane, place_beside_slips
 from tlsumo.osm.streets import StreetMap, counted
@@ -37,23 +40,6 @@ def _slip_notes(slips: list[SlipLane], built: BuiltNetwork) -> list[str]:
         *counted(
             "Slip lanes absorbed into their junction, and held by its signal", "way", absorbed
         ),
-    ]
-
-
-def network_notes(streets: StreetMap, slips: list[SlipLane], built: BuiltNetwork) -> list[str]:
-    ways = streets.ways.items()
-    bus_lanes = [number for number, way in ways if has_bus_lane(way.tags)]
-    arrows = [number for number, way in ways if any(key.startswith("turn:") for key in way.tags)]
-    first_nodes = {name: ref for ref, name in sorted(built.junction_of.items(), reverse=True)}
-    joined = [ref for name, ref in first_nodes.items() if name.startswith("cluster")]
-    return [
-        *counted("Roads with lanes for buses only, which cars keep out of", "way", bus_lanes),
-        *counted(
-            "Roads with lane arrows, where a turn with no arrow may be left out", "way", arrows
-        ),
-        *counted("Groups of close nodes joined into one junction", "at node", joined),
-        *counted("Gates taken to stand open", "node", open_gates(streets)),
-        *_slip_notes(slips, built),
     ]
 
 
@@ -86,6 +72,30 @@ class PreparedMap:
     side_note: str
 
 
+def network_notes(layout: PreparedMap, built: BuiltNetwork) -> list[str]:
+    streets = layout.streets
+    ways = streets.ways.items()
+    bus_lanes = [number for number, way in ways if has_bus_lane(way.tags)]
+    arrows = [number for number, way in ways if any(key.startswith("turn:") for key in way.tags)]
+    first_nodes = {name: ref for ref, name in sorted(built.junction_of.items(), reverse=True)}
+    joined = [ref for name, ref in first_nodes.items() if name.startswith("cluster")]
+    return [
+        *counted("Roads with lanes for buses only, which cars keep out of", "way", bus_lanes),
+        *counted(
+            "Roads with lane arrows, which at a signal leave out a turn that no lane shows",
+            "way",
+            arrows,
+        ),
+        *counted(
+            "Service roads kept as arms of signals", "way", [n for n, way in ways if way.is_service]
+        ),
+        *counted("Groups of close nodes joined into one junction", "at node", joined),
+        *counted("Gates taken to stand open", "node", open_gates(streets)),
+        *_slip_notes(layout.slips, built),
+        *narrow_notes(streets, layout.placement.narrows),
+    ]
+
+
 def _no_signals(name: str, dropped: dict[int, str], guessing: bool) -> InputError:
     cause = "has no traffic signals in this area"
     if dropped:
@@ -107,6 +117,7 @@ def _check_roads(streets: StreetMap, area: Area | None) -> None:
 
 def lay_out(given: StreetMap, area: Area | None, options: MapOptions) -> PreparedMap:
     """Take a map through every step before netconvert: tags, cuts, bans and signals."""
+    given = with_service_arms(given)
     # The side of the road comes first, since it says which lane is at the kerb.
     streets = cut(normalise(given), area)
     _check_roads(streets, area)
@@ -118,6 +129,8 @@ def lay_out(given: StreetMap, area: Area | None, options: MapOptions) -> Prepare
         raise _no_signals(streets.name, placement.dropped, options.guess_signals)
     streets = main_part(streets, placement.controlled())
     slips = [slip for slip in slips if slip.ways <= streets.ways.keys()]
+    placement.narrows = [own for own in placement.narrows if own.ends[0] in streets.nodes]
+    streets = with_centre_lanes(streets, placement.controlled(), left_hand)
     return PreparedMap(streets, placement, slips, left_hand, side_note)
 
 
@@ -131,13 +144,11 @@ def build_map(given: StreetMap, area: Area | None, options: MapOptions) -> Impor
     layout = lay_out(given, area, options)
     streets, placement = layout.streets, layout.placement
     free_slips = [slip for slip in layout.slips if slip.free]
-    built = build_network(
-        streets, placement.controlled(), free_slips, layout.left_hand, options.crossings
-    )
+    built = build_network(streets, placement, free_slips, layout.left_hand, options.crossings)
     signal_nodes, dropped = _account(placement, streets, built)
     if built.root.find("tlLogic") is None:
         raise _no_signals(streets.name, dropped, options.guess_signals)
-    notes = [*streets.notes, *network_notes(streets, layout.slips, built), layout.side_note, CREDIT]
+    notes = [*streets.notes, *network_notes(layout, built), layout.side_note, CREDIT]
     return ImportedMap(credited(built.root), signal_nodes, dropped, notes)
 
 

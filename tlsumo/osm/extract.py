@@ -21,6 +21,7 @@ from tlsumo.osm.area import Area
 from tlsumo.osm.streets import (
     ROAD_KINDS,
     SCOPE,
+    SERVICE,
     Member,
     Node,
     Relation,
@@ -38,6 +39,7 @@ from tlsumo.sumo.scratch import scratch_folder
 MAX_XML_BYTES = 500 * 1024**2
 MAX_PBF_BYTES = 1024**3
 MAX_WAYS = 20_000
+_CHECKED_EVERY = 1000  # ways, so that a large file is refused before it is all read
 _MEMBER_KINDS = {"n": "node", "w": "way", "r": "relation"}
 _CUT_FIRST = "Cut the area out first, for instance with `osmium extract`."
 
@@ -63,7 +65,7 @@ def read_extract(path: Path, area: Area | None = None) -> StreetMap:
 
 
 def check_size(streets: StreetMap) -> None:
-    if len(streets.ways) > MAX_WAYS:
+    if sum(not way.is_service for way in streets.ways.values()) > MAX_WAYS:
         raise InputError(
             f"{streets.name}: has over {MAX_WAYS:,} roads in the area. Choose a part with --bbox."
         )
@@ -79,8 +81,14 @@ def _read_pbf(path: Path, bounds: Bounds) -> StreetMap:
     streets = StreetMap(str(path), notes=[SCOPE])
     file = osmium.io.File(str(path.absolute()), "pbf")
     filters = (
-        (osmium.osm.NODE, osmium.filter.KeyFilter("highway", "crossing", "barrier")),
-        (osmium.osm.WAY, osmium.filter.TagFilter(*(("highway", kind) for kind in ROAD_KINDS))),
+        (
+            osmium.osm.NODE,
+            osmium.filter.KeyFilter("highway", "crossing", "crossing:signals", "barrier"),
+        ),
+        (
+            osmium.osm.WAY,
+            osmium.filter.TagFilter(*(("highway", kind) for kind in (*ROAD_KINDS, SERVICE))),
+        ),
         (osmium.osm.RELATION, osmium.filter.KeyFilter("type")),
     )
     processor = osmium.FileProcessor(file).with_locations()
@@ -103,6 +111,7 @@ def _read_pbf(path: Path, bounds: Bounds) -> StreetMap:
         raise InputError(
             f"{path}: the PBF data is cut short or damaged ({error}). Copy it again."
         ) from error
+    check_size(streets)
     used = {ref for way in streets.ways.values() for ref in way.nodes}
     streets.nodes = {
         n: node for n, node in streets.nodes.items() if n in used or is_signal(node.tags)
@@ -120,7 +129,8 @@ def _add_pbf_way(streets: StreetMap, way: osmium.osm.Way, tags: Tags, bounds: Bo
     places = [(node.ref, node.lon, node.lat) for node in way.nodes if node.location.valid()]
     if any(_within(bounds, lon, lat) for _, lon, lat in places):
         streets.ways[way.id] = Way(refs, tags)
-        check_size(streets)
+        if len(streets.ways) % _CHECKED_EVERY == 0:
+            check_size(streets)
         for ref, lon, lat in places:
             streets.nodes.setdefault(ref, Node(lon, lat))
 
@@ -200,7 +210,7 @@ def _read_xml(path: Path, streets: StreetMap, bounds: Bounds) -> StreetMap:
             ways.pop(number, None)  # In a file with history, the last version counts.
             if is_road(tags):
                 ways[number] = _read_way(path, element, tags, streets.nodes)
-            elif is_other_way(tags):
+            if is_other_way(tags):
                 streets.notes = [SCOPE]
         elif is_restriction(tags):
             members = tuple(

@@ -27,6 +27,14 @@ _TWO_LANE_KINDS = ("motorway", "trunk", "primary")
 _CONCERNS_LANE_USE = re.compile(
     r"(motorcar|motor_vehicle|vehicle|access|bus|psv|busway|(lanes|oneway):(bus|psv))(:.*)?"
 )
+_CONCERNS_TURNS = re.compile(r"turn:lanes(:.*)?|lanes:both_ways|cent(re|er)_turn_lane")
+
+U_TURN = "reverse"
+DEGREES_LEFT = {
+    **{U_TURN: 180, "sharp_left": 135, "left": 90, "slight_left": 40, "through": 0},
+    **{"slight_right": -40, "right": -90, "sharp_right": -135},
+}
+"""Where each arrow points. Other values, such as `none` and `merge_to_left`, show no turn."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -55,6 +63,19 @@ def _number(tags: Tags, *keys: str) -> int:
     return min(
         next((int(text) for text in given if re.fullmatch("[0-9]{1,2}", text)), 0), MOST_LANES
     )
+
+
+def _shared_lanes(tags: Tags) -> int:
+    """The lanes in the middle of a two-way road that both directions use."""
+    older = "yes" in (tags.get("centre_turn_lane"), tags.get("center_turn_lane"))
+    shared = _number(tags, "lanes:both_ways") or int(older or "turn:lanes:both_ways" in tags)
+    return 0 if tags["oneway"] == "yes" or _number(tags, "lanes") == 1 else shared
+
+
+def has_centre_turn_lane(tags: Tags) -> bool:
+    """Whether a shared lane is for turning, and not for overtaking or for the peak's direction."""
+    turns = values(tags.get("turn:lanes:both_ways", "left"))
+    return bool(_shared_lanes(tags) and turns & {"left", "right"})
 
 
 class _Road:
@@ -130,10 +151,30 @@ class _Road:
     def _bus_lanes(self, direction: str) -> int:
         return self.counted[direction] or len(self.sides[direction])
 
+    def _arrow_row(self, direction: str) -> list[str]:
+        """The arrows of a direction, without the cycle lanes that `lanes` does not count."""
+        arrows = self.row("turn", direction)
+        cycle_lanes = {
+            place
+            for mode, mark in (("bicycle", "designated"), ("cycleway", "lane"))
+            if len(row := self.row(mode, direction)) == len(arrows)
+            for place, value in enumerate(row)
+            if value == mark
+        }
+        if len(arrows) == _number(self.tags, f"lanes:{direction}", "lanes" * self.one_way):
+            cycle_lanes = set()
+        return [own for place, own in enumerate(arrows) if place not in cycle_lanes][:MOST_LANES]
+
+    def _directed_total(self) -> int:
+        """`lanes` without the shared ones. An even count with no split has left them out."""
+        total = _number(self.tags, "lanes")
+        is_split = _number(self.tags, "lanes:forward", "lanes:backward")
+        return max(total - _shared_lanes(self.tags), 0) if total % 2 or is_split else total
+
     def _tagged_count(self, direction: str) -> int:
         """The lanes of a direction, bus lanes included; 0 if the tags do not say."""
         other = BACKWARD if direction == FORWARD else FORWARD
-        total, opposite = _number(self.tags, "lanes"), _number(self.tags, f"lanes:{other}")
+        total, opposite = self._directed_total(), _number(self.tags, f"lanes:{other}")
         if own := _number(self.tags, f"lanes:{direction}"):
             return own
         if self.one_way:
@@ -143,6 +184,12 @@ class _Road:
             return 0
         if opposite := opposite or len(self._listed(other)):
             return max(total - opposite, 1)
+        # Arrows say how the lanes are split, unless they are too few to be the whole list.
+        arrows, oncoming = len(self._arrow_row(direction)), len(self._arrow_row(other))
+        if arrows and (arrows + oncoming == total or arrows >= total // 2):
+            return arrows
+        if oncoming >= max(total // 2, 1):
+            return max(total - oncoming, 1)
         mine, theirs = self._bus_lanes(direction), self._bus_lanes(other)
         for_cars = max(total - mine - theirs, 0)
         gets_odd_lane = (mine, direction != FORWARD) < (theirs, direction == FORWARD)
@@ -194,11 +241,11 @@ class _Road:
             count = len(lanes)
         else:
             lanes = []
-        bus_lanes, arrows = self._bus_lanes(direction), self.row("turn", direction)
+        bus_lanes, arrows = self._bus_lanes(direction), self._arrow_row(direction)
         # Only an outright count can give every lane to buses, and so close a road to cars.
         if not (count and self.counted[direction] == count) or has_time_limit(self.tags):
             usual = 2 if self.tags["highway"] in _TWO_LANE_KINDS else 1
-            count = max(count or len(arrows) or usual, bus_lanes + 1)
+            count = max(count or len(arrows) or usual, len(arrows), bus_lanes + 1)
         if len(lanes) != count:
             lanes = [
                 MappedLane(arrows=a) for a in (arrows if len(arrows) == count else [""] * count)
@@ -219,14 +266,17 @@ class _Road:
 
 
 def cross_section(tags: Tags, left_hand: bool) -> CrossSection | None:
-    """Read a road's lanes. None stands for the usual road, whose lanes are all open to all."""
-    if tags["highway"] != "busway" and not any(map(_CONCERNS_LANE_USE.fullmatch, tags)):
+    """Read a road's lanes. None stands for the usual road, with no arrows and all lanes open."""
+    has_turns = any(map(_CONCERNS_TURNS.fullmatch, tags))
+    if not (
+        has_turns or tags["highway"] == "busway" or any(map(_CONCERNS_LANE_USE.fullmatch, tags))
+    ):
         return None
     road = _Road(tags, left_hand)
     forward, backward = map(road.lanes, DIRECTIONS)
     all_open = all(lane.cars and lane.buses for lane in (*forward, *backward))
     has_cycle_lane = any("no" in road.row(mode, d) for mode in CAR_KEYS for d in DIRECTIONS)
-    if all_open and forward and (backward or road.one_way) and not has_cycle_lane:
+    if all_open and forward and (backward or road.one_way) and not (has_cycle_lane or has_turns):
         return None
     return CrossSection(forward, backward)
 
@@ -247,7 +297,7 @@ def _arrows(lanes: list[MappedLane]) -> list[str]:
 
 
 def _turns(arrows: str) -> set[str]:
-    return {"through" if turn in ("", "none") else turn for turn in values(arrows)}
+    return values(arrows) & DEGREES_LEFT.keys() or {"through"}
 
 
 def _lists(lanes: list[MappedLane]) -> dict[str, list[str]]:
@@ -276,6 +326,24 @@ def lane_tags(section: CrossSection) -> Tags:
             if any(row):
                 tags[f"{mode}:lanes:{direction}"] = "|".join(row)
     return tags
+
+
+def with_turn_lane(tags: Tags, direction: str, left_hand: bool) -> Tags:
+    """Tags from `lane_tags`, with one more lane in a direction for turns across the road."""
+    turn, ahead, total = (
+        "right" if left_hand else "left",
+        int(tags["lanes:forward"]),
+        int(tags["lanes"]),
+    )
+    count = ahead if direction == FORWARD else total - ahead
+    changed = {f"turn:lanes:{direction}": "|" * (count - 1), **tags}
+    if turn in re.split("[|;]", changed[f"turn:lanes:{direction}"]):
+        return tags
+    for key, row in changed.items():
+        if key.endswith(f":lanes:{direction}"):
+            own = turn if key.startswith("turn:") else ""
+            changed[key] = f"{row}|{own}" if left_hand else f"{own}|{row}"
+    return changed | {"lanes": str(total + 1), "lanes:forward": str(ahead + (direction == FORWARD))}
 
 
 def has_bus_lane(tags: Tags) -> bool:

@@ -4,6 +4,7 @@ import re
 import shutil
 from collections import defaultdict
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from pathlib import Path
 
 from lxml import etree
@@ -11,9 +12,12 @@ from networkx.utils import UnionFind
 
 from tlsumo.files import xml
 from tlsumo.osm.area import BARRED
+from tlsumo.osm.arrows import Approaches, LaneLink
+from tlsumo.osm.clusters import clusters
+from tlsumo.osm.narrows import Narrow
 from tlsumo.osm.restrictions import EdgeRun, banned_runs, plain_relations
-from tlsumo.osm.signals import clusters, with_signals
-from tlsumo.osm.slips import SlipLane, standing_apart, without
+from tlsumo.osm.signals import Placement, with_signals
+from tlsumo.osm.slips import SlipLane, signalled_median_turns, standing_apart, without
 from tlsumo.osm.streets import StreetMap, to_xml
 from tlsumo.sumo.install import sumo_home
 from tlsumo.sumo.process import run_program
@@ -26,6 +30,10 @@ BARRIER_KEY = "tlsumo.barrier"
 
 # The second map gives roads without a limit 50 km/h, where the first has 100.
 _TYPE_MAPS = ("osmNetconvert.typ.xml", "osmNetconvertUrbanDe.typ.xml")
+# Plain netconvert keeps cars off service roads.
+_SERVICE_TYPE = b"""<types><type id="highway.service" numLanes="1" speed="5.56" priority="1"
+    oneway="false" disallow="rail rail_urban rail_electric rail_fast tram subway ship"/></types>"""
+_LANE_WIDTH = "3.2"  # m, as netconvert has it
 _ALWAYS = (
     "--xml-validation=never",
     "--no-turnarounds",
@@ -35,11 +43,10 @@ _ALWAYS = (
 _FROM_OSM = (
     "--osm-files=map.osm",
     "--node-files=joins.nod.xml",
-    f"--type-files={','.join(_TYPE_MAPS)}",
+    f"--type-files={','.join(_TYPE_MAPS)},service.typ.xml",
     "--geometry.remove",
     "--junctions.join",
     "--junctions.join-output=joined.nod.xml",
-    "--osm.turn-lanes",
     "--osm.lane-access",
     "--osm.skip-duplicates-check",  # It would merge nodes that the joins and bans name.
     "--no-internal-links",  # They are slow to make, and the second pass would make them again.
@@ -63,28 +70,30 @@ class BuiltNetwork:
 
 def build_network(
     streets: StreetMap,
-    controlled: set[int],
+    placement: Placement,
     slips: list[SlipLane],
     left_hand: bool,
     crossings: bool,
 ) -> BuiltNetwork:
-    """A network with signals at the `controlled` nodes that allows no banned turn."""
+    """A network with signals where they were placed, that allows no banned turn."""
     side = ["--lefthand"] if left_hand else []
     with scratch_folder() as scratch:
-        _write_inputs(streets, controlled, slips, scratch)
+        _write_inputs(streets, placement, slips, scratch)
         run_program("netconvert", [*_FROM_OSM, *_ALWAYS, *side, "-o", "first.net.xml"], scratch)
         first = xml.read_tree(scratch / "first.net.xml")
+        approaches = Approaches(first, streets, left_hand)
+        approaches.add_u_turns()
         banned = banned_runs(first, streets)
-        _write_deletions(banned, scratch / "banned.con.xml")
+        _write_turns(first, banned, approaches.wanted(set(banned)), scratch / "turns.con.xml")
+        _write_edges(approaches, slips, placement.narrows, scratch / "changed.edg.xml")
+        _write_shared_signals(placement.narrows, scratch / "changed.nod.xml")
         # Programs are built last, so that no stage serves a turn that has been taken out.
-        second = ["-s", "first.net.xml", "-x", "banned.con.xml", "--tls.rebuild"]
-        second.append("--no-internal-links=false")
-        if slips:
-            _write_give_ways(first, slips, scratch / "slips.edg.xml")
-            second += ["-e", "slips.edg.xml"]
+        second = ["-s", "first.net.xml", "-x", "turns.con.xml", "--tls.rebuild"]
+        second += ["-e", "changed.edg.xml", "-n", "changed.nod.xml", "--no-internal-links=false"]
+        ends = {str(ref) for narrow in placement.narrows for ref in narrow.ends}
         if crossings:
             second += _WALKING
-        elif idle := _without_conflicts(first):
+        elif idle := [name for name in _without_conflicts(first) if name not in ends]:
             second.append(f"--tls.unset={','.join(idle)}")
         run_program("netconvert", [*second, *_ALWAYS, *side, "-o", "second.net.xml"], scratch)
         root = xml.read_tree(scratch / "second.net.xml")
@@ -96,8 +105,10 @@ def build_network(
 
 
 def _write_inputs(
-    streets: StreetMap, controlled: set[int], slips: list[SlipLane], scratch: Path
+    streets: StreetMap, placement: Placement, slips: list[SlipLane], scratch: Path
 ) -> None:
+    controlled = placement.controlled()
+    (scratch / "service.typ.xml").write_bytes(_SERVICE_TYPE)
     for name in _TYPE_MAPS:
         shutil.copyfile(sumo_home() / "data" / "typemap" / name, scratch / name)
     plain = replace(with_signals(streets, controlled), restrictions=plain_relations(streets))
@@ -107,7 +118,10 @@ def _write_inputs(
     beside = streets.neighbours(with_busways=True)
     joins = etree.Element("nodes")
     groups = clusters(without(streets, slips), controlled)
-    if apart := standing_apart(streets, slips, controlled).difference(*groups):
+    apart = standing_apart(streets, slips, controlled) | signalled_median_turns(streets, controlled)
+    apart = apart.difference(*groups)
+    stretches = (ref for narrow in placement.narrows for ref in narrow.nodes)
+    if apart := apart.union(ref for ref in stretches if ref in ends or ref in controlled):
         etree.SubElement(joins, "joinExclude", nodes=" ".join(map(str, sorted(apart))))
     for cluster in groups:
         members = (ref for ref in sorted(cluster) if ref in ends or len(beside[ref]) > 2)
@@ -115,28 +129,74 @@ def _write_inputs(
     (scratch / "joins.nod.xml").write_bytes(xml.serialise(joins))
 
 
-def _write_deletions(banned: list[EdgeRun], path: Path) -> None:
+def _write_turns(
+    net: xml.Element,
+    banned: list[EdgeRun],
+    wanted: dict[tuple[str, str], set[LaneLink]],
+    path: Path,
+) -> None:
+    """Take out the banned turns, and move those that arrows put on other lanes."""
     root = etree.Element("connections")
-    for source, target in (run for run in banned if len(run) == 2):
+    built = [
+        LaneLink(own.get("from"), int(own.get("fromLane")), own.get("to"), int(own.get("toLane")))
+        for own in net.iterfind("connection[@fromLane]")
+    ]
+    turns = {(link.source, link.target) for link in built}
+    for source, target in (run for run in banned if run in turns):
         etree.SubElement(root, "delete", {"from": source, "to": target})
+    unwanted = [
+        link for link in built if link not in wanted.get((link.source, link.target), [link])
+    ]
+    missing = sorted(set[LaneLink]().union(*wanted.values()).difference(built))
+    for tag, links in (("delete", unwanted), ("connection", missing)):
+        for link in links:
+            keys = "from", "fromLane", "to", "toLane"
+            etree.SubElement(root, tag, dict(zip(keys, map(str, link), strict=True)))
     path.write_bytes(xml.serialise(root))
 
 
-def _write_give_ways(net: xml.Element, slips: list[SlipLane], path: Path) -> None:
-    """Make slip lanes give way. netconvert reads no signs, and may rank them over a side street."""
+def _write_edges(
+    approaches: Approaches, slips: list[SlipLane], narrows: list[Narrow], path: Path
+) -> None:
+    """Make slip lanes give way, and the two directions of a one-lane road share their lane.
+
+    netconvert reads no signs, and may rank a slip lane over a side street.
+    """
     ends = {(str(way), str(slip.nodes[-1])) for slip in slips for way in slip.ways}
+    shared = {step for narrow in narrows for step in narrow.steps}
     root = etree.Element("edges")
-    for edge in net.iterfind("edge[@to]"):
-        if (edge.get("id").partition("#")[0], edge.get("to")) in ends:
-            etree.SubElement(root, "edge", id=edge.get("id"), priority="1")
+    for name, edge in approaches.edges.items():
+        steps = set(map(frozenset, pairwise(approaches.paths.get(name, ()))))
+        if (name.partition("#")[0], edge.get("to")) in ends:
+            etree.SubElement(root, "edge", id=name, priority="1")
+        elif steps & shared:
+            own = etree.SubElement(root, "edge", id=name, spreadType="center", bidi="true")
+            etree.SubElement(own, "lane", index="0", width=_LANE_WIDTH)
+    path.write_bytes(xml.serialise(root))
+
+
+def _write_shared_signals(narrows: list[Narrow], path: Path) -> None:
+    """Put both ends of each one-lane road under one controller."""
+    root = etree.Element("nodes")
+    for narrow in narrows:
+        for ref in narrow.ends:
+            etree.SubElement(
+                root, "node", id=str(ref), type="traffic_light", tl=str(min(narrow.ends))
+            )
     path.write_bytes(xml.serialise(root))
 
 
 def _without_conflicts(net: xml.Element) -> list[str]:
     """Signalled junctions that only one road enters, or where no two streams meet."""
+    sources = defaultdict(set)
+    for link in net.iterfind("connection"):
+        sources[link.get("to")].add(link.get("from"))
+    # netconvert sees no conflict where two roads merge into lanes of their own.
+    merges = {edge.get("from") for edge in net.iterfind("edge") if len(sources[edge.get("id")]) > 1}
     return [
         junction.get("id")
         for junction in net.iterfind("junction[@type='traffic_light']")
+        if junction.get("id") not in merges
         if len({lane.rpartition("_")[0] for lane in junction.get("incLanes").split()}) < 2
         or not any("1" in request.get("foes") for request in junction.iterfind("request"))
     ]

@@ -82,14 +82,17 @@ def with_designed_programs(net_xml: bytes, rule_set_named: Callable[[str], RuleS
 
         network, net = read(net_xml), xml.read_tree(path)
         geography = read_geography(path)
-        kept = {name for lane in network.single_lanes for name in lane.signals}
+        lanes = {own.signals[0]: own for own in network.single_lanes if len(own.signals) == 1}
+        kept = {name for lane in network.single_lanes for name in lane.signals} - lanes.keys()
         rule_sets = {
             name: rule_set_named(rules_at(geography.lon_lat(signal.position)))
             for name, signal in network.signals.items()
             if name not in kept
         }
         sequences = {
-            name: designing.sequence(network, network.signals[name], rule_set.figures)
+            name: designing.alternating(network, lanes[name], rule_set.figures)
+            if name in lanes
+            else designing.sequence(network, network.signals[name], rule_set.figures)
             for name, rule_set in rule_sets.items()
         }
         _replace_programs(net, sequences)

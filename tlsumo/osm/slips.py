@@ -8,8 +8,10 @@ from itertools import pairwise, product
 
 import networkx as nx
 
-from tlsumo.osm.signals import MID_BLOCK, STOP_LINE_REACH, Placement, Walker, place_signals
+from tlsumo.osm.lights import STOP_LINE_REACH
+from tlsumo.osm.signals import MID_BLOCK, Placement, place_signals
 from tlsumo.osm.streets import NodePath, StreetMap, Way, is_priority_sign, is_signal
+from tlsumo.osm.walking import Walker
 
 _LONGEST = 150.0
 """The longest slip lane, in metres. Nothing would join a longer link to the junction."""
@@ -127,6 +129,23 @@ def standing_apart(streets: StreetMap, slips: list[SlipLane], controlled: set[in
         if all(streets.nodes[a].metres_to(streets.nodes[b]) >= _ROOM for a, b in pairs):
             apart.update(ends)
     return apart
+
+
+def signalled_median_turns(streets: StreetMap, controlled: set[int]) -> set[int]:
+    """The ends of the roads by which cars turn back across a median, into a signal.
+
+    netconvert would join each into one junction, which then has no U-turn and so no signal.
+    """
+    walker, ends = Walker(streets), set[int]()
+    for run in _one_way_runs(walker):
+        before, after = walker.links.pred[run[0]], walker.links.succ[run[-1]]
+        is_plain = len(before) == len(after) == 1 and len(walker.beside[run[0]]) == 3
+        if run[-1] in controlled and is_plain and len(walker.beside[run[-1]]) == 3:
+            arriving, leaving = walker.heading((*before, run[0])), walker.heading((run[-1], *after))
+            metres = sum(abs(walker.heading(step)) for step in pairwise(run))
+            if abs(cmath.phase(leaving * arriving.conjugate())) > _MOST_TURN and metres >= _ROOM:
+                ends |= {run[0], run[-1]}
+    return ends
 
 
 def place_beside_slips(

@@ -5,18 +5,19 @@ import re
 _MPH = 1.609344
 _KMH_PER_UNIT = {"mph": _MPH, "knots": 1.852}
 _SPEED = re.compile(r"(\d+(?:[.,]\d+)?)\s*(mph|knots|km/?h|kph)?")
-ZONE = re.compile(r"([a-z]{2})(-\w+)?:(?:zone[:_]?)?(\d+|[a-z_:]+)(?: ?mph)?", re.IGNORECASE)
+ZONE = re.compile(r"([a-z]{2})(-\w+)?:(?:zone[:_]?)?(\d+|[a-z][\w:]*)(?: ?mph)?", re.IGNORECASE)
 """A code such as BE-VLG:rural or DE:zone30: the country, any region, and the zone."""
 _MPH_COUNTRIES = ("gb", "uk", "us")
 _WORD_SPEEDS = {"walk": 7.0, "none": 130.0}
 
 _BRITAIN = {"urban": 30, "nsl_restricted": 30, "nsl_single": 60, "nsl_dual": 70, "motorway": 70}
-_ZONES: dict[str, dict[str, float]] = {
+_ZONES: dict[str, dict[str, int]] = {
     # The implicit values of the OpenStreetMap wiki's Key:maxspeed, in the country's own unit.
-    # A zone whose limit depends on the region, the season or the hour is left out.
-    "ar": {"urban": 40, "urban:primary": 60, "urban:secondary": 60, "rural": 110},
+    # A zone with no one limit, such as BE:rural or NL:motorway, is left out.
+    "ar": {"urban": 40, "urban:primary": 60, "urban:secondary": 60, "rural": 110,
+           "motorway": 130},
     "at": {"urban": 50, "rural": 100, "trunk": 100, "motorway": 130, "living_street": 7,
-           "bicycle_road": 30},
+           "bicycle_road": 30, "shared_zone20": 20, "shared_zone30": 30},
     "au": {"urban": 50, "rural": 100},
     "be": {"urban": 50, "trunk": 120, "motorway": 120, "living_street": 20, "cyclestreet": 30,
            "school": 30, "zone": 30},
@@ -38,30 +39,33 @@ _ZONES: dict[str, dict[str, float]] = {
     "dk": {"urban": 50, "rural": 80, "motorway": 130},
     "ee": {"urban": 50, "rural": 90},
     "es": {"urban": 50, "rural": 90, "trunk": 90, "motorway": 120, "living_street": 20},
-    "fi": {"urban": 50, "rural": 80, "trunk": 100, "motorway": 120},
-    "fr": {"urban": 50, "rural": 80, "motorway": 130},
+    "fi": {"urban": 50, "rural": 80, "trunk": 100, "motorway": 120, "living_street": 20},
+    "fr": {"urban": 50, "rural": 80, "trunk": 110, "motorway": 130, "living_street": 20},
     "gb": _BRITAIN,
     "gb-wls": {"urban": 20, "nsl_restricted": 20},
-    "gr": {"urban": 50, "rural": 90, "trunk": 110, "motorway": 130},
+    "gr": {"urban": 50, "rural": 90, "trunk": 110, "motorway": 130, "living_street": 20},
     "hr": {"urban": 50, "rural": 90, "motorway": 130},
     "hu": {"urban": 50, "rural": 90, "trunk": 110, "motorway": 130, "living_street": 20},
+    "id": {"urban": 50, "rural": 80, "motorway": 100, "residential": 30},
     "ie": {"urban": 50, "national": 100, "motorway": 120},
+    "il": {"urban": 50, "motorway": 110, "living_street": 30},
     "it": {"urban": 50, "rural": 90, "trunk": 110, "motorway": 130},
-    "jp": {"nsl": 60, "express": 100, "motorway": 100},
+    "jp": {"nsl": 60, "national": 60, "express": 100, "motorway": 100},
+    "kr": {"urban": 50, "rural": 60},
     "li": {"urban": 50, "rural": 80},
-    "lt": {"urban": 50, "rural": 90},
+    "lt": {"urban": 50, "rural": 90, "living_street": 20},
     "lu": {"urban": 50, "rural": 90, "motorway": 130},
     "lv": {"urban": 50, "rural": 90},
-    "nl": {"urban": 50, "rural": 80, "trunk": 100},
+    "nl": {"urban": 50, "rural": 80, "trunk": 100, "motorroad": 100, "living_street": 15},
     "no": {"urban": 50, "rural": 80},
     "nz": {"urban": 50, "rural": 100},
     "ph": {"urban": 30, "rural": 80, "express": 100},
-    "pl": {"urban": 50, "rural": 90, "expressway": 120, "motorway": 140},
+    "pl": {"urban": 50, "rural": 90, "expressway": 120, "motorway": 140, "living_street": 20},
     "pt": {"urban": 50, "rural": 90, "trunk": 100, "motorway": 120},
     "ro": {"urban": 50, "rural": 90, "trunk": 100, "motorway": 130},
     "rs": {"urban": 50, "rural": 80, "trunk": 100, "motorway": 130, "living_street": 10},
     "ru": {"urban": 60, "rural": 90, "motorway": 110, "living_street": 20},
-    "se": {"urban": 50, "rural": 70},
+    "se": {"urban": 50, "rural": 70, "motorway": 110},
     "si": {"urban": 50, "rural": 90, "trunk": 110, "motorway": 130},
     "sk": {"urban": 50, "rural": 90, "trunk": 90, "motorway": 130, "living_street": 20,
            "motorway_urban": 90},

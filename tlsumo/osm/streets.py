@@ -26,10 +26,15 @@ ROAD_KINDS = (
     "living_street",
     "busway",
 )
+SERVICE = "service"
+"""The kind of road that is read too, but kept only where it is an arm of a signal."""
 SCOPE = (
-    "Left out, unlike in plain netconvert: service roads, paths, rails, U-turns and hairpin turns, "
-    "bans on changing lane, and access rules for people on foot."
+    "Left out, unlike in plain netconvert: service roads away from signals, paths, rails, U-turns "
+    "and hairpin turns that no arrow shows, bans on changing lane, and access rules for people on "
+    "foot."
 )
+CENTRE_LANE, NARROW, ALTERNATING = "tlsumo:centre_turn", "tlsumo:narrow", "alternating"
+"""What `tags.normalise` marks on a way: a centre turn lane, and one lane for both directions."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -74,6 +79,10 @@ class Way:
     @property
     def is_main_road(self) -> bool:
         return self.tags["highway"].removesuffix("_link") in _MAIN_ROADS
+
+    @property
+    def is_service(self) -> bool:
+        return self.tags["highway"] == SERVICE
 
     @property
     def is_roundabout(self) -> bool:
@@ -133,18 +142,34 @@ class StreetMap:
 
 
 def is_road(tags: Tags) -> bool:
-    return tags.get("highway") in ROAD_KINDS and tags.get("area") != "yes"
+    return tags.get("highway") in (*ROAD_KINDS, SERVICE) and tags.get("area") != "yes"
 
 
 def is_other_way(tags: Tags) -> bool:
     """Whether it is a service road, a path or a railway, which plain netconvert would import."""
-    return ("highway" in tags or "railway" in tags) and not is_road(tags)
+    is_other = tags.get("highway") == SERVICE or not is_road(tags)
+    return ("highway" in tags or "railway" in tags) and is_other
+
+
+def is_signalled_crossing(tags: Tags) -> bool:
+    """Whether people cross at a node under a light. `crossing:signals` has the last word."""
+    if said := tags.get("crossing:signals"):
+        return said != "no"
+    if tags.get("highway") == "traffic_signals" and tags.get("crossing", "no") != "no":
+        return True
+    kinds = {*tags.get("crossing", "").split(";"), tags.get("crossing_ref")}
+    return not kinds.isdisjoint(("traffic_signals", "pelican", "puffin", "toucan", "pegasus"))
 
 
 def is_signal(tags: Tags) -> bool:
     """Whether a node has a traffic light, for a junction or for a crossing."""
-    kinds = tags.get("highway", "").split(";")
-    return "traffic_signals" in kinds or tags.get("crossing") == "traffic_signals"
+    return "traffic_signals" in tags.get("highway", "").split(";") or is_signalled_crossing(tags)
+
+
+def for_walkers_only(tags: Tags) -> bool:
+    """Whether a node is tagged as no light for cars, or as one for a crossing alone."""
+    kind = tags.get("traffic_signals", "")
+    return "traffic_signals" not in tags.get("highway", "") or "crossing" in kind
 
 
 def is_priority_sign(tags: Tags) -> bool:

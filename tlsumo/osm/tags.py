@@ -6,18 +6,34 @@ from dataclasses import replace
 from itertools import count, groupby
 
 from tlsumo.osm.access import has_time_limit
-from tlsumo.osm.lanes import MOST_LANES, CrossSection, cross_section, has_cars, lane_tags
+from tlsumo.osm.lanes import (
+    MOST_LANES,
+    CrossSection,
+    cross_section,
+    has_cars,
+    has_centre_turn_lane,
+    lane_tags,
+)
 from tlsumo.osm.speeds import ZONE, speed_kmh
-from tlsumo.osm.streets import Relation, StreetMap, Tags, Way, counted
+from tlsumo.osm.streets import (
+    ALTERNATING,
+    CENTRE_LANE,
+    NARROW,
+    Relation,
+    StreetMap,
+    Tags,
+    Way,
+    counted,
+)
 
 _ZONE_KEYS = ("maxspeed:type", "source:maxspeed", "zone:maxspeed", "zone:traffic")
 
 # Other tags would make netconvert add tram tracks and cycle lanes. Access goes by `lane_tags`.
 _USED = re.compile(
-    r"highway|name|ref|oneway|junction|driving_side|maxspeed(:forward|:backward)?"
-    r"|(turn:)?lanes(:forward|:backward)?"
+    r"highway|name|ref|oneway|junction|driving_side|service|maxspeed(:forward|:backward)?"
+    r"|lanes(:forward|:backward)?"
 )
-_NO_ARROWS = re.compile(r"(none|merge_to_left|merge_to_right|[|; ])*")
+_ARROW_KEYS = ("turn:lanes", "turn:lanes:forward", "turn:lanes:backward")
 _ONE_WAY_KEYS = ("oneway:motorcar", "oneway:motor_vehicle", "oneway:vehicle", "oneway")
 _SWAPPED = {"forward": "backward", "backward": "forward", "left": "right", "right": "left"}
 
@@ -37,7 +53,37 @@ def _directed(way: Way) -> Way:
     value = next(given, "yes" if implied else "no")
     if value in ("-1", "reverse"):
         way, value = _reversed(way), "yes"
-    return Way(way.nodes, {**way.tags, "oneway": "yes" if value in ("yes", "true", "1") else "no"})
+    tags = {**way.tags, "oneway": "yes" if value in ("yes", "true", "1") else "no"}
+    return Way(way.nodes, tags | {NARROW: value, "lanes": "1"} if value == ALTERNATING else tags)
+
+
+def _narrowness(tags: Tags) -> str:
+    """`alternating` if a road's directions take turns, `yes` if it only has no room to pass."""
+    is_narrow = tags.get("lanes") == "1" or tags.get("narrow") == "yes"
+    return tags.get(NARROW, "yes" if is_narrow and tags["oneway"] == "no" else "")
+
+
+def _reversible_one_way(ways: dict[int, Way]) -> dict[int, Way]:
+    """The reversible ways as one-way roads. Each road runs as its first way is drawn."""
+    waiting = {
+        n: way for n, way in ways.items() if way.tags.get("oneway", "").lower() == "reversible"
+    }
+    chosen: dict[int, Way] = {}
+    while waiting:
+        trail = [(min(waiting), False)]
+        while trail:
+            number, is_against = trail.pop()
+            if way := waiting.pop(number, None):
+                chosen[number] = Way(
+                    way.nodes, way.tags | {"oneway": "-1" if is_against else "yes"}
+                )
+                first, last = way.nodes[:1], way.nodes[-1:]
+                for other, own in waiting.items():
+                    if own.nodes[:1] == last or own.nodes[-1:] == first:
+                        trail.append((other, is_against))
+                    elif own.nodes[:1] == first or own.nodes[-1:] == last:
+                        trail.append((other, not is_against))
+    return chosen
 
 
 def _with_lanes(way: Way, section: CrossSection) -> Way:
@@ -68,9 +114,10 @@ def _spelt_out(given: Tags, unread: Counter[str]) -> Tags:
                 tags[key] = str(int(min(numbers)))
             else:
                 unread[f"{key}={value}"] += 1
-    # A list that only shows a merge would make netconvert drop the turns at a joined junction.
-    for key in [key for key in tags if key.startswith("turn:") and _NO_ARROWS.fullmatch(tags[key])]:
-        del tags[key]
+    if has_centre_turn_lane(given) or CENTRE_LANE in given:
+        tags[CENTRE_LANE] = "yes"
+    if narrow := _narrowness(given):
+        tags[NARROW] = narrow
     if "name" not in tags and "ref" in tags:
         tags["name"] = tags["ref"]
     return tags
@@ -80,7 +127,8 @@ def normalise(streets: StreetMap, left_hand: bool = False) -> StreetMap:
     """The roads open to cars or buses, with plain directions, speeds and lanes."""
     unread: Counter[str] = Counter()
     ways, drawn, closed, one_sided, timed = {}, set(), [], [], []
-    for number, given in sorted(streets.ways.items()):
+    reversible = _reversible_one_way(streets.ways)
+    for number, given in sorted((streets.ways | reversible).items()):
         given = _directed(given)
         way = Way(tuple(ref for ref, _ in groupby(given.nodes)), _spelt_out(given.tags, unread))
         if section := cross_section(given.tags | way.tags, left_hand):
@@ -88,6 +136,9 @@ def normalise(streets: StreetMap, left_hand: bool = False) -> StreetMap:
                 closed.append(number)
                 continue
             way = _with_lanes(way, section)
+        if not any(key.startswith("turn:") for key in way.tags):
+            lists = ((key, given.tags.get(key, "")) for key in _ARROW_KEYS)
+            unread.update(f"{key}={text}" for key, text in lists if re.search("[a-z]", text))
         if (way.nodes, way.for_cars) not in drawn:
             drawn.add((way.nodes, way.for_cars))
             ways[number] = way
@@ -98,6 +149,9 @@ def normalise(streets: StreetMap, left_hand: bool = False) -> StreetMap:
     notes = [
         *streets.notes,
         *counted("Roads left out because they are private or closed to cars", "way", closed),
+        *counted(
+            "Reversible roads, run all day in the direction that they are drawn", "way", reversible
+        ),
         *counted("Two-way roads that cars may use in one direction only", "way", one_sided),
         *counted(
             "Roads with rules for some hours or vehicles, which are not applied", "way", timed

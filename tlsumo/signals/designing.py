@@ -12,7 +12,7 @@ from itertools import combinations, count, islice, permutations, product
 
 from tlsumo.core.compass import angle_between, arriving_bearing
 from tlsumo.core.errors import InputError
-from tlsumo.core.network import Network, Signal
+from tlsumo.core.network import Network, Signal, SingleLane
 from tlsumo.core.plan import GREEN, LONGEST_CYCLE, Phase, Program
 from tlsumo.core.site import Arm, Movement
 from tlsumo.signals.mending import SHORTEST_YELLOW
@@ -23,6 +23,7 @@ from tlsumo.signals.practice.crossing_time import undrawn_crossings
 from tlsumo.signals.practice.protection import never_giving_way, required_turns
 from tlsumo.signals.rules import Figures, Limits, Rules, RuleSet
 from tlsumo.signals.safety import Requirements
+from tlsumo.signals.single_lanes import slow_seconds
 from tlsumo.signals.templates import Template
 from tlsumo.signals.timeline import CLEARANCE, SHORTEST_STAGE, Timeline, between, green_links
 
@@ -159,8 +160,14 @@ class _Junction:
         return [first, rest]
 
     def _whole_turns(self, links: Collection[int]) -> set[int]:
+        """These turns on all their lanes, and the U-turns beside them across the same traffic."""
         turns = {self.moves[link].turn for link in links}
-        return {link for link, movement in self.moves.items() if movement.turn in turns}
+        approaches = {source for source, _ in turns}
+        return {
+            link
+            for link, own in self.moves.items()
+            if own.turn in turns or (own.direction == "back" and own.turn[0] in approaches)
+        }
 
     def _beside(self, turns: set[int], group: Group) -> set[int]:
         """Protected turns, with each whole approach that is in the way of none."""
@@ -299,6 +306,30 @@ def sequence(network: Network, signal: Signal, figures: Figures) -> Program:
         # No traffic needs this signal, so it stands there for people on foot.
         times = (seconds for _, seconds in undrawn_crossings(signal, figures))
         phases[-1] = replace(phases[-1], duration=math.ceil(max([SHORTEST_STAGE, *times])))
+    return Program(tuple(phases))
+
+
+def alternating(network: Network, lane: SingleLane, figures: Figures) -> Program:
+    """The stages of the one signal at both ends of a single lane, as `sequence` gives them.
+
+    Each entry is followed by a red in which a slow driver clears the lane. Traffic out of the lane
+    stops only for people on foot, and only when the lane is empty.
+    """
+    signal = network.signals[lane.signals[0]]
+    junction = _Junction(network, signal, figures)
+    red = junction.state(())
+    entering = {link for entry in lane.entries for link in entry.links}
+    emptying = _with_letter(red, junction.moves.keys() - entering, "G")
+    phases = []
+    for entry in lane.entries:
+        state = _with_letter(emptying, entry.links, "G")
+        yellow, clearance = _change(junction, state, emptying)
+        seconds = max(clearance.duration, math.ceil(slow_seconds(entry)))
+        phases += [Phase(SHORTEST_STAGE, state), yellow, replace(clearance, duration=seconds)]
+    if signal.crossings:
+        walk = _with_letter(red, signal.crossings, "G")
+        phases += [*_change(junction, emptying, red), Phase(SHORTEST_STAGE, walk)]
+        phases += _change(junction, walk, red)
     return Program(tuple(phases))
 
 

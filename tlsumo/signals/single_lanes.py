@@ -61,11 +61,16 @@ def _as_written(program: Program) -> Program:
     return Program(tuple(Phase(own.duration, own.state) for own in fixed.phases), fixed.offset)
 
 
+def slow_seconds(entry: Entry) -> float:
+    """The time that a slow driver takes from an entry to the far end."""
+    return round(entry.seconds / SLOW_PACE, 1)
+
+
 def needed_reds(network: Network, lane: SingleLane) -> list[float]:
     """The red after each entry: a slow driver's time, or the given one if it serves others."""
     reds = given_reds(network, lane)
     return [
-        min(red if red >= entry.seconds else math.inf, round(entry.seconds / SLOW_PACE, 1))
+        min(red if red >= entry.seconds else math.inf, slow_seconds(entry))
         for entry, red in zip(lane.entries, reds, strict=True)
     ]
 

@@ -1,0 +1,53 @@
+"""Decide which nodes of the map make up each signalled junction.
+
+Where dual carriageways meet, or an island splits an approach, the map has several nodes a few
+metres apart. Left apart, they hold a car or two between them and lock up.
+"""
+
+from itertools import combinations
+
+import networkx as nx
+
+from tlsumo.osm.streets import StreetMap
+from tlsumo.osm.walking import GAP, Walker
+
+ISLAND_REACH = 50.0
+WIDTH = 60.0
+
+
+def _is_compact(streets: StreetMap, group: set[int]) -> bool:
+    places = (streets.nodes[ref] for ref in group)
+    return all(a.metres_to(b) <= WIDTH for a, b in combinations(places, 2))
+
+
+def _close_groups(streets: StreetMap, graph: nx.Graph, signalled: set[int]) -> list[set[int]]:
+    gaps = []
+    for node in sorted(signalled):
+        metres, paths = nx.single_source_dijkstra(graph, node, cutoff=GAP, weight="metres")
+        gaps += [(metres[n], paths[n]) for n in metres if n > node and n in signalled]
+    groups = {node: {node} for node in signalled}
+    for _, path in sorted(gaps):
+        group = set[int]().union(*(groups.get(ref, {ref}) for ref in path))
+        if _is_compact(streets, group):
+            groups.update(dict.fromkeys(group, group))
+    return [group for node, group in sorted(groups.items()) if node == min(group)]
+
+
+def clusters(streets: StreetMap, controlled: set[int]) -> list[set[int]]:
+    """Groups of nodes to join. A signalled roundabout keeps a signal at each entry."""
+    walker = Walker(streets)
+    graph = nx.Graph(walker.links)
+    graph.remove_nodes_from(
+        ref for way in streets.ways.values() if way.is_roundabout for ref in way.nodes
+    )
+    signalled = {ref for ref in controlled if ref in graph and walker.is_junction(ref)}
+    groups = _close_groups(streets, graph, signalled)
+    taken = set[int]().union(*groups)
+    for group in groups:
+        near = nx.multi_source_dijkstra_path_length(graph, group, ISLAND_REACH, "metres")
+        own = graph.subgraph(ref for ref in near if ref in group or ref not in taken)
+        for ring in sorted(nx.biconnected_components(own), key=sorted):
+            if len(ring) > 2 and ring & group and _is_compact(streets, ring | group):
+                group |= ring
+        taken |= group
+    return [group for group in groups if len(group) > 1]

@@ -5,14 +5,15 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
 from lxml import etree
 
+from tests.osm.maps import CASES, case
 from tlsumo.core.import_options import ImportOptions
 from tlsumo.sumo.process import run_program
 from tlsumo.workflow.importing import import_area
 
 ROOT = Path(__file__).parents[2]
-CASES = ROOT / "tests" / "cases" / "maps"
 
 
 def imported(name, folder):
@@ -57,6 +58,34 @@ def test_names_in_any_script_reach_the_files(tmp_path):
     imported("names", tmp_path)
     (signal,) = json.loads((tmp_path / "import.json").read_bytes())["signals"]
     assert signal["streets"] == ["ulica Świętokrzyska", "Λεωφόρος Αθηνών"]
+
+
+@pytest.mark.parametrize(
+    ("name", "counted"), [("u-turn-lane", 220), ("unmarked-lanes-lose-turn", 140)]
+)
+def test_counts_find_the_turns_that_lanes_allow(name, counted, tmp_path):
+    options = ImportOptions(duration=60, counts=CASES / f"{name}.csv")
+    summary = import_area(CASES / f"{name}.osm", tmp_path, options)
+    assert counted in {round(fit.counted) for fit in summary.fits}
+
+
+def test_london_keeps_left():
+    assert etree.fromstring(case("left-hand-map").net_xml).get("lefthand") == "true"
+
+
+def test_belgian_regions_have_speed_limits_of_their_own():
+    net = etree.fromstring(case("zone-speeds").net_xml)
+    speeds = (float(net.find(f"edge[@id='{edge}']/lane").get("speed")) for edge in ("1", "3#0"))
+    assert [round(3.6 * speed) for speed in speeds] == [70, 30]
+
+
+def test_the_comparison_of_signals_finds_the_cause_of_each_difference(tmp_path):
+    for name in ("crossing-signals-junction.osm", "far-stop-lines.osm"):
+        (tmp_path / name).write_bytes((CASES / name).read_bytes())
+    command = [sys.executable, ROOT / "scripts" / "compare-signals.py", tmp_path]
+    done = subprocess.run(command, capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout + done.stderr
+    assert "1 only in ours: several stop lines within 80 m" in done.stdout
 
 
 def test_the_comparison_with_plain_netconvert_accounts_for_a_bollard(tmp_path):

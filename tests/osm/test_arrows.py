@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.osm.maps import arrows_of, case, crossroads, dual_carriageway, lanes_of, note
+from tests.osm.maps import arrows_of, case, crossroads, dual_carriageway, lanes_of, network_of, note
 from tlsumo.osm.access import values
 from tlsumo.osm.arrows import lane_uses
 from tlsumo.osm.building import MapOptions, lay_out
@@ -116,9 +116,11 @@ def test_arrows_end_at_the_junction_that_they_are_meant_for():
     assert arrows_of(built, "9").split("|")[1] == "s"
 
 
-def test_on_the_left_arrows_are_still_listed_from_the_left():
+def test_on_the_left_arrows_are_still_listed_from_the_left(tmp_path):
     drawing = crossroads(lanes="4", turn_lanes_forward="||right;reverse")
-    assert arrows_of(drawing.build(left_hand=True), "1") == "ls|s|tr"
+    built = drawing.build(left_hand=True)
+    assert arrows_of(built, "1") == "ls|s|tr"
+    assert "t" in {link.direction for link in network_of(built, tmp_path).connections}
 
 
 def test_arrows_for_the_end_of_a_way_take_no_turn_from_a_signal_on_it():

@@ -163,7 +163,7 @@ def _join_connections(parts: _Parts) -> tuple[Connection, ...]:
                 int(raw["toLane"]),
                 length=sum(piece.length for piece in inner),
                 speed=min(piece.speed for piece in inner or [parts.edges[source].lanes[lane]]),
-                direction=raw.get("dir", "s"),
+                direction=raw.get("dir", "s").replace("T", "t"),  # a U-turn in left-hand traffic
                 priority=raw.get("state", "M"),
                 signal=raw["tl"] if link >= 0 else None,
                 link=link,

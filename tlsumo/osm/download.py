@@ -94,6 +94,8 @@ def _query(box: Area, timeout: float) -> str:
         f"[out:json][timeout:{max(1, round(timeout))}];"
         f'way["highway"~"^({"|".join(ROAD_KINDS)})$"]'
         f"({south:.7f},{west:.7f},{north:.7f},{east:.7f})->.roads;"
+        'node(w.roads)[~"^(highway|crossing(:signals)?)$"~"traffic_signals|^yes$"]->.lights;'
+        '(.roads;way(around.lights:100)["highway"="service"];)->.roads;'
         '(.roads;node(w.roads);rel(bw.roads)["type"~"^restriction"];);out body;'
     )
 

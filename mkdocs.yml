@@ -42,6 +42,7 @@ nav:
   - Guides:
       - guides/installing.md
       - guides/importing.md
+      - guides/maps.md
       - guides/demand.md
       - guides/counts.md
       - guides/day.md

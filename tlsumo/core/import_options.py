@@ -34,7 +34,7 @@ class ImportOptions:
     refresh: bool = _map(False, "Download the area again, even if the cache holds it.")
     left_hand: bool | None = _map(
         None,
-        "The side that traffic keeps to. By default, what the map shows.",
+        "The side that traffic keeps to. By default, that of the country.",
         flags="--left-hand/--right-hand",
     )
     guess_signals: bool = _map(False, "Add signals where main roads meet.")

@@ -18,7 +18,7 @@ from tlsumo.osm.restrictions import with_bans
 from tlsumo.osm.service_roads import with_service_arms
 from tlsumo.osm.signals import Placement, guess_signals
 from tlsumo.osm.slips import SlipLane, place_beside_slips
-from tlsumo.osm.streets import StreetMap, counted
+from tlsumo.osm.streets import NO_SIGNAL, StreetMap, counted
 from tlsumo.osm.tags import normalise
 
 CREDIT = "Map data © OpenStreetMap contributors, under the Open Database License."
@@ -124,6 +124,7 @@ def lay_out(given: StreetMap, area: Area | None, options: MapOptions) -> Prepare
     left_hand, side_note = side_of_road(streets, options.left_hand)
     streets = lengthen_entries(cut(with_bans(normalise(given, left_hand)), area))
     guessed = guess_signals(streets) if options.guess_signals else set()
+    guessed = {ref for ref in guessed if streets.nodes[ref].tags != NO_SIGNAL}
     placement, slips = place_beside_slips(streets, left_hand, options.crossings, guessed)
     if not placement.controlled():
         raise _no_signals(streets.name, placement.dropped, options.guess_signals)

@@ -350,3 +350,8 @@ def has_bus_lane(tags: Tags) -> bool:
     """Whether tags from `lane_tags` keep a lane for buses."""
     rows = (tags.get(f"bus:lanes:{direction}", "") for direction in DIRECTIONS)
     return "oneway:bus" in tags or any("designated" in row for row in rows)
+
+
+def all_lanes(tags: Tags, left_hand: bool) -> CrossSection:
+    """Read the lanes of any road that `tags.normalise` has seen, the usual one too."""
+    return CrossSection(*map(_Road(tags, left_hand).lanes, DIRECTIONS))

@@ -147,7 +147,7 @@ def with_bans(streets: StreetMap) -> StreetMap:
         leaves_none = any(all((*ban[:-1], n) in banned for n in beside[ban[-2]]) for ban in banned)
         if relation.refs("via", "way") or leaves_none:
             beyond_plain.append(number)
-    bans = set[NodePath]().union(*by_approach.values())
+    bans = streets.bans.union(*by_approach.values())
     found = {
         "Turn restrictions whose ways do not meet were ignored": broken,
         "Turns left open, being banned only on red, at some hours or to other vehicles": partial,

@@ -28,6 +28,8 @@ ROAD_KINDS = (
 )
 SERVICE = "service"
 """The kind of road that is read too, but kept only where it is an arm of a signal."""
+NO_SIGNAL = {"traffic_signals": "no"}
+"""The tags of a node at which the user says that there is no signal, so that none is guessed."""
 SCOPE = (
     "Left out, unlike in plain netconvert: service roads away from signals, paths, rails, U-turns "
     "and hairpin turns that no arrow shows, bans on changing lane, and access rules for people on "

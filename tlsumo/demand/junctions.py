@@ -1,15 +1,9 @@
-"""Find the streets and the junction that a count names.
-
-Streets are matched as people write them: HIGH ST is High Street, and 5 Av is Fifth Avenue. A
-junction is found by its streets, its id, its coordinates or a title.
-"""
+"""Find the junction that a count names: by its streets, its id, its coordinates or a title."""
 
 import math
 import re
-import unicodedata
 from collections import defaultdict
-from collections.abc import Iterable
-from functools import cache, cached_property, lru_cache
+from functools import cache, cached_property
 from itertools import combinations
 from typing import NamedTuple
 
@@ -19,105 +13,16 @@ import pyproj
 from tlsumo.core.network import Point
 from tlsumo.demand.reading.sheets import nearest
 from tlsumo.demand.roads import CarRoads
+from tlsumo.files.street_names import JOINING, ways_to_part
+from tlsumo.files.street_names import StreetNames as StreetNames
 from tlsumo.files.text import fold
-
-_KINDS = {
-    "st": "street str saint strasse",
-    "rd": "road",
-    "ave": "avenue av avn avenida avda",
-    "blvd": "boulevard bd blv boul",
-    "dr": "drive drv",
-    "ln": "lane la",
-    "pl": "place platz",
-    "ct": "court crt",
-    "hwy": "highway",
-    "pkwy": "parkway pky",
-    "expy": "expressway expwy",
-    "fwy": "freeway",
-    "sq": "square",
-    "ter": "terrace terr tce",
-    "cres": "crescent",
-    "cir": "circle crcl",
-    "trl": "trail",
-    "cl": "close",
-    "gdns": "gardens",
-    "pde": "parade",
-    "br": "bridge brg",
-    "way": "wy",
-}
-_SIDES = {
-    **{word[0]: word for word in ("north", "south", "east", "west")},
-    **{a[0] + b[0]: a + b for a in ("north", "south") for b in ("east", "west")},
-}
-_ORDINALS = "first second third fourth fifth sixth seventh eighth ninth tenth eleventh twelfth"
-_OTHERS = {"mt": "mount", "ft": "fort", "jr": "junior"}
-_SHORT = {
-    **{word: str(number) for number, word in enumerate(_ORDINALS.split(), start=1)},
-    **{w: short for short, words in (_KINDS | _SIDES | _OTHERS).items() for w in words.split()},
-}
-_LONGEST_NAME = 6  # words
-
-Words = tuple[str, ...]
 
 NEAR = 60.0
 """Metres from a junction, within which coordinates mean it."""
 _AS_NEAR, _ELSEWHERE, _BEYOND_THE_MAP = 20.0, 300.0, 100.0  # m
-_JOINING = re.compile(r"(?i)\s*[&/\\@+,;|]\s*|\s(?:and|at|x|und|with|et|y|-)\s|_")
 _LABELLED_ID = re.compile(r"(?:(?:junction|intersection|int|node|signal) ?(?:id|no)?\W+)?(\S+)")
 
 Nodes = frozenset[str]
-
-
-@lru_cache(maxsize=2**14)
-def _words(name: str) -> Words:
-    letters = unicodedata.normalize("NFKD", fold(name).replace("ł", "l").replace("'", ""))
-    plain = "".join(letter for letter in letters if not unicodedata.combining(letter))
-    plain = re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", plain.replace("_", " "))
-    plain = re.sub(r"(?<=\w\w)(strasse|str)\b", " st", plain)
-    return tuple(_SHORT.get(word, word) for word in re.findall(r"[^\W\d]+|\d+", plain))
-
-
-def _core(words: Words) -> str:
-    return "".join(word for word in words if word not in _KINDS and word not in _SIDES)
-
-
-class StreetNames:
-    def __init__(self, names: Iterable[str]) -> None:
-        self._exact: dict[str, set[str]] = defaultdict(set)
-        self._spelt: dict[str, set[str]] = defaultdict(set)
-        self._cores: dict[str, set[str]] = defaultdict(set)
-        for name in filter(None, set(names)):
-            self._exact[fold(name)].add(name)
-            self._spelt["".join(_words(name))].add(name)
-            self._cores[_core(_words(name))].add(name)
-
-    def called(self, written: str) -> set[str]:
-        """Find the map's names for a street. "High" could be High Street; High Road could not."""
-        words = _words(written)
-        if found := self._exact.get(fold(written)) or (words and self._spelt.get("".join(words))):
-            return found
-        alike = self._cores.get(_core(words), set()) if _core(words) else set()
-        if fuller := {name for name in alike if set(words) <= set(_words(name))}:
-            return fuller
-        # A count may say N Main St where the map has only Main Street.
-        kept = set(words) - _SIDES.keys()
-        return {n for n in alike if kept <= set(_words(n)) and _SIDES.keys().isdisjoint(_words(n))}
-
-    def within(self, text: str) -> list[set[str]]:
-        """The streets that a title mentions, each as the names that it could mean."""
-        found: list[set[str]] = []
-        for part in re.split(r"[&/@:;,()|+]|\s-\s", text[:400]):
-            words, start = _words(part), 0
-            while start < len(words):
-                for size in range(min(_LONGEST_NAME, len(words) - start), 0, -1):
-                    run, after = words[start : start + size], words[start + size :]
-                    is_cut = after and after[0] in _KINDS and run[-1] not in _KINDS
-                    if not is_cut and (names := self.called(" ".join(run))):
-                        if names not in found:
-                            found.append(names)
-                        break
-                start += size
-        return found
 
 
 class NotFoundError(Exception):
@@ -148,9 +53,10 @@ class Junctions:
         self._ids: dict[str, set[str]] = defaultdict(set)
         self._neighbours: dict[str, set[str]] = defaultdict(set)
         edges = roads.network.edges
-        for edge in edges:
+        for edge, names in zip(edges, roads.names, strict=True):
+            for name in names:
+                self._on[name] |= {edge.start, edge.end}
             for node, other in ((edge.start, edge.end), (edge.end, edge.start)):
-                self._on[edge.name].add(node)
                 self._ids[fold(node)].add(node)
                 self._neighbours[node].add(other)
         self._signalled: set[str] = set()
@@ -166,9 +72,7 @@ class Junctions:
         by_id = self._ids.get(fold(text)) or self._ids.get(text.removesuffix(".0"))
         if nodes := by_id or self._along(self._streets.called(text)):
             return frozenset(nodes)
-        plain = re.sub(r"\s*\([^)]*\)", "", text[:300])
-        parts = [part for part in _JOINING.split(plain) if part]
-        halves = ([plain[: m.start()], plain[m.end() :]] for m in _JOINING.finditer(plain))
+        parts, *halves = ways_to_part(text)
         for split in (parts, *halves):
             if split and all(names := [self._streets.called(part) for part in split]):
                 if nodes := set.intersection(*map(self._along, names)):
@@ -183,14 +87,14 @@ class Junctions:
     @cached_property
     def _crossroads(self) -> list[str]:
         at: dict[str, list[str]] = defaultdict(list)
-        for name in sorted(filter(None, self._on)):
+        for name in sorted({edge.name for edge in self._roads.network.edges} - {""}):
             for node in self._on[name]:
                 at[node].append(name)
         pairs = {pair for names in at.values() for pair in combinations(names, 2)}
         return [" & ".join(order) for pair in pairs for order in (pair, pair[::-1])]
 
     def _like(self, text: str) -> str:
-        return nearest(_JOINING.sub(" & ", text), self._crossroads)
+        return nearest(JOINING.sub(" & ", text), self._crossroads)
 
     def _mentioned(self, text: str) -> Nodes:
         """Find the nodes where two or more of the streets in a text meet."""
@@ -271,6 +175,8 @@ class Junctions:
 
     def _find(self, site: CountSite) -> Nodes:
         """Find a site's nodes. There are none if it names no junction and need not."""
+        if self._roads.only_junction:
+            return frozenset({self._roads.only_junction})
         try:
             claims = {self._named(name): name for name in site.names}
         except NotFoundError:

@@ -8,8 +8,9 @@ from typing import NamedTuple
 import shapely
 
 from tlsumo.core.compass import angle_between, arriving_bearing, leaving_bearing
+from tlsumo.core.correction_lines import allowing_line
 from tlsumo.core.network import Edge, Network, Point
-from tlsumo.demand.junctions import NEAR, CountSite, Junctions, Nodes, NotFoundError, StreetNames
+from tlsumo.demand.junctions import NEAR, CountSite, Junctions, Nodes, NotFoundError
 from tlsumo.demand.reading.labels import (
     COMPASS,
     LEFT,
@@ -70,13 +71,14 @@ class Movements:
         self._ids = roads.network.edge_indices()
         self._arriving = [arriving_bearing(edge.shape) for edge in self._edges]
         self._leaving = [leaving_bearing(edge.shape) for edge in self._edges]
-        self._streets = StreetNames(edge.name for edge in self._edges)
+        self._streets, self._names = roads.street_names(), roads.names
         self._junctions = Junctions(roads, self._streets)
         self._named: dict[str, list[int]] = defaultdict(list)
         self._into: dict[str, list[int]] = defaultdict(list)
         for index, edge in enumerate(self._edges):
             if roads.car_lanes[index]:
-                self._named[edge.name].append(index)
+                for name in self._names[index]:
+                    self._named[name].append(index)
                 self._into[edge.end].append(index)
         self._onward: dict[int, list[int]] = defaultdict(list)
         for source, target in roads.turns:
@@ -104,8 +106,8 @@ class Movements:
                 raise NoSuchMovementError(f'edge "{word}" is closed to cars. Remove the row.')
             return [self._ids[word]]
         if names := self._streets.called(word):
-            return sorted(edge for name in names for edge in self._named[name])
-        known = {*self._ids, *(edge.name for edge in self._edges)}
+            return sorted({edge for name in names for edge in self._named[name]})
+        known = {*self._ids, *self._named}
         cause = f'the network has no street or edge "{word}". {nearest(word, known)}'
         if not word.isascii():
             cause += " If its letters are garbled, give --encoding."
@@ -180,9 +182,9 @@ class Movements:
         """Check a header's street against its direction. A street may change its name here."""
         if not (names := self._streets.called(given.street)):
             return sources
-        if named := [source for source in sources if self._edges[source].name in names]:
+        if named := [source for source in sources if self._names[source] & names]:
             return named
-        street = [(i, edge) for i, edge in enumerate(self._edges) if edge.name in names]
+        street = [(i, edge) for i, edge in enumerate(self._edges) if self._names[i] & names]
         bearings = [self._arriving[i] for i, edge in street if edge.end in nodes]
         bearings += [self._leaving[i] for i, edge in street if edge.start in nodes]
         for source in sources:
@@ -278,7 +280,7 @@ class Movements:
                 map(self._streets.called, block.groups()[1:])
             ):
                 names = self._streets.within(given.source or block[1])
-                edges = [edge for own in names[-1:] for name in own for edge in self._named[name]]
+                edges = {edge for own in names[-1:] for name in own for edge in self._named[name]}
                 return self._block(sorted(edges), given._replace(between=block.groups()[1:]))
             if (side := _SIDE_OF.search(text)) and self._streets.within(side[2]):
                 plain = " & ".join(filter(None, (given.source or text[: side.start()], side[2])))
@@ -314,5 +316,19 @@ class Movements:
         which = f" ({what})" if what else ""
         raise NoSuchMovementError(
             f"cars cannot make this movement{which} in the network. "
-            f"Nearest matches: {offered or 'none'}."
+            f"Nearest matches: {offered or 'none'}.{self._mending(sources, given)}"
         )
+
+    def _mending(self, sources: list[int], given: Description) -> str:
+        """Offer the correction that allows a counted turn, if a road is there to turn into."""
+        if len(approaches := self._outermost([(source,) for source in sources])) != 1:
+            return ""
+        source = approaches[0][0]
+        exits = [i for i, edge in enumerate(self._edges) if edge.start == self._edges[source].end]
+        exits = [i for i in exits if self._roads.car_lanes[i] and i not in self._onward[source]]
+        if given.target:
+            exits = [i for i in self._edges_called(given.target) if i in exits]
+        if given.exit:
+            point = 45 * COMPASS.index(given.exit)
+            exits = [i for i in exits if angle_between(self._leaving[i], point) < _WIDEST_DEVIATION]
+        return allowing_line(self._roads.network, source, exits, given.turn)

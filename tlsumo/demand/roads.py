@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from tlsumo.core.network import Connection, Lane, Network, Point
 from tlsumo.core.problem import Floats
 from tlsumo.files import xml
+from tlsumo.files.street_names import OTHER_NAMES_KEY, StreetNames, names_in
 
 Route = tuple[int, ...]
 Ints = NDArray[np.intp]
@@ -55,6 +56,21 @@ class CarRoads:
     """For each pedestrian crossing, the edges that it crosses and the corners at its ends."""
     restricted: Mapping[int, Lane] = field(default_factory=dict)
     """Who may use each connection that has permissions of its own."""
+    other_names: Mapping[str, str] = field(default_factory=dict)
+    """The further names of streets, by edge id, with semicolons between them."""
+    only_junction: str = ""
+    """The junction that every count means, if the network was drawn from those counts."""
+
+    @property
+    def names(self) -> list[set[str]]:
+        """For each edge, all the names that its street goes by."""
+        return [
+            {edge.name, *names_in(f"{edge.name};{self.other_names.get(edge.id, '')}")}
+            for edge in self.network.edges
+        ]
+
+    def street_names(self) -> StreetNames:
+        return StreetNames((e.name for e in self.network.edges), set[str]().union(*self.names))
 
     def turns_open_to(self, vehicle_class: str) -> set[Route]:
         """Find the turns that are open both to cars and to this class."""
@@ -104,7 +120,7 @@ def read_roads(net_file: Path, network: Network) -> CarRoads:
     edges, index = network.edges, network.edge_indices()
     kinds, banned, location, barriers, limited = {}, [], {}, set(), {}
     crossed: dict[str, Route] = {}
-    corners = defaultdict(list)
+    corners, other_names = defaultdict(list), {}
     for element in xml.children(net_file):
         if element.tag == "location":
             location = dict(element.attrib)
@@ -112,6 +128,8 @@ def read_roads(net_file: Path, network: Network) -> CarRoads:
             kinds[element.get("id")] = element.get("type", "").partition("|")[0]
             if over := element.get("crossingEdges"):
                 crossed[element.get("id")] = tuple(index[e] for e in over.split() if e in index)
+            for mark in element.iterfind(f"param[@key='{OTHER_NAMES_KEY}']"):
+                other_names[element.get("id")] = mark.get("value", "")
             for mark in element.iterfind("param[@key='tlsumo.banned']"):
                 banned += [
                     [element.get("id"), *run.split()] for run in mark.get("value").split(";")
@@ -147,4 +165,5 @@ def read_roads(net_file: Path, network: Network) -> CarRoads:
         frozenset(barriers),
         tuple((crossed[name], tuple(own)) for name, own in corners.items()),
         restricted,
+        other_names,
     )

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import cast
 
+from tlsumo.core.correction_lines import widening_line
 from tlsumo.core.errors import InputError
 from tlsumo.core.wording import first_lines, listed
 from tlsumo.demand.flows.pooling import TallyPool, vehicles_in
@@ -177,16 +178,14 @@ class _Matcher:
         self.first_rows.setdefault(found, tally.row)
         vehicles, seconds = vehicles_in(tally), tally.period.length
         is_judged = tally.mode.kind in (ALL, *MOTOR) and not tally.is_summary
-        if (
-            is_judged
-            and vehicles * HOUR / max(seconds, _SHORTEST_JUDGED)
-            > MOST_A_LANE * self._roads.car_lanes[found[0]]
-        ):
+        lanes = vehicles * HOUR / max(seconds, _SHORTEST_JUDGED) / MOST_A_LANE
+        if is_judged and lanes > self._roads.car_lanes[found[0]]:
             raise InputError(
                 f"{reading.place}, row {tally.row}: {vehicles:g} vehicles in "
                 f"{length_text(seconds)} is over {MOST_A_LANE:,} an hour a lane. If they were "
                 "counted for longer, say so in a minutes column; "
                 'if it is an hourly flow, head it "veh/h".'
+                + widening_line(self._roads.network, found, lanes)
             )
         return found
 

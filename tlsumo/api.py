@@ -113,6 +113,7 @@ def import_area(
     left_hand: bool | None = None,
     guess_signals: bool = False,
     crossings: bool = False,
+    corrections: StrPath | None = None,
     nodes: Iterable[int] | str | None = None,
     vehicles_per_hour: float | None = None,
     counts: StrPath | None = None,
@@ -139,6 +140,7 @@ def import_area(
         left_hand: Whether traffic keeps to the left. None reads that from the map.
         guess_signals: Add signals where main roads meet.
         crossings: Add pavements and crossings.
+        corrections: A TOML file of signals, lanes, speeds and turns that the map has wrong.
         nodes: The node numbers of a UTDF file to keep. None keeps all.
         vehicles_per_hour: The level of synthetic demand. None keeps the network busy.
         counts: A table of turning and link counts, to fit the demand to.
@@ -155,6 +157,7 @@ def import_area(
     """
     reading = _optional(reading)
     polygon, counts, od, zones = map(_optional, (polygon, counts, od, zones))
+    corrections = _optional(corrections)
     nodes = nodes if nodes is None or isinstance(nodes, str) else ",".join(map(str, nodes))
     options = _gathered(ImportOptions, locals())
     from tlsumo.workflow import importing

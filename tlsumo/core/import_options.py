@@ -41,6 +41,9 @@ class ImportOptions:
     crossings: bool = _map(
         False, "Add pavements and crossings, with walking time as a minimum green."
     )
+    corrections: Path | None = _map(
+        None, "What you know better than the map: signals, lanes, speeds and turns.", "FILE"
+    )
     nodes: str | None = _map(None, "Keep only these nodes of a UTDF file, such as 1,9,7.", "LIST")
     vehicles_per_hour: float | None = _demand(
         None, "The level of synthetic demand. By default, what keeps the network busy.", "N"

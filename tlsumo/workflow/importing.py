@@ -9,6 +9,8 @@ from statistics import fmean
 import numpy as np
 from lxml import etree
 
+from tlsumo.core.correction_lines import unsignalled_notes
+from tlsumo.core.corrections import Corrections
 from tlsumo.core.declaration import options_of
 from tlsumo.core.errors import InputError
 from tlsumo.core.import_options import ImportOptions
@@ -29,11 +31,14 @@ from tlsumo.files import xml
 from tlsumo.files.atomic import write_together
 from tlsumo.files.names import public_network
 from tlsumo.files.text import read_opening
-from tlsumo.osm.building import MapOptions, build_map
+from tlsumo.osm.building import MapOptions
+from tlsumo.osm.correcting import build_corrected
 from tlsumo.osm.demo import demo_source
+from tlsumo.osm.other_names import with_other_names
 from tlsumo.osm.programs import with_designed_programs
 from tlsumo.osm.source import Extent, Source, load_streets, local_path
 from tlsumo.store import folder_parts as parts
+from tlsumo.store.corrections_file import read_corrections
 from tlsumo.store.folder import OutputFolder, writing
 from tlsumo.store.folder_parts import SCENARIO, file_digest
 from tlsumo.store.folder_use import Input
@@ -148,6 +153,11 @@ def _from_sumo(path: Path, options: ImportOptions) -> _Streets:
         raise InputError(
             f"{path}: is a SUMO network, which is used as it is. Drop the map options."
         )
+    if options.corrections is not None:
+        raise InputError(
+            f"{path}: is a SUMO network, and --corrections is for a map. Import the map with it, "
+            "or edit the network in netedit."
+        )
     notes, programs = [], etree.Element("additional")
     if path.is_dir() or path.suffix.lower() == ".sumocfg":
         scenario = read_scenario(path)
@@ -169,13 +179,14 @@ def _from_sumo(path: Path, options: ImportOptions) -> _Streets:
 
 
 def _from_map(source: Source, options: ImportOptions, progress: Progress) -> _Streets:
+    corrections = read_corrections(options.corrections) if options.corrections else Corrections()
     progress("Reading the map", 0.0)
     streets, area = load_streets(source, _extent(options))
     progress("Building the network", 0.1)
-    built = build_map(streets, area, _map_options(options))
+    built = build_corrected(streets, area, _map_options(options), corrections)
     progress("Designing the signals' programs", 0.2)
     net_xml, network, notes = with_designed_programs(built.net_xml, built_in)
-    notes += built.notes
+    net_xml, notes = with_other_names(net_xml, streets), notes + built.notes
     return _Streets(
         {NET: net_xml}, notes, built.signal_nodes, built.dropped, None, network, streets.name
     )
@@ -275,6 +286,7 @@ def _import_into(
     reading = load_reading(options)
     ready = _from_sumo(path, options) if path is not None and _is_sumo_source(path) else None
     output.inputs.add(*tables, options.polygon, options.reading, ready.read_from if ready else path)
+    output.inputs.add(options.corrections)
     output.claim(parts.SCENARIO, parts.IMPORT_SUMMARY, parts.DRAWINGS)
     streets = ready or _from_map(source, options, progress)
     with scratch_folder() as scratch:
@@ -287,6 +299,8 @@ def _import_into(
                 f"{path or streets.name}: has no junction for cars. Take a larger area."
             )
         demand = _make_demand(roads, streets, options, scratch, progress, reading)
+        if not ready:
+            demand.notes += unsignalled_notes(network, (fit.movement for fit in demand.fits))
         period = period_for(demand.span, free_trips(network, demand.flows), demand.keeps_clock)
         demand.counted = [
             hour._replace(begin=hour.begin + period.shift, end=hour.end + period.shift)

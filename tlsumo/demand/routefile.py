@@ -16,7 +16,7 @@ from tlsumo.core.scenario import LEAST_FINISH
 from tlsumo.demand.reading.classes import CAR, SUMO_CLASSES
 from tlsumo.demand.roads import Route
 from tlsumo.files import xml
-from tlsumo.sumo.routefiles import PERIOD_KEYS
+from tlsumo.sumo.routefiles import PERIOD_KEYS, UNCOUNTED_KEY
 
 FORMAT = "2"
 _CLOSING = b"</routes>\n"
@@ -132,6 +132,7 @@ def streams_xml(
     streams: Sequence[WrittenFlow],
     period: Period,
     origin: str,
+    uncounted: Iterable[tuple[str, str]] = (),
 ) -> bytes:
     """A route file. `origin` says where the demand came from: synthetic, counts, od or utdf.
 
@@ -141,6 +142,8 @@ def streams_xml(
     root.extend(types)
     marks = {"tlsumo.demand": origin, "tlsumo.format": FORMAT}
     marks |= dict(zip(PERIOD_KEYS, (str(period.begin), str(period.end)), strict=True))
+    if turns := " ".join(map(",".join, uncounted)):
+        marks[UNCOUNTED_KEY] = turns
     for key, value in marks.items():
         etree.SubElement(root[0], "param", key=key, value=value)
     # A tree of a day's flows would take gigabytes, so they are written as text.
@@ -161,6 +164,7 @@ def routes_xml(
     period: Period,
     origin: str,
     walks: Sequence[WrittenFlow] = (),
+    uncounted: Iterable[tuple[str, str]] = (),
 ) -> bytes:
     """The route file of these flows on a network. A flow's id is its place among them."""
     kinds = [CAR, *sorted({flow.kind for flow in flows} - {CAR})]
@@ -173,4 +177,4 @@ def routes_xml(
         for f in flows
     ]
     routes = ([network.edges[edge].id for edge in route] for route in numbers)
-    return streams_xml(types, routes, [*streams, *walks], period, origin)
+    return streams_xml(types, routes, [*streams, *walks], period, origin, uncounted)

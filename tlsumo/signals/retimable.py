@@ -22,6 +22,7 @@ from tlsumo.signals.rules import Rules
 from tlsumo.signals.safety import Requirements
 from tlsumo.signals.sequences import other_sequences
 from tlsumo.signals.templates import Template
+from tlsumo.signals.uncounted import SHARES_LEFT
 
 _WAIVABLE = (
     rule.CYCLE,
@@ -149,17 +150,22 @@ def open_signals(
             left_running[name] = f"no timing makes it safe: {hazard}"
             continue
         if parse(signal.program).rings:
-            left_running[name] = RINGS_LEFT if name in rings else _ODD_RINGS
+            why = SHARES_LEFT if signal.uncounted else _ODD_RINGS
+            left_running[name] = RINGS_LEFT if name in rings else why
             continue
-        template = _first_template(signal, rules)
+        # No rule is waived for the sake of uncounted traffic: the signal stays as it is instead.
+        plain, own_rules = replace(signal, uncounted=()), rules
+        template = _first_template(plain, rules)
         if template is None:
-            waiver = _least_waiver(signal, rules)
-            if shortfall := _unmet_limit(signal, rules, waiver):
+            waiver = _least_waiver(plain, rules)
+            if shortfall := _unmet_limit(plain, rules, waiver):
                 unmet.append((*shortfall, junction_name(signal)))
             if waiver:
-                waived[name] = waiver
-                template = _first_template(signal, _waiving(rules, signal, waiver))
-        if template is None:
+                waived[name], own_rules = waiver, _waiving(rules, signal, waiver)
+                template = _first_template(plain, own_rules)
+        if template and signal.uncounted and not (template := _first_template(signal, own_rules)):
+            left_running[name] = SHARES_LEFT
+        elif template is None:
             own = rules.at(name)
             left_running[name] = (
                 f"its stages fit no cycle from {own.min_cycle} to {own.max_cycle} s"

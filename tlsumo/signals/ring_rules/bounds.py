@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from tlsumo.core.network import Signal
 from tlsumo.core.plan import GREEN, LONGEST_CYCLE
@@ -12,6 +12,7 @@ from tlsumo.signals.control.rings import SIDES, DualRing, Group, late_starts, li
 from tlsumo.signals.ring_rules.crossings import Window, best_window, times_asked
 from tlsumo.signals.ring_rules.waits import Wait, waits_allowed
 from tlsumo.signals.rules import Rules
+from tlsumo.signals.uncounted import splits_keeping_shares
 
 
 @dataclass(frozen=True, slots=True)
@@ -144,3 +145,23 @@ def ring_bounds(
         cycle = sum(bounds.low) + cycle % 1
         bounds = _bounds_at(given, raised, rings, rules, waits, cycle)
     return bounds
+
+
+def keeping_ring_shares(
+    signal: Signal, rings: DualRing, bounds: RingBounds, cycles: Sequence[int], fraction: float
+) -> RingBounds | None:
+    """The bounds narrowed so that uncounted traffic keeps its share, up to the first cycle that can.
+
+    Each cycle is longer by the `fraction` of a second.
+    """
+    for cycle in cycles:
+        if (least := splits_keeping_shares(signal, rings, bounds.least, cycle + fraction)) is None:
+            return None
+        low = tuple(
+            max(bounds.low[side], *(sum(least[n] for n in ring[side]) for ring in rings.groups))
+            for side in SIDES
+        )
+        held = replace(bounds, least=least, low=low, longest_cycle=cycle)
+        if not held.is_empty and sum(low) <= cycle <= bounds.longest_cycle:
+            return held
+    return None

@@ -1,0 +1,54 @@
+"""Find the turns at signals whose traffic no count vouches for."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping
+
+from tlsumo.demand.roads import CarRoads, Route
+from tlsumo.demand.routefile import Flow
+
+_MOST_LOST = 0.5  # of the traffic that a count sends down a road, before it is taken for chance
+
+
+def uncounted_turns(
+    roads: CarRoads, counted: Mapping[Route, float], flows: Iterable[Flow], hours: float
+) -> list[tuple[str, str]]:
+    """The ids of each turn's edges. `counted` is in vehicles an hour, and a 0 is a count.
+
+    Traffic that comes straight from a count, past no other signal, is taken to go straight on.
+    """
+    edges, links = roads.network.edges, roads.network.connections
+    first = {
+        turn: links[own[0]] for turn, own in zip(roads.turns, roads.turn_connections, strict=True)
+    }
+    fitted, into, out_of = Counter[int](), defaultdict(list), defaultdict(list)
+    for flow in flows:
+        fitted.update(dict.fromkeys(flow.route, round(flow.vehicles)))
+    for turn in roads.turns:
+        out_of[turn[0]].append(turn)
+        into[turn[1]].append(turn)
+
+    def main(turns: list[tuple[int, int]]) -> list[tuple[int, int]]:
+        return [turn for turn in turns if first[turn].direction == "s"] or turns
+
+    def is_fed(approach: int) -> bool:
+        edge, seen = approach, set()
+        while (edge,) not in counted and not all(
+            own in counted for own in main(into[edge]) or [()]
+        ):
+            before = main(into[edge])
+            if len(before) != 1 or edge in seen:
+                return False
+            seen.add(edge)
+            edge = before[0][0]
+            if first[before[0]].signal and (edge,) not in counted:
+                return False
+        sent = counted.get((edge,), sum(counted.get(turn, 0.0) for turn in into[edge]))
+        return fitted[approach] >= _MOST_LOST * sent * hours
+
+    missed = []
+    for turn in (turn for turn, link in first.items() if link.signal and turn not in counted):
+        is_empty = counted.get(turn[:1]) == 0
+        has_turns = any(own in counted for own in out_of[turn[0]]) and turn[:1] not in counted
+        if not is_empty and (has_turns or turn not in main(out_of[turn[0]]) or not is_fed(turn[0])):
+            missed.append((edges[turn[0]].id, edges[turn[1]].id))
+    return missed

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 from tlsumo.core.pickling import pickled_by_fields
 from tlsumo.core.plan import Program, Switch
@@ -84,6 +85,19 @@ class Connection:
     """Indices of the connections whose paths cross or join it."""
 
 
+class KeptShare(NamedTuple):
+    """The share of the cycle that the given program has for a link whose traffic nobody counted."""
+
+    name: str
+    is_whole_approach: bool
+    link: int
+    letters: str
+    """Those that count as its green."""
+    planned: float = 0.0
+    certain: float = 0.0
+    """The share that it has whatever the detectors see."""
+
+
 @dataclass(frozen=True, slots=True)
 class Signal:
     """One controller, which may run several junctions."""
@@ -106,6 +120,8 @@ class Signal:
     """Why its text does not tell what it can show; empty if it does."""
     has_schedule: bool = False
     """Whether a schedule of the scenario's switches its programs, even if at other times."""
+    uncounted: tuple[KeptShare, ...] = ()
+    """What every plan must keep. It comes with the scenario's demand, and not with its network."""
 
     @property
     def timetable(self) -> tuple[Switch, ...]:

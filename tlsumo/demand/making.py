@@ -249,13 +249,6 @@ def from_counts(
                 f"{left_out:,.0f}. Import the map with --crossings to simulate them."
             )
     demand.notes += neighbour_notes(roads, {own.movement: own.counted for own in demand.fits})
-    counted = {own.movement[0] for own in demand.fits}
-    seen = {link.signal for link in roads.network.connections if link.source in counted}
-    if unseen := len(roads.network.signals.keys() - seen):
-        demand.notes.append(
-            f"Signals with no count: {unseen}. They get only the traffic that passes a count "
-            "elsewhere, so lock or count them before you trust their timings."
-        )
     return demand
 
 

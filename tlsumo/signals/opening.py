@@ -22,6 +22,7 @@ from tlsumo.signals.timeline import (
     only_clears,
     shows_steady_green,
 )
+from tlsumo.signals.uncounted import keeping_shares
 
 _MOST_EDITS = 200
 
@@ -309,5 +310,5 @@ def open_templates(needs: Requirements, sequence: Sequence[Phase]) -> list[Templ
         )
         template = replace(free, cycles=_cycles(needs, free))
         if template.min_cycle <= template.max_cycle:
-            found.append(template)
+            found += keeping_shares(needs.as_given, template, needs.figures.cycle_step)
     return found

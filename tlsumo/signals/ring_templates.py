@@ -32,13 +32,14 @@ from tlsumo.signals.control.rings import (
 )
 from tlsumo.signals.limit_breaches import binding_rules, has_one_cycle
 from tlsumo.signals.mending import mended
-from tlsumo.signals.ring_rules.bounds import ring_bounds
+from tlsumo.signals.ring_rules.bounds import keeping_ring_shares, ring_bounds
 from tlsumo.signals.ring_rules.phases import holds_traffic_back, phasing_breaches
 from tlsumo.signals.ring_rules.raising import raised_to_rules, raised_words
 from tlsumo.signals.ring_rules.refusal import RingError, limit_refusal, rule_refusal, wait_refusal
 from tlsumo.signals.rule_breaches import program_breaches
 from tlsumo.signals.rules import Limits, Rules, RuleSet
 from tlsumo.signals.templates import Template
+from tlsumo.signals.uncounted import cycles_to_try
 
 
 @dataclass(frozen=True, slots=True)
@@ -286,6 +287,11 @@ def _opened(as_given: Signal, rules: Rules) -> RingTemplate | None:
     shortest = _shortest_cycle(signal, given, rules)
     bounds = ring_bounds(mended(as_given), signal, rings, rules, shortest)
     longest = _longest_cycle(signal, given, sum(bounds.low), rules)
+    keeps_shares = True
+    if signal.uncounted:
+        cycles = cycles_to_try(given.cycle, range(int(shortest), longest + 1), figures.cycle_step)
+        held = keeping_ring_shares(signal, rings, bounds, cycles, shortest % 1)
+        bounds, keeps_shares = held or bounds, held is not None
     pairs = tuple(group for group in groups if len(group) > 1)
     movable = [pair for pair in pairs if pair not in bounds.in_order]
     if figures.head_start or figures.walk_after_head_start:
@@ -317,7 +323,7 @@ def _opened(as_given: Signal, rules: Rules) -> RingTemplate | None:
         keeps_control=limits.keep_cycle or own_limits is not None,
         fraction=round(shortest % 1, 3),
     )
-    if not bounds.is_empty and template.min_cycle <= template.max_cycle:
+    if keeps_shares and not bounds.is_empty and template.min_cycle <= template.max_cycle:
         return template
     keeps_splits = all(
         abs(phase.split - given.phases[number].split) < SLACK
@@ -349,6 +355,10 @@ def ring_template(signal: Signal, rules: Rules) -> RingTemplate | None:
         raise rule_refusal(signal, breach, rules)
     if template := _opened(signal, rules):
         return template
+    if signal.uncounted:
+        # It stays as it is, unless the rules or the limits cannot be met even without the shares.
+        ring_template(replace(signal, uncounted=()), rules)
+        return None
     if not (breaches := program_breaches(signal, signal.program, rules)):
         return None
 

@@ -18,6 +18,7 @@ from tlsumo.signals.ring_rules.phases import holds_traffic_back, phasing_breache
 from tlsumo.signals.ring_rules.waits import wait_breaches
 from tlsumo.signals.rules import Figures, Rules
 from tlsumo.signals.safety import Requirements, trap_breaches
+from tlsumo.signals.uncounted import share_breaches
 
 
 def _cycle_breaches(figures: Figures, given: Controller, new: Controller) -> Iterator[Breach]:
@@ -139,7 +140,7 @@ def _ring_breaches(
 def program_breaches(signal: Signal, program: Program, rules: Rules) -> list[Breach]:
     """Every way in which a program breaks the rules or the limits. `signal` has the given one."""
     new, rules = parse(program), binding_rules(signal, rules)
-    found = list(limit_breaches(signal, new, rules))
+    found = [*limit_breaches(signal, new, rules), *share_breaches(signal, new)]
     if rule.LONGEST_WAIT not in rules.waived.get(signal.id, ()):
         found += wait_breaches(mended(signal), new, rules.at(signal.id))
     if new.rings:

@@ -14,6 +14,7 @@ from tlsumo.core.scenario import LEAST_FINISH, Scenario, for_period
 from tlsumo.core.wording import listed
 from tlsumo.files import xml
 from tlsumo.files.watching import watch
+from tlsumo.signals.uncounted import with_uncounted
 from tlsumo.sumo.netfile import OSM_CREDIT, read_network
 from tlsumo.sumo.option_table import screened
 from tlsumo.sumo.programs import within_period
@@ -226,4 +227,5 @@ def read_scenario(
         scenario = _with_margins(scenario, facts.period, _period(config, own))
         chosen_times = None if begin is None else first, None if end is None else last
         scenario = _chosen_part(scenario, *chosen_times)
-    return _with_standing_programs(scenario)
+    scenario = _with_standing_programs(scenario)
+    return replace(scenario, network=with_uncounted(scenario.network, facts.uncounted))

@@ -84,6 +84,8 @@ _LONGEST_FLOW = 86_400.0  # s, for which SUMO runs a flow when nothing else ends
 _BINDING_STOP = "until", "arrival", "triggered", "parkingArea", "chargingStation", "split", "join"
 PERIOD_KEYS = "tlsumo.begin", "tlsumo.end"
 """Parameters of a vehicle type, with which an import records its measured period."""
+UNCOUNTED_KEY = "tlsumo.uncounted"
+"""Another such parameter: the turns at signals that nobody counted, each as "EDGE,EDGE"."""
 _EVENTS = {"triggered", "containerTriggered", "split", "now", "begin"}
 _PLACES = "busStop", "trainStop", "containerStop", "parkingArea", "chargingStation"
 _TRUE = "1", "true", "yes", "on", "x", "t"
@@ -217,6 +219,8 @@ class RouteFacts:
     """A file whose departures are out of order. SUMO drops those unless it loads all at once."""
     period: tuple[float, float] | None = None
     """The measured period in seconds, if an import made the demand."""
+    uncounted: set[tuple[str, str]] = field(default_factory=set)
+    """The turns for which that demand had no count, by the ids of their edges."""
     contents: Contents = field(default_factory=lambda: Contents(BUILT_IN.copy()))
 
 
@@ -228,6 +232,10 @@ def _read_types(source: Path, element: xml.Element, model: str, facts: RouteFact
         marks = {mark.get("key"): mark for mark in kind.iterfind("param")}
         if "tlsumo.demand" in marks and marks["tlsumo.demand"].get("value") == "synthetic":
             facts.synthetic = True
+        if UNCOUNTED_KEY in marks:
+            facts.uncounted.update(
+                re.findall(r"(\S+),(\S+)", marks[UNCOUNTED_KEY].get("value", ""))
+            )
         if marks.keys() >= set(PERIOD_KEYS):
             begin, end = (time_attribute(source, marks[key], "value") for key in PERIOD_KEYS)
             facts.period = begin, end

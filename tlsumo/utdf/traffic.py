@@ -11,6 +11,7 @@ fifth and later cars of standing queues in SUMO 1.29.
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from itertools import pairwise
 from statistics import fmean
 from typing import Generic, TypeVar
 
@@ -170,6 +171,22 @@ def free_trips(model: Model, trips: Mapping[Trip, int]) -> Iterator[tuple[float,
         yield sum(model.links[way].length / model.links[way].speed for way in trip.ways), number
 
 
+def uncounted_movements(model: Model, trips: Mapping[Trip, int]) -> list[UtdfMovement]:
+    """Those of the signals' approaches that have no volumes. Synchro writes 0 for no entry.
+
+    At a signal with none at all, the traffic that its neighbours send through is known.
+    """
+    signalled = {node for controller in model.controllers.values() for node in controller.nodes}
+    driven = {turn for trip in trips for turn in pairwise(trip.ways)}
+    return [
+        movement
+        for way, movements in model.approaches.items()
+        if way[1] in signalled and not any(movement.volume for movement in movements)
+        for movement in movements
+        if (way, movement.way_out) not in driven
+    ]
+
+
 def _vehicle_types(model: Model, discharge: Discharge) -> Iterator[xml.Element]:
     for name, kind, spacing in (
         ("car", "passenger", model.car_spacing),
@@ -200,4 +217,8 @@ def routes_xml(
                 )
         routes.append(edges)
     types = list(_vehicle_types(streets.model, discharge))
-    return streams_xml(types, routes, streams, period, "utdf")
+    uncounted = (
+        (streets.stretches[own.way_in][-1].id, streets.stretches[own.way_out][0].id)
+        for own in uncounted_movements(streets.model, trips)
+    )
+    return streams_xml(types, routes, streams, period, "utdf", uncounted)

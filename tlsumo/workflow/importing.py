@@ -27,6 +27,7 @@ from tlsumo.demand.layouts.sources import Reading
 from tlsumo.demand.reading.sheets import table_files
 from tlsumo.demand.roads import CarRoads, read_roads
 from tlsumo.demand.routefile import config_xml, free_trips, period_for, routes_xml
+from tlsumo.demand.uncounted import uncounted_turns
 from tlsumo.files import xml
 from tlsumo.files.atomic import write_together
 from tlsumo.files.names import public_network
@@ -37,6 +38,7 @@ from tlsumo.osm.demo import demo_source
 from tlsumo.osm.other_names import with_other_names
 from tlsumo.osm.programs import with_designed_programs
 from tlsumo.osm.source import Extent, Source, load_streets, local_path
+from tlsumo.signals.uncounted import uncounted_notes, with_uncounted
 from tlsumo.store import folder_parts as parts
 from tlsumo.store.corrections_file import read_corrections
 from tlsumo.store.folder import OutputFolder, writing
@@ -59,6 +61,7 @@ from tlsumo.sumo.geography import read_geography
 from tlsumo.sumo.netfile import read_network
 from tlsumo.sumo.programs import additional_elements
 from tlsumo.sumo.reader import read_scenario
+from tlsumo.sumo.routefiles import UNCOUNTED_KEY
 from tlsumo.sumo.runs import observe
 from tlsumo.sumo.scratch import scratch_folder
 from tlsumo.utdf.building import Built, build
@@ -112,8 +115,13 @@ def utdf_scenario(
         routes: built.routes,
         SOURCE: records.content,
     }
+    notes = built.notes
+    if UNCOUNTED_KEY.encode() in built.routes:
+        with scratch_folder() as scratch:
+            write_together({scratch / name: content for name, content in files.items()})
+            notes = (*uncounted_notes(read_scenario(scratch / config).network), *notes)
     summary = ImportSummary(
-        folder / config, _signals(built), {}, "utdf", built.vehicles, built.period, (), built.notes
+        folder / config, _signals(built), {}, "utdf", built.vehicles, built.period, (), notes
     )
     return files, summary
 
@@ -306,9 +314,13 @@ def _import_into(
             hour._replace(begin=hour.begin + period.shift, end=hour.end + period.shift)
             for hour in demand.counted
         ]
+        uncounted = _uncounted(roads, demand)
+        demand.notes[:0] = uncounted_notes(with_uncounted(network, set(uncounted)))
         made = {
             CONFIG: config_xml({**streets.options(), "route-files": ROUTES}, period),
-            ROUTES: routes_xml(network, demand.flows, period, demand.origin, demand.walks),
+            ROUTES: routes_xml(
+                network, demand.flows, period, demand.origin, demand.walks, uncounted
+            ),
         }
         if demand.fits and demand.vehicles <= MOST_SIMULATED:
             progress("Checking the fit in SUMO", 0.7)
@@ -335,6 +347,12 @@ def _import_into(
     add_reading(output, reading)
     add_drawings(output, network, credit)
     return summary
+
+
+def _uncounted(roads: CarRoads, demand: making.Demand) -> list[tuple[str, str]]:
+    counted = {fit.movement: fit.counted for fit in demand.fits}
+    hours = (demand.span[1] - demand.span[0]) / _HOUR
+    return uncounted_turns(roads, counted, demand.flows, hours) if counted else []
 
 
 def _simulated(demand: making.Demand, config: Path) -> list[FittedCount]:

@@ -36,6 +36,7 @@ from tlsumo.signals.retimable import (
 )
 from tlsumo.signals.ring_templates import ring_templates
 from tlsumo.signals.rules import NOT_FOR_A_STREET, SIMULATION, Rules
+from tlsumo.signals.uncounted import uncounted_notes
 from tlsumo.store.plan_files import Result
 from tlsumo.store.rule_file import rules_of
 from tlsumo.store.utdf_files import offset_reader
@@ -180,6 +181,7 @@ def warnings_of(job: Job, plan: Plan) -> tuple[str, ...]:
     return (
         *unfit,
         *rules.overruled(),
+        *uncounted_notes(network),
         *waiver_warnings(network, rules),
         *_hazards_left(job),
         *defects(network, plan, job.given[0].traffic.turn_flows()),

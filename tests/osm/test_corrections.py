@@ -117,14 +117,9 @@ def test_a_speed_for_one_approach_overrules_that_of_its_street():
         '"main st".speed = "40 mph"',
         '"way 2".southbound.speed = "20 km/h"',
     )
-    kmh = {(e.start, e.end): round(3.6 * e.speed) for e in network_of(built, Path()).edges}
-    assert [kmh[ends] for ends in ("12", "23", "32", "34") for ends in [(*ends,)]] == [
-        64,
-        30,
-        64,
-        64,
-    ]
-    assert [kmh[ends] for ends in ("62", "25", "52") for ends in [(*ends,)]] == [20, 20, 50]
+    kmh = {e.start + e.end: round(3.6 * e.speed) for e in network_of(built, Path()).edges}
+    assert [kmh[ends] for ends in ("12", "23", "32", "34")] == [64, 30, 64, 64]
+    assert [kmh[ends] for ends in ("62", "25", "52")] == [20, 20, 50]
 
 
 def test_a_turn_is_banned_across_a_divided_road():
@@ -177,7 +172,7 @@ def test_all_faults_are_told_at_once():
 
 def test_streets_that_meet_twice_are_refused_with_their_nodes():
     drawing = main_street().way(3, [7, 3, 8], "Oak Avenue")
-    with pytest.raises(InputError, match='meet 2 times. Name one of "node 2" and "node 3"'):
+    with pytest.raises(InputError, match=r'meet 2 times.*Name one of "node 2" and "node 3"'):
         corrected(drawing, f"{OAK}.signal = true")
 
 
@@ -189,7 +184,7 @@ def test_a_line_pasted_below_a_table_keeps_its_meaning():
 
 def test_a_later_format_and_a_source_that_is_no_map_are_refused():
     Path("a.toml").write_text("format_version = 2")
-    with pytest.raises(InputError, match="Upgrade"):
+    with pytest.raises(InputError, match="upgrade tlsumo"):
         import_area(TOWN, Path("out"), ImportOptions(corrections=Path("a.toml")))
     network_of(main_street().build(), Path())
     with pytest.raises(InputError, match="--corrections is for a map"):
@@ -207,11 +202,15 @@ def counted(built, table):
     [
         (
             main_street().restrict("no_left_turn", 1, 2, 2),
-            "EBL,EBT,WBL\nMain St & Oak Ave,90,500,0",
+            "EBL,EBT,WBL\nMain St & Oak Ave,90,500,70",
             r"\.[ew]\w+bound\.left = \"allowed\"",
         ),
         (
-            main_street(lanes="4", turn_lanes_forward="through|through;right"),
+            main_street()
+            .way(4, [2, 3, 4], "Main Street", lanes="4")
+            .way(
+                1, [1, 9, 2], "Main Street", lanes="4", turn_lanes_forward="through|through;right"
+            ),
             "EBL,EBT,EBR\nMain St & Oak Ave,90,500,20",
             r"\.eastbound\.left = \"allowed\"",
         ),
@@ -223,7 +222,7 @@ def counted(built, table):
     ],
 )
 def test_the_line_in_an_error_about_counts_mends_it(drawing, table, line):
-    table = f"Intersection,{table}".replace(",0", ",70")
+    table = f"Intersection,{table}"
     with pytest.raises(InputError, match=re.escape(OAK) + line) as error:
         counted(drawing.build(), table)
     assert len(counted(corrected(drawing, line_in(error.value)), table)[1].movements) == 3
@@ -254,3 +253,11 @@ def test_a_street_goes_by_any_of_its_names():
     # Oak Avenue was once called so, but another street is today.
     network, counts = counted(built, "Intersection,EBT,NBT,SBT\nMain St & Elm Road,500,90,80")
     assert {network.edges[turn[0]].end for turn in counts.movements} == {AT_ELM}
+
+
+def test_streets_that_share_no_node_name_the_signal_that_joins_them():
+    drawing = main_street().nodes({2: (0, 0), 3: (25, 0)}, SIGNAL).nodes({8: (25, 200)})
+    drawing.way(2, [5, 10, 2], "Oak Avenue").way(3, [3, 8], "Elm Road")
+    before = turns_of(drawing.build())
+    after = turns_of(corrected(drawing, '"Oak Avenue at Elm Road".northbound.through = "banned"'))
+    assert (before - after, after - before) == ({("2", "3")}, set())

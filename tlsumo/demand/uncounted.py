@@ -30,11 +30,12 @@ def uncounted_turns(
     def main(turns: list[tuple[int, int]]) -> list[tuple[int, int]]:
         return [turn for turn in turns if first[turn].direction == "s"] or turns
 
+    def is_counted(edge: int) -> bool:
+        return (edge,) in counted or bool(into[edge] and counted.keys() >= {*main(into[edge])})
+
     def is_fed(approach: int) -> bool:
         edge, seen = approach, set()
-        while (edge,) not in counted and not all(
-            own in counted for own in main(into[edge]) or [()]
-        ):
+        while not is_counted(edge):
             before = main(into[edge])
             if len(before) != 1 or edge in seen:
                 return False

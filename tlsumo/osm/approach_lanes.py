@@ -10,7 +10,7 @@ from tlsumo.osm.editing import MapEditor
 from tlsumo.osm.lanes import MappedLane
 from tlsumo.osm.streets import NodePath
 
-_ROOM_BEHIND = 15.0  # m between the start of a pocket and the junction before
+_ROOM_BEHIND = 10.0  # m between the start of a pocket and the junction before
 _SAME_PLACE = 2.0  # m
 
 
@@ -78,8 +78,8 @@ class ApproachLanes:
             )
         if metres > (length := self._editor.metres_along(self._path)) - _ROOM_BEHIND:
             raise InputError(
-                f"the junction before, or the map's edge, is only {length:.0f} m from the middle of "
-                "this one. Give a shorter pocket, or none for a lane that runs all the way."
+                f"the junction before, or the map's edge, is only {length:.0f} m from the middle "
+                "of this one. Give a shorter pocket, or none for a lane that runs all the way."
             )
 
     def _reaches(self, pockets: Mapping[str, float]) -> list[float]:

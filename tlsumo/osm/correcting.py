@@ -24,18 +24,18 @@ from tlsumo.core.errors import InputError
 from tlsumo.core.wording import first_lines
 from tlsumo.osm.approach_lanes import ApproachLanes
 from tlsumo.osm.area import Area, cut
-from tlsumo.osm.building import ImportedMap, MapOptions, build_map, lay_out
+from tlsumo.osm.building import ImportedMap, MapOptions, PreparedMap, build_map, lay_out
 from tlsumo.osm.editing import MapEditor, with_node_tags
 from tlsumo.osm.places import Approach, Junction, MapPlaces
-from tlsumo.osm.signals import guess_signals
-from tlsumo.osm.streets import NO_SIGNAL, NodePath, StreetMap, is_signal
+from tlsumo.osm.signals import clusters, guess_signals
+from tlsumo.osm.slips import without
+from tlsumo.osm.streets import NO_SIGNAL, NodePath, StreetMap, Tags, is_signal
 from tlsumo.osm.survey import NetworkSurvey
 from tlsumo.osm.tags import normalise
 
 _MOST_TOLD, _MOST_NOTED = 50, 20
 _SETBACK = 14.0
 """Metres of a pocket that the junction and the taper usually take. The first build measures it."""
-_JOINED = 32.0  # m, within which signalled nodes become one junction
 _CLOSE_ENOUGH, _TOLERANCE = 1.0, 5.0  # m, of a pocket's length
 _ALREADY = "has no effect, since the map has it so already. Check the place, or remove the line."
 _LOST = "has no effect, since this approach is not in the network. Check the place."
@@ -72,6 +72,8 @@ class _Corrector:
     area: Area | None
     options: MapOptions
     places: MapPlaces
+    layout: PreparedMap | None
+    """Of the map as given; None if that has no signal."""
     targets: list[_Target] = field(default_factory=list)
     faults: dict[str, str] = field(default_factory=dict)
     """The first thing that is wrong with each correction, by its line."""
@@ -122,10 +124,9 @@ class _Corrector:
         """Taking a signal away takes those at its stop lines and crossings too."""
         if not (targets := self._of(SIGNAL)):
             return self.given
-        nodes, tags, placed, controlled = self.given.nodes, {}, {}, set()
-        with suppress(InputError):  # The map has no signal yet.
-            placement = lay_out(self.given, self.area, self.options).placement
-            placed, controlled = placement.junctions, placement.controlled()
+        nodes, tags, placed, controlled = self.given.nodes, dict[int, Tags](), {}, set()
+        if self.layout:
+            placed, controlled = self.layout.placement.junctions, self.layout.placement.controlled()
         for target in targets:
             if (owner := placed.get(min(target.junction))) in nodes and len(target.junction) == 1:
                 target.junction = self.places.junction_at(owner)
@@ -135,12 +136,6 @@ class _Corrector:
                 tags |= {ref: {"highway": "traffic_signals"} for ref in own}
                 continue
             target.changes_map = not own.isdisjoint(controlled)
-            own |= {
-                other
-                for other in controlled & nodes.keys()
-                if target.changes_map
-                and any(nodes[other].metres_to(nodes[r]) < _JOINED for r in own)
-            }
             own |= {ref for ref, owner in placed.items() if owner in own and ref in nodes}
             tags |= {ref: NO_SIGNAL for ref in own if ref not in tags}
         return with_node_tags(self.given, tags)
@@ -167,7 +162,7 @@ class _Corrector:
     def edited(self, streets: StreetMap) -> StreetMap:
         if not self._of(SPEED, LANES, *POCKETS, *TURNS):
             return streets
-        layout = lay_out(streets, self.area, self.options)
+        layout = self.layout or lay_out(streets, self.area, self.options)
         editor, self.left_hand = MapEditor(streets, layout.left_hand), layout.left_hand
         # What is said of a part of a street overrules what is said of the whole.
         for target in sorted(
@@ -289,7 +284,7 @@ def _with_signal_line(error: InputError, streets: StreetMap, area: Area | None) 
     ranked = sorted(likely, key=lambda r: (not is_signal(roads.nodes[r].tags), -len(beside[r]), r))
     if not ranked:
         return error
-    places = MapPlaces(streets, area)
+    places = MapPlaces(streets, area, [])
     line = line_of(places.name_of(places.junction_at(ranked[0])), "", SIGNAL, True)
     return InputError(f"{error}{offer(line, 'Or, for each junction that has one')}")
 
@@ -303,7 +298,12 @@ def build_corrected(
             return build_map(given, area, options)
         except InputError as error:
             raise _with_signal_line(error, given, area) from error
-    corrector = _Corrector(given, area, options, MapPlaces(given, area))
+    layout, joined = None, []
+    with suppress(InputError):  # The corrections may give the map its first signal.
+        layout = lay_out(given, area, options)
+        roads = without(layout.streets, [slip for slip in layout.slips if slip.free])
+        joined = clusters(roads, layout.placement.controlled())
+    corrector = _Corrector(given, area, options, MapPlaces(given, area, joined), layout)
     corrector.find(corrections.entries)
     try:
         built = corrector.build()

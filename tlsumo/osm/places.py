@@ -42,7 +42,9 @@ class Approach:
 class MapPlaces:
     """Each lookup that finds nothing, or several things, raises an error with the nearest names."""
 
-    def __init__(self, given: StreetMap, area: Area | None) -> None:
+    def __init__(self, given: StreetMap, area: Area | None, joined: Iterable[set[int]]) -> None:
+        """`joined` are the groups of nodes that each become one signalled junction."""
+        self._joined = {ref: group for group in joined for ref in group}
         self._given, self._area, self._roads = given, area, normalise(given)
         self._links, self._beside = self._roads.links(), self._roads.neighbours()
         public = {n: w for n, w in self._roads.ways.items() if w.tags["highway"] != "service"}
@@ -50,6 +52,7 @@ class MapPlaces:
         """The nodes next to each node without driveways, which do not end a block."""
         self._ways: dict[str, set[int]] = defaultdict(set)
         self._ways_at: dict[int, set[int]] = defaultdict(set)
+        self._graph = nx.Graph(self._links)
         self._names = names_by_way(given)
         for number, way in given.ways.items():
             inside = [ref for ref in way.nodes if self._is_inside(ref)]
@@ -109,9 +112,19 @@ class MapPlaces:
             and len({frozenset(self._ways_at[ref] & ways) for ways in streets}) > 1
         }
 
+    def _joined_meetings(self, streets: list[set[int]]) -> set[int]:
+        """Where streets share no node, but enter one signalled junction."""
+        found = set()
+        for ref in {ref for way in streets[0] for ref in self._given.ways[way].nodes}:
+            if ref in self._joined and self._ways_at.get(ref):
+                here = {way for own in self._whole({ref}) for way in self._ways_at[own]}
+                if all(here & ways for ways in streets) and here & streets[0] != here & streets[1]:
+                    found.add(ref)
+        return found
+
     @cached_property
     def _crossroads(self) -> list[str]:
-        found = set()
+        found = set[tuple[str, ...]]()
         for ref, ways in self._ways_at.items():
             if len(self._beside.get(ref, ())) > 2:
                 found.update(permutations({self._name_of(way) for way in ways} - {""}, 2))
@@ -132,11 +145,12 @@ class MapPlaces:
                 yield way.tags["name"], self._bearing(start, end)
 
     def _whole(self, seeds: set[int]) -> Junction:
-        """The junction with its nodes on the far half of a divided road, and all between them."""
-        graph, nodes = self._links.to_undirected(as_view=True), set(seeds)
+        """A junction with the far half of a divided road, and the rest of its signal's nodes."""
+        graph, nodes = self._graph, set(seeds)
         for _ in range(2):
             for ref in sorted(nodes):
                 near = nx.single_source_dijkstra_path_length(graph, ref, _MEDIAN, "metres")
+                nodes |= {n for n in self._joined.get(ref, ()) if self._ways_at.get(n)}
                 nodes |= {
                     other
                     for other in near
@@ -166,7 +180,7 @@ class MapPlaces:
             raise InputError(f"the map has no such street. {self._nearest(place, self._ways)}")
         named = ([self._called(part) for part in parts] for parts in splits)
         streets = next(filter(all, named), None)
-        if not streets or not (nodes := self._meetings(streets)):
+        if not streets or not (nodes := self._meetings(streets) or self._joined_meetings(streets)):
             cause = "these streets do not meet" if streets else "the map has no such junction"
             raise InputError(f"{cause}. {self._nearest(place, self._crossroads)}")
         close = nx.Graph(p for p in combinations(nodes, 2) if self._metres(*p) <= _ONE_JUNCTION)

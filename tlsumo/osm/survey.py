@@ -7,8 +7,10 @@ from functools import cached_property
 from itertools import pairwise
 from math import dist
 from statistics import fmean
+from typing import cast
 
 import shapely
+from pyproj import Proj
 
 from tlsumo.core.compass import angle_between, arriving_bearing, bearing, leaving_bearing
 from tlsumo.core.network import Connection, Point
@@ -48,7 +50,7 @@ class NetworkSurvey:
 
     def _point(self, ref: int) -> Point:
         node, (east, north) = self._streets.nodes[ref], self._geography.offset
-        x, y = (self._geography.projection or tuple)(node.lon, node.lat)
+        x, y = cast(Proj, self._geography.projection)(node.lon, node.lat)
         return x + east, y + north
 
     @cached_property

@@ -134,9 +134,12 @@ def _entry(keys: list[str], value: object) -> Correction:
 def read_corrections(path: Path) -> Corrections:
     """Read a file, and keep what is wrong with each of its lines among the `faults`."""
     document = read_toml(path)
-    if document.pop("format_version", FORMAT_VERSION) != FORMAT_VERSION:
+    if not document:
+        raise InputError(f"{path}: is empty. Save it again, or drop --corrections.")
+    if (version := document.pop("format_version", FORMAT_VERSION)) != FORMAT_VERSION:
         raise InputError(
-            f"{path}: this tlsumo reads format_version = {FORMAT_VERSION}. Upgrade it."
+            f"{path}: has format_version = {version!r}. Write {FORMAT_VERSION}, without quotes, or "
+            "upgrade tlsumo."
         )
     lines, entries, faults = list(_lines(document, ())), [], []
     if len(lines) > MOST_CORRECTIONS:

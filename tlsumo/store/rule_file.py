@@ -151,8 +151,13 @@ def _with_groups(rule_set: RuleSet, more: Iterable[NamedGroup]) -> RuleSet:
 
 def _rule_set(name: str, document: Mapping[str, Any], network: Network) -> RuleSet:
     table = dict(document)
-    if table.pop("format_version", FORMAT_VERSION) != FORMAT_VERSION:
-        raise InputError(f"this tlsumo reads format_version = {FORMAT_VERSION}. Upgrade it.")
+    if not table:
+        raise InputError(f'is empty. Save it again, or start it with extends = "{BUILT_IN[0]}".')
+    if (version := table.pop("format_version", FORMAT_VERSION)) != FORMAT_VERSION:
+        raise InputError(
+            f"this tlsumo reads format_version = {FORMAT_VERSION}, and not {version!r}. Write it "
+            "so, without quotes, or upgrade tlsumo."
+        )
     base, own = fold(str(table.pop("extends", BUILT_IN[0]))), table.pop("signal", {})
     if base not in BUILT_IN:
         raise InputError(f"it extends {base!r}. Start from one of {', '.join(BUILT_IN)}.")

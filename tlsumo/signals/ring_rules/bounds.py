@@ -150,7 +150,7 @@ def ring_bounds(
 def keeping_ring_shares(
     signal: Signal, rings: DualRing, bounds: RingBounds, cycles: Sequence[int], fraction: float
 ) -> RingBounds | None:
-    """The bounds narrowed so that uncounted traffic keeps its share, up to the first cycle that can.
+    """Bounds within which uncounted traffic keeps its share, up to the first cycle that can.
 
     Each cycle is longer by the `fraction` of a second.
     """

@@ -19,7 +19,10 @@ from tlsumo.core.import_options import ImportOptions
 from tlsumo.core.options import OptimizeOptions
 
 _DEMO_EFFORT = 0.3
-_SOURCES = "A place name, LAT,LON, a box W,S,E,N, or a file: OSM, GeoJSON, GraphML, SUMO or UTDF."
+_SOURCES = (
+    "A place name, LAT,LON, a box W,S,E,N, or a file: OSM, GeoJSON, GraphML, SUMO, UTDF, or the "
+    "counts of one junction."
+)
 
 
 @with_options("proof", ProofOptions, only=["gui", "gui_baseline"])

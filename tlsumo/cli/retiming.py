@@ -35,6 +35,7 @@ from tlsumo.sumo.reader import is_scenario
 from tlsumo.sumo.scratch import scratch_folder
 from tlsumo.workers.executor import Executor, executor_at
 from tlsumo.workflow import schedule
+from tlsumo.workflow.counts_alone import as_counts
 from tlsumo.workflow.optimize import optimize
 from tlsumo.workflow.reporting import check_request, save_schedule_sheets
 from tlsumo.workflow.schedule import Wish, parse_wish
@@ -241,7 +242,7 @@ def run_area(
 ) -> None:
     """Do what `tlsumo run` asks."""
     if wish := parse_wish(traffic.period, traffic.plans):
-        importing = _for_a_day(importing, wish)
+        importing = _for_a_day(as_counts(Path(source), importing), wish)
     # A fault in these should not wait for an import.
     find_method(options.method)
     limits_of(options)

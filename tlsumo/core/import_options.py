@@ -89,10 +89,6 @@ class ImportOptions:
             raise InputError("--vehicles-per-hour, --counts and --od each set demand. Give one.")
         if self.zones is not None and self.od is None:
             raise InputError("--zones places the zones of a table. Give the table with --od.")
-        if (self.peak or self.hours) is not None and not (self.counts or self.od):
-            raise InputError("--peak and --hours choose from a table. Give --counts or --od.")
-        if (self.reading or self.days or self.mean) and not (self.counts or self.od):
-            raise InputError("--reading, --days and --mean are for a table. Give --counts or --od.")
         if self.mean and (self.peak or self.hours):
             raise InputError(
                 "--mean takes all hours as one. Drop it, or --peak, --hours and --period."
@@ -104,6 +100,11 @@ class ImportOptions:
                 f'--encoding is "{self.encoding}". Give a name such as utf-8, cp1252 or shift_jis.'
             )
         check_bounds(self)
+
+    def require_table(self) -> None:
+        """Refuse the options of a table if there is none. The source may turn out to be one."""
+        if (self.peak or self.hours) is not None and not (self.counts or self.od):
+            raise InputError("--peak and --hours choose from a table. Give --counts or --od.")
 
     @property
     def seconds(self) -> int:

@@ -26,6 +26,7 @@ from tlsumo.sumo.single_lanes import with_single_lanes
 from tlsumo.sumo.sites import DrawnCrossing, as_engineers_know_it, site_of
 
 OSM_CREDIT = "Map data © OpenStreetMap contributors, under the Open Database License."
+DRAWN_FROM_COUNTS = "This junction was drawn by tlsumo from counts, with no map."
 _RAIL_JUNCTIONS = {"rail_signal": "a rail signal", "rail_crossing": "a level crossing"}
 
 

@@ -15,7 +15,7 @@ from tlsumo.core.wording import listed
 from tlsumo.files import xml
 from tlsumo.files.watching import watch
 from tlsumo.signals.uncounted import with_uncounted
-from tlsumo.sumo.netfile import OSM_CREDIT, read_network
+from tlsumo.sumo.netfile import DRAWN_FROM_COUNTS, OSM_CREDIT, read_network
 from tlsumo.sumo.option_table import screened
 from tlsumo.sumo.programs import within_period
 from tlsumo.sumo.routefiles import survey
@@ -121,7 +121,8 @@ def _inputs(path: Path) -> tuple[Path, dict[str, str], list[Sequence[Path]]]:
 def _is_imported_map(net_file: Path, network: Network) -> bool:
     """Whether the network is as imported: it has our credit at its head, which netedit drops."""
     with net_file.open("rb") as file:
-        is_ours = f"<!-- {OSM_CREDIT} -->".encode() in file.read(2048)
+        head = file.read(2048)
+    is_ours = any(f"<!-- {own} -->".encode() in head for own in (OSM_CREDIT, DRAWN_FROM_COUNTS))
     return is_ours and all(len(signal.program_ids) == 1 for signal in network.signals.values())
 
 

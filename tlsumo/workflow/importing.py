@@ -66,6 +66,7 @@ from tlsumo.sumo.runs import observe
 from tlsumo.sumo.scratch import scratch_folder
 from tlsumo.utdf.building import Built, build
 from tlsumo.utdf.records import is_utdf, read_records
+from tlsumo.workflow.counts_alone import as_counts, is_table, junction_from
 
 _HOUR = 3600
 _APPLYING = "nodes", "duration", "seed", "encoding", "left_hand"
@@ -138,6 +139,7 @@ class _Streets:
     network: Network | None = None
     """What the files hold, if they have been read already."""
     name: str = "The area"
+    only_junction: str = ""
 
     def options(self) -> dict[str, str]:
         names = {"net-file": NET, "additional-files": PROGRAMS}
@@ -188,6 +190,10 @@ def _from_sumo(path: Path, options: ImportOptions) -> _Streets:
 
 def _from_map(source: Source, options: ImportOptions, progress: Progress) -> _Streets:
     corrections = read_corrections(options.corrections) if options.corrections else Corrections()
+    if options.counts is not None and is_table(local_path(source)):
+        progress("Drawing the junction", 0.0)
+        drawn = junction_from(options.counts, options, corrections)
+        return _Streets({NET: drawn.net_xml}, drawn.notes, only_junction=drawn.node)
     progress("Reading the map", 0.0)
     streets, area = load_streets(source, _extent(options))
     progress("Building the network", 0.1)
@@ -235,6 +241,7 @@ def request_digest(source: Source, options: ImportOptions) -> str:
         files = sorted(value.iterdir()) if value.is_dir() else [value]
         return " ".join(map(file_digest, files))
 
+    options = as_counts(local_path(source), options)
     # A stopped job resumes on the roads that it has, with --refresh or without.
     defaults = asdict(ImportOptions(refresh=options.refresh))
     chosen = {k: described(v) for k, v in asdict(options).items() if v != defaults[k]}
@@ -281,6 +288,8 @@ def _import_into(
     path = local_path(source)
     if path is not None and is_utdf(path):
         return _import_utdf(path, output, options, progress)
+    options = as_counts(path, options)
+    options.require_table()
     if options.nodes is not None:
         raise InputError("--nodes chooses from a Synchro UTDF file. Give one, or drop --nodes.")
     # Neither a missing table nor a mistyped range should wait for a download.
@@ -301,7 +310,8 @@ def _import_into(
         write_together({scratch / file: content for file, content in streets.files.items()})
         programs = [scratch / PROGRAMS] if PROGRAMS in streets.files else []
         network = streets.network or read_network(scratch / NET, programs)
-        roads, credit = read_roads(scratch / NET, network), read_geography(scratch / NET).credit
+        roads = replace(read_roads(scratch / NET, network), only_junction=streets.only_junction)
+        credit = read_geography(scratch / NET).credit
         if not roads.turns:
             raise InputError(
                 f"{path or streets.name}: has no junction for cars. Take a larger area."

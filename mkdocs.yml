@@ -43,6 +43,7 @@ nav:
       - guides/installing.md
       - guides/importing.md
       - guides/maps.md
+      - guides/corrections.md
       - guides/demand.md
       - guides/counts.md
       - guides/day.md

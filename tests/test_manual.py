@@ -277,6 +277,8 @@ def commands_using(language, code):
         return [town, plan, "tlsumo check town mine --rules mine.toml"]
     if language == "toml" and "[[group]]" in code:
         return ["tlsumo optimize scenarios/corridor -o mine --method textbook --rules mine.toml"]
+    if language == "toml" and ".lanes =" in code:
+        return ["tlsumo import osm/sample-town.osm -o corrected --corrections mine.toml"]
     if language == "toml":
         assert code in read("scripts/nightly.toml"), "the page runs that file"
         return []

@@ -74,8 +74,7 @@ def test_no_signal_is_guessed_where_the_user_knows_of_none():
     assert list(network_of(built, Path()).signals) == [AT_ELM]
 
 
-@pytest.mark.parametrize("left_hand", [False, True])
-def test_lanes_and_pockets_are_built_at_both_ends_of_one_block(left_hand):
+def test_lanes_and_pockets_are_built_at_both_ends_of_one_block():
     drawing = main_street().restrict("no_left_turn", 3, 3, 1)
     built = corrected(
         drawing,
@@ -84,13 +83,12 @@ def test_lanes_and_pockets_are_built_at_both_ends_of_one_block(left_hand):
         f'{ELM}.EB.right_pocket = "30 m"',
         f'{OAK}.westbound.lanes = ["left", "through right"]',
         f'{OAK}.westbound.left_pocket = "80 m"',
-        left_hand=left_hand,
     )
     network = network_of(built, Path())
     last, short = eastbound_into(network, AT_ELM)
     _, middle = eastbound_into(network, short.start)
     _, behind = eastbound_into(network, middle.start)
-    assert arrows(network, last) == (["l", "s", "r"] if left_hand else ["r", "s", "l"])
+    assert arrows(network, last) == ["r", "s", "l"]
     assert (len(middle.lanes), len(behind.lanes)) == (2, 1)
     assert short.length == pytest.approx(30, abs=2)
     assert short.shape[-1][0] - middle.shape[0][0] == pytest.approx(61, abs=2)
@@ -99,6 +97,12 @@ def test_lanes_and_pockets_are_built_at_both_ends_of_one_block(left_hand):
     # The map's restriction names a way that is now in pieces.
     sides = (edge_between(network, end, AT_ELM)[0] for end in "78")
     assert sum("l" in arrows(network, edge)[0] for edge in sides) == 1
+
+
+def test_lanes_count_from_the_drivers_left_where_traffic_keeps_left():
+    line = f'{OAK}.eastbound.lanes = ["left", "through", "right"]'
+    network = network_of(corrected(main_street(), line, left_hand=True), Path())
+    assert arrows(network, eastbound_into(network, AT_OAK)[0]) == ["l", "s", "r"]
 
 
 def test_a_bus_lane_is_added_and_the_other_direction_keeps_its_own():

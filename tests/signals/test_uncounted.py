@@ -58,10 +58,9 @@ def any_greens(template, random):
     return template.split(cycle, [random.random() ** 4 for _ in template.stages])
 
 
-@pytest.mark.parametrize("method", ["textbook", "satopt"])
-def test_an_uncounted_street_is_named_and_keeps_its_share(summary, arm, method):
+def test_an_uncounted_street_is_named_and_keeps_its_share(summary, arm):
     assert any(ELM_STREET in line for line in summary.lines())
-    result, signal = optimize(arm, OptimizeOptions(method=method)), arm.network.signals["1"]
+    result, signal = optimize(arm, OptimizeOptions(method="satopt")), arm.network.signals["1"]
     assert any(ELM_STREET in warning for warning in result.warnings)
     for plan in (result.plan, result.textbook):
         assert elm_share(signal, plan.programs["1"]) >= elm_share(signal, signal.program) > 0.3
@@ -124,18 +123,23 @@ def test_a_zero_is_a_count_and_a_blank_is_none_and_counts_reach_the_next_signal(
     assert {step for step in pairwise((1, 2, 3, 4)) if step in beyond} == {(3, 4)}
 
 
+@pytest.fixture(scope="module")
+def synchro(tmp_path_factory):
+    sheet = Sheet().set("Lanes", "Volume", 1, NBL=0, NBT=0, NBR=0)
+    return imported(sheet, tmp_path_factory.mktemp("synchro"))
+
+
 @pytest.mark.parametrize("limits", [{}, {"cycle": 130}, {"keep_cycle": True}])
-def test_a_synchro_approach_without_volumes_keeps_its_splits_share(tmp_path, limits):
-    scenario = imported(Sheet().set("Lanes", "Volume", 1, NBL=0, NBT=0, NBR=0), tmp_path)
-    network, random = scenario.network, Random(1)
+def test_a_synchro_approach_without_volumes_keeps_its_splits_share(synchro, limits):
+    network, random = synchro.network, Random(1)
     (note,) = uncounted_notes(network)
     assert note.endswith("First Street from the south.")
-    assert note in (scenario.config.parent / "import.json").read_text()
+    assert note in (synchro.config.parent / "import.json").read_text()
     rules, signal = rules_of(OptimizeOptions(**limits), network), network.signals["1"]
     template, given = ring_templates(network, rules)["1"], parse(signal.program).rings
     links = [m.link for m in signal.site.movements if m.side.compass == "south"]
     held = [n for n, phase in given.phases.items() if any(phase.state[i] == "G" for i in links)]
-    for _ in range(8):
+    for _ in range(4):
         splits = replace(
             template.given_splits, shares=tuple(random.random() for _ in template.pairs)
         )

@@ -75,7 +75,7 @@ def _kept_at(signal: Signal, network: Network, turns: Collection[Turn]) -> Itera
             name = f"{own.side.street or 'the approach'} from {own.side.label}"
             letters = [GREEN, _PROTECTED]
             if counted:
-                name = f"{turn_name(own)} on {name}"
+                name = f"{name} ({turn_name(own)})"
                 if own.direction != "straight":
                     letters = [_PROTECTED] if own.crosses_oncoming else []
             for kept in (KeptShare(name, not counted, own.link, shown) for shown in letters):

@@ -17,9 +17,17 @@ from tlsumo.sumo.staging import CONFIG, staged
 
 TOWN, WORKBOOK = (ROOT / "osm" / f"sample-town{end}" for end in (".osm", "-day.xlsx"))
 QUICK = "--method", "webster", "--seeds", "1"
-COUNTS = (
-    "High St & Station Rd\nTime,EBT,EBL,NBT,SBT\n"
-    "7:00,330,5,15,15\n7:15,330,5,15,15\n7:30,20,5,190,170\n7:45,20,5,190,170\n"
+EASTBOUND, ACROSS = "330,5,0,15,15", "20,5,0,190,170"
+# The empty approaches are counted too, or they would keep their shares of green.
+COUNTS = "Intersection,Time,EBT,EBL,WBT,NBT,SBT\n" + "".join(
+    f"High St & Station Rd,{time},{flows}\nHigh St & Church Ln,{time},,,,0,0\n"
+    f"High St & Orchard Way,{time},,,0,0,0\nMill Rd & Station Rd,{time},0,,0,,\n"
+    for time, flows in {
+        "7:00": EASTBOUND,
+        "7:15": EASTBOUND,
+        "7:30": ACROSS,
+        "7:45": ACROSS,
+    }.items()
 )
 
 
@@ -70,9 +78,9 @@ def test_one_report_has_the_profile_each_period_s_sheets_and_the_counts(day):
         assert (day / f"period-{number}" / "sheets.xlsx").is_file()
         assert (day / "sheets.html").read_text("utf-8").count(f"Period {number}, ") == 4
     judged = rows(day / "counts-simulated.csv")
-    assert sorted(float(row["counted_per_hour"]) for row in judged) == [20, 370, 410, 700]
+    assert sorted(float(row["counted_per_hour"]) for row in judged) == [*[0] * 8, 20, 370, 410, 700]
     assert all(float(row["plan_geh"]) < 5 for row in judged)
-    assert "4 (100%) with the plan" in page.get_element_by_id("counts").text_content()
+    assert "12 (100%) with the plan" in page.get_element_by_id("counts").text_content()
 
 
 def test_the_simulated_flows_are_those_of_plain_sumo(day, tmp_path):

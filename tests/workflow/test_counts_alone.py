@@ -80,7 +80,9 @@ def test_three_arms_on_the_left_with_people_on_foot_at_a_site_without_street_nam
 def test_lanes_are_sized_for_the_busiest_hour_and_a_blank_approach_is_kept(tmp_path):
     quarters = [(7, m, 300) for m in (0, 15, 30, 45)] + [(8, m, 20) for m in (0, 15, 30, 45)]
     rows = (f"A St & B St,{hour}:{minute:02},{n // 3},{n},50,40," for hour, minute, n in quarters)
-    arms, _ = counted_arms(table(tmp_path, "Intersection,Time,EBL,EBT,WBT,NBT,SBT", *rows), None)
+    arms, _ = counted_arms(
+        table(tmp_path, "Intersection,Time,EBL,EBT,WBT,NBT,SBT", *rows), ImportOptions()
+    )
     lanes = dict(line.split(".lanes = ") for line in assumed_lines(arms, False, "J") if "[" in line)
     assert lanes['"J".eastbound'] == '["left", "left", "through", "through", "through right"]'
     assert lanes['"J".southbound'] == '["left through right"]'

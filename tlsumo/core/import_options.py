@@ -105,6 +105,8 @@ class ImportOptions:
         """Refuse the options of a table if there is none. The source may turn out to be one."""
         if (self.peak or self.hours) is not None and not (self.counts or self.od):
             raise InputError("--peak and --hours choose from a table. Give --counts or --od.")
+        if (self.reading or self.days or self.mean) and not (self.counts or self.od):
+            raise InputError("--reading, --days and --mean are for a table. Give --counts or --od.")
 
     @property
     def seconds(self) -> int:

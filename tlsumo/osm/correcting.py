@@ -25,9 +25,10 @@ from tlsumo.core.wording import first_lines
 from tlsumo.osm.approach_lanes import ApproachLanes
 from tlsumo.osm.area import Area, cut
 from tlsumo.osm.building import ImportedMap, MapOptions, PreparedMap, build_map, lay_out
+from tlsumo.osm.clusters import clusters
 from tlsumo.osm.editing import MapEditor, with_node_tags
 from tlsumo.osm.places import Approach, Junction, MapPlaces
-from tlsumo.osm.signals import clusters, guess_signals
+from tlsumo.osm.signals import guess_signals
 from tlsumo.osm.slips import without
 from tlsumo.osm.streets import NO_SIGNAL, NodePath, StreetMap, Tags, is_signal
 from tlsumo.osm.survey import NetworkSurvey

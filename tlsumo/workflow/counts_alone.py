@@ -3,7 +3,7 @@
 import math
 import re
 from collections import defaultdict
-from collections.abc import Collection, Hashable, Iterable, Iterator
+from collections.abc import Collection, Hashable, Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
 from statistics import fmean
@@ -14,13 +14,11 @@ from tlsumo.core.corrections import LEFT, RIGHT, THROUGH, Corrections, turn_betw
 from tlsumo.core.errors import InputError
 from tlsumo.core.import_options import ImportOptions
 from tlsumo.core.wording import listed
-from tlsumo.demand import counts
+from tlsumo.demand.counts import count_tables
 from tlsumo.demand.junctions import CountSite
-from tlsumo.demand.layouts.arms import spelt_out
 from tlsumo.demand.movements import Description
 from tlsumo.demand.reading.classes import ALL, MOTOR
 from tlsumo.demand.reading.labels import COMPASS, label_of
-from tlsumo.demand.reading.sources import readings_of
 from tlsumo.demand.reading.tally import CountPeriod, Tally
 from tlsumo.files.street_names import ways_to_part
 from tlsumo.files.text import fold
@@ -35,6 +33,7 @@ from tlsumo.osm.single_junction import (
     draw_junction,
     without_origin,
 )
+from tlsumo.store.reading_file import load_reading
 from tlsumo.store.rule_file import built_in
 from tlsumo.utdf.records import is_utdf
 
@@ -42,7 +41,6 @@ _HOUR = 3600
 _TABLES = ".csv", ".tsv", ".xlsx", ".xlsm", ".xls"
 _DEGREES = {LEFT: -90, THROUGH: 0, RIGHT: 90}
 _STRAY = 5.0  # vehicles an hour, which do not make an arm
-_WANTED = "a column for each movement, such as NBL, NBT and NBR, or a map as the source"
 _WITH_A_MAP = "Give a map or a place as the source, and this table with --counts"
 _TWO_STREETS = re.compile(r"(?i)[^\W\d].*(?:[&@]|\s(?:at|and|und|/)\s).*[^\W\d]")
 _LABEL = re.compile(
@@ -52,11 +50,6 @@ _LABEL = re.compile(
 
 Movement = tuple[int, int | None]
 """The bearings of the arms that it comes from and leaves on; None for the whole approach."""
-
-
-def _tallies(path: Path, encoding: str | None) -> Iterator[Tally]:
-    for reading in readings_of(path, [], counts.LAYOUTS, _WANTED, encoding, [], spelt_out):
-        yield from reading.tallies
 
 
 def _site_name(site: CountSite) -> str:
@@ -192,10 +185,11 @@ def _name_arms(arms: dict[int, CountedArm], names: list[str]) -> str:
     return f" The street named first is taken to be the busier, so {said[0]}." if said else ""
 
 
-def counted_arms(path: Path, encoding: str | None) -> tuple[dict[int, CountedArm], str]:
+def counted_arms(path: Path, options: ImportOptions) -> tuple[dict[int, CountedArm], str]:
     """The arms of the junction that a table counts, and a sentence on how they got their names."""
     by_description: dict[Description, list[Tally]] = defaultdict(list)
-    for tally in _tallies(path, encoding):
+    tables = count_tables(path, options.encoding, load_reading(options))
+    for tally in (tally for table in tables for tally in table.tallies):
         what = cast(Description, tally.what)
         # Figures of no approach draw nothing. Fitting the counts deals with them.
         if tally.mode.kind in (ALL, *MOTOR) and (what.heading or what.source):
@@ -249,7 +243,7 @@ def as_counts(source: Path | None, options: ImportOptions) -> ImportOptions:
 
 
 def junction_from(path: Path, options: ImportOptions, corrections: Corrections) -> DrawnJunction:
-    (arms, naming), left_hand = counted_arms(path, options.encoding), bool(options.left_hand)
+    (arms, naming), left_hand = counted_arms(path, options), bool(options.left_hand)
     streets = draw_junction(str(path), arms, left_hand)
     built = build_corrected(
         streets, None, MapOptions(left_hand, False, options.crossings), corrections

@@ -123,7 +123,10 @@ def started(scenario: Scenario, options: OptimizeOptions, plan: Plan) -> Iterato
         file.write_bytes(plan_xml(given, Plan(programs)))
         files = *scenario.additional_files, file
         loaded = read_network(scenario.net_file, files, scenario.run_begin).signals
-        signals = {n: loaded[n] if n in programs else own for n, own in given.signals.items()}
+        signals = {
+            n: replace(loaded[n], uncounted=own.uncounted) if n in programs else own
+            for n, own in given.signals.items()
+        }
         network = replace(given, signals=signals)
         rules = rules_of(options, given, network)
         rules = replace(rules, tied=tuple(required_pairs(given, rules)))

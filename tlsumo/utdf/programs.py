@@ -9,9 +9,16 @@ from statistics import median
 from tlsumo.core.plan import RING_CONTROL, Phase, Program
 from tlsumo.signals.control.parameters import written
 from tlsumo.signals.control.parsing import parse
+from tlsumo.signals.control.ring_programs import (
+    CONTROLLER_TYPE,
+    SHORTEST_GREEN,
+    nema_phase,
+    phase_list,
+    ring_parameters,
+    with_room,
+)
 from tlsumo.signals.control.rings import (
     KEPT,
-    RINGS,
     RingLimits,
     RingPhase,
     green_end,
@@ -36,12 +43,7 @@ from tlsumo.utdf.rings import (
 
 _START_UP, _YIELDING_HEADWAY = 2.0, 2.5  # s, for a queue that no detector sees
 _DETECTORS = 6.0, 15.0, 40.0  # m: the shortest, the usual and the longest
-_SHORTEST_GREEN = 1.0
 _NO_FIT = "its phases do not fit SUMO's two rings and two barriers"
-
-
-def _listed(phases: Sequence[int]) -> str:
-    return ",".join(map(str, phases))
 
 
 def fixed_time(controller: UtdfController, states: Mapping[int, str]) -> Program:
@@ -104,7 +106,7 @@ class Signal:
         own = self.controller.phases[number]
         least, recall = own.min_green, is_recalled(self.controller, own)
         if is_held:
-            return min(max(least, _SHORTEST_GREEN), own.max_green), True
+            return min(max(least, SHORTEST_GREEN), own.max_green), True
         lacking, (missed, seen) = [], self._unseen(number)
         if own.walk_green > least and (chance := walk_chance(own)):
             least += chance * (own.walk_green - least)
@@ -114,7 +116,7 @@ class Signal:
         if missed and (queue > least or (must_recall and not recall)):
             least, recall = max(least, queue), recall or must_recall
             lacking.append("calls from lanes that only give way")
-        least = min(round(max(least, _SHORTEST_GREEN), 1), own.max_green)
+        least = min(round(max(least, SHORTEST_GREEN), 1), own.max_green)
         if lacking:
             self.differences.append(
                 f"phase {number} gets at least {least:g} s{' in every cycle' * recall}, in place "
@@ -124,13 +126,13 @@ class Signal:
 
     def _with_room(self, phase: Phase, late: Mapping[int, float]) -> Phase:
         """With a minimum green that SUMO can fit in. Greens last whole seconds, so few change."""
-        least, number = phase.min_duration or 0.0, phase_number(phase)
-        room = max(round(phase.duration - late.get(number, 0), 2), _SHORTEST_GREEN)
-        if math.ceil(room) < math.ceil(least):
+        fitting, number = with_room(phase, late), phase_number(phase)
+        room = fitting.min_duration or 0.0
+        if math.ceil(room) < math.ceil(phase.min_duration or 0.0):
             self.differences.append(
                 f"phase {number} may start {late[number]:g} s late, so its minimum is {room:g} s"
             )
-        return replace(phase, min_duration=min(least, room))
+        return fitting
 
     def _detector(self, is_left: bool) -> str:
         """SUMO has one length for left turns' lanes, on either side of the road, and one other."""
@@ -158,7 +160,7 @@ class Signal:
 
     def _on_rings(self, rings: Rings) -> Program:
         controller, number = self.controller, rings.numbers.__getitem__
-        main, minor = ([group[-1] for group in side] for side in rings.sides)
+        main = [group[-1] for group in rings.sides[0]]
         held = {p for p in rings.numbers if controller.phases[p].recall == utdf.MAX_RECALL}
         if controller.control != utdf.ACTUATED:
             held |= set(rings.numbers if self._is_pretimed else controller.reference)
@@ -169,9 +171,8 @@ class Signal:
             min_green, recall = self._actuation(own, own in always)
             green = round(timing.max_green + rings.more_green.get(own, 0), 2)
             red = timing.red + rings.more_red.get(own, 0)
-            times = {"vehext": timing.passage, "yellow": timing.yellow, "red": red}
-            attributes = ("name", str(number(own))), *((k, written(v)) for k, v in times.items())
-            phases.append(Phase(green, self.states[own], min_green, green, attributes))
+            times = min_green, green, timing.passage, timing.yellow, red
+            phases.append(nema_phase(number(own), RingPhase(self.states[own], *times)))
             recalled += [own] * (own not in held and (recall or own in always))
             least[number(own)] = min(timing.least_split, timing.split) + rings.added(own)
         # Time that is left over must reach the coordinated phase, even if a left turn follows it.
@@ -179,22 +180,16 @@ class Signal:
         inherits = any(controller.phases[p].inhibits_max for p in rings.numbers if p not in main)
         greens = {number(own): controller.phases[own].min_green for own in rings.numbers}
         limits = RingLimits(least, frozenset(map(number, self._lead_or_lag(rings))), greens)
+        first, second = ((tuple(map(number, a)), tuple(map(number, b))) for a, b in rings.sides)
         parameters = {
-            **{
-                f"ring{ring + 1}": _listed(
-                    [p for side in rings.sides for p in (0, *map(number, side[ring]))[-2:]]
-                )
-                for ring in RINGS
-            },
-            "barrierPhases": _listed([*map(number, minor)]),
-            "barrier2Phases": _listed([*map(number, main)]),
-            "minRecall": _listed(sorted(map(number, recalled))),
-            "maxRecall": _listed(sorted(map(number, held))),
-            "total-cycle-length": written(controller.cycle),
-            "coordinate-mode": str(controller.keeps_time).lower(),
-            "fixForceOff": str(lags or inherits).lower(),
-            # It yields at the end of the coordinated green, as Synchro does. TS2 may wait longer.
-            "controllerType": "Type 170",
+            **ring_parameters(
+                (first, second),
+                ([*map(number, recalled)], [*map(number, held)]),
+                controller.cycle,
+                coordinated=controller.keeps_time,
+                fixed_force_offs=lags or inherits,
+            ),
+            **dict([CONTROLLER_TYPE]),
             "detector-length": self._detector(is_left=False),
             "detector-length-leftTurnLane": self._detector(is_left=True),
             **limits.parameters(),
@@ -213,7 +208,7 @@ class Signal:
         controller = self.controller
         if left_out := sorted(controller.phases.keys() - rings.numbers.keys()):
             use = "all-red" if rings.more_red else "never called, and the next phases may use it"
-            yield f"SUMO has two barriers, so the time of phase {_listed(left_out)} is {use}"
+            yield f"SUMO has two barriers, so the time of phase {phase_list(left_out)} is {use}"
         for own, number in rings.numbers.items():
             if own != number:
                 yield f"phase {own} has the number {number} in SUMO"

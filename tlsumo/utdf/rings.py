@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
-from tlsumo.signals.control.rings import Group
+from tlsumo.signals.control.ring_programs import Side, lone_ring
 from tlsumo.utdf import model as utdf
 from tlsumo.utdf.controllers import Barrier, barriers, length_of
 from tlsumo.utdf.model import PhaseTiming, UtdfController
@@ -13,9 +13,6 @@ from tlsumo.utdf.model import PhaseTiming, UtdfController
 USUAL_CYCLE = 100.0
 """Seconds in which calls gather. It is fixed, so that a new cycle changes no minimum green."""
 _DIGITS = range(1, 10)  # SUMO reads a ring digit by digit
-
-Side = tuple[Group, Group]
-"""The phases of each ring between the two barriers. A lone ring stands in for the other."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -56,13 +53,7 @@ def _members(barrier: Barrier) -> list[int]:
 
 def _two_sides(own: list[Barrier], reference: int) -> tuple[Side, Side] | None:
     if all(len(barrier) == 1 for barrier in own):
-        order = [phase for barrier in own for phase in _members(barrier)]
-        if not 2 <= len(order) <= 4:
-            return None
-        after = order.index(reference) + 1
-        order = order[after:] + order[:after]
-        main, minor = tuple(order[2:] or order[1:]), tuple(order[: min(2, len(order) - 1)])
-        return (main, main), (minor, minor)
+        return lone_ring(tuple(phase for barrier in own for phase in _members(barrier)), reference)
     if len(own) != 2 or any(len(b) > 2 or max(map(len, b.values())) > 2 for b in own):
         return None
     first, second = ((groups[0], groups[-1]) for groups in ([*b.values()] for b in own))

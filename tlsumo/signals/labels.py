@@ -2,7 +2,7 @@
 
 An approach is named by its direction of travel: EB, or NEB on a diagonal. Approaches that lie
 alike are numbered, EB1 and EB2. A movement adds its turn, L, T, R or U, and "-bike" or "-tram" if
-its lane is not for cars. A crossing is named by its arm, PedN. Where a name stands for several of
+its lane is not for cars. A crossing is named by its arm, Ped-N. Where a name stands for several of
 the signal's links, they are numbered from the kerb: EBT.1 and EBT.2.
 """
 
@@ -33,7 +33,7 @@ def _bound(side: Side) -> str:
 
 def crossing_label(side: Side) -> str:
     """The name of the crossing over an arm, whether or not the network has one there."""
-    return CROSSING + _initials(side.compass)
+    return f"{CROSSING}-{_initials(side.compass)}"
 
 
 def approach_labels(signal: Signal) -> dict[Side, str]:
@@ -92,7 +92,7 @@ def labels_of(signal: Signal) -> Labels:
     pairs = [(movement_label(approaches, own), own.link) for own in from_the_kerb]
     for link in sorted({*signal.crossings, *site.drawn}):
         arm = site.drawn.get(link)
-        pairs.append((crossing_label(arm.side) if arm else f"{CROSSING}X", link))
+        pairs.append((crossing_label(arm.side) if arm else f"{CROSSING}-X", link))
     unused = set(range(signal.program.link_count)) - {link for _, link in pairs}
     movements = _named([*pairs, *((f"link{link}", link) for link in sorted(unused))])
     return Labels(

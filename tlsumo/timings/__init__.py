@@ -1,0 +1,1 @@
+"""The timing table: signal programs as engineers write them, read and written."""

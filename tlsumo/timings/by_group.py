@@ -165,7 +165,7 @@ def group_rows(program: Program, movements: Movements) -> list[Cells]:
     for link, own in greens.items():
         if own:
             groups[_initial(movements, link), tuple(own)].append(link)
-    rows, counts = [], defaultdict[str, int](int)
+    rows, counts = list[Cells](), defaultdict[str, int](int)
     for (initial, windows), links in sorted(
         groups.items(), key=lambda pair: (pair[0][0] != "K", pair)
     ):

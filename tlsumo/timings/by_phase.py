@@ -168,7 +168,7 @@ class _Phases:
             return sides_of_one
         self.block.fault(
             self.block.first,
-            "the phases do not fit SUMO's rings, which have one or two on each side of the barrier. "
+            "the phases do not fit SUMO's rings, with one or two on each side of the barrier. "
             "Mend ring and barrier or, if the rows run one after another, head the column stage.",
         )
         return None
@@ -379,7 +379,7 @@ def _phase_row(program: Program, rings: DualRing, number: int, wording: Wording)
     least = limits.min_greens.get(number, own.min_green) if limits else own.min_green
     late = late_starts(rings, is_on_the_second=True) if rings.coordinated else {}
     usual = with_room(nema_phase(number, replace(own, min_green=least)), late).min_duration
-    side = rings.side_of(number)
+    side, fits = rings.side_of(number), least <= own.max_green
     in_rings = [ring for ring in RINGS if number in rings.ring(ring)]
     group, is_first = rings.groups[in_rings[0]][side], own.state == wording.states[0]
     return cells_of(
@@ -391,7 +391,7 @@ def _phase_row(program: Program, rings: DualRing, number: int, wording: Wording)
         split=own.split if rings.coordinated else None,
         max_green=None if rings.coordinated else own.max_green,
         min_green=least,
-        simulated_min_green=None if usual == own.min_green else own.min_green,
+        simulated_min_green=None if usual == own.min_green and fits else own.min_green,
         yellow=own.yellow,
         all_red=own.red,
         passage=own.passage,

@@ -49,6 +49,8 @@ class Changes:
 
     crossings: Collection[int]
     on_red: Collection[int]
+    also_stops: Collection[int] = ()
+    """The links that stop in between, although both stages give them green."""
 
     def without_crossings(self, state: str, links: Collection[int]) -> str:
         return "".join("r" if link in links else letter for link, letter in enumerate(state))
@@ -56,7 +58,11 @@ class Changes:
     def ending(self, before: str, after: str) -> list[int]:
         """A protected turn that must next give way ends too. Any other green of both goes on."""
         pairs = enumerate(zip(before, after, strict=True))
-        return [link for link, (old, new) in pairs if old in GREEN and rank(new) < rank(old)]
+        return [
+            link
+            for link, (old, new) in pairs
+            if old in GREEN and (rank(new) < rank(old) or link in self.also_stops)
+        ]
 
     def phases(self, before: str, after: str, times: Sequence[float]) -> list[Phase]:
         """`times` are those of the yellow, the all-red and the red-amber."""
@@ -79,6 +85,7 @@ class _Row:
     line: Line
     served: Served
     state: str
+    changes: Changes
     greens: tuple[Phase, ...] = ()
     change: tuple[Phase, ...] = ()
     varying: int = 0
@@ -105,18 +112,20 @@ class _Stages:
         typed = block.shared_text("control")
         self.sumo_type = typed[len(AS_IN_SUMO) :] if fold(typed).startswith(AS_IN_SUMO) else ""
         self.control = "" if self.sumo_type else _control(block)
-        self.changes = Changes(movements.crossings, movements.on_red(block))
+        on_red = movements.on_red(block)
         self.rows = []
         for (name, line), own in zip(block.named("stage"), movements.served(block), strict=True):
-            state = movements.state(movements.settled(own.letters, own.going), self.changes.on_red)
-            self.rows.append(_Row(name, line, own, state))
+            state = movements.state(movements.settled(own.letters, own.going), on_red)
+            stopping = movements.served_in(block, line, ["also_stops"]).letters
+            changes = Changes(movements.crossings, on_red, frozenset(stopping))
+            self.rows.append(_Row(name, line, own, state, changes))
         for row, following in zip(self.rows, [*self.rows[1:], self.rows[0]], strict=True):
             self._time(row, following)
 
     def _clearances(self, row: _Row, following: _Row) -> list[float]:
         block, line = self.block, row.line
         yellow, red_amber = block.time(line, "yellow"), block.time(line, "red_amber") or 0.0
-        ending = set(self.changes.ending(row.state, following.state)) - self.movements.crossings
+        ending = set(row.changes.ending(row.state, following.state)) - self.movements.crossings
         if (intergreen := block.time(line, "intergreen")) is None:
             if ending and not (line["yellow"] or line["step"] or following.line["step"]):
                 block.lacks_time(line, "traffic stops after this stage. Give its yellow.")
@@ -160,13 +169,13 @@ class _Stages:
             green = 1.0
         walkers = self.movements.crossings.intersection(row.served.going)
         if not line["walk"]:
-            walkers = walkers.intersection(self.changes.ending(row.state, following.state))
+            walkers = walkers.intersection(row.changes.ending(row.state, following.state))
         walk = min(self._walk(row, walkers, green, sum(times)), green) if walkers else green
-        last = self.changes.without_crossings(row.state, walkers) if walk < green else row.state
+        last = row.changes.without_crossings(row.state, walkers) if walk < green else row.state
         parts = (walk, row.state), (round(green - walk, 3), last)
         row.greens = tuple(Phase(time, state) for time, state in parts if time > 0)
         row.varying = len(row.greens) - 1 if line["walk"] else 0
-        row.change = tuple(self.changes.phases(last, following.state, times))
+        row.change = tuple(row.changes.phases(last, following.state, times))
         self._limit(row, green, sum(times))
 
     def _walk(self, row: _Row, walkers: Collection[int], green: float, change: float) -> float:

@@ -51,6 +51,7 @@ _HEADINGS = {
     "min_split": "minimum split",
     "simulated_min_green": "",
     "next": "next stage",
+    "also_stops": "also stop",
     "turn_on_red": "right on red, right turn on red, rtor, turns on red",
     "sumo": "",
 }

@@ -130,7 +130,7 @@ class _SheetReader:
             if len(row.cells) > len(header.cells):
                 self.findings.fault(
                     line,
-                    f'"{row.cells[-1][:40]}" lies beyond the last column. Give its column a heading, '
+                    f'"{row.cells[-1][:40]}" lies beyond the last column. Give it a heading, '
                     "or put quotes round a cell that holds the separator.",
                 )
             if any(cells.get(own) != above.get(own) for own in (*_WHERE, *_WHEN)):

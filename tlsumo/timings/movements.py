@@ -195,6 +195,10 @@ class Movements:
             if (movement := own.get(link)) is None:
                 continue
             is_beside = foe in own and own[foe].side == movement.side
+            # Of two turns into one road, the one across oncoming traffic waits.
+            goes_first = (foe, link) in pairs and foe in own and own[foe].crosses_oncoming
+            if goes_first and not movement.crosses_oncoming and movement.direction != "back":
+                continue
             if movement.direction != "straight" or is_beside:
                 found[link].add(foe)
         return found
@@ -246,7 +250,7 @@ class Movements:
                     junction = junction_name(self.signal)
                     block.fault(line, f'{junction} has no movement "{shown}". {self._offer()}')
 
-    def _served_in(self, block: Block, line: Line, columns: Iterable[str]) -> Served:
+    def served_in(self, block: Block, line: Line, columns: Iterable[str]) -> Served:
         served = Served()
         named = [pair for column in columns for pair in self._named(block, line, column, served)]
         # The narrowest name has the last word: "EB (EBL)".
@@ -258,7 +262,7 @@ class Movements:
 
     def served(self, block: Block) -> list[Served]:
         """What each row of a block lets go. Every movement must be in some row."""
-        rows = [self._served_in(block, line, MOVEMENT_COLUMNS) for line in block.lines]
+        rows = [self.served_in(block, line, MOVEMENT_COLUMNS) for line in block.lines]
         named = {link for row in rows for link in row.letters}
         for link, leader in self._followers(named):
             for row in (own for own in rows if leader in own.going):
@@ -299,7 +303,7 @@ class Movements:
 
     def on_red(self, block: Block) -> frozenset[int]:
         """The links that may turn on red, after stopping."""
-        rows = (self._served_in(block, line, ["turn_on_red"]) for line in block.lines)
+        rows = (self.served_in(block, line, ["turn_on_red"]) for line in block.lines)
         links = {link for row in rows for link in row.letters}
         straight = {m.link for m in self.signal.site.movements if m.direction == "straight"}
         for line in block.having("turn_on_red")[:1] if links & straight else ():

@@ -49,6 +49,8 @@ class Timings:
     unchanged: tuple[str, ...]
     notes: tuple[str, ...]
     """What was assumed, and what was not read."""
+    begins: tuple[float, ...]
+    """The times of day, in seconds, from which it names plans. Midnight is always one."""
 
 
 class _Finder:
@@ -103,7 +105,7 @@ class _Finder:
             found = self._at(CountSite(titles=(tuple(line[TITLES].split("\n")), ())))
         if len(found) > 1:
             raise NotFoundError(
-                f'"{text[:80]}" fits the signals {listed(sorted(found), 8)}. Name both its streets, '
+                f'"{text[:80]}" fits the signals {listed(sorted(found), 8)}. Name two streets, '
                 "or give one of these in a column headed signal."
             )
         if not found:
@@ -169,6 +171,12 @@ def _timetable(blocks: Sequence[Block], by_plan: Mapping[str, str]) -> tuple[Swi
     return None if any(block.is_faulty for block in blocks) else timetable_of(signal, plans)
 
 
+def _begins(lines: Sequence[Line], *, from_midnight: bool = True) -> tuple[float, ...]:
+    cells = {line["time_of_day"] for line in lines}
+    times = {time for cell in cells for time in clock_times(cell) or ()}
+    return tuple(sorted(times | {0.0} if from_midnight else times))
+
+
 def read_timings(path: Path, network: Network, encoding: str | None = None) -> Timings:
     """Read a table for a network. One error lists all its faults, each with its row."""
     findings, changed, unchanged = Findings(), {}, []
@@ -197,4 +205,11 @@ def read_timings(path: Path, network: Network, encoding: str | None = None) -> T
         raise InputError(f"{path}: has {len(faults):,} faults.\n  {listing}")
     if not lines and network.signals:
         raise InputError(f"{path}: has no timings below its header. Add a row for each green.")
-    return Timings(changed, tuple(unchanged), tuple(dict.fromkeys(findings.notes)))
+    notes = tuple(dict.fromkeys(findings.notes))
+    in_order = {name: changed[name] for name in network.signals if name in changed}
+    return Timings(in_order, tuple(unchanged), notes, _begins(lines))
+
+
+def has_several_plans(path: Path) -> bool:
+    """Whether a table names several times of day, which can be told without its network."""
+    return len(_begins(read_lines(path, None, Findings()), from_midnight=False)) > 1

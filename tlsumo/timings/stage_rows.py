@@ -1,6 +1,7 @@
 """Write a program as the rows of a table by stage."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import accumulate
 from string import ascii_lowercase
 
@@ -8,10 +9,12 @@ from tlsumo.core.plan import RED_AMBER, Phase, Program
 from tlsumo.signals.control.gap import GapControl, is_actuated
 from tlsumo.signals.control.parameters import number, successors
 from tlsumo.signals.control.parsing import parse
-from tlsumo.signals.timeline import has_yellow
+from tlsumo.signals.timeline import green_links, has_yellow
 from tlsumo.timings.blocks import AS_IN_SUMO, COORDINATED, FIXED, Cells, cells_of
 from tlsumo.timings.by_stage import UNLIMITED, Changes
 from tlsumo.timings.movements import Movements, Wording
+
+_PARTS_OF_A_CHANGE = 4  # the clearance on foot, the yellow, the all-red and the red-amber
 
 
 def _clearance_times(change: Sequence[Phase]) -> list[float]:
@@ -39,30 +42,38 @@ class _StageWriter:
         has_logic = any(key != "name" for key, _ in phase.attributes)
         return not (place in self.stages or has_logic or (self.decides and is_actuated(phase)))
 
-    def _change(self, place: int) -> tuple[int, float, Cells]:
-        """How many of the phases after a stage its columns can say, the seconds of its green that
-        follow the walk, and those columns."""
-        phases, state, changes = self.phases, self.phases[place].state, self.changes
-        later = range(place + 1, len(phases))
-        most = (
-            next((other for other in later if not self._is_plain(other)), len(phases)) - place - 1
+    def _change_cells(self, place: int, count: int) -> tuple[float, Cells] | None:
+        """The columns that give so many phases after a stage, and the seconds of its green that
+        follow the walk. None if no columns do."""
+        phases, state = self.phases, self.phases[place].state
+        tail = list(phases[place + 1 : place + 1 + count])
+        after = phases[(place + 1 + count) % len(phases)].state
+        stopped = {i for own in tail for i in green_links(state) - green_links(own.state)}
+        also_stops = stopped.difference(self.changes.ending(state, after))
+        changes = replace(self.changes, also_stops=also_stops)
+        walkers = [own for own in changes.ending(state, after) if own in changes.crossings]
+        cleared = changes.without_crossings(state, walkers)
+        clearing = tail.pop(0).duration if walkers and tail and tail[0].state == cleared else 0.0
+        times = _clearance_times(tail)
+        change = changes.phases(cleared if clearing else state, after, times)
+        if [(own.duration, own.state) for own in change] != [(p.duration, p.state) for p in tail]:
+            return None
+        cells = cells_of(
+            ped_clearance=clearing if walkers else None,
+            also_stops=" ".join(self.wording.movements.labels.shortest(also_stops)),
         )
-        for count in range(min(most, 4), -1, -1):
-            tail = list(phases[place + 1 : place + 1 + count])
-            after = phases[(place + 1 + count) % len(phases)].state
-            walkers = [own for own in changes.ending(state, after) if own in changes.crossings]
-            cleared = changes.without_crossings(state, walkers)
-            clearing = (
-                tail.pop(0).duration if walkers and tail and tail[0].state == cleared else 0.0
-            )
-            times = _clearance_times(tail)
-            change = changes.phases(cleared if clearing else state, after, times)
-            if [(p.duration, p.state) for p in change] == [(p.duration, p.state) for p in tail]:
-                break
-        cells = cells_of(ped_clearance=clearing if walkers else None)
         if count or (place + 1) % len(phases) in self.stages:
             cells |= cells_of(yellow=times[0], all_red=times[1], red_amber=times[2] or None)
-        return count, clearing, cells
+        return clearing, cells
+
+    def _change(self, place: int) -> tuple[int, float, Cells]:
+        """As many of the phases after a stage as its own row can say, and how it says them."""
+        later = range(place + 1, len(self.phases))
+        end = next((other for other in later if not self._is_plain(other)), len(self.phases))
+        counts = range(min(end - place - 1, _PARTS_OF_A_CHANGE), -1, -1)
+        return next(
+            (count, *said) for count in counts if (said := self._change_cells(place, count))
+        )
 
     def _times(self, place: int, clearing: float) -> Cells:
         phase, column = self.phases[place], "green" if place in self.stages else "step"

@@ -17,6 +17,8 @@ from tlsumo.sumo.times import time_attribute
 MAX_PHASES = 250
 UNNAMED = "<unknown>"
 """SUMO's programID for a program without one."""
+REPLACING = "tlsumo-instead"
+"""Starts the id of a plan's WAUT that takes the place of the scenario's own at its signal."""
 _SCHEDULED = "a WAUT schedule switches its programs within the period"
 _OWN_LOGIC = "its own logic chooses the order of its phases"
 _TIMING = {"duration", "state", "minDur", "maxDur"}
@@ -179,7 +181,7 @@ class ProgramStore:
 
     def _schedule(self, signal: str, junction: xml.Element) -> None:
         schedule = self._wauts.get(junction.get("wautID"), _Schedule([], "its WAUT is missing"))
-        if signal in self._scheduled:
+        if signal in self._scheduled and not junction.get("wautID", "").startswith(REPLACING):
             schedule = replace(schedule, opaque="two schedules switch its programs")
         elif (procedure := junction.get("procedure", "")) in ("GSP", "Stretch"):
             schedule = replace(schedule, opaque=f"it changes programs by SUMO's {procedure}")

@@ -21,7 +21,7 @@ from tlsumo.core.wording import listed
 from tlsumo.files import xml
 from tlsumo.sumo import includes
 from tlsumo.sumo.days import Day, needs_rewriting
-from tlsumo.sumo.programs import UNNAMED
+from tlsumo.sumo.programs import REPLACING, UNNAMED
 from tlsumo.sumo.reader import listed_files
 from tlsumo.sumo.scratch import scratch_folder
 
@@ -49,6 +49,10 @@ def _logics(path: Path) -> list[tuple[str, str, bool]]:
         for _, logic in includes.elements(path)
         if logic.tag == "tlLogic"
     ]
+
+
+def _replaces(element: xml.Element) -> bool:
+    return element.tag == "wautJunction" and element.get("wautID", "").startswith(REPLACING)
 
 
 def renames_for(network: Network, path: Path) -> Renames:
@@ -119,6 +123,8 @@ class StagingFolder:
         """Lay files out in `folder`. With a `day`, the travellers are rewritten for it."""
         self.folder, self._day = folder, day
         self.originals: dict[str, Path] = {}
+        self.rescheduled: set[str] = set()
+        """The signals whose given schedules are left out, since a plan replaces them."""
 
     def _name_for(self, path: Path, suffix: str) -> str:
         name = f"input{len(self.originals)}{suffix}"
@@ -156,7 +162,8 @@ class StagingFolder:
         """A copy of an additional file whose detectors write nowhere."""
         root = etree.Element("additional")
         for source, element in includes.elements(path):
-            if element.tag in _PURE_OUTPUTS:
+            is_replaced = element.get("junctionID") in self.rescheduled and not _replaces(element)
+            if element.tag in _PURE_OUTPUTS or is_replaced:
                 continue
             for _, own in self._day.of(element) if self._day else [(None, element)]:
                 root.append(deepcopy(own))
@@ -204,6 +211,8 @@ class StagingFolder:
 
 
 def _write_config(scenario: Scenario, plan_files: Sequence[Path], stage: StagingFolder) -> None:
+    planned = (element for file in plan_files for _, element in includes.elements(file))
+    stage.rescheduled = {element.get("junctionID") for element in planned if _replaces(element)}
     laid_out = stage.take(scenario)
     options = dict(laid_out.options)
     options["net-file"] = str(laid_out.net_file)

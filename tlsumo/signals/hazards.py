@@ -76,9 +76,15 @@ def needs_of(signal: Signal) -> Needs:
     green = {link: min(SHORTEST_GREEN, *(own.green(link) for own in given)) for link in links}
     yellow: dict[int, float] = {}
     turns: dict[object, list[int]] = defaultdict(list, {link: [link] for link in signal.crossings})
+    states = {state for own in given for state in own.states}
+    cars = [movement.link for movement in signal.site.movements if movement.users == "cars"]
+    shortest = min((own.yellow(link) for own in given for link in cars), default=math.inf)
     for movement in signal.site.movements:
         link, figure = movement.link, yellow_for(movement)
         had = min(own.yellow(link) for own in given)
+        # A turn that only gives way has the through traffic's yellow, which a new arrow need not.
+        if movement.crosses_oncoming and had < math.inf and all(s[link] != "G" for s in states):
+            had = min(had, max(shortest, SHORTEST_YELLOW))
         if movement.users == "cars" and not TOKEN_YELLOW <= had < math.inf:
             had = SHORTEST_YELLOW
         yellow[link] = max(yellow.get(link, 0.0), min(figure, had))
@@ -90,7 +96,6 @@ def needs_of(signal: Signal) -> Needs:
     )
     changes = (change for own in given for change in own.changes)
     lost = frozenset(pair for change in changes for pair in lost_priorities(signal, *change))
-    states = {state for own in given for state in own.states}
     apart = tuple(
         conflict
         for conflict in signal.site.crossing

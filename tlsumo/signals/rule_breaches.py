@@ -13,6 +13,7 @@ from tlsumo.signals.control.parsing import parse
 from tlsumo.signals.control.rings import DualRing, limits_in
 from tlsumo.signals.limit_breaches import binding_rules, limit_breaches
 from tlsumo.signals.mending import mended
+from tlsumo.signals.ring_rules.added import adds_phases, comes_with_added_phase, without_added
 from tlsumo.signals.ring_rules.crossings import crossing_breaches
 from tlsumo.signals.ring_rules.phases import holds_traffic_back, phasing_breaches, time_breaches
 from tlsumo.signals.ring_rules.waits import wait_breaches
@@ -134,7 +135,12 @@ def _ring_breaches(
                 figures = replace(figures, absolute=False)
             yield from _cycle_breaches(figures, parse(signal.program), new)
             return
-    yield from _staged_breaches(signal, new, rules)
+    staged = _staged_breaches(signal, new, rules)
+    if (had_rings := parse(signal.program).rings) and adds_phases(had_rings, rings):
+        yield from _phase_breaches(had_rings, without_added(had_rings, rings))
+        yield from _split_breaches(signal, had_rings, without_added(had_rings, rings))
+        staged = (own for own in staged if not comes_with_added_phase(had_rings, rings, own))
+    yield from staged
 
 
 def program_breaches(signal: Signal, program: Program, rules: Rules) -> list[Breach]:

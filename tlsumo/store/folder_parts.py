@@ -61,13 +61,16 @@ IMPORT_SUMMARY = Part(
 )
 TEMPLATE = Part("template", ("counts-template.csv",), _IMPORTED)
 READING = Part("reading", ("reading.toml",))
+TIMINGS_TEMPLATE = Part("timings-template", ("timings-template.csv",))
 PLAN = Part(
     "plan",
-    ("plan.add.xml", "plan.json", "plan.utdf.csv"),
+    ("plan.add.xml", "plan.json", "plan.utdf.csv", "timings.csv"),
     (("plan.json", b'"tlsumo-plan"'), ("plan.json", b'"tlsumo-schedule"')),
 )
 SHEETS = Part("sheets", ("sheets.html", "sheets.xlsx"))
 DRAWINGS = Part("drawings", ("junctions.html",))
+PLAN_FORMS = Part("plan-forms", ("plan.add.xml", "plan.utdf.csv", "timings.csv"))
+"""A plan that was given to `validate`, in the forms in which it did not come."""
 VIEWS = Part(
     "views",
     ("gui/plan.sumocfg", "gui/given.sumocfg", "gui/view.xml"),

@@ -1,4 +1,4 @@
-"""Write a result as plan.add.xml and plan.json, and read either back."""
+"""Write a result as plan.add.xml, plan.json and timings.csv, and read any file of a plan."""
 
 from __future__ import annotations
 
@@ -26,11 +26,19 @@ from tlsumo.signals.coordination import CoordinatedGroup, groups_in, master_of
 from tlsumo.signals.rules import Limits, Rules
 from tlsumo.store import folder_parts as parts
 from tlsumo.store.folder import OutputFolder, writing
-from tlsumo.store.folder_parts import UNFINISHED, digest_of, file_digest
+from tlsumo.store.folder_parts import UNFINISHED, digest_of, file_digest, known_files
 from tlsumo.store.folder_use import rule_file
 from tlsumo.store.options import recorded
 from tlsumo.store.rule_file import recorded_rule_set, rule_record
 from tlsumo.store.sheet_files import add_sheets
+from tlsumo.store.timings_file import (
+    TIMINGS,
+    is_table,
+    is_timed_by_day,
+    plan_timetables,
+    table_plan,
+    timings_contents,
+)
 from tlsumo.store.utdf_files import source_of, utdf_contents
 from tlsumo.sumo.gui import PLAN_CONFIG, VIEWS, view_files
 from tlsumo.sumo.netfile import read_network
@@ -148,8 +156,13 @@ def add_plan(
 
 def plan_contents(result: Result) -> dict[str, bytes]:
     programs = plan_xml(result.scenario.network, result.plan)
-    timings = utdf_contents(result.scenario, result.plan)
-    return {PLAN_XML: programs, PLAN_JSON: json_bytes(_document(result)), **timings}
+    rules = result.rules.rule_set.name
+    return {
+        PLAN_XML: programs,
+        PLAN_JSON: json_bytes(_document(result)),
+        **timings_contents(result.scenario, plan_timetables(result.plan), rules),
+        **utdf_contents(result.scenario, result.plan),
+    }
 
 
 def save_result(
@@ -176,7 +189,7 @@ def plan_inputs(path: Path | None) -> list[Path]:
     if path is None:
         return []
     path = find_plan(path)
-    return [path, path.with_name(PLAN_JSON)] if path.name == PLAN_XML else [path]
+    return [path, path.with_name(PLAN_JSON)] if path.name in parts.PLAN.patterns else [path]
 
 
 def search_inputs(options: OptimizeOptions) -> list[Path | None]:
@@ -262,7 +275,8 @@ def find_plan(path: Path) -> Path:
 
 def is_schedule(path: Path) -> bool:
     """Whether a plan switches between programs, so that no one `Plan` stands for it."""
-    path = find_plan(path)
+    if is_table(path := find_plan(path)):
+        return is_timed_by_day(path)
     elements = () if path.suffix.lower() == ".json" else additional_elements(path)
     return any(element.tag == "wautJunction" for _, element in elements)
 
@@ -275,11 +289,19 @@ def results_folder(path: Path) -> Path | None:
 
 
 def load_plan(scenario: Scenario, path: Path) -> Plan:
-    """The programs of a plan.json, a `tlLogic` file or an output folder, checked to fit."""
+    """The programs of any file of a plan, or of an output folder, checked to fit."""
+    entry = known_files(path).get(TIMINGS) if path.is_dir() else None
+    if entry and entry.sha256 and file_digest(path / TIMINGS) not in ("", entry.sha256):
+        raise InputError(
+            f"{path}: its {TIMINGS} was edited, so it holds two plans. Name the one to use: "
+            f"{path / TIMINGS} or {path / PLAN_XML}."
+        )
     path = find_plan(path)
     watch(path)
     if path.suffix.lower() == ".json":
         plan = _read_plan_json(path)
+    elif is_table(path):
+        plan = table_plan(scenario, path)
     else:
         require_signals_exist(scenario.network, path)
         plan = _read_programs(scenario, path)
@@ -289,7 +311,7 @@ def load_plan(scenario: Scenario, path: Path) -> Plan:
 
 def recorded_rules(path: Path) -> Rules | None:
     """The rules in the plan.json of a plan that tlsumo wrote; None if there is no such record."""
-    if (path := find_plan(path)).name not in (PLAN_XML, PLAN_JSON):
+    if (path := find_plan(path)).name not in parts.PLAN.patterns:
         return None
     if places := _scheduled_places(path.parent):
         return recorded_rules(path.parent / places[0] / PLAN_JSON)

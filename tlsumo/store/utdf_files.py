@@ -1,20 +1,25 @@
 """The UTDF file that a scenario keeps beside it, and the one that a plan is written into."""
 
+import logging
 from collections.abc import Mapping
 from functools import partial
+from pathlib import Path
 from typing import NamedTuple
 
 from tlsumo.core.errors import InputError
 from tlsumo.core.plan import Plan, Program
 from tlsumo.core.scenario import Scenario
+from tlsumo.core.wording import listed
 from tlsumo.signals.control.rings import has_own_limits
 from tlsumo.signals.locks import OffsetReader, program_offset
 from tlsumo.utdf.model import Model
+from tlsumo.utdf.plans import plan_in
 from tlsumo.utdf.records import Records
 from tlsumo.utdf.rereading import read_as_imported
-from tlsumo.utdf.writing import plan_utdf, retimed, unlike_the_file
+from tlsumo.utdf.writing import plan_utdf, retimed, unlike_the_file, unwritten
 
 SOURCE, PLAN_UTDF = "scenario.utdf.csv", "plan.utdf.csv"
+_log = logging.getLogger(__name__)
 
 
 class Source(NamedTuple):
@@ -53,5 +58,24 @@ def offset_reader(scenario: Scenario) -> OffsetReader:
 
 
 def utdf_contents(scenario: Scenario, plan: Plan) -> dict[str, bytes]:
-    source = source_of(scenario)
-    return {PLAN_UTDF: plan_utdf(*source, scenario.network, plan)} if source else {}
+    """The plan's file for Synchro. There is none if it would hold an earlier timing somewhere."""
+    if (source := source_of(scenario)) is None:
+        return {}
+    if names := unwritten(*source, scenario.network, plan):
+        _log.warning(
+            "No %s is written, since the UTDF file cannot hold the plan at node %s.",
+            PLAN_UTDF,
+            listed(names, 5),
+        )
+        return {}
+    return {PLAN_UTDF: plan_utdf(*source, scenario.network, plan)}
+
+
+def read_utdf_plan(scenario: Scenario, path: Path) -> Plan:
+    """The timings of a UTDF file, for a scenario that was imported from one with its streets."""
+    if not has_own_limits(scenario.network):
+        raise InputError(
+            f"{path}: is a UTDF file, and the scenario did not come from one. Import the file, or "
+            "give the plan as a timing table."
+        )
+    return plan_in(*read_as_imported(path, scenario.network), scenario.network)

@@ -11,7 +11,7 @@ from tlsumo.core.network import Network, Signal
 from tlsumo.core.plan import Plan, Program, Switch
 from tlsumo.files import xml
 from tlsumo.signals.control.parsing import parse
-from tlsumo.sumo.programs import ProgramStore, additional_elements
+from tlsumo.sumo.programs import REPLACING, ProgramStore, additional_elements
 
 
 def seconds(value: float) -> str:
@@ -46,23 +46,32 @@ def plan_xml(network: Network, plan: Plan) -> bytes:
     return xml.serialise(root)
 
 
-def schedule_xml(network: Network, schedule: Mapping[str, Sequence[Switch]]) -> bytes:
-    """Programs, and for each signal the WAUT that switches between them."""
+def add_schedule(
+    root: xml.Element, signal: str, stem: str, switches: Sequence[Switch], waut_id: str
+) -> None:
+    """Add a signal's programs, with names that start with `stem`, and the WAUT that runs them."""
+    names, number = [], 1
+    for switch in switches:
+        names.append(f"{stem}-{'bridge' if switch.is_bridge else 'plan'}-{number}")
+        add_program(root, signal, names[-1], switch.program)
+        number += not switch.is_bridge
+    waut = etree.SubElement(root, "WAUT", id=waut_id, startProg=names[0], refTime="0")
+    for name, switch in zip(names[1:], switches[1:], strict=True):
+        etree.SubElement(waut, "wautSwitch", time=seconds(switch.time), to=name)
+    etree.SubElement(root, "wautJunction", wautID=waut_id, junctionID=signal)
+
+
+def schedule_xml(
+    network: Network, schedule: Mapping[str, Sequence[Switch]], *, replacing: bool = False
+) -> bytes:
+    """Programs, and for each signal the WAUT that switches between them.
+
+    With `replacing`, tlsumo runs them in the place of any schedule that the scenario has there.
+    """
     root = etree.Element("additional")
     for signal, switches in schedule.items():
         stem = unused_program_id(network.signals[signal])
-        names = [
-            f"{stem}-{'bridge' if s.is_bridge else 'plan'}-{(i + 3) // 2}"
-            for i, s in enumerate(switches)
-        ]
-        for name, switch in zip(names, switches, strict=True):
-            add_program(root, signal, name, switch.program)
-        waut = etree.SubElement(
-            root, "WAUT", id=f"{stem}-{signal}", startProg=names[0], refTime="0"
-        )
-        for name, switch in zip(names[1:], switches[1:], strict=True):
-            etree.SubElement(waut, "wautSwitch", time=seconds(switch.time), to=name)
-        etree.SubElement(root, "wautJunction", wautID=waut.get("id"), junctionID=signal)
+        add_schedule(root, signal, stem, switches, f"{REPLACING if replacing else stem}-{signal}")
     return xml.serialise(root)
 
 

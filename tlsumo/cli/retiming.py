@@ -29,6 +29,7 @@ from tlsumo.store.folder_use import in_use
 from tlsumo.store.plan_files import PLAN_XML, Result, period_place
 from tlsumo.store.rule_file import limits_of, require_rule_set
 from tlsumo.store.schedule_file import read_periods, read_schedule
+from tlsumo.store.timings_file import TIMINGS
 from tlsumo.store.utdf_files import PLAN_UTDF, is_from_utdf
 from tlsumo.sumo.gui import PLAN_CONFIG, VIEWS
 from tlsumo.sumo.reader import is_scenario
@@ -77,6 +78,7 @@ def _search(
 
 def _print_result(result: Result, output: OutputFolder) -> None:
     lines = [*result_lines(result), f"Plan: {output.path / PLAN_XML}"]
+    lines.append(f"Timing table: {output.path / TIMINGS}")
     lines.append(f"Sheets to print and sign: {output.path / sheet_files.PAGE}")
     if is_from_utdf(result.scenario):
         lines.append(f"For Synchro: {output.path / PLAN_UTDF}")

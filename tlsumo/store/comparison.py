@@ -21,6 +21,7 @@ from tlsumo.store import folder_parts as parts
 from tlsumo.store.folder import OutputFolder
 from tlsumo.store.options import recorded
 from tlsumo.store.plan_files import PLAN_XML, add_plan
+from tlsumo.store.timings_file import plan_timetables, timings_contents
 from tlsumo.store.validation import Comparison, Validation, paired
 from tlsumo.sumo.planfile import plan_xml
 from tlsumo.sumo.process import versions
@@ -95,7 +96,9 @@ def save_ranking(ranking: Ranking, output: OutputFolder) -> Path:
     output.add(parts.COMPARISON, {COMPARISON: json_bytes(document)})
     for ranked in ranking.plans:
         programs = plan_xml(scenario.network, ranked.first.proposal.plan)
-        add_plan(output, {PLAN_XML: programs}, _plan_path(ranked.choice).parent.name)
+        timetables = plan_timetables(ranked.first.proposal.plan)
+        table = timings_contents(scenario, timetables, ranking.rules.rule_set.name)
+        add_plan(output, {PLAN_XML: programs, **table}, _plan_path(ranked.choice).parent.name)
     return output.path / COMPARISON
 
 

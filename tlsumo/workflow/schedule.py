@@ -22,6 +22,7 @@ from tlsumo.store import plan_files
 from tlsumo.store.checkpoint import save_so_far
 from tlsumo.store.folder import OutputFolder
 from tlsumo.store.plan_files import PLAN_JSON, PLAN_XML, Result, period_place
+from tlsumo.store.timings_file import timings_contents
 from tlsumo.sumo.planfile import schedule_xml
 from tlsumo.sumo.runs import observe
 from tlsumo.sumo.times import parse_time
@@ -198,7 +199,9 @@ def schedule_files(
         "switch_times": {name: [switch.time for switch in own[1:]] for name, own in joined.items()},
     }
     programs = schedule_xml(results[0].scenario.network, joined)
-    return {PLAN_XML: programs, PLAN_JSON: json_bytes(document)}, notes
+    first, begins = results[0], [period.begin for period in periods]
+    table = timings_contents(first.scenario, joined, first.rules.rule_set.name, begins)
+    return {PLAN_XML: programs, PLAN_JSON: json_bytes(document), **table}, notes
 
 
 def save_schedule(

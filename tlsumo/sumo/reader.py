@@ -14,6 +14,8 @@ from tlsumo.core.scenario import LEAST_FINISH, Scenario, for_period
 from tlsumo.core.wording import listed
 from tlsumo.files import xml
 from tlsumo.files.watching import watch
+from tlsumo.signals.designing import designed_under
+from tlsumo.signals.names import junction_name
 from tlsumo.signals.uncounted import with_uncounted
 from tlsumo.sumo.netfile import DRAWN_FROM_COUNTS, OSM_CREDIT, read_network
 from tlsumo.sumo.option_table import screened
@@ -176,6 +178,18 @@ def _with_standing_programs(scenario: Scenario) -> Scenario:
     return replace(scenario, network=network, notes=(*scenario.notes, note))
 
 
+def _made_up_notes(network: Network) -> list[str]:
+    """Where a map has the street's own timings at some signals, name those that it lacks."""
+    signals = network.signals.values()
+    made_up = [junction_name(own) for own in signals if designed_under(own.program)]
+    if len(made_up) in (0, len(signals)):
+        return []
+    return [
+        f"The given programs at {listed(made_up, 5)} were made up by the import, so no gain there "
+        "is a gain over the street. Type their timings too, or --lock them."
+    ]
+
+
 def read_scenario(
     path: Path,
     *,
@@ -207,6 +221,8 @@ def read_scenario(
             f"{facts.unsorted.name} is not sorted by departure. All its vehicles are run; plain "
             "sumo skips some unless it is given --route-steps 0."
         )
+    is_invented = _is_imported_map(nets[0], network)
+    notes += [] if is_invented else _made_up_notes(network)
     kept = (name for name in options if name not in ("begin", "end"))
     scenario = Scenario(
         config,
@@ -221,7 +237,7 @@ def read_scenario(
         facts.synthetic,
         tuple(notes),
         facts.has_people,
-        _is_imported_map(nets[0], network),
+        is_invented,
         contents=facts.contents,
     )
     if facts.period is not None:

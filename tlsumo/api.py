@@ -34,6 +34,7 @@ from tlsumo.signals.signal_timing import SignalTiming as SignalTiming
 from tlsumo.store import checkpoint, folder_parts, plan_files
 from tlsumo.store.folder import OutputFolder, save_file
 from tlsumo.store.folder_use import in_use, rule_file
+from tlsumo.store.plan_forms import add_plan_forms
 from tlsumo.store.schedule_file import replayable
 from tlsumo.sumo import gui, live, planfile, reader, runs
 from tlsumo.workers.executor import executor_at
@@ -127,6 +128,7 @@ def import_area(
     reading: StrPath | None = None,
     days: str | None = None,
     mean: bool = False,
+    timings: StrPath | None = None,
 ) -> Scenario:
     """Write a SUMO scenario of a place, a map file or an osmnx graph, as `tlsumo import` does.
 
@@ -154,10 +156,10 @@ def import_area(
         reading: A file that says how to read `counts` or `od`. None recognises the layout.
         days: Such as "2025-06-06", "tue-thu", "weekend" or "all". None takes the weekdays.
         mean: Simulate the mean of all the hours of `counts` or `od`, and not the peak hour.
+        timings: A timing table of what the signals run today, to be the given programs.
     """
-    reading = _optional(reading)
     polygon, counts, od, zones = map(_optional, (polygon, counts, od, zones))
-    corrections = _optional(corrections)
+    reading, corrections, timings = map(_optional, (reading, corrections, timings))
     nodes = nodes if nodes is None or isinstance(nodes, str) else ",".join(map(str, nodes))
     options = _gathered(ImportOptions, locals())
     from tlsumo.workflow import importing
@@ -188,7 +190,7 @@ def given_plan(scenario: Scenario) -> Plan:
 
 
 def load_plan(scenario: Scenario, path: StrPath) -> Plan:
-    """Read a file of `tlLogic` programs, a plan.json, or a folder that tlsumo wrote."""
+    """Read a timing table, a UTDF file, `tlLogic` programs, a plan.json or an output folder."""
     if plan_files.is_schedule(Path(path)):
         raise InputError(f"{path}: is a schedule. Load one period's plan, or validate it by path.")
     return plan_files.load_plan(scenario, Path(path))
@@ -348,7 +350,7 @@ def validate(
 
     Args:
         scenario: From `load_scenario` or `import_area`.
-        plan: A `Plan`, a file of `tlLogic` programs, a plan.json, or an output folder.
+        plan: A `Plan`, or a path as for `load_plan`, which may also be a schedule.
         seeds: SUMO's, from 0 to 999,999. Each gives a pair of runs.
         scale: Multiplies the demand.
         reroute: First let drivers settle on the routes that suit each set of programs.
@@ -390,6 +392,8 @@ def validate(
             )
         if folder is not None:
             validation.save(folder, about)
+            if source is not None:
+                add_plan_forms(folder, scenario, programs, source, has_report=report)
             if report:
                 folder.commit_if_harmless()
                 shown = (

@@ -124,7 +124,8 @@ def validate_command(
     plan: Annotated[
         Path,
         typer.Argument(
-            metavar="PLAN", help="A file of tlLogic programs, a plan.json, or a folder."
+            metavar="PLAN",
+            help="A timing table, a UTDF file, tlLogic programs, a plan.json, or a folder.",
         ),
     ],
     output: Annotated[

@@ -18,6 +18,7 @@ from tlsumo.store.folder import OutputFolder
 from tlsumo.store.folder_parts import proof_parts
 from tlsumo.store.folder_use import in_use, rule_file
 from tlsumo.store.plan_files import load_plan, plan_digest, plan_inputs, results_folder
+from tlsumo.store.plan_forms import add_plan_forms
 from tlsumo.store.schedule_file import replayable
 from tlsumo.store.validation import Validation
 from tlsumo.sumo import gui
@@ -129,6 +130,7 @@ def validate_plan(
         if path is not None:
             folder = OutputFolder(path, city, rule_file(proof.required_rules), *plan_inputs(plan))
             folder.claim(*proof_parts(proof.report))
+            add_plan_forms(folder, city, programs, plan, has_report=proof.report)
         with executor_at(job.scheduler) as executor:
             validation = prove(city, programs, plan, folder, proof, executor)
     show_and_gate(validation, programs, proof)

@@ -45,6 +45,9 @@ class ImportOptions:
         None, "What you know better than the map: signals, lanes, speeds and turns.", "FILE"
     )
     nodes: str | None = _map(None, "Keep only these nodes of a UTDF file, such as 1,9,7.", "LIST")
+    timings: Path | None = _map(
+        None, "A timing table, CSV or Excel, of what the signals run today.", "TABLE"
+    )
     vehicles_per_hour: float | None = _demand(
         None, "The level of synthetic demand. By default, what keeps the network busy.", "N"
     )

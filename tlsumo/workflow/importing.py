@@ -17,7 +17,7 @@ from tlsumo.core.import_options import ImportOptions
 from tlsumo.core.network import Network
 from tlsumo.core.plan import Plan
 from tlsumo.core.problem import Progress, no_progress
-from tlsumo.core.scenario import on_a_mean_day
+from tlsumo.core.scenario import Scenario, on_a_mean_day
 from tlsumo.demand import making
 from tlsumo.demand.counts import template
 from tlsumo.demand.flows.days import parse_days
@@ -66,10 +66,11 @@ from tlsumo.sumo.runs import observe
 from tlsumo.sumo.scratch import scratch_folder
 from tlsumo.utdf.building import Built, build
 from tlsumo.utdf.records import is_utdf, read_records
+from tlsumo.workflow import typed_timings
 from tlsumo.workflow.counts_alone import as_counts, is_table, junction_from
 
 _HOUR = 3600
-_APPLYING = "nodes", "duration", "seed", "encoding", "left_hand"
+_APPLYING = "nodes", "duration", "seed", "encoding", "left_hand", "timings"
 __all__ = ["DEMO_OPTIONS", "ImportOptions", "ImportSummary", "demo_source", "import_area"]
 
 CONFIG, NET, PROGRAMS, ROUTES = (
@@ -268,9 +269,10 @@ def import_area(
 def _import_utdf(
     path: Path, output: OutputFolder, options: ImportOptions, progress: Progress
 ) -> ImportSummary:
-    output.inputs.add(path)
+    output.inputs.add(path, options.timings)
     output.claim(parts.SCENARIO, parts.IMPORT_SUMMARY, parts.DRAWINGS)
     files, summary = utdf_scenario(path, output.path, options, progress)
+    summary = typed_timings.timed_utdf(files, summary, output, options)
     output.add(parts.SCENARIO, files, about=request_digest(path, options))
     output.add(parts.IMPORT_SUMMARY, {SUMMARY: summary.to_json()})
     with scratch_folder() as scratch:
@@ -293,7 +295,7 @@ def _import_into(
     if options.nodes is not None:
         raise InputError("--nodes chooses from a Synchro UTDF file. Give one, or drop --nodes.")
     # Neither a missing table nor a mistyped range should wait for a download.
-    given = filter(None, (options.counts, options.od, options.zones))
+    given = filter(None, (options.counts, options.od, options.zones, options.timings))
     tables = [file for own in given for file in table_files(own)[0]]
     for table in tables:
         read_opening(table)
@@ -305,11 +307,23 @@ def _import_into(
     output.inputs.add(*tables, options.polygon, options.reading, ready.read_from if ready else path)
     output.inputs.add(options.corrections)
     output.claim(parts.SCENARIO, parts.IMPORT_SUMMARY, parts.DRAWINGS)
+    if (
+        ready
+        and isinstance(own := ready.read_from, Scenario)
+        and typed_timings.keeps_traffic(own, options)
+    ):
+        files, summary = typed_timings.retimed_scenario(own, output, options)
+        output.add(parts.SCENARIO, files, about=request_digest(source, options))
+        output.add(parts.IMPORT_SUMMARY, {SUMMARY: summary.to_json()})
+        add_drawings(output, own.network, read_geography(own.net_file).credit)
+        return summary
     streets = ready or _from_map(source, options, progress)
     with scratch_folder() as scratch:
         write_together({scratch / file: content for file, content in streets.files.items()})
         programs = [scratch / PROGRAMS] if PROGRAMS in streets.files else []
         network = streets.network or read_network(scratch / NET, programs)
+        typed = typed_timings.with_timings(streets.files, scratch, network, options)
+        network = typed.network
         roads = replace(read_roads(scratch / NET, network), only_junction=streets.only_junction)
         credit = read_geography(scratch / NET).credit
         if not roads.turns:
@@ -344,7 +358,7 @@ def _import_into(
         demand.vehicles,
         period,
         tuple(demand.fits),
-        (*demand.notes, *streets.notes),
+        (*demand.notes, *streets.notes, *typed.lines(period.begin, period.end)),
         tuple(demand.understood),
         demand.by_kind(),
         round(sum(walk.travellers for walk in demand.walks)),
@@ -356,6 +370,7 @@ def _import_into(
     add_template(output, template(roads))
     add_reading(output, reading)
     add_drawings(output, network, credit)
+    typed_timings.add_timings_template(output, network)
     return summary
 
 

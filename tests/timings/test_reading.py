@@ -9,6 +9,7 @@ from tlsumo.signals.control.parsing import parse
 from tlsumo.signals.control.rings import green_end, limits_in
 from tlsumo.signals.labels import link_labels
 from tlsumo.timings import lines
+from tlsumo.timings.days import clock_times
 from tlsumo.timings.reading import read_timings
 
 CASES = ROOT / "tests" / "cases" / "timings"
@@ -103,12 +104,19 @@ def test_all_faults_come_at_once_with_their_rows(read):
         ("none", "soft", "The choices are none, min"),
         ("junction,", "format_version,", "Upgrade tlsumo"),
         ("at Station Road", "", "fits the signals 22, 23 and 24"),
+        ("offset", "offest", "is no column. Head it offset"),
         ("movements", "who", "no header row"),
     ],
 )
 def test_what_could_be_misread_is_refused(old, new, words, read):
     with pytest.raises(InputError, match=words):
         read(PHASES.replace(old, new))
+
+
+def test_times_of_day():
+    assert clock_times("7:00 am; 4:30 PM") == [25_200, 59_400]
+    assert clock_times("06:30:15-09:00") == [23_415]
+    assert [clock_times(own) for own in ("700", "7.30", "4:00-6:00 pm")] == [None] * 3
 
 
 def test_too_long_a_table_is_refused(read, monkeypatch):

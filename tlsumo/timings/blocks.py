@@ -16,7 +16,8 @@ from tlsumo.sumo.planfile import seconds
 SLACK = 0.05
 """Seconds by which two times of a table may differ, and still be the same."""
 
-_TIME = re.compile(r"([-+]?(?:\d{1,7}(?:[.,]\d{0,20})?|[.,]\d{1,20})) ?(s|secs?|seconds?|%)?\.?")
+_NUMBER = r"[-+]?(?:\d{1,7}(?:[.,]\d{0,20})?|[.,]\d{1,20})(?:e[-+]?0?[0-4])?"
+_TIME = re.compile(rf"({_NUMBER}) ?(s|secs?|seconds?|%)?\.?")
 
 _Value = TypeVar("_Value")
 Cells = dict[str, str]
@@ -149,11 +150,13 @@ class Block:
             self.fault(line, f'{column} is "{line[column][:40]}". The choices are {known}.')
         return {by_word.get(word, "") for word in typed} - {""}
 
-    def all_red(self, line: Line) -> float:
-        """A blank below a figure could mean that figure again, or none."""
-        if line["yellow"] and not line["all_red"] and self.having("all_red"):
-            self.lacks_time(line, "all_red is blank, and other rows have one. Give it, or write 0.")
-        return self.time(line, "all_red") or 0.0
+    def beside_yellow(self, line: Line, column: str) -> float:
+        """The all-red or the red-amber. A blank below a figure could mean it again, or none."""
+        if line["yellow"] and not line[column] and self.having(column):
+            self.lacks_time(
+                line, f"{column} is blank, and other rows have one. Give it, or write 0."
+            )
+        return self.time(line, column) or 0.0
 
     def named(self, column: str) -> Iterator[tuple[str, Line]]:
         """Each line with its stage or phase, which no two may share."""

@@ -43,7 +43,8 @@ class _Window(NamedTuple):
 
 
 def _windows(block: Block, line: Line, cycle: float, is_driven: bool) -> Iterator[_Window]:
-    yellow, red_amber = (block.time(line, own) or 0.0 for own in ("yellow", "red_amber"))
+    yellow = block.time(line, "yellow") or 0.0
+    red_amber = block.beside_yellow(line, "red_amber") if is_driven else 0.0
     for first, last in (("start", "end"), ("start_2", "end_2")):
         if first == "start_2" and not (line[first] or line[last]):
             continue
@@ -181,7 +182,9 @@ def group_rows(program: Program, movements: Movements) -> list[Cells]:
                     start=window.start,
                     end=end - cycle if end > cycle else end,
                     yellow=None if initial == "F" else window.yellow,
-                    red_amber=window.red_amber or None,
+                    red_amber=window.red_amber
+                    if wording.has_red_amber and initial != "F"
+                    else None,
                     turn_on_red=None if rows else wording.turn_on_red,
                 )
             )

@@ -113,7 +113,7 @@ class _Phases:
             else:
                 if not line["yellow"]:
                     block.lacks_time(line, "the phase has no yellow. Give it in seconds.")
-                times = block.time(line, "yellow") or 0.0, block.all_red(line)
+                times = block.time(line, "yellow") or 0.0, block.beside_yellow(line, "all_red")
                 self.rows[numbers[0]] = _Row(line, served, blocks.recalls_of(block, line), *times)
         for line, numbers, served in overlaps:
             for number in numbers:
@@ -335,7 +335,8 @@ class _Phases:
         for number, row in self.rows.items():
             green = self._green(row, forced.get(number))
             least[number], simulated = self._min_greens(number, green)
-            passage = block.time(row.line, "passage")
+            if (passage := block.time(row.line, "passage")) is None and not self.is_pretimed:
+                block.note(f"a phase without a passage has {_USUAL_PASSAGE:g} s.")
             times = simulated, green, _USUAL_PASSAGE if passage is None else passage, row.yellow
             phases[number] = RingPhase(self._state(number, sides), *times, row.red)
         splits = {number: own.split for number, own in phases.items()}

@@ -4,6 +4,7 @@ A row with a time under `step` shows just what it lists for that long, so any ch
 """
 
 import math
+import re
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import accumulate
@@ -111,6 +112,8 @@ class _Stages:
         self.block, self.movements = block, movements
         typed = block.shared_text("control")
         self.sumo_type = typed[len(AS_IN_SUMO) :] if fold(typed).startswith(AS_IN_SUMO) else ""
+        if not re.fullmatch(r"[A-Za-z_]*", self.sumo_type):
+            block.fault(block.first, f'SUMO has no type "{typed[:40]}". Mend the control.')
         self.control = "" if self.sumo_type else _control(block)
         on_red = movements.on_red(block)
         self.rows = []
@@ -124,12 +127,12 @@ class _Stages:
 
     def _clearances(self, row: _Row, following: _Row) -> list[float]:
         block, line = self.block, row.line
-        yellow, red_amber = block.time(line, "yellow"), block.time(line, "red_amber") or 0.0
+        yellow, red_amber = block.time(line, "yellow"), block.beside_yellow(line, "red_amber")
         ending = set(row.changes.ending(row.state, following.state)) - self.movements.crossings
         if (intergreen := block.time(line, "intergreen")) is None:
             if ending and not (line["yellow"] or line["step"] or following.line["step"]):
                 block.lacks_time(line, "traffic stops after this stage. Give its yellow.")
-            return [yellow or 0.0, block.all_red(line), red_amber]
+            return [yellow or 0.0, block.beside_yellow(line, "all_red"), red_amber]
         if yellow is None:
             yellow = min(_USUAL_AMBER, intergreen) if ending else 0.0
             block.note(f"{_USUAL_AMBER:g} s of each intergreen are taken to be yellow.")

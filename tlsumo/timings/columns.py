@@ -1,5 +1,6 @@
 """The columns of a timing table, and the headings that people give them."""
 
+import difflib
 import re
 
 from tlsumo.demand.reading.sheets import words
@@ -79,12 +80,22 @@ _BY_HEADING = {
 }
 
 
-def column_of(heading: str) -> str | None:
-    """The column that a heading names, whatever its case, punctuation and unit."""
+def _plain(heading: str) -> str:
     own = list(words(heading[:200]))
     while own[1:] and own[-1] in _UNITS:
         own.pop()
-    return _BY_HEADING.get("".join(own))
+    return "".join(own)
+
+
+def column_of(heading: str) -> str | None:
+    """The column that a heading names, whatever its case, punctuation and unit."""
+    return _BY_HEADING.get(_plain(heading))
+
+
+def mistyped_column(heading: str) -> str | None:
+    """The column whose heading an unknown one nearly is."""
+    near = difflib.get_close_matches(_plain(heading), _BY_HEADING, n=1, cutoff=0.8)
+    return _BY_HEADING[near[0]] if near and _BY_HEADING[near[0]] in COLUMNS else None
 
 
 def is_in_percent(heading: str) -> bool:

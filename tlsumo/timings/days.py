@@ -40,6 +40,8 @@ def clock_text(time: float) -> str:
 
 def clock_times(cell: str) -> list[float] | None:
     """The times of day in a cell; None if it holds anything else. Of a range, its start."""
+    if re.match(r"[\d:]+ ?(-|to).*p", fold(cell[:400])):
+        return None  # In "4:00-6:00 pm" the start could be either side of noon.
     text, times = _RANGE.sub("", fold(cell[:400])).removesuffix(" uhr"), []
     for found in _CLOCK.finditer(text):
         hours = int(found[1])

@@ -22,7 +22,7 @@ _WHERE, _WHEN = ("junction", "signal"), ("plan", "time_of_day")
 _SHARED = "cycle", "offset", "reference", "control", "turn_on_red", "sumo"
 _UNIT = re.compile(r"[(\[]?(s|secs?|seconds|hh:mm)[)\]]?")
 _TIME_IN_A_TITLE = re.compile(
-    r"\b(offset|versatz|cycle|umlauf)\w*(?: length| time)?\W{1,3}(\d[\d.,]*)"
+    r"\b(offset|versatz|cycle|umlauf)(?: length| time|zeit)?\W{1,3}(\d{1,3}(?:[.,]\d+)?)(?!\d)"
 )
 
 
@@ -63,6 +63,8 @@ def _columns(header: Row, rows: list[Row], place: Line, findings: Findings) -> d
                 f'"{heading[:40]}" could mean several things. Head the column time_of_day, start, '
                 "green, all_red or ped_clearance.",
             )
+        elif column is None and (near := columns.mistyped_column(heading)) and near not in named:
+            findings.fault(place, f'"{heading[:40]}" is no column. Head it {near}, or else notes.')
         elif column is None:
             findings.notes.append(f'The column "{heading[:40]}" of the timing table was not read.')
         elif column in found.values() and column != columns.VERSION:
@@ -103,9 +105,7 @@ def _filled(cells: Cells, above: Cells) -> Cells:
 def _from_titles(titles: list[str], named: Mapping[int, str]) -> Cells:
     """A sheet for one junction may give its cycle and its offset above the table."""
     found = _TIME_IN_A_TITLE.findall(fold(" ".join(titles)))
-    cells = {
-        "offset" if word in ("offset", "versatz") else "cycle": n.rstrip(".,") for word, n in found
-    }
+    cells = {"offset" if word in ("offset", "versatz") else "cycle": n for word, n in found}
     return {column: cell for column, cell in cells.items() if column not in named.values()}
 
 
@@ -122,7 +122,10 @@ class _SheetReader:
     ) -> Iterator[Line]:
         rows = [row for row in rows if not all(_UNIT.fullmatch(c) for c in row.cells if c)]
         named = _columns(header, rows, self._line(header, {}), self.findings)
-        common = _from_titles(titles, named) | {TITLES: "\n".join([*titles, self.sheet.title])}
+        common = _from_titles(titles, named)
+        for column, cell in common.items():
+            self.findings.notes.append(f"The {column} of {cell} s was read from the table's title.")
+        common[TITLES] = "\n".join([*titles, self.sheet.title])
         waiting = Cells()
         for row in rows:
             cells = _filled(_cells(row, header, named), above)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from tlsumo.core.network import Signal
-from tlsumo.core.plan import GREEN
+from tlsumo.core.plan import GREEN, RED_AMBER
 from tlsumo.core.wording import listed
 from tlsumo.files.text import fold
 from tlsumo.signals.labels import (
@@ -352,6 +352,10 @@ class Wording:
         straight = {own.link for own in turns if own.direction == "straight"}
         links = (own.link for own in turns if own.link not in straight)
         return frozenset(link for link in links if self._letters_of(link) & set("rs") == {"s"})
+
+    @property
+    def has_red_amber(self) -> bool:
+        return any(RED_AMBER in state for state in self.states)
 
     @property
     def turn_on_red(self) -> str:

@@ -63,7 +63,8 @@ class _StageWriter:
             also_stops=" ".join(self.wording.movements.labels.shortest(also_stops)),
         )
         if count or (place + 1) % len(phases) in self.stages:
-            cells |= cells_of(yellow=times[0], all_red=times[1], red_amber=times[2] or None)
+            cells |= cells_of(yellow=times[0], all_red=times[1])
+            cells |= cells_of(red_amber=times[2] if self.wording.has_red_amber else None)
         return clearing, cells
 
     def _change(self, place: int) -> tuple[int, float, Cells]:

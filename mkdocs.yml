@@ -48,6 +48,7 @@ nav:
       - guides/counts.md
       - guides/day.md
       - guides/downloads.md
+      - guides/timings.md
       - guides/synchro.md
       - guides/optimising.md
       - guides/coordination.md
@@ -66,6 +67,7 @@ nav:
       - reference/methods.md
       - reference/report.md
       - reference/sheets.md
+      - reference/timing-table.md
       - reference/formats.md
       - reference/folders.md
       - reference/glossary.md

@@ -1,5 +1,7 @@
 """A timing table as people type it, and what is said of its faults."""
 
+from dataclasses import replace
+
 import openpyxl
 import pytest
 
@@ -8,6 +10,8 @@ from tlsumo.core.errors import InputError
 from tlsumo.signals.control.parsing import parse
 from tlsumo.signals.control.rings import green_end, limits_in
 from tlsumo.signals.labels import link_labels
+from tlsumo.signals.rules import Rules
+from tlsumo.store.rule_file import load_rule_set
 from tlsumo.timings import lines
 from tlsumo.timings.days import clock_times
 from tlsumo.timings.reading import read_timings
@@ -176,4 +180,7 @@ def test_phases_by_force_off_with_a_lagging_left_an_overlap_and_walks(read, town
     }
     assert (rings.main, green_end(program.offset, rings, 2) % 90) == ((1, 6), 10)
     assert (rings.phases[4].min_green, limits_in(program).min_splits[4]) == (20, 24)
+    signals = {**town.network.signals, "23": town.network.signals["23"].running(program)}
+    rules = Rules(load_rule_set("auto", replace(town.network, signals=signals)))
+    assert (rules.at("22").red_amber, rules.at("23").red_amber) == (1, 0)
     assert column(town.network.signals["23"], program, "NBR") == "G11 r37 r30 r12 r36 G30"

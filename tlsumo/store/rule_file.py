@@ -22,7 +22,7 @@ from tlsumo.core.wording import listed
 from tlsumo.files.documents import Shape, read_toml
 from tlsumo.files.text import fold
 from tlsumo.signals.control.parsing import parse
-from tlsumo.signals.control.rings import LOCKED, has_own_limits
+from tlsumo.signals.control.rings import LOCKED, has_own_limits, limits_in
 from tlsumo.signals.designing import designed_under
 from tlsumo.signals.names import junction_name
 from tlsumo.signals.rules import SIMULATION, Figures, Limits, NamedGroup, Rules, RuleSet
@@ -204,7 +204,12 @@ def _own_rules(network: Network) -> RuleSet:
     if not has_own_limits(network):
         return _map_rules(network)
     off = {name: getattr(Figures(), name) for name in _LEFT_TO_ENGINEERS}
-    return replace(built_in("us"), figures=replace(built_in("us").figures, **off))
+    figures = replace(built_in("us").figures, **off)
+    if not any(designed_under(signal.program) for signal in network.signals.values()):
+        return replace(built_in("us"), figures=figures)
+    # On a map, no engineer has seen the signals whose timings were not typed.
+    typed = {name: figures for name, own in network.signals.items() if limits_in(own.program)}
+    return replace(rules := _map_rules(network), signals={**rules.signals, **typed})
 
 
 def require_rule_set(name: str) -> None:

@@ -10,11 +10,12 @@ from tlsumo.signals.control.parsing import parse
 from tlsumo.sumo.programs import MAX_PHASES
 from tlsumo.timings.blocks import AS_IN_SUMO, Block, Cells, Line
 from tlsumo.timings.by_group import by_group, group_rows
-from tlsumo.timings.by_phase import by_phase, phase_rows
+from tlsumo.timings.by_phase import by_phase
 from tlsumo.timings.by_stage import by_stage
 from tlsumo.timings.extras import Built, Extras, extras_of
 from tlsumo.timings.movements import Movements
 from tlsumo.timings.offsets import Reference
+from tlsumo.timings.phase_rows import phase_rows
 from tlsumo.timings.stage_rows import stage_rows, step_rows
 
 _CYCLES, _OWN_SETTINGS = "cycles", "settings"

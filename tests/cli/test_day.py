@@ -12,8 +12,10 @@ from tests.showing import invoke
 from tests.support import ROOT, plain_delay, plain_trips
 from tlsumo.core.errors import InputError
 from tlsumo.core.scenario import on_a_mean_day
+from tlsumo.store.schedule_file import replayable
 from tlsumo.sumo.runs import observe
 from tlsumo.sumo.staging import CONFIG, staged
+from tlsumo.timings.days import plain_timetable
 
 TOWN, WORKBOOK = (ROOT / "osm" / f"sample-town{end}" for end in (".osm", "-day.xlsx"))
 QUICK = "--method", "webster", "--seeds", "1"
@@ -149,3 +151,12 @@ def test_a_schedule_that_cannot_be_made_is_refused_before_the_import(tmp_path, m
     with pytest.raises(InputError, match=words):
         invoke("run", TOWN, "-o", tmp_path / "out", "--counts", WORKBOOK, *more)
     assert not (tmp_path / "out").exists()
+
+
+def test_the_timing_table_of_a_day_is_the_same_schedule(day):
+    scenario = tlsumo.load_scenario(day / "scenario.sumocfg")
+    programs, table = (replayable(scenario, day / name) for name in ("plan.add.xml", "timings.csv"))
+    assert table.switches.keys() == programs.switches.keys()
+    for name, switches in programs.switches.items():
+        assert plain_timetable(table.switches[name]) == plain_timetable(switches)
+    assert table.periods == programs.periods

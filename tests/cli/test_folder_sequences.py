@@ -39,7 +39,7 @@ def quick(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     shutil.copytree(STORED / "town", "town")
     Path("study.toml").write_text(STUDY)
-    simulate, from_map = LocalPool.simulate, importing._from_map
+    simulate, from_map = LocalPool.simulate, importing.from_map
     make_demand = importing._make_demand
 
     def recalling(pool, runs, on_result):
@@ -64,7 +64,7 @@ def quick(tmp_path, monkeypatch):
         return {"report.html": plan, "timing-sheets.csv": b"sheets", "figures/map.png": b"map"}
 
     monkeypatch.setattr(LocalPool, "simulate", recalling)
-    monkeypatch.setattr(importing, "_from_map", one_map)
+    monkeypatch.setattr(importing, "from_map", one_map)
     monkeypatch.setattr(importing, "_make_demand", demand)
     monkeypatch.setattr("tlsumo.report.page.report_files", report_files)
     monkeypatch.setattr("tlsumo.workflow.validate.OTHER_DEMANDS", ())

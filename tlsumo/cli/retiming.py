@@ -176,7 +176,8 @@ def _imported(
     source: str | Path, folder: OutputFolder, options: ImportOptions, resume: bool
 ) -> Iterator[Path]:
     """Import an area, and yield its configuration. An earlier one stays until the job is done."""
-    from tlsumo.workflow.importing import CONFIG, import_area, request_digest
+    from tlsumo.store.import_files import CONFIG
+    from tlsumo.workflow.importing import import_area, request_digest
 
     if resume and checkpoint.is_stopped_scenario(
         config := folder.path / CONFIG, request_digest(source, options)

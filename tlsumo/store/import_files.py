@@ -31,6 +31,7 @@ _DEMAND_WORDS = {
     "utdf": "from the file's turning volumes",
     "od": "from an origin-destination table",
 }
+CONFIG, NET, PROGRAMS, ROUTES = parts.SCENARIO.patterns[:4]
 COUNTS = "scenario.counts.xml"
 FORMAT = "tlsumo-counts 1"
 _HEAD = 256  # bytes

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from tlsumo.core.errors import InputError
 from tlsumo.core.wording import listed
-from tlsumo.demand.reading.sheets import HEADER_WITHIN, NOTHING, Sheet, is_aside, read_sheets
+from tlsumo.demand.reading.sheets import HEADER_WITHIN, NOTHING, Sheet, is_total, read_sheets
 from tlsumo.files.sheets import Row
 from tlsumo.files.text import fold, read_bytes
 from tlsumo.timings import columns
@@ -24,6 +24,12 @@ _UNIT = re.compile(r"[(\[]?(s|secs?|seconds|hh:mm)[)\]]?")
 _TIME_IN_A_TITLE = re.compile(
     r"\b(offset|versatz|cycle|umlauf)(?: length| time|zeit)?\W{1,3}(\d{1,3}(?:[.,]\d+)?)(?!\d)"
 )
+
+
+def _is_aside(row: Row) -> bool:
+    """Whether a row is a total or a comment."""
+    first = next(filter(None, row.cells))
+    return is_total(first) or first.startswith("# ")
 
 
 def _is_header(row: Row) -> bool:
@@ -157,7 +163,7 @@ class _SheetReader:
 
     def lines(self) -> Iterator[Line]:
         """Tables of several shapes may stand below each other, each under its own header."""
-        rows = [row for row in self.sheet.rows if not is_aside(row)]
+        rows = [row for row in self.sheet.rows if not _is_aside(row)]
         headers = [place for place, row in enumerate(rows) if _is_header(row)]
         titles, above = [" ".join(row.cells) for row in rows[: headers[0]]], Cells()
         for place, end in zip(headers, [*headers[1:], len(rows)], strict=True):

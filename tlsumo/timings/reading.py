@@ -12,7 +12,7 @@ from tlsumo.core.errors import InputError
 from tlsumo.core.network import Network, Signal
 from tlsumo.core.plan import Switch
 from tlsumo.core.wording import first_lines, listed
-from tlsumo.demand.junctions import CountSite, Junctions, NotFoundError, StreetNames
+from tlsumo.demand.junctions import CountSite, Junctions, NotFoundError
 from tlsumo.demand.reading.sheets import nearest
 from tlsumo.demand.roads import CarRoads
 from tlsumo.files.text import fold
@@ -67,7 +67,7 @@ class _Finder:
         network, none = self._network, np.zeros(0)
         # Only the streets' names are asked for, so the roads need no turns and no place on Earth.
         roads = CarRoads(network, none.astype(np.intp), none, {}, [], "", (0.0, 0.0))
-        return Junctions(roads, StreetNames(edge.name for edge in network.edges))
+        return Junctions(roads, roads.street_names())
 
     @cached_property
     def _at_nodes(self) -> dict[str, str]:

@@ -37,6 +37,7 @@ def _new_phase(rings: DualRing, number: int, limits: RingLimits | None) -> Phase
         min_split=max(least + own.clearance, limits.min_splits.get(number, 0) if limits else 0),
         inhibits_max=rings.fixed_force_offs,
         start=None,
+        mean_green=None,
     )
 
 

@@ -1,20 +1,14 @@
 """From a map, a SUMO network or a Synchro UTDF file to a scenario that plain SUMO runs."""
 
-import gzip
-from copy import deepcopy
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import asdict, replace
 from pathlib import Path
 from statistics import fmean
 
 import numpy as np
-from lxml import etree
 
 from tlsumo.core.correction_lines import unsignalled_notes
-from tlsumo.core.corrections import Corrections
-from tlsumo.core.declaration import options_of
 from tlsumo.core.errors import InputError
 from tlsumo.core.import_options import ImportOptions
-from tlsumo.core.network import Network
 from tlsumo.core.plan import Plan
 from tlsumo.core.problem import Progress, no_progress
 from tlsumo.core.scenario import Scenario, on_a_mean_day
@@ -28,54 +22,42 @@ from tlsumo.demand.reading.sheets import table_files
 from tlsumo.demand.roads import CarRoads, read_roads
 from tlsumo.demand.routefile import config_xml, free_trips, period_for, routes_xml
 from tlsumo.demand.uncounted import uncounted_turns
-from tlsumo.files import xml
 from tlsumo.files.atomic import write_together
-from tlsumo.files.names import public_network
 from tlsumo.files.text import read_opening
-from tlsumo.osm.building import MapOptions
-from tlsumo.osm.correcting import build_corrected
 from tlsumo.osm.demo import demo_source
-from tlsumo.osm.other_names import with_other_names
-from tlsumo.osm.programs import with_designed_programs
-from tlsumo.osm.source import Extent, Source, load_streets, local_path
+from tlsumo.osm.source import Source, local_path
 from tlsumo.signals.uncounted import uncounted_notes, with_uncounted
 from tlsumo.store import folder_parts as parts
-from tlsumo.store.corrections_file import read_corrections
 from tlsumo.store.folder import OutputFolder, writing
-from tlsumo.store.folder_parts import SCENARIO, file_digest
-from tlsumo.store.folder_use import Input
+from tlsumo.store.folder_parts import file_digest
 from tlsumo.store.import_files import (
+    CONFIG,
     COUNTS,
-    ImportedSignal,
+    NET,
+    PROGRAMS,
+    ROUTES,
     ImportSummary,
     add_template,
     counts_xml,
     describe_signals,
 )
 from tlsumo.store.reading_file import add_reading, load_reading
-from tlsumo.store.rule_file import built_in
 from tlsumo.store.sheet_files import add_drawings
 from tlsumo.store.steps import digest
-from tlsumo.store.utdf_files import SOURCE
 from tlsumo.sumo.geography import read_geography
 from tlsumo.sumo.netfile import read_network
-from tlsumo.sumo.programs import additional_elements
 from tlsumo.sumo.reader import read_scenario
-from tlsumo.sumo.routefiles import UNCOUNTED_KEY
 from tlsumo.sumo.runs import observe
 from tlsumo.sumo.scratch import scratch_folder
-from tlsumo.utdf.building import Built, build
-from tlsumo.utdf.records import is_utdf, read_records
+from tlsumo.utdf.records import is_utdf
 from tlsumo.workflow import typed_timings
-from tlsumo.workflow.counts_alone import as_counts, is_table, junction_from
+from tlsumo.workflow.counts_alone import as_counts
+from tlsumo.workflow.import_streets import Streets, from_map, from_sumo, is_sumo_source
+from tlsumo.workflow.import_utdf import utdf_scenario
 
 _HOUR = 3600
-_APPLYING = "nodes", "duration", "seed", "encoding", "left_hand", "timings"
 __all__ = ["DEMO_OPTIONS", "ImportOptions", "ImportSummary", "demo_source", "import_area"]
 
-CONFIG, NET, PROGRAMS, ROUTES = (
-    f"scenario.{ending}" for ending in ("sumocfg", "net.xml", "add.xml", "rou.xml")
-)
 FIT, FIT_PLOT, SUMMARY = "counts-fit.csv", "counts-fit.svg", "import.json"
 MOST_SIMULATED = 15_000
 """The most vehicles for which an import judges the fit in SUMO. With more, the report does."""
@@ -84,132 +66,9 @@ MOST_SIMULATED = 15_000
 DEMO_OPTIONS = ImportOptions(duration=900, vehicles_per_hour=4500)
 
 
-def _signals(built: Built) -> tuple[ImportedSignal, ...]:
-    def streets(nodes: tuple[int, ...]) -> tuple[str, ...]:
-        names = (link.name for way, link in built.model.links.items() if way[1] in nodes)
-        return tuple(sorted(set(filter(None, names))))
-
-    return tuple(
-        ImportedSignal(str(node), streets(built.model.controllers[node].nodes), (), False)
-        for node in built.signals
-    )
-
-
-def utdf_scenario(
-    path: Path, folder: Path, options: ImportOptions, progress: Progress
-) -> tuple[dict[str, bytes], ImportSummary]:
-    """The files by their names, and the summary of a scenario that will lie in `folder`."""
-    for own in options_of(ImportOptions):
-        if own.name not in _APPLYING and getattr(options, own.name) != own.default:
-            raise InputError(
-                f"{path}: is a UTDF file, which has its own streets and volumes. Drop {own.flag}."
-            )
-    progress("Reading the UTDF file", 0.0)
-    records, seconds = read_records(path, options.encoding), options.duration or _HOUR
-    progress("Building the network", 0.2)
-    built = build(records, options.nodes, seconds, options.seed, options.left_hand)
-    config, net, programs, routes = SCENARIO.patterns[:4]
-    inputs = {"net-file": net, "additional-files": programs, "route-files": routes}
-    files = {
-        config: config_xml(inputs, built.period),
-        net: built.net,
-        programs: built.programs,
-        routes: built.routes,
-        SOURCE: records.content,
-    }
-    notes = built.notes
-    if UNCOUNTED_KEY.encode() in built.routes:
-        with scratch_folder() as scratch:
-            write_together({scratch / name: content for name, content in files.items()})
-            notes = (*uncounted_notes(read_scenario(scratch / config).network), *notes)
-    summary = ImportSummary(
-        folder / config, _signals(built), {}, "utdf", built.vehicles, built.period, (), notes
-    )
-    return files, summary
-
-
-@dataclass(slots=True)
-class _Streets:
-    """The network half of a scenario."""
-
-    files: dict[str, bytes]
-    notes: list[str] = field(default_factory=list)
-    signal_nodes: dict[str, list[int]] | None = None
-    dropped: dict[int, str] = field(default_factory=dict)
-    read_from: Input = None
-    network: Network | None = None
-    """What the files hold, if they have been read already."""
-    name: str = "The area"
-    only_junction: str = ""
-
-    def options(self) -> dict[str, str]:
-        names = {"net-file": NET, "additional-files": PROGRAMS}
-        return {option: name for option, name in names.items() if name in self.files}
-
-
-def _extent(options: ImportOptions) -> Extent:
-    return Extent(options.bbox, options.polygon, options.radius, options.refresh)
-
-
-def _map_options(options: ImportOptions) -> MapOptions:
-    return MapOptions(options.left_hand, options.guess_signals, options.crossings)
-
-
-def _is_sumo_source(path: Path) -> bool:
-    return path.is_dir() or path.name.lower().endswith((".sumocfg", ".net.xml", ".net.xml.gz"))
-
-
-def _from_sumo(path: Path, options: ImportOptions) -> _Streets:
-    if _extent(options) != Extent() or _map_options(options) != MapOptions():
-        raise InputError(
-            f"{path}: is a SUMO network, which is used as it is. Drop the map options."
-        )
-    if options.corrections is not None:
-        raise InputError(
-            f"{path}: is a SUMO network, and --corrections is for a map. Import the map with it, "
-            "or edit the network in netedit."
-        )
-    notes, programs = [], etree.Element("additional")
-    if path.is_dir() or path.suffix.lower() == ".sumocfg":
-        scenario = read_scenario(path)
-        net_file = scenario.net_file
-        read_from: Input = scenario
-        for file in scenario.additional_files:
-            found = (element for _, element in additional_elements(file))
-            programs.extend([deepcopy(element) for element in found if element.tag == "tlLogic"])
-        notes.append(f"Only the network and signal programs of {scenario.config.name} were kept.")
-    else:
-        read_network(path)  # so that a fault is reported under the user's name for the file
-        net_file, read_from = path, path
-    content = net_file.read_bytes()
-    content = gzip.decompress(content) if content.startswith(b"\x1f\x8b") else content
-    files = {NET: public_network(content)}
-    if len(programs):
-        files[PROGRAMS] = xml.serialise(programs)
-    return _Streets(files, notes, read_from=read_from)
-
-
-def _from_map(source: Source, options: ImportOptions, progress: Progress) -> _Streets:
-    corrections = read_corrections(options.corrections) if options.corrections else Corrections()
-    if options.counts is not None and is_table(local_path(source)):
-        progress("Drawing the junction", 0.0)
-        drawn = junction_from(options.counts, options, corrections)
-        return _Streets({NET: drawn.net_xml}, drawn.notes, only_junction=drawn.node)
-    progress("Reading the map", 0.0)
-    streets, area = load_streets(source, _extent(options))
-    progress("Building the network", 0.1)
-    built = build_corrected(streets, area, _map_options(options), corrections)
-    progress("Designing the signals' programs", 0.2)
-    net_xml, network, notes = with_designed_programs(built.net_xml, built_in)
-    net_xml, notes = with_other_names(net_xml, streets), notes + built.notes
-    return _Streets(
-        {NET: net_xml}, notes, built.signal_nodes, built.dropped, None, network, streets.name
-    )
-
-
 def _make_demand(
     roads: CarRoads,
-    streets: _Streets,
+    streets: Streets,
     options: ImportOptions,
     scratch: Path,
     progress: Progress,
@@ -303,21 +162,32 @@ def _import_into(
         parse_hours(options.hours)
     parse_days(options.days)
     reading = load_reading(options)
-    ready = _from_sumo(path, options) if path is not None and _is_sumo_source(path) else None
+    ready = from_sumo(path, options) if path is not None and is_sumo_source(path) else None
     output.inputs.add(*tables, options.polygon, options.reading, ready.read_from if ready else path)
     output.inputs.add(options.corrections)
     output.claim(parts.SCENARIO, parts.IMPORT_SUMMARY, parts.DRAWINGS)
-    if (
-        ready
-        and isinstance(own := ready.read_from, Scenario)
-        and typed_timings.keeps_traffic(own, options)
-    ):
+    own = ready and ready.read_from
+    if isinstance(own, Scenario) and typed_timings.keeps_traffic(own, options):
         files, summary = typed_timings.retimed_scenario(own, output, options)
         output.add(parts.SCENARIO, files, about=request_digest(source, options))
         output.add(parts.IMPORT_SUMMARY, {SUMMARY: summary.to_json()})
         add_drawings(output, own.network, read_geography(own.net_file).credit)
         return summary
-    streets = ready or _from_map(source, options, progress)
+    streets = ready or from_map(source, options, progress)
+    return _with_demand(
+        streets, reading, output, options, request_digest(source, options), progress
+    )
+
+
+def _with_demand(
+    streets: Streets,
+    reading: Reading,
+    output: OutputFolder,
+    options: ImportOptions,
+    request: str,
+    progress: Progress,
+) -> ImportSummary:
+    """Give the streets their timings and their traffic, and add the scenario to the folder."""
     with scratch_folder() as scratch:
         write_together({scratch / file: content for file, content in streets.files.items()})
         programs = [scratch / PROGRAMS] if PROGRAMS in streets.files else []
@@ -327,11 +197,9 @@ def _import_into(
         roads = replace(read_roads(scratch / NET, network), only_junction=streets.only_junction)
         credit = read_geography(scratch / NET).credit
         if not roads.turns:
-            raise InputError(
-                f"{path or streets.name}: has no junction for cars. Take a larger area."
-            )
+            raise InputError(f"{streets.name}: has no junction for cars. Take a larger area.")
         demand = _make_demand(roads, streets, options, scratch, progress, reading)
-        if not ready:
+        if streets.read_from is None:
             demand.notes += unsignalled_notes(network, (fit.movement for fit in demand.fits))
         period = period_for(demand.span, free_trips(network, demand.flows), demand.keeps_clock)
         demand.counted = [
@@ -365,7 +233,7 @@ def _import_into(
     )
     if demand.counted:
         made[COUNTS] = counts_xml(network, demand.counted, made[ROUTES])
-    output.add(parts.SCENARIO, made | streets.files, about=request_digest(source, options))
+    output.add(parts.SCENARIO, made | streets.files, about=request)
     output.add(parts.IMPORT_SUMMARY, {SUMMARY: summary.to_json(), **_fit_files(summary)})
     add_template(output, template(roads))
     add_reading(output, reading)

@@ -27,7 +27,7 @@ from tlsumo.signals.timetables import spans
 from tlsumo.store import folder_parts as parts
 from tlsumo.store.folder import OutputFolder, reason_to_keep
 from tlsumo.store.folder_parts import known_files
-from tlsumo.store.import_files import COUNTS, ImportSummary, describe_signals
+from tlsumo.store.import_files import CONFIG, COUNTS, NET, PROGRAMS, ImportSummary, describe_signals
 from tlsumo.store.timings_file import references_in, swapped_names
 from tlsumo.store.utdf_files import SOURCE, is_from_utdf
 from tlsumo.sumo import includes
@@ -40,11 +40,9 @@ from tlsumo.timings.days import clock_text
 from tlsumo.timings.offsets import Reference
 from tlsumo.timings.reading import Timetables, read_timings
 from tlsumo.timings.writing import timings_csv
-from tlsumo.utdf.reading import read_model
-from tlsumo.utdf.records import read_records
+from tlsumo.utdf.rereading import read_as_imported
 from tlsumo.utdf.writing import plan_utdf, unwritten
 
-CONFIG, NET, PROGRAMS = parts.SCENARIO.patterns[:3]
 TEMPLATE = parts.TIMINGS_TEMPLATE.patterns[0]
 _MOST_NAMED, _MOST_NOTES = 12, 20
 _log = logging.getLogger(__name__)
@@ -147,9 +145,9 @@ def add_timings_template(
         output.add(parts.TIMINGS_TEMPLATE, {TEMPLATE: table})
 
 
-def _utdf_with(path: Path, encoding: str | None, given: Network, typed: Timetables) -> bytes | None:
+def _utdf_with(path: Path, given: Network, typed: Timetables) -> bytes | None:
     """A UTDF file with the typed timings in it; None if it cannot hold them."""
-    model = read_model(records := read_records(path, encoding))
+    records, model = read_as_imported(path, given)
     plan = Plan({name: timetable[0].program for name, timetable in typed.items()})
     if any(own[1:] for own in typed.values()) or unwritten(records, model, given, plan):
         return None
@@ -163,13 +161,13 @@ def timed_utdf(
     with scratch_folder() as scratch:
         write_together({scratch / name: files[name] for name in (NET, PROGRAMS, SOURCE)})
         given = _network_in(scratch, files)
-        model = read_model(read_records(scratch / SOURCE, options.encoding))
+        _, model = read_as_imported(scratch / SOURCE, given)
         typed = with_timings(files, scratch, given, options)
         notes = typed.lines(summary.period.begin, summary.period.end)
         notes += tuple(swapped_names(model, given, typed.timetables))
         if typed.timetables:
             del files[SOURCE]
-            if content := _utdf_with(scratch / SOURCE, options.encoding, given, typed.timetables):
+            if content := _utdf_with(scratch / SOURCE, given, typed.timetables):
                 files[SOURCE] = content
             else:
                 notes += (
@@ -256,7 +254,7 @@ def retimed_scenario(
         # The UTDF file is looked for beside the network, and must have the given timings.
         files[NET], net_file = scenario.net_file.read_bytes(), Path(NET)
         source = scenario.net_file.with_name(SOURCE)
-        if content := _utdf_with(source, options.encoding, typed.network, typed.timetables):
+        if content := _utdf_with(source, typed.network, typed.timetables):
             files[SOURCE] = content
     if (counts := scenario.config.with_name(COUNTS)).is_file():
         files[COUNTS] = counts.read_bytes()

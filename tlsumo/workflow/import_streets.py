@@ -1,0 +1,111 @@
+"""The network half of an import: from a map, from a SUMO network, or drawn from counts."""
+
+import gzip
+from copy import deepcopy
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from lxml import etree
+
+from tlsumo.core.corrections import Corrections
+from tlsumo.core.errors import InputError
+from tlsumo.core.import_options import ImportOptions
+from tlsumo.core.network import Network
+from tlsumo.core.problem import Progress
+from tlsumo.files import xml
+from tlsumo.files.names import public_network
+from tlsumo.osm.building import MapOptions
+from tlsumo.osm.correcting import build_corrected
+from tlsumo.osm.other_names import with_other_names
+from tlsumo.osm.programs import with_designed_programs
+from tlsumo.osm.source import Extent, Source, load_streets, local_path
+from tlsumo.store.corrections_file import read_corrections
+from tlsumo.store.folder_use import Input
+from tlsumo.store.import_files import (
+    NET,
+    PROGRAMS,
+)
+from tlsumo.store.rule_file import built_in
+from tlsumo.sumo.netfile import read_network
+from tlsumo.sumo.programs import additional_elements
+from tlsumo.sumo.reader import read_scenario
+from tlsumo.workflow.counts_alone import is_table, junction_from
+
+
+@dataclass(slots=True)
+class Streets:
+    """The network half of a scenario."""
+
+    files: dict[str, bytes]
+    notes: list[str] = field(default_factory=list)
+    signal_nodes: dict[str, list[int]] | None = None
+    dropped: dict[int, str] = field(default_factory=dict)
+    read_from: Input = None
+    network: Network | None = None
+    """What the files hold, if they have been read already."""
+    name: str = "The area"
+    only_junction: str = ""
+
+    def options(self) -> dict[str, str]:
+        names = {"net-file": NET, "additional-files": PROGRAMS}
+        return {option: name for option, name in names.items() if name in self.files}
+
+
+def _extent(options: ImportOptions) -> Extent:
+    return Extent(options.bbox, options.polygon, options.radius, options.refresh)
+
+
+def _map_options(options: ImportOptions) -> MapOptions:
+    return MapOptions(options.left_hand, options.guess_signals, options.crossings)
+
+
+def is_sumo_source(path: Path) -> bool:
+    return path.is_dir() or path.name.lower().endswith((".sumocfg", ".net.xml", ".net.xml.gz"))
+
+
+def from_sumo(path: Path, options: ImportOptions) -> Streets:
+    if _extent(options) != Extent() or _map_options(options) != MapOptions():
+        raise InputError(
+            f"{path}: is a SUMO network, which is used as it is. Drop the map options."
+        )
+    if options.corrections is not None:
+        raise InputError(
+            f"{path}: is a SUMO network, and --corrections is for a map. Import the map with it, "
+            "or edit the network in netedit."
+        )
+    notes, programs = [], etree.Element("additional")
+    if path.is_dir() or path.suffix.lower() == ".sumocfg":
+        scenario = read_scenario(path)
+        net_file = scenario.net_file
+        read_from: Input = scenario
+        for file in scenario.additional_files:
+            found = (element for _, element in additional_elements(file))
+            programs.extend([deepcopy(element) for element in found if element.tag == "tlLogic"])
+        notes.append(f"Only the network and signal programs of {scenario.config.name} were kept.")
+    else:
+        read_network(path)  # so that a fault is reported under the user's name for the file
+        net_file, read_from = path, path
+    content = net_file.read_bytes()
+    content = gzip.decompress(content) if content.startswith(b"\x1f\x8b") else content
+    files = {NET: public_network(content)}
+    if len(programs):
+        files[PROGRAMS] = xml.serialise(programs)
+    return Streets(files, notes, read_from=read_from, name=str(path))
+
+
+def from_map(source: Source, options: ImportOptions, progress: Progress) -> Streets:
+    corrections = read_corrections(options.corrections) if options.corrections else Corrections()
+    if options.counts is not None and is_table(local_path(source)):
+        progress("Drawing the junction", 0.0)
+        drawn = junction_from(options.counts, options, corrections)
+        return Streets({NET: drawn.net_xml}, drawn.notes, only_junction=drawn.node)
+    progress("Reading the map", 0.0)
+    streets, area = load_streets(source, _extent(options))
+    progress("Building the network", 0.1)
+    built = build_corrected(streets, area, _map_options(options), corrections)
+    progress("Designing the signals' programs", 0.2)
+    net_xml, network, notes = with_designed_programs(built.net_xml, built_in)
+    net_xml, notes = with_other_names(net_xml, streets), notes + built.notes
+    return Streets(
+        {NET: net_xml}, notes, built.signal_nodes, built.dropped, None, network, streets.name
+    )

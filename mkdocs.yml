@@ -41,6 +41,7 @@ nav:
   - quick-start.md
   - Guides:
       - guides/installing.md
+      - guides/worked-example.md
       - guides/importing.md
       - guides/maps.md
       - guides/corrections.md

@@ -114,6 +114,8 @@ def _verdict(
         lines.append(NOT_FOR_A_STREET)
     count = "1 breach" if len(breaches) == 1 else f"{len(breaches)} breaches"
     headline = f"{count if breaches else 'No breach'} of the {rules.name} rules."
+    if exception := rules.exceptions.get(signal.id):
+        headline += f" Here {exception}."
     if doubt:
         headline = f"NOT EXAMINED, as {doubt}."
     return Verdict(headline, lines, not (lines or doubt))

@@ -112,6 +112,8 @@ class RuleSet:
     signals: Mapping[str, Figures] = field(default_factory=dict)
     """For signals with figures of their own, by id."""
     groups: tuple[NamedGroup, ...] = ()
+    exceptions: Mapping[str, str] = field(default_factory=dict)
+    """For each signal that is not held to all that the name stands for, words on that."""
 
     def at(self, signal: str) -> Figures:
         return self.signals.get(signal, self.figures)

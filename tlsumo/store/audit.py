@@ -1,5 +1,6 @@
 """What `check` and the conflict monitor find, as text and as JSON."""
 
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict, dataclass
 from typing import Any
@@ -44,6 +45,12 @@ class Audit:
         return [name for name in self.unchecked if name in self.planned]
 
     @property
+    def exceptions(self) -> str:
+        """Sentences on the signals that are not held to all of the rule set, each after a space."""
+        counts = Counter(self.rule_set.exceptions.values())
+        return "".join(f" At {_signals(count)}, {words}." for words, count in counts.items())
+
+    @property
     def passes(self) -> bool:
         is_blind = bool(self.unchecked) and not self.checked
         return not (self.breaches or self.unsettled or is_blind)
@@ -64,7 +71,9 @@ class Audit:
         others = (
             f" {_signals(len(self.unchecked))} could not be examined." if self.unchecked else ""
         )
-        return f"No breach of the {rules} rules at {_signals(self.checked)}.{others}"
+        return (
+            f"No breach of the {rules} rules at {_signals(self.checked)}.{others}{self.exceptions}"
+        )
 
     def lines(self) -> Iterator[str]:
         yield from map(breach_line, self.breaches)
@@ -80,6 +89,7 @@ class Audit:
             "format": FORMAT,
             "format_version": FORMAT_VERSION,
             "rules": self.rule_set.name,
+            "exceptions": self.exceptions.strip(),
             "passes": self.passes,
             "checked": self.checked,
             "breaches": list(map(asdict, self.breaches)),

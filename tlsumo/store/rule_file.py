@@ -37,6 +37,7 @@ _LEFT_TO_ENGINEERS = (
     *(own.name for own in fields(Figures) if own.name.startswith("protect_")),
 )
 """The figures that `auto` switches off for a UTDF file, whose engineers have seen the site."""
+_AS_FILED = "the engineers' clearances, crossing times and protection are taken as they stand"
 _KINDS: dict[Any, tuple[TypeAdapter[Any], str]] = {
     bool: (TypeAdapter(bool), "true or false"),
     int: (TypeAdapter(int), "a whole number"),
@@ -196,7 +197,12 @@ def _map_rules(network: Network) -> RuleSet:
     designed = Counter(name for name in names.values() if name in BUILT_IN)
     most = built_in(max(designed, key=designed.__getitem__, default=DEFAULT_RULES))
     own = {signal: built_in(n if n in designed else DEFAULT_RULES) for signal, n in names.items()}
-    return replace(most, signals={s: one.figures for s, one in own.items() if one != most})
+    others = {signal: one for signal, one in own.items() if one != most}
+    return replace(
+        most,
+        signals={signal: one.figures for signal, one in others.items()},
+        exceptions={s: f"the {one.name} rules hold instead" for s, one in others.items()},
+    )
 
 
 def _own_rules(network: Network) -> RuleSet:
@@ -206,10 +212,16 @@ def _own_rules(network: Network) -> RuleSet:
     off = {name: getattr(Figures(), name) for name in _LEFT_TO_ENGINEERS}
     figures = replace(built_in("us").figures, **off)
     if not any(designed_under(signal.program) for signal in network.signals.values()):
-        return replace(built_in("us"), figures=figures)
+        exceptions = dict.fromkeys(network.signals, _AS_FILED)
+        return replace(built_in("us"), figures=figures, exceptions=exceptions)
     # On a map, no engineer has seen the signals whose timings were not typed.
-    typed = {name: figures for name, own in network.signals.items() if limits_in(own.program)}
-    return replace(rules := _map_rules(network), signals={**rules.signals, **typed})
+    rules = _map_rules(network)
+    typed = [name for name, own in network.signals.items() if limits_in(own.program)]
+    return replace(
+        rules,
+        signals={**rules.signals, **dict.fromkeys(typed, figures)},
+        exceptions={**rules.exceptions, **dict.fromkeys(typed, f"us holds, and {_AS_FILED}")},
+    )
 
 
 def require_rule_set(name: str) -> None:
@@ -291,7 +303,7 @@ def rule_record(rule_set: RuleSet) -> dict[str, Any]:
     }
     groups = list(map(asdict, rule_set.groups))
     record = {"name": rule_set.name, "base": rule_set.base, "figures": figures}
-    return {**record, "signals": own, "groups": groups}
+    return {**record, "signals": own, "groups": groups, "exceptions": dict(rule_set.exceptions)}
 
 
 def recorded_rule_set(record: Mapping[str, Any]) -> RuleSet:
@@ -301,4 +313,5 @@ def recorded_rule_set(record: Mapping[str, Any]) -> RuleSet:
         NamedGroup(tuple(group["signals"]), group["master"], group["cycle"])
         for group in record.get("groups", ())
     )
-    return RuleSet(str(record["name"]), str(record["base"]), figures, own, groups)
+    exceptions = dict(record.get("exceptions", {}))
+    return RuleSet(str(record["name"]), str(record["base"]), figures, own, groups, exceptions)

@@ -231,7 +231,7 @@ def _confirmed(job: Job, proposal: Proposal) -> Proposal:
     )
 
 
-def _result(job: Job, proposal: Proposal, finished: bool) -> Result:
+def job_result(job: Job, proposal: Proposal, finished: bool) -> Result:
     left_running = dict(job.left_running)
     if proposal.plan.programs:
         unplanned = (name for name in job.retimable if name not in proposal.plan.programs)
@@ -255,7 +255,7 @@ def _result(job: Job, proposal: Proposal, finished: bool) -> Result:
     )
 
 
-def _from_start(start: Start, job: Job, result: Result, warnings: Sequence[str]) -> Result:
+def from_start(start: Start, job: Job, result: Result, warnings: Sequence[str]) -> Result:
     """The result as a plan for the scenario itself, which does not have the start's programs."""
     plan = start.completed(job, result.plan)
     return replace(
@@ -296,8 +296,8 @@ def optimize(
         job, warnings = (start.binding(job), start.warnings(job)) if start else (job, [])
 
         def result_of(proposal: Proposal, finished: bool) -> Result:
-            result = _result(job, proposal, finished)
-            return _from_start(start, job, result, warnings) if start else result
+            result = job_result(job, proposal, finished)
+            return from_start(start, job, result, warnings) if start else result
 
         def keep(best: Proposal) -> None:
             on_leader(result_of(replace(best, plan=lawful(job, best.plan)), False))

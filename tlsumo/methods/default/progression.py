@@ -88,6 +88,15 @@ class Progression:
     def holds(self, runs: Runs) -> bool:
         return not any(self._slower(runs, 0.0))
 
+    def harms(self, runs: Runs) -> Iterator[str]:
+        """Words for each direction that is slower."""
+        for place, given, own in self._slower(runs, 0.0):
+            name, way = self._directions[place]
+            yield (
+                f"{name or 'The main corridor'}, {way.bound}: "
+                f"travel time goes from {given:.1f} to {own:.1f} s"
+            )
+
     def raise_weights(self, runs: Runs) -> None:
         for place, limit, own in self._slower(runs, _MARGIN):
             growth = min(_GROWTH[0] + _GROWTH_A_SHARE * (own / limit - 1), _GROWTH[1])

@@ -13,7 +13,8 @@ from tlsumo.core.demand import Traffic
 from tlsumo.core.plan import Plan
 from tlsumo.core.problem import Budget, Task
 from tlsumo.core.scenario import Observation
-from tlsumo.methods.default.replications import DAYS_MODELLED, Replications
+from tlsumo.methods.default.replications import DAYS_MODELLED, Finalist, Replications
+from tlsumo.methods.default.safeguards import Safeguards
 from tlsumo.methods.job import Job
 from tlsumo.methods.lawful import timing_like
 from tlsumo.methods.rerouting import anticipate
@@ -140,7 +141,7 @@ class Rounds:
         self._job, self._replications, self._on_progress = job, replications, on_progress
         self.choices = _choices(job)
         idle = {name: own for name, own in job.retimable.items() if name not in self.choices}
-        self._coordination = job.coordination.without(idle)
+        self.coordination = job.coordination.without(idle)
         first = job.given[0].measures
         self.is_heavy = first.travel_time * first.vehicles > _HEAVY
         self._is_city = len(self.choices) > LARGEST_TOWN
@@ -156,7 +157,7 @@ class Rounds:
         if self.actuates:
             self.steps = (*(step for step in self.steps if step.sweeps), *actuated)
 
-    def _compute(self, tasks: Sequence[Task]) -> list[Any]:
+    def compute(self, tasks: Sequence[Task]) -> list[Any]:
         return self._job.executor.pool.compute(tasks, many=self._is_city)
 
     def _mean_days(self, step: Round, best: Sequence[Observation]) -> list[Traffic]:
@@ -172,7 +173,7 @@ class Rounds:
             return [mean.on_routes_of(run.traffic) for run in best[:DAYS_MODELLED]]
         return [mean]
 
-    def _corrected_model(
+    def corrected_model(
         self, step: Round, start: Corrections, budget: Budget, seed: int
     ) -> tuple[QueueModel, slice, Corrections]:
         """A model fitted to the best and the latest runs, and which of its samples to search.
@@ -200,24 +201,23 @@ class Rounds:
             for sample, run in enumerate(fitted, start=len(means))
             if run.traffic.vehicles and _can_be_fitted(job, run.plan)
         }:
-            rng, compute = np.random.default_rng(seed), self._compute if self._is_city else None
+            rng, compute = np.random.default_rng(seed), self.compute if self._is_city else None
             start = calibrate(model, runs, start, budget, rng, compute)
         return model, samples, start
 
-    def _steering(self, model: QueueModel) -> QueueModel:
+    def steering(self, model: QueueModel, safeguards: Safeguards) -> QueueModel:
         """The model to search: with the weights that have been raised to keep a limit."""
-        safeguards = self._replications.safeguards
         if (favours := safeguards.favours) != safeguards.progression.asked_favours:
             return model.reweighted(favours)
         return model
 
-    def _walk_share(self, model: QueueModel) -> float | None:
+    def walk_share(self, model: QueueModel, among: Sequence[Finalist] = ()) -> float | None:
         """The part of the given wait on foot at which, in SUMO, walks lose no more than given.
 
         The first round is free of it, and so shows what it costs.
         """
         replications, safeguards = self._replications, self._replications.safeguards
-        leaders = [f for f in replications.ranking() if f is not replications.textbook][:3]
+        leaders = [f for f in replications.ranking(among) if f is not replications.textbook][:3]
         given = model.walkers.total(Plan())
         if not (safeguards.spares_walkers and leaders and given):
             return None
@@ -246,10 +246,10 @@ class Rounds:
         """The designs that join a sweep's new starts. The user's own start always does."""
         if not self._job.options.start:
             given = given_design(self.choices)
-            return leaders or [regrouped(own, self._coordination) for own in given]
+            return leaders or [regrouped(own, self.coordination) for own in given]
         signals = self._job.scenario.network.signals
         start = {n: timing_like(own[0], signals[n].program) for n, own in self.choices.items()}
-        return [*leaders, regrouped(start, self._coordination)]
+        return [*leaders, regrouped(start, self.coordination)]
 
     def search_once(
         self, step: Round, index: int, before: Findings, deadline: float | None
@@ -271,10 +271,11 @@ class Rounds:
             deadline,
             lambda fraction: self._on_progress(min(1.0, (index + fraction) / len(self.steps))),
         )
-        model, samples, corrections = self._corrected_model(
+        model, samples, corrections = self.corrected_model(
             step, before.corrections, budget, random.getrandbits(48)
         )
-        steering, walk_share = self._steering(model), self._walk_share(model)
+        steering = self.steering(model, self._replications.safeguards)
+        walk_share = self.walk_share(model)
 
         def evaluator_of(own: QueueModel, limits: dict[str, DelayLimits]) -> QueueEvaluator:
             made = QueueEvaluator.of(own, random.getrandbits(48), samples, walk_share, limits)
@@ -285,10 +286,10 @@ class Rounds:
         search = (CityRetiming if self._is_city else Retiming)(
             evaluator,
             self.choices,
-            self._coordination,
+            self.coordination,
             random,
             before.catalogues,
-            self._compute,
+            self.compute,
             step.actuates,
         )
         leaders: list[Design] = [finalist.design for finalist in self._replications.ranking()]

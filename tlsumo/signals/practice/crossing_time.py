@@ -182,6 +182,12 @@ def _longest_wait(way: _Way, controller: Controller) -> float:
     return max((time + min(spare, sum(growth[i] for i in held)) for time, held in waits), default=0)
 
 
+def longest_wait_at(signal: Signal, new: Controller, figures: Figures) -> float | None:
+    """The longest wait for a chance to set out, at any crossing; None if nobody crosses here."""
+    ways = _ways(signal, parse(signal.program), figures)
+    return max((_longest_wait(way, new) for way in ways), default=None)
+
+
 def _waits_allowed(
     signal: Signal, given: Controller, figures: Figures
 ) -> Iterator[tuple[_Way, float]]:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from tlsumo.api import (
+        CycleTable,
         DownloadError,
         FastModel,
         InputError,
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
         WorkerError,
         apply_plan,
         check,
+        cycle_table,
         given_plan,
         import_area,
         load_plan,
@@ -36,6 +38,7 @@ if TYPE_CHECKING:
     from tlsumo.research import Problem, Rank, compare, load_graph, load_problem, save_graph
 
 __all__ = [
+    "CycleTable",
     "DownloadError",
     "FastModel",
     "InputError",
@@ -54,6 +57,7 @@ __all__ = [
     "apply_plan",
     "check",
     "compare",
+    "cycle_table",
     "from_networkx",
     "given_plan",
     "import_area",

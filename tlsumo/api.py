@@ -310,6 +310,92 @@ def optimize(
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
+class CycleTable:
+    """The best plan on each cycle of a range, and what SUMO says of each."""
+
+    rows: list[dict[str, Any]]
+    """As in cycle-table.csv, with the given programs first. `pandas.DataFrame(rows)` takes them."""
+    plans: dict[int, Plan] = field(repr=False)
+    """The plan of each cycle that can run."""
+    recommended: int | None
+    """The cycle to take; None if no row gains beyond doubt and without harm."""
+    reason: str
+
+
+def cycle_table(
+    scenario: Scenario,
+    *,
+    output: StrPath | None = None,
+    min_cycle: int | None = None,
+    max_cycle: int | None = None,
+    step: int | None = None,
+    corridor: str | None = None,
+    seeds: Iterable[int] = (1, 2, 3, 4, 5),
+    start: Plan | StrPath | None = None,
+    seed: int = 0,
+    effort: float = 1.0,
+    stop_weight: float = 0.0,
+    bus_weight: float = 1.0,
+    walk_weight: float = 1.0,
+    progression: Iterable[str] = (),
+    progression_weight: float = 3.0,
+    rules: StrPath = "auto",
+    group: Iterable[str] = (),
+    allow_permissive: bool = False,
+    keep_stages: bool = False,
+    lock: Iterable[str] = (),
+    unlock: Iterable[str] = (),
+    min_green: int | None = None,
+    max_green: int | None = None,
+    scheduler: str | None = None,
+) -> CycleTable:
+    """Find the best plan on each cycle of a range, as `tlsumo cycles` does.
+
+    The arguments from `start` on are those of `optimize`.
+
+    Args:
+        scenario: From `load_scenario` or `import_area`.
+        output: A folder for the table, its page and a plan folder a row. None writes nothing.
+        min_cycle: Seconds of the first row. None takes the shortest cycle that can run.
+        max_cycle: Seconds of the last row. It overrules the rules' longest cycle, with a warning.
+        step: Seconds from one row to the next. None makes about seven rows.
+        corridor: The street, or signals such as "1,9,7", whose band is given. None is the busiest.
+        seeds: SUMO's, on which every row is measured.
+    """
+    rules = os.fspath(rules)
+    progression, group, lock, unlock = (
+        (own,) if isinstance(own, str) else tuple(own) for own in (progression, group, lock, unlock)
+    )
+    from tlsumo.core.cycle_range import SEARCH_OPTIONS, CycleRange
+    from tlsumo.store.cycle_table import check_folder, save_study
+    from tlsumo.workflow.cycles import cycle_study
+
+    first_plan = _fitting(scenario, start) if isinstance(start, Plan) else None
+    start = "a plan from Python" if isinstance(start, Plan) else start and os.fspath(start)
+    arguments = dict(locals())
+    options = OptimizeOptions(**{name: arguments[name] for name in SEARCH_OPTIONS})
+    asked, days = _gathered(CycleRange, arguments), tuple(map(int, seeds))
+    make = partial(cycle_study, scenario, options, asked, days, corridor, first_plan=first_plan)
+    with in_use(_optional(output), scenario), executor_at(scheduler) as executor:
+        if output is None:
+            study = make(executor=executor)
+        else:
+            folder = OutputFolder(Path(output), *plan_files.search_inputs(options))
+            check_folder(scenario, folder)
+            study = make(executor=executor, on_cycles=partial(check_folder, scenario, folder))
+            save_study(study, folder)
+            folder.commit()
+    for warning in study.warnings:
+        _log.warning("%s", warning)
+    return CycleTable(
+        rows=study.records(),
+        plans={cycle: result.plan for cycle, result in study.results.items()},
+        recommended=study.recommended,
+        reason=study.reason,
+    )
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
 class Verdict:
     """What SUMO says of a plan. Delays are means over the seeds, in seconds a vehicle."""
 

@@ -53,6 +53,7 @@ nav:
       - guides/synchro.md
       - guides/optimising.md
       - guides/coordination.md
+      - guides/cycle-table.md
       - guides/controllers.md
       - guides/rules.md
       - guides/checking.md

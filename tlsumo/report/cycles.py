@@ -28,7 +28,7 @@ def _measure_chart(given: Record, rows: Sequence[Record], measure: str, footnote
     with chart(5.2, 3.3, footnote) as (figure, axes):
         axes.axhline(given[measure], color=GIVEN, linestyle="--", label=given["name"])
         axes.plot([r["cycle"] for r in rows], [r[measure] for r in rows], color=PLAN, linewidth=1)
-        kinds = (False, "o", PLAN, "harms nobody"), (True, "X", _HARM, "harms some")
+        kinds = (False, "o", PLAN, "within the limits"), (True, "X", _HARM, "harms some")
         for harms, marker, colour, label in kinds:
             if own := [row for row in rows if any(row["harms"].values()) == harms]:
                 cycles, values = [row["cycle"] for row in own], [row[measure] for row in own]

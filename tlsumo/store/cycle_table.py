@@ -4,13 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, field
-from pathlib import Path
 from typing import Any
 
-from tlsumo.core.errors import InputError
 from tlsumo.core.options import OptimizeOptions
 from tlsumo.core.scenario import Measures, Scenario
-from tlsumo.files.documents import json_bytes, read_document
+from tlsumo.files.documents import json_bytes
 from tlsumo.files.sheets import csv_bytes
 from tlsumo.signals.rules import Rules
 from tlsumo.store import folder_parts as parts
@@ -163,20 +161,10 @@ def check_folder(scenario: Scenario, output: OutputFolder, cycles: Iterable[int]
     prepare_folder(scenario, output, [place_of(cycle) for cycle in cycles])
 
 
-def _earlier_places(folder: Path) -> set[str]:
-    try:
-        rows = read_document(folder / TABLE_JSON, {FORMAT: FORMAT_VERSION}, "")["rows"]
-        return {place_of(int(row["cycle"])) for row in rows if row["plan"]}
-    except (InputError, KeyError, TypeError, ValueError, OverflowError):
-        return set()
-
-
 def save_study(study: CycleStudy, output: OutputFolder) -> None:
-    """Add the table and its plans. Those of an earlier table's other rows go."""
+    """Add the table and its plans. Those of an earlier table's other rows stay."""
     from tlsumo.report.cycles import cycle_page
 
-    for place in _earlier_places(output.path) - set(map(place_of, study.results)):
-        output.drop(parts.PLAN, parts.VIEWS, place=place)
     for cycle, result in study.results.items():
         save_result(result, output, place_of(cycle))
     document = study.document()

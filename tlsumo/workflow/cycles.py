@@ -1,6 +1,6 @@
 """From a scenario to its cycle table: the best plan on each cycle of a range, measured in SUMO."""
 
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
@@ -61,10 +61,20 @@ def _corridor(job: Job, name: str | None) -> Corridor:
     return corridor
 
 
-def _notes(job: Job, on_the_cycle: Collection[str]) -> Iterator[str]:
-    signals = job.scenario.network.signals
-    if others := [junction_name(own) for name, own in signals.items() if name not in on_the_cycle]:
-        yield f"Not put on the rows' cycles, as plan.json explains: {listed(others, _NAMED)}."
+def _off_the_cycle(job: Job, plans: Mapping[int, Plan]) -> Iterator[str]:
+    for name, signal in job.scenario.network.signals.items():
+        for cycle, plan in plans.items():
+            running = parse(plan.programs.get(name, signal.program))
+            if not running.keeps_time or running.cycle not in (cycle, cycle / 2):
+                yield junction_name(signal)
+
+
+def _notes(job: Job, plans: Mapping[int, Plan]) -> Iterator[str]:
+    if others := listed(_off_the_cycle(job, plans), _NAMED):
+        yield (
+            "These signals do not follow the rows' cycles, as they are left as they are, run free "
+            f"or have no traffic: {others}."
+        )
     if job.scenario.invented_programs and not job.options.start:
         yield (
             "The import invented the given programs, so a gain over them says little about the "
@@ -129,7 +139,7 @@ def _study(
         tuple(rows),
         {cycle: result_of(cycle) for cycle in plans},
         *recommendation(given, rows, job.standing, bool(job.in_breach), _measure(given)),
-        tuple(_notes(job, next(iter(open_cycles.values())))),
+        tuple(_notes(job, plans)),
         (*warnings, *warnings_of(job, Plan())),
         search.evaluations,
         search.sumo_runs + len(seeds) * (len(plans) + 1),

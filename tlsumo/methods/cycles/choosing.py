@@ -99,7 +99,9 @@ class Cycles:
             )
         longest = {name: max(t.max_cycle for t in self._choices[name]) for name in names}
         name = min(names, key=longest.__getitem__)
-        if longest[name] >= rules.at(name).max_cycle:
+        if rules.at(name).max_cycle <= longest[name] < rules.max_cycle:
+            return f"The rules allow at most {longest[name]} s at {self._name(name)}."
+        if longest[name] >= rules.max_cycle:
             return (
                 f"The {rules.rule_set.name} rules allow at most {longest[name]} s here. "
                 "--max-cycle overrules that."

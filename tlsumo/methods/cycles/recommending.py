@@ -31,18 +31,20 @@ def _cycles(rows: Sequence[CycleRow]) -> str:
     return f"{listed(row.cycle for row in rows)} s"
 
 
-def _against_the_others(best: CycleRow, rows: Sequence[CycleRow], measure: str) -> list[str]:
+def _against_the_others(
+    best: CycleRow, rows: Sequence[CycleRow], fair: Sequence[CycleRow], measure: str
+) -> list[str]:
     sentences = []
     if cheaper := [row for row in rows if _cost(row) < _cost(best) and row.harms.lines]:
         sentences.append(f"At {_cycles(cheaper)} the {measure} is lower, but some are harmed.")
-    rivals = [row for row in rows if row is not best and row not in cheaper]
+    rivals = [row for row in fair if row is not best and row not in cheaper]
     if close := [row for row in rivals if not is_clearly_better(best, row, len(rows))]:
         sentences.append(
-            f"These days cannot tell it from {_cycles(close)}, so the band, the wait on foot and "
-            "who is harmed may decide."
+            f"These days do not prove it better than {_cycles(close)}, so weigh the band and the "
+            "wait on foot too."
         )
     elif rivals:
-        sentences.append(f"It is clearly ahead of {_cycles(rivals)}.")
+        sentences.append(f"It is clearly better than {_cycles(rivals)}.")
     return sentences
 
 
@@ -76,13 +78,14 @@ def recommendation(
             f"for the best of {len(rows)} rows. {_MORE_DAYS}"
         )
     best = min(gaining or fair, key=lambda row: (bool(row.harms.corridors), _cost(row)))
-    harm = "harms no movement" if best.harms.corridors else "harms nobody"
     if gaining:
         change = 1 - _cost(best) / _cost(given)
-        first = f"it {harm}, and its {measure} is {change:.0%} below that of {standing}."
+        first = f"it harms no movement, and its {measure} is {change:.0%} below that of {standing}."
     else:
-        first = f"it {harm}. It is not shown to beat {standing}, but those break the rules."
+        first = (
+            f"it harms no movement. It is not shown to beat {standing}, but those break the rules."
+        )
     sentences = [f"Recommended is {best.cycle} s: {first}"]
     if best.harms.corridors:
-        sentences.append("It slows the corridor, as does every row that is as good otherwise.")
-    return best.cycle, " ".join([*sentences, *_against_the_others(best, rows, measure)])
+        sentences.append("It slows the corridor, but no row that spares that does as well.")
+    return best.cycle, " ".join([*sentences, *_against_the_others(best, rows, fair, measure)])

@@ -114,12 +114,12 @@ def cycles_command(
 
     Example: tlsumo cycles city.sumocfg -o cycles --min-cycle 60 --max-cycle 120 --step 10
     """
-    from tlsumo.store.cycle_table import TABLE_CSV, TABLE_PAGE, check_folder, place_of, save_study
+    from tlsumo.store.cycle_table import TABLE_CSV, TABLE_PAGE, check_folder, place_of
     from tlsumo.store.folder import OutputFolder
     from tlsumo.store.folder_use import in_use
     from tlsumo.store.plan_files import search_inputs
     from tlsumo.workers.executor import executor_at
-    from tlsumo.workflow.cycles import cycle_study
+    from tlsumo.workflow.cycles import cycle_study, save_study
 
     with in_use(output):
         city, folder = traffic.read(scenario), OutputFolder(output, *search_inputs(options))

@@ -83,8 +83,8 @@ class CycleStudy:
         change = None if row is self.given else found
         low, high = (change and change.interval) or (None, None)
         return {
-            measure: found and found.plan,
-            f"{measure}_change": change and change.difference,
+            measure: found.plan if found else None,
+            f"{measure}_change": change.difference if change else None,
             f"{measure}_change_low": low,
             f"{measure}_change_high": high,
         }
@@ -161,16 +161,13 @@ def check_folder(scenario: Scenario, output: OutputFolder, cycles: Iterable[int]
     prepare_folder(scenario, output, [place_of(cycle) for cycle in cycles])
 
 
-def save_study(study: CycleStudy, output: OutputFolder) -> None:
+def add_table(study: CycleStudy, page: bytes, output: OutputFolder) -> None:
     """Add the table and its plans. Those of an earlier table's other rows stay."""
-    from tlsumo.report.cycles import cycle_page
-
     for cycle, result in study.results.items():
         save_result(result, output, place_of(cycle))
-    document = study.document()
     files = {
-        TABLE_JSON: json_bytes(document),
+        TABLE_JSON: json_bytes(study.document()),
         TABLE_CSV: csv_bytes(study.records(), FORMAT_VERSION),
-        TABLE_PAGE: cycle_page(document),
+        TABLE_PAGE: page,
     }
     output.add(PART, files)

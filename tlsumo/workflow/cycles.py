@@ -21,9 +21,11 @@ from tlsumo.methods.cycles.judging import Judge
 from tlsumo.methods.cycles.recommending import recommendation
 from tlsumo.methods.cycles.searching import RowSearch
 from tlsumo.methods.job import Job
+from tlsumo.report.cycles import cycle_page
 from tlsumo.signals.control.parsing import parse
 from tlsumo.signals.names import junction_name
-from tlsumo.store.cycle_table import CycleRow, CycleStudy
+from tlsumo.store.cycle_table import CycleRow, CycleStudy, add_table
+from tlsumo.store.folder import OutputFolder
 from tlsumo.store.plan_files import Result
 from tlsumo.store.rule_file import rules_of
 from tlsumo.store.utdf_files import offset_reader
@@ -173,3 +175,7 @@ def cycle_study(
             offset_of = offset_reader(scenario)
             job = prepare(standing, options, progress, executor, rules, offset_of=offset_of)
         return _study(job, start, asked, seeds, _corridor(job, corridor), on_cycles)
+
+
+def save_study(study: CycleStudy, output: OutputFolder) -> None:
+    add_table(study, cycle_page(study.document()), output)

@@ -367,8 +367,8 @@ def cycle_table(
         (own,) if isinstance(own, str) else tuple(own) for own in (progression, group, lock, unlock)
     )
     from tlsumo.core.cycle_range import SEARCH_OPTIONS, CycleRange
-    from tlsumo.store.cycle_table import check_folder, save_study
-    from tlsumo.workflow.cycles import cycle_study
+    from tlsumo.store.cycle_table import check_folder
+    from tlsumo.workflow.cycles import cycle_study, save_study
 
     first_plan = _fitting(scenario, start) if isinstance(start, Plan) else None
     start = "a plan from Python" if isinstance(start, Plan) else start and os.fspath(start)

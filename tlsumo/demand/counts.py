@@ -68,11 +68,11 @@ def template(roads: CarRoads) -> bytes:
     """Write a table with a row for each turn at each signal, and the counts left blank."""
     edges, movements = roads.network.edges, Movements(roads)
     rows = []
-    for turn, members in zip(roads.turns, roads.turn_connections, strict=True):
-        if signal := roads.network.connections[members[0]].signal:
+    for turn, link in roads.links.items():
+        if link.signal:
             source, target = edges[turn[0]], edges[turn[1]]
             words = source.name, heading_of(source), movements.turn_word(turn), target.name
-            rows.append((signal, *words, source.id, target.id, "", "60"))
+            rows.append((link.signal, *words, source.id, target.id, "", "60"))
     return spreadsheet_bytes(
         [(*_TEMPLATE_HEADER, "from_edge", "to_edge", "count", "minutes"), *sorted(rows)]
     )

@@ -48,10 +48,9 @@ class FittedRoutes:
 
 
 def _candidates(
-    roads: CarRoads, movements: Sequence[Route], random: np.random.Generator
+    roads: CarRoads, router: Router, movements: Sequence[Route], random: np.random.Generator
 ) -> Counter[Route]:
     """Draw routes at random and through each movement, and count how often each came up."""
-    router = Router(roads)
     sampler = TripSampler(roads, router, random)
     drawn = Counter(sampler.draw(_FREE_ROUTES))
     places = KDTree(sampler.middles)
@@ -73,10 +72,11 @@ def _candidates(
     return drawn
 
 
-def _shortest_route(roads: CarRoads, router: Router, before: dict[int, int], run: Route) -> Route:
+def _shortest_route(roads: CarRoads, router: Router, run: Route) -> Route:
     """Return a movement as a route, begun further back if its first edge cannot hold a car."""
-    while roads.network.edges[run[0]].length < SHORTEST_START and run[0] in before:
-        longer = (before[run[0]], *run)
+    before = roads.graph.pred
+    while roads.network.edges[run[0]].length < SHORTEST_START and before[run[0]]:
+        longer = (list(before[run[0]])[-1], *run)
         if longer[0] in run or not router.allows(longer):
             break
         run = longer
@@ -162,11 +162,10 @@ def fit_counts(
     wanted = {kind: flows * timetable.hours for kind, flows in timetable.flows.items()}
     wanted = {kind: wanted[kind] for kind in (*SUMO_CLASSES, ALL) if kind in wanted}
     busy = np.any([np.nan_to_num(own).any(axis=1) for own in wanted.values()], axis=0)
-    drawn = _candidates(roads, sorted(movements[i] for i in np.flatnonzero(busy).tolist()), random)
-    prior = {route: float(times) for route, times in drawn.items()}
-    router, before = Router(roads), {target: source for source, target in roads.turns}
+    router, used = Router(roads), sorted(movements[i] for i in np.flatnonzero(busy).tolist())
+    prior = {route: float(n) for route, n in _candidates(roads, router, used, random).items()}
     for movement in movements:
-        prior.setdefault(_shortest_route(roads, router, before, movement), _SHORT_ROUTE_PRIOR)
+        prior.setdefault(_shortest_route(roads, router, movement), _SHORT_ROUTE_PRIOR)
     routes = sorted(prior)
     passes, weights = _incidence(routes, movements), np.array([prior[route] for route in routes])
     fit = FittedRoutes(routes, [{} for _ in timetable.slices], {ALL: np.zeros(wanted[ALL].shape)})

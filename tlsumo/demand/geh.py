@@ -71,13 +71,12 @@ def simulated_flows(
 
 
 def _disagreements(roads: CarRoads, flows: Mapping[Route, float]) -> Iterator[tuple[float, str]]:
-    edges, signals = roads.network.edges, roads.network.connections
+    edges = roads.network.edges
     into: dict[int, list[Route]] = defaultdict(list)
     out_of: dict[int, list[Route]] = defaultdict(list)
     names: dict[str, set[str]] = defaultdict(set)
     ahead: dict[int, int] = {}
-    for turn, members in zip(roads.turns, roads.turn_connections, strict=True):
-        link = signals[members[0]]
+    for turn, link in roads.links.items():
         if link.direction != "t" or turn in flows:
             into[turn[1]].append(turn)
             out_of[turn[0]].append(turn)
@@ -86,9 +85,8 @@ def _disagreements(roads: CarRoads, flows: Mapping[Route, float]) -> Iterator[tu
         names[edges[turn[0]].end] |= {edges[edge].name for edge in turn}
 
     def total(turns: list[Route]) -> float | None:
-        return (
-            sum(map(flows.__getitem__, turns)) if turns and all(t in flows for t in turns) else None
-        )
+        is_counted = turns and all(turn in flows for turn in turns)
+        return sum(flows[turn] for turn in turns) if is_counted else None
 
     def junction(node: str) -> str:
         return " / ".join(sorted(filter(None, names[node]))) or node

@@ -145,24 +145,21 @@ class Junctions:
         x, y = self._projection(*place)
         return x + self._roads.offset[0], y + self._roads.offset[1]
 
-    def _distances(self, place: Point) -> dict[str, float]:
-        point = self.in_metres(place)
-        return {node: math.dist(point, own) for node, own in self._positions.items()}
-
-    def _is_off_the_map(self, place: Point) -> bool:
-        points, point = np.array(list(self._positions.values())), self.in_metres(place)
+    def _is_off_the_map(self, point: Point) -> bool:
+        points = np.array(list(self._positions.values()))
         low, high = points.min(axis=0) - _BEYOND_THE_MAP, points.max(axis=0) + _BEYOND_THE_MAP
         return not ((low <= point) & (point <= high)).all()
 
     def _near(self, place: Point, named: Nodes, is_optional: bool) -> Nodes:
-        distances = self._distances(place)
+        point = self.in_metres(place)
+        distances = {node: math.dist(point, own) for node, own in self._positions.items()}
         junctions = (n for n in distances if len(self._neighbours[n]) > 2 or n in self._signalled)
         among = named or frozenset(junctions)
         least = min((distances.get(node, math.inf) for node in among), default=math.inf)
         if least <= (_ELSEWHERE if named else _AS_NEAR if is_optional else NEAR):
             reach = least + (NEAR if named else _AS_NEAR)
             return frozenset(node for node in among if distances.get(node, math.inf) <= reach)
-        if not named and self._is_off_the_map(place):
+        if not named and self._is_off_the_map(point):
             raise OffTheMapError(
                 f"latitude {place[1]:g}, longitude {place[0]:g} is off the map. Check their order."
             )

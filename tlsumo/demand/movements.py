@@ -80,13 +80,10 @@ class Movements:
                 for name in self._names[index]:
                     self._named[name].append(index)
                 self._into[edge.end].append(index)
-        self._onward: dict[int, list[int]] = defaultdict(list)
-        for source, target in roads.turns:
-            self._onward[source].append(target)
+        self._onward = roads.graph.succ
 
     def _letter(self, source: int, target: int) -> str:
-        members = self._roads.turn_connections[self._roads.turns[source, target]]
-        return self._roads.network.connections[members[0]].direction
+        return self._roads.links[source, target].direction
 
     def turn_word(self, turn: Route) -> str:
         """Name a turn. At a skewed crossroads, the slighter of two to one side is the way ahead."""
@@ -147,7 +144,7 @@ class Movements:
     def _upstream(self, edge: int, metres: float) -> Iterator[int]:
         """Yield the edges before this one on the same road, as far back as `metres`."""
         while (metres := metres - self._edges[edge].length) > 0:
-            before = [e for e in self._into[self._edges[edge].start] if edge in self._onward[e]]
+            before = list(self._roads.graph.predecessors(edge))
             ahead = [e for e in before if self._letter(e, edge) == "s"]
             ahead = ahead or [
                 e

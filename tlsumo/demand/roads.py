@@ -3,8 +3,10 @@
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 
+import networkx as nx
 import numpy as np
 from numpy.typing import NDArray
 
@@ -33,7 +35,7 @@ _RANKS = {
 _UNKNOWN_RANK = 0.45
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class CarRoads:
     network: Network
     car_lanes: Ints
@@ -61,7 +63,20 @@ class CarRoads:
     only_junction: str = ""
     """The junction that every count means, if the network was drawn from those counts."""
 
-    @property
+    @cached_property
+    def links(self) -> dict[Route, Connection]:
+        """For each turn, the first connection that cars can make it by."""
+        pairs = zip(self.turns, self.turn_connections, strict=True)
+        return {turn: self.network.connections[members[0]] for turn, members in pairs}
+
+    @cached_property
+    def graph(self) -> "nx.DiGraph[int]":
+        """A node for each edge, and an arc for each turn."""
+        graph = nx.empty_graph(len(self.network.edges), nx.DiGraph)
+        graph.add_edges_from(self.turns)
+        return graph
+
+    @cached_property
     def names(self) -> list[set[str]]:
         """For each edge, all the names that its street goes by."""
         return [
@@ -118,14 +133,13 @@ def _permissions(connection: xml.Element) -> Lane:
 
 def read_roads(net_file: Path, network: Network) -> CarRoads:
     edges, index = network.edges, network.edge_indices()
-    kinds, banned, location, barriers, limited = {}, [], {}, set(), {}
+    banned, location, barriers, limited = [], {}, set(), {}
     crossed: dict[str, Route] = {}
     corners, other_names = defaultdict(list), {}
     for element in xml.children(net_file):
         if element.tag == "location":
             location = dict(element.attrib)
         elif element.tag == "edge":
-            kinds[element.get("id")] = element.get("type", "").partition("|")[0]
             if over := element.get("crossingEdges"):
                 crossed[element.get("id")] = tuple(index[e] for e in over.split() if e in index)
             for mark in element.iterfind(f"param[@key='{OTHER_NAMES_KEY}']"):
@@ -151,7 +165,7 @@ def read_roads(net_file: Path, network: Network) -> CarRoads:
             restricted[number] = own
         if _is_open(network, link, own, CAR):
             by_turn[link.source, link.target].append(number)
-    names = (kinds[edge.id].removeprefix("highway.").removesuffix("_link") for edge in edges)
+    names = (e.kind.partition("|")[0].removeprefix("highway.").removesuffix("_link") for e in edges)
     east, north, *_ = location.get("netOffset", "0,0").split(",")
     return CarRoads(
         network,

@@ -5,7 +5,6 @@ from __future__ import annotations
 import cmath
 import copy
 import math
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
@@ -67,19 +66,16 @@ class Router:
         runs = [(edge,) for edge in range(len(edges))] + begun
         self._state_of = {run: state for state, run in enumerate(runs)}
         self._edges, self._edge_of = np.arange(len(edges)), np.array([run[-1] for run in runs])
-        following = defaultdict(list)
-        for (source, target), turn in roads.turns.items():
-            following[source].append((target, turn))
         arcs = [
-            (state, self._state_of[reached], turn)
+            (state, self._state_of[reached], roads.turns[run[-1], target])
             for state, run in enumerate(runs)
-            for target, turn in following[run[-1]]
+            for target in roads.graph.successors(run[-1])
             if (reached := self._step(run, target))
         ]
         self._sources, self._targets, self._turns = np.array(arcs, np.int32).reshape(-1, 3).T
         driving = np.array([edge.length / edge.speed for edge in edges])
         felt = driving * (1 + _SIDE_STREET_DISLIKE * (1 - roads.rank))
-        links = (roads.network.connections[members[0]] for members in roads.turn_connections)
+        links = roads.links.values()
         self.free_seconds: Floats = np.array([felt[c.target] + _turning(edges, c) for c in links])
         """For each turn, the time from the end of one edge to the end of the next."""
         self.set_seconds(self.free_seconds)

@@ -59,11 +59,11 @@ def understand(roads, tmp_path_factory):
             saved.write_bytes(reading_bytes(reading))
             given = load_reading(ImportOptions(counts=path, reading=saved))
             again = read_counts(path, roads, encoding, given, days)
-            assert again.movements == counts.movements
+            assert again.profile.keys == counts.profile.keys
             np.testing.assert_equal(again.profile.flows, counts.profile.flows)
             np.testing.assert_equal(again.profile.edges, counts.profile.edges)
         timetable = timetable_of(path, counts.profile, ImportOptions(counts=path, **options))
-        ids = [tuple(roads.network.edges[e].id for e in own) for own in counts.movements]
+        ids = [tuple(roads.network.edges[e].id for e in own) for own in counts.profile.keys]
         by_kind = {}
         for kind, flows in timetable.flows.items():
             means = flows @ timetable.hours / timetable.hours.sum()

@@ -9,8 +9,7 @@ from typing import cast
 from tlsumo.core.correction_lines import widening_line
 from tlsumo.core.errors import InputError
 from tlsumo.core.wording import first_lines, listed
-from tlsumo.demand.flows.pooling import TallyPool, vehicles_in
-from tlsumo.demand.flows.profile import Profile
+from tlsumo.demand.flows.pooling import Pooled, TallyPool
 from tlsumo.demand.junctions import NotFoundError, OffTheMapError
 from tlsumo.demand.layouts import sumo_data
 from tlsumo.demand.layouts.arms import spelt_out
@@ -51,19 +50,6 @@ _COUNT_TABLES = TableKind(
 _TEMPLATE_HEADER = ("junction", "from_street", "heading", "turn", "to_street")
 
 
-@dataclass(frozen=True, slots=True)
-class Counts:
-    profile: Profile
-    """The hourly flows, whose keys are the `movements`."""
-    movements: list[Route]
-    """Each movement is one edge, or the two edges of a turn."""
-    labels: list[str]
-    rows: list[int]
-    """The row in which each movement was first counted."""
-    understood: list[str]
-    notes: list[str]
-
-
 def template(roads: CarRoads) -> bytes:
     """Write a table with a row for each turn at each signal, and the counts left blank."""
     edges, movements = roads.network.edges, Movements(roads)
@@ -90,7 +76,7 @@ class _Miss:
 
     def add(self, tally: Tally) -> None:
         self.rows[tally.row] = None
-        self.vehicles[tally.mode.kind] += vehicles_in(tally)
+        self.vehicles[tally.mode.kind] += tally.vehicles
         self.seconds[tally.period] = tally.period.length
 
     @property
@@ -150,7 +136,6 @@ class _Matcher:
         self._found: dict[Description, Route | NotFoundError] = {}
         self._unknown = 0
         self.misses: dict[tuple[str, Description], _Miss] = {}
-        self.first_rows: dict[Route, int] = {}
 
     def _find(self, what: Description) -> Route | NotFoundError:
         try:
@@ -159,9 +144,9 @@ class _Matcher:
             return error
         except NotFoundError as error:
             # Seeking the nearest matches is slow, and another town's table has no end of misses.
-            if (unknown := self._unknown + 1) > _MOST_SOUGHT:
+            self._unknown += 1
+            if self._unknown > _MOST_SOUGHT:
                 _notes_on(self.misses, True)
-            self._unknown = unknown
             return error
 
     def match(self, reading: TableReading, tally: Tally) -> Route | None:
@@ -171,12 +156,7 @@ class _Matcher:
         if isinstance(found, NotFoundError):
             self.misses.setdefault((reading.place, what), _Miss(found, reading)).add(tally)
             return None
-        if found not in self.first_rows and len(self.first_rows) >= MAX_COUNTS:
-            raise InputError(
-                f"{reading.place}: counts over {MAX_COUNTS:,} movements. Take a smaller area."
-            )
-        self.first_rows.setdefault(found, tally.row)
-        vehicles, seconds = vehicles_in(tally), tally.period.length
+        vehicles, seconds = tally.vehicles, tally.period.length
         is_judged = tally.mode.kind in (ALL, *MOTOR) and not tally.is_summary
         lanes = vehicles * HOUR / max(seconds, _SHORTEST_JUDGED) / MOST_A_LANE
         if is_judged and lanes > self._roads.car_lanes[found[0]]:
@@ -211,10 +191,10 @@ def read_counts(
     encoding: str | None = None,
     given: Reading | None = None,
     days: str | None = None,
-) -> Counts:
+) -> Pooled:
     """Read the counts of the chosen `days` from a file, or from all the tables in a folder."""
     edges, matcher = roads.network.edges, _Matcher(roads)
-    pool = TallyPool("movement", lambda key: matcher.movements.label(cast(Route, key)))
+    pool = TallyPool("movement", matcher.movements.label)
     for reading in count_tables(path, encoding, given, pool.notes):
         pool.begin(reading)
         for tally in reading.tallies:
@@ -222,23 +202,13 @@ def read_counts(
                 pool.blank(reading, tally)
             elif movement := matcher.match(reading, tally):
                 pool.add(reading, tally, movement, cast(Description, tally.what).part)
-    left_out = list(_notes_on(matcher.misses, bool(pool.strands)))
+                if len(pool.rows) > MAX_COUNTS:
+                    cause = f"counts over {MAX_COUNTS:,} movements. Take a smaller area."
+                    raise InputError(f"{reading.place}: {cause}")
+    pool.notes[:0] = _notes_on(matcher.misses, bool(pool.strands))
     motor = (own for strand, own in pool.strands.items() if strand.mode.kind in (ALL, *MOTOR))
-    if not any(entry.vehicles for series in motor for entry in series.values()):
-        if others := {
-            strand.mode.label for strand in pool.strands if strand.mode.kind not in (ALL, *MOTOR)
-        }:
-            raise InputError(
-                f"{path}: counts only {listed(sorted(others), 5)}. Add the motor vehicles."
-            )
-        raise InputError(f"{path}: counts no vehicles. Fill in its count column.")
-    profile = pool.profile(path, days, lambda key: edges[cast(Route, key)[0]].end)
-    movements = cast(list[Route], profile.keys)
-    return Counts(
-        profile,
-        movements,
-        list(map(matcher.movements.label, movements)),
-        [matcher.first_rows[movement] for movement in movements],
-        pool.understood(),
-        list(dict.fromkeys([*left_out, *pool.notes])),
-    )
+    if any(entry.vehicles for series in motor for entry in series.values()):
+        return pool.pooled(path, days, lambda movement: edges[movement[0]].end)
+    if others := sorted(s.mode.label for s in pool.strands if s.mode.kind not in (ALL, *MOTOR)):
+        raise InputError(f"{path}: counts only {listed(others, 5)}. Add the motor vehicles.")
+    raise InputError(f"{path}: counts no vehicles. Fill in its count column.")

@@ -9,6 +9,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
+from operator import attrgetter
 
 import numpy as np
 from scipy.sparse import csc_array
@@ -18,6 +19,7 @@ from tlsumo.core.problem import Floats
 from tlsumo.demand.flows.timetable import Timetable
 from tlsumo.demand.reading.classes import ALL, BICYCLE, CAR, SUMO_CLASSES
 from tlsumo.demand.roads import SHORTEST_START, CarRoads, Ints, Route
+from tlsumo.demand.routefile import Flow
 from tlsumo.demand.routing import Router
 from tlsumo.demand.synthetic import TripSampler
 
@@ -40,9 +42,7 @@ _MOST_SWEEPS = 12
 
 @dataclass(frozen=True, slots=True)
 class FittedRoutes:
-    routes: list[Route]
-    chosen: list[dict[str, Ints]]
-    """For each slice of time and kind of vehicle, the number of each vehicle's route."""
+    flows: list[Flow]
     passing: dict[str, Floats]
     """Vehicles of shape (movements, slices), by kind. `ALL` is the motor vehicles together."""
 
@@ -168,7 +168,7 @@ def fit_counts(
         prior.setdefault(_shortest_route(roads, router, movement), _SHORT_ROUTE_PRIOR)
     routes = sorted(prior)
     passes, weights = _incidence(routes, movements), np.array([prior[route] for route in routes])
-    fit = FittedRoutes(routes, [{} for _ in timetable.slices], {ALL: np.zeros(wanted[ALL].shape)})
+    fit = FittedRoutes([], {ALL: np.zeros(wanted[ALL].shape)})
     for kind, targets in wanted.items():
         usable = np.arange(len(routes)) if kind == ALL else _open_to(roads, routes, kind)
         if kind == ALL:
@@ -179,8 +179,11 @@ def fit_counts(
             continue
         slices = _by_slice(csc_array(own[counted]), targets[counted], weights[usable], random)
         for index, vehicles in enumerate(slices):
-            fit.chosen[index][kind] = np.repeat(usable, vehicles)
+            for i in np.flatnonzero(vehicles):
+                flow = Flow(*timetable.slices[index], routes[usable[i]], kind, int(vehicles[i]))
+                fit.flows.append(flow)
             fit.passing[kind][:, index] = own @ vehicles
         if kind != BICYCLE:
             fit.passing[ALL] += fit.passing[kind]
+    fit.flows.sort(key=attrgetter("begin", "kind", "route"))
     return fit

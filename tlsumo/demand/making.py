@@ -13,11 +13,13 @@ import numpy as np
 from tlsumo.core.errors import InputError
 from tlsumo.core.import_options import ImportOptions
 from tlsumo.core.problem import Floats, Progress
-from tlsumo.demand.counts import Counts, read_counts
+from tlsumo.demand.counts import read_counts
 from tlsumo.demand.fitting import FittedRoutes, fit_counts
+from tlsumo.demand.flows.pooling import Pooled
 from tlsumo.demand.flows.timetable import Span, Timetable, timetable_of
 from tlsumo.demand.geh import CountedHour, FittedCount, neighbour_notes
 from tlsumo.demand.layouts.sources import Reading
+from tlsumo.demand.movements import movement_label
 from tlsumo.demand.od import read_od, route_trips
 from tlsumo.demand.reading.classes import ALL, BICYCLE, CAR, MOTOR, PEDESTRIAN, SUMO_CLASSES
 from tlsumo.demand.roads import CarRoads, Route
@@ -111,11 +113,6 @@ class Demand:
             numbers[flow.kind] += round(flow.vehicles)
         return dict(numbers.most_common())
 
-    def add(self, vehicles: Iterable[tuple[str, Route]], span: Span) -> None:
-        """Add vehicles, each a kind and a route, that set out in a span of an average day."""
-        numbers = sorted(Counter(vehicles).items())
-        self.flows += (Flow(*span, route, kind, number) for (kind, route), number in numbers)
-
 
 def check_vehicles(source: object, vehicles: float, limit: int = MAX_VEHICLES) -> None:
     if vehicles > limit:
@@ -172,45 +169,23 @@ def _limit(options: ImportOptions) -> int:
     return MAX_IN_A_DAY if options.hours else MAX_VEHICLES
 
 
-def _begun(
-    origin: str, understood: Iterable[str], notes: list[str], timetable: Timetable
-) -> Demand:
+def _begun(origin: str, table: Pooled, timetable: Timetable) -> Demand:
     span = timetable.slices[0][0], timetable.slices[-1][1]
-    lines = [*understood, *timetable.lines]
-    return Demand(origin, span, notes=notes, understood=lines, keeps_clock=timetable.keeps_clock)
+    lines = [*table.understood, *timetable.lines]
+    notes, keeps_clock = table.notes, timetable.keeps_clock
+    return Demand(origin, span, notes=notes, understood=lines, keeps_clock=keeps_clock)
 
 
 def _total(timetable: Timetable, kind: str) -> float:
     return float(np.nansum(timetable.flows.get(kind, 0.0) * timetable.hours))
 
 
-def _judge(demand: Demand, counts: Counts, timetable: Timetable, fit: FittedRoutes) -> None:
-    hours, wanted = timetable.hours, timetable.flows[ALL]
-    known = np.flatnonzero(~np.isnan(wanted[:, 0])).tolist()
-
-    def mean(slices: Sequence[int]) -> Floats:
-        return np.round(wanted[:, slices] @ hours[slices] / hours[slices].sum(), 6)
-
-    counted, fitted = mean(range(len(hours))), fit.passing[ALL].sum(axis=1) / hours.sum()
-    demand.fits = [
-        FittedCount(
-            counts.rows[i],
-            counts.movements[i],
-            counts.labels[i],
-            float(counted[i]),
-            float(fitted[i]),
-        )
-        for i in known
-    ]
-    demand.counted = [
-        CountedHour(
-            timetable.slices[run[0]][0],
-            timetable.slices[run[-1]][1],
-            {counts.movements[i]: flows[i] for i in known},
-        )
-        for run in timetable.by_hour()
-        for flows in [mean(run).tolist()]
-    ]
+def _counted(movements: Sequence[Route], timetable: Timetable, run: Sequence[int]) -> CountedHour:
+    """Average the counts over some consecutive slices."""
+    hours = timetable.hours[run]
+    means = np.round(timetable.flows[ALL][:, run] @ hours / hours.sum(), 6).tolist()
+    flows = {own: mean for own, mean in zip(movements, means, strict=True) if not np.isnan(mean)}
+    return CountedHour(timetable.slices[run[0]][0], timetable.slices[run[-1]][1], flows)
 
 
 def _uncarried(timetable: Timetable, fit: FittedRoutes) -> Iterable[str]:
@@ -230,25 +205,30 @@ def from_counts(
 ) -> Demand:
     counts = read_counts(path, roads, options.encoding, reading, options.days)
     timetable = timetable_of(path, counts.profile, options)
-    demand = _begun("counts", counts.understood, counts.notes, timetable)
-    fit = fit_counts(roads, counts.movements, timetable, random)
-    check_vehicles(
-        path, sum(len(own) for kinds in fit.chosen for own in kinds.values()), _limit(options)
-    )
-    for span, kinds in zip(timetable.slices, fit.chosen, strict=True):
-        demand.add(((k, fit.routes[i]) for k, own in kinds.items() for i in own.tolist()), span)
-    _judge(demand, counts, timetable, fit)
+    demand = _begun("counts", counts, timetable)
+    movements = counts.profile.keys
+    fit = fit_counts(roads, movements, timetable, random)
+    demand.flows = fit.flows
+    check_vehicles(path, demand.vehicles, _limit(options))
+    whole = _counted(movements, timetable, range(len(timetable.slices))).flows
+    fitted = (fit.passing[ALL].sum(axis=1) / timetable.hours.sum()).tolist()
+    demand.fits = [
+        FittedCount(counts.rows[own], own, movement_label(roads.network, own), whole[own], flow)
+        for own, flow in zip(movements, fitted, strict=True)
+        if own in whole
+    ]
+    demand.counted = [_counted(movements, timetable, run) for run in timetable.by_hour()]
     demand.notes += _uncarried(timetable, fit)
     if people := _total(timetable, PEDESTRIAN):
         check_vehicles(f"{path}, for people", max(people, 1), _limit(options))
         numbers = timetable.flows[PEDESTRIAN] * timetable.hours
-        demand.walks, left_out = walks_from(roads, counts.movements, numbers, timetable.slices)
+        demand.walks, left_out = walks_from(roads, movements, numbers, timetable.slices)
         if left_out:
             demand.notes.append(
                 "Pedestrians left out, since the network has no crossing where they were counted: "
                 f"{left_out:,.0f}. Import the map with --crossings to simulate them."
             )
-    demand.notes += neighbour_notes(roads, {own.movement: own.counted for own in demand.fits})
+    demand.notes += neighbour_notes(roads, whole)
     return demand
 
 
@@ -275,30 +255,29 @@ def from_od(
     zones = Zones(roads, options.zones, options.encoding)
     table = read_od(path, zones, options.encoding, reading, options.days)
     timetable = timetable_of(path, table.profile, options)
-    demand = _begun("od", table.understood, table.notes, timetable)
+    demand = _begun("od", table, timetable)
     check_vehicles(path, _total(timetable, ALL) + _total(timetable, BICYCLE), _limit(options))
+    pairs = [(zones[start], zones[end]) for start, end in table.profile.keys]
     trips, unjoined, barred = sorted(_whole_trips(timetable)), list[int](), list[str]()
     turns = {
         kind: roads.turns_open_to(SUMO_CLASSES[kind]) for kind in {t[2] for t in trips} - {CAR}
     }
+    numbers = Counter[tuple[Span, str, Route]]()
     for run in timetable.by_hour():
         own = [trip for trip in trips if run[0] <= trip[1] <= run[-1]]
-        pairs = [table.pairs[pair] for pair, _, _ in own]
-        vehicles: dict[int, list[tuple[str, Route]]] = {index: [] for index in run}
-        routes = route_trips(roads, pairs, timetable.hours[run].sum(), random)
+        ends = [pairs[pair] for pair, _, _ in own]
+        routes = route_trips(roads, ends, timetable.hours[run].sum(), random)
         for (pair, index, kind), route in zip(own, routes, strict=True):
             if not route:
                 unjoined.append(pair)
             elif kind == CAR or (route[1:] and turns[kind].issuperset(pairwise(route))):
-                vehicles[index].append((kind, route))
+                numbers[timetable.slices[index], kind, route] += 1
             else:
                 barred.append(kind)
                 if kind != BICYCLE:
-                    vehicles[index].append((CAR, route))
-        for index in run:
-            demand.add(vehicles[index], timetable.slices[index])
-    names = (" to ".join(zone.name for zone in table.pairs[i]) for i in sorted(set(unjoined))[:5])
-    examples = "; ".join(names)
+                    numbers[timetable.slices[index], CAR, route] += 1
+    demand.flows = [Flow(*span, way, kind, n) for (span, kind, way), n in sorted(numbers.items())]
+    examples = "; ".join(" to ".join(table.profile.keys[i]) for i in sorted(set(unjoined))[:5])
     if all(len(flow.route) < 2 for flow in demand.flows):
         raise InputError(
             f"{path}: no road joins its zones ({examples or 'each trip stays on one edge'}). "

@@ -1,8 +1,7 @@
 """Read an origin-destination table in any of its layouts, and route its trips."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
 from itertools import pairwise
 from pathlib import Path
 from typing import cast
@@ -11,32 +10,17 @@ import numpy as np
 
 from tlsumo.core.errors import InputError
 from tlsumo.demand.capacity import Capacity, queueing_seconds
-from tlsumo.demand.flows.pooling import TallyPool
-from tlsumo.demand.flows.profile import Profile
+from tlsumo.demand.flows.pooling import Pooled, TallyPool
 from tlsumo.demand.layouts.sources import Reading, readings_of
 from tlsumo.demand.layouts.trip_tables import trip_tables
 from tlsumo.demand.roads import CarRoads, Route
 from tlsumo.demand.routing import Router, Tree
 from tlsumo.demand.zones import MAX_ZONES, Weights, Zone, Zones
 
-Names = tuple[str, str]
 _MOST_UNKNOWN = 50
 _SLICES = 5
 """Trips are routed in this many parts, each round the queues of those before."""
 _STARTS_A_SLICE = 6
-
-
-@dataclass(frozen=True, slots=True)
-class TripTable:
-    profile: Profile
-    pairs: list[tuple[Zone, Zone]]
-    """The origin and destination of each of the profile's keys."""
-    understood: list[str]
-    notes: list[str]
-
-
-def _pair_name(key: Hashable) -> str:
-    return " to ".join(cast(Names, key))
 
 
 def read_od(
@@ -45,15 +29,15 @@ def read_od(
     encoding: str | None = None,
     reading: Reading | None = None,
     days: str | None = None,
-) -> TripTable:
+) -> Pooled:
     """Read trips from a file, or from all the tables in a folder."""
-    pool, used = TallyPool("pair of zones", _pair_name), dict[str, Zone]()
+    pool, used = TallyPool("pair of zones", " to ".join), dict[str, Zone]()
     unknown: dict[str, str] = {}
     kind = trip_tables(zones, encoding)
     for table in readings_of(path, kind, encoding, reading or Reading(), pool.notes):
         pool.begin(table)
         for tally in (own for own in table.tallies if own.value is not None):
-            names = cast(Names, tally.what)
+            names = cast(tuple[str, str], tally.what)
             for name in (own for own in names if own not in used and own not in unknown):
                 if name not in zones:
                     unknown[name] = f"{table.place}, row {tally.row}: {zones.unknown(name)}"
@@ -71,10 +55,9 @@ def read_od(
         raise InputError("\n".join(unknown.values()))
     if not pool.strands:
         raise InputError(f"{path}: holds no trips. Fill in vehicles an hour for each pair.")
-    profile = pool.profile(path, days)
-    pairs = [(zones[start], zones[end]) for start, end in cast(list[Names], profile.keys)]
-    notes = list(dict.fromkeys(pool.notes))
-    return TripTable(profile, pairs, [*pool.understood(), *zones.understood], notes)
+    pooled = pool.pooled(path, days)
+    pooled.understood.extend(zones.understood)
+    return pooled
 
 
 def _pick(weights: Weights, count: int, random: np.random.Generator) -> list[int]:

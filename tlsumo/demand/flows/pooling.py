@@ -12,13 +12,13 @@ from tlsumo.core.wording import first_lines, listed
 from tlsumo.demand.flows.days import chosen_days
 from tlsumo.demand.flows.profile import (
     CountedFigure,
+    Key,
     Profile,
     Series,
     Strand,
     add_figure,
     drop_totals,
     fill_zeros,
-    is_odd,
     period_text,
     profile_of,
 )
@@ -32,16 +32,24 @@ _NEVER_NONE = 60
 _NAME = "\0"
 
 
-def vehicles_in(tally: Tally) -> float:
-    return (tally.value or 0.0) * (tally.period.length / HOUR if tally.is_rate else 1)
+@dataclass(frozen=True, slots=True)
+class Pooled:
+    """All the tables of an import, as hourly flows."""
+
+    profile: Profile
+    rows: dict[Key, int]
+    """The row in which each key was first counted."""
+    understood: list[str]
+    notes: list[str]
 
 
 @dataclass(slots=True)
 class TallyPool:
     noun: str
     """What a key is: a movement, or a pair of zones."""
-    name_of: Callable[[Hashable], str]
+    name_of: Callable[[Key], str]
     strands: dict[Strand, Series] = field(default_factory=lambda: defaultdict(dict))
+    rows: dict[Key, int] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     empty_periods: set[CountPeriod] = field(default_factory=set)
     """Periods that were surveyed, though they may have no figure but 0."""
@@ -51,7 +59,7 @@ class TallyPool:
     _blanks: dict[str, dict[int, None]] = field(default_factory=lambda: defaultdict(dict))
     _repeats: list[CountedFigure] = field(default_factory=list)
     _writes_zeros: set[str] = field(default_factory=set)
-    _example: tuple[TableReading, Tally, Hashable] | None = None
+    _example: tuple[TableReading, Tally, Key] | None = None
     """The largest figure of the first row."""
 
     def begin(self, reading: TableReading) -> None:
@@ -63,11 +71,11 @@ class TallyPool:
         self._blanks[reading.name][tally.row] = None
         self._writes_zeros.add(reading.place)
 
-    def add(self, reading: TableReading, tally: Tally, key: Hashable, part: str = "") -> None:
-        entry = CountedFigure(vehicles_in(tally), reading, tally.row, tally.is_summary)
-        if not add_figure(
-            self.strands[Strand(key, tally.mode, part)], tally.period, entry, self.noun
-        ):
+    def add(self, reading: TableReading, tally: Tally, key: Key, part: str = "") -> None:
+        entry = CountedFigure(tally.vehicles, reading, tally.row, tally.is_summary)
+        self.rows.setdefault(key, tally.row)
+        series = self.strands[Strand(key, tally.mode, part)]
+        if not add_figure(series, tally.period, entry, self.noun):
             self._repeats.append(entry)
         if not tally.value:
             self._writes_zeros.add(reading.place)
@@ -86,10 +94,10 @@ class TallyPool:
         yield (
             f"Row {tally.row} of {reading.name} has {self.name_of(key)}: {given} "
             f"{'in' if tally.period.begin is None else 'from'} {period_text(tally.period)}, "
-            f"which is {vehicles_in(tally) * HOUR / tally.period.length:,.0f} an hour."
+            f"which is {tally.vehicles * HOUR / tally.period.length:,.0f} an hour."
         )
 
-    def _fill_zeros(self, site_of: Callable[[Hashable], Hashable]) -> None:
+    def _fill_zeros(self, site_of: Callable[[Key], Hashable]) -> None:
         sites: dict[tuple[str, Hashable], list[Series]] = defaultdict(list)
         for strand, series in self.strands.items():
             reading = next(iter(series.values())).reading
@@ -103,16 +111,12 @@ class TallyPool:
 
     def _note_repeats(self) -> None:
         """Name the rows that add nothing. A total beside its classes only checks them."""
+        if not self._repeats:
+            return
         classed = {strand.key for strand in self.strands if strand.mode.kind == CAR}
         classed &= {own.key for own in self.strands if own.mode.kind in MOTOR[1:]}
-        read = (
-            s for own, s in self.strands.items() if own.mode.kind != ALL or own.key not in classed
-        )
-        used = (
-            {(e.reading.name, e.row) for series in read for e in series.values()}
-            if self._repeats
-            else ()
-        )
+        read = (own for own in self.strands if own.mode.kind != ALL or own.key not in classed)
+        used = {(e.reading.name, e.row) for own in read for e in self.strands[own].values()}
         repeated: dict[str, list[int]] = defaultdict(list)
         for entry in (own for own in self._repeats if (own.reading.name, own.row) not in used):
             repeated[entry.reading.name].append(entry.row)
@@ -123,25 +127,22 @@ class TallyPool:
 
     def _keep_days(self, path: Path, wish: str | None) -> None:
         days = {period.day for period in (*self._periods(), *self.empty_periods)}
-        if others := sorted(days - chosen_days(path, days, wish)):
-            before = {strand.key for strand in self.strands}
-            kept = (
-                (s, {p: e for p, e in own.items() if p.day not in others})
-                for s, own in self.strands.items()
-            )
-            self.strands = {strand: series for strand, series in kept if series}
-            self.empty_periods = {own for own in self.empty_periods if own.day not in others}
-            if not self.strands:
-                raise InputError(f"{path}: has no traffic on the chosen days. Give other --days.")
-            self.notes.append(f"Days left out: {listed(others, 5)}. --days chooses others.")
-            if lost := [self.name_of(key) for key in before - {s.key for s in self.strands}]:
-                self.notes.append(
-                    f"Counted only on those days, and left out: {listed(sorted(lost), 3)}."
-                )
+        if not (others := days - chosen_days(path, days, wish)):
+            return
+        for strand, series in list(self.strands.items()):
+            self.strands[strand] = {p: entry for p, entry in series.items() if p.day not in others}
+            if not self.strands[strand]:
+                del self.strands[strand]
+        self.empty_periods = {own for own in self.empty_periods if own.day not in others}
+        if not self.strands:
+            raise InputError(f"{path}: has no traffic on the chosen days. Give other --days.")
+        self.notes.append(f"Days left out: {listed(sorted(others), 5)}. --days chooses others.")
+        if lost := sorted(map(self.name_of, self.rows.keys() - {s.key for s in self.strands})):
+            self.notes.append(f"Counted only on those days, and left out: {listed(lost, 3)}.")
 
-    def profile(
-        self, path: Path, days: str | None, site_of: Callable[[Hashable], Hashable] | None = None
-    ) -> Profile:
+    def pooled(
+        self, path: Path, days: str | None, site_of: Callable[[Key], Hashable] | None = None
+    ) -> Pooled:
         """Check the figures, and average those of the chosen `days`.
 
         Those of one site, or with no `site_of` all, share periods.
@@ -153,11 +154,13 @@ class TallyPool:
         if site_of is not None:
             self._fill_zeros(site_of)
         profile = profile_of(self.strands, self.name_of, None if site_of else self.empty_periods)
-        self.notes += self._remarks(profile)
+        periods = self._periods()
+        self.notes += self._remarks(profile, periods)
         self.notes += self._outages(profile, site_of) if site_of else ()
-        return profile
+        notes = list(dict.fromkeys(self.notes))
+        return Pooled(profile, self.rows, self._understood(periods), notes)
 
-    def _outages(self, profile: Profile, site_of: Callable[[Hashable], Hashable]) -> list[str]:
+    def _outages(self, profile: Profile, site_of: Callable[[Key], Hashable]) -> list[str]:
         """Note the zeros that firms write where they did not count, as do failed cameras."""
         sites: dict[Hashable, list[int]] = defaultdict(list)
         for index, key in enumerate(profile.keys):
@@ -178,20 +181,21 @@ class TallyPool:
             "as no traffic; if nobody counted then, leave those cells blank."
         ]
 
-    def _periods(self) -> dict[CountPeriod, CountedFigure]:
+    def _periods(self) -> Series:
         return {p: entry for series in self.strands.values() for p, entry in series.items()}
 
-    def _remarks(self, profile: Profile) -> Iterator[str]:
+    def _remarks(self, profile: Profile, periods: Series) -> Iterator[str]:
         for note, names in self._shared.items():
             yield note.replace(_NAME, listed(names, 3))
         for name, rows in self._blanks.items():
             blanks = f"{len(rows):,} ({listed(rows, 5)})"
             yield f"Rows of {name} with a blank, which is not counted: {blanks}."
-        periods = self._periods()
         lengths = Counter(period.length for period in periods)
         for period, entry in periods.items():
             is_lone = lengths[period.length] == 1 and max(lengths.values()) > 2
-            if is_odd(period) or (is_lone and period.begin is not None):
+            # Nobody would choose such a length, so it may have been mistyped.
+            is_odd = period.length < DAY and HOUR % period.length and period.length % 300
+            if is_odd or (is_lone and period.begin is not None):
                 yield (
                     f"Row {entry.row} of {entry.reading.name} lasts {length_text(period.length)}, "
                     "which is unusual here. Check its times."
@@ -208,7 +212,7 @@ class TallyPool:
         if labels := sorted({s.mode.label for s in self.strands if s.mode.kind == OTHER}):
             yield f"Left out, as there is no type of vehicle for them: {listed(labels, 5)}."
 
-    def _days(self, periods: dict[CountPeriod, CountedFigure]) -> str:
+    def _days(self, periods: Series) -> str:
         days = sorted({period.day for period in periods})
         if len(days) < 2:
             return ""
@@ -218,11 +222,10 @@ class TallyPool:
             f"{'averaged' if is_averaged else 'joined'} by time of day."
         )
 
-    def understood(self) -> list[str]:
+    def _understood(self, periods: Series) -> list[str]:
         """Say in words what was read: layouts, periods, classes, and one row worked through."""
         read = (f"Read {listed(names, 3)}: {layout}." for layout, names in self._layouts.items())
         lines = first_lines(read, _MOST_LAYOUTS, " layouts")
-        periods = self._periods()
         lengths = listed(map(length_text, sorted({min(p.length, DAY) for p in periods})), 4)
         lines.append(f"Each figure is for {lengths}.{self._days(periods)}")
         modes = sorted({strand.mode for strand in self.strands if strand.mode.label})

@@ -5,11 +5,11 @@ from __future__ import annotations
 import math
 from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from statistics import fmean
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,6 +25,9 @@ _FEW = 20
 
 MAX_FIGURES = 25_000_000
 """The limit on the things counted, times their classes, times the intervals of the day."""
+
+Key = tuple[Any, ...]
+"""What was counted: the edge or the two edges of a movement, or the names of a pair of zones."""
 
 
 class CountedFigure(NamedTuple):
@@ -70,15 +73,6 @@ def add_figure(series: Series, period: CountPeriod, entry: CountedFigure, noun: 
         f"counts the same {noun} as {old.seen_from(entry)}{when}. If it is for another time, "
         "day or class, say so in a begin and end, date or class column. If it is a part, add the "
         "two up."
-    )
-
-
-def _overlap(
-    entry: CountedFigure, period: CountPeriod, other: CountedFigure, theirs: CountPeriod, noun: str
-) -> InputError:
-    return entry.fault(
-        f"its period ({period_text(period)}) overlaps that of {other.seen_from(entry)} "
-        f"({period_text(theirs)}), for the same {noun}. Remove one, or mend its times."
     )
 
 
@@ -137,7 +131,11 @@ def drop_totals(series: Series, noun: str) -> list[CountedFigure]:
         )
         is_sum = is_tiled and _is_same(entry.vehicles, sum(series[own].vehicles for own in under))
         if not (is_sum or (entry.is_summary and not series[under[0]].is_summary)):
-            raise _overlap(entry, period, series[under[0]], under[0], noun)
+            raise entry.fault(
+                f"its period ({period_text(period)}) overlaps that of "
+                f"{series[under[0]].seen_from(entry)} ({period_text(under[0])}), for the same "
+                f"{noun}. Remove one, or mend its times."
+            )
         dropped.append(series.pop(period))
     return dropped
 
@@ -162,23 +160,17 @@ def fill_zeros(site: Sequence[Series]) -> int:
     return filled
 
 
-def is_odd(period: CountPeriod) -> bool:
-    """Whether a period lasts a time that nobody would choose, as a mistyped one does."""
-    return period.length < DAY and bool(HOUR % period.length and period.length % 300)
-
-
 class Strand(NamedTuple):
     """What one series is about."""
 
-    key: Hashable
-    """A movement, or a pair of zones."""
+    key: Key
     mode: Mode
     part: str = ""
 
 
 @dataclass(frozen=True, slots=True)
 class Profile:
-    keys: Sequence[Hashable]
+    keys: Sequence[Key]
     edges: NDArray[np.int64]
     """The seconds after midnight that part the day into slots."""
     counted: NDArray[np.bool_]
@@ -196,14 +188,10 @@ class Profile:
         return np.diff(self.edges)
 
 
-def _edges(periods: set[CountPeriod]) -> NDArray[np.int64]:
-    times = {t % DAY for p in periods if p.begin is not None for t in (p.begin, p.begin + p.length)}
-    return np.array(sorted({0, DAY, *times}) if times else [0, HOUR])
-
-
 class _Slots:
     def __init__(self, periods: set[CountPeriod]) -> None:
-        self.edges = _edges(periods)
+        times = {t % DAY for p in periods if p.begin is not None for t in (p.begin, _end(p))}
+        self.edges = np.array(sorted({0, DAY, *times}) if times else [0, HOUR])
         self.count = len(self.edges) - 1
         self._of = {p: self._covered(p.begin, p.length) for p in periods if p.begin is not None}
         self.is_timed = bool(self._of)
@@ -227,11 +215,8 @@ class _Slots:
                 days[slot] += 1
         over = np.array(days, float)
         if missing_is_zero:
-            over = (
-                self.days
-                if next(iter(series)) in self._of
-                else (self.days > 0) * self._untimed_days
-            )
+            is_timed = next(iter(series)) in self._of
+            over = self.days if is_timed else (self.days > 0) * self._untimed_days
         return np.divide(total, over, out=np.full(self.count, np.nan), where=over > 0)
 
 
@@ -242,23 +227,21 @@ def _sum(parts: Sequence[Floats]) -> Floats:
     return np.where(np.isnan(parts).all(axis=0), np.nan, np.nansum(parts, axis=0))
 
 
-def _steady(parts: Sequence[Floats]) -> Iterator[Floats]:
-    """Fill each class's gaps with its share of the others, so that their sum does not dip."""
-    known = ~np.isnan(parts)
+def _steady_sum(parts: Sequence[Floats]) -> Floats:
+    """Add classes up, with each one's gaps filled by its share of the others, so as not to dip."""
+    total, known = _sum(parts), ~np.isnan(parts)
     whole = known.all(axis=0)
+    if whole.all() or not whole.any():
+        return total
     shares = np.array([own[whole].sum() for own in parts]) + 1e-9
-    level = np.nansum(parts, axis=0) / np.maximum(shares @ known, 1e-9) * whole.any()
-    for own, share in zip(parts, shares, strict=True):
-        yield np.where(np.isnan(own) & known.any(axis=0), share * level, own)
+    return np.asarray(total * shares.sum() / np.maximum(shares @ known, 1e-9))
 
 
 def _motor_total(kinds: Mapping[str, Floats]) -> tuple[Floats, NDArray[np.bool_]]:
     """Return the motor vehicles an hour, and the slots where a total and its classes disagree."""
     motor = [kinds[kind] for kind in MOTOR if kind in kinds]
     if ALL not in kinds or not motor:
-        total = (
-            kinds[ALL] if ALL in kinds else _sum(motor if len(motor) == 1 else [*_steady(motor)])
-        )
+        total = kinds[ALL] if ALL in kinds else _steady_sum(motor)
         return total, np.zeros(len(total), bool)
     total, classes = kinds[ALL], _sum(motor)
     slack = 0.01 * total + 1
@@ -286,7 +269,7 @@ def _spread_totals(flows: dict[str, Floats], series: Sequence[Series], slots: _S
 
 def profile_of(
     strands: Mapping[Strand, Series],
-    name_of: Callable[[Hashable], str],
+    name_of: Callable[[Key], str],
     surveyed: set[CountPeriod] | None,
 ) -> Profile:
     """Average all series by time of day.
@@ -294,11 +277,9 @@ def profile_of(
     If `surveyed` is given, everything was counted in those periods and whenever anything was, so a
     missing figure is 0.
     """
-    slots = _Slots(
-        {period for series in strands.values() for period in series} | (surveyed or set())
-    )
+    slots = _Slots(set(surveyed or ()).union(*strands.values()))
     missing_is_zero = surveyed is not None
-    by_key: dict[Hashable, list[Strand]] = defaultdict(list)
+    by_key: dict[Key, list[Strand]] = defaultdict(list)
     for strand in strands:
         by_key[strand.key].append(strand)
     if len(by_key) * slots.count * len({strand.mode.kind for strand in strands}) > MAX_FIGURES:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from tlsumo.demand.reading.classes import Mode
-from tlsumo.demand.reading.clock import DAY
+from tlsumo.demand.reading.clock import DAY, HOUR
 
 
 class CountPeriod(NamedTuple):
@@ -36,6 +36,10 @@ class Tally(NamedTuple):
     """Whether the value is for an hour, however long the period is."""
     is_summary: bool = False
     """Whether it stands where figures are repeated, so that it counts only if it is new."""
+
+    @property
+    def vehicles(self) -> float:
+        return (self.value or 0.0) * (self.period.length / HOUR if self.is_rate else 1)
 
 
 @dataclass(frozen=True, slots=True)

@@ -11,9 +11,9 @@ from tlsumo.core.errors import InputError
 from tlsumo.core.wording import first_lines, listed
 from tlsumo.demand.flows.pooling import Pooled, TallyPool
 from tlsumo.demand.junctions import NotFoundError, OffTheMapError
-from tlsumo.demand.layouts import sumo_data
 from tlsumo.demand.layouts.arms import spelt_out
 from tlsumo.demand.layouts.count_tables import propose_counts
+from tlsumo.demand.layouts.fixed_formats import fixed_counts
 from tlsumo.demand.layouts.headers import find_header
 from tlsumo.demand.layouts.languages import translated
 from tlsumo.demand.layouts.sources import Reading, TableKind, readings_of
@@ -35,7 +35,7 @@ _SHORTEST_JUDGED = 300  # s; a platoon can exceed a lane's hourly capacity for a
 _MOST_LISTED, _MOST_SOUGHT = 50, 300
 
 _COUNT_TABLES = TableKind(
-    [sumo_data.counts],
+    fixed_counts,
     lambda sheet: spelt_out(translated(sheet)),
     find_header,
     propose_counts,

@@ -33,8 +33,7 @@ def read_od(
     """Read trips from a file, or from all the tables in a folder."""
     pool, used = TallyPool("pair of zones", " to ".join), dict[str, Zone]()
     unknown: dict[str, str] = {}
-    kind = trip_tables(zones, encoding)
-    for table in readings_of(path, kind, encoding, reading or Reading(), pool.notes):
+    for table in readings_of(path, trip_tables(zones), encoding, reading or Reading(), pool.notes):
         pool.begin(table)
         for tally in (own for own in table.tallies if own.value is not None):
             names = cast(tuple[str, str], tally.what)

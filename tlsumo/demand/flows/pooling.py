@@ -63,7 +63,7 @@ class TallyPool:
     """The largest figure of the first row."""
 
     def begin(self, reading: TableReading) -> None:
-        self._layouts["; ".join([reading.layout, *reading.clauses])][reading.name] = None
+        self._layouts["; ".join(reading.how)][reading.name] = None
         for note in reading.notes:
             self._shared[note.replace(reading.name, _NAME, 1)][reading.name] = None
 

@@ -16,7 +16,6 @@ from tlsumo.demand.reading.reader import SheetReader, SubjectOf, agree
 from tlsumo.demand.reading.sheets import HEADER_WITHIN, Sheet, is_number, read_sheets, table_files
 from tlsumo.demand.reading.tables import CLOCKS, LENGTHS, PLACES, Misfit, Table, letter
 from tlsumo.demand.reading.tally import TableReading
-from tlsumo.files.text import read_opening
 
 _OR_TYPE = "Or say how to read it with --reading; docs/guides/counts.md has an example."
 
@@ -25,8 +24,8 @@ _OR_TYPE = "Or say how to read it with --reading; docs/guides/counts.md has an e
 class TableKind:
     """How to read tables of counts, or of trips."""
 
-    formats: Sequence[Callable[[Path, str], Iterator[TableReading] | None]]
-    """Readers of fixed formats. Given a file's first characters, each says None to another's."""
+    fixed: Callable[[Path, str | None], TableReading | None]
+    """Reads a file, given its encoding, if it has a fixed format; says None to any other."""
     prepared: Callable[[Sheet], Sheet]
     find: FindHeader
     propose: Callable[[Block, Sheet, list[str]], list[Table]]
@@ -173,9 +172,8 @@ def readings_of(
     if not is_for_any and (missing := named - {own.name for own in paths}):
         raise InputError(f'{path}: has no file "{min(missing)}". Mend its name in the reading.')
     for file in paths:
-        opening = read_opening(file)
-        if readings := next(filter(None, (read(file, opening) for read in kind.formats)), None):
-            yield from readings
+        if fixed := kind.fixed(file, encoding):
+            yield fixed
         elif not reading.is_given:
             sheets = read_sheets(file, lambda own: _has_header(kind.prepared(own), kind), encoding)
             reading.tables += (tables := _proposed(file, sheets, kind, notes))

@@ -1,41 +1,28 @@
-"""Origin-destination tables: a row for each pair of zones, a matrix, and VISUM's O and V formats.
+"""Origin-destination tables: a row for each pair of zones, or a matrix.
 
-In a matrix the origins run down the side, unless its corner or titles say otherwise. VISUM's
-formats are read as SUMO's od2trips reads them.
+In a matrix the origins run down the side, unless its corner or titles say otherwise.
 """
 
 import re
-from collections.abc import Iterator
 from functools import partial
-from itertools import product
-from pathlib import Path
 
-from tlsumo.core.errors import InputError
-from tlsumo.demand.layouts import sumo_data
 from tlsumo.demand.layouts.blocks import Block, Figure, Header
+from tlsumo.demand.layouts.fixed_formats import fixed_trips
 from tlsumo.demand.layouts.headers import quantity_columns, quantity_totals
 from tlsumo.demand.layouts.languages import translated
 from tlsumo.demand.layouts.proposing import drafted, finished
 from tlsumo.demand.layouts.roles import TRIP_HEADINGS, is_timely, named_role
 from tlsumo.demand.layouts.sources import TableKind
 from tlsumo.demand.layouts.titles import title_lines
-from tlsumo.demand.reading.classes import UNCLASSED, mode_of
-from tlsumo.demand.reading.clock import DAY, HOUR, range_text
-from tlsumo.demand.reading.sheets import MAX_BYTES, Sheet, SheetTable, is_number, is_total, words
+from tlsumo.demand.reading.sheets import Sheet, SheetTable, is_number, is_total, words
 from tlsumo.demand.reading.subjects import travelled
 from tlsumo.demand.reading.tables import ENDS, TOTAL_OF, Misfit, Table, letters
-from tlsumo.demand.reading.tally import CountPeriod, TableReading, Tally
 from tlsumo.demand.zones import Zones
-from tlsumo.files.sheets import MAX_ROWS
-from tlsumo.files.text import decode, read_bytes
 
 _FROM = {"from", "origin", "origins", "orig", "o"}
 _TO = {"to", "destination", "destinations", "dest", "d"}
 _AXIS = dict.fromkeys(("row", "rows", "side", "down"), True)
 _AXIS |= dict.fromkeys(("col", "cols", "column", "columns", "top", "across"), False)
-
-Word = tuple[int, str]
-"""One word of a VISUM file, after the number of its line."""
 
 
 def _find_header(zones: Zones, sheet: Sheet, index: int) -> Header | None:
@@ -107,11 +94,8 @@ def _propose(zones: Zones, block: Block, raw: Sheet, notes: list[str]) -> list[T
     others = [place for place in range(len(names)) if place not in (*trips, *totals)]
     side = max(others, key=lambda place: sum(row.at(place) in zones for row in source.rows))
     for place in others:
-        if (
-            place != side
-            and any(map(is_number, source.values(place)))
-            and not is_timely(names[place])
-        ):
+        has_figures = any(map(is_number, source.values(place)))
+        if place != side and has_figures and not is_timely(names[place]):
             raise Misfit(zones.unknown(names[place]))
     down, along = ENDS[:: 1 if _has_origins_down(source, side, trips[0]) else -1]
     figures = [Figure(place, facts=((along, names[place]),)) for place in trips]
@@ -123,91 +107,9 @@ def _propose(zones: Zones, block: Block, raw: Sheet, notes: list[str]) -> list[T
     return finished(block, table, raw, notes)
 
 
-class _VisumWords:
-    def __init__(self, path: Path, lines: list[str]) -> None:
-        self._path, self.line = path, 1
-        self._words = self._split(lines)
-
-    @staticmethod
-    def _split(lines: list[str]) -> Iterator[Word]:
-        for number, line in enumerate(lines[1:], start=2):
-            if line.startswith("$"):  # The names of the zones may follow.
-                return
-            if not line.lstrip().startswith("*"):
-                yield from ((number, own.strip('"')) for own in re.findall(r'"[^"]*"|\S+', line))
-
-    def fault(self, cause: str) -> InputError:
-        return InputError(f"{self._path}, line {self.line}: {cause}")
-
-    def next(self, wanted: str = "") -> str:
-        """Take the next word. It is empty at the end of the file, unless something is `wanted`."""
-        self.line, word = next(self._words, (self.line, ""))
-        if wanted and not word:
-            raise self.fault(f"the file ends where {wanted} should be. Export it again.")
-        return word
-
-    def number(self, wanted: str) -> float:
-        word = self.next(wanted)
-        if not re.fullmatch(r"(\d+\.?\d*|\.\d+)([eE][-+]?\d\d?)?", word) or len(word) > 40:
-            raise self.fault(
-                f'"{word}" stands where {wanted} should be. Give a number of 0 or more.'
-            )
-        return float(word)
-
-    def time(self) -> int:
-        """Take a time of day, in seconds. 7.30 is half past seven."""
-        word = self.next("a time")
-        if not (found := re.fullmatch(r"(\d\d?)(?:\.(0|[0-5]\d))?", word)):
-            raise self.fault(f'"{word}" is no time. Give hours and minutes, as 7.30.')
-        return HOUR * int(found[1]) + 60 * int(found[2] or 0)
-
-
-def _o_format(source: _VisumWords) -> Iterator[tuple[str, str, float]]:
-    while origin := source.next():
-        line = source.line
-        destination, trips = source.next("a destination"), source.number("a number of trips")
-        if source.line != line:
-            raise source.fault("each line needs an origin, a destination and its trips.")
-        yield origin, destination, trips
-
-
-def _v_format(source: _VisumWords) -> Iterator[tuple[str, str, float]]:
-    size = source.number("the number of zones")
-    if size**2 > MAX_ROWS:
-        raise source.fault(f"it has over {MAX_ROWS:,} pairs. Keep only what the area needs.")
-    names = [source.next("a zone's name") for _ in range(int(size))]
-    for origin, destination in product(names, names):
-        yield origin, destination, source.number("a number of trips")
-    if source.next():
-        raise source.fault(
-            f"there are more figures than {len(names)} zones need. Mend that number."
-        )
-
-
-def _visum_reading(path: Path, kind: str, encoding: str | None) -> Iterator[TableReading]:
-    text = decode(path, read_bytes(path, MAX_BYTES), encoding=encoding)
-    source = _VisumWords(path, text.strip().splitlines())
-    mode = (mode_of(source.next("a type of vehicle")) if "M" in kind else None) or UNCLASSED
-    begin, end, factor = source.time(), source.time(), source.number("the factor")
-    if not 0 < end - begin <= DAY:
-        raise source.fault("its period must end after it begins, and within a day. Mend the times.")
-    period = CountPeriod.starting("", begin, end - begin)
-    entries = _o_format(source) if kind[0] == "O" else _v_format(source)
-    tallies = (Tally(source.line, (a, b), mode, period, factor * trips) for a, b, trips in entries)
-    clauses = [f"figures as vehicles from {range_text(begin, end)}, times its factor of {factor:g}"]
-    yield TableReading(str(path), path.name, f"VISUM's {kind[0]} format", tallies, clauses)
-
-
-def _visum_trips(path: Path, opening: str, encoding: str | None) -> Iterator[TableReading] | None:
-    found = re.match(r"\$([OV][A-Z]*)", opening)
-    if found and "N" in found[1]:
-        raise InputError(f"{path}: ${found[1]} gives no period. Export it with its times.")
-    return _visum_reading(path, found[1], encoding) if found else None
-
-
-def trip_tables(zones: Zones, encoding: str | None) -> TableKind:
+def trip_tables(zones: Zones) -> TableKind:
     return TableKind(
-        [sumo_data.trips, partial(_visum_trips, encoding=encoding)],
+        fixed_trips,
         partial(translated, kept=zones),
         partial(_find_header, zones),
         partial(_propose, zones),

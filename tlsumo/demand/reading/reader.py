@@ -62,7 +62,7 @@ def filled_down(rows: Iterable[Row], places: Sequence[int]) -> Iterator[Row]:
         yield (above := row)
 
 
-def _clauses(table: Table) -> list[str]:
+def _how(table: Table) -> list[str]:
     given = [table.facts, *(own for own in table.figures.values() if TOTAL_OF not in own)]
     units = listed(own["unit"] for own in given if own.get("unit", PERCENT) != PERCENT)
     units = units.replace("pcu", "passenger car units (simulated as cars)").replace(
@@ -74,7 +74,9 @@ def _clauses(table: Table) -> list[str]:
         clauses.append("each figure taken to last 60 minutes, as none says")
     if table.totals or any(TOTAL_OF in own for own in table.figures.values()):
         clauses.append("checked against its totals")
-    return clauses + (["blanks as 0"] if table.blank_is_zero else [])
+    if table.blank_is_zero:
+        clauses.append("blanks as 0")
+    return [table.how[0], *clauses, *table.how[1:]]
 
 
 class SheetReader:
@@ -101,12 +103,8 @@ class SheetReader:
                 raise InputError(
                     f"{sheet.place}: has nothing in rows {table.rows}. Mend the reading."
                 )
-            tallies = self._tallies(table, own, has_shares)
-            layout, *how = table.how
-            clauses = [*_clauses(table), *how]
-            yield TableReading(
-                sheet.place, sheet.name, layout, tallies, clauses, notes, table.omits_zeros
-            )
+            tallies, how = self._tallies(table, own, has_shares), _how(table)
+            yield TableReading(sheet.place, sheet.name, how, tallies, notes, table.omits_zeros)
 
     def _tallies(self, table: Table, rows: list[Row], has_shares: bool) -> Iterator[Tally]:
         when = table.places(TIMES)

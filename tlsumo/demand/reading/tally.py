@@ -50,10 +50,9 @@ class TableReading:
     """Its file's path, and its sheet."""
     name: str
     """Its file's name, and its sheet."""
-    layout: str
+    how: Sequence[str]
+    """Its layout, and how its times and units were understood."""
     tallies: Iterable[Tally]
-    clauses: Sequence[str] = ()
-    """How its times and units were understood."""
     notes: Sequence[str] = ()
     may_omit_zeros: bool = False
     """Whether each figure has a row to itself, which some programs leave out if it is 0."""

@@ -11,12 +11,12 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from tlsumo.core.errors import InputError
-from tlsumo.demand.junctions import StreetNames
 from tlsumo.demand.reading.sheets import SheetTable, heading, nearest, read_table
 from tlsumo.demand.roads import SHORTEST_START, CarRoads, Ints
 from tlsumo.files import xml
 from tlsumo.files.geojson import read_features
 from tlsumo.files.sheets import Row
+from tlsumo.files.street_names import StreetNames
 from tlsumo.files.text import fold, read_opening
 
 MAX_ZONES = 1_000
@@ -82,12 +82,10 @@ class Zones:
 
     def unknown(self, name: str) -> str:
         """What to tell someone who gave a name that is no zone."""
+        offer = nearest(name, self.names())
         if self._path is None:
-            return (
-                f'"{name}" is no edge of the network; zones need --zones. '
-                f"{nearest(name, self.names())}"
-            )
-        return f'{self._path.name} has no zone "{name}". {nearest(name, self.names())}'
+            return f'"{name}" is no edge of the network; zones need --zones. {offer}'
+        return f'{self._path.name} has no zone "{name}". {offer}'
 
     def __getitem__(self, name: str) -> Zone:
         if self._path is None:

@@ -185,8 +185,7 @@ def _averaged(profile: Profile, seconds: int) -> Timetable:
     spans = _spans(profile)
     lines = list(_mean_lines(profile)) if profile.is_timed else []
     if profile.is_timed and [end - begin for begin, end in spans] == [seconds]:
-        table = _sliced(profile, spans, -spans[0][0])
-        return Timetable(table.slices, table.flows, lines)
+        return replace(_sliced(profile, spans, -spans[0][0]), lines=lines)
     flows = {kind: _mean(own, profile.lengths)[:, None] for kind, own in profile.flows.items()}
     return Timetable([(0, seconds)], flows, lines)
 

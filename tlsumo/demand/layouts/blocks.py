@@ -74,8 +74,6 @@ class Block:
     site_lines: tuple[str, ...]
     """The titles that may name its junction."""
     is_summary: bool
-    top: Titles
-    """The titles of the sheet's first table."""
     totals: list[Row] = field(default_factory=list)
     """The rows that claim to add up those above them."""
 
@@ -124,9 +122,8 @@ class _Body:
         if self._has_time(row) or (self._first is None and numbers > 1):
             return False
         if numbers:
-            is_labelled = row.at(self._clock)[:1].isalpha() and not _SUMMARY_ROW.search(
-                fold(filled[0])
-            )
+            is_summing = _SUMMARY_ROW.search(fold(filled[0]))
+            is_labelled = row.at(self._clock)[:1].isalpha() and not is_summing
             return is_labelled and 2 * numbers < len(self._places) and not mode_of(filled[0])
         if self._is_wide or len(filled) == 1:
             return True
@@ -167,13 +164,9 @@ class _Body:
 
     def _begin_with(self, row: Row) -> None:
         self._first = row
-        names = self.header.row
         clocks = [p for p in self._others if is_clock_cell(row.at(p))]
-        clocks += [
-            p
-            for p in self._others
-            if BARE_NUMBER.fullmatch(row.at(p)) and re.search("time|start|begin", fold(names.at(p)))
-        ]
+        numbers = (p for p in self._others if BARE_NUMBER.fullmatch(row.at(p)))
+        clocks += (p for p in numbers if re.search("time|start|begin", fold(self.header.row.at(p))))
         self._clock = next(iter(clocks), None)
 
     def _adds_up(self, row: Row, above: Sequence[Row]) -> bool:
@@ -190,20 +183,21 @@ class _Body:
         return False
 
 
-def _new_block(sheet: Sheet, header: Header, text: Sequence[Row], before: Block | None) -> Block:
+def _new_block(sheet: Sheet, header: Header, text: Sequence[Row], earlier: list[Block]) -> Block:
     table = SheetTable(sheet, header.row, [], tuple(text), header.corners)
     corners = (own for own in (*header.corners, header.row.at(0)) if re.search("[&@]", own))
     lines = (*title_lines(table), *corners)
-    if before is not None and not any(_NAMES_SITE.search(fold(line)) for line in lines):
-        lines = before.site_lines
+    above = None
+    if earlier:
+        above, top = earlier[-1].titles, earlier[0].titles
+        if not any(_NAMES_SITE.search(fold(line)) for line in lines):
+            lines = earlier[-1].site_lines
+        if lines != earlier[-1].site_lines:
+            # A new site starts as the first did, whatever class the last one ended with.
+            above = replace(above, mode=top.mode, instead=top.instead, approach=top.approach)
     titled = " ".join([*title_lines(table), sheet.title])
-    is_summary = _SUMMARY_TITLE.search(f"{fold(titled)} {in_english(titled)}")
-    above, top = (before.titles, before.top) if before else (None, None)
-    if before and top and lines != before.site_lines:
-        # A new site starts as the first did, whatever class the last one ended with.
-        above = replace(before.titles, mode=top.mode, instead=top.instead, approach=top.approach)
-    titles = read_titles(table, above)
-    return Block(table, header, header.figures, titles, lines, bool(is_summary), top or titles)
+    is_summary = bool(_SUMMARY_TITLE.search(f"{fold(titled)} {in_english(titled)}"))
+    return Block(table, header, header.figures, read_titles(table, above), lines, is_summary)
 
 
 def _likeness(block: Block) -> tuple[object, ...]:
@@ -221,7 +215,7 @@ def blocks_in(sheet: Sheet, find: FindHeader) -> list[Block]:
         is_repeat = body is not None and row.cells == body.header.row.cells
         if (not numbers or is_repeat) and (header := find(sheet, index)):
             if heading(row.at(0)) == "recordname":  # The rest of a UTDF file is no table.
-                return [_new_block(sheet, header, (), None)]
+                return [_new_block(sheet, header, (), [])]
             top = sheet.rows[index + 1 - header.height].number
             text = [own for own in text if own.number < top]
             while block and block.table.rows and block.table.rows[-1].number >= top:
@@ -236,7 +230,7 @@ def blocks_in(sheet: Sheet, find: FindHeader) -> list[Block]:
                 block.totals.append(row)
         else:
             if block is None or text or is_pending:
-                new = _new_block(sheet, body.header, text, block)
+                new = _new_block(sheet, body.header, text, blocks)
                 starts_summary = block is not None and new.is_summary and not block.is_summary
                 if not block or starts_summary or _likeness(new) != _likeness(block):
                     blocks.append(new)

@@ -222,14 +222,10 @@ def quantity_columns(header: Row) -> tuple[Figure, ...]:
     classes, plain = [], []
     for place, cell in enumerate(header.cells):
         unit, rest = split_unit(cell)
-        is_quantity = _QUANTITY.fullmatch(rest) or (
-            not rest and (unit.is_rate or unit.in_car_units)
-        )
-        mode = (
-            UNCLASSED
-            if is_quantity or (not rest and (unit.length or 0) > HOUR * 12)
-            else mode_of(rest)
-        )
+        is_unit_alone = not rest and (unit.is_rate or unit.in_car_units)
+        is_quantity = _QUANTITY.fullmatch(rest) or is_unit_alone
+        is_daily = not rest and (unit.length or 0) > HOUR * 12
+        mode = UNCLASSED if is_quantity or is_daily else mode_of(rest)
         if mode == UNCLASSED:
             rank = unit.in_car_units, bool(rest) and not is_quantity, unit != Unit()
             plain.append((rank, Figure(place, CountLabel(unit=unit))))
@@ -248,11 +244,9 @@ def quantity_totals(table: SheetTable, figures: Sequence[Figure]) -> list[Figure
     plain = [own for own in read if own.label.mode is None]
     if plain[1:]:
         raise table.rivals(plain[0].place, plain[1].place, "count")
-    for count in (own for own in plain if own.label.unit == Unit()):
-        rates = (
-            own for own in figures if own.label.unit == Unit(is_rate=True) and own.label.is_sum
-        )
-        read += (own._replace(facts=((TOTAL_OF, letter(count.place)),)) for own in rates)
+    rates = [own for own in figures if own.label.unit == Unit(is_rate=True) and own.label.is_sum]
+    if plain and plain[0].label.unit == Unit():
+        read += (own._replace(facts=((TOTAL_OF, letter(plain[0].place)),)) for own in rates)
     return read
 
 

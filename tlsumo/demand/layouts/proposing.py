@@ -57,15 +57,15 @@ def _figure_facts(figure: Figure, titled: Unit) -> dict[str, str]:
 
 def drafted(block: Block, figures: Sequence[Figure], headings: dict[str, str]) -> Table:
     """Begin a reading with what the header and the titles say. Its `figures` are those to read."""
-    source, titles = block.table, block.titles
-    source.require_width(source.rows)
+    source, titles, names = block.table, block.titles, block.table.header.cells
+    source.require_width()
     if titles.is_cumulative:
         raise Misfit(
             "by its title, each figure could be a running total, or for its own interval. Give "
             'the vehicles of each interval, and take "cumulative" out of the title.'
         )
     unit, taken = Unit(titles.is_rate, None, titles.in_car_units), {f.place for f in block.figures}
-    others = [place for place in range(len(source.header.cells)) if place not in taken]
+    others = [place for place in range(len(names)) if place not in taken]
     facts = {"class": titles.mode.label, "date": titles.day}
     facts["unit"] = "" if unit == Unit() else _unit_text(unit)
     table = Table(
@@ -75,19 +75,16 @@ def drafted(block: Block, figures: Sequence[Figure], headings: dict[str, str]) -
         omits_zeros=block.header.is_long,
         is_summary=block.is_summary,
         how=[block.header.layout],
-        headings=source.header.cells,
+        headings=names,
     )
-    for place in (own for own in others if SHARE.search(source.header.at(own).casefold())):
-        mode, cells = (
-            mode_of(SHARE.sub("", source.header.at(place).casefold())),
-            source.values(place),
-        )
+    for place in (own for own in others if SHARE.search(names[own].casefold())):
+        mode, cells = mode_of(SHARE.sub("", names[place].casefold())), source.values(place)
         # A spreadsheet stores 5% as 0.05, so small figures could be either.
         if mode and mode.kind == "lorry" and any(re.match(r"0*[1-9]|.*%", own) for own in cells):
             table.figures[place] = {"class": mode.label, "unit": PERCENT}
     for place in (own for own in table.places(["class"]) if is_flag(source.values(own))):
         for cell in source.values(place):
-            table.words[cell] = source.header.at(place) if YES_OR_NO[cell.casefold()] else "cars"
+            table.words[cell] = names[place] if YES_OR_NO[cell.casefold()] else "cars"
     is_classed = table.places(["class"]) or any("class" in own for own in table.figures.values())
     if titles.doubtful and not is_classed:
         raise Misfit(
@@ -119,10 +116,8 @@ def _unused_notes(block: Block, table: Table, ignored: Sequence[int]) -> Iterato
     by_class = last.mode not in (None, UNCLASSED) and not last.is_directed
     has_period = any((block.titles.is_rate, block.titles.length, table.places((*CLOCKS, *LENGTHS))))
     # Beside left and right alone, it may be the way ahead in a word that we do not know.
-    lacks_ahead = {own.label.turn for own in block.figures} & {LEFT, THROUGH, RIGHT} == {
-        LEFT,
-        RIGHT,
-    }
+    turns = {own.label.turn for own in block.figures}
+    lacks_ahead = {LEFT, RIGHT} <= turns and THROUGH not in turns
     for place in unused:
         is_among = min(places) < place <= max(places) + (by_class or lacks_ahead)
         require_harmless(source, place, is_among, has_period or any(f.facts for f in block.figures))
@@ -163,10 +158,8 @@ def finished(block: Block, table: Table, raw: Sheet, notes: list[str]) -> list[T
     may_end = settle_clocks(source, table)
     notes += _unused_notes(block, table, before)
     filled = _to_fill(source, table)
-    table.fill_down, source.rows[:] = (
-        ", ".join(map(letter, filled)),
-        filled_down(source.rows, filled),
-    )
+    table.fill_down = ", ".join(map(letter, filled))
+    source.rows[:] = filled_down(source.rows, filled)
     read = [own for own in table.figures.values() if TOTAL_OF not in own]
     if len(lengths := {own.get("minutes") for own in read}) == 1 and (minutes := lengths.pop()):
         titles = replace(titles, length=round(60 * float(minutes)), peak="", is_total=False)

@@ -120,9 +120,8 @@ def _steps(times: Collection[int]) -> list[int]:
 def _interval(series: Collection[set[int]], titles: Titles, others: Collection[int]) -> int:
     """Work out the seconds that one site's rows last, from the times of each of its series."""
     steps = _steps(set[int]().union(*series))
-    stated = (
-        titles.length if (titles.length or 0) <= HOUR else None
-    )  # A longer one is the survey's.
+    # A length of over an hour is that of the survey.
+    stated = titles.length if (titles.length or 0) <= HOUR else None
     step = steps[0] if steps and steps[0] <= HOUR else None
     if stated and (step in (None, stated) or (len(steps) < 2 and step > stated)):
         return stated

@@ -191,6 +191,7 @@ def read_titles(table: SheetTable, above: Titles | None = None) -> Titles:
     dated = (line for line in nearest_first if not _NOT_THE_COUNTS_DAY.search(fold(line)))
     halves = [found for own in about if (found := _HALF.fullmatch(own))]
     length, mode = _length(text, names), next(filter(None, map(_mode, subjects)), None)
+    names_peak = re.search(r"\bpeak\b(?! hour factor| \d)", text)
     return Titles(
         is_rate=bool(RATE.search(units) or re.search(r"\b(hourly|flow) rates?\b", units))
         or above.is_rate,
@@ -205,11 +206,7 @@ def read_titles(table: SheetTable, above: Titles | None = None) -> Titles:
         is_afternoon=not halves[0][1] if halves else above.is_afternoon,
         is_hourly=any(map(_HOURLY.fullmatch, about)) and (length or HOUR) >= HOUR,
         is_cumulative=bool(re.search(r"\b(?:cumulative|running totals?)\b", units)),
-        peak="hour"
-        if _OF_PEAK_HOUR.search(text)
-        else "named"
-        if re.search(r"\bpeak\b(?! hour factor| \d)", text)
-        else "",
+        peak="hour" if _OF_PEAK_HOUR.search(text) else "named" if names_peak else "",
         doubtful="" if mode else next(filter(_is_of_others, nearest_first), ""),
         instead=next(filter(_NO_COUNT.fullmatch, about), "" if mode else above.instead),
     )

@@ -82,8 +82,6 @@ def mode_of(text: str) -> Mode | None:
             kinds = [OTHER]  # One figure for both is neither.
         elif not set(kinds) <= set(MOTOR):
             return None
-    return (
-        UNCLASSED
-        if kinds == [ALL]
-        else Mode(" ".join(words(re.sub("[&+,]", " and ", text))), str(kinds[0]))
-    )
+    if kinds == [ALL]:
+        return UNCLASSED
+    return Mode(" ".join(words(re.sub("[&+,]", " and ", text))), str(kinds[0]))

@@ -65,9 +65,8 @@ def filled_down(rows: Iterable[Row], places: Sequence[int]) -> Iterator[Row]:
 def _how(table: Table) -> list[str]:
     given = [table.facts, *(own for own in table.figures.values() if TOTAL_OF not in own)]
     units = listed(own["unit"] for own in given if own.get("unit", PERCENT) != PERCENT)
-    units = units.replace("pcu", "passenger car units (simulated as cars)").replace(
-        "/h", " an hour"
-    )
+    units = units.replace("pcu", "passenger car units (simulated as cars)")
+    units = units.replace("/h", " an hour")
     units = re.sub(r"\bveh\b", "vehicles", units) or "vehicles in each period"
     clauses = ["units as its column says" if table.places(["unit"]) else f"figures as {units}"]
     if table.fields.isdisjoint((*CLOCKS, *LENGTHS)) and "hour" not in units:
@@ -90,9 +89,7 @@ class SheetReader:
 
     def read(self, tables: Sequence[Table]) -> Iterator[TableReading]:
         sheet, rows = self._sheet, [rows_of(self._sheet, table) for table in tables]
-        has_shares = any(
-            own.get("unit") == PERCENT for t in tables for own in (t.facts, *t.figures.values())
-        )
+        has_shares = any(PERCENT in table.units for table in tables)
         read = {row.number for own in rows for row in own}
         places = {place for table in tables for place in table.figures}
         unread = (row for row in sheet.rows if row.number not in read)
@@ -111,16 +108,16 @@ class SheetReader:
         about = sorted({*table.roles} - {*when} | {*table.places(["unit"])})
         columns = list(table.figures.values())
         sums = {p: columns_in(own[TOTAL_OF]) for p, own in table.figures.items() if TOTAL_OF in own}
-        number = Numbers(self._sheet, rows, when, table.decimal).at
+        numbers = Numbers(self._sheet, rows, when, table.decimal)
         zeros = {p for p in table.figures if table.blank_is_zero and any(r.at(p) for r in rows)}
 
         @cache
-        def timings(*cells: str) -> list[Timing]:
+        def timings(*cells: str) -> dict[int, Timing]:
             own = dict(zip(when, cells, strict=True))
             found = [timing_of(table.said(own, column), table) for column in columns]
             if table.places(CLOCKS) and found[0].period.begin is None and not table.omits_zeros:
                 raise Misfit("has figures but no time. Give it one, or remove it.")
-            return found
+            return dict(zip(table.figures, found, strict=True))
 
         @cache
         def subjects(*cells: str) -> list[Subject]:
@@ -134,16 +131,16 @@ class SheetReader:
         for row in filled_down(rows, columns_in(table.fill_down)):
             try:
                 if marks and not marks.isdisjoint(row.cells):
-                    self._check_row(table, row, number)
+                    self._check_row(table, row, numbers)
                     continue
                 times, whats = timings(*map(row.at, when)), subjects(*map(row.at, about))
                 if sums:
-                    _check_columns(row, sums, dict(zip(table.figures, times, strict=True)), number)
+                    _check_columns(row, sums, times, numbers)
                 self._above.append(row)
-                for place, time, subject in zip(table.figures, times, whats, strict=True):
+                for (place, time), subject in zip(times.items(), whats, strict=True):
                     if subject is None:
                         continue
-                    value, key = number(row, place), (subject[0], time.period)
+                    value, key = numbers.at(row, place), (subject[0], time.period)
                     if time.is_share:
                         if not value or key not in self._wholes:
                             continue
@@ -160,26 +157,21 @@ class SheetReader:
             except Misfit as misfit:
                 raise self._sheet.fault(row, str(misfit)) from None
 
-    def _check_row(
-        self, table: Table, total: Row, number: Callable[[Row, int], float | None]
-    ) -> None:
+    def _check_row(self, table: Table, total: Row, numbers: Numbers) -> None:
         """Require a row of totals to add up the last rows read, or the last of one class or arm."""
         places = [p for p, own in table.figures.items() if own.get("unit") != PERCENT]
-        wanted = {p: number(total, p) or 0.0 for p in places if is_number(total.at(p))}
-        has_rates = any(
-            "/h" in own.get("unit", "") for own in (table.facts, *table.figures.values())
-        )
+        wanted = {p: numbers.at(total, p) or 0.0 for p in places if is_number(total.at(p))}
+        has_rates = any("/h" in unit for unit in table.units)
         nearest: list[tuple[int, int, int, float]] = []
 
         def adds_up(rows: Iterable[Row]) -> bool:
             sums = dict.fromkeys(wanted, 0.0)
             for count, row in enumerate(rows, start=1):
                 for place in (own for own in wanted if is_number(row.at(own))):
-                    sums[place] += number(row, place) or 0.0
+                    sums[place] += numbers.at(row, place) or 0.0
                 off = [p for p in wanted if not agree(wanted[p], sums[p])]
-                if not off or (
-                    has_rates and all(agree(wanted[p], sums[p] / count) for p in wanted)
-                ):
+                is_mean = has_rates and all(agree(wanted[p], sums[p] / count) for p in wanted)
+                if is_mean or not off:
                     return True
                 nearest.append((len(off), -count, off[0], sums[off[0]]))
             return False
@@ -200,15 +192,13 @@ class SheetReader:
 
 
 def _check_columns(
-    row: Row,
-    sums: dict[int, list[int]],
-    times: dict[int, Timing],
-    number: Callable[[Row, int], float | None],
+    row: Row, sums: dict[int, list[int]], times: dict[int, Timing], numbers: Numbers
 ) -> None:
     for place, parts in sums.items():
         if not is_number(row.at(place)):
             continue
-        total, found = number(row, place) or 0.0, sum(number(row, own) or 0.0 for own in parts)
+        total = numbers.at(row, place) or 0.0
+        found = sum(numbers.at(row, own) or 0.0 for own in parts)
         part, scale, worked = times.get(parts[0], times[place]), 1.0, ""
         if times[place].is_rate and not part.is_rate:
             scale = HOUR / part.period.length

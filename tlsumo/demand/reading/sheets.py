@@ -170,8 +170,8 @@ class SheetTable:
             "column. Remove or rename one.",
         )
 
-    def require_width(self, rows: Iterable[Row]) -> None:
-        for row in rows:
+    def require_width(self) -> None:
+        for row in self.rows:
             if len(row.cells) > len(self.header.cells):
                 raise self.fault(
                     row,
@@ -197,11 +197,8 @@ class Numbers:
         return self._known[cell]
 
     def _parsed(self, row: Row, cell: str) -> float:
-        digits = re.sub(
-            r"(?<=\d)[ '\u2019](?=\d{3}(\D|$))",
-            "",
-            fold(cell).removeprefix("+").removesuffix("%").strip(),
-        )
+        bare = fold(cell).removeprefix("+").removesuffix("%").strip()
+        digits = re.sub(r"(?<=\d)[ '\u2019](?=\d{3}(\D|$))", "", bare)
         marks = [mark for mark, form in _WRITTEN_WITH.items() if form.fullmatch(digits)]
         if not marks or not re.match(r"[.,]?\d", digits) or len(digits) > _LONGEST_NUMBER:
             raise self._sheet.fault(row, f'"{cell}" is not a number of 0 or more. Give one number.')
@@ -275,5 +272,5 @@ def read_table(
     if others:
         titles = ", ".join(own.sheet.title for own in (table, *others))
         raise InputError(f"{path}: the sheets {titles} each hold a table. Keep one.")
-    table.require_width(table.rows)
+    table.require_width()
     return table

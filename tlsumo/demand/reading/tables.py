@@ -68,6 +68,11 @@ class Table:
         """The fields that the reading gives, in any of its three ways."""
         return {*self.roles.values(), *self.facts}.union(*self.figures.values())
 
+    @property
+    def units(self) -> set[str]:
+        """The units that are given for the whole table, or for a column of figures."""
+        return {own["unit"] for own in (self.facts, *self.figures.values()) if "unit" in own}
+
     def places(self, fields: Iterable[str]) -> list[int]:
         return sorted(place for place, role in self.roles.items() if role in fields)
 

@@ -237,10 +237,10 @@ def test_the_lines_for_missing_signals_mend_them():
     with pytest.raises(InputError, match="no traffic signals") as error:
         corrected(drawing)
     network, counts = counted(corrected(drawing, line_in(error.value)), table)
-    (note,) = unsignalled_notes(network, counts.movements)
+    (note,) = unsignalled_notes(network, counts.profile.keys)
     network, counts = counted(corrected(drawing, line_in(error.value), line_in(note)), table)
     assert set(network.signals) == {AT_OAK, AT_ELM}
-    assert not unsignalled_notes(network, counts.movements)
+    assert not unsignalled_notes(network, counts.profile.keys)
 
 
 def test_a_street_goes_by_any_of_its_names():
@@ -253,10 +253,10 @@ def test_a_street_goes_by_any_of_its_names():
     built = type(built)(Path("out/scenario.net.xml").read_bytes(), {}, {}, [])
     for name in ("B27 & Eichenallee", "Main St / Rue d'A & B", "The Drag at E 40"):
         network, counts = counted(built, f"Intersection,EBT,NBT,SBT\n{name},500,90,80")
-        assert {network.edges[turn[0]].end for turn in counts.movements} == {AT_OAK}
+        assert {network.edges[turn[0]].end for turn in counts.profile.keys} == {AT_OAK}
     # Oak Avenue was once called so, but another street is today.
     network, counts = counted(built, "Intersection,EBT,NBT,SBT\nMain St & Elm Road,500,90,80")
-    assert {network.edges[turn[0]].end for turn in counts.movements} == {AT_ELM}
+    assert {network.edges[turn[0]].end for turn in counts.profile.keys} == {AT_ELM}
 
 
 def test_streets_that_share_no_node_name_the_signal_that_joins_them():

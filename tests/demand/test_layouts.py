@@ -106,6 +106,12 @@ def test_a_folder_has_a_file_for_each_junction(understand, tmp_path):
     assert "photo.jpg" in read.words
 
 
+def test_the_files_of_a_folder_share_a_note(understand, tmp_path):
+    for name, junction in (("a", 22), ("b", 23)):
+        (tmp_path / f"{name}.csv").write_text(f"junction,weather,EBT,WBT\n{junction},dry,5,5\n")
+    assert "Columns of a.csv and b.csv not used: weather." in understand(tmp_path).words
+
+
 ONE = "junction,movement,{}\n23,EBT,{}\n"
 WORKED = {
     ("Interval,count", "15,150"): 600,

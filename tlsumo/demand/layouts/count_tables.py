@@ -154,10 +154,10 @@ def _add_titles(block: Block, table: Table) -> None:
         table.facts["latitude"], table.facts["longitude"] = numbers[::way]
 
 
-def propose_counts(block: Block, raw: Sheet, notes: list[str]) -> list[Table]:
+def propose_counts(block: Block, raw: Sheet) -> list[Table]:
     source = block.table
     if heading(source.header.at(0)) == "recordname":
-        return _synchro_lanes(block, raw, notes)
+        return _synchro_lanes(block, raw)
     if not source.rows:
         return []
     if block.header.is_long:
@@ -173,26 +173,24 @@ def propose_counts(block: Block, raw: Sheet, notes: list[str]) -> list[Table]:
                 f"columns {letter(other)} and {letter(own.place)} are headed with the same movement"
                 ". Write each approach above the first of its columns, as Northbound or From south."
             )
-    if unassigned := letters(own.place for own in figures if own.street == LEFT_OUT):
-        notes.append(f"The Unassigned columns of {raw.name} ({unassigned}) were left out.")
     table = drafted(block, list(_with_totals(block, figures)), COUNT_HEADINGS)
+    if unassigned := letters(own.place for own in figures if own.street == LEFT_OUT):
+        table.notes.append(f"The Unassigned columns of {raw.name} ({unassigned}) were left out.")
     if {"yr", "m", "d", "hh", "mm", "vol"} <= {*map(heading, source.header.cells)}:
         table.how[0] += ", as in New York's quarter-hour counts"
         block.titles = replace(block.titles, usual_length=900)
     _settle_roles(block, table)
     if not any(map(source.rows[0].at, table.places(["junction", "site"]))):
         _add_titles(block, table)
-    return finished(block, table, raw, notes)
+    return finished(block, table, raw)
 
 
-def _synchro_lanes(block: Block, raw: Sheet, notes: list[str]) -> list[Table]:
+def _synchro_lanes(block: Block, raw: Sheet) -> list[Table]:
     """Read the [Lanes] section of UTDF, whose Volume records hold an hour of each junction."""
     records = {
         name: [row for row in raw.rows if heading(row.at(0)) == name.lower() and row.at(1)]
         for name in ("Volume", "HeavyVehicles", "Name", "PHF", "Growth", "Peds")
     }
-    if factors := [name for name in ("PHF", "Growth", "Peds") if records[name]]:
-        notes.append(f"Records of {raw.name} not applied: {', '.join(factors)}.")
     # Synchro's own numbers are used only if the file names no streets.
     names = {r.at(1): " & ".join(dict.fromkeys(filter(None, r.cells[2:]))) for r in records["Name"]}
     turns = {own.place: own.label for own in block.figures if own.label.turn}
@@ -203,5 +201,7 @@ def _synchro_lanes(block: Block, raw: Sheet, notes: list[str]) -> list[Table]:
         how=["Synchro's lane groups"],
         headings=block.table.header.cells,
     )
+    if factors := [name for name in ("PHF", "Growth", "Peds") if records[name]]:
+        table.notes.append(f"Records of {raw.name} not applied: {', '.join(factors)}.")
     facts = {"Volume": {"unit": "veh/h"}, "HeavyVehicles": {"class": "heavy", "unit": PERCENT}}
     return [with_rows(replace(table, facts=facts[n]), raw, records[n]) for n in facts if records[n]]

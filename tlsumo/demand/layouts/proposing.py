@@ -150,13 +150,13 @@ def with_rows(table: Table, raw: Sheet, rows: Sequence[Row], totals: Sequence[Ro
     return replace(table, rows=ranges, words=words, totals=marks["totals"], skip=marks["skip"])
 
 
-def finished(block: Block, table: Table, raw: Sheet, notes: list[str]) -> list[Table]:
+def finished(block: Block, table: Table, raw: Sheet) -> list[Table]:
     """Complete a reading with its times and rows. Rows of another interval get one of their own."""
     source, before, titles = block.table, [*table.roles], block.titles
     if not source.rows:
         return []
     may_end = settle_clocks(source, table)
-    notes += _unused_notes(block, table, before)
+    table.notes += _unused_notes(block, table, before)
     filled = _to_fill(source, table)
     table.fill_down = ", ".join(map(letter, filled))
     source.rows[:] = filled_down(source.rows, filled)

@@ -28,7 +28,7 @@ class TableKind:
     """Reads a file, given its encoding, if it has a fixed format; says None to any other."""
     prepared: Callable[[Sheet], Sheet]
     find: FindHeader
-    propose: Callable[[Block, Sheet, list[str]], list[Table]]
+    propose: Callable[[Block, Sheet], list[Table]]
     subject_of: SubjectOf
     wanted: str
     example: str
@@ -129,7 +129,7 @@ def _proposed(file: Path, sheets: list[Sheet], kind: TableKind, notes: list[str]
                 elif block.titles.in_car_units and (block.figures, block.site_lines) in in_vehicles:
                     notes.append(f"The table {where} was not read: it repeats one in PCU.")
                 else:
-                    proposed += kind.propose(block, sheet, notes)
+                    proposed += kind.propose(block, sheet)
             except Misfit as misfit:
                 is_only = sheet.is_alone and block is own[0]
                 if is_only or not (block.is_summary and isinstance(misfit, UnknownInterval)):

@@ -82,13 +82,13 @@ def _has_origins_down(table: SheetTable, side: int, first: int) -> bool:
     return votes.pop() if votes else True
 
 
-def _propose(zones: Zones, block: Block, raw: Sheet, notes: list[str]) -> list[Table]:
+def _propose(zones: Zones, block: Block, raw: Sheet) -> list[Table]:
     source, names = block.table, block.table.header.cells
     if block.header.is_long:
         table = drafted(block, quantity_totals(source, block.figures), TRIP_HEADINGS)
         if source.rows and len(table.places(ENDS)) < 2:
             raise Misfit('names no zones. Add "origin" and "destination".')
-        return finished(block, table, raw, notes)
+        return finished(block, table, raw)
     trips = [figure.place for figure in block.figures]
     totals = [place for place, cell in enumerate(names) if place and is_total(cell)]
     others = [place for place in range(len(names)) if place not in (*trips, *totals)]
@@ -104,7 +104,7 @@ def _propose(zones: Zones, block: Block, raw: Sheet, notes: list[str]) -> list[T
     table = drafted(block, figures, {})
     table.roles[side] = down
     table.how[0] += f" with {down}s down the side and {along}s along the top"
-    return finished(block, table, raw, notes)
+    return finished(block, table, raw)
 
 
 def trip_tables(zones: Zones) -> TableKind:

@@ -94,13 +94,14 @@ class SheetReader:
         places = {place for table in tables for place in table.figures}
         unread = (row for row in sheet.rows if row.number not in read)
         passed = listed((r.number for r in unread if any(is_number(r.at(p)) for p in places)), 5)
-        notes = [f"Rows of {sheet.name} with numbers, passed over: {passed}."] if passed else []
+        left = [f"Rows of {sheet.name} with numbers, passed over: {passed}."] if passed else []
         for table, own in zip(tables, rows, strict=True):
             if not own and table.rows:
                 raise InputError(
                     f"{sheet.place}: has nothing in rows {table.rows}. Mend the reading."
                 )
             tallies, how = self._tallies(table, own, has_shares), _how(table)
+            notes = [*table.notes, *left]
             yield TableReading(sheet.place, sheet.name, how, tallies, notes, table.omits_zeros)
 
     def _tallies(self, table: Table, rows: list[Row], has_shares: bool) -> Iterator[Tally]:

@@ -61,6 +61,8 @@ class Table:
     is_summary: bool = False
     how: list[str] = field(default_factory=lambda: ["as the reading says"])
     """The layout, and what recognition made of it, in words."""
+    notes: list[str] = field(default_factory=list)
+    """What recognition passed over."""
     headings: Sequence[str] = ()
 
     @property

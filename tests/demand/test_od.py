@@ -9,6 +9,7 @@ from tlsumo.core.errors import InputError
 from tlsumo.core.import_options import ImportOptions
 from tlsumo.demand.layouts.sources import Reading
 from tlsumo.demand.making import from_od
+from tlsumo.demand.zones import Zones
 from tlsumo.store.reading_file import load_reading, reading_bytes
 
 ZONES = TOWN.with_name("sample-town-zones.geojson").read_text()
@@ -77,6 +78,12 @@ def test_a_matrix_and_rows_give_the_same_trips(make, table):
 )
 def test_zones_as_points_or_edges(make, zones):
     assert make(MATRIX, zones)[0] == EXPECTED
+
+
+def test_a_zone_is_a_street_by_any_of_its_names(roads, tmp_path):
+    (path := tmp_path / "zones.csv").write_text("zone,street\nWest,Old Turnpike\n")
+    zones = Zones(replace(roads, other_names={"101": "A 40; Old Turnpike"}), path)
+    assert zones["West"].sources == {roads.network.edge_indices()["101"]: 1.0}
 
 
 def test_a_peak_is_chosen_from_trips_as_from_counts(make):

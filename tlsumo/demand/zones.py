@@ -16,7 +16,6 @@ from tlsumo.demand.roads import SHORTEST_START, CarRoads, Ints
 from tlsumo.files import xml
 from tlsumo.files.geojson import read_features
 from tlsumo.files.sheets import Row
-from tlsumo.files.street_names import StreetNames
 from tlsumo.files.text import fold, read_opening
 
 MAX_ZONES = 1_000
@@ -65,7 +64,7 @@ class Zones:
         for source, target in roads.turns:
             self._usable[0][source] = edges[source].length >= SHORTEST_START
             self._usable[1][target] = True
-        self._streets = StreetNames(edge.name for edge in edges)
+        self._streets = roads.street_names()
         self._gates = roads.fringe()
         if path is not None:
             self._read(path, encoding)
@@ -179,13 +178,12 @@ class Zones:
             raise InputError(f'{path}: zone "{key}" has both edges and a point. Give one kind.')
 
     def _listed(self, table: SheetTable, row: Row, listed: str) -> list[int]:
-        edges = self._roads.network.edges
         words = re.split(r"[\s,;]+", listed)
         if not self._ids.keys() >= {*words} and len(names := self._streets.called(listed)) == 1:
-            return [index for index, edge in enumerate(edges) if edge.name in names]
+            return [edge for edge, own in enumerate(self._roads.names) if own & names]
         for word in (word for word in words if word not in self._ids):
             missing = word if any(other in self._ids for other in words) else listed
-            known = {*self._ids, *(edge.name for edge in edges)}
+            known = set(self._ids).union(*self._roads.names)
             cause = f'the network has no street or edge "{missing}". {nearest(missing, known)}'
             raise table.fault(row, cause)
         return [self._ids[word] for word in words]

@@ -229,7 +229,7 @@ def test_the_line_in_an_error_about_counts_mends_it(drawing, table, line):
     table = f"Intersection,{table}"
     with pytest.raises(InputError, match=re.escape(OAK) + line) as error:
         counted(drawing.build(), table)
-    assert len(counted(corrected(drawing, line_in(error.value)), table)[1].movements) == 3
+    assert len(counted(corrected(drawing, line_in(error.value)), table)[1].profile.keys) == 3
 
 
 def test_the_lines_for_missing_signals_mend_them():

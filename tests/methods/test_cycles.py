@@ -5,13 +5,13 @@ from dataclasses import replace
 import pytest
 
 from tlsumo.core.cycle_range import CycleRange
+from tlsumo.core.cycle_row import CycleRow, Harms
 from tlsumo.core.errors import InputError
 from tlsumo.core.options import OptimizeOptions
 from tlsumo.core.scenario import Measures, for_period
 from tlsumo.methods.cycles.choosing import Cycles
 from tlsumo.methods.cycles.recommending import is_clearly_better, recommendation
 from tlsumo.methods.cycles.searching import RowSearch
-from tlsumo.store.cycle_table import CycleRow, Harms
 from tlsumo.workflow.optimize import prepare
 
 HARMS = Harms(movements=("A left turn waits",))

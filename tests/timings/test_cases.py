@@ -2,8 +2,7 @@
 
 import csv
 import shutil
-from dataclasses import replace
-from itertools import groupby
+from itertools import groupby, takewhile
 
 import pytest
 
@@ -12,13 +11,13 @@ from tests.showing import invoke
 from tests.support import ROOT, plain_states
 from tlsumo.core.errors import InputError
 from tlsumo.signals.control.parsing import parse
-from tlsumo.signals.labels import link_labels
+from tlsumo.signals.labels import approach_labels, link_labels
 from tlsumo.signals.retimable import RINGS_LEFT, given_templates
 from tlsumo.signals.rules import Rules
 from tlsumo.store.folder import writing
 from tlsumo.store.plan_files import add_plan, load_plan
-from tlsumo.store.timings_file import plan_timetables, swapped_names, timings_contents
-from tlsumo.store.utdf_files import source_of, utdf_contents
+from tlsumo.store.timings_file import plan_timetables, timings_contents
+from tlsumo.store.utdf_files import utdf_contents
 from tlsumo.sumo.planfile import plan_xml
 
 CASES = ROOT / "tests" / "cases" / "timings"
@@ -214,12 +213,22 @@ def test_no_synchro_file_is_written_for_a_plan_that_it_cannot_hold(cedar, tmp_pa
     assert tlsumo.load_plan(cedar, tmp_path / "out") == tlsumo.load_plan(cedar, plan)
 
 
-def test_an_approach_that_a_utdf_file_calls_by_anothers_name_is_pointed_out(cedar):
-    model = source_of(cedar).model
-    assert not list(swapped_names(model, cedar.network, ["2"]))
-    links = {**model.links, (15, 2): replace(model.links[15, 2], heading="EB")}
-    [note] = swapped_names(replace(model, links=links), cedar.network, ["2"])
-    assert note.endswith("where the UTDF file's EB is NB.")
+def test_approaches_go_by_a_utdf_files_headings_whatever_the_compass_says(cedar, tmp_path):
+    rows = [
+        line.split(",")
+        for line in (ROOT / "scenarios" / "cedar-avenue.csv").read_text().split("\n")
+    ]
+    nodes = rows[rows.index(["[Nodes]"]) + 3 :]
+    for row in takewhile(lambda own: own[0].isdigit(), nodes):
+        row[2:4] = row[3], str(-float(row[2]))  # a quarter turn
+    (tmp_path / "turned.csv").write_text("\n".join(map(",".join, rows)))
+    turned = tlsumo.import_area(tmp_path / "turned.csv", tmp_path / "out", duration=60)
+    signals = [own.network.signals["2"] for own in (cedar, turned)]
+    assert len({own.site.movements[0].side.compass for own in signals}) == 2
+    named = [
+        {side.edges[0]: name for side, name in approach_labels(own).items()} for own in signals
+    ]
+    assert named[0] == named[1]
 
 
 def test_a_utdf_file_is_a_plan_only_for_its_own_streets(town, cedar, tmp_path):

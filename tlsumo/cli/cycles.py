@@ -23,7 +23,8 @@ from tlsumo.core.options import OptimizeOptions
 from tlsumo.core.wording import first_lines
 
 if TYPE_CHECKING:
-    from tlsumo.store.cycle_table import CycleRow, CycleStudy
+    from tlsumo.core.cycle_row import CycleRow
+    from tlsumo.store.cycle_table import CycleStudy
 
 _HARMS_SHOWN = 3
 

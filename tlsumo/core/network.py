@@ -11,6 +11,8 @@ from tlsumo.core.plan import Program, Switch
 from tlsumo.core.site import Site
 
 Point = tuple[float, float]
+HEADING_KEY = "tlsumo.heading"
+"""The parameter of an edge that holds its `heading`."""
 LANE_WIDTH = 3.2
 """Where a network gives none."""
 
@@ -45,6 +47,8 @@ class Edge:
     shape: tuple[Point, ...] = ()
     kind: str = ""
     """Its type in the network, such as "highway.primary"."""
+    heading: str = ""
+    """The direction of travel as an engineer's file names it, such as "EB" or "NE"."""
 
     @property
     def length(self) -> float:

@@ -20,6 +20,8 @@ class Side:
     edges: tuple[str, ...]
     label: str
     """Unique at its signal: "the north", or with more where two sides lie alike."""
+    heading: str = ""
+    """That of the edge on which its traffic arrives."""
 
 
 @pickled_by_fields

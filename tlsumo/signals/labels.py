@@ -1,9 +1,10 @@
 """Short names for a signal's movements and crossings, as timing tables and sheets use them.
 
-An approach is named by its direction of travel: EB, or NEB on a diagonal. Approaches that lie
-alike are numbered, EB1 and EB2. A movement adds its turn, L, T, R or U, and "-bike" or "-tram" if
-its lane is not for cars. A crossing is named by its arm, Ped-N. Where a name stands for several of
-the signal's links, they are numbered from the kerb: EBT.1 and EBT.2.
+An approach is named by its direction of travel: EB, or NEB on a diagonal. An engineer's file has
+its own word for that, whatever the compass says. Approaches that lie alike are numbered, EB1 and
+EB2. A movement adds its turn, L, T, R or U, and "-bike" or "-tram" if its lane is not for cars. A
+crossing is named by its arm, Ped-N. Where a name stands for several of the signal's links, they are
+numbered from the kerb: EBT.1 and EBT.2.
 """
 
 from collections import defaultdict
@@ -27,6 +28,8 @@ def _initials(point: str) -> str:
 
 
 def _bound(side: Side) -> str:
+    if side.heading:
+        return f"{side.heading.removesuffix('B')}B"
     opposite = POINTS[(POINTS.index(side.compass) + len(POINTS) // 2) % len(POINTS)]
     return f"{_initials(opposite)}B"
 

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass
 from typing import Any
 
+from tlsumo.core.cycle_row import CycleRow
 from tlsumo.core.options import OptimizeOptions
-from tlsumo.core.scenario import Measures, Scenario
+from tlsumo.core.scenario import Scenario
 from tlsumo.files.documents import json_bytes
 from tlsumo.files.sheets import csv_bytes
 from tlsumo.signals.rules import Rules
@@ -25,36 +26,6 @@ PART = parts.Part("cycle-table", (TABLE_JSON, TABLE_CSV, TABLE_PAGE))
 
 def place_of(cycle: int) -> str:
     return f"cycle-{cycle}"
-
-
-@dataclass(frozen=True, slots=True)
-class Harms:
-    """What a plan costs those whom the default method protects, in words."""
-
-    movements: tuple[str, ...] = ()
-    on_foot: tuple[str, ...] = ()
-    corridors: tuple[str, ...] = ()
-
-    @property
-    def lines(self) -> tuple[str, ...]:
-        return self.on_foot + self.movements + self.corridors
-
-
-@dataclass(frozen=True, slots=True)
-class CycleRow:
-    """A cycle's plan on the table's days, or the standing programs, or a cycle that cannot run."""
-
-    cycle: int | None
-    runs: tuple[Measures, ...] = ()
-    costs: tuple[float, ...] = ()
-    """The search's objective on each day: delay, with the weights that were asked for."""
-    bands: tuple[float | None, ...] = ()
-    """Seconds, for each direction of the corridor."""
-    longest_wait: tuple[float, str] | None = None
-    """Seconds on foot, and at which junction."""
-    halved: tuple[str, ...] = ()
-    harms: Harms = field(default_factory=Harms)
-    why_not: str = ""
 
 
 @dataclass(frozen=True, slots=True)

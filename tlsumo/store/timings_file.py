@@ -2,20 +2,16 @@
 
 import atexit
 import logging
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
-from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
 from tlsumo.core.network import Network
 from tlsumo.core.plan import Plan, Switch
 from tlsumo.core.scenario import Scenario
-from tlsumo.core.wording import listed
 from tlsumo.files.atomic import write_together
 from tlsumo.files.watching import watch
-from tlsumo.signals.labels import approach_labels
-from tlsumo.signals.names import junction_name
 from tlsumo.store.folder_parts import digest_of, file_digest
 from tlsumo.store.utdf_files import read_utdf_plan, source_of
 from tlsumo.sumo.planfile import schedule_xml
@@ -27,7 +23,6 @@ from tlsumo.timings.writing import timings_csv
 from tlsumo.utdf import model as utdf
 from tlsumo.utdf.model import Model
 from tlsumo.utdf.records import is_utdf
-from tlsumo.utdf.streets import way_of
 
 TIMINGS = "timings.csv"
 _ENDINGS = ".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls"
@@ -49,21 +44,6 @@ def references_in(model: Model) -> dict[str, Reference]:
         for node, own in model.controllers.items()
         if own.referenced_to in _POINTS
     }
-
-
-def swapped_names(model: Model, network: Network, names: Iterable[str]) -> Iterator[str]:
-    """A note for each signal at which a UTDF file calls one approach what a table calls another."""
-    for signal in map(network.signals.__getitem__, names):
-        labels, swapped = approach_labels(signal), []
-        for side, label in labels.items():
-            link = model.links.get(way_of(side.edges[0]) or (0, 0))
-            if link and link.heading != label and link.heading in labels.values():
-                swapped.append(f"{link.heading} is {label}")
-        if swapped:
-            yield (
-                f"{junction_name(signal)}: a timing table goes by the compass, where the UTDF "
-                f"file's {listed(swapped)}."
-            )
 
 
 def plan_timetables(plan: Plan) -> Timetables:
@@ -103,9 +83,6 @@ def table_timings(scenario: Scenario, path: Path) -> Timings:
         timings = Timings(plan_timetables(read_utdf_plan(scenario, path)), (), (), (0.0,))
     else:
         timings = read_timings(path, network)
-        if source := source_of(scenario):
-            swapped = swapped_names(source.model, network, timings.changed)
-            timings = replace(timings, notes=(*timings.notes, *swapped))
     for note in timings.notes:
         _log.warning("%s", note)
     _last_read.clear()

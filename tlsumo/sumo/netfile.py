@@ -8,6 +8,7 @@ from statistics import fmean
 
 from tlsumo.core.errors import InputError
 from tlsumo.core.network import (
+    HEADING_KEY,
     LANE_WIDTH,
     Connection,
     Crossing,
@@ -25,6 +26,7 @@ from tlsumo.sumo.programs import ProgramStore
 from tlsumo.sumo.single_lanes import with_single_lanes
 from tlsumo.sumo.sites import DrawnCrossing, as_engineers_know_it, site_of
 
+_HEADING = f"param[@key='{HEADING_KEY}']"
 OSM_CREDIT = "Map data © OpenStreetMap contributors, under the Open Database License."
 DRAWN_FROM_COUNTS = "This junction was drawn by tlsumo from counts, with no map."
 _RAIL_JUNCTIONS = {"rail_signal": "a rail signal", "rail_crossing": "a level crossing"}
@@ -123,6 +125,7 @@ def _read_edge(path: Path, element: xml.Element, parts: _Parts) -> None:
             element.get("name", ""),
             tuple((float(point[0]), float(point[1])) for point in points),
             element.get("type", ""),
+            "".join(own.get("value", "") for own in element.iterfind(_HEADING)),
         )
         parts.edges.append(edge)
         if element.get("bidi"):

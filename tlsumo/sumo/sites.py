@@ -42,7 +42,8 @@ def _sides(groups: Sequence[Sequence[Edge]], junctions: set[str]) -> list[Side]:
         label = f"the {point}"
         if points.count(point) > 1:
             label += f" ({street if street and named.count((point, street)) == 1 else edge.id})"
-        sides.append(Side(point, street, tuple(own.id for own in group), label))
+        heading = edge.heading if edge.end in junctions else ""
+        sides.append(Side(point, street, tuple(own.id for own in group), label, heading))
     return sides
 
 

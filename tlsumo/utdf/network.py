@@ -7,7 +7,7 @@ from lxml import etree
 from shapely import LineString
 from shapely.ops import substring
 
-from tlsumo.core.network import Point
+from tlsumo.core.network import HEADING_KEY, Point
 from tlsumo.files import xml
 from tlsumo.sumo.planfile import add_program
 from tlsumo.sumo.process import run_program
@@ -65,7 +65,9 @@ def _add_link(nodes: xml.Element, edges: xml.Element, streets: UtdfStreets, way:
             "priority": "1" if is_minor else "2",
             "shape": " ".join(f"{x:.2f},{y:.2f}" for x, y in shape),
         }
-        etree.SubElement(edges, "edge", attributes | ({"name": street} if street else {}))
+        edge = etree.SubElement(edges, "edge", attributes | ({"name": street} if street else {}))
+        if link.heading:
+            etree.SubElement(edge, "param", key=HEADING_KEY, value=link.heading)
 
 
 def _ends(path: Path) -> dict[str, str]:

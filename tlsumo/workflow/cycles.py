@@ -8,6 +8,7 @@ from statistics import fmean
 
 from tlsumo.analysis.corridors import Corridor, check_names, corridors_of, main_corridor
 from tlsumo.core.cycle_range import CycleRange
+from tlsumo.core.cycle_row import CycleRow
 from tlsumo.core.errors import InputError
 from tlsumo.core.options import OptimizeOptions
 from tlsumo.core.plan import Plan
@@ -24,7 +25,7 @@ from tlsumo.methods.job import Job
 from tlsumo.report.cycles import cycle_page
 from tlsumo.signals.control.parsing import parse
 from tlsumo.signals.names import junction_name
-from tlsumo.store.cycle_table import CycleRow, CycleStudy, add_table
+from tlsumo.store.cycle_table import CycleStudy, add_table
 from tlsumo.store.folder import OutputFolder
 from tlsumo.store.plan_files import Result
 from tlsumo.store.rule_file import rules_of

@@ -28,7 +28,7 @@ from tlsumo.store import folder_parts as parts
 from tlsumo.store.folder import OutputFolder, reason_to_keep
 from tlsumo.store.folder_parts import known_files
 from tlsumo.store.import_files import CONFIG, COUNTS, NET, PROGRAMS, ImportSummary, describe_signals
-from tlsumo.store.timings_file import references_in, swapped_names
+from tlsumo.store.timings_file import references_in
 from tlsumo.store.utdf_files import SOURCE, is_from_utdf
 from tlsumo.sumo import includes
 from tlsumo.sumo.netfile import read_network
@@ -164,7 +164,6 @@ def timed_utdf(
         _, model = read_as_imported(scratch / SOURCE, given)
         typed = with_timings(files, scratch, given, options)
         notes = typed.lines(summary.period.begin, summary.period.end)
-        notes += tuple(swapped_names(model, given, typed.timetables))
         if typed.timetables:
             del files[SOURCE]
             if content := _utdf_with(scratch / SOURCE, given, typed.timetables):

@@ -6,6 +6,7 @@ from statistics import fmean
 
 from tlsumo.analysis.corridors import Corridor
 from tlsumo.analysis.progression import bandwidth, lines_along
+from tlsumo.core.cycle_row import CycleRow, Harms
 from tlsumo.core.plan import Plan
 from tlsumo.core.scenario import on_other_days
 from tlsumo.methods.default.replications import Finalist, Replications
@@ -13,7 +14,6 @@ from tlsumo.methods.job import Job
 from tlsumo.signals.control.parsing import parse
 from tlsumo.signals.names import junction_name
 from tlsumo.signals.practice.crossing_time import longest_wait_at
-from tlsumo.store.cycle_table import CycleRow, Harms
 from tlsumo.sumo.runs import observe
 from tlsumo.workers.pool import SumoRun
 

@@ -6,8 +6,8 @@ from statistics import fmean, stdev
 
 from scipy.special import stdtrit
 
+from tlsumo.core.cycle_row import CycleRow
 from tlsumo.core.wording import listed
-from tlsumo.store.cycle_table import CycleRow
 
 _RISK = 0.025
 """Of calling a row better that is not, as at one end of a 95% interval. The rows share it."""

@@ -7,8 +7,9 @@ import pytest
 
 from tests.showing import SHORT_CYCLE, invoke
 from tests.support import CORRIDOR, build_crossroads, phases, scenario_with
-from tlsumo.analysis.approaches import level_of_service, loads
+from tlsumo.analysis.approaches import load_of
 from tlsumo.analysis.corridors import check_names, corridors_of
+from tlsumo.analysis.movement_figures import level_of_service, plan_figures
 from tlsumo.analysis.timespace import StopLine, bands, time_space
 from tlsumo.core.errors import InputError
 from tlsumo.core.plan import Plan, Program
@@ -82,14 +83,18 @@ def test_delay_queue_and_saturation_of_cars_held_at_a_red(tmp_path):
     scenario = read_scenario(scenario_with(tmp_path, build_crossroads(tmp_path), traffic, end=120))
     plan = Plan({"c": Program(phases("60 GGgrrrGGgrrr, 30 rrrGGgrrrGGg, 30 rrrrrrrrrrrr"))})
     run = survey(scenario, plan, 1)
-    found = {scenario.network.edges[e].id: n for e, n in loads(scenario.network, plan, run).items()}
+    figures = plan_figures(scenario, plan, {1: run.evidence.tally})
+    found = {own.place.name: own for own in figures.movements.values()}
+    held, free = found["EBT"], found["SBT"]
     # Due at the line at 10, 15, 20 and 25 s, they leave from 60 s, about 2 s apart.
-    assert found["wc"].delay == pytest.approx(63.5 - 17.5, abs=1.5)
-    assert (found["wc"].vehicles, found["wc"].queue) == (4, 4)
-    assert found["wc"].saturation == pytest.approx(120 / (1700 * 30 / 120))
-    assert (found["nc"].delay < 2, found["nc"].queue) == (True, 0)
-    counts = {kind: group.count for kind, group in run.travellers.items()}
-    assert counts == {"cars and lorries": 4, "buses and trams": 1, "pedestrians": 1}
+    assert held.mean("delay") == pytest.approx(63.5 - 17.5, abs=1.5)
+    assert (held.vehicles, load_of([held]).queue, held.mean("queue")) == (4, 4, 4 * 7.5)
+    assert (held.mean("served"), held.mean("stops"), held.mean("arrivals_on_green")) == (120, 1, 0)
+    assert (held.saturation, held.level) == (pytest.approx(120 / (1900 * 30 / 120)), "D")
+    assert (free.mean("delay") < 2, free.mean("queue"), free.mean("stops")) == (True, 0, 0)
+    assert free.mean("arrivals_on_green") == 1
+    counts = {mode: own.travellers for mode, own in figures.modes.items()}
+    assert counts == {"cars": 4, "buses and trams": 1, "people on foot": 1}
     assert list(map(level_of_service, (10, 10.1, 55, 81))) == list("ABDF")
 
 

@@ -11,12 +11,10 @@ from tests.showing import invoke
 from tests.synchro import CASES, Sheet, imported, model_of
 from tlsumo.analysis.underserved import Service, delay_without
 from tlsumo.store.steps import decode_run, encode_run
-from tlsumo.sumo.route_use import RouteUse
 from tlsumo.sumo.runs import witness
+from tlsumo.sumo.tally import MovementTally, Tally, Travellers
 from tlsumo.utdf.capacity import group_capacities
 from tlsumo.workers.pool import SumoRun
-
-THROUGH, LEFT, SIDE = "5_1.1 5_1 1_4", "5_1.1 5_1 1_2", "3_1.1 3_1 1_2"
 
 
 def add(sheet, section, name, **values):
@@ -53,45 +51,53 @@ def hour(tmp_path_factory):
     return scenario, model_of(scenario.config.with_name("scenario.utdf.csv"))
 
 
-def run(due=600, served=500, held=200.0):
+def run(scenario, due=600, served=500, held=200.0):
     """Eastbound has a volume of 670 in its main lane, and a capacity of 926."""
-    return RouteUse(
-        {THROUGH: due, LEFT: 70, SIDE: 250},
-        {THROUGH: 9e4, LEFT: 1e4, SIDE: 5000.0},
-        {"5_1 1_4": served, "5_1 1_2": 70, "3_1 1_2": 250},
-        {"5_1.1": held, "3_1": 20.0},
+    index = scenario.network.edge_indices()
+
+    def movement(source, target, due, served, lost):
+        key = index[source], index[target], "cars"
+        return MovementTally(*key, due, 0, served, due, lost * due, 0, 0, 0, 0)
+
+    movements = (
+        movement("5_1", "1_4", due, served, held),
+        movement("5_1", "1_2", 70, 70, held),
+        movement("3_1", "1_2", 250, 250, 20.0),
     )
+    routes = ((index["5_1"],), Travellers(due + 70, 1e5)), ((index["3_1"],), Travellers(250, 5e3))
+    return Tally(3600.0, movements, {}, routes=routes)
 
 
 def test_an_approach_is_named_with_its_figures_and_its_vehicles_are_left_out(hour):
     scenario, model = hour
-    (found,) = Service(scenario, [run(), run(served=520)]).underserved(model)
+    (found,) = Service(scenario, [run(scenario), run(scenario, served=520)]).underserved(model)
     assert found.words.startswith("Birch Avenue EB at node 1: SUMO serves 580 of 830 an hour")
     assert "EBLT 580 of 670, capacity 926" in found.words
-    assert delay_without(run(), [found]) == (5000, 250)
+    assert delay_without(scenario.network, run(scenario), [found]) == (5000, 250)
 
 
 @pytest.mark.parametrize(
     ("use", "scale"),
     [
-        pytest.param(run(served=580), 1, id="the last cycle's queue"),
-        pytest.param(run(due=505), 1, id="a quiet day"),
-        pytest.param(run(held=25.0), 1, id="held before it"),
-        pytest.param(run(due=900), 1.5, id="over the file's capacity"),
+        pytest.param({"served": 580}, 1, id="the last cycle's queue"),
+        pytest.param({"due": 505}, 1, id="a quiet day"),
+        pytest.param({"held": 25.0}, 1, id="held before it"),
+        pytest.param({"due": 900}, 1.5, id="over the file's capacity"),
     ],
 )
 def test_other_shortfalls_are_not_the_approachs(hour, use, scale):
     scenario = replace(hour[0], options=(("scale", str(scale)),))
-    assert Service(scenario, [use]).underserved(hour[1]) == []
+    assert Service(scenario, [run(scenario, **use)]).underserved(hour[1]) == []
 
 
 def test_a_run_accounts_for_every_vehicle_and_is_stored_whole(tmp_path):
     scenario = imported(crossroads().set("Lanes", "Volume", 1, NBT=6000), tmp_path, 200)
     made = witness(scenario, tlsumo.Plan(), 1)
-    use, measures = made.evidence.route_use, made.measures
-    assert sum(use.vehicles.values()) == measures.vehicles > measures.arrived
-    assert sum(use.delay.values()) == pytest.approx(measures.delay * measures.vehicles)
-    assert "" not in use.vehicles
+    tally, measures = made.evidence.tally, made.measures
+    for parts in (dict(tally.routes).values(), tally.modes.values()):
+        assert sum(own.number for own in parts) == measures.vehicles > measures.arrived
+        assert sum(own.delay for own in parts) == pytest.approx(measures.delay * measures.vehicles)
+    assert sum(own.due for own in tally.movements) == measures.vehicles
     stored = json.loads(json.dumps(encode_run(made)))
     assert decode_run(SumoRun(witness, scenario, tlsumo.Plan(), 1), stored) == made
 

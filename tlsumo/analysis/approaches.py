@@ -1,94 +1,46 @@
-"""Delay, queue and saturation at each stop line, from the passage times of a SUMO run."""
+"""The figures of several movements together: of an approach, or of a lane group."""
 
-from bisect import bisect_left
-from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from itertools import combinations
+from collections.abc import Collection
+from dataclasses import dataclass
 
-import numpy as np
-
-from tlsumo.analysis.as_run import phases_as_run
-from tlsumo.analysis.stop_lines import signalled_turns, stop_line_times
-from tlsumo.core.network import Connection, Network
-from tlsumo.core.plan import GOING, Phase, Plan
-from tlsumo.signals.capacity import SATURATION_FLOW, time_share
-from tlsumo.sumo.survey import Survey
-
-_LEVELS, _LEVEL_LIMITS = "ABCDEF", (10, 20, 35, 55, 80)
-QUEUED_AFTER = 4.0
-"""Seconds lost. Less is only slowing down."""
-_MOST_TURNS_COMBINED = 4
+from tlsumo.analysis.movement_figures import MovementFigures, level_of_service
 
 
 @dataclass(frozen=True, slots=True)
 class Load:
-    """One approach in one run."""
+    """Under one plan, on a mean day."""
 
-    vehicles: int = 0
+    vehicles: float = 0.0
+    served: float = 0.0
+    """Vehicles an hour."""
     delay: float = 0.0
-    queue: int = 0
-    """Vehicles, exceeded in 5% of the period."""
+    queue: float = 0.0
+    """The vehicles in the 95th percentile queues of all its lanes."""
+    queue_metres: float = 0.0
+    """The longest of those queues."""
     saturation: float | None = None
+    """The highest volume over capacity."""
+    overflows: bool = False
+
+    @property
+    def group_level(self) -> str:
+        """The level of service of a lane group. That of an approach goes by delay alone."""
+        return "F" if (self.saturation or 0) > 1 else level_of_service(self.delay)
 
 
-@dataclass
-class _Tally:
-    spans: list[tuple[float, float]] = field(default_factory=list)
-    """For each vehicle, when it would have crossed the line unhindered, and when it did."""
-    turns: Counter[int] = field(default_factory=Counter)
-
-
-def level_of_service(delay: float) -> str:
-    return _LEVELS[bisect_left(_LEVEL_LIMITS, delay)]
-
-
-def _queue(spans: np.ndarray, begin: float, end: float) -> int:
-    held = spans[spans[:, 1] - spans[:, 0] > QUEUED_AFTER]
-    clock = np.arange(begin, end)
-    joined, left = (np.searchsorted(np.sort(held[:, column]), clock) for column in (0, 1))
-    return int(np.percentile(joined - left, 95, method="higher"))
-
-
-def _saturation(
-    flows: Mapping[int, float], ways: Mapping[int, list[Connection]], phases: Sequence[Phase]
-) -> float | None:
-    """Flow over capacity of the most loaded set of turns, each free to use any of its lanes."""
-    worst = 0.0
-    sizes = range(1, min(len(flows), _MOST_TURNS_COMBINED) + 1)
-    for targets in (tuple(flows), *(c for size in sizes for c in combinations(flows, size))):
-        lanes = defaultdict(list)
-        for way in (way for target in targets for way in ways[target]):
-            lanes[way.source_lane].append(way.link)
-        green = sum(time_share(phases, links, GOING + "s") for links in lanes.values())
-        if not green:
-            return None
-        capacity = SATURATION_FLOW * green
-        worst = max(worst, sum(flows[target] for target in targets) / capacity)
-    return worst
-
-
-def loads(network: Network, plan: Plan, survey: Survey) -> dict[int, Load]:
-    """The load of each approach in a run, by the index of the edge that ends at its stop line."""
-    signalled, traffic = signalled_turns(network), survey.traffic
-    tallies: dict[int, _Tally] = defaultdict(_Tally)
-    for (edge, target), due, crossed in stop_line_times(
-        network, traffic, survey.passages, survey.closed_at
-    ):
-        tallies[edge].spans.append((due, crossed))
-        tallies[edge].turns[target] += 1
-    hours, found = traffic.measured_seconds / 3600, {}
-    for edge, tally in tallies.items():
-        spans = np.array(tally.spans)
-        ways = {target: signalled[edge, target] for target in tally.turns}
-        name = str(next(iter(ways.values()))[0].signal)
-        phases = phases_as_run(network.signals[name], plan, survey)
-        found[edge] = Load(
-            len(spans),
-            float(np.mean(spans[:, 1] - spans[:, 0])),
-            _queue(
-                spans, traffic.measured_from, survey.closed_at if traffic.drains else traffic.end
-            ),
-            _saturation({t: n / hours for t, n in tally.turns.items()}, ways, phases),
-        )
-    return found
+def load_of(movements: Collection[MovementFigures]) -> Load:
+    """The sum of movements of one approach."""
+    if not (vehicles := sum(own.vehicles for own in movements)):
+        return Load()
+    queues: dict[str, float] = {}
+    for own in movements:  # Those that share lanes stand in one queue.
+        queues[own.place.group] = max(queues.get(own.place.group, 0), own.mean("queued") or 0.0)
+    return Load(
+        vehicles,
+        sum(own.mean("served") or 0.0 for own in movements),
+        sum((own.mean("delay") or 0.0) * own.vehicles for own in movements) / vehicles,
+        sum(queues.values()),
+        max(own.mean("queue") or 0.0 for own in movements),
+        max((own.saturation for own in movements if own.saturation is not None), default=None),
+        any(own.overflows for own in movements),
+    )

@@ -1,17 +1,12 @@
 """The greens of a detector-driven signal as they ran in SUMO."""
 
-from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from statistics import fmean
 
-from tlsumo.core.network import Signal
-from tlsumo.core.plan import Phase, Plan
 from tlsumo.signals.control.controller import Controller, TimedStage
-from tlsumo.signals.control.parsing import parse
 from tlsumo.sumo.evidence import Shown
-from tlsumo.sumo.survey import Survey
 
 _ROUNDING = 0.99  # s by which SUMO's steps may move the end of a green
 
@@ -64,16 +59,3 @@ def stage_greens(log: Sequence[Shown], controller: Controller, stage: TimedStage
         for start, end in spans
     ]
     return Greens(len(lengths), min(lengths), fmean(lengths), max(lengths), fmean(is_full))
-
-
-def phases_as_run(signal: Signal, plan: Plan, survey: Survey) -> tuple[Phase, ...]:
-    """Each state of a signal, for its share of the measured period."""
-    controller = parse(plan.programs.get(signal.id, signal.program))
-    if not controller.decides:
-        return controller.phases
-    log = survey.switches.get(signal.id, ())
-    begin, end = survey.traffic.measured_from, survey.traffic.end
-    seconds: dict[str, float] = defaultdict(float)
-    for row, until in zip(log, [*(row.time for row in log[1:]), end], strict=False):
-        seconds[row.state] += max(0.0, min(until, end) - max(row.time, begin))
-    return tuple(Phase(time, state) for state, time in seconds.items() if time)

@@ -1,150 +1,146 @@
-"""Delay, volume over capacity and queue in each lane group of a UTDF file, from a SUMO run."""
+"""What is known of each movement before any run: its name, its lane group, and a file's figures."""
 
-from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, replace
 
-import numpy as np
-
-from tlsumo.analysis.approaches import level_of_service
-from tlsumo.analysis.as_run import phases_as_run
-from tlsumo.analysis.movements import back_of_queue
-from tlsumo.analysis.stop_lines import Turn, signalled_turns, stop_line_times
-from tlsumo.core.network import Connection, Network
-from tlsumo.core.plan import Phase, Plan
-from tlsumo.signals.capacity import time_share
-from tlsumo.sumo.survey import Survey
-from tlsumo.utdf.model import HEADINGS, TURNS, Model, UtdfMovement
+from tlsumo.analysis.movements import pockets
+from tlsumo.core.network import Network
+from tlsumo.core.site import Movement
+from tlsumo.signals.labels import TURN_LETTERS, USER_ENDINGS, approach_labels, movement_label
+from tlsumo.sumo.tally import MovementKey, sharing_lanes, signal_movements
+from tlsumo.utdf.capacity import controller_of
+from tlsumo.utdf.model import HEADINGS, KERBSIDE, TURNS, Model, UtdfMovement
 from tlsumo.utdf.streets import lanes_of, way_of
 
 _BOUNDS = ("EB", "WB", "NB", "SB", *HEADINGS)  # in the order of Synchro's own reports
 
 
 @dataclass(frozen=True, slots=True)
-class GroupLoad:
-    """One lane group in one run."""
+class InFile:
+    """What a UTDF file says of a movement. Flows are vehicles an hour."""
 
-    flow: float
-    """Vehicles an hour."""
-    delay: float
-    saturation: float | None
-    queue: float
-    """Metres in each lane, that the back of the queue exceeds in 5% of the cycles."""
-
-    @property
-    def level(self) -> str:
-        return "F" if (self.saturation or 0) > 1 else level_of_service(self.delay)
+    node: int
+    volume: float
+    peak_hour_factor: float
+    saturation_flow: float
+    """From one lane of its group; 0 if the file gives none."""
+    lost_time_adjust: float
+    flow_on_red: float | None
 
 
 @dataclass(frozen=True, slots=True)
-class LaneGroup:
-    owner: UtdfMovement
-    label: str
-    """With the turns that share its lanes, such as "EBTR"."""
-    loads: tuple[GroupLoad | None, GroupLoad | None]
-
-    @property
-    def storage(self) -> float | None:
-        return self.owner.storage if self.owner.storage_lanes else None
-
-    @property
-    def is_worse(self) -> bool:
-        """Whether the plan takes it into failure or out of its pocket, or further into either."""
-        old, new = self.loads
-        if old is None or new is None:
-            return False
-        is_slower = new.level == "F" and new.delay > 1.1 * old.delay
-        return is_slower or (self.overruns(1) and new.queue > 1.1 * old.queue)
-
-    def overruns(self, side: int) -> bool:
-        load = self.loads[side]
-        return load is not None and self.storage is not None and load.queue > self.storage
+class MovementPlace:
+    signal: str
+    name: str
+    """Such as "EBL"."""
+    ways: tuple[Movement, ...]
+    group: str
+    """Its lane group, with the turns that share its lanes, such as "EBTR"."""
+    lanes: int
+    """Those of its lane group."""
+    storage: float | None
+    """The metres of its pocket, if it has one."""
+    in_file: InFile | None = None
 
 
-def _capacity(owner: UtdfMovement, link: int, phases: Sequence[Phase]) -> float:
-    """Vehicles an hour, from the file's saturation flows and the seconds that each state showed."""
-    green = owner.saturation_flow if owner.protected else owner.permitted_flow
-    flows = {"G": green, "g": owner.permitted_flow, "s": owner.flow_on_red}
-    return sum(flow * time_share(phases, [link], letter) for letter, flow in flows.items())
+def _lost_time_adjust(model: Model, owner: UtdfMovement) -> float:
+    """Synchro's lost time is the yellow and the all-red, plus this. Older files give only that."""
+    if owner.lost_time_adjust is not None:
+        return owner.lost_time_adjust
+    controller = controller_of(model, owner.node)
+    phases = controller.phases if controller else {}
+    own = [phases[number] for number in owner.protected + owner.permitted if number in phases]
+    return owner.lost_time - own[0].clearance if own and owner.lost_time is not None else 0.0
 
 
-def _owners(model: Model) -> dict[tuple[int, int, int], UtdfMovement]:
-    """The movement that owns each movement's lane, by the three nodes of the latter."""
-    found = {}
-    for approach in model.approaches.values():
-        for lane in lanes_of(approach):
-            for own in lane.movements:
-                found[own.source, own.node, own.target] = own if own.lanes else lane.owner
-    return found
-
-
-def _turns_by_group(network: Network, model: Model) -> dict[UtdfMovement, dict[Turn, Connection]]:
-    """The turns of each lane group, with the group's own movement first."""
-    owners, found = _owners(model), defaultdict[UtdfMovement, dict[Turn, Connection]](dict)
-    for turn, ways in signalled_turns(network).items():
-        way_in, way_out = (way_of(network.edges[edge].id) for edge in turn)
-        if way_in and way_out and (owner := owners.get((*way_in, way_out[1]))):
-            own = {turn: ways[0]}
-            found[owner] = own | found[owner] if way_out == owner.way_out else found[owner] | own
-    return found
-
-
-def _loads(
-    network: Network,
-    model: Model,
-    groups: Mapping[UtdfMovement, Mapping[Turn, Connection]],
-    plan: Plan,
-    survey: Survey,
-    cycles: Mapping[str, float],
-) -> Iterator[GroupLoad | None]:
-    traffic, crossings = survey.traffic, defaultdict(list)
-    for turn, *span in stop_line_times(network, traffic, survey.passages, survey.closed_at):
-        crossings[turn].append(span)
-    shown = {name: phases_as_run(own, plan, survey) for name, own in network.signals.items()}
-    for owner, turns in groups.items():
-        if not len(spans := np.array([span for turn in turns for span in crossings[turn]])):
-            yield None
-            continue
-        way, heavy = next(iter(turns.values())), owner.heavy_share
-        flow = len(spans) * 3600 / traffic.measured_seconds
-        capacity = _capacity(owner, way.link, shown[str(way.signal)])
-        queue = back_of_queue(spans, cycles[str(way.signal)], traffic.measured_from, traffic.end)
-        spacing = (1 - heavy) * model.car_spacing + heavy * model.heavy_spacing
-        yield GroupLoad(
-            flow,
-            float(np.mean(spans[:, 1] - spans[:, 0])),
-            flow / capacity if capacity else None,
-            queue * spacing / max(owner.lanes, 1),
-        )
-
-
-def _label(model: Model, owner: UtdfMovement) -> str:
+def _group_label(model: Model, owner: UtdfMovement) -> str:
     approach = model.approaches[owner.way_in]
     used = {m for lane in lanes_of(approach) if lane.owner == owner for m in lane.movements}
     turns = (m.turn for m in approach if m == owner or (m in used and not m.lanes and m.volume))
     return owner.label[:2] + "".join(sorted(turns, key=TURNS.index))
 
 
-def lane_groups(
-    network: Network,
-    model: Model,
-    plan: Plan,
-    surveys: Sequence[Survey],
-    cycles: Sequence[Mapping[str, float]],
-) -> dict[str, list[LaneGroup]]:
-    """The groups that some vehicle used, by signal. `cycles` are the given and the planned ones."""
-    groups, found = _turns_by_group(network, model), defaultdict(list)
-    given, planned = (
-        _loads(network, model, groups, *side)
-        for side in zip((Plan(), plan), surveys, cycles, strict=True)
-    )
-    for (owner, turns), old, new in zip(groups.items(), given, planned, strict=True):
-        if old or new:
-            signal = str(next(iter(turns.values())).signal)
-            found[signal].append(LaneGroup(owner, _label(model, owner), (old, new)))
+def _as_in_file(
+    network: Network, model: Model, places: dict[MovementKey, MovementPlace]
+) -> Iterator[tuple[tuple[int, ...], MovementKey, MovementPlace]]:
+    """Each place under the file's names and figures, after its rank in Synchro's reports."""
+    columns, ways_in = {}, {way_of(network.edges[key[0]].id) for key in places}
+    for way in model.approaches.keys() & ways_in:
+        for lane in lanes_of(model.approaches[way]):
+            for own in lane.movements:
+                columns[own.way_in, own.way_out] = own, own if own.lanes else lane.owner
+    gives_flows_on_red = any(own.flow_on_red for own in model.movements)
+    for key, place in places.items():
+        way_in, way_out = (way_of(network.edges[edge].id) for edge in key[:2])
+        if not (way_in and way_out and (way_in, way_out) in columns):
+            yield (), key, place  # It was added to the network by hand.
+            continue
+        own, owner = columns[way_in, way_out]
+        lanes = max(owner.lanes, 1)
+        # A kerbside turn's permitted flow allows for people on foot, and hardly depends on timing.
+        is_permitted = owner.role == KERBSIDE and not owner.protected
+        in_file = InFile(
+            own.node,
+            own.volume,
+            own.peak_hour_factor,
+            (owner.permitted_flow if is_permitted else owner.saturation_flow) / lanes,
+            _lost_time_adjust(model, owner),
+            own.flow_on_red / lanes if gives_flows_on_red else None,
+        )
+        storage = owner.storage if owner.storage_lanes else None
+        group = _group_label(model, owner)
+        rank = own.node, _BOUNDS.index(own.label[:2]), model.approaches[way_in].index(own)
+        named = MovementPlace(
+            place.signal, own.label, place.ways, group, owner.lanes, storage, in_file
+        )
+        yield rank, key, named
 
-    def place(group: LaneGroup) -> tuple[int, int, int]:
-        own = group.owner
-        return own.node, _BOUNDS.index(own.label[:2]), model.approaches[own.way_in].index(own)
 
-    return {signal: sorted(own, key=place) for signal, own in found.items()}
+def movement_places(
+    network: Network, model: Model | None, used: Collection[MovementKey]
+) -> dict[MovementKey, MovementPlace]:
+    """The movements that are `used` or have a volume in the file, in the order of a report."""
+    movements, storage = signal_movements(network), pockets(network)
+    approaches = {name: approach_labels(signal) for name, signal in network.signals.items()}
+    lanes = {
+        key: {(key[0], way.lane) for way in ways}
+        for key, (_, ways) in movements.items()
+        if key in used or model
+    }
+    places = {}
+    for group in sharing_lanes(lanes):
+        signal, ways = movements[group[0]]
+        letters = {TURN_LETTERS[movements[key][1][0].direction] for key in group}
+        label = approaches[signal][ways[0].side] + "".join(sorted(letters, key=TURNS.index))
+        width = len(set().union(*(lanes[key] for key in group)))
+        for key in group:
+            own = tuple(movements[key][1])
+            name, ending = movement_label(approaches[signal], own[0]), USER_ENDINGS[key[2]]
+            places[key] = MovementPlace(
+                signal, name, own, label + ending, width, None if ending else storage.get(key[:2])
+            )
+    if model:
+        ranked = sorted(_as_in_file(network, model, places), key=lambda row: row[0])
+        return {
+            key: own
+            for _, key, own in ranked
+            if key in used or (own.in_file and own.in_file.volume)
+        }
+    numbers = {name: number for number, name in enumerate(network.signals)}
+    names = Counter((own.signal, own.name) for own in places.values())
+
+    def rank(key: MovementKey) -> tuple[int, int, str, int]:
+        own, way = places[key], places[key].ways[0]
+        bound = approaches[own.signal][way.side]
+        first = _BOUNDS.index(bound[:2])
+        return numbers[own.signal], first, bound, TURNS.index(TURN_LETTERS[way.direction])
+
+    def told_apart(key: MovementKey) -> MovementPlace:
+        own = places[key]
+        if names[own.signal, own.name] == 1:
+            return own
+        source, target = (network.edges[edge].id for edge in key[:2])
+        return replace(own, name=f"{own.name} ({source} to {target})")
+
+    return {key: told_apart(key) for key in sorted(places, key=rank)}

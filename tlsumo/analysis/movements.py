@@ -8,39 +8,24 @@ from statistics import fmean
 
 import numpy as np
 
-from tlsumo.analysis.approaches import QUEUED_AFTER
-from tlsumo.analysis.stop_lines import FEWEST_VEHICLES, Turn, signalled_turns, stop_line_times
 from tlsumo.core.demand import Traffic
 from tlsumo.core.network import Connection, Network
 from tlsumo.core.problem import Floats
 from tlsumo.core.scenario import Observation
 from tlsumo.signals.capacity import MovementDemand
 from tlsumo.signals.control.parsing import parse
+from tlsumo.sumo.stop_lines import (
+    FEWEST_VEHICLES,
+    Turn,
+    back_of_queue,
+    signalled_turns,
+    stop_line_times,
+)
 
-_DISCHARGE_GAP = 5.0  # s between two crossings of the line, beyond which the queue stood still
 _SHORTEST_POCKET = 12.0  # m; a lane that begins nearer to the line is only a flare
 
 LaneAt = tuple[int, int]
 """The index of an edge, and the number of a lane on it."""
-
-
-def back_of_queue(spans: np.ndarray, cycle: float, begin: float, end: float) -> float:
-    """The 95th percentile of each cycle's longest queue, in vehicles on all lanes.
-
-    `spans` has, for each vehicle, when it was due at the line and when it crossed. One that joins
-    a queue whose front already moves stands behind all who have left since that began.
-    """
-    due, crossed = spans[np.argsort(spans[:, 1], kind="stable")].T
-    order = np.arange(len(due))
-    starts_moving = np.diff(crossed, prepend=-np.inf) > _DISCHARGE_GAP
-    is_held = crossed - due > QUEUED_AFTER
-    # Nobody stands behind a vehicle that did not stop, except on its account.
-    front = np.maximum.accumulate(np.where(starts_moving | ~np.roll(is_held, 1), order, 0))
-    places = order + 1 - front[np.searchsorted(crossed, due).clip(max=order)]
-    longest = np.zeros(max(int(np.ceil((end - begin) / cycle)), 1))
-    cycles = ((due - begin) // cycle).astype(int).clip(0, len(longest) - 1)
-    np.maximum.at(longest, cycles[is_held], places[is_held])
-    return float(np.percentile(longest, 95, method="higher"))
 
 
 @dataclass(frozen=True, slots=True)

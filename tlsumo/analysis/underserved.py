@@ -4,12 +4,12 @@ There SUMO and the engineers' model disagree, and so much of a plan's gain may c
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 
+from tlsumo.core.network import Network
 from tlsumo.core.scenario import Scenario
-from tlsumo.sumo.route_use import RouteUse
+from tlsumo.sumo.tally import Tally, signal_movements
 from tlsumo.utdf.capacity import controller_of, group_capacities
 from tlsumo.utdf.model import Model, UtdfMovement, Way
 from tlsumo.utdf.streets import way_of
@@ -19,10 +19,10 @@ CLEARLY_LESS = 0.05
 CHANCE_QUEUE = 10
 """Vehicles by which chance may lengthen a queue, besides the arrivals of one cycle."""
 HELD_UP = 55.0
-"""Seconds lost on an approach, from which its level of service is E. With less, it was not the
+"""Seconds lost by a movement, from which its level of service is E. With less, it was not the
 approach that held the missing vehicles, but one before it."""
 
-_Turn = tuple[Way, Way]
+_Turn = tuple[Way | None, Way | None]
 
 
 @dataclass(frozen=True, slots=True)
@@ -68,33 +68,28 @@ class UnderservedApproach:
         )
 
 
-def _turns(route: str) -> Iterator[_Turn]:
-    for before, after in pairwise(map(way_of, route.split())):
-        if before and after and before != after:
-            yield before, after
+def _ways(network: Network, source: int, target: int) -> _Turn:
+    return way_of(network.edges[source].id), way_of(network.edges[target].id)
 
 
 class Service:
     """What the runs of the given timings asked of each turn, and what got through."""
 
-    def __init__(self, scenario: Scenario, runs: Sequence[RouteUse]) -> None:
-        self._scenario, self._count = scenario, len(runs)
+    def __init__(self, scenario: Scenario, runs: Sequence[Tally]) -> None:
+        self._scenario, self._count, network = scenario, len(runs), scenario.network
+        self._signalled = {_ways(network, *key[:2]) for key in signal_movements(network)}
         self._due, self._served = Counter[_Turn](), Counter[_Turn]()
-        routes, held = Counter[str](), defaultdict[Way | None, float](float)
-        for run in runs:
-            routes.update(run.vehicles)
-            for edges, count in run.served.items():
-                self._served.update(dict.fromkeys(_turns(edges), count))
-            for edge, seconds in run.held.items():
-                held[way_of(edge)] += seconds / len(runs)
-        for route, count in routes.items():
-            for turn in _turns(route):
-                self._due[turn] += count
-        used = {way for way, _ in self._served}
+        came, lost = Counter[_Turn](), defaultdict[_Turn, float](float)
+        for own in (movement for run in runs for movement in run.movements):
+            turn = _ways(network, own.source, own.target)
+            self._due[turn] += own.due
+            self._served[turn] += own.served
+            came[turn] += own.vehicles
+            lost[turn] += own.delay
         self.suspects = {
-            way
-            for (way, onward), due in self._due.items()
-            if due > self._served[way, onward] and (held[way] >= HELD_UP or way not in used)
+            turn[0]
+            for turn, due in self._due.items()
+            if turn[0] and due > self._served[turn] and lost[turn] >= HELD_UP * came[turn] > 0
         }
         """The approaches that might be underserved, which is known without reading the file."""
 
@@ -110,7 +105,8 @@ class Service:
         scenario, controller = self._scenario, controller_of(model, way[1])
         if controller is None or way not in model.approaches or scenario.end is None:
             return None
-        hours, movements = (scenario.end - scenario.begin) / 3600, model.approaches[way]
+        hours = (scenario.end - scenario.begin) / 3600
+        movements = [m for m in model.approaches[way] if (m.way_in, m.way_out) in self._signalled]
         scale = float(dict(scenario.options).get("scale", 1))
 
         def is_short(own: Sequence[UtdfMovement]) -> bool:
@@ -120,7 +116,11 @@ class Service:
             in_queue = volume * controller.cycle / 3600 + CHANCE_QUEUE
             return due - served > in_queue and served < (1 - CLEARLY_LESS) * volume * hours
 
-        groups = [own for own in group_capacities(movements, controller) if own.volume]
+        groups = [
+            own
+            for own in group_capacities(model.approaches[way], controller)
+            if own.volume and all(m in movements for m in own.movements if m.volume)
+        ]
         # One group over its capacity may block the others, and the file foresees that.
         if any(scale * own.volume > own.capacity for own in groups):
             return None
@@ -139,8 +139,11 @@ class Service:
         return UnderservedApproach(way[1], way[0], street, movements[0].label[:2], tuple(services))
 
 
-def delay_without(run: RouteUse, approaches: Collection[UnderservedApproach]) -> tuple[float, int]:
+def delay_without(
+    network: Network, run: Tally, approaches: Collection[UnderservedApproach]
+) -> tuple[float, int]:
     """The seconds lost in all by the vehicles that use none of the approaches, and their number."""
     ways = {(own.from_node, own.node) for own in approaches}
-    others = [route for route in run.vehicles if ways.isdisjoint(way for way, _ in _turns(route))]
-    return sum(run.delay[route] for route in others), sum(run.vehicles[route] for route in others)
+    edges = {index for index, edge in enumerate(network.edges) if way_of(edge.id) in ways}
+    others = [own for route, own in run.routes if edges.isdisjoint(route)]
+    return sum(own.delay for own in others), sum(own.number for own in others)

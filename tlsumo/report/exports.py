@@ -5,7 +5,8 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from itertools import chain
 
-from tlsumo.analysis.approaches import Load, level_of_service
+from tlsumo.analysis.approaches import Load
+from tlsumo.analysis.movement_figures import level_of_service
 from tlsumo.files.sheets import csv_bytes
 from tlsumo.report.findings import SIDES, Units
 from tlsumo.report.junctions import Junction
@@ -81,7 +82,13 @@ def _load_cells(load: Load) -> tuple[object, ...]:
     if not load.vehicles:
         return 0, None, None, None, None
     level = level_of_service(load.delay)
-    return load.vehicles, _rounded(load.delay), level, load.queue, _rounded(load.saturation)
+    return (
+        round(load.vehicles),
+        _rounded(load.delay),
+        level,
+        round(load.queue),
+        _rounded(load.saturation),
+    )
 
 
 def _approach_rows(
@@ -106,15 +113,21 @@ def _group_rows(units: Units, junction: Junction, _: bool) -> Iterator[tuple[obj
     for group in junction.lane_groups:
         given, plan = (
             (
-                *(_rounded(own.flow), _rounded(own.delay), own.level, _rounded(own.saturation)),
-                *(round(own.queue / units.metres), group.overruns(side)),
+                *(
+                    _rounded(own.served),
+                    _rounded(own.delay),
+                    own.group_level,
+                    _rounded(own.saturation),
+                ),
+                *(round(own.queue_metres / units.metres), own.overflows),
             )
-            if own
+            if own.vehicles
             else (0, None, None, None, None, False)
-            for side, own in enumerate(group.loads)
+            for own in group.loads
         )
-        storage = group.storage and round(group.storage / units.metres)
-        place = junction.number, group.owner.node, group.label, group.owner.lanes
+        first = group.place
+        storage = first.storage and round(first.storage / units.metres)
+        place = junction.number, first.in_file and first.in_file.node, first.group, first.lanes
         pairs = zip(given, plan, strict=True)
         yield *place, storage, units.length, *(cell for pair in pairs for cell in pair)
 
@@ -141,7 +154,7 @@ def _feature(
     for index, side in enumerate(sides):
         delay, timing = junction.delay(index), junction.timings[index]
         properties |= {
-            f"{side}_vehicles": junction.vehicles(index),
+            f"{side}_vehicles": round(junction.vehicles(index)),
             f"{side}_delay": _rounded(delay),
             f"{side}_level": None if delay is None else level_of_service(delay),
             f"{side}_cycle": _rounded(timing.cycle),

@@ -1,11 +1,13 @@
 """Each signal as an engineer knows it: by its streets, its stages and its approaches."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from tlsumo.analysis.approaches import Load, loads
-from tlsumo.analysis.lane_groups import LaneGroup, lane_groups
-from tlsumo.analysis.stop_lines import FEWEST_VEHICLES
+from tlsumo.analysis.approaches import Load, load_of
+from tlsumo.analysis.lane_groups import MovementPlace
+from tlsumo.analysis.movement_figures import MovementFigures, PlanFigures
+from tlsumo.analysis.worse_off import MovementChange
 from tlsumo.core.network import Signal
 from tlsumo.report.findings import ReportFindings
 from tlsumo.report.junction_drawing import JunctionDrawing, junction_drawing
@@ -17,7 +19,25 @@ from tlsumo.signals.coordination import groups_in
 from tlsumo.signals.names import junction_name
 from tlsumo.utdf.model import Model
 
-_NOTICEABLE = 5.0  # s a vehicle; one seed's noise is of this order on a quiet approach
+
+@dataclass(frozen=True, slots=True)
+class MovementRow:
+    """One movement under the baseline and under the plan."""
+
+    before: MovementFigures
+    after: MovementFigures
+    change: MovementChange | None
+
+    @property
+    def is_worse(self) -> bool:
+        return self.change is not None and self.change.is_worse
+
+
+@dataclass(frozen=True, slots=True)
+class LaneGroup:
+    place: MovementPlace
+    """That of its first movement."""
+    loads: tuple[Load, Load]
 
 
 @dataclass(frozen=True, slots=True)
@@ -27,6 +47,8 @@ class Approach:
     bound: str
     loads: tuple[Load, ...]
     """One for each side of the findings, as are a junction's timings."""
+    is_worse: bool
+    """Whether one of its movements is worse off."""
 
     @property
     def label(self) -> str:
@@ -37,15 +59,6 @@ class Approach:
     @property
     def is_used(self) -> bool:
         return any(load.vehicles for load in self.loads[:2])
-
-    @property
-    def change(self) -> float:
-        return self.loads[1].delay - self.loads[0].delay
-
-    @property
-    def is_worse(self) -> bool:
-        is_busy = min(load.vehicles for load in self.loads[:2]) >= FEWEST_VEHICLES
-        return is_busy and self.change > _NOTICEABLE
 
 
 @dataclass(frozen=True, slots=True)
@@ -61,9 +74,9 @@ class Junction:
     left_running: str
     coordination: str
     """A sentence on its group and master; empty if the plan does not say."""
+    movements: tuple[MovementRow, ...]
     by_phase: tuple[PhaseSheet, ...] = ()
-    """As given and as planned. Only a signal from a UTDF file has these, and lane groups."""
-    lane_groups: tuple[LaneGroup, ...] = ()
+    """As given and as planned. Only a signal from a UTDF file has these."""
 
     @property
     def drawing(self) -> JunctionDrawing:
@@ -73,10 +86,32 @@ class Junction:
         """Its signal groups under the baseline and the plan."""
         return group_table(self.sheets, self.timings[:2], headings)
 
-    def overruns(self, side: int) -> list[LaneGroup]:
-        return [group for group in self.lane_groups if group.overruns(side)]
+    @property
+    def lane_groups(self) -> list[LaneGroup]:
+        """Those that some vehicle used."""
+        members = defaultdict(list)
+        for row in self.movements:
+            members[row.after.place.ways[0].turn[0], row.after.place.group].append(row)
+        return [
+            LaneGroup(
+                rows[0].after.place,
+                (load_of([row.before for row in rows]), load_of([row.after for row in rows])),
+            )
+            for rows in members.values()
+            if any(row.before.vehicles or row.after.vehicles for row in rows)
+        ]
 
-    def vehicles(self, side: int) -> int:
+    @property
+    def has_several_nodes(self) -> bool:
+        places = (row.after.place for row in self.movements)
+        return len({place.in_file.node for place in places if place.in_file}) > 1
+
+    @property
+    def overflows(self) -> bool:
+        """Whether a queue is longer than its pocket, under the plan."""
+        return any(row.after.overflows for row in self.movements)
+
+    def vehicles(self, side: int) -> float:
         return sum(approach.loads[side].vehicles for approach in self.approaches)
 
     def delay(self, side: int) -> float | None:
@@ -94,14 +129,9 @@ def _in_terms_of(
     model: Model, findings: ReportFindings, junctions: Sequence[Junction]
 ) -> Iterator[Junction]:
     """Numbered by their nodes, with the timings as plan.utdf.csv has them."""
-    network, plan = findings.scenario.network, findings.plan
-    cycles = [{j.signal.id: j.timings[side].cycle for j in junctions} for side in (0, 1)]
-    groups = lane_groups(network, model, plan, findings.surveys, cycles)
+    plan = findings.plan
     for junction in sorted(junctions, key=lambda own: int(own.signal.id)):
-        node = int(junction.signal.id)
-        junction = replace(
-            junction, number=node, lane_groups=tuple(groups.get(junction.signal.id, ()))
-        )
+        junction = replace(junction, number=int(junction.signal.id))
         if by_phase := file_sheets(model, junction.sheets, *junction.timings[:2]):
             program = plan.programs.get(junction.signal.id)
             # The sheet tells of lead and lag in the file's own numbers.
@@ -134,10 +164,29 @@ def _coordination(findings: ReportFindings) -> dict[str, str]:
     return found
 
 
+def _movement_rows(findings: ReportFindings) -> dict[str, list[MovementRow]]:
+    """By signal. A movement that was made under one plan only has no traffic under the other."""
+    before, after = (own.movements for own in findings.figures[:2])
+    changes, found = findings.changes.movements, defaultdict(list)
+    for key, own in (after | before).items():
+        old, new = (side.get(key) or own.unused() for side in (before, after))
+        found[own.place.signal].append(MovementRow(old, new, changes.get(key)))
+    return found
+
+
+def _loads(figures: PlanFigures) -> dict[int, Load]:
+    """By the index of each approach's edge."""
+    by_edge = defaultdict(list)
+    for (edge, _, _), own in figures.movements.items():
+        by_edge[edge].append(own)
+    return {edge: load_of(own) for edge, own in by_edge.items()}
+
+
 def junctions_of(findings: ReportFindings) -> list[Junction]:
     network, plan = findings.scenario.network, findings.plan
     runs = list(zip(findings.plans, findings.surveys, strict=True))
-    by_side = [loads(network, *run) for run in runs]
+    by_side, rows = list(map(_loads, findings.figures)), _movement_rows(findings)
+    worse = {key[0] for key, own in findings.changes.movements.items() if own.is_worse}
     controlled = controlled_ways(network)
     found, coordination = [], _coordination(findings)
     for number, (name, signal) in enumerate(network.signals.items(), start=1):
@@ -148,6 +197,7 @@ def junctions_of(findings: ReportFindings) -> list[Junction]:
                 network.edges[index].name,
                 edge_bound(network.edges[index]),
                 tuple(own.get(index, Load()) for own in by_side),
+                index in worse,
             )
             for index in dict.fromkeys(way.source for way in ways)
         )
@@ -170,6 +220,7 @@ def junctions_of(findings: ReportFindings) -> list[Junction]:
                 tuple(program_changes(signal, program)),
                 "" if name in plan.programs else reason,
                 coordination.get(name, ""),
+                tuple(rows.get(name, ())),
             )
         )
     return list(_in_terms_of(findings.utdf, findings, found)) if findings.utdf else found

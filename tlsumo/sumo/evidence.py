@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
@@ -16,13 +17,15 @@ from tlsumo.core.schedule import Replayable, Schedule
 from tlsumo.files import xml
 from tlsumo.signals import monitor
 from tlsumo.signals.checking import running_signals
+from tlsumo.signals.control.rings import has_own_limits
 from tlsumo.signals.display import Trace
 from tlsumo.signals.monitor import Reading, Standstills, decides
 from tlsumo.sumo.live import PROGRAM_ID
 from tlsumo.sumo.measure import TRIPS, Closing, is_measured, type_name
 from tlsumo.sumo.planfile import unused_program_id
-from tlsumo.sumo.route_use import RouteUse, read_route_use
+from tlsumo.sumo.recording import Recording
 from tlsumo.sumo.staging import also_loading, planned_programs
+from tlsumo.sumo.tally import Tally, tally_modes, tally_movements, tally_period, tally_routes
 
 _QUEUES = "queues.xml"
 _QUEUE_SECONDS = 30
@@ -104,8 +107,8 @@ class Evidence:
     strays: tuple[Stray, ...]
     reading: Reading | None = None
     """What the conflict monitor saw; None for a run that a version without it has stored."""
-    route_use: RouteUse | None = None
-    """Only for a scenario from a UTDF file."""
+    tally: Tally | None = None
+    """Its sums by movement and by mode; None if no routes were recorded, as by earlier versions."""
 
 
 class Witnessed(NamedTuple):
@@ -114,7 +117,8 @@ class Witnessed(NamedTuple):
     """What the guards ask for; None for a run that a version without them has stored."""
 
 
-def _running_signals(network: Network, plan: Replayable) -> dict[str, Signal]:
+def signals_under(network: Network, plan: Replayable) -> dict[str, Signal]:
+    """Each signal with what it runs under a plan or a schedule."""
     if isinstance(plan, Plan):
         return running_signals(network, plan)
     return {
@@ -136,7 +140,7 @@ class Witness:
                 for name in plan.programs
             }
             self._shifted = set()
-        self._running = _running_signals(network, plan)
+        self._running = signals_under(network, plan)
 
     def arguments(self) -> list[str]:
         """The arguments that have sumo log each switch of each signal, and the queues at some."""
@@ -182,7 +186,22 @@ class Witness:
                 strays += others[:1]
         return tuple(strays)
 
-    def evidence(self, closing: Closing) -> Evidence:
+    def _tally(self, closing: Closing, recorded: Recording) -> Tally:
+        scenario = self._scenario
+        logs = {name: [(row.time, row.state) for row in log] for name, log in self.switches.items()}
+        network = replace(scenario.network, signals=self._running)
+        found = tally_movements(network, recorded.traffic, recorded.passages, closing.time, logs)
+        return found._replace(
+            modes=tally_modes(self._folder, scenario, closing),
+            routes=tally_routes(network, recorded) if has_own_limits(scenario.network) else (),
+            breakpoints=scenario.breakpoints,
+            periods=tuple(
+                tally_period(network, recorded, closing.time, logs, *span)
+                for span in pairwise(scenario.breakpoints)
+            ),
+        )
+
+    def evidence(self, closing: Closing, recorded: Recording | None = None) -> Evidence:
         """Read the run's evidence from its output files, once SUMO has closed."""
         names, people, entered = [], set(), 0
         removed: dict[str, int] = {}
@@ -218,5 +237,5 @@ class Witness:
             unfinished,
             self._strays(),
             self._reading(closing),
-            read_route_use(self._folder, self._scenario, closing),
+            None if recorded is None else self._tally(closing, recorded),
         )

@@ -40,6 +40,13 @@ Times = tuple[float, ...]
 Passages = tuple[Times, ...]
 
 
+class Recording(NamedTuple):
+    traffic: Traffic
+    passages: Passages
+    delays: tuple[float, ...]
+    """For each vehicle, the seconds lost on its whole trip, as the verdict counts them."""
+
+
 class _Router:
     def __init__(self, network: Network) -> None:
         self._corners = network.footways.corners
@@ -223,7 +230,7 @@ def _roads_open_to(network: Network, vehicle_class: str) -> nx.DiGraph:
     return graph
 
 
-def read_traffic(folder: Path, scenario: Scenario, closing: Closing) -> tuple[Traffic, Passages]:
+def read_recording(folder: Path, scenario: Scenario, closing: Closing) -> Recording:
     index = scenario.network.edge_indices()
     driven, walks = _read_routes(folder, scenario)
     joined = {(c.source, c.target) for c in scenario.network.connections}
@@ -253,7 +260,7 @@ def read_traffic(folder: Path, scenario: Scenario, closing: Closing) -> tuple[Tr
             return _Driven(" ".join(place.edges))
         return _Driven(edges_by_flow().get(_FLOW_NUMBER.sub("", name), ""))
 
-    records, routed_live = list[tuple[Vehicle, Times]](), False
+    records, routed_live = list[tuple[Vehicle, Times, float]](), False
     for trip in xml.children(folder / TRIPS):
         if trip.tag != "tripinfo":
             continue
@@ -278,9 +285,10 @@ def read_traffic(folder: Path, scenario: Scenario, closing: Closing) -> tuple[Tr
             and COPY_MARK not in name,
         )
         times = (entered, *own.exits[: len(route)]) if entered >= 0 else ()
-        records += _legs(vehicle, times, own.halts, scenario, closing)
+        lost = float(trip.get("timeLoss")) + float(trip.get("departDelay"))
+        records += ((*leg, lost) for leg in _legs(vehicle, times, own.halts, scenario, closing))
     records.sort(key=lambda record: record[0].depart)
-    vehicles = tuple(vehicle for vehicle, _ in records)
+    vehicles = tuple(vehicle for vehicle, _, _ in records)
     if scenario.end is None:
         end = max((own.depart + 1 for own in vehicles if not own.continues), default=closing.time)
     else:
@@ -295,4 +303,8 @@ def read_traffic(folder: Path, scenario: Scenario, closing: Closing) -> tuple[Tr
         scenario.warm_up,
         scenario.finish,
     )
-    return traffic, tuple(times for _, times in records)
+    return Recording(traffic, tuple(own[1] for own in records), tuple(own[2] for own in records))
+
+
+def read_traffic(folder: Path, scenario: Scenario, closing: Closing) -> tuple[Traffic, Passages]:
+    return read_recording(folder, scenario, closing)[:2]

@@ -16,7 +16,7 @@ from tlsumo.core.scenario import Measures, Observation, Scenario
 from tlsumo.core.schedule import Replayable, Schedule
 from tlsumo.signals.checking import running_signals
 from tlsumo.signals.control.parsing import parse
-from tlsumo.sumo import live, measure, recording, route_use
+from tlsumo.sumo import live, measure, recording
 from tlsumo.sumo.evidence import Witness, Witnessed
 from tlsumo.sumo.failures import retried
 from tlsumo.sumo.measure import Closing, StateWatch, read_measures
@@ -117,12 +117,14 @@ def replay(scenario: Scenario, plan: Replayable, seed: int) -> Measures:
 
 @retried
 def witness(scenario: Scenario, plan: Replayable, seed: int) -> Witnessed:
-    """Measure a plan as `replay` does, and collect the evidence that the guards ask for."""
+    """Measure a plan as `replay` does, with the guards' evidence and the sums by movement."""
     with prepared(scenario, plan, seed) as folder:
         watching = Witness(scenario, plan, folder)
-        arguments = [*watching.arguments(), *route_use.arguments(scenario)]
+        arguments = [*watching.arguments(), *recording.ARGUMENTS]
         closing = run_to_end(scenario, plan, seed, folder, arguments)
-        return Witnessed(read_measures(folder, scenario, closing), watching.evidence(closing))
+        measures = read_measures(folder, scenario, closing)
+        recorded = recording.read_recording(folder, scenario, closing)
+        return Witnessed(measures, watching.evidence(closing, recorded))
 
 
 @retried

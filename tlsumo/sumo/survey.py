@@ -5,16 +5,15 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from statistics import fmean
 
-from tlsumo.core.demand import TRANSIT_CLASSES, Traffic
+from tlsumo.core.demand import Traffic
 from tlsumo.core.scenario import Measures, Scenario
 from tlsumo.core.schedule import Replayable
 from tlsumo.files import xml
 from tlsumo.sumo import recording
 from tlsumo.sumo.evidence import Evidence, Shown, Witness
 from tlsumo.sumo.failures import retried
-from tlsumo.sumo.measure import Closing, measured_trips, read_measures, type_of, walk_delays
+from tlsumo.sumo.measure import Closing, measured_trips, read_measures
 from tlsumo.sumo.runs import prepared, run_sumo, run_to_end
 from tlsumo.sumo.staging import CONFIG
 
@@ -46,13 +45,6 @@ class Film:
 
 
 @dataclass(frozen=True, slots=True)
-class Travellers:
-    count: int
-    delay: float
-    """Their mean delay, in seconds."""
-
-
-@dataclass(frozen=True, slots=True)
 class Survey:
     measures: Measures
     traffic: Traffic
@@ -60,8 +52,6 @@ class Survey:
     closed_at: float
     film: Film
     """A few minutes of the run; empty unless they were asked for."""
-    travellers: Mapping[str, Travellers]
-    """The number and delay of each kind of traveller that the scenario has."""
     fuel: float
     """Kilograms burnt in the whole run. `co2` is in kilograms too."""
     co2: float
@@ -106,27 +96,13 @@ def _film(scenario: Scenario, plan: Replayable, seed: int) -> Film:
     return film
 
 
-def _kind(vehicle_class: str) -> str:
-    if vehicle_class in TRANSIT_CLASSES:
-        return "buses and trams"
-    return "cyclists" if vehicle_class == "bicycle" else "cars and lorries"
-
-
-def _read_trips(
-    folder: Path, scenario: Scenario, closing: Closing
-) -> tuple[dict[str, Travellers], float, float]:
-    delays: dict[str, list[float]] = defaultdict(list)
+def _fuel_and_co2(folder: Path, scenario: Scenario, closing: Closing) -> tuple[float, float]:
     fuel = co2 = 0.0
     for trip in measured_trips(folder, scenario, closing):
-        if trip.tag == "tripinfo":
-            lost = float(trip.get("timeLoss")) + float(trip.get("departDelay"))
-            delays[_kind(type_of(trip, scenario.contents.types).vehicle_class)].append(lost)
-            if (emitted := trip.find("emissions")) is not None:
-                fuel += float(emitted.get("fuel_abs", 0)) * _KG_A_MG
-                co2 += float(emitted.get("CO2_abs", 0)) * _KG_A_MG
-        elif walks := walk_delays(trip):
-            delays["pedestrians"] += walks
-    return {kind: Travellers(len(own), fmean(own)) for kind, own in delays.items()}, fuel, co2
+        if trip.tag == "tripinfo" and (emitted := trip.find("emissions")) is not None:
+            fuel += float(emitted.get("fuel_abs", 0)) * _KG_A_MG
+            co2 += float(emitted.get("CO2_abs", 0)) * _KG_A_MG
+    return fuel, co2
 
 
 @retried
@@ -135,15 +111,15 @@ def survey(scenario: Scenario, plan: Replayable, seed: int) -> Survey:
         watching = Witness(scenario, plan, folder)
         arguments = [*recording.ARGUMENTS, *_EMISSIONS, *watching.arguments()]
         closing = run_to_end(scenario, plan, seed, folder, arguments)
-        traffic, passages = recording.read_traffic(folder, scenario, closing)
+        recorded = recording.read_recording(folder, scenario, closing)
         return Survey(
             read_measures(folder, scenario, closing),
-            traffic,
-            passages,
+            recorded.traffic,
+            recorded.passages,
             closing.time,
             Film(scenario.begin),
-            *_read_trips(folder, scenario, closing),
-            watching.evidence(closing),
+            *_fuel_and_co2(folder, scenario, closing),
+            watching.evidence(closing, recorded),
             watching.switches,
         )
 

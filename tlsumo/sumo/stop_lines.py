@@ -6,7 +6,7 @@ from itertools import chain, pairwise
 
 import numpy as np
 
-from tlsumo.core.demand import Traffic
+from tlsumo.core.demand import Traffic, Vehicle
 from tlsumo.core.network import Connection, Network
 from tlsumo.sumo.recording import Passages
 
@@ -14,6 +14,9 @@ REACH = 300.0
 """Metres before a stop line in which lost time is put down to it."""
 FEWEST_VEHICLES = 5
 """The fewest vehicles on an approach for its mean delay to say anything."""
+QUEUED_AFTER = 4.0
+"""Seconds lost. Less is only slowing down."""
+_DISCHARGE_GAP = 5.0  # s between two crossings of the line, beyond which the queue stood still
 
 Turn = tuple[int, int]
 
@@ -52,10 +55,10 @@ def _free_times(network: Network, traffic: Traffic) -> Iterator[list[float]]:
         yield times[first : first + len(car.route)]
 
 
-def stop_line_times(
+def vehicle_crossings(
     network: Network, traffic: Traffic, passages: Passages, closed_at: float
-) -> Iterator[tuple[Turn, float, float]]:
-    """For each crossing by a measured vehicle: the turn, when it was due, and when it crossed.
+) -> Iterator[tuple[Vehicle, Turn, float, float]]:
+    """For each crossing by a measured vehicle: it, its turn, when it was due, and when it crossed.
 
     A vehicle that is still held up when the run ends counts with its delay so far.
     """
@@ -78,6 +81,32 @@ def stop_line_times(
                 break
             due = clock[start] + sum(free[start : step + 1])
             if step + 1 < len(clock):
-                yield turn, min(due, clock[step + 1]), clock[step + 1]
+                yield car, turn, min(due, clock[step + 1]), clock[step + 1]
             elif due < closed_at:
-                yield turn, due, closed_at
+                yield car, turn, due, closed_at
+
+
+def stop_line_times(
+    network: Network, traffic: Traffic, passages: Passages, closed_at: float
+) -> Iterator[tuple[Turn, float, float]]:
+    """The crossings of `vehicle_crossings`, without their vehicles."""
+    return (own[1:] for own in vehicle_crossings(network, traffic, passages, closed_at))
+
+
+def back_of_queue(spans: np.ndarray, cycle: float, begin: float, end: float) -> float:
+    """The 95th percentile of each cycle's longest queue, in vehicles on all lanes.
+
+    `spans` has, for each vehicle, when it was due at the line and when it crossed. One that joins
+    a queue whose front already moves stands behind all who have left since that began.
+    """
+    due, crossed = spans[np.argsort(spans[:, 1], kind="stable")].T
+    order = np.arange(len(due))
+    starts_moving = np.diff(crossed, prepend=-np.inf) > _DISCHARGE_GAP
+    is_held = crossed - due > QUEUED_AFTER
+    # Nobody stands behind a vehicle that did not stop, except on its account.
+    front = np.maximum.accumulate(np.where(starts_moving | ~np.roll(is_held, 1), order, 0))
+    places = order + 1 - front[np.searchsorted(crossed, due).clip(max=order)]
+    longest = np.zeros(max(int(np.ceil((end - begin) / cycle)), 1))
+    cycles = ((due - begin) // cycle).astype(int).clip(0, len(longest) - 1)
+    np.maximum.at(longest, cycles[is_held], places[is_held])
+    return float(np.percentile(longest, 95, method="higher"))

@@ -2,9 +2,7 @@
 
 import numpy as np
 
-from tests.synchro import CEDAR, model_of
-from tlsumo.analysis.lane_groups import GroupLoad, LaneGroup
-from tlsumo.analysis.movements import back_of_queue
+from tlsumo.sumo.stop_lines import back_of_queue
 
 
 def test_the_back_of_the_queue_counts_those_who_join_it_after_the_green_starts():
@@ -20,11 +18,3 @@ def test_the_back_of_the_queue_counts_those_who_join_it_after_the_green_starts()
 
 def test_nobody_queues_in_a_platoon_that_meets_the_green():
     assert back_of_queue(np.array([(2.0 * n, 2.0 * n + 1) for n in range(20)]), 60, 0, 60) == 0
-
-
-def test_a_queue_overruns_only_a_pocket_and_overload_is_level_f():
-    left, through, _ = model_of(CEDAR).approaches[10, 1]
-    loads = GroupLoad(100, 30, 0.9, 60), GroupLoad(100, 30, 1.1, 62)
-    assert [LaneGroup(left, "EBL", loads).overruns(side) for side in (0, 1)] == [False, True]
-    assert not LaneGroup(through, "EBT", loads).overruns(1)
-    assert [load.level for load in loads] == ["C", "F"]

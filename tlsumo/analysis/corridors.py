@@ -5,13 +5,13 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-from tlsumo.analysis.stop_lines import signalled_turns
 from tlsumo.core.compass import bearing, bound
 from tlsumo.core.demand import Traffic
 from tlsumo.core.errors import InputError
 from tlsumo.core.network import Network
 from tlsumo.files.text import fold
 from tlsumo.signals.control.rings import has_own_limits
+from tlsumo.sumo.stop_lines import signalled_turns
 
 FOUND = 3
 MAX_NAMED = 12

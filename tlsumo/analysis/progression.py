@@ -10,13 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tlsumo.analysis.stop_lines import Turn, stop_line_times
 from tlsumo.core.demand import Traffic
 from tlsumo.core.network import Network
 from tlsumo.core.plan import GREEN, Plan, Program
 from tlsumo.signals.control.parsing import parse
 from tlsumo.sumo.evidence import Shown
 from tlsumo.sumo.recording import Passages
+from tlsumo.sumo.stop_lines import Turn, stop_line_times
 from tlsumo.sumo.survey import Survey
 
 _STOPPED = 6.0  # s lost before a line; less is only slowing down

@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from tlsumo.analysis.movements import MovementLoad, Movements
-from tlsumo.analysis.stop_lines import Turn
 from tlsumo.core.scenario import Observation
 from tlsumo.methods.job import Job
 from tlsumo.models.queue.side_costs import DelayLimits
 from tlsumo.signals.names import junction_name, movement_name
+from tlsumo.sumo.stop_lines import Turn
 
 _MARGIN = 0.1  # of a limit, that the search leaves for days that it does not see
 _STEEPNESS = 5.0  # seconds of cost for each second over a limit

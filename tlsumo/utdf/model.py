@@ -78,6 +78,7 @@ class UtdfMovement:
     sign: int
     volume: float
     """Vehicles an hour, with the growth factor applied."""
+    peak_hour_factor: float
     heavy_share: float
     midblock_share: float
     saturation_flow: float
@@ -87,6 +88,8 @@ class UtdfMovement:
     flow_on_red: float
     lost_time: float | None
     """The seconds of a split that Synchro takes to go unused."""
+    lost_time_adjust: float | None
+    """The same, less the yellow and the all-red."""
     detector: float
     """The metres that detection reaches back; 0 if the file does not say."""
     calls: tuple[int, ...]

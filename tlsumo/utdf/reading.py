@@ -103,12 +103,14 @@ def _movement(
         turns_on_red=turns_on_red,
         sign=max(own.whole("SignControl", label[:2] + turn) for turn in utdf.TURNS),
         volume=own.number("Volume", label) * own.number("Growth", label, 100, high=1000) / 100,
+        peak_hour_factor=own.number("PHF", label, high=1) or 0.92,  # Synchro's default
         heavy_share=own.number("HeavyVehicles", label, 2, high=100) / 100,
         midblock_share=midblock / 100,
         saturation_flow=saturation_flow,
         permitted_flow=own.number("SatFlowPerm", label) or saturation_flow,
         flow_on_red=own.number("SatFlowRTOR", label),
         lost_time=own.optional("LostTime", label, -math.inf),
+        lost_time_adjust=own.optional("Lost Time Adjust", label, -math.inf),
         detector=own.number("FirstDetect", label, high=_LONGEST_LINK) * units.length,
         calls=tuple(_phases(own, "DetectPhase", label)),
     )

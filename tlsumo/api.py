@@ -417,6 +417,8 @@ class Verdict:
     """The gain on days drawn from the scenario's list of departures; None if none were run."""
     unsafe: bool = False
     """Whether `check` or the conflict monitor found a hazard at a signal that the plan sets."""
+    movements: list[dict[str, Any]] = field(default_factory=list, repr=False)
+    """The rows of movements.csv, which `pandas.DataFrame` takes as they are."""
 
 
 def validate(
@@ -441,7 +443,7 @@ def validate(
         scale: Multiplies the demand.
         reroute: First let drivers settle on the routes that suit each set of programs.
         same_arrivals: Judge a list of departures as it is, and not on other days as well.
-        output: A folder for validation.json and validation.csv. None writes nothing.
+        output: A folder for validation.json, validation.csv and movements.csv. None writes nothing.
         report: Also write report.html there, with the textbook plan beside this one.
         rules: The rule set for `Verdict.breaches`. None takes the plan's own, or "auto".
         scheduler: The address of a Dask scheduler. None uses this machine's cores.
@@ -503,6 +505,7 @@ def validate(
         plan_walk_delay=on_foot.plan if on_foot else None,
         breaches=validation.breaches,
         unsafe=bool(validation.hazards),
+        movements=validation.movements.rows() if validation.movements else [],
         other_days_gain_percent=validation.other_days.gain if validation.other_days else None,
     )
 

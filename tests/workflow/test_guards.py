@@ -285,7 +285,10 @@ def test_stranded_vehicles_are_named_and_the_gain_is_given_without_them(town, tm
         step.write_bytes(gzip.compress(json.dumps(document).encode()))
     unseen = {"stranded": None, "monitored": Monitored(0, 3, (), ())}
     unexplained = replace(validation, **unseen, other_days=replace(validation.other_days, **unseen))
-    assert validate(scenario, BRISK, [1], executor=executor) == unexplained
+    again = validate(scenario, BRISK, [1], executor=executor)
+    assert replace(again, movements=validation.movements) == unexplained
+    assert (again.movements.rows(), again.to_dict()["worse_off"]) == ([], None)
+    assert "no figures by movement" in again.notes[-1]
 
 
 def test_trips_that_the_end_cuts_off_are_not_stranded(town):

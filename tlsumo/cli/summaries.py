@@ -196,10 +196,7 @@ def validation_lines(validation: Validation) -> Iterator[str]:
     yield from _verdicts(validation)
     yield from _stranded_lines(validation)
     yield from _underserved_lines(validation)
-    for measure, who in (("walk_delay", "People on foot"), ("cycle_delay", "Cyclists")):
-        row = validation.compare(measure)
-        if measure in validation.measures and (row.interval or [row.difference])[0] > 0:
-            yield f"{who} pay for it: they lose {row.plan:.1f} s, not {row.given:.1f} s."
+    yield from validation.movements.worse_off_lines() if validation.movements else ()
     yield from validation.notes
     if validation.scenario.synthetic:
         yield SYNTHETIC

@@ -84,6 +84,8 @@ class Scenario:
     finish: float = 0.0
     """Seconds that SUMO runs after `end`, in which nobody sets out."""
     arrivals: Arrivals = Arrivals.OWN
+    breakpoints: tuple[float, ...] = ()
+    """Where a schedule's periods begin, and the last one ends. Runs sum up each period apart."""
     contents: Contents = field(default_factory=Contents, repr=False, compare=False)
 
     @property

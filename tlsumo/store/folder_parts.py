@@ -78,7 +78,7 @@ VIEWS = Part(
 )
 VALIDATION = Part(
     "validation",
-    ("validation.json", "validation.csv"),
+    ("validation.json", "validation.csv", "movements.csv"),
     (("validation.json", b'"tlsumo-validation"'), ("validation.csv", b"format_version,scenario,")),
 )
 REPORT = Part(

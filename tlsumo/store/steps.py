@@ -23,8 +23,8 @@ from tlsumo.sumo.archive import file_digest, fingerprint
 from tlsumo.sumo.evidence import Evidence, Stray, Unfinished, Witnessed
 from tlsumo.sumo.planfile import plan_xml
 from tlsumo.sumo.process import sumo_version
-from tlsumo.sumo.route_use import RouteUse
 from tlsumo.sumo.runs import witness, witness_live
+from tlsumo.sumo.tally import stored_tally
 from tlsumo.workers.executor import Executor
 from tlsumo.workers.pool import SumoRun
 
@@ -81,8 +81,9 @@ def _evidence(raw: dict[str, Any]) -> Evidence:
     reading = None
     if seen := raw.get("reading"):
         reading = Reading(tuple(SignalBreach(**own) for own in seen["hazards"]), seen["free_times"])
-    if raw.get("route_use"):
-        raw = raw | {"route_use": RouteUse(*raw["route_use"])}
+    raw = {name: own for name, own in raw.items() if name != "route_use"}  # A tally replaces it.
+    if raw.get("tally"):
+        raw["tally"] = stored_tally(raw["tally"])
     return replace(Evidence(**raw), unfinished=unfinished, strays=strays, reading=reading)
 
 
@@ -91,7 +92,10 @@ def decode_run(run: SumoRun, raw: dict[str, Any]) -> Measures | Observation | Wi
     if run.scenario.has_people and "walks" not in raw["measures"]:
         raise LookupError("the run is from a version that did not measure people on foot")
     if run.measure.__name__ in (witness.__name__, witness_live.__name__):
-        return Witnessed(measures, _evidence(raw["evidence"]) if raw.get("evidence") else None)
+        evidence = _evidence(raw["evidence"]) if raw.get("evidence") else None
+        if evidence and evidence.tally and evidence.tally.breakpoints != run.scenario.breakpoints:
+            raise LookupError("the run was summed up for other periods")
+        return Witnessed(measures, evidence)
     if "vehicles" not in raw:
         return measures
     if "margins" not in raw and run.scenario.contents.has_timetable:

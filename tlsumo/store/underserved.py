@@ -8,7 +8,7 @@ from tlsumo.analysis.underserved import Service, UnderservedApproach, delay_with
 from tlsumo.core.scenario import Scenario
 from tlsumo.store.utdf_files import source_of
 from tlsumo.sumo.evidence import Witnessed
-from tlsumo.sumo.route_use import RouteUse
+from tlsumo.sumo.tally import Tally
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,23 +30,26 @@ class Underserved:
         return {"approaches": approaches, "share_of_given_delay": self.share}
 
 
-def _route_use(runs: Sequence[Witnessed]) -> list[RouteUse]:
-    return [run.evidence.route_use for run in runs if run.evidence and run.evidence.route_use]
+def _tallies(runs: Sequence[Witnessed]) -> list[Tally]:
+    return [run.evidence.tally for run in runs if run.evidence and run.evidence.tally]
 
 
 def underserved_in(
     scenario: Scenario, given: Sequence[Witnessed], plan: Sequence[Witnessed]
 ) -> Underserved | None:
     """Find the approaches in the runs of the given timings. None if there are none, or no file."""
-    before, after = _route_use(given), _route_use(plan)
-    if not before or len(before + after) < len(given) + len(plan):
+    before, after = _tallies(given), _tallies(plan)
+    if not any(run.routes for run in before) or len(before + after) < len(given) + len(plan):
         return None
     service = Service(scenario, before)
     source = source_of(scenario) if service.suspects else None
     if source is None or not (approaches := service.underserved(source.model)):
         return None
-    old, new = ([delay_without(run, approaches) for run in runs] for runs in (before, after))
-    total = sum(sum(run.delay.values()) for run in before)
+    old, new = (
+        [delay_without(scenario.network, run, approaches) for run in runs]
+        for runs in (before, after)
+    )
+    total = sum(own.delay for run in before for _, own in run.routes)
     return Underserved(
         tuple(approaches),
         1 - sum(seconds for seconds, _ in old) / total,

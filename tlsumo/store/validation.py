@@ -20,6 +20,7 @@ from tlsumo.signals.breach import SignalBreach
 from tlsumo.store import folder_parts as parts
 from tlsumo.store.audit import Audit, Monitored
 from tlsumo.store.folder import OutputFolder, writing
+from tlsumo.store.movements import MOVEMENTS_CSV, MovementStudy
 from tlsumo.store.underserved import Underserved
 from tlsumo.sumo.evidence import Unfinished, Witnessed
 from tlsumo.sumo.process import versions
@@ -200,11 +201,15 @@ class Validation:
     other_days: Validation | None = None
     """The validation on days drawn from the scenario's list of departures, if it has one."""
     underserved: Underserved | None = None
+    movements: MovementStudy | None = None
+    """The figures by movement, on the other days if there are any."""
 
     @property
     def notes(self) -> tuple[str, ...]:
         """Where the runs differ from plain SUMO, or call for care."""
-        notes = self.scenario.notes + self.plan_notes
+        notes = (
+            self.scenario.notes + self.plan_notes + (self.movements.notes if self.movements else ())
+        )
         if self.other_days is not None:
             return tuple(dict.fromkeys(notes + self.other_days.plan_notes))
         return (*notes, _ONE_LIST) if self.arrivals == "same" else notes
@@ -379,6 +384,7 @@ class Validation:
             "monitor": None if self.monitored is None else asdict(self.monitored),
             "hazards": list(map(asdict, self.hazards)),
             **self._figures(),
+            "worse_off": self.movements and self.movements.worse_off_record(),
             "other_days": self.other_days and self.other_days._figures(),
         }
 
@@ -415,6 +421,8 @@ class Validation:
 
     def save(self, folder: Path | OutputFolder, plan_digest: str = "") -> Path:
         files = {VALIDATION: self.to_json(), VALIDATION_CSV: self.to_csv()}
+        if self.movements:
+            files[MOVEMENTS_CSV] = self.movements.to_csv()
         with writing(folder, self.scenario) as output:
             output.add(parts.VALIDATION, files, about=plan_digest)
         return output.path / VALIDATION

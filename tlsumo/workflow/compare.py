@@ -104,7 +104,7 @@ def compare(
     for (choice, seed, proposal, seconds), runs in zip(proposed, measured, strict=True):
         findings = audit(scenario, proposal.plan, for_a_street(jobs[0].rules.rule_set))
         sides = list(map(Sides, given, runs, textbook))
-        validation = guards.judged(proposal.plan, findings, seeds, demands, sides)
+        validation = guards.judged(proposal.plan, findings, seeds, demands, sides, plans[1])
         found[choice].append(MethodSearch(seed, proposal, seconds, validation))
     entries = (RankedPlan(choice, tuple(own)) for choice, own in found.items())
     ranked = tuple(sorted(entries, key=lambda e: (bool(e.hazards), (e.other_days or e.delay).plan)))

@@ -20,6 +20,7 @@ from tlsumo.signals.monitor import Reading, short_crossings
 from tlsumo.signals.names import junction_name
 from tlsumo.signals.rules import Rules
 from tlsumo.store.audit import Audit, Monitored
+from tlsumo.store.movements import movement_study
 from tlsumo.store.underserved import underserved_in
 from tlsumo.store.validation import Validation, about, stranded_in
 from tlsumo.sumo.evidence import Evidence, Witnessed
@@ -235,6 +236,7 @@ def judged(
     seeds: tuple[int, ...],
     demands: Sequence[Scenario],
     runs: Sequence[Sides],
+    textbook: Plan | None = None,
 ) -> Validation:
     """The validation of a plan from its `runs` on each of `demands_to_judge`, seed by seed.
 
@@ -246,4 +248,9 @@ def judged(
     ]
     monitored = _monitored(demands[0], audit, runs)
     first, *days = (replace(one, audit=audit, monitored=monitored) for one in validations)
-    return replace(first, other_days=days[0] if days else None)
+    last = runs[len(demands) - 1]
+    sides = {"given": (Plan(), last.given), "plan": (plan, last.planned)}
+    if textbook is not None and first.baseline == "textbook":
+        sides["textbook"] = textbook, last.textbook
+    movements = movement_study(demands[-1], seeds, sides, first.baseline)
+    return replace(first, other_days=days[0] if days else None, movements=movements)

@@ -17,6 +17,7 @@ from tlsumo.core.seeds import DEFAULT_SEEDS, check_seeds
 from tlsumo.signals.retimable import given_templates
 from tlsumo.signals.rules import Rules, RuleSet
 from tlsumo.store.audit import Audit
+from tlsumo.store.movements import in_periods
 from tlsumo.store.plan_files import recorded_rules
 from tlsumo.store.validation import Detail, Validation
 from tlsumo.sumo.evidence import Witnessed
@@ -89,7 +90,7 @@ def validate(
     seeds = check_seeds(seeds)
     findings = findings or audit(scenario, plan, rules_for_plan(scenario, None, None))
     plans = [Plan(), plan] if textbook is None else [Plan(), plan, textbook]
-    demands = guards.demands_to_judge(scaled(scenario, scale), same_arrivals)
+    demands = guards.demands_to_judge(scaled(in_periods(scenario, plan), scale), same_arrivals)
     baseline = _TEXTBOOK if textbook is not None and scenario.invented_programs else _GIVEN
     sides, days = range(len(plans)), (False, True)[: len(demands)]
     measures: dict[_Key, Callable[..., Any]] = {
@@ -130,7 +131,7 @@ def validate(
         for side in (_GIVEN, _PLAN, _TEXTBOOK)
     )
     further = Sides(given, planned + live_runs, beside)
-    validation = guards.judged(plan, findings, seeds, demands, [*on_seeds, further])
+    validation = guards.judged(plan, findings, seeds, demands, [*on_seeds, further], textbook)
     for live in live_runs:
         guards.require_agreement(scenario, seeds[-1], validation.plan[-1], live)
     detail = None

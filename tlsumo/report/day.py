@@ -5,13 +5,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from tlsumo.analysis.stop_lines import stop_line_times
+from tlsumo.analysis.worse_off import Changes, paired_figures
 from tlsumo.core.problem import Floats
 from tlsumo.demand.breakpoints import approach_flows
 from tlsumo.report.figures import day_chart
 from tlsumo.report.findings import ReportFindings, Scheduled
 from tlsumo.report.junctions import Junction, junctions_of
 from tlsumo.report.sheets import edge_bound
+from tlsumo.sumo.stop_lines import stop_line_times
 from tlsumo.sumo.survey import Survey
 
 _MOST_BOUNDS = 4
@@ -23,6 +24,7 @@ class PeriodReport:
     junctions: list[Junction]
     vehicles: int
     """How many set out in the period."""
+    changes: Changes
 
     @property
     def cycles(self) -> list[float]:
@@ -52,12 +54,21 @@ def _part(survey: Survey, begin: float, end: float) -> Survey:
 
 def periods_of(findings: ReportFindings) -> list[PeriodReport]:
     periods = []
-    for own in findings.periods:
+    for index, own in enumerate(findings.periods):
         surveys = tuple(_part(run, own.period.begin, own.period.end) for run in findings.surveys)
-        part = replace(
-            findings, plan=own.period.plan, surveys=surveys, left_running=own.left_running
+        figures = tuple(
+            whole.periods[index] if whole.periods else whole for whole in findings.figures
         )
-        periods.append(PeriodReport(own, junctions_of(part), len(surveys[0].traffic.vehicles)))
+        part = replace(
+            findings,
+            plan=own.period.plan,
+            surveys=surveys,
+            left_running=own.left_running,
+            figures=figures,
+            changes=paired_figures(*figures[:2]),
+        )
+        vehicles = len(surveys[0].traffic.vehicles)
+        periods.append(PeriodReport(own, junctions_of(part), vehicles, part.changes))
     return periods
 
 

@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from tlsumo.analysis.movement_figures import PlanFigures
+from tlsumo.analysis.worse_off import Changes
 from tlsumo.core.plan import Plan
 from tlsumo.core.scenario import Measures, Scenario
 from tlsumo.core.schedule import PeriodPlan
@@ -32,6 +34,10 @@ class Units:
 
 METRIC = Units("m", "metres", 1.0, "litres", _PETROL)
 US = Units("ft", "feet", FOOT, "gallons", _PETROL * _US_GALLON)
+
+
+def units_of(model: Model | None) -> Units:
+    return US if model and not model.is_metric else METRIC
 
 
 @dataclass(frozen=True, slots=True)
@@ -85,6 +91,10 @@ class ReportFindings:
     breaches: tuple[SignalBreach, ...]
     surveys: tuple[Survey, ...]
     """One for each of `sides`."""
+    figures: tuple[PlanFigures, ...]
+    """By movement and by mode, over all the days. One for each of `sides`."""
+    changes: Changes
+    """From the first of those to the second."""
     baseline: Plan
     """The programs that the plan is set against: the textbook plan, or none for the given ones."""
     other_demands: Mapping[float, tuple[Measures, Measures]]
@@ -115,4 +125,4 @@ class ReportFindings:
 
     @property
     def units(self) -> Units:
-        return US if self.utdf and not self.utdf.is_metric else METRIC
+        return units_of(self.utdf)

@@ -3,17 +3,17 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from tlsumo.analysis.capacity import BASE_FLOW
 from tlsumo.analysis.corridors import Corridor, corridors_of
 from tlsumo.analysis.progression import CorridorRun, corridor_run
-from tlsumo.analysis.stop_lines import REACH
 from tlsumo.analysis.timespace import time_space
 from tlsumo.demand.geh import GOOD_GEH
 from tlsumo.report import count_fit, day, drawing, exports, figures
 from tlsumo.report.findings import ReportFindings
 from tlsumo.report.junctions import Junction, junctions_of
 from tlsumo.report.templating import environment
-from tlsumo.signals.capacity import SATURATION_FLOW
 from tlsumo.sumo.geography import read_geography
+from tlsumo.sumo.stop_lines import REACH
 
 PAGE, FIGURES = "report.html", "figures"
 TIMINGS, APPROACHES, PLACES = "timing-sheets.csv", "approaches.csv", "junctions.geojson"
@@ -94,7 +94,6 @@ def report_files(findings: ReportFindings) -> dict[str, bytes]:
         drawn, charts = _draw(findings, junctions, corridor, number, footnote)
         corridors.append(drawn)
         files |= charts
-    worse = [(j, approach) for j in junctions for approach in j.approaches if approach.is_worse]
     minor_roads, major_roads = map(drawing.path, drawing.streets(network))
     page = environment().get_template("report.html.j2")
     text = page.render(
@@ -106,7 +105,6 @@ def report_files(findings: ReportFindings) -> dict[str, bytes]:
         periods=periods,
         counts=counts,
         good_geh=GOOD_GEH,
-        worse=sorted(worse, key=lambda pair: -pair[1].change * pair[1].loads[1].vehicles),
         files=files,
         credit=geography.credit,
         map_box=drawing.map_box(network),
@@ -115,6 +113,6 @@ def report_files(findings: ReportFindings) -> dict[str, bytes]:
         drawing=drawing,
         units=findings.units,
         reach=REACH,
-        saturation_flow=SATURATION_FLOW,
+        saturation_flow=BASE_FLOW,
     )
     return {**files, PAGE: text.encode(errors="replace")}

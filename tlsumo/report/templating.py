@@ -5,7 +5,7 @@ from functools import cache
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from tlsumo.analysis.approaches import level_of_service
+from tlsumo.analysis.movement_figures import level_of_service
 from tlsumo.demand.reading.clock import clock_text
 
 _MINUS = "\N{MINUS SIGN}"

@@ -9,6 +9,8 @@ from statistics import fmean
 from typing import TYPE_CHECKING, Any
 
 from tlsumo.analysis.corridors import check_names
+from tlsumo.analysis.movement_figures import PlanFigures
+from tlsumo.analysis.worse_off import paired_figures
 from tlsumo.core.errors import InputError
 from tlsumo.core.plan import Plan
 from tlsumo.core.problem import Progress, no_progress
@@ -23,11 +25,13 @@ from tlsumo.store import plan_files
 from tlsumo.store.folder import OutputFolder
 from tlsumo.store.folder_parts import COMPARED, file_digest
 from tlsumo.store.import_files import counts_beside
+from tlsumo.store.movements import movement_study
 from tlsumo.store.options import recorded
 from tlsumo.store.schedule_file import read_periods
 from tlsumo.store.sheet_files import plan_name, sheet_files
 from tlsumo.store.utdf_files import source_of
-from tlsumo.store.validation import Validation
+from tlsumo.store.validation import Detail, Validation
+from tlsumo.sumo.evidence import Witnessed
 from tlsumo.sumo.planfile import plan_xml
 from tlsumo.workers.executor import LOCAL, Executor
 from tlsumo.workflow.validate import validate
@@ -90,6 +94,19 @@ def _periods(scenario: Scenario, source: Path) -> Iterator[Scheduled]:
         yield Scheduled(own, search, left_running)
 
 
+def _figures(validation: Validation, detail: Detail, plan: Plan) -> tuple[PlanFigures, ...]:
+    """Those of each side of a report. The surveys stand in for runs that were stored without."""
+    names = ("textbook", "plan", "given") if detail.surveys[2:] else ("given", "plan")
+    study = validation.movements
+    if study is None or not study.plans.keys() >= set(names):
+        runs = ([Witnessed(own.measures, own.evidence)] for own in detail.surveys)
+        sides = zip((detail.baseline, plan, Plan()), runs, strict=False)
+        scenario = study.scenario if study else validation.scenario
+        named = dict(zip(names, sides, strict=True))
+        study = movement_study(scenario, validation.seeds[:1], named, names[0])
+    return tuple(study.plans[name] for name in names)
+
+
 def _findings(
     validation: Validation, plan: Plan, source: Path | None, corridors: Sequence[str], command: str
 ) -> ReportFindings:
@@ -103,6 +120,7 @@ def _findings(
         left_running = dict(periods[0].left_running)
     utdf = source_of(scenario)
     favoured = search.settings.get("progression") if search else None
+    figures = _figures(validation, validation.detail, plan)
     return ReportFindings(
         scenario=validation.scenario,
         plan=plan,
@@ -119,6 +137,8 @@ def _findings(
         periods=periods,
         counts=() if validation.scale != 1 else tuple(counts_beside(scenario)),
         utdf=utdf.model if utdf else None,
+        figures=figures,
+        changes=paired_figures(*figures[:2]),
     )
 
 

@@ -68,6 +68,7 @@ nav:
       - reference/scenarios.md
       - reference/methods.md
       - reference/report.md
+      - reference/movements.md
       - reference/sheets.md
       - reference/timing-table.md
       - reference/formats.md

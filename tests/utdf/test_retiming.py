@@ -69,9 +69,9 @@ def test_each_lane_group_has_its_row(folder):
     groups = {row["lane_group"]: row for row in rows if row["node"] == "3"}
     assert list(groups) == ["EBL", "EBTR", "WBL", "WBTR", "NBL", "NBT", "NBR", "SBL", "SBTR"]
     assert (groups["EBL"]["storage"], groups["EBL"]["length_unit"]) == ("180", "ft")
-    # 670 an hour, at 3,469 in an hour of green, with 38 to 70 s of green in 100.
-    assert float(groups["WBTR"]["given_flow"]) == pytest.approx(670, rel=0.15)
-    assert 0.27 < float(groups["WBTR"]["given_saturation"]) < 0.51
+    # 670 an hour, at 3,469 in an hour of green, with 38 s of green in 100. One short day is rough.
+    assert float(groups["WBTR"]["given_flow"]) == pytest.approx(670, rel=0.25)
+    assert float(groups["WBTR"]["given_saturation"]) == round(670 / 0.92 / (3469 * 0.38), 2)
 
 
 def test_the_engineers_plan_is_no_breach_of_its_own_limits(tmp_path):

@@ -88,7 +88,6 @@ class Junction:
 
     @property
     def lane_groups(self) -> list[LaneGroup]:
-        """Those that some vehicle used."""
         members = defaultdict(list)
         for row in self.movements:
             members[row.after.place.ways[0].turn[0], row.after.place.group].append(row)
@@ -98,7 +97,6 @@ class Junction:
                 (load_of([row.before for row in rows]), load_of([row.after for row in rows])),
             )
             for rows in members.values()
-            if any(row.before.vehicles or row.after.vehicles for row in rows)
         ]
 
     @property

@@ -141,7 +141,7 @@ def checkout(tmp_path, monkeypatch):
 
 def small_import(options):
     """The values that keep an import's demand short."""
-    if options.counts and options.counts.name == "sample-town-day.xlsx":
+    if options.counts and options.counts.name == "sample-town-day.xlsx" and not options.peak:
         return {"hours": "6:00-6:30"}  # The least from which periods can be chosen.
     return {"duration": 90}
 

@@ -153,7 +153,7 @@ def test_greens_start_and_end_when_sumo_switches_them(crossroads, tmp_path, make
     cycle, offset = (row[2].value for row in page.summary.rows[1:3])
     for name, (link, *_) in labels_of(crossroads.network.signals["c"]).movements.items():
         row = group_of(page, name)
-        start, *others = (cell.value for cell in row[2:] if cell.kind != "old")
+        start, *others = (cell.value for cell in row[2:] if cell.style != "old")
         switches = [
             (now[link] in "Gg", (time - offset) % cycle)
             for (_, before), (time, now) in pairwise(shown)

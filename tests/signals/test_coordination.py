@@ -136,7 +136,7 @@ def test_a_rule_file_names_groups_with_their_masters_and_cycles(short, tmp_path)
     ],
 )
 def test_bad_groups_are_refused(corridor, tmp_path, options, table, words):
-    (rules := tmp_path / "own.toml").write_text(table)
+    (rules := tmp_path / "own.toml").write_text(f'extends = "street"\n{table}')
     with pytest.raises(tlsumo.InputError, match=words):
         rules_of(OptimizeOptions(rules=str(rules), **options), corridor.network)
 

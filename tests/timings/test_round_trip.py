@@ -162,8 +162,8 @@ def test_every_link_has_a_name_of_its_own(walked, cedar):
     assert named >= {"EBL", "EBR", "EBT.1", "EBT.2", "Ped-N", "Ped-S"}
     signal = cedar.network.signals["2"]
     movements = sorted(signal.site.movements, key=lambda own: own.link)
-    alike = replace(movements[8].side, compass="west")
-    diagonal = replace(movements[11].side, compass="south-west")
+    alike = replace(movements[8].side, compass="west", heading="")
+    diagonal = replace(movements[11].side, compass="south-west", heading="")
     movements[8:11] = [replace(own, side=alike) for own in movements[8:11]]
     movements[11:] = [replace(own, side=diagonal) for own in movements[11:]]
     movements[7] = replace(movements[7], users="cycles")

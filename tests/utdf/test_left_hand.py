@@ -8,7 +8,9 @@ import pytest
 
 import tlsumo
 from tests.synchro import CASES, CEDAR, Sheet, imported
-from tlsumo.report.phase_sheets import phase_sheet
+from tlsumo.report.signal_pages import SheetRequest
+from tlsumo.store.rule_file import built_in
+from tlsumo.store.sheet_files import PAGE, sheet_files
 from tlsumo.store.utdf_files import source_of, utdf_contents
 from tlsumo.utdf.reading import read_model
 from tlsumo.utdf.records import read_records
@@ -84,13 +86,12 @@ def test_the_summary_says_the_side_and_otherwise_the_same(pair):
 
 def test_the_stored_file_is_read_on_the_side_that_was_built(pair):
     def orders(scenario):
-        model = source_of(scenario).model
-        given = model.controllers[1]
-        return [row.orders for row in phase_sheet(model, given, given, []).rows]
+        request = SheetRequest(scenario, tlsumo.Plan(), "", built_in("us"), {})
+        return re.findall(r">(lead|lag)\b", sheet_files([request])[PAGE].decode())
 
     assert [source_of(own).model.left_hand for own in pair] == [False, True]
     assert orders(pair[0]) == orders(pair[1])
-    assert ("lead", "lead") in orders(pair[1])
+    assert "lead" in orders(pair[1])
     given = pair[1].config.with_name("scenario.utdf.csv").read_bytes()
     assert utdf_contents(pair[1], tlsumo.Plan()) == {"plan.utdf.csv": given}
 

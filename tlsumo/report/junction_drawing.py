@@ -47,7 +47,7 @@ class Lettering(NamedTuple):
     y: int
     degrees: int
     """Clockwise, as in SVG, and never upside down."""
-    kind: str
+    style: str
     """Movement, crossing or street."""
     leader: str = ""
     """A path to what it names, if there was no room beside that."""
@@ -69,7 +69,7 @@ class _Wish(NamedTuple):
     """A name that would best run outwards from a point."""
 
     text: str
-    kind: str
+    style: str
     point: complex
     outward: complex
 
@@ -100,7 +100,7 @@ def _outline(centre: complex, heading: complex, half: float) -> shapely.Polygon:
 def _places(wish: _Wish, size: int) -> Iterator[tuple[complex, complex, bool]]:
     """Centres and headings for a name, the best first, and whether each needs a leader."""
     half = _length(wish.text) / 2 + 3
-    if wish.kind == "street":
+    if wish.style == "street":
         for aside in (0, 1, -1, 2, -2, 3, -3, 4, -4):
             for away in range(size // 3, -50, -10):
                 shift = half + away + aside * 1j * _LINE
@@ -142,7 +142,7 @@ def _lettering(
                 degrees = (90 - round(math.degrees(cmath.phase(heading)))) % 180 - 90
                 leader = _leader(outline, wish.point) if is_led else ""
                 place = round(centre.real), round(-centre.imag)
-                yield Lettering(wish.text, *place, degrees, wish.kind, leader)
+                yield Lettering(wish.text, *place, degrees, wish.style, leader)
                 break
 
 

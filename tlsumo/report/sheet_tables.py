@@ -36,7 +36,7 @@ _LIGHTS = {
 
 class Cell(NamedTuple):
     value: Value
-    kind: str = NAME
+    style: str = NAME
     span: int = 1
 
 
@@ -271,7 +271,7 @@ def crossing_table(times: Sequence[FreeTime]) -> Table:
     for own in times:
         old, new = _pair(round(own.old, 1), round(own.new, 1))
         if own.new < own.needed - SLACK:
-            new = new._replace(kind=SHORT)
+            new = new._replace(style=SHORT)
         name = arm_name(own.arm).removeprefix("the crossing ").removeprefix("of ")
         rows.append([Cell(name[0].upper() + name[1:]), Cell(round(own.needed, 1), NEW), old, new])
     heads = [[Cell("Seconds free of traffic"), *_heads("Needed", *SIDES)]]

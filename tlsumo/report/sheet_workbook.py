@@ -33,7 +33,7 @@ _ROLES = "Prepared by", "Checked by", "Approved by", "Installed by"
 
 def _styles() -> Iterator[NamedStyle]:
     thin, thick = Side(style="thin", color="B8BDC4"), Side(style="medium")
-    for kind, size, is_bold, ink, fill, side, place in (
+    for style, size, is_bold, ink, fill, side, place in (
         (_TITLE, 14, True, "000000", "", None, "left"),
         (_HEADING, 11, True, "000000", "", None, "left"),
         (_TEXT, 9, False, "000000", "", None, "left"),
@@ -46,12 +46,12 @@ def _styles() -> Iterator[NamedStyle]:
         (SHORT, 9, True, "FFFFFF", "9C1C0C", thick, "center"),
     ):
         yield NamedStyle(
-            f"tlsumo {kind}",
+            f"tlsumo {style}",
             font=Font("Arial", size, bold=is_bold, color=ink),
             fill=PatternFill("solid", fill) if fill else PatternFill(),
             border=Border(side, side, side, side) if side else Border(),
             alignment=Alignment(place, "center", wrap_text=True),
-            number_format='"! "General' if kind == SHORT else "General",
+            number_format='"! "General' if style == SHORT else "General",
         )
 
 
@@ -69,7 +69,7 @@ def _matrix_table(matrix: Matrix) -> Table:
                 above = Cell("?" if own.needed is None else round(own.needed, 2), OLD)
                 below = Cell(round(own.given, 2))
             needed.append(above)
-            given.append(below._replace(kind=SHORT if own and own.is_short else NEW))
+            given.append(below._replace(style=SHORT if own and own.is_short else NEW))
         rows += [needed, given]
     if not rows:
         return Table("Intergreens", [], [], matrix.note)
@@ -150,7 +150,7 @@ def _fill(sheet: Worksheet, number: int, cells: Sequence[Cell]) -> None:
     column, lines = 1, 1
     for cell in cells:
         own = sheet.cell(number, column)
-        own.style = f"tlsumo {cell.kind}"
+        own.style = f"tlsumo {cell.style}"
         if isinstance(cell.value, str):
             own.value = ILLEGAL_CHARACTERS_RE.sub(" ", cell.value.encode(errors="replace").decode())
             own.data_type = "s"  # Text that starts with = would be stored as a formula.
@@ -162,10 +162,10 @@ def _fill(sheet: Worksheet, number: int, cells: Sequence[Cell]) -> None:
             last = column + cell.span - 1
             # `merge_cells` is slow, as it compares each range with all the others.
             sheet.merged_cells.ranges.add(CellRange(None, column, number, last, number))
-            for other in range(column + 1, last + 1) if cell.kind in _FRAMED else ():
+            for other in range(column + 1, last + 1) if cell.style in _FRAMED else ():
                 sheet.cell(number, other).style = own.style
         column += cell.span
-    if any(cell.kind in (_TITLE, _BOX) for cell in cells):
+    if any(cell.style in (_TITLE, _BOX) for cell in cells):
         lines *= 2
     if lines > 1:  # Excel does not fit the height of a row to merged cells.
         sheet.row_dimensions[number].height = _LINE * lines

@@ -63,8 +63,9 @@ def test_a_rings_phase_has_its_own_green_of_the_cycle(signal):
 def test_only_the_controllers_read_a_programs_kind():
     """Other things have a kind too, so any new one must be listed here to pass."""
     others = re.compile(
-        r"(flows|layouts|reading|osm): .*|demand: (f|flow|.*mode|.*edges\[\w+\])"
+        r"(flows|layouts|reading|osm): .*|demand: (e|f|flow|.*mode|.*edges\[\w+\])"
         r"|sumo: (e|j|treatment|.*junctions\[.*\])|utdf: (own|.*nodes\[.*\])"
+        r"|workflow: .*mode"
     )
     package, found = ROOT / "tlsumo", []
     for path in package.rglob("*.py"):

@@ -10,12 +10,14 @@ from tests.support import phases, scenario_with
 from tlsumo.analysis.movements import pockets
 from tlsumo.core.options import OptimizeOptions
 from tlsumo.core.plan import Plan, Program
+from tlsumo.methods.default import repairs
 from tlsumo.methods.default.loop import SearchLoop, StoppingRule
 from tlsumo.methods.default.movement_limits import MovementLimits
 from tlsumo.methods.default.repairs import repaired
-from tlsumo.methods.default.replications import Replications
+from tlsumo.methods.default.replications import Finalist, Replications
 from tlsumo.methods.default.rounds import Round
 from tlsumo.methods.default.selection import Selection
+from tlsumo.search.retiming import moves
 from tlsumo.signals.design import Timing, plan_of
 from tlsumo.signals.rules import Rules
 from tlsumo.store.rounds import Findings
@@ -162,6 +164,27 @@ def test_a_plan_that_starves_a_side_street_gets_its_given_splits_back(job):
     mended = repaired(job, replications, best, lambda: True)
     assert limits.harms(mended.runs) == []
     assert mended.design["b"].greens[0] > design["b"].greens[0] + 10
+
+
+@pytest.mark.parametrize(("bad_days", "is_harmful"), [(1, False), (6, True)])
+def test_a_harm_must_hold_on_more_days_before_a_gain_is_given_up(job, bad_days, is_harmful):
+    replications = Replications(job, lambda: None)
+    finalist, day = Finalist(Plan(), runs=[job.given[1]]), job.given[1]
+    replications.run = lambda finalists: [own.runs.append(day) for own in finalists]
+    replications.safeguards.movements.harms = lambda runs: ["a turn"] * (len(runs) <= bad_days)
+    assert replications.harms_a_movement(finalist, lambda: True) is is_harmful
+    assert len(finalist.runs) == len(replications.given.runs) == min(bad_days + 1, 6)
+
+
+def test_a_harmed_signal_and_its_feeder_can_keep_their_given_timings_in_a_retimed_group(job):
+    design = {
+        name: moves.shifted(next(moves.transfers(own, 9)), 20 * place)
+        for place, (name, own) in enumerate(design_of(job, 0).items())
+    }
+    found = repairs._with_given_approaches(job, design, {"a"})
+    assert [found[name].greens for name in "ab"] == [job.templates[name].greens for name in "ab"]
+    assert found["a"].offset == found["b"].offset  # as they are given
+    assert found["c"] == design["c"]
 
 
 @pytest.fixture(scope="module")

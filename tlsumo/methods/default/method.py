@@ -114,20 +114,24 @@ class _Search:
     ) -> tuple[Finalist, list[str]]:
         """What to return in place of a winner that harms some movements, and words on that."""
         replications, limits = self.replications, self.replications.safeguards.movements
-        harmed = first_lines(
-            (f"  {own}." for own in limits.described(limits.harms(best.runs))), _NAMED
-        )
+
+        def harmed() -> list[str]:
+            lines = (f"  {own}." for own in limits.described(limits.harms(best.runs)))
+            return first_lines(lines, _NAMED)
+
         tried = (f for f in (replications.given, *replications.finalists) if f.runs)
         if all(limits.is_overloaded(finalist.runs) for finalist in tried):
-            return best, [_OVERLOADED, *harmed]
+            return best, [_OVERLOADED, *harmed()]
+        if not replications.harms_a_movement(best, may_run):
+            return best, []
         mended = repaired(self.job, replications, best, may_run)
         if mended and (
             self.job.in_breach or replications.beats(mended, replications.given, may_run)
         ):
             return mended, []
         if self.job.in_breach:
-            return best, [_FORCED.format(self.job.standing), *harmed]
-        return replications.given, [_SACRIFICING.format(self.job.standing), *harmed]
+            return best, [_FORCED.format(self.job.standing), *harmed()]
+        return replications.given, [_SACRIFICING.format(self.job.standing), *harmed()]
 
     def proposal(self, finalist: Finalist, notes: list[str]) -> Proposal:
         given = self.replications.given

@@ -2,11 +2,15 @@
 
 from collections.abc import Callable, Collection
 
+import networkx as nx
+
 from tlsumo.methods.default.replications import Finalist, Replications
 from tlsumo.methods.job import Job
 from tlsumo.methods.lawful import timing_like
 from tlsumo.search.retiming import moves
+from tlsumo.signals.coordination import SYSTEM_RANGE
 from tlsumo.signals.design import Design, plan_of
+from tlsumo.signals.grouping import flows_between
 from tlsumo.signals.mending import mended
 
 _ATTEMPTS = 2  # at each kind of repair
@@ -21,6 +25,25 @@ def _with_given_splits(job: Job, design: Design, signals: Collection[str]) -> De
         given = timing_like(template, mended(job.scenario.network.signals[name]).program)
         if template.can_run(timing.cycle) and not (timing.is_free or given.is_free):
             found[name] = moves.aligned(moves.stretched(given, timing.cycle), timing)
+    return found
+
+
+def _with_given_approaches(job: Job, design: Design, signals: Collection[str]) -> Design:
+    """These signals and those that feed them as they are given, if their cycle has stayed.
+
+    A turn's delay can depend more on when its platoon arrives than on its green.
+    """
+    network, found = job.scenario.network, dict(design)
+    pairs = flows_between(network, job.given[0].traffic, SYSTEM_RANGE)
+    streets = nx.Graph(pair for pair in pairs if not set(pair).isdisjoint(signals))
+    for block in map(sorted, nx.connected_components(streets.subgraph(design))):
+        given = {
+            n: timing_like(job.retimable[n], mended(network.signals[n]).program) for n in block
+        }
+        if all(given[name].cycle == design[name].cycle for name in block):
+            first = min(block, key=lambda name: name not in signals)
+            shift = moves.aligned(given[first], design[first]).offset - given[first].offset
+            found |= {name: moves.shifted(own, shift) for name, own in given.items()}
     return found
 
 
@@ -42,13 +65,15 @@ def repaired(
 ) -> Finalist | None:
     """A form of the plan that harms no movement; None if none is found."""
     limits, finalist = replications.safeguards.movements, best
-    for repair in [_with_given_splits] * _ATTEMPTS + [_without_groups] * _ATTEMPTS:
+    days = max(len(best.runs), _DAYS)
+    kinds = _with_given_splits, _with_given_approaches, _without_groups
+    for repair in (kind for kind in kinds for _ in range(_ATTEMPTS)):
         harmed = {limits.signal_of(harm.turn) for harm in limits.harms(finalist.runs)}
         design = repair(job, finalist.design, harmed)
         if design == finalist.design or not design or not may_run():
             continue
         finalist = replications.enter(plan_of(design), design)
-        replications.run([finalist] * (_DAYS - len(finalist.runs)))
+        replications.run([finalist] * (days - len(finalist.runs)))
         if not limits.harms(finalist.runs):
             return finalist
     return None

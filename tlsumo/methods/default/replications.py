@@ -22,6 +22,7 @@ _CLEAR_LEAD = 0.15  # of the cost, beyond which no further run is needed to tell
 _CLEAR_LOSS = 0.04  # of the expected cost, behind a leader that has run once
 _MOST_DAYS = 8  # on which two plans are compared
 _GIVEN_DAYS = 3  # on which the given programs run beside the finalists
+_DAYS_OF_HARM = 6  # on which a movement must be worse off, for a gain to be given up
 _FEWEST_PAIRS = 4
 _SCATTER, _LEAST_SCATTER = 0.04, 0.01  # of the cost, in a day's gain: until then, and after
 _MODEL_WEIGHT = 2.0  # SUMO runs that the corrected model's word is worth
@@ -191,6 +192,16 @@ class Replications:
     def beats(self, finalist: Finalist, rival: Finalist, may_run: Callable[[], bool]) -> bool:
         """Whether SUMO shows a gain that luck does not explain. Close calls get more days."""
         return self._settled_lead(finalist, rival, (-2.0, 4.0), may_run) > 2.0
+
+    def harms_a_movement(self, finalist: Finalist, may_run: Callable[[], bool]) -> bool:
+        """Of many movements near a limit some look worse by chance, so a harm gets more days."""
+        limits, pair = self.safeguards.movements, (finalist, self.given)
+        while limits.harms(finalist.runs):
+            days = min(len(own.runs) for own in pair)
+            if days >= _DAYS_OF_HARM or not may_run():
+                return True
+            self.run([own for own in pair if len(own.runs) == days])
+        return False
 
     def loses_to(self, finalist: Finalist, rival: Finalist, may_run: Callable[[], bool]) -> bool:
         """Whether the rival is ahead in SUMO, by however little. Close calls get more days."""

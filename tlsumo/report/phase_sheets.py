@@ -13,15 +13,14 @@ from tlsumo.core.plan import GREEN
 from tlsumo.core.site import Arm
 from tlsumo.core.wording import listed
 from tlsumo.report.sheets import SheetLine, Sheets, TimingSheet
-from tlsumo.signals.control.rings import DualRing, RingPhase, limits_in
+from tlsumo.signals.control.rings import DualRing, limits_in
 from tlsumo.signals.practice.crossing_time import clearing_time, undrawn_crossings, walk_time
 from tlsumo.signals.rules import Figures
 from tlsumo.signals.timeline import green_links
 from tlsumo.utdf import model as utdf
 from tlsumo.utdf.controllers import barriers, green_starts, reference_point
 from tlsumo.utdf.model import Model, UtdfController
-from tlsumo.utdf.rings import rings_of, serving_phases
-from tlsumo.utdf.writing import retimed
+from tlsumo.utdf.writing import can_hold, phase_numbers, retimed
 
 _CONTROLS = "pretimed", "actuated, free", "semi-actuated, free", "actuated, coordinated"
 _RECALLS = "none", "min", "ped", "max", "rest in walk"
@@ -243,34 +242,6 @@ def phase_sheet(sheets: Sheets, timing: TimingSheet, figures: Figures) -> PhaseS
     )
 
 
-def _is_retimed(old: RingPhase, new: RingPhase) -> bool:
-    letters = zip(old.state, new.state, strict=True)
-    is_alike = old.passage == new.passage and old.min_green <= new.min_green
-    return is_alike and all(was == now or was + now == "gr" for was, now in letters)
-
-
-def _fits_the_file(old: TimingSheet, new: TimingSheet) -> bool:
-    """Whether the file's controller, retimed, says all that a plan changes."""
-    was, now = old.controller.rings, new.controller.rings
-    if was is None or now is None:
-        return old.controller == new.controller
-    settings, planned = (
-        (
-            [sorted(group) for ring in own.groups for group in ring],
-            own.coordinated,
-            own.max_recall,
-            own.fixed_force_offs,
-        )
-        for own in (was, now)
-    )
-    recalls = was.min_recall == now.min_recall or (
-        was.min_recall < now.min_recall and not now.coordinated
-    )
-    if settings != planned or not recalls:
-        return False
-    return all(_is_retimed(own, now.phases[number]) for number, own in was.phases.items())
-
-
 def _file_lines(
     model: Model, controller: UtdfController, sheets: Sheets, in_sumo: Mapping[int, SheetLine]
 ) -> Iterator[PhaseLine]:
@@ -315,15 +286,16 @@ def file_sheets(
 
     There are none if the plan changes more than that file's controller can tell.
     """
-    if not _fits_the_file(old, new):
-        return ()
     given = model.controllers[int(sheets.signal.id)]
-    planned = retimed(model, given, old.controller.program(), new.controller.program())
-    rings, found = rings_of(given, serving_phases(model, given)), []
+    programs = old.controller.program(), new.controller.program()
+    if not can_hold(model, given, *programs):
+        return ()
+    planned, found = retimed(model, given, *programs), []
     for own, timing in ((given, old), (planned, new)):
         lines = {line.number: line for line in timing.stages if line.ring}
-        numbers = rings.numbers.items() if rings else ()
-        in_sumo = {phase: lines[number] for phase, number in numbers if number in lines}
+        rings = timing.controller.rings
+        numbers = (rings and phase_numbers(model, given, rings)) or {}
+        in_sumo = {phase: lines[own] for phase, own in numbers.items() if own in lines}
         phases = {line.number: line for line in _file_lines(model, own, sheets, in_sumo)}
         force_offs = ""
         if own.control == utdf.COORDINATED and timing.controller.rings:

@@ -182,7 +182,7 @@ class _Pages:
             "Scenario": scenario,
             "Plan": request.plan_name,
             "Rules": rules,
-            "Coordination": self.coordination.get(signal.id, "The plan puts it in no group."),
+            "Coordination": self.coordination.get(signal.id, "The plan names no master for it."),
         }
         if signal.id not in request.plan.programs:
             reason = request.left_running.get(signal.id, "the plan does not name it")

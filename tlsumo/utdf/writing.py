@@ -54,7 +54,7 @@ def _raised(timing: PhaseTiming, old: RingPhase, new: RingPhase, min_green: floa
     return replace(raised, min_split=round(max(longer, raised.min_green + raised.clearance), 2))
 
 
-def _numbers(model: Model, controller: UtdfController, new: DualRing) -> dict[int, int] | None:
+def phase_numbers(model: Model, controller: UtdfController, new: DualRing) -> dict[int, int] | None:
     """SUMO's number for each of the file's phases; None if the file cannot hold these rings."""
     if (rings := rings_of(controller, serving_phases(model, controller))) is None:
         return None
@@ -123,7 +123,7 @@ def retimed(
     """
     rings = rings_of(controller, serving_phases(model, controller))
     old, new = parse(given).rings, parse(planned).rings
-    if not (rings and old and new) or (numbers := _numbers(model, controller, new)) is None:
+    if not (rings and old and new) or (numbers := phase_numbers(model, controller, new)) is None:
         return controller
     if (old, given.offset, _set_greens(given)) == (new, planned.offset, _set_greens(planned)):
         return controller
@@ -210,7 +210,7 @@ def _put_movements(
     for name, program in plan.programs.items():
         signal, controller = network.signals[name], model.controllers[int(name)]
         old, new = parse(signal.program).rings, parse(program).rings
-        if not (old and new) or (numbers := _numbers(model, controller, new)) is None:
+        if not (old and new) or (numbers := phase_numbers(model, controller, new)) is None:
             continue
         for movement, *phases in served_anew(model, network, signal, (old, new), numbers):
             own, had = records.of(LANES, movement.node), (movement.protected, movement.permitted)
@@ -222,23 +222,26 @@ def _put_movements(
                         edits.clear(own, f"{record}{place}", movement.label)
 
 
+def can_hold(model: Model, controller: UtdfController, given: Program, planned: Program) -> bool:
+    """Whether a file's controller can be made to run a program. One given by stage it cannot."""
+    if (planned.phases, planned.offset) == (given.phases, given.offset):
+        return True
+    old, new = parse(given).rings, parse(planned).rings
+    rings = rings_of(controller, serving_phases(model, controller))
+    if not (old and new and rings and phase_numbers(model, controller, new)):
+        return False
+    return _sides(old) == _sides(new) or len(rings.numbers) >= len(controller.phases)
+
+
 def unwritten(records: Records, model: Model, network: Network, plan: Plan) -> list[str]:
-    """The signals whose planned programs the file cannot hold, such as those given by stage."""
+    """The signals whose planned programs the file cannot hold, or has no columns for."""
     found = []
     for name, program in plan.programs.items():
-        given, node = network.signals[name].program, int(name)
-        if (program.phases, program.offset) == (given.phases, given.offset):
-            continue
-        old, new = parse(given).rings, parse(program).rings
-        controller = model.controllers[node]
-        columns = next(iter(records.of(PHASES, node).by_name.values())).columns
-        rings = rings_of(controller, serving_phases(model, controller))
-        numbers = new and _numbers(model, controller, new)
-        if (
-            not (old and new and rings and numbers)
-            or any(f"D{number}" not in columns for number in numbers)
-            or (_sides(old) != _sides(new) and len(rings.numbers) < len(controller.phases))
-        ):
+        controller, new = model.controllers[int(name)], parse(program).rings
+        columns = next(iter(records.of(PHASES, int(name)).by_name.values())).columns
+        numbers = (new and phase_numbers(model, controller, new)) or ()
+        is_held = can_hold(model, controller, network.signals[name].program, program)
+        if not is_held or any(f"D{number}" not in columns for number in numbers):
             found.append(name)
     return found
 

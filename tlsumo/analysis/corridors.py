@@ -1,9 +1,11 @@
 """The runs of signals that most vehicles drive through, or that the user names."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
+
+import networkx as nx
 
 from tlsumo.core.compass import bearing, bound
 from tlsumo.core.demand import Traffic
@@ -22,6 +24,8 @@ _MAIN_SIGNALS, _MAIN_SHARE = 30, 0.1  # the same for the main corridor, which is
 
 Leg = tuple[int, ...]
 """The edges from one stop line's to the next one's, both included."""
+Routes = Mapping[tuple[int, ...], int]
+"""How many vehicles drove each series of edges."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,12 +43,12 @@ class Corridor:
 
 
 class _Legs:
-    def __init__(self, network: Network, traffic: Traffic) -> None:
+    def __init__(self, network: Network, routes: Routes) -> None:
         self.network, signalled = network, signalled_turns(network)
         self.signal_at = {edge: str(ways[0].signal) for (edge, _), ways in signalled.items()}
         self.flows: Counter[Leg] = Counter()
         self.onward: dict[Leg, Counter[int]] = defaultdict(Counter)
-        for route, count in Counter(vehicle.route for vehicle in traffic.vehicles).items():
+        for route, count in routes.items():
             lines = [step for step, turn in enumerate(pairwise(route)) if turn in signalled]
             for start, end in pairwise(lines):
                 self.flows[route[start : end + 1]] += count
@@ -143,13 +147,43 @@ def _busiest(legs: _Legs, whole_first: bool) -> Iterator[Corridor]:
             yield legs.corridor(chain)
 
 
-def corridors_of(network: Network, traffic: Traffic, names: Sequence[str]) -> list[Corridor]:
+def _routes(traffic: Traffic) -> Routes:
+    return Counter(vehicle.route for vehicle in traffic.vehicles)
+
+
+def corridors_along(network: Network, routes: Routes, names: Sequence[str]) -> list[Corridor]:
     """The named corridors, or else the busiest. Engineers' timings get all of the first."""
-    legs = _Legs(network, traffic)
+    legs = _Legs(network, routes)
     return [_named(legs, text) for text in names] or list(_busiest(legs, has_own_limits(network)))
+
+
+def corridors_of(network: Network, traffic: Traffic, names: Sequence[str]) -> list[Corridor]:
+    return corridors_along(network, _routes(traffic), names)
+
+
+def way_between(
+    network: Network, routes: Routes, start: str, end: str, signals: Collection[str]
+) -> Direction | None:
+    """The shortest way that is driven from one signal to another, by way of these signals."""
+    legs, graph = _Legs(network, routes), nx.DiGraph()
+    graph.add_nodes_from(("start", "end"))
+    for leg, flow in reversed(legs.flows.most_common()):
+        first, last = legs.ends(leg)
+        if first in signals and last in signals:
+            # Of ways that are equally long, the busiest counts.
+            metres = sum(network.edges[edge].length for edge in leg[1:]) + 1 / flow
+            graph.add_edge(leg[0], leg[-1], weight=metres, leg=leg)
+            if first == start:
+                graph.add_edge("start", leg[0], weight=0)
+            if last == end:
+                graph.add_edge(leg[-1], "end", weight=0)
+    if not nx.has_path(graph, "start", "end"):
+        return None
+    approaches = nx.dijkstra_path(graph, "start", "end")[1:-1]
+    return legs.direction([graph.edges[pair]["leg"] for pair in pairwise(approaches)])
 
 
 def main_corridor(network: Network, traffic: Traffic, barred: Collection[str] = ()) -> Corridor:
     """The busiest corridor that passes no barred signal, however far apart its signals are."""
-    legs = _Legs(network, traffic)
+    legs = _Legs(network, _routes(traffic))
     return legs.corridor(_main_chain(legs, barred))

@@ -25,7 +25,14 @@ from tlsumo.sumo.measure import TRIPS, Closing, is_measured, type_name
 from tlsumo.sumo.planfile import unused_program_id
 from tlsumo.sumo.recording import Recording
 from tlsumo.sumo.staging import also_loading, planned_programs
-from tlsumo.sumo.tally import Tally, tally_modes, tally_movements, tally_period, tally_routes
+from tlsumo.sumo.tally import (
+    Tally,
+    tally_legs,
+    tally_modes,
+    tally_movements,
+    tally_period,
+    tally_routes,
+)
 
 _QUEUES = "queues.xml"
 _QUEUE_SECONDS = 30
@@ -194,6 +201,7 @@ class Witness:
         return found._replace(
             modes=tally_modes(self._folder, scenario, closing),
             routes=tally_routes(network, recorded) if has_own_limits(scenario.network) else (),
+            legs=tally_legs(network, recorded),
             breakpoints=scenario.breakpoints,
             periods=tuple(
                 tally_period(network, recorded, closing.time, logs, *span)

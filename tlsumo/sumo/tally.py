@@ -20,7 +20,7 @@ from tlsumo.core.site import Movement
 from tlsumo.signals.control.parsing import parse
 from tlsumo.sumo.measure import Closing, measured_trips, type_of, walk_delays
 from tlsumo.sumo.recording import Passages, Recording
-from tlsumo.sumo.stop_lines import Turn, back_of_queue, vehicle_crossings
+from tlsumo.sumo.stop_lines import Turn, back_of_queue, signalled_turns, vehicle_crossings
 
 STOPPED_AFTER = 6.0
 """Seconds lost before a stop line. Less is only slowing down."""
@@ -86,11 +86,13 @@ class Tally(NamedTuple):
     breakpoints: tuple[float, ...] = ()
     periods: tuple[Any, ...] = ()
     """A tally of the movements in each period between the `breakpoints`."""
+    legs: tuple[tuple[tuple[int, ...], Travellers], ...] = ()
+    """The edges from before one stop line to after the next, and the seconds from line to line."""
 
 
 def stored_tally(raw: Sequence[Any]) -> Tally:
     """A tally from the lists that JSON has made of it."""
-    seconds, movements, quarters, modes, routes, breakpoints, periods = raw
+    seconds, movements, quarters, modes, routes, breakpoints, periods, *later = raw
     return Tally(
         seconds,
         tuple(MovementTally(*own) for own in movements),
@@ -99,6 +101,7 @@ def stored_tally(raw: Sequence[Any]) -> Tally:
         tuple((tuple(edges), Travellers(*own)) for edges, own in routes),
         tuple(breakpoints),
         tuple(map(stored_tally, periods)),
+        tuple((tuple(edges), Travellers(*own)) for legs in later for edges, own in legs),
     )
 
 
@@ -240,3 +243,17 @@ def tally_routes(
         if traffic.is_measured(car) and not car.continues
     )
     return tuple(sorted(_summed(delays).items()))
+
+
+def tally_legs(
+    network: Network, recorded: Recording
+) -> tuple[tuple[tuple[int, ...], Travellers], ...]:
+    """The times from each stop line to the next, of motor vehicles that call nowhere."""
+    signalled, traffic, times = signalled_turns(network), recorded.traffic, []
+    for car, passed in zip(traffic.vehicles, recorded.passages, strict=True):
+        if traffic.is_measured(car) and not car.stops and car.type.vehicle_class not in _OWN_WAYS:
+            turns = enumerate(pairwise(car.route[: len(passed)]), start=1)
+            crossed = [step for step, turn in turns if turn in signalled]
+            for start, end in pairwise(crossed):
+                times.append((car.route[start - 1 : end + 1], passed[end] - passed[start]))
+    return tuple(sorted(_summed(times).items()))

@@ -53,8 +53,8 @@ class Timings:
     """The times of day, in seconds, from which it names plans. Midnight is always one."""
 
 
-class _Finder:
-    """Finds the signal that a line names."""
+class SignalFinder:
+    """Finds the signal that a line or a cell names."""
 
     def __init__(self, network: Network) -> None:
         self._network = network
@@ -103,19 +103,26 @@ class _Finder:
             found = set(signals)
         else:
             found = self._at(CountSite(titles=(tuple(line[TITLES].split("\n")), ())))
+        return self._only(found, text)
+
+    def named(self, text: str) -> str:
+        """The signal of an id, or of a junction's streets. Raises `NotFoundError`."""
+        return self._only(self._called(text), text)
+
+    def _only(self, found: set[str], text: str) -> str:
         if len(found) > 1:
             raise NotFoundError(
                 f'"{text[:80]}" fits the signals {listed(sorted(found), 8)}. Name two streets, '
                 "or give one of these in a column headed signal."
             )
         if not found:
-            offer = nearest(text, map(junction_name, signals.values()))
+            offer = nearest(text, map(junction_name, self._network.signals.values()))
             raise NotFoundError(f'"{text[:80]}" has no signal in the network. {offer}')
-        return found.pop()
+        return next(iter(found))
 
 
 def _blocks(network: Network, lines: Sequence[Line], findings: Findings) -> dict[str, list[Block]]:
-    finder, known = _Finder(network), dict[tuple[str, ...], str | None]()
+    finder, known = SignalFinder(network), dict[tuple[str, ...], str | None]()
     plans: dict[str, dict[str, list[Line]]] = defaultdict(lambda: defaultdict(list))
     for line in lines:
         if (key := (line["junction"], line["signal"], line[TITLES])) not in known:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import logging
-import math
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -20,13 +19,11 @@ from tlsumo.core.errors import WorkerError as WorkerError
 from tlsumo.core.import_options import ImportOptions
 from tlsumo.core.method_choice import Algorithm, name_of
 from tlsumo.core.options import OptimizeOptions
-from tlsumo.core.plan import LETTERS
 from tlsumo.core.plan import Phase as Phase
 from tlsumo.core.plan import Plan as Plan
 from tlsumo.core.plan import Program as Program
 from tlsumo.core.scenario import Scenario as Scenario
 from tlsumo.core.scenario import on_a_mean_day
-from tlsumo.core.schedule import Replayable
 from tlsumo.signals.breach import SignalBreach as SignalBreach
 from tlsumo.signals.breach import unexamined_breach
 from tlsumo.signals.control.parsing import parse
@@ -35,12 +32,12 @@ from tlsumo.store import checkpoint, folder_parts, plan_files
 from tlsumo.store.folder import OutputFolder, save_file
 from tlsumo.store.folder_use import in_use, rule_file
 from tlsumo.store.plan_forms import add_plan_forms
-from tlsumo.store.schedule_file import replayable
 from tlsumo.sumo import gui, live, planfile, reader, runs
 from tlsumo.workers.executor import executor_at
 from tlsumo.workflow import check as checking
 from tlsumo.workflow import reporting
 from tlsumo.workflow import validate as validating
+from tlsumo.workflow.python_plans import as_replayable, check_programs, fitting
 
 if TYPE_CHECKING:
     from networkx import MultiDiGraph
@@ -64,43 +61,6 @@ def _warned_of(result: plan_files.Result) -> Plan:
     for warning in result.warnings:
         _log.warning("%s", warning)
     return result.plan
-
-
-def _check_programs(plan: Plan) -> None:
-    """Refuse programs that cannot run. Those made in code have been through no reader."""
-    for name, program in plan.programs.items():
-        states = [phase.state for phase in program.phases]
-        if len(set(map(len, states))) != 1 or set("".join(states)) - set(LETTERS):
-            raise InputError(f"Give {name!r} phases with states of one length, made of {LETTERS}.")
-        if not all(0 < phase.duration < math.inf for phase in program.phases):
-            raise InputError(f"A phase of {name!r} cannot run. Give each a duration above 0.")
-        if not math.isfinite(program.offset):
-            raise InputError(f"The offset of {name!r} is {program.offset}. Give seconds.")
-
-
-def _warn_of_idle_durations(scenario: Scenario, plan: Plan) -> None:
-    for name, program in plan.programs.items():
-        given = {phase.duration for phase in scenario.network.signals[name].program.phases}
-        edited = (own for own in program.phases if own.duration not in {*given, own.max_duration})
-        if parse(program).rings and any(edited):
-            _log.warning(
-                "Signal %s is NEMA, and SUMO ignores a Phase.duration that is not its "
-                "max_duration. Change its splits with tlsumo.SignalTiming.",
-                name,
-            )
-
-
-def _fitting(scenario: Scenario, plan: Plan) -> Plan:
-    _check_programs(plan)
-    planfile.require_fit(scenario.network, plan, Path(scenario.config.name))
-    _warn_of_idle_durations(scenario, plan)
-    return plan
-
-
-def _replayable(scenario: Scenario, plan: Plan | StrPath) -> Replayable:
-    if isinstance(plan, Plan):
-        return _fitting(scenario, plan)
-    return replayable(scenario, Path(plan))
 
 
 def import_area(
@@ -198,7 +158,7 @@ def load_plan(scenario: Scenario, path: StrPath) -> Plan:
 
 def save_plan(scenario: Scenario, plan: Plan, path: StrPath) -> None:
     """Write a file of `tlLogic` programs for `sumo -a`."""
-    save_file(Path(path), planfile.plan_xml(scenario.network, _fitting(scenario, plan)), scenario)
+    save_file(Path(path), planfile.plan_xml(scenario.network, fitting(scenario, plan)), scenario)
 
 
 def optimize(
@@ -286,7 +246,7 @@ def optimize(
 
     algorithm = method if callable(method) else None
     method = name_of(method, METHODS) if callable(method) else method
-    first_plan = _fitting(scenario, start) if isinstance(start, Plan) else None
+    first_plan = fitting(scenario, start) if isinstance(start, Plan) else None
     start = "a plan from Python" if isinstance(start, Plan) else start and os.fspath(start)
     options = _gathered(OptimizeOptions, locals())
     search = partial(optimizing.optimize, algorithm=algorithm, first_plan=first_plan)
@@ -370,7 +330,7 @@ def cycle_table(
     from tlsumo.store.cycle_table import check_folder
     from tlsumo.workflow.cycles import cycle_study, save_study
 
-    first_plan = _fitting(scenario, start) if isinstance(start, Plan) else None
+    first_plan = fitting(scenario, start) if isinstance(start, Plan) else None
     start = "a plan from Python" if isinstance(start, Plan) else start and os.fspath(start)
     arguments = dict(locals())
     options = OptimizeOptions(**{name: arguments[name] for name in SEARCH_OPTIONS})
@@ -419,6 +379,8 @@ class Verdict:
     """Whether `check` or the conflict monitor found a hazard at a signal that the plan sets."""
     movements: list[dict[str, Any]] = field(default_factory=list, repr=False)
     """The rows of movements.csv, which `pandas.DataFrame` takes as they are."""
+    growth: list[dict[str, Any]] = field(default_factory=list, repr=False)
+    """With `growth=True`, a row for each level of demand."""
 
 
 def validate(
@@ -429,6 +391,7 @@ def validate(
     scale: float = 1.0,
     reroute: bool = False,
     same_arrivals: bool = False,
+    growth: bool = False,
     output: StrPath | None = None,
     report: bool = False,
     rules: StrPath | None = None,
@@ -443,13 +406,14 @@ def validate(
         scale: Multiplies the demand.
         reroute: First let drivers settle on the routes that suit each set of programs.
         same_arrivals: Judge a list of departures as it is, and not on other days as well.
+        growth: Also run every day with 10% less, and 10% and 20% more traffic.
         output: A folder for validation.json, validation.csv and movements.csv. None writes nothing.
         report: Also write report.html there, with the textbook plan beside this one.
         rules: The rule set for `Verdict.breaches`. None takes the plan's own, or "auto".
         scheduler: The address of a Dask scheduler. None uses this machine's cores.
     """
     with in_use(_optional(output), scenario):
-        programs, folder = _replayable(scenario, plan), None
+        programs, folder = as_replayable(scenario, plan), None
         source = None if isinstance(plan, Plan) else Path(plan)
         if report:
             if output is None:
@@ -472,6 +436,7 @@ def validate(
                 reroute=reroute,
                 same_arrivals=same_arrivals,
                 in_detail=report,
+                growth=growth,
                 textbook=validating.textbook_beside(scenario, programs, source, rule_set, executor)
                 if report
                 else None,
@@ -506,6 +471,7 @@ def validate(
         breaches=validation.breaches,
         unsafe=bool(validation.hazards),
         movements=validation.movements.rows() if validation.movements else [],
+        growth=validation.growth_record(),
         other_days_gain_percent=validation.other_days.gain if validation.other_days else None,
     )
 
@@ -522,7 +488,7 @@ def check(
         plan: As for `validate`. None audits the given programs.
         rules: As for `optimize`.
     """
-    programs = None if plan is None else _replayable(scenario, plan)
+    programs = None if plan is None else as_replayable(scenario, plan)
     rule_set = checking.rules_for_plan(scenario, None, os.fspath(rules))
     found = checking.audit(scenario, programs, rule_set)
     doubts = (
@@ -535,7 +501,7 @@ def watch(
     scenario: Scenario, plan: Plan | StrPath, *, seed: int = 1, baseline: bool = False
 ) -> None:
     """Show a plan in sumo-gui until the period ends or the window is closed."""
-    gui.watch(scenario, _replayable(scenario, plan), seed, baseline=baseline)
+    gui.watch(scenario, as_replayable(scenario, plan), seed, baseline=baseline)
 
 
 def apply_plan(connection: Any, plan: Plan) -> None:
@@ -543,7 +509,7 @@ def apply_plan(connection: Any, plan: Plan) -> None:
 
     Each signal jumps to where its offset puts it now. Nothing changes unless the whole plan fits.
     """
-    _check_programs(plan)
+    check_programs(plan)
     lights = connection.trafficlight
     known = set(lights.getIDList())
     for name, program in plan.programs.items():
@@ -573,5 +539,5 @@ class FastModel:
 
     def delays(self, plans: Sequence[Plan]) -> list[float]:
         """Each plan's predicted delay in seconds a vehicle. One call uses all cores."""
-        fitting = [_fitting(self._scenario, plan) for plan in plans]
-        return [float(delay) for delay in self._model.delays(fitting)] if fitting else []
+        fit = [fitting(self._scenario, plan) for plan in plans]
+        return [float(delay) for delay in self._model.delays(fit)] if fit else []

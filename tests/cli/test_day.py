@@ -41,10 +41,8 @@ def rows(path):
 def day(tmp_path_factory):
     folder = tmp_path_factory.mktemp("day")
     (folder / "counts.csv").write_text(COUNTS)
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("tlsumo.workflow.validate.OTHER_DEMANDS", ())
-        table = "--counts", folder / "counts.csv"
-        done = invoke("run", TOWN, "-o", folder, *table, "--period", "auto", "--plans", 2, *QUICK)
+    table = "--counts", folder / "counts.csv"
+    done = invoke("run", TOWN, "-o", folder, *table, "--period", "auto", "--plans", 2, *QUICK)
     assert done.exit_code == 0
     return folder
 
@@ -104,10 +102,7 @@ def test_the_simulated_flows_are_those_of_plain_sumo(day, tmp_path):
     assert float(judged["given_per_hour"]) == passed(day / "scenario.sumocfg")
 
 
-def test_a_stored_schedule_gets_a_report_and_changed_routes_lose_their_counts(
-    day, tmp_path, monkeypatch
-):
-    monkeypatch.setattr("tlsumo.workflow.validate.OTHER_DEMANDS", ())
+def test_a_stored_schedule_gets_a_report_and_changed_routes_lose_their_counts(day, tmp_path):
     copy = shutil.copytree(day, tmp_path / "copy")
     with (copy / "scenario.rou.xml").open("a") as routes:
         routes.write("<!-- edited -->")

@@ -67,7 +67,6 @@ def quick(tmp_path, monkeypatch):
     monkeypatch.setattr(importing, "from_map", one_map)
     monkeypatch.setattr(importing, "_make_demand", demand)
     monkeypatch.setattr("tlsumo.report.page.report_files", report_files)
-    monkeypatch.setattr("tlsumo.workflow.validate.OTHER_DEMANDS", ())
 
 
 def some_command(dice):

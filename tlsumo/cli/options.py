@@ -80,6 +80,9 @@ class ProofOptions:
     same_arrivals: bool = _validation(
         False, "Judge a list of departures as it is, on no other days."
     )
+    growth: bool = _validation(
+        False, "Also give the gain at 10% less, and 10% and 20% more traffic."
+    )
     required_rules: str | None = _validation(
         None, "Exit with 1 if the plan breaks this rule set.", "SET", flags="--rules"
     )

@@ -66,6 +66,7 @@ def prove(
             reroute=proof.reroute,
             same_arrivals=proof.same_arrivals,
             in_detail=proof.report,
+            growth=proof.growth,
             textbook=textbook,
             findings=findings,
             executor=executor,

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from statistics import fmean
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from tlsumo.core.wording import first_lines, listed
 
@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 SYNTHETIC = "The demand is synthetic: these figures are no forecast for the real streets."
 _MOST_REMARKS, _MOST_WARNINGS, _MOST_GROUPS = 60, 20, 5
-_LABELS = {
+LABELS = {
     "delay": "delay, s/vehicle",
     "travel_time": "travel time, s/vehicle",
     "stops": "stops a vehicle",
@@ -26,7 +26,7 @@ _LABELS = {
 }
 
 
-def _counted(count: int, noun: str) -> str:
+def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
@@ -42,9 +42,9 @@ def result_lines(result: Result) -> Iterator[str]:
     before = "at the start" if result.options.start else "as given"
     retimed = programs.keys() - result.left_running.keys()
     yield (
-        f"Retimed {len(retimed)} of {_counted(len(result.scenario.network.signals), 'signal')} "
-        f"with {_counted(proposal.evaluations, 'model evaluation')} "
-        f"and {_counted(proposal.sumo_runs, 'SUMO run')}."
+        f"Retimed {len(retimed)} of {counted(len(result.scenario.network.signals), 'signal')} "
+        f"with {counted(proposal.evaluations, 'model evaluation')} "
+        f"and {counted(proposal.sumo_runs, 'SUMO run')}."
     )
     names = {name: junction_name(own) for name, own in result.scenario.network.signals.items()}
     remarks = [f"{names[n]}: {'; '.join(p.changes)}." for n, p in programs.items() if p.changes]
@@ -160,14 +160,14 @@ def _monitor_lines(validation: Validation) -> Iterator[str]:
 
     if (seen := validation.monitored) is None or not seen.runs:
         return
-    watched = f"The conflict monitor watched {_counted(seen.runs, 'run')}"
+    watched = f"The conflict monitor watched {counted(seen.runs, 'run')}"
     if seen.breaches:
         yield f"{watched}. Under the plan it saw:"
     else:
         yield f"{watched}, and found nothing wrong at the plan's signals."
     yield from _indented(map(breach_line, seen.breaches), _MOST_GROUPS, "validation.json")
     if signals := {found.signal for found in seen.elsewhere}:
-        places = _counted(len(signals), "signal")
+        places = counted(len(signals), "signal")
         yield f"In programs other than the plan's it saw hazards at {places}: see validation.json."
 
 
@@ -176,24 +176,46 @@ def _table_row(label: str, row: Comparison) -> str:
     return f"  {label:<24}{row.given:9.2f}{row.plan:9.2f}{row.difference:+9.2f}   {interval}"
 
 
+def change_words(row: Mapping[str, Any], name: str = "delay_change") -> str:
+    """A change in a record, with its interval."""
+    if row[name] is None:
+        return "-"
+    low, high = row[f"{name}_low"], row[f"{name}_high"]
+    return f"{row[name]:+z.1f}" + ("" if low is None else f" ({low:+z.1f} to {high:+z.1f})")
+
+
+def growth_lines(levels: Sequence[Mapping[str, Any]]) -> Iterator[str]:
+    for own in levels:
+        traffic = "as it is" if own["factor"] == 1 else f"{own['factor'] - 1:+.0%}"
+        doubt = ", not proven" if own["gain_percent"] > 0 and not own["proven"] else ""
+        yield (
+            f"  traffic {traffic:<9}{own['baseline_delay']:7.1f} s to {own['plan_delay']:.1f} s, "
+            f"{change_words(own)}: a gain of {own['gain_percent']:z.1f}%{doubt}"
+        )
+
+
 def validation_lines(validation: Validation) -> Iterator[str]:
     from tlsumo.store.validation import OTHER_TRAVELLERS
 
     count = len(validation.seeds)
     if validation.arrivals == "same":
-        yield f"SUMO on {_counted(count, 'seed')}, each with the scenario's own departures:"
+        yield f"SUMO on {counted(count, 'seed')}, each with the scenario's own departures:"
     else:
-        yield f"SUMO on {_counted(count, 'day')} that the search never saw:"
+        yield f"SUMO on {counted(count, 'day')} that the search never saw:"
     yield f"  {'':<24}{'given':>9}{'plan':>9}{'change':>9}   95% interval"
     for measure in validation.measures:
-        yield _table_row(_LABELS[measure], validation.compare(measure))
+        yield _table_row(LABELS[measure], validation.compare(measure))
     if days := validation.other_days:
-        yield f"On {_counted(count, 'other day')}, drawn from those departures:"
+        yield f"On {counted(count, 'other day')}, drawn from those departures:"
         for measure in ("delay", *OTHER_TRAVELLERS):
             if measure in days.measures:
-                yield _table_row(_LABELS[measure], days.compare(measure))
+                yield _table_row(LABELS[measure], days.compare(measure))
     yield from _monitor_lines(validation)
     yield from _verdicts(validation)
+    if validation.growth:
+        where = "other days" if validation.other_days else "same days"
+        yield f"How long it lasts: {validation.baseline} and plan delay on the {where}:"
+        yield from growth_lines(validation.growth_record())
     yield from _stranded_lines(validation)
     yield from _underserved_lines(validation)
     yield from validation.movements.worse_off_lines() if validation.movements else ()

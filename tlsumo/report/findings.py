@@ -7,7 +7,7 @@ from typing import Any
 from tlsumo.analysis.movement_figures import PlanFigures
 from tlsumo.analysis.worse_off import Changes
 from tlsumo.core.plan import Plan
-from tlsumo.core.scenario import Measures, Scenario
+from tlsumo.core.scenario import Scenario
 from tlsumo.core.schedule import PeriodPlan
 from tlsumo.demand.geh import CountedHour
 from tlsumo.signals.breach import SignalBreach
@@ -97,7 +97,6 @@ class ReportFindings:
     """From the first of those to the second."""
     baseline: Plan
     """The programs that the plan is set against: the textbook plan, or none for the given ones."""
-    other_demands: Mapping[float, tuple[Measures, Measures]]
     search: SearchSummary | None
     left_running: Mapping[str, str]
     warnings: tuple[str, ...]

@@ -227,8 +227,11 @@ class MovementStudy:
 
 
 def in_periods(scenario: Scenario, plan: Replayable) -> Scenario:
-    """The scenario whose runs sum up each period of a schedule apart, if the plan is one."""
-    if not isinstance(plan, Schedule) or not plan.periods[1:]:
+    """The scenario whose runs sum up each period of a schedule apart, if the plan is one.
+
+    Breakpoints that the scenario has already stay, so that alternatives share them.
+    """
+    if scenario.breakpoints or not isinstance(plan, Schedule) or not plan.periods[1:]:
         return scenario
     times = *(own.begin for own in plan.periods), plan.periods[-1].end
     return replace(scenario, breakpoints=times)

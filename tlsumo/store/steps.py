@@ -5,9 +5,11 @@ import hashlib
 import json
 import logging
 import zlib
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import asdict, dataclass, fields, replace
 from functools import cache, partial
+from importlib import metadata
 from itertools import count
 from pathlib import Path
 from typing import Any, TypeVar
@@ -24,12 +26,13 @@ from tlsumo.sumo.evidence import Evidence, Stray, Unfinished, Witnessed
 from tlsumo.sumo.planfile import plan_xml
 from tlsumo.sumo.process import sumo_version
 from tlsumo.sumo.runs import witness, witness_live
+from tlsumo.sumo.scratch import scratch_folder
 from tlsumo.sumo.tally import stored_tally
 from tlsumo.workers.executor import Executor
 from tlsumo.workers.pool import SumoRun
 
 FORMAT, FORMAT_VERSION = "tlsumo-step", 1
-ENDING = ".step.json.gz"
+ENDING, STORED_RUNS = ".step.json.gz", "stored-runs"
 Result = TypeVar("Result")
 _log = logging.getLogger(__name__)
 
@@ -222,3 +225,12 @@ class StoringExecutor(Executor):
         if (result := self.store.read(name := key(), decode)) is None:
             self.store.write(name, encode(result := work()))
         return result
+
+
+@contextmanager
+def keeping_runs(executor: Executor, output: Path | None) -> Iterator[Executor]:
+    """An executor that makes no run twice. The runs stay in an output folder, if there is one."""
+    with scratch_folder() as scratch:
+        # Another release may watch a run more closely, so each has its own.
+        folder = (output or scratch) / STORED_RUNS / metadata.version("tlsumo")
+        yield StoringExecutor(executor.pool, Store(folder))

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import asdict, dataclass, replace
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from statistics import fmean, stdev
 from typing import Any
@@ -25,6 +25,7 @@ from tlsumo.store.underserved import Underserved
 from tlsumo.sumo.evidence import Unfinished, Witnessed
 from tlsumo.sumo.process import versions
 from tlsumo.sumo.survey import Survey
+from tlsumo.sumo.tally import Tally
 
 LONG_WAIT = 300.0
 """Seconds lost by a stranded vehicle, or half of a shorter period. A trip cut off loses less."""
@@ -173,12 +174,36 @@ def paired(given: Sequence[float], plan: Sequence[float]) -> Comparison:
 
 @dataclass(frozen=True, slots=True)
 class Detail:
-    """What a report adds, all on the first seed. Pairs are the baseline, then the plan."""
+    """What a report adds, all on the first seed."""
 
     surveys: tuple[Survey, ...]
-    """The surveys of the pair and, if the baseline is the textbook plan, of the given programs."""
-    other_demands: Mapping[float, tuple[Measures, Measures]]
+    """Of the baseline, the plan and, if the baseline is the textbook plan, the given programs."""
     baseline: Plan
+
+
+@dataclass(frozen=True, slots=True)
+class DemandLevel:
+    """The runs of the baseline and of a plan, seed by seed, with the demand multiplied."""
+
+    factor: float
+    baseline: tuple[Measures, ...]
+    plan: tuple[Measures, ...]
+
+    def record(self, is_safe: bool) -> dict[str, Any]:
+        delay = paired([run.delay for run in self.baseline], [run.delay for run in self.plan])
+        low, high = delay.interval or (None, None)
+        return {
+            "factor": self.factor,
+            "baseline_delay": delay.given,
+            "plan_delay": delay.plan,
+            "delay_change": delay.difference,
+            "delay_change_low": low,
+            "delay_change_high": high,
+            "gain_percent": delay.gain + 0.0,
+            "proven": delay.proven and is_safe,
+            "baseline_teleports": fmean(run.teleports for run in self.baseline),
+            "plan_teleports": fmean(run.teleports for run in self.plan),
+        }
 
 
 @dataclass(frozen=True, slots=True)
@@ -203,6 +228,10 @@ class Validation:
     underserved: Underserved | None = None
     movements: MovementStudy | None = None
     """The figures by movement, on the other days if there are any."""
+    growth: tuple[DemandLevel, ...] = ()
+    """On request, the same days as `movements` at rising demands, the validated one among them."""
+    tallies: tuple[Tally | None, ...] = field(default=(), repr=False)
+    """The sums of the plan's runs on those days."""
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -323,6 +352,10 @@ class Validation:
         verdict = {"gain_percent": others.gain, "proven": others.proven and not self.hazards}
         return found.record() | {"without": asdict(others) | verdict}
 
+    def growth_record(self) -> list[dict[str, Any]]:
+        is_safe = self.is_examined and not self.hazards
+        return [level.record(is_safe) for level in self.growth]
+
     def _measures_record(self) -> dict[str, Any]:
         comparisons = {measure: self.compare(measure) for measure in self.measures}
         return {
@@ -386,6 +419,7 @@ class Validation:
             **self._figures(),
             "worse_off": self.movements and self.movements.worse_off_record(),
             "other_days": self.other_days and self.other_days._figures(),
+            **({"growth": self.growth_record()} if self.growth else {}),
         }
 
     def to_json(self) -> bytes:

@@ -27,6 +27,7 @@ from tlsumo.sumo.evidence import Evidence, Witnessed
 from tlsumo.sumo.install import has_libsumo
 from tlsumo.sumo.runs import goes_through_traci, witness_live
 from tlsumo.sumo.staging import rename_notes
+from tlsumo.sumo.tally import Tally
 from tlsumo.workers.executor import Executor
 from tlsumo.workers.pool import SumoRun
 
@@ -207,6 +208,10 @@ def _readings(runs: Iterable[Witnessed]) -> list[Reading]:
     return [run.evidence.reading for run in runs if run.evidence and run.evidence.reading]
 
 
+def _tallies(runs: Iterable[Witnessed]) -> tuple[Tally | None, ...]:
+    return tuple(run.evidence.tally if run.evidence else None for run in runs)
+
+
 def _worst(breaches: Iterable[SignalBreach]) -> tuple[SignalBreach, ...]:
     worst: dict[tuple[str, str, str], SignalBreach] = {}
     for found in sorted(breaches, key=lambda own: (not own.unsafe, own.found_seconds or 0.0)):
@@ -253,4 +258,30 @@ def judged(
     if textbook is not None and first.baseline == "textbook":
         sides["textbook"] = textbook, last.textbook
     movements = movement_study(demands[-1], seeds, sides, first.baseline)
-    return replace(first, other_days=days[0] if days else None, movements=movements)
+    other_days, tallies = days[0] if days else None, _tallies(last.planned)
+    return replace(first, other_days=other_days, movements=movements, tallies=tallies)
+
+
+def as_given(
+    audit: Audit,
+    seeds: tuple[int, ...],
+    demands: Sequence[Scenario],
+    runs: Sequence[Sequence[Witnessed]],
+) -> Validation:
+    """The given programs beside themselves, from their `runs` on each of `demands_to_judge`."""
+    everything, readings = list(chain(*runs)), _readings(chain(*runs))
+    seen = _worst(hazard for reading in readings for hazard in reading.hazards)
+    monitored = Monitored(len(readings), len(everything) - len(readings), seen, ())
+    audit = replace(audit, planned=frozenset(demands[0].network.signals))
+    first, *days = (
+        replace(
+            _guarded(demand, Plan(), seeds, Sides(own, own)),
+            audit=audit,
+            monitored=monitored,
+            plan_notes=(),
+        )
+        for demand, own in zip(demands, runs, strict=True)
+    )
+    movements = movement_study(demands[-1], seeds, {"given": (Plan(), runs[-1])}, "given")
+    other_days, tallies = days[0] if days else None, _tallies(runs[-1])
+    return replace(first, other_days=other_days, movements=movements, tallies=tallies)

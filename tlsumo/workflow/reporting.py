@@ -128,7 +128,6 @@ def _findings(
         breaches=validation.breaches,
         surveys=validation.detail.surveys,
         baseline=validation.detail.baseline,
-        other_demands=validation.detail.other_demands,
         search=search,
         left_running=left_running,
         warnings=search.warnings if search else validation.audit.defects,

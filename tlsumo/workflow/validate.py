@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from tlsumo.core.options import OptimizeOptions
 from tlsumo.core.plan import Plan
 from tlsumo.core.problem import Progress, no_progress, part_of
-from tlsumo.core.scenario import Measures, Scenario, for_period, on_other_days, scaled
+from tlsumo.core.scenario import Scenario, for_period, on_other_days, scaled
 from tlsumo.core.schedule import Replayable, Schedule
 from tlsumo.core.seeds import DEFAULT_SEEDS, check_seeds
 from tlsumo.signals.retimable import given_templates
@@ -19,7 +19,7 @@ from tlsumo.signals.rules import Rules, RuleSet
 from tlsumo.store.audit import Audit
 from tlsumo.store.movements import in_periods
 from tlsumo.store.plan_files import recorded_rules
-from tlsumo.store.validation import Detail, Validation
+from tlsumo.store.validation import DemandLevel, Detail, Validation
 from tlsumo.sumo.evidence import Witnessed
 from tlsumo.sumo.runs import witness
 from tlsumo.sumo.survey import filmed_survey, survey
@@ -29,7 +29,7 @@ from tlsumo.workflow import guards
 from tlsumo.workflow.check import audit, rules_for_plan
 from tlsumo.workflow.guards import Sides
 
-OTHER_DEMANDS = (0.85, 1.15)
+OTHER_DEMANDS = (0.9, 1.1, 1.2)
 _SETTLING = 0.6  # of the progress bar
 _GIVEN, _PLAN, _TEXTBOOK = range(3)
 
@@ -55,15 +55,21 @@ def _settled(
     ]
 
 
-def _other_demands(
-    scenario: Scenario, runs: Mapping[_Key, Witnessed], baseline: int, seed: int
-) -> dict[float, tuple[Measures, Measures]]:
-    found = {}
-    for factor in OTHER_DEMANDS:
-        before, after = (runs[_Key(side, seed, factor=factor)] for side in (baseline, _PLAN))
-        guards.require_sound(scaled(scenario, factor), seed, before, after)
-        found[factor] = before.measures, after.measures
-    return found
+def _growth(
+    scenario: Scenario, runs: Mapping[_Key, Witnessed], baseline: int, days: Sequence[_Key]
+) -> tuple[DemandLevel, ...]:
+    """`days` name the plan's runs at the validated demand."""
+    levels = []
+    for factor in sorted((1.0, *OTHER_DEMANDS)):
+        before, after = (
+            [runs[day._replace(side=side, factor=factor)] for day in days]
+            for side in (baseline, _PLAN)
+        )
+        for day, *pair in zip(days, before, after, strict=True):
+            guards.require_sound(scenario, day.seed, *pair)
+        measures = (tuple(run.measures for run in side) for side in (before, after))
+        levels.append(DemandLevel(factor, *measures))
+    return tuple(levels)
 
 
 def validate(
@@ -76,13 +82,14 @@ def validate(
     reroute: bool = False,
     same_arrivals: bool = False,
     in_detail: bool = False,
+    growth: bool = False,
     textbook: Plan | None = None,
     findings: Audit | None = None,
     executor: Executor = LOCAL,
 ) -> Validation:
     """Replay a plan and the given programs on the same seeds, and judge the plan.
 
-    `in_detail` surveys the first seed's runs, and adds a pair at each of `OTHER_DEMANDS`.
+    `in_detail` surveys the first seed's runs. `growth` runs every day at `OTHER_DEMANDS` too.
     A list of departures is judged on other days too, unless `same_arrivals` is set.
     `findings` are the plan's audit, if the caller has one.
     Raises `guards.NoVerdict` if the runs say nothing about the plan.
@@ -99,8 +106,9 @@ def validate(
     surveyed = [_Key(side, seeds[0]) for side in dict.fromkeys((baseline, _PLAN, _GIVEN))]
     if in_detail:
         measures |= dict(zip(surveyed, (filmed_survey, filmed_survey, survey), strict=False))
-        for factor, side in product(OTHER_DEMANDS, (baseline, _PLAN)):
-            measures[_Key(side, seeds[0], factor=factor)] = witness
+    if growth:
+        for factor, seed, side in product(OTHER_DEMANDS, seeds, (baseline, _PLAN)):
+            measures[_Key(side, seed, days[-1], factor)] = witness
     with ExitStack() as stack:
         scenarios = [demands[0]] * len(plans)
         if reroute:
@@ -134,14 +142,39 @@ def validate(
     validation = guards.judged(plan, findings, seeds, demands, [*on_seeds, further], textbook)
     for live in live_runs:
         guards.require_agreement(scenario, seeds[-1], validation.plan[-1], live)
+    if growth:
+        last_days = [_Key(_PLAN, seed, days[-1]) for seed in seeds]
+        # Only a scenario with a scale lets the guards allow for the vehicles that SUMO copies.
+        busier = scaled(demands[0], max(OTHER_DEMANDS, default=1.0))
+        validation = replace(validation, growth=_growth(busier, runs, baseline, last_days))
     detail = None
     if in_detail:
         detail = Detail(
             tuple(results[key] for key in surveyed),
-            _other_demands(demands[0], runs, baseline, seeds[0]),
             textbook if textbook is not None and baseline == _TEXTBOOK else Plan(),
         )
     return replace(validation, scenario=scenario, scale=scale, rerouted=reroute, detail=detail)
+
+
+def validate_given(
+    scenario: Scenario,
+    seeds: Sequence[int],
+    rule_set: RuleSet,
+    progress: Progress = no_progress,
+    *,
+    scale: float = 1.0,
+    same_arrivals: bool = False,
+    executor: Executor = LOCAL,
+) -> Validation:
+    """Run the given programs alone. They stand on both sides, and answer for every signal."""
+    seeds, findings = check_seeds(seeds), audit(scenario, None, rule_set)
+    demands = guards.demands_to_judge(scaled(scenario, scale), same_arrivals)
+    jobs = [SumoRun(witness, demand, Plan(), seed) for demand in demands for seed in seeds]
+    doing = "Running the given programs"
+    progress(doing, 0.0)
+    made = executor.simulate(jobs, lambda n: progress(doing, n / len(jobs)))
+    runs = [made[first : first + len(seeds)] for first in range(0, len(made), len(seeds))]
+    return replace(guards.as_given(findings, seeds, demands, runs), scenario=scenario, scale=scale)
 
 
 def textbook_beside(

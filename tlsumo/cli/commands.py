@@ -121,13 +121,14 @@ def optimize_command(
 @with_options("job", JobOptions, only=["scheduler"])
 def validate_command(
     scenario: ScenarioPath,
-    plan: Annotated[
-        Path,
+    plans: Annotated[
+        list[str] | None,
         typer.Argument(
-            metavar="PLAN",
-            help="A timing table, a UTDF file, tlLogic programs, a plan.json, or a folder.",
+            metavar="[PLAN]...",
+            help="A timing table, a UTDF file, tlLogic programs, a plan.json, or a folder. Give "
+            "none for existing conditions, or up to 12 alternatives, each as PLAN or NAME=PLAN.",
         ),
-    ],
+    ] = None,
     output: Annotated[
         Path | None,
         typer.Option(
@@ -135,18 +136,25 @@ def validate_command(
         ),
     ] = None,
     *,
+    baseline: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="Set the alternatives against this one of them."),
+    ] = None,
+    measured: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="With no plan: travel times and queues from the street."),
+    ] = None,
     proof: ProofOptions,
     traffic: ScenarioOptions,
     job: JobOptions,
 ) -> None:
-    """Replay a plan and the given programs in SUMO on the same seeds, and compare them.
+    """Replay plans and the given programs in SUMO on the same seeds, and compare them.
 
     Example: tlsumo validate city.sumocfg retimed/plan.add.xml --seeds 1-10 --min-gain 15
     """
-    proof.require_usable()
-    from tlsumo.cli.proof import validate_plan
+    from tlsumo.cli.appraisal import validate_any
 
-    validate_plan(scenario, plan, output, proof, traffic, job)
+    validate_any(scenario, plans or [], output, baseline, measured, proof, traffic, job)
 
 
 @with_options("traffic", ScenarioOptions, only=["routes"])

@@ -58,6 +58,7 @@ nav:
       - guides/rules.md
       - guides/checking.md
       - guides/validating.md
+      - guides/alternatives.md
       - guides/studies.md
       - guides/long-jobs.md
       - guides/python.md

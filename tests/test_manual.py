@@ -285,6 +285,8 @@ def commands_using(language, code):
     assert language == "csv"
     if ",movements," in code.splitlines()[0]:
         return ["tlsumo import typed -o retyped --timings mine.csv"]
+    if code.startswith("corridor,"):
+        return ["tlsumo validate cedar --measured mine.csv"]
     if code.startswith("zone,"):
         return [f"{town} --od mine.csv --zones osm/sample-town-zones.geojson"]
     return ["tlsumo import town -o tabled --counts mine.csv"]

@@ -33,13 +33,16 @@ if TYPE_CHECKING:
         validate,
         watch,
     )
+    from tlsumo.appraisal import Alternatives, ExistingConditions, alternatives, existing_conditions
     from tlsumo.core.graph import path_graph
     from tlsumo.core.graph_exchange import from_networkx, to_networkx
     from tlsumo.research import Problem, Rank, compare, load_graph, load_problem, save_graph
 
 __all__ = [
+    "Alternatives",
     "CycleTable",
     "DownloadError",
+    "ExistingConditions",
     "FastModel",
     "InputError",
     "Phase",
@@ -54,10 +57,12 @@ __all__ = [
     "TlsumoError",
     "Verdict",
     "WorkerError",
+    "alternatives",
     "apply_plan",
     "check",
     "compare",
     "cycle_table",
+    "existing_conditions",
     "from_networkx",
     "given_plan",
     "import_area",
@@ -85,6 +90,10 @@ if not TYPE_CHECKING:
 
         if hasattr(api, name):
             return getattr(api, name)
+        from tlsumo import appraisal
+
+        if name in appraisal.__all__:
+            return getattr(appraisal, name)
         from tlsumo import research
 
         return getattr(research, name)

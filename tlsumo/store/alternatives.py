@@ -232,8 +232,9 @@ class Appraisal:
         others = [name for name in self.paired if name != self.baseline]
         choice = recommend(self._contender(self.baseline), list(map(self._contender, others)))
         rows = [self._row(name, choice.name) for name in self.paired]
+        ways = list(records.corridor_rows(self.paired, self.baseline, corridors))
         record = records.head_record(FORMAT, FORMAT_VERSION, self.paired[GIVEN]) | {
-            "notes": list(self._notes()),
+            "notes": [*self._notes(), *records.missing_days(ways, rows[0]["days"])],
             "baseline": self.baseline,
             "recommendation": {
                 **choice._asdict(),
@@ -241,7 +242,7 @@ class Appraisal:
                 "changes": self._changes(choice.name, model) if choice.name else [],
             },
             "rows": rows,
-            "corridors": list(records.corridor_rows(self.paired, self.baseline, corridors)),
+            "corridors": ways,
             "growth": [
                 {"plan": name} | level
                 for name in others

@@ -9,6 +9,7 @@ from tlsumo.analysis import calibration
 from tlsumo.analysis.corridor_times import driven, travel_times
 from tlsumo.analysis.corridors import way_between
 from tlsumo.analysis.estimates import estimate
+from tlsumo.analysis.lane_groups import movement_places
 from tlsumo.analysis.movement_figures import MovementFigures
 from tlsumo.core.scenario import Scenario
 from tlsumo.demand.geh import geh
@@ -39,26 +40,28 @@ def _counted(scenario: Scenario) -> dict[tuple[int, ...], float]:
     return {edges: fmean(*zip(*own, strict=True)) for edges, own in hours.items()}
 
 
-def _volumes(given: Validation) -> tuple[list[Record], int]:
+def _volumes(given: Validation, model: Model | None) -> tuple[list[Record], int]:
     """Each count at a signal beside the flow served, and how many counts lie elsewhere."""
     study = movements_of(given)
     network, figures = study.scenario.network, study.plans[GIVEN].movements
-    counts, signals, served = _counted(study.scenario), {}, defaultdict[object, float](float)
-    for key, (signal, _) in signal_movements(network).items():
-        flow = figures[key].mean("served") if key in figures and key[2] == "cars" else None
+    counts, served = _counted(study.scenario), defaultdict[tuple[int, ...], float](float)
+    signals, names = {}, dict[tuple[int, ...], str]()
+    places = movement_places(network, model, signal_movements(network).keys())
+    for key, place in places.items():
+        if key[2] != "cars":
+            continue
+        own = figures.get(key)
+        names[key[:1]], names[key[:2]] = f"all from {place.ways[0].side.label}", place.name
         for edges in (key[:1], key[:2]):
-            signals[edges] = signal
-            served[edges] += flow or 0.0
-    names: dict[tuple[int, ...], str] = {}
-    for key, own in figures.items():
-        if key[2] == "cars" and own.volume is not None:
-            names[key[:2]], counts[key[:2]] = own.place.name, own.volume
+            signals[edges] = place.signal
+            served[edges] += (own and own.mean("served")) or 0.0
+        if own and own.volume is not None:
+            counts[key[:2]] = own.volume
     rows = [
         {
             "signal": signals[edges],
             "junction": junction_name(network.signals[signals[edges]]),
-            "movement": names.get(edges)
-            or ("" if edges[1:] else "all from ") + " to ".join(network.edges[e].id for e in edges),
+            "movement": names[edges],
             "counted": counted,
             "served": served[edges],
             "geh": geh(served[edges], counted),
@@ -154,7 +157,7 @@ def existing_findings(
     """`given` is from `validate_given`. All figures are of the other days, if there are any."""
     assert given.audit is not None and given.monitored is not None
     network, days, study = given.scenario.network, given.other_days or given, movements_of(given)
-    (volumes, elsewhere), movements = _volumes(given), study.rows()
+    (volumes, elsewhere), movements = _volumes(given, model), study.rows()
     times, queues = list(_times(given, measured)), list(_queues(given, measured))
     criteria = calibration.criteria(
         [(row["served"], row["counted"]) for row in volumes],
@@ -168,8 +171,9 @@ def existing_findings(
     ]
     programs = {name: own.program for name, own in network.signals.items()}
     timings = timing_records(network, programs, Rules(given.audit.rule_set), model)
+    ways = list(records.corridor_rows({GIVEN: given}, GIVEN, corridors))
     record = records.head_record(FORMAT, FORMAT_VERSION, given) | {
-        "notes": list(_notes(given, bool(volumes), elsewhere)),
+        "notes": [*_notes(given, bool(volumes), elsewhere), *records.missing_days(ways, len(runs))],
         "measures": {n: with_interval("mean", estimate(run[n] for run in runs)) for n in names},
         "runs": runs,
         "rules": given.audit.to_dict(),
@@ -186,7 +190,7 @@ def existing_findings(
         },
         "corridors": [
             {name: cell for name, cell in row.items() if not name.startswith(("plan", "change"))}
-            for row in records.corridor_rows({GIVEN: given}, GIVEN, corridors)
+            for row in ways
         ],
         "volumes": volumes,
         "measured": times + queues,

@@ -29,6 +29,16 @@ def with_interval(name: str, found: Estimate | None) -> Record:
     return {name: found.mean if found else None, f"{name}_low": low, f"{name}_high": high}
 
 
+def missing_days(corridors: Sequence[Record], days: int) -> list[str]:
+    """A note, if some of these rows are means over fewer than all the days."""
+    if all(row["days"] == days for row in corridors):
+        return []
+    return [
+        "On some days nobody got from one of a corridor's stop lines to the next. Its travel time "
+        "leaves those days out, and may be too low if the street was jammed."
+    ]
+
+
 def movements_of(validation: Validation) -> MovementStudy:
     assert validation.movements is not None, "a study makes its own runs, with their figures"
     return validation.movements

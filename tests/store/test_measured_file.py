@@ -56,6 +56,8 @@ def test_queues_may_follow_in_a_table_of_their_own(read):
         ("junction,movement,mean queue (m)\na,EBL,12", "row 1: .* 95th percentile"),
         ("junction,movement,queue (m)\na,left,12", "row 2: .* not one movement there. It has EBL"),
         ("junction,movement,queue (m)\nElm Road,EBL,12", "row 2: .*Elm Road"),
+        ("from,to,AM seconds,PM seconds\na,c,60,90", "row 1: both .* give a travel time"),
+        ("period,from,to,seconds\nAM,a,c,60\nPM,a,c,90", "has the periods am and pm"),
         ("what,ever\n1,2", "holds no travel time and no queue"),
     ],
 )

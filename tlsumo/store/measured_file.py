@@ -18,7 +18,15 @@ from tlsumo.core.network import Network
 from tlsumo.core.wording import listed
 from tlsumo.demand.junctions import NotFoundError
 from tlsumo.demand.reading.labels import COMPASS, LEFT, RIGHT, THROUGH, U_TURN, label_of
-from tlsumo.demand.reading.sheets import Numbers, Sheet, heading, nearest, read_sheets, words
+from tlsumo.demand.reading.sheets import (
+    Numbers,
+    Sheet,
+    heading,
+    is_total,
+    nearest,
+    read_sheets,
+    words,
+)
 from tlsumo.files.sheets import Row
 from tlsumo.files.street_names import StreetNames
 from tlsumo.files.text import fold
@@ -29,7 +37,7 @@ from tlsumo.utdf.model import Model
 
 MOST_ROWS = 5_000
 SECONDS, VEHICLES, METRES, FEET = "s", "vehicles", "m", "ft"
-_MINUTES, _TIME, _QUEUE = "min", "time", "queue"
+_MINUTES, _TIME, _QUEUE = "min", "travel time", "queue"
 _TIME_WORDS = {"travel", "journey", "traveltime", "seconds", "minutes"}
 _MOST_FAULTS = 10
 _WIDEST_ANGLE = 60.0  # degrees between a direction and the street that it is said of
@@ -53,6 +61,7 @@ _PLACES = _by_spelling(
         "junction": "junction intersection signal node intid",
         "movement": "movement lanegroup turn",
         "unit": "unit units",
+        "period": "period peak peakhour timeperiod timeofday",
     }
 )
 _UNITS = {
@@ -120,6 +129,10 @@ class _Table:
             name = _PLACES.get(heading(cell))
             if name and self.places.setdefault(name, column) != column:
                 raise sheet.fault(header, f"two columns could give the {name}. Remove one.")
+        for one, other in combinations(self.figures, 2):
+            if one.kind == other.kind and (one.kind == _TIME or one.unit == other.unit):
+                both = f'"{header.at(one.column)}" and "{header.at(other.column)}"'
+                raise sheet.fault(header, f"both {both} give a {one.kind}. Keep one column.")
         for own in self.figures:
             cell = header.at(own.column)
             if own.kind == _QUEUE and {"mean", "average", "avg", "median", "50"} & {*words(cell)}:
@@ -224,16 +237,17 @@ def _rows(path: Path) -> Iterator[tuple[_Table, Row]]:
         for row in sheet.rows:
             if _is_header(row):
                 table = _Table(sheet, row)
-            elif table and not row.cells[0].startswith("#"):
+            elif table and not (row.cells[0].startswith("#") or is_total(row.cells[0])):
                 yield table, row
 
 
 def read_measurements(path: Path, network: Network, model: Model | None) -> Measurements:
     """`model` is the UTDF file that the scenario came from. An error lists the faulty rows."""
     watch(path)
-    places, faults = _Places(network, model), []
+    places, faults, periods = _Places(network, model), [], set()
     times, queues = defaultdict(list), defaultdict(list)
     for table, row in _rows(path):
+        periods.add(fold(table.cell(row, "period")))
         try:
             if len(row.cells) > len(table.header.cells):
                 raise NotFoundError("it has more cells than the header. Quote a cell with a comma.")
@@ -253,6 +267,9 @@ def read_measurements(path: Path, network: Network, model: Model | None) -> Meas
             faults.append(str(error))
         if len(faults) == _MOST_FAULTS:
             break
+    if len(periods := periods - {""}) > 1:
+        names = listed(sorted(periods), 5)
+        faults.append(f"{path}: has the periods {names}. Keep the rows of the simulated one.")
     if faults:
         raise InputError("\n".join(faults))
     if not (times or queues):

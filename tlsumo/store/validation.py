@@ -230,7 +230,7 @@ class Validation:
     """The figures by movement, on the other days if there are any."""
     growth: tuple[DemandLevel, ...] = ()
     """On request, the same days as `movements` at rising demands, the validated one among them."""
-    tallies: tuple[Tally | None, ...] = field(default=(), repr=False)
+    tallies: tuple[Tally | None, ...] = field(default=(), repr=False, compare=False)
     """The sums of the plan's runs on those days."""
 
     @property

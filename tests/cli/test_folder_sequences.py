@@ -1,7 +1,7 @@
 """Random commands, some failing, go into one folder in which a user also writes and edits.
 
 The commands, their SUMO runs and their files are real. To save time, a run, a map or a demand made
-before is recalled, and a report is a few bytes.
+before is recalled, and a report or a plan's sheets are a few bytes.
 """
 
 import random
@@ -18,10 +18,11 @@ from tests.showing import invoke
 from tlsumo.core.errors import SumoError, TlsumoError
 from tlsumo.store import folder_parts
 from tlsumo.store.folder_parts import RECORD
-from tlsumo.store.steps import _keys
 from tlsumo.sumo.planfile import plan_xml
 from tlsumo.workers.pool import LocalPool
 from tlsumo.workflow import importing
+
+pytestmark = pytest.mark.usefixtures("each_sumo_run_once")
 
 OUT = Path("out")
 NAMES = [
@@ -31,7 +32,7 @@ NAMES = [
 ]
 STUDY = 'format_version=1\nseeds="1"\nmethods=["textbook"]\n[[scenario]]\npath="town"\nend=30'
 GENERATOR = b'<meta name="generator" content="tlsumo 1">'  # tells a report once the record is lost
-_RUNS, _MAPS, _DEMANDS = {}, [], {}
+_MAPS, _DEMANDS = [], {}
 
 
 @pytest.fixture(autouse=True)
@@ -39,16 +40,7 @@ def quick(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     shutil.copytree(STORED / "town", "town")
     Path("study.toml").write_text(STUDY)
-    simulate, from_map = LocalPool.simulate, importing.from_map
-    make_demand = importing._make_demand
-
-    def recalling(pool, runs, on_result):
-        keys = _keys(runs)
-        for place, (key, run) in enumerate(zip(keys, runs, strict=True)):
-            if key not in _RUNS:
-                (_RUNS[key],) = simulate(pool, [run], lambda *_: None)
-            on_result(place, _RUNS[key])
-        return [_RUNS[key] for key in keys]
+    from_map, make_demand = importing.from_map, importing._make_demand
 
     def one_map(*arguments):
         _MAPS.extend([] if _MAPS else [from_map(*arguments)])
@@ -63,7 +55,12 @@ def quick(tmp_path, monkeypatch):
         plan = GENERATOR + plan_xml(findings.scenario.network, findings.plan)
         return {"report.html": plan, "timing-sheets.csv": b"sheets", "figures/map.png": b"map"}
 
-    monkeypatch.setattr(LocalPool, "simulate", recalling)
+    def sheet_files(requests):
+        plans = b"".join(plan_xml(own.scenario.network, own.plan) for own in requests)
+        return {"sheets.html": GENERATOR + plans, "sheets.xlsx": plans}
+
+    for module in ("store.sheet_files", "workflow.reporting"):
+        monkeypatch.setattr(f"tlsumo.{module}.sheet_files", sheet_files)
     monkeypatch.setattr(importing, "from_map", one_map)
     monkeypatch.setattr(importing, "_make_demand", demand)
     monkeypatch.setattr("tlsumo.report.page.report_files", report_files)

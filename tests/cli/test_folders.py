@@ -14,6 +14,8 @@ from tests.support import CORRIDOR, ROOT
 from tlsumo.core.errors import InputError, SumoError
 from tlsumo.workers.pool import LocalPool
 
+pytestmark = pytest.mark.usefixtures("each_sumo_run_once")
+
 CASES = ROOT / "tests" / "cases" / "folders"
 SMALL = "--vehicles-per-hour", 600, "--duration", 60
 SHORT = *QUICK, "--end", 150

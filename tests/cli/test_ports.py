@@ -42,6 +42,7 @@ def commands(monkeypatch, tmp_path):
     return seen
 
 
+@pytest.mark.usefixtures("one_round")
 def test_a_whole_run_opens_no_port_and_still_replays_its_plan_through_traci(commands, tmp_path):
     wishes = "--duration", 120, "--effort", 0.01, "--seeds", 1
     assert invoke("run", TOWN, "-o", tmp_path / "out", *wishes).exit_code == 0

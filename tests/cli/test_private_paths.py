@@ -12,6 +12,8 @@ from tests.support import CORRIDOR, ROOT, build_crossroads, plain_delay
 from tlsumo.cli.console import command_line
 from tlsumo.sumo.process import run_program
 
+pytestmark = pytest.mark.usefixtures("each_sumo_run_once")
+
 PRIVATE = "ann-smith"
 ALGORITHMS = """
 def search(problem, rng):

@@ -19,6 +19,8 @@ from tlsumo.sumo.archive import fingerprint
 from tlsumo.workers.executor import LOCAL
 from tlsumo.workers.pool import LocalPool
 
+pytestmark = pytest.mark.usefixtures("each_sumo_run_once")
+
 MANIFEST = Path("stopped/checkpoint/checkpoint.json")
 PLAN_FILES = "plan.add.xml", "plan.json"
 WEBSTER = "plans/town/webster"
@@ -148,6 +150,7 @@ def test_plans_that_wait_in_a_checkpoint_are_kept_aside_too(stored):
         assert differing("schedule/period-1", f"stopped/kept-1/{place}", PLAN_FILES) == []
 
 
+@pytest.mark.usefixtures("one_round")
 def test_a_stopped_run_keeps_the_scenario_that_an_earlier_importer_made(release, stored, runs_made):
     if release == STORED:  # Its stopped job is an `optimize`.
         shutil.copytree("town", "stopped", dirs_exist_ok=True)

@@ -15,6 +15,8 @@ from tests.showing import invoke
 from tests.support import ROOT, TLSUMO, tlsumo
 from tlsumo.cli.main import app
 
+pytestmark = pytest.mark.usefixtures("each_sumo_run_once")
+
 PINNED = set(Path(__file__).with_name("surface.txt").read_text().splitlines())
 
 

@@ -146,14 +146,23 @@ def damaged(timetable, random):
     return timetable
 
 
-def findings(scenario, timetable, path, seed):
-    """What `check` says, and then what the monitor sees."""
+def audited(scenario, timetable, path):
+    """The timetable as a schedule, and what `check` says of it."""
     path.write_bytes(schedule_xml(scenario.network, {"c": timetable}))
     schedule = read_schedule(scenario, path)
-    checked = audit(scenario, schedule, STREET.rule_set)
+    return schedule, audit(scenario, schedule, STREET.rule_set)
+
+
+def monitored(scenario, schedule, seed):
     reading = witness(scenario, schedule, seed).evidence.reading
     crossings = short_crossings(scenario.network.signals["c"], STREET, [reading], [], 1.0)
-    return checked, [*reading.hazards, *crossings]
+    return [*reading.hazards, *crossings]
+
+
+def findings(scenario, timetable, path, seed):
+    """What `check` says, and then what the monitor sees."""
+    schedule, checked = audited(scenario, timetable, path)
+    return checked, monitored(scenario, schedule, seed)
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -165,10 +174,13 @@ def test_check_refuses_whatever_the_monitor_sees(scenarios, tmp_path, kind):
         assert (checked.breaches, checked.unchecked, seen) == ((), {}, [])
         for _ in range(DAMAGES):
             try:
-                checked, seen = findings(scenario, damaged(sound, random), tmp_path / "x.xml", seed)
+                schedule, checked = audited(scenario, damaged(sound, random), tmp_path / "x.xml")
             except InputError as error:
                 assert "SUMO does not load it" in str(error)
                 continue
+            if caught >= PLANS and not checked.passes and (checked.hazards or checked.unsettled):
+                continue  # Nothing that the monitor could see would contradict that.
+            seen = monitored(scenario, schedule, seed)
             assert not (seen and checked.passes), seen[0]
             assert (
                 checked.hazards or checked.unsettled or not any(found.unsafe for found in seen)

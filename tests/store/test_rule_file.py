@@ -7,6 +7,8 @@ from tests.showing import invoke
 from tests.support import ROOT
 from tlsumo.store.rule_file import load_rule_set, recorded_rule_set, rule_record
 
+pytestmark = pytest.mark.usefixtures("each_sumo_run_once")
+
 TOWN = ROOT / "tests" / "release" / "stored" / "1"
 
 

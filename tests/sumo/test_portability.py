@@ -155,5 +155,6 @@ def test_a_program_is_ended_once_it_has_stopped_writing(name, tmp_path, monkeypa
     program.chmod(0o755)
     monkeypatch.setenv(HOME_VARIABLE, str(tmp_path))
     monkeypatch.setenv(process.PATIENCE_VARIABLE, "0.4")
+    monkeypatch.setattr(process, "_SLOWDOWN", 2)
     with pytest.raises(SumoError, match=f"{name} hung.*last gasp.*{process.PATIENCE_VARIABLE}"):
         process.run_program(name, [], tmp_path)

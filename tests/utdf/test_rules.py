@@ -110,6 +110,7 @@ def test_the_us_clearances_come_back_in_the_file(weak, tmp_path):
         assert own.split >= own.least_split
 
 
+@pytest.mark.usefixtures("one_round")
 def test_green_limits_hold_in_both_plan_files(tmp_path):
     quick = "--duration", 120, "--effort", 0.01, "--seeds", 1, "--no-report"
     done = invoke("run", CEDAR, "-o", tmp_path, *quick, "--min-green", 12, "--max-green", 30)

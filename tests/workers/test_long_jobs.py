@@ -114,7 +114,8 @@ def test_a_cluster_gives_the_local_result_even_if_a_worker_dies(
     city, cluster, tmp_path, monkeypatch
 ):
     (command, local), (address, scheduler, workers) = city, cluster
-    validate = "validate", CORRIDOR, SHORT_CYCLE, "--json", "--scale", 0.5, "--end", 250
+    wishes = "--json", "--scale", 0.5, "--end", 250, "--seeds", "1-2"
+    validate = "validate", CORRIDOR, SHORT_CYCLE, *wishes
     here, there = invoke(*validate), tlsumo(*validate, "--scheduler", address)
     assert (there.returncode, there.stdout) == (0, here.stdout), there.stderr
     monkeypatch.setattr("tlsumo.workers.cluster.versions", lambda: {**versions(), "sumo": "0.9"})
@@ -162,6 +163,7 @@ def test_a_scheduler_that_is_not_there_changes_nothing(city, tmp_path, monkeypat
     assert results(out) == results(earlier)
 
 
+@pytest.mark.usefixtures("one_round", "each_sumo_run_once")
 def test_a_full_disk_leaves_earlier_results_whole(tmp_path, monkeypatch):
     command = "run", CORRIDOR, "--effort", 0.01, "--end", 180, "--seeds", 1, "--no-report"
     out, write_bytes = tmp_path / "out", Path.write_bytes

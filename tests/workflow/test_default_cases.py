@@ -12,6 +12,8 @@ from tests.support import ROOT, build_crossroads, scenario_with
 from tlsumo.utdf.reading import read_model
 from tlsumo.utdf.records import read_records
 
+pytestmark = pytest.mark.usefixtures("each_sumo_run_once")
+
 CASES = ROOT / "tests" / "cases"
 QUICK = "--effort", 0.03
 
@@ -44,6 +46,7 @@ def cedar(tmp_path_factory):
     return folder
 
 
+@pytest.mark.usefixtures("one_round")
 def test_a_locked_signal_holds_its_neighbours_cycle(cedar, tmp_path):
     done("optimize", cedar, "-o", tmp_path, "--lock", 3, "--min-green", 6, *QUICK)
     assert cycles(tmp_path).keys() == {"1", "2"}
@@ -53,6 +56,7 @@ def test_a_locked_signal_holds_its_neighbours_cycle(cedar, tmp_path):
     ]
 
 
+@pytest.mark.usefixtures("one_round")
 def test_a_cycle_that_is_asked_for_is_given_whatever_it_costs(cedar, tmp_path):
     said = done("optimize", cedar, "-o", tmp_path, "--min-cycle", 120, "--max-cycle", 120, *QUICK)
     assert cycles(tmp_path) == dict.fromkeys("123", 120)
@@ -79,10 +83,12 @@ def test_a_cycle_against_a_locked_neighbours_is_refused(cedar):
         tlsumo.optimize(tlsumo.load_scenario(cedar), cycle=120, lock="3")
 
 
+@pytest.mark.usefixtures("one_round")
 def test_lock_timings_locks_until_the_user_unlocks(tmp_path):
     model = CASES / "defaults" / "locked-timings-retimed" / "model.csv"
     done("import", model, "-o", tmp_path / "s", "--duration", 300)
-    said = done("optimize", tmp_path / "s", "-o", tmp_path / "kept", *QUICK)
+    said = done("optimize", tmp_path / "s", "-o", tmp_path / "kept", "--min-green", 11, *QUICK)
+    assert cycles(tmp_path / "kept").keys() == {"1"}
     assert "Lock Timings, which --unlock 2 overrules" in said
     before, after = (
         read_model(read_records(p)) for p in (model, tmp_path / "kept" / "plan.utdf.csv")
@@ -95,6 +101,7 @@ def test_lock_timings_locks_until_the_user_unlocks(tmp_path):
     assert {name: own.cycle for name, own in plan.programs.items()} == {"1": 70, "2": 70}
 
 
+@pytest.mark.usefixtures("one_round")
 def test_a_neighbour_outside_the_cut_holds_the_cycle_and_the_offset(tmp_path):
     model = CASES / "defaults" / "nodes-break-cycle" / "model.csv"
     done("import", model, "-o", tmp_path / "s", "--nodes", 2, "--duration", 300)
@@ -126,6 +133,7 @@ def test_a_protected_left_turn_stays_unless_the_user_lets_it_go(tmp_path):
     assert "protected green, as it has that as given" in checked.stdout
 
 
+@pytest.mark.usefixtures("one_round")
 def test_a_schedule_that_does_not_switch_in_the_period_lets_its_program_be_retimed(tmp_path):
     config = CASES / "timings" / "scheduled-signal" / "scenario.sumocfg"
     said = done("optimize", config, "-o", tmp_path, *QUICK)

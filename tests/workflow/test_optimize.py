@@ -31,6 +31,8 @@ from tlsumo.workflow.optimize import optimize, prepare
 from tlsumo.workflow.schedule import optimize_periods, parse_wish, schedule_files
 from tlsumo.workflow.validate import validate
 
+pytestmark = pytest.mark.usefixtures("each_sumo_run_once")
+
 LIMITS = {
     "min_green": 7,
     "max_green": 25,

@@ -9,11 +9,13 @@ import tlsumo
 from tests.showing import invoke
 from tests.support import ROOT
 
+pytestmark = pytest.mark.usefixtures("each_sumo_run_once")
+
 CASES = ROOT / "tests" / "cases" / "plans"
 
 
-def run(case, folder, *options):
-    quick = "--effort", 0.05, "--seeds", "1-2", "--no-report"
+def run(case, folder, *options, seeds="1"):
+    quick = "--effort", 0.05, "--seeds", seeds, "--no-report"
     done = invoke("run", CASES / case / "s.sumocfg", "-o", folder, *quick, *options)
     assert done.exit_code == 0
     scenario = tlsumo.load_scenario(CASES / case)
@@ -25,6 +27,7 @@ def run(case, folder, *options):
     return done.stdout, [(phase.duration, phase.state) for phase in program.phases]
 
 
+@pytest.mark.usefixtures("one_round")
 def test_a_yellow_is_followed_by_red(tmp_path):
     _, phases = run("green-yellow-green", tmp_path)
     for link in zip(*(state for _, state in phases), strict=True):
@@ -48,6 +51,7 @@ def ring(phases):
     return zip(phases, phases[1:] + phases[:1], strict=True)
 
 
+@pytest.mark.usefixtures("one_round")
 def test_an_all_walk_stage_stays_with_its_clearance(tmp_path):
     said, phases = run("scramble-skipped", tmp_path)
     assert "Retimed 1 of 1" in said
@@ -71,7 +75,7 @@ def test_people_on_foot_do_not_pay_for_the_gain(tmp_path):
 
 def test_a_plan_that_starves_people_on_foot_is_shown_to(tmp_path):
     options = "--rules", "simulation", "--walk-weight", 0
-    said, _ = run("walkers-starved", tmp_path, *options)
+    said, _ = run("walkers-starved", tmp_path, *options, seeds="1-2")
     assert "not for a street" in said
     assert "People on foot pay for it" in said
 

@@ -10,13 +10,14 @@ import pytest
 import tlsumo
 from tests.showing import invoke
 from tests.support import ROOT, plain_states, scenario_with
-from tests.support import tlsumo as command
 from tlsumo.sumo.process import run_program
+
+pytestmark = pytest.mark.usefixtures("each_sumo_run_once")
 
 CASES = ROOT / "tests" / "cases" / "safety"
 CROSSROADS = CASES / "check-misses-schedule-switch" / "crossroads"
 BRANCHING = CASES / "check-misses-skipped-yellow" / "next.add.xml"
-QUICK = "--effort", 0.05, "--seeds", "1-2", "--no-report"
+QUICK = "--effort", 0.05, "--seeds", 1, "--no-report"
 
 
 def copied(case, folder):
@@ -78,9 +79,10 @@ def test_another_controller_in_the_place_of_rings_is_examined(tmp_path):
     assert done.exit_code == 1
     assert "the given program" not in done.output
     for verb in ("check", "validate"):
-        refused = command(verb, scenario, case / "cycle.add.xml")
-        assert refused.returncode == 2
-        assert "cycle.add.xml: SUMO does not load it" in refused.stderr
+        with pytest.raises(tlsumo.InputError) as refusal:
+            invoke(verb, scenario, case / "cycle.add.xml")
+        assert refusal.value.exit_status == 2
+        assert "cycle.add.xml: SUMO does not load it" in str(refusal.value)
 
 
 def test_a_logic_that_check_cannot_read_does_not_pass_but_is_watched(tmp_path):
@@ -113,6 +115,7 @@ def test_a_study_fails_on_an_unsafe_plan(tmp_path):
 
 
 @pytest.mark.parametrize("method", ["default", "textbook"])
+@pytest.mark.usefixtures("one_round")
 def test_a_missing_yellow_is_added(tmp_path, method):
     case, out = copied("no-yellow-kept", tmp_path), tmp_path / "out"
     imported(case)

@@ -18,6 +18,8 @@ from tlsumo.signals.control.parsing import parse
 from tlsumo.store.utdf_files import offset_reader
 from tlsumo.workflow.optimize import optimize, prepare
 
+pytestmark = pytest.mark.usefixtures("each_sumo_run_once")
+
 QUICK = {"effort": 0.03, "start": "start"}
 
 

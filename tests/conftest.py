@@ -68,13 +68,14 @@ def _may_name_a_schema(file):
 
 @pytest.fixture(scope="module", autouse=True)
 def no_unused_schemas():
-    """SUMO spends a third of a short run on loading schemas, even if no file names one."""
+    """SUMO spends a quarter of a short run on loading schemas, even if no file names one."""
     from tlsumo.sumo import runs
 
     started = runs.started
 
     def starting(name, arguments, folder, **options):
-        if name == "sumo" and not any(map(_may_name_a_schema, folder.iterdir())):
+        validates = name == "sumo" and "--xml-validation=never" not in arguments
+        if validates and not any(map(_may_name_a_schema, folder.iterdir())):
             arguments = [*arguments, "--xml-validation=never", "--xml-validation.routes=never"]
         return started(name, arguments, folder, **options)
 

@@ -6,6 +6,7 @@ import socket
 import subprocess
 
 import pytest
+import requests  # noqa: F401  As it loads, urllib3 binds ::1 for a moment to learn if IPv6 works.
 
 from tests.folders import TOWN
 from tests.showing import invoke

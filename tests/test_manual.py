@@ -48,10 +48,11 @@ from tlsumo.methods.registry import METHODS
 from tlsumo.report import figures
 from tlsumo.signals.rules import Figures
 from tlsumo.sumo import gui
-from tlsumo.sumo.archive import fingerprint
 from tlsumo.sumo.install import environment
-from tlsumo.workers.pool import SumoRun
 from tlsumo.workflow import guards, importing
+
+# Most samples start with the same runs of the given programs and of the textbook plan.
+pytestmark = pytest.mark.usefixtures("each_sumo_run_once")
 
 PAGES = sorted(page.relative_to(ROOT).as_posix() for page in (ROOT / "docs").rglob("*.md"))
 GUIDES = ["README.md", "docs/quick-start.md", *(own for own in PAGES if "/guides/" in own)]
@@ -185,21 +186,6 @@ def small_work(monkeypatch, page):
         monkeypatch.setattr(guards, "demands_to_judge", lambda scenario, _: [scenario])
     monkeypatch.setattr(validating, "OTHER_DEMANDS", ())
     monkeypatch.setattr(gui, "view_xml", lambda network, delay=0: view_xml(network, 0))
-
-
-@pytest.fixture(scope="module", autouse=True)
-def each_sumo_run_once():
-    """Most samples start with the same runs of the given programs and of the textbook plan."""
-    make, made = SumoRun.make, {}
-
-    def remembered(run):
-        key = run.measure, fingerprint(run.scenario), repr(run.plan), run.seed
-        if not isinstance(run.plan, tlsumo.Plan) or key not in made:
-            made[key] = make(run)
-        return made[key]
-
-    with patch.object(SumoRun, "make", remembered):
-        yield
 
 
 @pytest.fixture(scope="module")

@@ -95,7 +95,7 @@ class Measurements:
 
 class _Figure(NamedTuple):
     column: int
-    kind: str
+    measure: str
     unit: str
 
 
@@ -103,13 +103,13 @@ def _figure(column: int, cell: str) -> _Figure | None:
     own = set(words(cell))
     has_time_unit = "time" in own and own & _UNITS[_TIME].keys()
     if own & {"queue", "queues"}:
-        kind = _QUEUE
+        measure = _QUEUE
     elif has_time_unit or (own & _TIME_WORDS and "direction" not in own):
-        kind = _TIME
+        measure = _TIME
     else:
         return None
-    units = {_UNITS[kind][word] for word in own & _UNITS[kind].keys()}
-    return _Figure(column, kind, units.pop() if len(units) == 1 else "")
+    units = {_UNITS[measure][word] for word in own & _UNITS[measure].keys()}
+    return _Figure(column, measure, units.pop() if len(units) == 1 else "")
 
 
 def _is_header(row: Row) -> bool:
@@ -130,12 +130,14 @@ class _Table:
             if name and self.places.setdefault(name, column) != column:
                 raise sheet.fault(header, f"two columns could give the {name}. Remove one.")
         for one, other in combinations(self.figures, 2):
-            if one.kind == other.kind and (one.kind == _TIME or one.unit == other.unit):
+            if one.measure == other.measure and (one.measure == _TIME or one.unit == other.unit):
                 both = f'"{header.at(one.column)}" and "{header.at(other.column)}"'
-                raise sheet.fault(header, f"both {both} give a {one.kind}. Keep one column.")
+                raise sheet.fault(header, f"both {both} give a {one.measure}. Keep one column.")
         for own in self.figures:
             cell = header.at(own.column)
-            if own.kind == _QUEUE and {"mean", "average", "avg", "median", "50"} & {*words(cell)}:
+            if own.measure == _QUEUE and {"mean", "average", "avg", "median", "50"} & {
+                *words(cell)
+            }:
                 raise sheet.fault(
                     header,
                     f'"{cell}" cannot be set beside SUMO\'s 95th percentile queue. Give that, or '
@@ -147,8 +149,8 @@ class _Table:
 
     def value(self, row: Row, figure: _Figure) -> tuple[float, str] | None:
         """A figure and its unit; None if its cell is blank."""
-        cell, units = fold(row.at(figure.column)), _UNITS[figure.kind]
-        if figure.kind == _TIME and (clock := re.fullmatch(r"(?:00?:)?(\d\d?):([0-5]\d)", cell)):
+        cell, units = fold(row.at(figure.column)), _UNITS[figure.measure]
+        if figure.measure == _TIME and (clock := re.fullmatch(r"(?:00?:)?(\d\d?):([0-5]\d)", cell)):
             return 60.0 * int(clock[1]) + int(clock[2]), SECONDS
         ending = re.fullmatch(r"(.*\d) ?([a-z]+)\.?", cell)
         number, written = ending.groups() if ending and ending[2] in units else (cell, "")
@@ -164,7 +166,7 @@ class _Table:
                 'Put it in the heading, as in "queue (m)" or "travel time (s)".',
             )
         unit = str(said.pop())
-        if figure.kind == _TIME and not value:
+        if figure.measure == _TIME and not value:
             raise self.sheet.fault(row, "a travel time of 0 cannot be. Leave the cell blank.")
         return (60 * value, SECONDS) if unit == _MINUTES else (value, unit)
 
@@ -252,7 +254,7 @@ def read_measurements(path: Path, network: Network, model: Model | None) -> Meas
             if len(row.cells) > len(table.header.cells):
                 raise NotFoundError("it has more cells than the header. Quote a cell with a comma.")
             for figure in table.figures:
-                if (found := table.value(row, figure)) and figure.kind == _TIME:
+                if (found := table.value(row, figure)) and figure.measure == _TIME:
                     way = (table.cell(row, own) for own in ("corridor", "from", "to", "direction"))
                     times[places.trip(*way)].append(found[0])
                 elif found:

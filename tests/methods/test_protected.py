@@ -166,14 +166,14 @@ def test_a_plan_that_starves_a_side_street_gets_its_given_splits_back(job):
     assert mended.design["b"].greens[0] > design["b"].greens[0] + 10
 
 
-@pytest.mark.parametrize(("bad_days", "is_harmful"), [(1, False), (6, True)])
+@pytest.mark.parametrize(("bad_days", "is_harmful"), [({1}, False), ({1, 3, 4, 5, 6}, True)])
 def test_a_harm_must_hold_on_more_days_before_a_gain_is_given_up(job, bad_days, is_harmful):
     replications = Replications(job, lambda: None)
     finalist, day = Finalist(Plan(), runs=[job.given[1]]), job.given[1]
     replications.run = lambda finalists: [own.runs.append(day) for own in finalists]
-    replications.safeguards.movements.harms = lambda runs: ["a turn"] * (len(runs) <= bad_days)
+    replications.safeguards.movements.harms = lambda runs: ["a turn"] * (len(runs) in bad_days)
     assert replications.harms_a_movement(finalist, lambda: True) is is_harmful
-    assert len(finalist.runs) == len(replications.given.runs) == min(bad_days + 1, 6)
+    assert len(finalist.runs) == len(replications.given.runs) == 6
 
 
 def test_a_harmed_signal_and_its_feeder_can_keep_their_given_timings_in_a_retimed_group(job):

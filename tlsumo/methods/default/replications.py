@@ -194,14 +194,14 @@ class Replications:
         return self._settled_lead(finalist, rival, (-2.0, 4.0), may_run) > 2.0
 
     def harms_a_movement(self, finalist: Finalist, may_run: Callable[[], bool]) -> bool:
-        """Of many movements near a limit some look worse by chance, so a harm gets more days."""
-        limits, pair = self.safeguards.movements, (finalist, self.given)
-        while limits.harms(finalist.runs):
-            days = min(len(own.runs) for own in pair)
-            if days >= _DAYS_OF_HARM or not may_run():
-                return True
+        """Judge a harm on more days, since of many movements some look worse by chance.
+
+        It takes them all: stopping at the first that clears the plan would let luck clear it.
+        """
+        pair = finalist, self.given
+        while (days := min(len(own.runs) for own in pair)) < _DAYS_OF_HARM and may_run():
             self.run([own for own in pair if len(own.runs) == days])
-        return False
+        return bool(self.safeguards.movements.harms(finalist.runs))
 
     def loses_to(self, finalist: Finalist, rival: Finalist, may_run: Callable[[], bool]) -> bool:
         """Whether the rival is ahead in SUMO, by however little. Close calls get more days."""

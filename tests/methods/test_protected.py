@@ -176,6 +176,20 @@ def test_a_harm_must_hold_on_more_days_before_a_gain_is_given_up(job, bad_days, 
     assert len(finalist.runs) == len(replications.given.runs) == 6
 
 
+def test_a_harmed_movement_is_first_given_a_few_seconds_more(job, starved):
+    limits, design = MovementLimits(job, [job.given[1]]), design_of(job, 0)
+    harm = limits.harms([starved])[0]
+    name = limits.signal_of(harm.turn)
+    link = next(
+        m.link for m in job.scenario.network.signals[name].site.movements if m.turn == harm.turn
+    )
+    before, after = (
+        sum(phase.duration for phase in own[name].program().phases if phase.state[link] in "Gg")
+        for own in (design, repairs._with_more_green(limits, design, [harm]))
+    )
+    assert after == before + 3
+
+
 def test_a_harmed_signal_and_its_feeder_can_keep_their_given_timings_in_a_retimed_group(job):
     design = {
         name: moves.shifted(next(moves.transfers(own, 9)), 20 * place)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tlsumo.analysis.movements import MovementLoad, Movements
+from tlsumo.core.plan import Program
 from tlsumo.core.scenario import Observation
 from tlsumo.methods.job import Job
 from tlsumo.models.queue.side_costs import DelayLimits
@@ -116,6 +117,13 @@ class MovementLimits:
         demand = self._movements.demands[name]
         program = run.plan.programs.get(name, self._network.signals[name].program)
         return dict(zip(demand.turns, demand.figures_under(program)[1].tolist(), strict=True))
+
+    def formula_delay(self, turn: Turn, program: Program) -> tuple[float, float]:
+        """By the formula: a movement's delay under a program, and that of its signal's others."""
+        demand = self._movements.demands[self.signal_of(turn)]
+        delays = demand.figures_under(program)[1]
+        own = float(delays[demand.turns.index(turn)])
+        return own, float(delays.sum()) - own
 
     def _allowed(self, turn: Turn, formula: float, had: MovementLoad | None) -> float:
         """By the formula: its given delay, times as much as SUMO's figures leave room for."""

@@ -1,13 +1,15 @@
-"""Mend a winning plan that harms some movements, by giving their signals back what they had."""
+"""Mend a winning plan that harms some movements, with more green or with what they had."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 
 import networkx as nx
 
+from tlsumo.methods.default.movement_limits import Harm, MovementLimits
 from tlsumo.methods.default.replications import Finalist, Replications
 from tlsumo.methods.job import Job
 from tlsumo.methods.lawful import timing_like
 from tlsumo.search.retiming import moves
+from tlsumo.search.retiming.control.choosing import variation_of
 from tlsumo.signals.coordination import SYSTEM_RANGE
 from tlsumo.signals.design import Design, plan_of
 from tlsumo.signals.grouping import flows_between
@@ -15,6 +17,20 @@ from tlsumo.signals.mending import mended
 
 _ATTEMPTS = 2  # at each kind of repair
 _DAYS = 3
+_SECONDS = 3  # of green, that one attempt moves
+
+
+def _with_more_green(limits: MovementLimits, design: Design, harms: Sequence[Harm]) -> Design:
+    """Each harmed movement with a few seconds more, from wherever they are missed least."""
+    found = dict(design)
+    for harm in (own for own in harms if limits.signal_of(own.turn) in design):
+        timing = found[name := limits.signal_of(harm.turn)]
+        had = limits.formula_delay(harm.turn, timing.program())[0]
+        moved = *moves.transfers(timing, _SECONDS), *variation_of(timing).resplit(timing, _SECONDS)
+        delays = {own: limits.formula_delay(harm.turn, own.program()) for own in moved}
+        if helping := [own for own in moved if delays[own][0] < had]:
+            found[name] = min(helping, key=lambda own: sum(delays[own]))
+    return found
 
 
 def _with_given_splits(job: Job, design: Design, signals: Collection[str]) -> Design:
@@ -66,10 +82,13 @@ def repaired(
     """A form of the plan that harms no movement; None if none is found."""
     limits, finalist = replications.safeguards.movements, best
     days = max(len(best.runs), _DAYS)
-    kinds = _with_given_splits, _with_given_approaches, _without_groups
-    for repair in (kind for kind in kinds for _ in range(_ATTEMPTS)):
-        harmed = {limits.signal_of(harm.turn) for harm in limits.harms(finalist.runs)}
-        design = repair(job, finalist.design, harmed)
+    restoring = _with_given_splits, _with_given_approaches, _without_groups
+    for restore in (own for own in (None, *restoring) for _ in range(_ATTEMPTS)):
+        harms = limits.harms(finalist.runs)
+        if restore is None:
+            design = _with_more_green(limits, finalist.design, harms)
+        else:
+            design = restore(job, finalist.design, {limits.signal_of(own.turn) for own in harms})
         if design == finalist.design or not design or not may_run():
             continue
         finalist = replications.enter(plan_of(design), design)

@@ -286,9 +286,9 @@ def optimize(
             executor_at(scheduler) as workers,
             checkpoint.checkpointed(workers, folder, scenario, options, resume=resume) as executor,
         ):
-            keep = partial(checkpoint.save_so_far, folder)
+            keep = partial(checkpoint.save_so_far, folder, spread=executor.spread)
             result = search(scenario, options, executor=executor, on_leader=keep)
-            plan_files.save_result(result, folder)
+            plan_files.save_result(result, folder, spread=executor.spread)
             folder.commit()
     return _warned_of(result)
 

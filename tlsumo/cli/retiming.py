@@ -68,7 +68,7 @@ def _search(
     scenario: Scenario, options: OptimizeOptions, output: OutputFolder, executor: Executor
 ) -> Result:
     plan_files.prepare_folder(scenario, output)
-    keep = partial(checkpoint.save_so_far, output)
+    keep = partial(checkpoint.save_so_far, output, spread=executor.spread)
     with progress_bar() as progress:
         return optimize(scenario, options, progress, executor, keep)
 
@@ -133,7 +133,7 @@ def optimize_scenario(
                     folder.commit()
             else:
                 result = _search(scenario, options, folder, executor)
-                plan_files.save_result(result, folder)
+                plan_files.save_result(result, folder, spread=executor.spread)
                 folder.commit()
                 _print_result(result, folder)
 
@@ -209,8 +209,8 @@ def _retime_and_prove(
             else:
                 result = _search(scenario, options, folder, executor)
                 plan, textbook = result.plan, result.textbook
-                source = checkpoint.save_early(folder, result)
-                plan_files.save_result(result, folder)
+                source = checkpoint.save_early(folder, result, spread=executor.spread)
+                plan_files.save_result(result, folder, spread=executor.spread)
                 folder.commit_if_harmless()
                 _print_result(result, folder)
             typer.echo()

@@ -1,9 +1,9 @@
 """The seam between models and search: a general algorithm knows only what is here."""
 
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import Any, Protocol, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from tlsumo.core.plan import Plan
 
 Floats = NDArray[np.float64]
+Result = TypeVar("Result")
 
 Progress = Callable[[str, float], None]
 """A function that is told what is going on, and the fraction of the whole job that is done."""
@@ -24,6 +25,16 @@ Compute = Callable[[Sequence[Task]], list[Any]]
 
 def in_turn(tasks: Sequence[Task]) -> list[Any]:
     return [task() for task in tasks]
+
+
+class Spread(Protocol):
+    """Like `map`, for work on each signal of a network, which may be sent to other processes."""
+
+    def __call__(self, work: Callable[..., Result], /, *columns: Iterable[Any]) -> list[Result]: ...
+
+
+def one_by_one(work: Callable[..., Result], /, *columns: Iterable[Any]) -> list[Result]:
+    return [work(*row) for row in zip(*columns, strict=True)]
 
 
 def no_progress(activity: str, fraction: float) -> None:

@@ -42,3 +42,5 @@ class Proposal:
     """Those of a paper's method and model, as it ran."""
     kept: Mapping[str, str] = field(default_factory=dict)
     """Why the method leaves a signal as it is, although it could retime it."""
+    textbook: Plan | None = None
+    """The textbook plan, if the method has worked it out and checked it."""

@@ -45,7 +45,7 @@ class Job:
     is_period: bool = False
     """Whether the plan becomes part of a schedule."""
     on_leader: Callable[[Proposal], None] = field(default=lambda proposal: None)
-    """For a method that takes long: told of its best plan so far, once SUMO has run that."""
+    """For a method that takes long: told of its best lawful plan so far, once SUMO has run that."""
 
     def __post_init__(self) -> None:
         if not self.coordination.groups:

@@ -73,7 +73,7 @@ def lawful(job: Job, plan: Plan) -> Plan:
             programs |= _in_step(job, group, programs)
     programs = {n: with_own_green(own, job.rules.at(n).min_green) for n, own in programs.items()}
     programs = with_masters(job, programs)
-    require_safe(network, Plan(programs), job.rules)
+    require_safe(network, Plan(programs), job.rules, job.executor.spread)
     return Plan(programs)
 
 

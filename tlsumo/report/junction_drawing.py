@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import shapely
 
-from tlsumo.core.network import Connection, Edge, Network
+from tlsumo.core.network import Connection, Edge
 from tlsumo.core.plan import GREEN
 from tlsumo.report.sheets import Sheets
 from tlsumo.signals.labels import approach_labels, movement_label
@@ -153,8 +153,8 @@ def _line(*points: complex) -> shapely.Geometry:
 
 
 class _Draughtsman:
-    def __init__(self, network: Network, ways: Sequence[Connection], size: int) -> None:
-        self.edges, self.ways, self.size = network.edges, ways, size
+    def __init__(self, edges: Mapping[int, Edge], ways: Sequence[Connection], size: int) -> None:
+        self.edges, self.ways, self.size = edges, ways, size
         self.sources = list(dict.fromkeys(way.source for way in ways))
         self.targets = list(dict.fromkeys(way.target for way in ways))
         ends = [self.edges[own].shape[-1] for own in self.sources]
@@ -287,15 +287,14 @@ def _turn_names(sheets: Sheets) -> dict[tuple[int, int], str]:
 
 def junction_drawing(sheets: Sheets) -> JunctionDrawing:
     """All the junctions of one signal. It is empty if the network has no shapes."""
-    network, signal = sheets.network, sheets.signal
-    edges = network.edges
+    edges, signal = sheets.edges, sheets.signal
     ways = [w for w in sheets.ways if edges[w.source].shape[1:] and edges[w.target].shape[1:]]
     if not ways:
         return JunctionDrawing({}, "", (), ())
     labels = _turn_names(sheets)
     names = len({(name, target) for (_, target), name in labels.items()}) + len(signal.site.drawn)
     size = 2 * round(SIZE / 2 * math.sqrt(max(names / _PLAIN_NAMES, 1)))
-    draughtsman = _Draughtsman(network, ways, size)
+    draughtsman = _Draughtsman(edges, ways, size)
     on_rails = {own.link for own in signal.site.movements if own.users == "rail"}
     on_rails -= {own.link for own in signal.site.movements if own.users != "rail"}
     for source in draughtsman.sources:

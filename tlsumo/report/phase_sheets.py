@@ -127,7 +127,7 @@ def _signalled_walk(sheets: Sheets, timing: TimingSheet, state: str) -> Walk | N
 
 def _walks_asked(sheets: Sheets, lines: Sequence[PhaseLine], figures: Figures) -> dict[int, Walk]:
     """People cross an arm with the phase whose turns into it give way to them, or the longest."""
-    edges, beside = sheets.network.edges, defaultdict[int, list[Arm]](list)
+    edges, beside = sheets.edges, defaultdict[int, list[Arm]](list)
     for arm, _ in undrawn_crossings(sheets.signal, figures):
         into = [
             movement.link

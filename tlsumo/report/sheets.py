@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from tlsumo.analysis.as_run import Greens, stage_greens
 from tlsumo.analysis.signal_times import StageTime, round_length, runs_as_listed, stage_times
@@ -14,7 +15,7 @@ from tlsumo.signals.control.detectors import MAX_GAP
 from tlsumo.signals.control.gap import GapControl
 from tlsumo.signals.control.parameters import number
 from tlsumo.signals.control.parsing import parse
-from tlsumo.signals.labels import labels_of
+from tlsumo.signals.labels import Labels, labels_of
 from tlsumo.signals.timeline import green_links
 from tlsumo.sumo.evidence import Shown
 
@@ -98,8 +99,15 @@ class Sheets:
     """Makes the sheets of one signal. `ways` are the connections that it controls."""
 
     def __init__(self, network: Network, signal: Signal, ways: Sequence[Connection]) -> None:
-        self.network, self.signal, self.ways = network, signal, ways
-        self.labels = labels_of(signal)
+        self.signal, self.ways = signal, ways
+        turns = [(way.source, way.target) for way in ways]
+        turns += (movement.turn for movement in signal.site.movements)
+        self.edges = {index: network.edges[index] for turn in turns for index in turn}
+        """Only the signal's own, so that it is small enough to send to another process."""
+
+    @cached_property
+    def labels(self) -> Labels:
+        return labels_of(self.signal)
 
     def names(self, links: Collection[int], states: Sequence[str]) -> str:
         """Such as "EBT EBR (EBL)". A movement in brackets has no green but one that gives way."""
@@ -125,7 +133,7 @@ class Sheets:
             if state[way.link] in GREEN:
                 turn = _TURNS.get(way.direction.lower(), "on")
                 words = f"{turn} (yields)" if state[way.link] == "g" else turn
-                turns[self.network.edges[way.source]][words] = None
+                turns[self.edges[way.source]][words] = None
         parts = [f"{e.name or e.id} {edge_bound(e)}: {', '.join(own)}" for e, own in turns.items()]
         if any(state[link] in GREEN for link in self.signal.crossings):
             parts.append("pedestrians")

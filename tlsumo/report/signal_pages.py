@@ -11,7 +11,8 @@ from typing import NamedTuple
 from tlsumo.analysis.intergreens import Intergreen, free_times, intergreen_matrix
 from tlsumo.analysis.signal_times import signal_groups
 from tlsumo.core.network import Signal
-from tlsumo.core.plan import Plan
+from tlsumo.core.plan import Plan, Program
+from tlsumo.core.problem import Spread, one_by_one
 from tlsumo.core.scenario import Scenario
 from tlsumo.report import sheet_tables as tables
 from tlsumo.report.junction_drawing import JunctionDrawing, junction_drawing
@@ -134,15 +135,93 @@ def _basis(signal: Signal, new: TimingSheet, figures: Figures) -> str:
     return words
 
 
-class _Pages:
-    def __init__(self, request: SheetRequest, model: Model | None) -> None:
-        self.request, self.model, self.rules = request, model, Rules(request.rule_set)
+class _Subject(NamedTuple):
+    """One signal, and what its page must know of the rest of the plan."""
+
+    number: int
+    sheets: Sheets
+    program: Program
+    facts: Mapping[str, str]
+    breaches: Sequence[SignalBreach]
+    doubt: str
+
+
+@dataclass(frozen=True)
+class _Writer:
+    """Makes each page from its subject alone."""
+
+    rules: Rules
+    period: str
+    is_by_phase: bool
+    model: Model | None
+
+    def sides(
+        self, sheets: Sheets, program: Program
+    ) -> tuple[tuple[TimingSheet, TimingSheet], Sequence[PhaseSheet]]:
+        """A signal's old and new timings, also by phase."""
+        signal, model = sheets.signal, self.model
+        timings = sheets.timing(signal.program, program), sheets.timing(program, program)
+        filed = file_sheets(model, sheets, *timings) if model and self.is_by_phase else ()
+        figures = self.rules.at(signal.id)
+        return timings, filed or [phase_sheet(sheets, own, figures) for own in timings]
+
+    def _matrix(self, subject: _Subject, old: TimingSheet, new: TimingSheet) -> Matrix:
+        if subject.doubt:
+            return Matrix((), {}, f"Not examined, as {subject.doubt}.")
+        signal, is_sound = subject.sheets.signal, not subject.breaches
+        groups = signal_groups(signal, [old.controller, new.controller])
+        cells = intergreen_matrix(signal, new.controller, groups, self.rules, is_sound=is_sound)
+        if not cells:
+            return Matrix((), {}, "Nothing was examined: no two of its groups conflict and change.")
+        basis = _basis(signal, new, self.rules.at(signal.id))
+        return Matrix([group.name for group in groups], cells, basis)
+
+    def page(self, subject: _Subject) -> SignalPage:
+        number, sheets, program, facts, breaches, doubt = subject
+        signal, is_us = sheets.signal, self.is_by_phase
+        (old, new), by_phase = self.sides(sheets, program)
+        changes = list(program_changes(signal, program))
+        if by_phase[1].is_filed:  # SUMO may number the file's phases anew.
+            others = (own for own in program.changes if "comes after" not in own)
+            changes = [*order_changes(*by_phase), *(f"{c[0].upper()}{c[1:]}." for c in others)]
+        if changes:
+            words = " ".join(_some(changes, _MOST_CHANGES, "the report lists them"))
+            facts = {**facts, "Changes": words}
+        crossings = [] if doubt else free_times(signal, new.controller, self.rules)
+        has_phases = is_us and any(own.phases for own in by_phase)
+        # Phases cannot tell of heads that end at different times within a change of stage.
+        overlaps = (line.overlap for own in by_phase for line in own.phases.values())
+        is_told = has_phases and not (
+            by_phase[1].has_stages and (signal.crossings or any(overlaps))
+        )
+        return SignalPage(
+            number=number,
+            name=_title(signal),
+            period=self.period,
+            facts=facts,
+            verdict=_verdict(signal, new, breaches, doubt, self.rules.rule_set),
+            summary=tables.summary_table(*by_phase),
+            drawing=junction_drawing(sheets),
+            timings=(old, new),
+            by_phase=by_phase if has_phases else (),
+            phases=tables.phase_table(*by_phase) if has_phases else None,
+            groups=None if is_told else tables.group_table(sheets, (old, new)),
+            stages=None if is_us else tables.stage_table(sheets, old, new),
+            matrix=None if is_us else self._matrix(subject, old, new),
+            crossings=tables.crossing_table(crossings) if crossings else None,
+        )
+
+
+class _Subjects:
+    def __init__(self, request: SheetRequest, writer: _Writer, spread: Spread) -> None:
+        self.request, self.writer = request, writer
         self.network = network = request.scenario.network
         running = running_signals(network, request.plan)
         self.programs = {name: own.program for name, own in running.items()}
         self.doubts = unexamined(network, running)
         self.breaches = defaultdict(list)
-        for found in dict.fromkeys(breaches_at(network, running, network.signals, self.rules)):
+        breaches = breaches_at(network, running, network.signals, writer.rules, spread)
+        for found in dict.fromkeys(breaches):
             self.breaches[found.signal].append(found)
         self.ways = controlled_ways(network)
         self.coordination = dict(self._coordination())
@@ -151,26 +230,15 @@ class _Pages:
         for number, group in enumerate(groups_in(self.network, self.programs), start=1):
             master = f"node {group.master}, outside the scenario"
             if signal := self.network.signals.get(group.master):
-                offset = self._sides(signal)[2][1].offset
+                sheets = Sheets(self.network, signal, self.ways[signal.id])
+                offset = self.writer.sides(sheets, self.programs[signal.id])[1][1].offset
                 master = _title(signal) + (f", at offset {offset:g} s" if offset else "")
             count = len(group.signals)
             words = f"Group {number}: {count} signal{'s' if count > 1 else ''}, {group.cycle:g} s."
             for name in group.signals:
                 yield name, f"{words} Master: {'this signal' if name == group.master else master}."
 
-    def _sides(
-        self, signal: Signal
-    ) -> tuple[Sheets, tuple[TimingSheet, TimingSheet], Sequence[PhaseSheet]]:
-        """A signal's old and new timings, also by phase."""
-        sheets = Sheets(self.network, signal, self.ways[signal.id])
-        program, model = self.programs[signal.id], self.model
-        timings = sheets.timing(signal.program, program), sheets.timing(program, program)
-        filed = file_sheets(model, sheets, *timings) if model and self.request.is_by_phase else ()
-        figures = self.rules.at(signal.id)
-        by_phase = filed or [phase_sheet(sheets, own, figures) for own in timings]
-        return sheets, timings, by_phase
-
-    def _facts(self, signal: Signal, changes: Sequence[str]) -> dict[str, str]:
+    def _facts(self, signal: Signal) -> dict[str, str]:
         request, scenario = self.request, scenario_title(self.request.scenario)
         if request.scenario.invented_programs:
             scenario += ". Its old programs were made up on import."
@@ -189,59 +257,30 @@ class _Pages:
             facts["Not retimed"] = f"It keeps its old program: {reason}."
         if signal.timetable[1:]:
             facts["Schedule"] = "The old program is the one that runs as the scenario begins."
-        if changes:
-            facts["Changes"] = " ".join(_some(changes, _MOST_CHANGES, "the report lists them"))
         return facts
 
-    def _matrix(self, signal: Signal, old: TimingSheet, new: TimingSheet) -> Matrix:
-        if doubt := self.doubts.get(signal.id):
-            return Matrix((), {}, f"Not examined, as {doubt}.")
-        groups = signal_groups(signal, [old.controller, new.controller])
-        is_sound = not self.breaches[signal.id]
-        cells = intergreen_matrix(signal, new.controller, groups, self.rules, is_sound=is_sound)
-        if not cells:
-            return Matrix((), {}, "Nothing was examined: no two of its groups conflict and change.")
-        basis = _basis(signal, new, self.rules.at(signal.id))
-        return Matrix([group.name for group in groups], cells, basis)
-
-    def page(self, number: int, signal: Signal) -> SignalPage:
-        sheets, (old, new), by_phase = self._sides(signal)
-        is_us, doubt = self.request.is_by_phase, self.doubts.get(signal.id, "")
-        changes = list(program_changes(signal, self.programs[signal.id]))
-        if by_phase[1].is_filed:  # SUMO may number the file's phases anew.
-            others = (own for own in self.programs[signal.id].changes if "comes after" not in own)
-            changes = [*order_changes(*by_phase), *(f"{c[0].upper()}{c[1:]}." for c in others)]
-        crossings = [] if doubt else free_times(signal, new.controller, self.rules)
-        has_phases = is_us and any(own.phases for own in by_phase)
-        # Phases cannot tell of heads that end at different times within a change of stage.
-        overlaps = (line.overlap for own in by_phase for line in own.phases.values())
-        is_told = has_phases and not (
-            by_phase[1].has_stages and (signal.crossings or any(overlaps))
-        )
-        return SignalPage(
-            number=number,
-            name=_title(signal),
-            period=self.request.period,
-            facts=self._facts(signal, changes),
-            verdict=_verdict(signal, new, self.breaches[signal.id], doubt, self.request.rule_set),
-            summary=tables.summary_table(*by_phase),
-            drawing=junction_drawing(sheets),
-            timings=(old, new),
-            by_phase=by_phase if has_phases else (),
-            phases=tables.phase_table(*by_phase) if has_phases else None,
-            groups=None if is_told else tables.group_table(sheets, (old, new)),
-            stages=None if is_us else tables.stage_table(sheets, old, new),
-            matrix=None if is_us else self._matrix(signal, old, new),
-            crossings=tables.crossing_table(crossings) if crossings else None,
+    def subject(self, number: int, signal: Signal) -> _Subject:
+        name = signal.id
+        return _Subject(
+            number,
+            Sheets(self.network, signal, self.ways[name]),
+            self.programs[name],
+            self._facts(signal),
+            self.breaches[name],
+            self.doubts.get(name, ""),
         )
 
 
-def signal_pages(request: SheetRequest, model: Model | None = None) -> list[SignalPage]:
+def signal_pages(
+    request: SheetRequest, model: Model | None = None, spread: Spread = one_by_one
+) -> list[SignalPage]:
     """A page for each signal, numbered as in the report: by its place, or by its UTDF node.
 
     `model` is the UTDF file that the scenario came from.
     """
-    pages, signals = _Pages(request, model), request.scenario.network.signals.values()
+    writer = _Writer(Rules(request.rule_set), request.period, request.is_by_phase, model)
+    subjects, signals = _Subjects(request, writer, spread), request.scenario.network.signals
+    numbered = list(enumerate(signals.values(), start=1))
     if model:
-        return [pages.page(int(s.id), s) for s in sorted(signals, key=lambda own: int(own.id))]
-    return [pages.page(number, signal) for number, signal in enumerate(signals, start=1)]
+        numbered = [(int(name), signals[name]) for name in sorted(signals, key=int)]
+    return spread(writer.page, [subjects.subject(*own) for own in numbered])

@@ -41,12 +41,14 @@ class MovementDemand:
     """
 
     def __init__(self, signal: Signal, flows: Mapping[Turn, float], hours: float) -> None:
-        self._signal, self._flows, self._hours = signal, flows, min(hours, 1.0)
+        self._signal, self._hours = signal, min(hours, 1.0)
         self._ways: dict[Turn, list[Movement]] = defaultdict(list)
         for movement in signal.site.movements:
             if flows.get(movement.turn):
                 self._ways[movement.turn].append(movement)
         self.turns = list(self._ways)
+        # Only its own, since it goes to a worker with each area of a city.
+        self._flows = {turn: flows[turn] for turn in self.turns}
         lanes = {turn: {(turn[0], m.lane) for m in own} for turn, own in self._ways.items()}
         on_lane: dict[tuple[int, int], float] = defaultdict(float)
         for turn, own in lanes.items():

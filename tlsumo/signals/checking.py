@@ -3,10 +3,12 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 
 from tlsumo.core.errors import InputError
 from tlsumo.core.network import Network, Signal
 from tlsumo.core.plan import LONGEST_CYCLE, Plan, Program, Switch
+from tlsumo.core.problem import Spread, one_by_one
 from tlsumo.core.site import Movement
 from tlsumo.signals.breach import Breach, SignalBreach, placed, worst_of
 from tlsumo.signals.control.controller import MOST_ROUNDS
@@ -74,6 +76,10 @@ def _signal_breaches(signal: Signal, running: Signal, rules: Rules) -> Iterator[
         yield from min((list(own.trap_breaches(changes.changes)) for own in needs), key=len)
 
 
+def _worst_breaches(rules: Rules, signal: Signal, running: Signal) -> list[SignalBreach]:
+    return [placed(signal, own) for own in worst_of(_signal_breaches(signal, running, rules))]
+
+
 def running_signals(network: Network, plan: Plan) -> dict[str, Signal]:
     planned = {name: network.signals[name].running(own) for name, own in plan.programs.items()}
     return {**network.signals, **planned}
@@ -86,14 +92,16 @@ def with_lane_partners(network: Network, names: Collection[str]) -> set[str]:
 
 
 def breaches_at(
-    network: Network, running: Mapping[str, Signal], names: Collection[str], rules: Rules
+    network: Network,
+    running: Mapping[str, Signal],
+    names: Collection[str],
+    rules: Rules,
+    spread: Spread = one_by_one,
 ) -> list[SignalBreach]:
     """The worst breach for each movement and rule, at the named signals as they run."""
-    found = [
-        placed(network.signals[name], breach)
-        for name in names
-        for breach in worst_of(_signal_breaches(network.signals[name], running[name], rules))
-    ]
+    given, planned = ([signals[name] for name in names] for signals in (network.signals, running))
+    by_signal = spread(partial(_worst_breaches, rules), given, planned)
+    found = [breach for own in by_signal for breach in own]
     found += coordination_breaches(network, running, names, rules)
     for lane in network.single_lanes:
         is_named = any(name in names for name in lane.signals)
@@ -106,11 +114,11 @@ def plan_breaches(network: Network, plan: Plan, rules: Rules) -> list[SignalBrea
     return breaches_at(network, running_signals(network, plan), plan.programs, rules)
 
 
-def require_safe(network: Network, plan: Plan, rules: Rules) -> None:
+def require_safe(network: Network, plan: Plan, rules: Rules, spread: Spread = one_by_one) -> None:
     """Refuse a plan that a method has made, unless it is examined and keeps its rules."""
     running = running_signals(network, plan)
     doubts = unexamined(network, running)
-    breaches = breaches_at(network, running, plan.programs, rules)
+    breaches = breaches_at(network, running, plan.programs, rules, spread)
     faults = [(found.signal, str(found)) for found in breaches]
     faults += [(n, f"{n} cannot be examined, as {doubts[n]}") for n in plan.programs if n in doubts]
     if faults:

@@ -4,11 +4,13 @@ from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from tlsumo.core.errors import InputError
 from tlsumo.core.network import Network, Signal
 from tlsumo.core.plan import LONGEST_CYCLE, SHORTEST_GREEN
+from tlsumo.core.problem import Spread, one_by_one
 from tlsumo.core.wording import listed
 from tlsumo.signals import breach as rule
 from tlsumo.signals.control.parsing import parse
@@ -130,8 +132,24 @@ def require_lockable(network: Network, names: Iterable[str]) -> None:
         )
 
 
+def _opened(
+    rules: Rules, in_lanes: set[str], with_rings: set[str], signal: Signal
+) -> tuple[Template | None, str]:
+    """A signal's template if it needs no waiver, or why it is left running in any case."""
+    if signal.id in rules.limits.lock or signal.untouchable:
+        return None, signal.untouchable or _why_locked(signal)
+    if signal.id in in_lanes:
+        return None, LANE_LEFT
+    if hazard := _lasting_hazard(signal):
+        return None, f"no timing makes it safe: {hazard}"
+    if parse(signal.program).rings:
+        why = SHARES_LEFT if signal.uncounted else _ODD_RINGS
+        return None, RINGS_LEFT if signal.id in with_rings else why
+    return _first_template(replace(signal, uncounted=()), rules), ""
+
+
 def open_signals(
-    network: Network, rules: Rules
+    network: Network, rules: Rules, spread: Spread = one_by_one
 ) -> tuple[dict[str, Template], dict[str, str], Rules]:
     """A template for each signal, why each other has none, and the rules with their waivers."""
     require_lockable(network, rules.limits.lock)
@@ -139,23 +157,13 @@ def open_signals(
     rings = ring_templates(network, rules)
     unmet: list[tuple[int, str, str]] = []
     in_lanes = {name for lane in network.single_lanes for name in lane.signals}
-    for name, signal in network.signals.items():
-        if name in rules.limits.lock or signal.untouchable:
-            left_running[name] = signal.untouchable or _why_locked(signal)
-            continue
-        if name in in_lanes:
-            left_running[name] = LANE_LEFT
-            continue
-        if hazard := _lasting_hazard(signal):
-            left_running[name] = f"no timing makes it safe: {hazard}"
-            continue
-        if parse(signal.program).rings:
-            why = SHARES_LEFT if signal.uncounted else _ODD_RINGS
-            left_running[name] = RINGS_LEFT if name in rings else why
+    opened = spread(partial(_opened, rules, in_lanes, {*rings}), network.signals.values())
+    for (name, signal), (template, why) in zip(network.signals.items(), opened, strict=True):
+        if why:
+            left_running[name] = why
             continue
         # No rule is waived for the sake of uncounted traffic: the signal stays as it is instead.
         plain, own_rules = replace(signal, uncounted=()), rules
-        template = _first_template(plain, rules)
         if template is None:
             waiver = _least_waiver(plain, rules)
             if shortfall := _unmet_limit(plain, rules, waiver):

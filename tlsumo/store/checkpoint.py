@@ -14,6 +14,7 @@ from typing import Any
 
 from tlsumo.core.errors import InputError
 from tlsumo.core.options import OptimizeOptions
+from tlsumo.core.problem import Spread, one_by_one
 from tlsumo.core.scenario import Scenario
 from tlsumo.files.documents import json_bytes, read_document
 from tlsumo.store import folder_parts as parts
@@ -177,12 +178,15 @@ def checkpointed(
     _discard(output)
 
 
-def save_early(output: OutputFolder, result: Result, period: int | None = None) -> Path:
+def save_early(
+    output: OutputFolder, result: Result, period: int | None = None, spread: Spread = one_by_one
+) -> Path:
     """Write the plan of an unfinished job, and return its folder.
 
     It goes where it will stay, unless it would disturb an earlier result there.
     """
-    place, files = "" if period is None else period_place(period), plan_files.plan_contents(result)
+    place = "" if period is None else period_place(period)
+    files = plan_files.plan_contents(result, spread)
     if not output.has_pending:
         direct = output.separately()
         plan_files.add_plan(direct, files, place, finished=result.finished)
@@ -194,9 +198,11 @@ def save_early(output: OutputFolder, result: Result, period: int | None = None) 
     return output.path / place
 
 
-def save_so_far(output: OutputFolder, result: Result, period: int | None = None) -> None:
+def save_so_far(
+    output: OutputFolder, result: Result, period: int | None = None, spread: Spread = one_by_one
+) -> None:
     """Save the best plan so far. A file that cannot be replaced now does not end the search."""
     try:
-        save_early(output, result, period)
+        save_early(output, result, period, spread)
     except InputError as error:
         _log.warning("The best plan so far was not saved. %s", error)

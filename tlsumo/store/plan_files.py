@@ -15,6 +15,7 @@ from pydantic import Field, model_validator
 from tlsumo.core.errors import InputError
 from tlsumo.core.options import OptimizeOptions
 from tlsumo.core.plan import LETTERS, Phase, Plan, Program
+from tlsumo.core.problem import Spread, one_by_one
 from tlsumo.core.proposal import Proposal
 from tlsumo.core.scenario import Scenario
 from tlsumo.core.schedule import Replayable, Schedule
@@ -157,26 +158,31 @@ def add_plan(
     output.add(parts.PLAN, files, place, "" if finished else UNFINISHED)
 
 
-def plan_contents(result: Result) -> dict[str, bytes]:
+def plan_contents(result: Result, spread: Spread = one_by_one) -> dict[str, bytes]:
     programs = plan_xml(result.scenario.network, result.plan)
     rules = result.rules.rule_set.name
     return {
         PLAN_XML: programs,
         PLAN_JSON: json_bytes(_document(result)),
-        **timings_contents(result.scenario, plan_timetables(result.plan), rules),
+        **timings_contents(result.scenario, plan_timetables(result.plan), rules, spread=spread),
         **utdf_contents(result.scenario, result.plan),
     }
 
 
 def save_result(
-    result: Result, folder: Path | OutputFolder, place: str = "", *, with_sheets: bool = True
+    result: Result,
+    folder: Path | OutputFolder,
+    place: str = "",
+    *,
+    with_sheets: bool = True,
+    spread: Spread = one_by_one,
 ) -> Path:
     with writing(folder, result.scenario) as output:
         path = output.path / place / PLAN_XML
-        add_plan(output, plan_contents(result), place, finished=result.finished)
+        add_plan(output, plan_contents(result, spread), place, finished=result.finished)
         save_views(result.scenario, path, output, place)
         if with_sheets:
-            add_sheets(output, result, plan_digest(result.scenario, result.plan), place)
+            add_sheets(output, result, plan_digest(result.scenario, result.plan), place, spread)
     return path
 
 

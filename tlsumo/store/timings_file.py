@@ -9,6 +9,7 @@ from pathlib import Path
 
 from tlsumo.core.network import Network
 from tlsumo.core.plan import Plan, Switch
+from tlsumo.core.problem import Spread, one_by_one
 from tlsumo.core.scenario import Scenario
 from tlsumo.files.atomic import write_together
 from tlsumo.files.watching import watch
@@ -55,13 +56,14 @@ def timings_contents(
     planned: Mapping[str, Sequence[Switch]],
     rules: str = "",
     begins: Sequence[float] = (),
+    spread: Spread = one_by_one,
 ) -> dict[str, bytes]:
     """`rules` names the plan's rule set, and `begins` are the starts of a schedule's periods."""
     references = references_in(source.model) if (source := source_of(scenario)) else {}
-    network = scenario.network
-    return {
-        TIMINGS: timings_csv(network, planned, rules=rules, begins=begins, references=references)
-    }
+    table = timings_csv(
+        scenario.network, planned, rules=rules, begins=begins, references=references, spread=spread
+    )
+    return {TIMINGS: table}
 
 
 def is_table(path: Path) -> bool:

@@ -1,9 +1,11 @@
 """Write what every signal runs as a timing table, which is read back as the same programs."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
+from functools import partial
 
 from tlsumo.core.network import Network, Signal
 from tlsumo.core.plan import Switch
+from tlsumo.core.problem import Spread, one_by_one
 from tlsumo.files.sheets import csv_bytes
 from tlsumo.signals.designing import designed_under
 from tlsumo.signals.names import junction_name
@@ -21,9 +23,14 @@ _ALWAYS = "junction", "signal", "cycle", "offset", "movements", "yellow"
 
 
 def _signal_rows(
-    signal: Signal, planned: Sequence[Switch] | None, style: Style, begins: Sequence[float]
-) -> Iterator[Cells]:
-    movements = Movements(signal)
+    rules: str,
+    begins: Sequence[float],
+    signal: Signal,
+    planned: Sequence[Switch] | None,
+    reference: Reference | None,
+) -> list[Cells]:
+    movements, found = Movements(signal), []
+    style = Style(_BY_GROUP in (rules, designed_under(signal.program)), reference)
     is_same = planned is not None and plain_timetable(planned) == plain_timetable(signal.timetable)
     timetable = planned or signal.timetable
     plans = list(day_plans(signal, timetable, begins))
@@ -36,8 +43,9 @@ def _signal_rows(
         named = {"junction": junction_name(signal), "signal": signal.id}
         if plans[1:]:
             named |= {"plan": str(number), "time_of_day": clock_text(plan.due)}
-        yield named | rows[0] | {"sumo": extras.text()}
-        yield from (named | row for row in rows[1:])
+        found.append(named | rows[0] | {"sumo": extras.text()})
+        found += (named | row for row in rows[1:])
+    return found
 
 
 def timings_csv(
@@ -47,17 +55,21 @@ def timings_csv(
     rules: str = "",
     begins: Sequence[float] = (),
     references: Mapping[str, Reference] | None = None,
+    spread: Spread = one_by_one,
 ) -> bytes:
     """Every signal, as `planned` or else as it stands.
 
     `rules` names the plan's rule set, `begins` are the starts of a schedule's periods, and
     `references` the points from which the engineers count the offsets of dual-ring signals.
     """
-    rows: list[Cells] = []
-    for signal in sorted(network.signals.values(), key=lambda own: (junction_name(own), own.id)):
-        by_group = _BY_GROUP in (rules, designed_under(signal.program))
-        style = Style(by_group, (references or {}).get(signal.id))
-        rows += _signal_rows(signal, planned.get(signal.id), style, begins)
+    signals = sorted(network.signals.values(), key=lambda own: (junction_name(own), own.id))
+    by_signal = spread(
+        partial(_signal_rows, rules, begins),
+        signals,
+        [planned.get(signal.id) for signal in signals],
+        [(references or {}).get(signal.id) for signal in signals],
+    )
+    rows = [row for own in by_signal for row in own]
     used = {column for row in rows for column, cell in row.items() if cell}
     columns = [
         own for own in COLUMNS if own in used or own in _ALWAYS or (own == "green" and not rows)

@@ -1,15 +1,20 @@
 """Where a job sends its SUMO runs and its searches."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from itertools import count
+from functools import partial
+from itertools import chain, count
 from typing import Any, TypeVar
 
 from tlsumo.core.errors import InputError
+from tlsumo.core.problem import one_by_one
 from tlsumo.workers.pool import LocalPool, Pool, SumoRun
 
 Result = TypeVar("Result")
+FEWEST_SPREAD = 64
+"""Signals. The work on fewer is done before other processes have started."""
+_BATCH = 16  # signals
 
 
 @dataclass(frozen=True)
@@ -24,6 +29,17 @@ class Executor:
         """Each run's result. `on_done` is told how many runs have been made so far."""
         made = count(1)
         return self.pool.simulate(runs, lambda place, result: on_done(next(made)))
+
+    def spread(self, work: Callable[..., Result], /, *columns: Iterable[Any]) -> list[Result]:
+        """`work` for each row of these columns. A city's rows go to the pool, in batches."""
+        lists = list(map(list, columns))
+        if (rows := len(lists[0])) < FEWEST_SPREAD:
+            return one_by_one(work, *lists)
+        batches = [
+            partial(one_by_one, work, *(own[first : first + _BATCH] for own in lists))
+            for first in range(0, rows, _BATCH)
+        ]
+        return list(chain.from_iterable(self.pool.compute(batches, many=True)))
 
     def once(
         self,

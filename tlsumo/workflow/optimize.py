@@ -119,7 +119,8 @@ def prepare(
     if is_period:
         network = _with_schedules_kept(network)
     check_names(network, options.progression, "--progression")
-    templates, left_running, rules = open_signals(network, rules or rules_of(options, network))
+    rules = rules or rules_of(options, network)
+    templates, left_running, rules = open_signals(network, rules, executor.spread)
     opened = ring_templates(network, rules) if options.method in RETIMING_RINGS else {}
     opened = {name: own for name, own in opened.items() if left_running[name] == RINGS_LEFT}
     offset_of, locks = offset_of or offset_reader(scenario), _partial_locks(network, options)
@@ -140,7 +141,7 @@ def prepare(
     ):
         flows = given[0].traffic.turn_flows()
         rules = replace(rules, turn_flows=flows, waived={})
-        templates, left_running, rules = open_signals(network, rules)
+        templates, left_running, rules = open_signals(network, rules, executor.spread)
         templates = with_locks(network, templates, locks, rules, offset_of)
     coordination, rules = coordination_of(network, templates | rings, given[0].traffic, rules)
     job = Job(
@@ -162,7 +163,9 @@ def prepare(
     timed = lane_programs(job)
     left_running = {name: why for name, why in job.left_running.items() if name not in timed}
     _require_lanes_within_limits(job, left_running)
-    found = breaches_at(network, network.signals, [*templates, *rings, *timed], rules)
+    found = breaches_at(
+        network, network.signals, [*templates, *rings, *timed], rules, executor.spread
+    )
     in_breach = frozenset(with_lane_partners(network, {own.signal for own in found}))
     return replace(job, lane_programs=timed, left_running=left_running, in_breach=in_breach)
 
@@ -245,7 +248,7 @@ def job_result(job: Job, proposal: Proposal, finished: bool) -> Result:
     warnings = warnings_of(job, proposal.plan)
     if finished:
         warnings = model_error_warnings(job, proposal) + warnings
-    textbook = textbook_for(job) if finished and job.templates else None
+    textbook = (proposal.textbook or textbook_for(job)) if finished and job.templates else None
     return Result(
         job.scenario,
         job.options,
@@ -304,7 +307,7 @@ def optimize(
             return from_start(start, job, result, warnings) if start else result
 
         def keep(best: Proposal) -> None:
-            on_leader(result_of(replace(best, plan=lawful(job, best.plan)), False))
+            on_leader(result_of(best, False))
 
         proposal = lawful_proposal(replace(job, on_leader=keep), method)
         return result_of(proposal if proposal.measured else _confirmed(job, proposal), True)

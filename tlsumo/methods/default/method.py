@@ -160,6 +160,7 @@ class _Search:
             tuple(run.measures for run in given.runs[:days]),
             len(self.replications.runs),
             kept=dict.fromkeys(sorted(self.rounds.choices.keys() - finalist.plan.programs), _KEPT),
+            textbook=self.replications.textbook.plan if self.replications.textbook else None,
         )
 
 

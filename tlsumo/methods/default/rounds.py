@@ -105,11 +105,11 @@ def _choices(job: Job) -> Choices:
     network, turns = job.scenario.network, job.given[0].traffic.turn_flows()
     passed = {c.signal for c in network.connections if (c.source, c.target) in turns}
     passed |= {passage.signal for passage, _ in job.given[0].traffic.on_foot}
-    choices = {
-        name: alternatives(network.signals[name], template, job.rules)
-        for name, template in job.templates.items()
-        if name in passed
-    } | {name: [template] for name, template in job.rings.items() if name in passed}
+    firsts = {name: template for name, template in job.templates.items() if name in passed}
+    signals = [network.signals[name] for name in firsts]
+    found = job.executor.spread(partial(alternatives, rules=job.rules), signals, firsts.values())
+    choices = dict(zip(firsts, found, strict=True))
+    choices |= {name: [template] for name, template in job.rings.items() if name in passed}
     if job.is_period:
         return {
             name: [template.for_schedule() for template in own] for name, own in choices.items()

@@ -7,7 +7,7 @@ anew for every pass, so that each border gets its turn inside an area.
 
 import math
 from collections import ChainMap
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cache, partial
 from random import Random
 
@@ -17,12 +17,12 @@ from tlsumo.search.retiming.descent import Descent
 from tlsumo.search.retiming.isolated import (
     Catalogues,
     catalogue_signals,
-    group_cost,
+    group_costs,
     start_from,
 )
 from tlsumo.search.retiming.search import COMMON_CYCLES, Search, ranked
 from tlsumo.signals.design import Design, Evaluator
-from tlsumo.signals.grouping import Coordination, CycleGroup
+from tlsumo.signals.grouping import Coordination
 
 LARGEST_AREA = 20
 _CYCLES_TRIED = 7  # in each area
@@ -57,6 +57,14 @@ def _time_area(
     return dict(sorted(designs.items(), key=lambda item: order.index(item[1])))
 
 
+def _best_cycles(by_group: Iterable[Sequence[float]], count: int) -> list[int]:
+    """The common cycles on which some groups cost least, from each one's cost on each."""
+    costs = map(sum, zip(*by_group, strict=True))
+    # Cycles that the groups cannot run cost the same as the nearest that they can.
+    distinct = dict(zip(costs, COMMON_CYCLES, strict=True))
+    return [distinct[cost] for cost in sorted(distinct)[:count]]
+
+
 class CityRetiming(Search):
     @property
     def _samples(self) -> int:
@@ -86,26 +94,20 @@ class CityRetiming(Search):
         found = ChainMap(*self._hand_out(subsearches))
         return {name: found[name] for name in self._choices}
 
-    def _best_cycles(self, groups: Collection[CycleGroup], count: int) -> list[int]:
-        """The common cycles on which these groups' signals cost least alone."""
-        costs = {c: sum(group_cost(self.catalogues, g, c) for g in groups) for c in COMMON_CYCLES}
-        # Cycles that the groups cannot run cost the same as the nearest that they can.
-        distinct = {cost: cycle for cycle, cost in costs.items()}
-        return [distinct[cost] for cost in sorted(distinct)[:count]]
-
     def _time_areas(
         self, areas: Sequence[list[str]], starts: Callable[[int | None], Design]
     ) -> list[dict[int | None, Design]]:
         """Areas that share a group try the same cycles, and refine all, to compare them fairly."""
         subsearches = []
+        costs = cache(lambda group: group_costs(self.catalogues, group, COMMON_CYCLES))
         for area in areas:
             groups = list(dict.fromkeys(self._coordination.group_of[name] for name in area))
             shared = [g for g in groups if {*g.signals}.intersection(self._choices) - {*area}]
-            tried: list[int | None] = [None, *self._best_cycles(groups, _CYCLES_TRIED)]
+            tried: list[int | None] = [None, *_best_cycles(map(costs, groups), _CYCLES_TRIED)]
             refined = _CYCLES_REFINED
             if shared:
                 largest = max(shared, key=lambda group: len(group.signals))
-                tried, refined = [*self._best_cycles([largest], _CYCLES_SHARED)], _CYCLES_SHARED
+                tried, refined = [*_best_cycles([costs(largest)], _CYCLES_SHARED)], _CYCLES_SHARED
             work = partial(
                 _time_area,
                 {name: self.catalogues[name] for name in area},

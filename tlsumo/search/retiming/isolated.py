@@ -163,10 +163,12 @@ def _runnable(catalogues: Catalogues, group: CycleGroup) -> list[int]:
     return group.runnable(lambda name, c: name not in catalogues or catalogues[name].can_run(c))
 
 
-def group_cost(catalogues: Catalogues, group: CycleGroup, cycle: int) -> float:
-    """What a group's signals cost alone, on the nearest cycle that the group can run."""
-    own = nearest_of(_runnable(catalogues, group), cycle)
-    return sum(catalogues[name].fitting(own).cost for name in group.signals if name in catalogues)
+def group_costs(catalogues: Catalogues, group: CycleGroup, cycles: Sequence[int]) -> list[float]:
+    """What a group's signals cost alone, on the nearest to each cycle that the group can run."""
+    runnable = _runnable(catalogues, group)
+    own = [catalogues[name] for name in group.signals if name in catalogues]
+    nearest = (nearest_of(runnable, cycle) for cycle in cycles)
+    return [sum(catalogue.fitting(cycle).cost for catalogue in own) for cycle in nearest]
 
 
 def start_from(catalogues: Catalogues, coordination: Coordination, cycle: int | None) -> Design:

@@ -10,6 +10,8 @@ from tlsumo.core.network import Signal
 from tlsumo.core.plan import Phase, Program
 from tlsumo.signals.rules import Limits, Rules
 from tlsumo.sumo.process import run_program
+from tlsumo.workers.executor import Executor
+from tlsumo.workers.pool import LocalPool
 
 ROOT = Path(__file__).parent.parent
 CORRIDOR = ROOT / "scenarios" / "corridor" / "corridor.sumocfg"
@@ -20,6 +22,16 @@ def tlsumo(*arguments, **options):
     return subprocess.run(
         [*TLSUMO, *map(str, arguments)], capture_output=True, text=True, **options
     )
+
+
+def scripted_sumo(outcome):
+    """An executor that starts no SUMO: `outcome` gives the result of each run."""
+
+    class Scripted(LocalPool):
+        def simulate(self, runs, on_result):
+            return list(map(outcome, runs))
+
+    return Executor(Scripted())
 
 
 def phases(text):

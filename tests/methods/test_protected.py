@@ -6,7 +6,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from tests.support import phases, scenario_with
+from tests.support import phases, scenario_with, scripted_sumo
 from tlsumo.analysis.movements import pockets
 from tlsumo.core.options import OptimizeOptions
 from tlsumo.core.plan import Plan, Program
@@ -63,7 +63,7 @@ def scripted(job, outcomes, *rounds, reruns=1, extra_rounds=3, on_round=lambda i
         offset = max((program.offset for program in run.plan.programs.values()), default=None)
         return costing(*outcomes.get(offset, (job.given[0], 1000.0)), run.seed)
 
-    executor = SimpleNamespace(simulate=lambda runs, _: list(map(outcome, runs)))
+    executor = scripted_sumo(outcome)
     given = [costing(run, 1000.0, run.seed) for run in job.given]
     replications, played = (
         Replications(replace(job, given=given, executor=executor), lambda: None),

@@ -156,7 +156,7 @@ def test_the_search_also_times_for_the_way_that_drivers_have_given_up(starved):
         return sum(p.duration for p in program.phases if p.state == "rG") / program.cycle
 
     for_diverted_traffic = main_road_share()
-    trials.run_undiverted()
+    trials.run([], undiverted=True)
     assert on_bypass(starved, job.given[0].traffic) > 50
     assert on_bypass(starved, trials.undiverted.traffic) == 0
     assert main_road_share() > for_diverted_traffic + 0.03

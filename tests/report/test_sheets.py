@@ -1,6 +1,7 @@
 """The sheets that are printed and signed, on one crossroads with every kind of controller."""
 
 import io
+import pickle
 import re
 import shutil
 from dataclasses import replace
@@ -16,6 +17,7 @@ from tests.report.test_page import QUIET_BROWSER, STREET
 from tests.support import ROOT, build_crossroads, phases, plain_states, scenario_with
 from tlsumo.analysis.signal_times import stage_times
 from tlsumo.core.plan import Phase, Plan, Program
+from tlsumo.core.problem import one_by_one
 from tlsumo.report.printed_sheets import junctions_html
 from tlsumo.report.signal_pages import SheetRequest, signal_pages
 from tlsumo.signals.control.parsing import parse
@@ -121,6 +123,16 @@ def new_side(table):
 
 def group_of(page, movement):
     return next(row for row in page.groups.rows if movement in (row[1].value or ""))
+
+
+@pytest.mark.parametrize("control", CONTROLLERS)
+def test_a_page_that_was_made_in_another_process_is_the_same(crossroads, control):
+    def sent_away(*arguments):
+        return pickle.loads(pickle.dumps(one_by_one(*pickle.loads(pickle.dumps(arguments)))))
+
+    rules = "us" if "ring" in control else "de"
+    asked = [request(crossroads, CONTROLLERS[control](crossroads), rules)]
+    assert sheet_files(asked, sent_away) == sheet_files(asked)
 
 
 def test_a_stage_has_the_green_that_cars_get(crossroads):

@@ -1,6 +1,8 @@
+import pickle
 import threading
 from functools import partial
 from random import Random
+from types import SimpleNamespace
 
 from tlsumo.core.plan import Plan
 from tlsumo.core.problem import in_turn
@@ -11,6 +13,7 @@ from tlsumo.signals.grouping import Coordination
 from tlsumo.signals.retimable import given_templates
 from tlsumo.signals.rules import Rules
 from tlsumo.sumo.runs import observe
+from tlsumo.workers.executor import Executor
 from tlsumo.workers.pool import LocalPool
 
 
@@ -30,3 +33,17 @@ def test_a_sweep_in_threads_finds_what_it_finds_in_turn(corridor, monkeypatch):
         for compute in (in_turn, partial(LocalPool().compute, many=False))
     )
     assert alone == together
+
+
+def test_the_signals_of_a_city_go_out_in_batches_and_come_back_in_order():
+    sent = []
+
+    def backwards(tasks, many):
+        sent.append(len(tasks))
+        return [pickle.loads(pickle.dumps(task))() for task in reversed(tasks)][::-1]
+
+    executor = Executor(SimpleNamespace(compute=backwards))
+    assert executor.spread(pow, range(5), [2] * 5) == [0, 1, 4, 9, 16]
+    assert sent == []
+    assert executor.spread(pow, range(70), [2] * 70) == [number**2 for number in range(70)]
+    assert sent == [5]

@@ -1,12 +1,11 @@
 import json
 from dataclasses import replace
-from types import SimpleNamespace
 
 import pytest
 
 from tests.rings import eight_phases, loaded, wide_crossroads
 from tests.safety import faults
-from tests.support import build_crossroads, scenario_with, write_config
+from tests.support import build_crossroads, scenario_with, scripted_sumo, write_config
 from tlsumo.core.errors import InputError
 from tlsumo.core.options import OptimizeOptions
 from tlsumo.core.plan import Plan
@@ -100,10 +99,10 @@ def rivals(scenario, so_far, later):
     def run(delay, seed):
         return replace(job.given[0], seed=seed, measures=Measures(delay, 0.0, 0.0, 1, 1, 0))
 
-    def simulate(runs, on_run):
-        return [run(later if r.plan == actuated.plan else 31.0, r.seed) for r in runs]
+    def outcome(asked):
+        return run(later if asked.plan == actuated.plan else 31.0, asked.seed)
 
-    trials = Replications(replace(job, executor=SimpleNamespace(simulate=simulate)), lambda: None)
+    trials = Replications(replace(job, executor=scripted_sumo(outcome)), lambda: None)
     designs = [
         {name: Timing(t, t.greens, 0, control) for name, t in job.templates.items()}
         for control in (None, Actuation())
@@ -141,12 +140,11 @@ def test_rounds_go_on_while_they_pay(short, gain, rounds):
         judged = [30 * (1 - gain) ** own for own in range(index + 1)]
         return Findings(designs=[design], predicted=judged, costs=judged)
 
-    def simulate(runs, on_run):
-        offsets = (max((p.offset for p in r.plan.programs.values()), default=0) for r in runs)
-        measures = (Measures(30 * (1 - gain) ** index, 0.0, 0.0, 1, 1, 0) for index in offsets)
-        return [replace(job.given[0], measures=own) for own in measures]
+    def outcome(run):
+        index = max((own.offset for own in run.plan.programs.values()), default=0)
+        return replace(job.given[0], measures=Measures(30 * (1 - gain) ** index, 0.0, 0.0, 1, 1, 0))
 
-    trials = Replications(replace(job, executor=SimpleNamespace(simulate=simulate)), lambda: None)
+    trials = Replications(replace(job, executor=scripted_sumo(outcome)), lambda: None)
     stop = StoppingRule(Rounds(job, trials, lambda _: None).steps)
     SearchLoop(search, Selection(trials, 2, stop.has_time), stop).run()
     assert len(played) == rounds

@@ -7,7 +7,7 @@ import pickle
 import re
 import time
 import uuid
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import CancelledError
 from contextlib import ExitStack, closing, contextmanager, suppress
 from functools import cache, partial
@@ -91,15 +91,22 @@ class ClusterPool:
         self._client, self._address = client, address
         self._deliveries: dict[object, str] = {}
         self._versions = versions()
+        self._foreseen: Iterable[SumoRun] = ()
+        self._ahead: list[tuple[SumoRun, Future]] = []
+        """Foreseen runs that were started. A result or a failure stays there until it is needed."""
 
     def simulate(self, runs: Sequence[SumoRun], on_result: OnResult) -> list[Any]:
         with self._explaining():
-            tasks = [self._for_a_worker(run) for run in runs]
-            return self._gather(tasks, guarding_inputs(on_result))
+            futures = [self._taken(run) or self._submit(self._for_a_worker(run)) for run in runs]
+            self._work_ahead(futures)
+            return self._gather(futures, guarding_inputs(on_result))
+
+    def foresee(self, runs: Iterable[SumoRun]) -> None:
+        self._foreseen = runs
 
     def compute(self, tasks: Sequence[Task], *, many: bool) -> list[Any]:
         with self._explaining():
-            return self._gather(tasks, lambda place, result: None)
+            return self._gather(list(map(self._submit, tasks)), lambda place, result: None)
 
     def recall_deliveries(self) -> None:
         """Have the workers stop our SUMO runs and delete our files, if the scheduler is there."""
@@ -120,15 +127,40 @@ class ClusterPool:
         name, settings = self._delivery(run.scenario), archive.settings_of(run.scenario)
         return partial(_simulate_on_worker, name, settings, run.measure, plan, run.seed)
 
-    def _gather(self, tasks: Sequence[Task], on_result: OnResult) -> list[Any]:
+    def _submit(self, task: Task, priority: int = 0) -> Future:
         # As bytes, because Dask would search every nested value for futures.
-        waiting: dict[Future, int] = {
-            self._client.submit(
-                _do_on_worker, self._versions, pickle.dumps(task), pure=False
-            ): place
-            for place, task in enumerate(tasks)
-        }
-        results: list[Any] = [None] * len(tasks)
+        arguments = self._versions, pickle.dumps(task)
+        return self._client.submit(_do_on_worker, *arguments, pure=False, priority=priority)
+
+    def _taken(self, run: SumoRun) -> Future | None:
+        """The future of a run that was started ahead, if it was."""
+        place = next((place for place, (own, _) in enumerate(self._ahead) if own == run), None)
+        return None if place is None else self._ahead.pop(place)[1]
+
+    def _work_ahead(self, needed: Sequence[Future]) -> None:
+        """Start foreseen runs on the workers that would idle while we wait for the needed ones.
+
+        Dask interrupts no task, so a run that started at another time would hold up the search.
+        """
+        foreseen, self._foreseen = list(self._foreseen), ()
+        busy = sum(not future.done() for _, future in self._ahead)
+        awaited = sum(not future.done() for future in needed)
+        threads = sum(self._client.nthreads().values()) if awaited and foreseen else 0
+        idle = -awaited % threads - busy if threads else 0
+        kept = []
+        for run in foreseen:
+            future = self._taken(run)
+            if future is None and idle > 0:
+                future, idle = self._submit(self._for_a_worker(run), priority=-1), idle - 1
+            if future is not None:
+                kept.append((run, future))
+        for _, future in self._ahead:
+            future.release()
+        self._ahead = kept
+
+    def _gather(self, futures: Sequence[Future], on_result: OnResult) -> list[Any]:
+        waiting = {future: place for place, future in enumerate(futures)}
+        results: list[Any] = [None] * len(futures)
         done: SimpleQueue[Future] = SimpleQueue()
         patience = FETCH_SECONDS
         try:

@@ -8,7 +8,7 @@ import signal
 import sys
 import threading
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import BrokenExecutor, Future, ThreadPoolExecutor, wait
 from typing import Any, NamedTuple, Protocol
 
@@ -55,6 +55,12 @@ class Pool(Protocol):
     """A place to run work. Results come in the order given, and never depend on the place."""
 
     def simulate(self, runs: Sequence[SumoRun], on_result: OnResult) -> list[Any]: ...
+
+    def foresee(self, runs: Iterable[SumoRun]) -> None:
+        """Name runs that may be asked for later, the likeliest first.
+
+        Workers that the next `simulate` leaves idle may start them. Nothing else comes of it.
+        """
 
     def compute(self, tasks: Sequence[Task], *, many: bool) -> list[Any]:
         """Run a search's tasks. `many` says that they are a city's areas: numerous and small."""
@@ -109,6 +115,9 @@ class LocalPool:
 
     def simulate(self, runs: Sequence[SumoRun], on_result: OnResult) -> list[Any]:
         return in_parallel(SumoRun.make, runs, guarding_inputs(on_result))
+
+    def foresee(self, runs: Iterable[SumoRun]) -> None:
+        """Start none: this machine's cores share its memory, and slow each other down."""
 
     def compute(self, tasks: Sequence[Task], *, many: bool) -> list[Any]:
         """Run a search's tasks in processes, in threads or in turn.

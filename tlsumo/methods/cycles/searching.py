@@ -121,7 +121,7 @@ class RowSearch:
             self._safeguards[cycle] = Safeguards(job, replications.given.runs)
             self._tried[cycle] = []
         if job.given[0].traffic.routed_live:
-            replications.run_undiverted()
+            replications.run([], undiverted=True)
         self._correct_model(is_first=True)
         shared, any_row = self._evaluator(replications.safeguards), self._on_any_row(open_cycles)
         search = CycleSearch(

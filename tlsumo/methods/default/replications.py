@@ -1,7 +1,7 @@
 """The SUMO runs that a search makes of its finalists, and what they say."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from statistics import fmean, median, stdev
 
@@ -96,20 +96,36 @@ class Replications:
         self.runs += made
         return made
 
-    def run(self, finalists: Sequence[Finalist]) -> None:
-        """Run each entry on its next day. The yardsticks keep up, for the limits' sake."""
+    def _likely(self, entries: Sequence[tuple[Finalist, int]]) -> Iterator[SumoRun]:
+        """The runs that may follow these entries, the likeliest first.
+
+        The winner will be held against the yardsticks, and is most often the leader or a new plan.
+        """
+        known = [self.given, *filter(None, [self.textbook])]
+        plans = dict.fromkeys([*known, *(own for own, _ in entries), *self.ranking()[:2]])
+        later = [(own, day) for own in plans for day in range(len(own.runs), _MOST_DAYS)]
+        later.sort(key=lambda entry: (entry[0] not in known or entry[1] >= _GIVEN_DAYS, entry[1]))
+        yield from (self._run_on(self._job.scenario, *own) for own in later if own not in entries)
+
+    def run(self, finalists: Sequence[Finalist], *, undiverted: bool = False) -> None:
+        """Run each entry on its next day. The yardsticks keep up, for the limits' sake.
+
+        An `undiverted` run beside them shows the routes taken where no queue makes anyone go round.
+        """
         entries = [(f, len(f.runs) + finalists[:i].count(f)) for i, f in enumerate(finalists)]
         days = min(max((day + 1 for _, day in entries), default=0), _GIVEN_DAYS)
         for own in self._yardsticks():
             entries += [(own, day) for day in range(len(own.runs) + finalists.count(own), days)]
-        runs = self._simulate([self._run_on(self._job.scenario, *entry) for entry in entries])
+        job, asked = self._job, [self._run_on(self._job.scenario, *entry) for entry in entries]
+        if undiverted:
+            mean_day = on_a_mean_day(job.scenario)
+            asked.insert(0, SumoRun(observe_undiverted, mean_day, Plan(), job.given[0].seed))
+        job.executor.pool.foresee(self._likely(entries))
+        runs = self._simulate(asked)
+        if undiverted:
+            self.undiverted, *runs = runs
         for (finalist, _), run in zip(entries, runs, strict=True):
             finalist.runs.append(run)
-
-    def run_undiverted(self) -> None:
-        """Learn the routes that drivers take where no queue makes them go round."""
-        mean_day, seed = on_a_mean_day(self._job.scenario), self._job.given[0].seed
-        (self.undiverted,) = self._simulate([SumoRun(observe_undiverted, mean_day, Plan(), seed)])
 
     def run_settled(self, finalists: Sequence[Finalist]) -> None:
         """Replace these finalists' runs by runs in which drivers have settled to each plan."""

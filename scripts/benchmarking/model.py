@@ -43,7 +43,8 @@ def fitted(scenario: Scenario, days: Sequence[Traffic], runs: Sequence[Observati
 def searched(job: Job, model: QueueModel, means: int, count: int, random: Random) -> list[Plan]:
     """The best distinct plans of as many sweeps as it takes, for the first `means` samples."""
     signals, plans = job.scenario.network.signals, list[Plan]()
-    choices = {n: alternatives(signals[n], t, job.rules) for n, t in job.templates.items()}
+    flows = job.given[0].traffic.turn_flows()
+    choices = {n: alternatives(signals[n], t, job.rules, flows) for n, t in job.templates.items()}
     evaluator = QueueEvaluator.of(model, random.getrandbits(48), slice(means))
     while len(plans) < count:
         designs = Retiming(evaluator, choices, job.coordination, random).sweep(_EVALUATIONS)

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
+from functools import cached_property
 from statistics import fmean
 
 import numpy as np
@@ -34,6 +35,15 @@ def yielding_flow(opposing: Floats) -> Floats:
     return _YIELDING_FLOW * np.exp(-opposing * _CRITICAL_GAP / 3600)
 
 
+def formula_delay(
+    load: Floats, capacity: Floats, green: Floats, cycle: Floats | float, hours: float
+) -> Floats:
+    """Seconds a vehicle by the HCM, from volume over capacity and the green's share of a cycle."""
+    uniform = 0.5 * cycle * (1 - green) ** 2 / np.maximum(1 - np.minimum(load, 1) * green, 0.01)
+    random = 4 * load / (capacity * hours)
+    return uniform + 900 * hours * (load - 1 + np.sqrt((load - 1) ** 2 + random))
+
+
 class MovementDemand:
     """The movements of one signal under steady flows, in the order of `turns`.
 
@@ -54,10 +64,16 @@ class MovementDemand:
         for turn, own in lanes.items():
             for lane in own:
                 on_lane[lane] += flows[turn] / len(own)
-        self._lane_flows = np.array(
-            [fmean(map(on_lane.__getitem__, own)) for own in lanes.values()]
-        )
+        self.lane_flows = np.array([fmean(map(on_lane.__getitem__, own)) for own in lanes.values()])
+        self._lanes = lanes
         self._rates: dict[str, Floats] = {}
+
+    @cached_property
+    def sharing(self) -> Floats:
+        """The vehicles an hour that each movement (a row) brings to a lane of each (a column)."""
+        lanes = self._lanes.values()
+        shared = np.array([[len(a & b) / (len(a) * len(b)) for b in lanes] for a in lanes])
+        return shared * np.array([[self._flows[turn]] for turn in self.turns])
 
     def _rate(self, link: int, state: str) -> float:
         if state[link] not in GOING + "s":
@@ -70,7 +86,8 @@ class MovementDemand:
         # The opposing traffic has green for about half of the time, and so is twice as dense.
         return float(yielding_flow(np.array(2 * opposing)))
 
-    def _rates_in(self, state: str) -> Floats:
+    def rates_in(self, state: str) -> Floats:
+        """Vehicles an hour from a lane of each movement, while the signal shows a state."""
         if state not in self._rates:
             rates = [max(self._rate(m.link, state) for m in own) for own in self._ways.values()]
             self._rates[state] = np.array(rates)
@@ -78,13 +95,11 @@ class MovementDemand:
 
     def figures(self, phases: Sequence[Phase], durations: Sequence[float]) -> tuple[Floats, Floats]:
         """Each movement's volume over capacity, and its seconds of delay by the HCM's formula."""
-        rates, cycle = np.array([self._rates_in(p.state) for p in phases]), sum(durations)
+        rates, cycle = np.array([self.rates_in(p.state) for p in phases]), sum(durations)
         shares = np.array(durations) / cycle
         capacity, green = np.maximum(shares @ rates, LEAST_CAPACITY), shares @ (rates > 0)
-        load = self._lane_flows / capacity
-        uniform = 0.5 * cycle * (1 - green) ** 2 / np.maximum(1 - np.minimum(load, 1) * green, 0.01)
-        random = 4 * load / (capacity * self._hours)
-        return load, uniform + 900 * self._hours * (load - 1 + np.sqrt((load - 1) ** 2 + random))
+        load = self.lane_flows / capacity
+        return load, formula_delay(load, capacity, green, cycle, self._hours)
 
     def figures_under(self, program: Program) -> tuple[Floats, Floats]:
         """The same for any program, with its greens as long as they are written."""

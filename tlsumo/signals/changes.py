@@ -1,7 +1,8 @@
 """How a program differs from the given one in more than its greens, in street words."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
+from itertools import permutations
 
 from tlsumo.core.network import Signal
 from tlsumo.core.plan import RED_AMBER, Phase, Program
@@ -10,9 +11,9 @@ from tlsumo.core.wording import listed
 from tlsumo.signals.breach import SLACK
 from tlsumo.signals.control.parsing import parse
 from tlsumo.signals.control.rings import DualRing
-from tlsumo.signals.names import stage_name, turn_name
+from tlsumo.signals.names import link_name, movement_name, stage_name, turn_name
 from tlsumo.signals.practice.protection import is_protected
-from tlsumo.signals.timeline import CLEARANCE, Timeline, split_stages
+from tlsumo.signals.timeline import CLEARANCE, Timeline, green_links, split_stages
 
 
 def _turn_changes(signal: Signal, old: Timeline, new: Timeline) -> Iterator[tuple[Movement, str]]:
@@ -34,18 +35,47 @@ def _turn_changes(signal: Signal, old: Timeline, new: Timeline) -> Iterator[tupl
             yield turn, "now always has green"
 
 
+def _overlaps(signal: Signal, old: Timeline, new: Timeline) -> Iterator[str]:
+    """What each arrow runs beside that it never did, which may need a head of its own."""
+    states, movements = [stage.state for stage in split_stages(new.phases)], signal.site.movements
+    for turn in (m for m in movements if m.crosses_oncoming and m.direction != "back"):
+        had, has = (
+            {link for state in own if state[turn.link] == "G" for link in green_links(state)}
+            for own in ([phase.state for phase in old.phases], states)
+        )
+        if had and has - had:
+            beside = listed(link_name(signal, link) for link in sorted(has - had))
+            yield f"{movement_name(turn)} now has its arrow beside {beside}"
+
+
+def _stage_names(signal: Signal, states: Collection[str]) -> dict[str, str]:
+    """A stage that would be named like one with fewer greens also names what it has more."""
+    names = {state: stage_name(signal, state) for state in states}
+    found = dict(names)
+    for state, other in permutations(names, 2):
+        if names[state] == names[other] and green_links(other) < green_links(state):
+            more = sorted(green_links(state) - green_links(other))
+            found[state] = f"{names[state]} with {listed(link_name(signal, i) for i in more)}"
+    return found
+
+
 def _order_changes(signal: Signal, old: Timeline, new: Timeline, quiet: bool) -> Iterator[str]:
     """`quiet` leaves out stages that are gone, if the turns' changes have told of them."""
     before, after = ([stage.state for stage in split_stages(own.phases)] for own in (old, new))
+    names = _stage_names(signal, [*before, *after])
     for state in dict.fromkeys(before):
         if state not in after and not quiet:
-            yield f"the stage for {stage_name(signal, state)} is dropped"
+            yield f"the stage for {names[state]} is dropped"
         elif after.count(state) > before.count(state):
-            yield f"{stage_name(signal, state)} gets green twice a cycle"
+            yield f"{names[state]} gets green twice a cycle"
+    twice = {state for state in after if after.count(state) > max(before.count(state), 1)}
+    for state in (s for s in after if len(twice) > 1 and s not in twice):
+        yield f"the stage for {names[state]} comes only once in those two rounds"
     kept, known = [s for s in before if s in after], [s for s in after if s in before]
     is_same = any(known[i:] + known[:i] == kept for i in range(len(known)))
-    if known and not is_same and len(known) <= len(kept):
-        yield "the order is now " + ", then ".join(stage_name(signal, state) for state in after)
+    is_reordered = known and not is_same and len(known) <= len(kept)
+    if is_reordered or len(twice) > 1 or any(_overlaps(signal, old, new)):
+        yield "the order is now " + ", then ".join(names[state] for state in after)
 
 
 def _clearance_changes(signal: Signal, old: Timeline, new: Timeline) -> Iterator[str]:
@@ -69,7 +99,8 @@ def describe_changes(signal: Signal, phases: tuple[Phase, ...]) -> tuple[str, ..
     for turn, change in _turn_changes(signal, old, new):
         alike[turn_name(turn), change].append(turn.side.label)
     changes = [f"{turn} from {listed(sides)} {change}" for (turn, change), sides in alike.items()]
-    changes += _order_changes(signal, old, new, quiet=bool(changes))
+    ordering = _order_changes(signal, old, new, quiet=bool(changes))
+    changes += [*dict.fromkeys(_overlaps(signal, old, new)), *ordering]
     known = {phase.state.replace(RED_AMBER, "r") for phase in old.phases}
     shown = {p.state.replace(RED_AMBER, "r") for p in phases if p.attributes != CLEARANCE}
     if not changes and shown - known:

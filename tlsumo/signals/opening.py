@@ -1,9 +1,9 @@
 """Open the stages of a phase sequence as far as the rules allow, with clearances that suffice."""
 
 import math
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
-from functools import cache
+from operator import ge, le
 
 from tlsumo.core.plan import GREEN, LONGEST_CYCLE, RED_AMBER, YELLOW, Phase
 from tlsumo.signals.breach import CYCLE, LONGEST_WAIT, RED_AMBER_TIME, SLACK, YELLOW_TIME, Breach
@@ -196,6 +196,20 @@ def _timed(phases: Sequence[Phase], stages: Sequence[int], greens: Greens) -> tu
     return tuple(Phase(chosen.get(i, p.duration), p.state) for i, p in enumerate(phases))
 
 
+def _monotone(holds: Callable[[Greens], bool]) -> Callable[[Greens], bool]:
+    """A test that longer greens cannot fail, asked only where its earlier answers leave doubt."""
+    answers: list[tuple[Greens, bool]] = []
+
+    def recalled(greens: Greens) -> bool:
+        for known, held in answers:
+            if all(map(ge if held else le, greens, known)):
+                return held
+        answers.append((greens, holds(greens)))
+        return answers[-1][1]
+
+    return recalled
+
+
 def _lowered(
     holds: Callable[[Greens], bool], floors: Greens, start: Greens, order: Iterable[int]
 ) -> Greens:
@@ -267,11 +281,13 @@ def _cycles(needs: Requirements, template: Template) -> tuple[int, int]:
     return shortest, min(longest, on_foot)
 
 
-def open_templates(needs: Requirements, sequence: Sequence[Phase]) -> list[Template]:
+def open_templates(
+    needs: Requirements, sequence: Sequence[Phase], at_least: Mapping[str, int] | None = None
+) -> list[Template]:
     """A template for each set of minimum greens at which a sequence keeps the rules.
 
     What the rules measure only grows with a stage's length, so a template that keeps them at its
-    minimum greens keeps them at all others.
+    minimum greens keeps them at all others. `at_least` raises the minimums, by the stages' states.
     """
     phases = whole_phases(sequence)
     stages = tuple(index for index in range(len(phases)) if is_open(phases, index))
@@ -280,10 +296,13 @@ def open_templates(needs: Requirements, sequence: Sequence[Phase]) -> list[Templ
             return []
         phases, stages = longer
     limit = needs.rules.limits.max_green
-    floors = tuple(_floor(phases, index, needs.figures.min_green) for index in stages)
+    raised = [(at_least or {}).get(phases[index].state, 0) for index in stages]
+    if limit and max(raised, default=0) > limit:
+        return []
+    floors = tuple(map(max, raised, (_floor(phases, i, needs.figures.min_green) for i in stages)))
     given = tuple(max(low, int(phases[i].duration)) for low, i in zip(floors, stages, strict=True))
 
-    @cache
+    @_monotone
     def holds(greens: Greens) -> bool:
         return not any(needs.timing_breaches(_timed(phases, stages, greens)))
 

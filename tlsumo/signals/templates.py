@@ -47,6 +47,8 @@ class Template:
     """Whether a green may go on until a vehicle calls another, which nobody on foot can."""
     may_run_free: bool = True
     """False in a schedule, whose changes are timed by the cycle."""
+    must_pay: bool = field(default=False, compare=False)
+    """Whether it has new stages or second rounds, which are worth having only for a clear gain."""
     locks: frozenset[str] = frozenset()
     """The parts of the given timing that the user has locked. Each holds the cycle too."""
     locked_offset: LockedOffset | None = field(default=None, compare=False)

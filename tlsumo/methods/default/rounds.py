@@ -107,7 +107,8 @@ def _choices(job: Job) -> Choices:
     passed |= {passage.signal for passage, _ in job.given[0].traffic.on_foot}
     firsts = {name: template for name, template in job.templates.items() if name in passed}
     signals = [network.signals[name] for name in firsts]
-    found = job.executor.spread(partial(alternatives, rules=job.rules), signals, firsts.values())
+    offered = partial(alternatives, rules=job.rules, flows=turns)
+    found = job.executor.spread(offered, signals, firsts.values())
     choices = dict(zip(firsts, found, strict=True))
     choices |= {name: [template] for name, template in job.rings.items() if name in passed}
     if job.is_period:

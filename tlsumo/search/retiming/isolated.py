@@ -1,5 +1,7 @@
 """The best timings of each signal on its own: for a range of cycles, and running free."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator, Mapping, Sequence
 from random import Random
 from typing import NamedTuple
@@ -15,6 +17,8 @@ from tlsumo.signals.templates import Template
 CYCLES = (16, 20, 24, 28, 32, 36, 40, 45, 50, 55, 60, 70, 80, 90, 100, 110, 120, 135, 150, 180, 240)
 _SCREENING_CYCLES = (40, 80)
 _SEQUENCES_TUNED, _SEQUENCES_KEPT = 8, 5
+_PAYING_CYCLES, _PAYING_KEPT = (70, 110), 3
+_CLEAR_GAIN = 0.04  # of a signal's cost, for which new stages or a second round are worth having
 _TUNED_EVERY = 2  # cycles
 _FREE_EVERY = 4  # cycles, of which one is also tried as a free-running NEMA signal's longest
 
@@ -80,14 +84,36 @@ def _promising(
     return list(dict.fromkeys(by_rank))[:_SEQUENCES_KEPT]
 
 
-def _entries(evaluator: Evaluator, template: Template, allowed: Sequence[int]) -> Iterator[Entry]:
+def _paying(
+    evaluator: Evaluator, templates: Sequence[Template], plain: Catalogue, allowed: Sequence[int]
+) -> list[Timing]:
+    """A timing of each of the few sequences that clearly beat the plain ones on some cycle."""
+    gains: list[tuple[float, Timing]] = []
+    for cycle in dict.fromkeys(nearest_of(allowed, own) for own in _PAYING_CYCLES):
+        if not (rivals := [entry for own in with_half(cycle) for entry in plain.at(own)[:1]]):
+            continue
+        starts = (moves.resequenced(rivals[0].timing, own) for own in templates)
+        starts = (moves.stretched(own, cycle) for own in starts if own.template.can_run(cycle))
+        rough = sorted((_tune(evaluator, start, (6,)) for start in starts), key=_cost)
+        for cost, timing in (_tune(evaluator, e.timing, (2,)) for e in rough[:_PAYING_KEPT]):
+            if cost < (1 - _CLEAR_GAIN) * (to_beat := min(map(_cost, rivals))):
+                gains.append((cost / to_beat, timing))
+    best: dict[Template, Timing] = {}
+    for _, timing in sorted(gains, key=lambda gain: gain[0]):
+        best.setdefault(timing.template, timing)
+    return list(best.values())[:_PAYING_KEPT]
+
+
+def _entries(
+    evaluator: Evaluator, template: Template, allowed: Sequence[int], tuned: Timing | None = None
+) -> Iterator[Entry]:
     """From the longest cycle down. Splits change slowly with it, so most are only scaled."""
     fitting = list(filter(template.can_run, allowed))
     cycles = sorted({nearest_of(fitting, cycle) for cycle in CYCLES}, reverse=True)
-    timing = given_timing(template, cycles[0])
+    timing = tuned or given_timing(template, cycles[0])
     for place, cycle in enumerate(cycles):
         steps: tuple[int, ...] = () if place % _TUNED_EVERY else (2,)
-        if place == 0:
+        if place == 0 and not tuned:
             steps = 16, 6, 2
         yield (entry := _tune(evaluator, moves.stretched(timing, cycle), steps))
         timing = entry.timing
@@ -102,8 +128,12 @@ def catalogue_signals(
     for name, templates in choices.items():
         allowed = coordination.cycles_at(name)
         fitting = [own for own in templates if any(map(own.can_run, allowed))]
-        promising = _promising(evaluator, fitting, allowed)
+        plain = [own for own in fitting if not own.must_pay]
+        promising = _promising(evaluator, plain or fitting, allowed)
         entries = [entry for own in promising for entry in _entries(evaluator, own, allowed)]
+        others = [own for own in fitting if plain and own.must_pay]
+        for own in _paying(evaluator, others, Catalogue(plain, entries), allowed):
+            entries += _entries(evaluator, own.template, allowed, own)
         found[name] = Catalogue(templates, entries)
     return found
 
@@ -112,7 +142,8 @@ class Catalogue:
     """What one signal costs alone under its most promising sequences and each cycle."""
 
     def __init__(self, templates: Sequence[Template], entries: Sequence[Entry]) -> None:
-        self.templates = list(templates)
+        tried = {entry.timing.template for entry in entries}
+        self.templates = [own for own in templates if not own.must_pay or own in tried]
         self.entries = sorted(entries, key=_cost)
         self.free = [entry for entry in self.entries if entry.timing.is_free]
         """Those that run free, the cheapest first."""

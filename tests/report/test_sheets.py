@@ -19,6 +19,8 @@ from tlsumo.analysis.signal_times import stage_times
 from tlsumo.core.plan import Phase, Plan, Program
 from tlsumo.core.problem import one_by_one
 from tlsumo.report.printed_sheets import junctions_html
+from tlsumo.report.sheet_layout import A4
+from tlsumo.report.sheet_workbook import sheets_xlsx
 from tlsumo.report.signal_pages import SheetRequest, signal_pages
 from tlsumo.signals.control.parsing import parse
 from tlsumo.signals.labels import labels_of
@@ -127,12 +129,25 @@ def group_of(page, movement):
 
 @pytest.mark.parametrize("control", CONTROLLERS)
 def test_a_page_that_was_made_in_another_process_is_the_same(crossroads, control):
-    def sent_away(*arguments):
+    def sent_away(*arguments, signals=1):
         return pickle.loads(pickle.dumps(one_by_one(*pickle.loads(pickle.dumps(arguments)))))
 
     rules = "us" if "ring" in control else "de"
     asked = [request(crossroads, CONTROLLERS[control](crossroads), rules)]
     assert sheet_files(asked, sent_away) == sheet_files(asked)
+
+
+def test_worksheets_that_were_written_apart_keep_their_styles(crossroads, monkeypatch):
+    pages = [page_of(crossroads, own(crossroads), "de") for own in (german, many_stages, rings)]
+    together = sheets_xlsx(pages, A4)
+    monkeypatch.setattr("tlsumo.report.sheet_workbook._BATCH", 2)
+    assert sheets_xlsx(pages, A4) == together
+    for sheet in load_workbook(io.BytesIO(together)).worksheets:
+        assert (sheet["A1"].font.size, sheet["A2"].value, sheet["A2"].font.size) == (
+            14,
+            "Signal",
+            9,
+        )
 
 
 def test_a_stage_has_the_green_that_cars_get(crossroads):

@@ -113,6 +113,7 @@ class KeptShare(NamedTuple):
     """The share that it has whatever the detectors see."""
 
 
+@pickled_by_fields
 @dataclass(frozen=True, slots=True)
 class Signal:
     """One controller, which may run several junctions."""

@@ -1,7 +1,9 @@
 """Quick pickling for the data that a city's search sends to its workers in great numbers."""
 
 import copyreg
+import pickle
 from dataclasses import fields
+from functools import cached_property
 from operator import attrgetter
 from typing import Any, TypeVar
 
@@ -13,3 +15,20 @@ def pickled_by_fields(kind: Class) -> Class:
     values = attrgetter(*(field.name for field in fields(kind)))
     copyreg.pickle(kind, lambda instance: (kind, values(instance)))
     return kind
+
+
+class PickledOnce:
+    """For a frozen dataclass of many parts, of which the same instances are sent in every pass."""
+
+    @cached_property
+    def _pickled(self: Any) -> bytes:
+        return pickle.dumps({field.name: getattr(self, field.name) for field in fields(self)})
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _unpickled, (type(self), self._pickled)
+
+
+def _unpickled(kind: type[Any], pickled: bytes) -> Any:
+    instance = object.__new__(kind)
+    vars(instance).update(pickle.loads(pickled), _pickled=pickled)
+    return instance

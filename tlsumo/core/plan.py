@@ -37,6 +37,7 @@ class Phase:
         return self.min_duration is not None and self.min_duration == self.max_duration
 
 
+@pickled_by_fields
 @dataclass(frozen=True, slots=True)
 class Program:
     """What one controller runs. Phase 0 starts at `offset` plus any multiple of the cycle."""

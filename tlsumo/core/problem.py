@@ -30,10 +30,15 @@ def in_turn(tasks: Sequence[Task]) -> list[Any]:
 class Spread(Protocol):
     """Like `map`, for work on each signal of a network, which may be sent to other processes."""
 
-    def __call__(self, work: Callable[..., Result], /, *columns: Iterable[Any]) -> list[Result]: ...
+    def __call__(
+        self, work: Callable[..., Result], /, *columns: Iterable[Any], signals: int = 1
+    ) -> list[Result]:
+        """`work` for each row of these columns. A row stands for so many `signals`."""
 
 
-def one_by_one(work: Callable[..., Result], /, *columns: Iterable[Any]) -> list[Result]:
+def one_by_one(
+    work: Callable[..., Result], /, *columns: Iterable[Any], signals: int = 1
+) -> list[Result]:
     return [work(*row) for row in zip(*columns, strict=True)]
 
 

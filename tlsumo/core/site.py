@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from tlsumo.core.pickling import pickled_by_fields
+from tlsumo.core.pickling import PickledOnce, pickled_by_fields
 from tlsumo.core.plan import GREEN, YELLOW
 
 
@@ -88,8 +88,8 @@ class Conflict(NamedTuple):
     on their own street."""
 
 
-@dataclass(frozen=True, slots=True)
-class Site:
+@dataclass(frozen=True)
+class Site(PickledOnce):
     streets: tuple[str, ...] = ()
     """Their names, the one with the most lanes first."""
     movements: tuple[Movement, ...] = ()

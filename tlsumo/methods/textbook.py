@@ -111,8 +111,8 @@ def _some(cycles: Collection[int]) -> list[int]:
 def _green(timing: Timing, link: int, period: int) -> np.ndarray:
     template = timing.template
     shown = [phase.state[link] in GREEN for phase in template.phases]
-    seconds = np.roll(np.repeat(shown, template.durations(timing.greens)), timing.offset)
-    return np.resize(seconds, period)
+    seconds = np.repeat(shown, template.durations(timing.greens))
+    return seconds[(np.arange(period) - timing.offset) % len(seconds)]
 
 
 def _best_offset(design: Design, name: str, platoons: Mapping[_Platoon, int]) -> int:

@@ -1,9 +1,11 @@
 """sheets.html and junctions.html: pages that need no other file, and no script."""
 
 from collections.abc import Sequence
+from functools import cache, partial
 from importlib.metadata import version
 
 from tlsumo.core.network import Network
+from tlsumo.core.problem import Spread, one_by_one
 from tlsumo.report.junction_drawing import junction_drawing
 from tlsumo.report.sheet_layout import Paper, layout_of
 from tlsumo.report.sheet_tables import numbered_stages
@@ -12,20 +14,24 @@ from tlsumo.report.signal_pages import SignalPage
 from tlsumo.report.templating import environment
 from tlsumo.signals.names import junction_name, link_name
 
+_version = cache(version)
+
 
 def _rendered(template: str, **values: object) -> bytes:
-    text = environment().get_template(template).render(version=version("tlsumo"), **values)
+    text = environment().get_template(template).render(version=_version("tlsumo"), **values)
     return text.encode(errors="replace")
 
 
-def sheets_html(pages: Sequence[SignalPage], title: str, paper: Paper) -> bytes:
-    return _rendered(
-        "sheets.html.j2",
-        pages=[(page, layout_of(page, paper)) for page in pages],
-        title=title,
-        paper=paper,
-        numbered_stages=numbered_stages,
-    )
+def _section(paper: Paper, count: int, place: int, page: SignalPage) -> str:
+    values = {"page": page, "layout": layout_of(page, paper), "place": place, "count": count}
+    return _rendered("sheet.html.j2", numbered_stages=numbered_stages, **values).decode()
+
+
+def sheets_html(
+    pages: Sequence[SignalPage], title: str, paper: Paper, spread: Spread = one_by_one
+) -> bytes:
+    sections = spread(partial(_section, paper, len(pages)), range(1, len(pages) + 1), pages)
+    return _rendered("sheets.html.j2", sections=sections, title=title, paper=paper)
 
 
 def _meanings(sheets: Sheets) -> dict[str, str]:

@@ -3,8 +3,10 @@
 import io
 import re
 import zipfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
+from functools import partial
+from itertools import chain
 
 from openpyxl import Workbook
 from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
@@ -16,6 +18,7 @@ from openpyxl.worksheet.properties import PageSetupProperties
 from openpyxl.worksheet.worksheet import Worksheet
 from openpyxl.writer.excel import ExcelWriter
 
+from tlsumo.core.problem import Spread, one_by_one
 from tlsumo.report.sheet_layout import A4, Paper
 from tlsumo.report.sheet_tables import CHANGED, HEAD, NAME, NEW, OLD, SHORT, Cell, Table
 from tlsumo.report.signal_pages import Matrix, SignalPage
@@ -28,6 +31,7 @@ _LONGEST_TITLE = 31  # that Excel takes for a worksheet
 _NOT_IN_A_TITLE = re.compile(r"[\x00-\x1f\\/*?:\[\]']")
 _EPOCH = 1980, 1, 1, 0, 0, 0
 """Stands for the time of writing, so that the same plan gives the same file."""
+_BATCH = 16  # worksheets that one process writes
 _ROLES = "Prepared by", "Checked by", "Approved by", "Installed by"
 
 
@@ -171,10 +175,13 @@ def _fill(sheet: Worksheet, number: int, cells: Sequence[Cell]) -> None:
         sheet.row_dimensions[number].height = _LINE * lines
 
 
-def _add_sheet(book: Workbook, page: SignalPage, paper: Paper) -> None:
+def _title(page: SignalPage) -> str:
     period = page.period.partition(",")[0].replace("Period ", "P")
     title = _NOT_IN_A_TITLE.sub(" ", f"{period} {page.number} {page.name}")
-    sheet = book.create_sheet(title.strip()[:_LONGEST_TITLE].strip())
+    return title.strip()[:_LONGEST_TITLE].strip()
+
+
+def _write_page(sheet: Worksheet, page: SignalPage, paper: Paper) -> None:
     tables = list(_tables(page))
     widths = (sum(c.span for c in row) for own in tables for row in (*own.heads, *own.rows))
     columns = max(_FEWEST_COLUMNS, *widths)
@@ -189,19 +196,48 @@ def _add_sheet(book: Workbook, page: SignalPage, paper: Paper) -> None:
     sheet.page_margins = PageMargins(0.5, 0.5, 0.5, 0.5)
 
 
-def sheets_xlsx(pages: Sequence[SignalPage], paper: Paper) -> bytes:
+def _parts(book: Workbook) -> dict[str, bytes]:
+    """The files in a workbook's archive."""
+    archive = io.BytesIO()
+    ExcelWriter(book, zipfile.ZipFile(archive, "w")).save()
+    with zipfile.ZipFile(archive) as source:
+        return {name: source.read(name) for name in source.namelist()}
+
+
+def _book(titles: Iterable[str]) -> Workbook:
+    """Empty worksheets. Each style has the same number in every such book."""
     book = Workbook()
+    cell = book.worksheets[0].cell(1, 1)
     for style in _styles():
         book.add_named_style(style)
-    if pages:
-        book.remove(book.worksheets[0])
-    for page in pages:
-        _add_sheet(book, page, paper)
+        cell.style = style
+        cell.style_id  # noqa: B018 (reading it gives the style its number)
+    book.remove(book.worksheets[0])
+    for title in titles:
+        book.create_sheet(title)
+    return book
+
+
+def _worksheets(paper: Paper, pages: Sequence[SignalPage]) -> list[bytes]:
+    """The XML of these pages' worksheets, which holds their text and needs only the styles."""
+    book = _book(map(str, range(len(pages))))
+    for sheet, page in zip(book.worksheets, pages, strict=True):
+        _write_page(sheet, page, paper)
+    parts = _parts(book)
+    return [parts[sheet.path.lstrip("/")] for sheet in book.worksheets]
+
+
+def sheets_xlsx(pages: Sequence[SignalPage], paper: Paper, spread: Spread = one_by_one) -> bytes:
+    book = _book(list(map(_title, pages)) or ["Sheet"])
     book.properties.creator = "tlsumo"
     book.properties.created = book.properties.modified = datetime(*_EPOCH)
-    dated, undated = io.BytesIO(), io.BytesIO()
-    ExcelWriter(book, zipfile.ZipFile(dated, "w")).save()
-    with zipfile.ZipFile(dated) as source, zipfile.ZipFile(undated, "w") as target:
-        for name in source.namelist():
-            target.writestr(zipfile.ZipInfo(name, _EPOCH), source.read(name), zipfile.ZIP_DEFLATED)
-    return undated.getvalue()
+    parts = _parts(book)
+    batches = [pages[first : first + _BATCH] for first in range(0, len(pages), _BATCH)]
+    written = spread(partial(_worksheets, paper), batches, signals=_BATCH)
+    for sheet, content in zip(book.worksheets, chain.from_iterable(written), strict=False):
+        parts[sheet.path.lstrip("/")] = content
+    archive = io.BytesIO()
+    with zipfile.ZipFile(archive, "w") as target:
+        for name, content in parts.items():
+            target.writestr(zipfile.ZipInfo(name, _EPOCH), content, zipfile.ZIP_DEFLATED)
+    return archive.getvalue()

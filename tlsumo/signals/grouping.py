@@ -153,6 +153,25 @@ class _Grouping:
         self.named = {name: own for own in rules.rule_set.groups for name in own.signals}
         self.cut_loose: set[str] = set()
         """The signals that cannot keep time with their neighbours outside the scenario."""
+        self._kinds: dict[object, int] = {}
+        self._kind_of = {name: self._kind(name) for name in network.signals}
+        self._runnable: dict[frozenset[int], bool] = {}
+
+    def _kind(self, name: str) -> int:
+        """The same number for signals that leave a group the same cycles."""
+        template, named = self.templates.get(name), self.named.get(name)
+        facts = (
+            template and tuple(filter(template.can_run, range(1, LONGEST_CYCLE + 1))),
+            parse(self.network.signals[name].program).cycle,
+            self.rules.at(name).cycle_step,
+            named and named.cycle,
+            frozenset(self._held([name]).values()),
+        )
+        return self._kinds.setdefault(facts, len(self._kinds))
+
+    def loosen(self, name: str) -> None:
+        self.cut_loose.add(name)
+        self._kind_of[name] = self._kind(name)
 
     def takes_part(self, name: str) -> bool:
         return name in self.templates or parse(self.network.signals[name].program).keeps_time
@@ -192,8 +211,12 @@ class _Grouping:
         return group.runnable(lambda name, cycle: self.templates[name].can_run(cycle))
 
     def is_runnable(self, names: tuple[str, ...]) -> bool:
-        group = self.group(names)
-        return not group.signals or bool(self.runnable(group))
+        """One signal of each kind decides, or a city's joins would take time by the square."""
+        alike = {self._kind_of[name]: name for name in names}
+        if (kinds := frozenset(alike)) not in self._runnable:
+            group = self.group(tuple(alike.values()))
+            self._runnable[kinds] = not group.signals or bool(self.runnable(group))
+        return self._runnable[kinds]
 
     def join(self, one: str, other: str) -> bool:
         if self.members[one] is self.members[other]:
@@ -238,7 +261,7 @@ def coordination_of(
     for name in grouping.templates:
         if not grouping.is_runnable((name,)) and grouping.group((name,)).holders:
             grouping.refuse((name,))
-            grouping.cut_loose.add(name)
+            grouping.loosen(name)
             waive(name, rule.COORDINATION)
         if not grouping.is_runnable((name,)):
             if name in grouping.named:

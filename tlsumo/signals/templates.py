@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import NamedTuple, Protocol
 
 from tlsumo.core.options import LOCKED_OFFSET, LOCKED_SPLITS
+from tlsumo.core.pickling import PickledOnce
 from tlsumo.core.plan import LONGEST_CYCLE, Phase, Program
 from tlsumo.signals.control.detectors import Lane
 from tlsumo.signals.timeline import lasting
@@ -30,7 +31,7 @@ class LockedOffset(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Template:
+class Template(PickledOnce):
     signal: str
     phases: tuple[Phase, ...]
     """Their durations are whole seconds. Those of the stages are only a starting point."""

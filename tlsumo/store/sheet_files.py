@@ -37,8 +37,8 @@ def sheet_files(requests: Sequence[SheetRequest], spread: Spread = one_by_one) -
         for page in signal_pages(own, source and source.model, spread)
     ]
     paper = LETTER if first.is_by_phase else A4
-    page = sheets_html(pages, scenario_title(first.scenario), paper)
-    return {PAGE: page, WORKBOOK: sheets_xlsx(pages, paper)}
+    page = sheets_html(pages, scenario_title(first.scenario), paper, spread)
+    return {PAGE: page, WORKBOOK: sheets_xlsx(pages, paper, spread)}
 
 
 def add_sheets(

@@ -30,14 +30,16 @@ class Executor:
         made = count(1)
         return self.pool.simulate(runs, lambda place, result: on_done(next(made)))
 
-    def spread(self, work: Callable[..., Result], /, *columns: Iterable[Any]) -> list[Result]:
-        """`work` for each row of these columns. A city's rows go to the pool, in batches."""
-        lists = list(map(list, columns))
-        if (rows := len(lists[0])) < FEWEST_SPREAD:
+    def spread(
+        self, work: Callable[..., Result], /, *columns: Iterable[Any], signals: int = 1
+    ) -> list[Result]:
+        """A `Spread` that sends a city's rows to the pool, in batches."""
+        lists, batch = list(map(list, columns)), max(_BATCH // signals, 1)
+        if (rows := len(lists[0])) * signals < FEWEST_SPREAD:
             return one_by_one(work, *lists)
         batches = [
-            partial(one_by_one, work, *(own[first : first + _BATCH] for own in lists))
-            for first in range(0, rows, _BATCH)
+            partial(one_by_one, work, *(own[first : first + batch] for own in lists))
+            for first in range(0, rows, batch)
         ]
         return list(chain.from_iterable(self.pool.compute(batches, many=True)))
 

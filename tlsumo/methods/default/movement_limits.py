@@ -55,6 +55,7 @@ class MovementLimits:
         signals = [name for name in self._network.signals if job.rules.at(name).approach_delay]
         self._movements = Movements(self._network, signals, job.given[0].traffic)
         self._loads: dict[tuple[int, ...], dict[Turn, MovementLoad]] = {}
+        self._harms: dict[tuple[float, ...], list[Harm]] = {}
         self._tightened: dict[Turn, float] = {}
         first = job.given[0].measures
         self._load = self.load = first.persons / first.vehicles if first.has_riders else 1.0
@@ -102,9 +103,11 @@ class MovementLimits:
     def harms(self, runs: Runs, margin: float = 0.0) -> list[Harm]:
         """The movements that a plan harms on the days that the given programs have run too."""
         days = min(len(runs), len(self._given))
-        given, planned = self.loads(self._given[:days]), self.loads(runs[:days])
-        harms = (self._harm(t, own, given[t], margin) for t, own in planned.items() if t in given)
-        return list(filter(None, harms))
+        if (key := (margin, *map(id, [*self._given[:days], *runs[:days]]))) not in self._harms:
+            had, planned = self.loads(self._given[:days]), self.loads(runs[:days])
+            harms = (self._harm(t, own, had[t], margin) for t, own in planned.items() if t in had)
+            self._harms[key] = list(filter(None, harms))
+        return list(self._harms[key])
 
     def expected_harms(
         self, runs: Runs, changes: Mapping[Turn, Change], watched: Collection[Turn]

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
+from functools import cached_property
 from itertools import cycle
 from typing import Any
 
@@ -51,7 +52,6 @@ class QueueEvaluator:
         self.budget = Budget(math.inf)
         self._rng = np.random.default_rng(seed)
         self._columns = {name: column for column, name in enumerate(model.signals)}
-        self._given = model.timings([Plan()])
         self._whole_work = max(1, Fleets.of(model.samples[:1]).step_count + len(model.samples[0]))
         self._known: dict[object, tuple[int, float]] = {}
         self._drawn = seed
@@ -72,6 +72,11 @@ class QueueEvaluator:
         side_costs = SideCosts(walks, limits or {})
         own = model.fresh(samples)
         return cls(own, reach_of(model.layout, own.samples[0]), seed, side_costs, model.period)
+
+    @cached_property
+    def _given(self) -> Timings:
+        """Worked out where the evaluator is used, which may be on a worker."""
+        return self.model.timings([Plan()])
 
     @property
     def coupling(self) -> Mapping[str, Mapping[str, float]]:
@@ -108,7 +113,12 @@ class QueueEvaluator:
 
     def draw_samples(self, count: int) -> None:
         self._fleets = self._samples(count)
-        self._trace = Trace(self.model.roads, self._fleets)
+        vars(self).pop("_trace", None)
+
+    @cached_property
+    def _trace(self) -> Trace:
+        """Samples that only rank designs need none."""
+        return Trace(self.model.roads, self._fleets)
 
     def timings(self, designs: Sequence[Design], base: Timings | None = None) -> Timings:
         base = base or self._given

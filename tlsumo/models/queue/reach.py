@@ -86,16 +86,18 @@ def _couple(
     between: Between = defaultdict(set)
     links = layout.roads.choices["link"][layout.roads.steps].tolist()
     paths = np.column_stack([fleet["first_step"], fleet["last_step"]])
-    for (first, last), count in zip(*np.unique(paths, axis=0, return_counts=True), strict=True):
+    lengths = [link.length for link in layout.links.links]
+    distinct, counts = np.unique(paths, axis=0, return_counts=True)
+    for (first, last), count in zip(distinct.tolist(), counts.tolist(), strict=True):
         previous, start, distance = None, NONE, 0.0
         for step in range(first, last):
-            distance += layout.links.links[links[step]].length
+            distance += lengths[links[step]]
             if (signal := signal_at.get(links[step])) is None:
                 continue
             traffic[signal] += count
             if previous is not None and previous != signal and distance < farthest:
                 for one, other in ((signal, previous), (previous, signal)):
-                    ties[one][other] += float(count) * math.exp(-distance / farthest)
+                    ties[one][other] += count * math.exp(-distance / farthest)
                     between[one, other].update(links[start : step + 1])
             previous, start, distance = signal, step + 1, 0.0
     return {

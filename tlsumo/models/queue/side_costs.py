@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from tlsumo.core.pickling import PickledOnce
 from tlsumo.core.problem import Floats
 from tlsumo.models.queue.walkers import WalkCost
 from tlsumo.signals.capacity import MovementDemand
@@ -14,7 +15,7 @@ from tlsumo.signals.design import Design, Timing
 
 
 @dataclass(frozen=True)
-class DelayLimits:
+class DelayLimits(PickledOnce):
     """The delay that each movement of one signal may have, by the HCM's formula.
 
     The formula has no luck, and so tells what a second of green means to a turn of few vehicles.

@@ -192,6 +192,7 @@ def optimize(
     method: str | Algorithm = "default",
     model: str | None = None,
     control: str = "fixed",
+    priority: bool = False,
     start: Plan | StrPath | None = None,
     seed: int = 0,
     effort: float = 1.0,
@@ -226,7 +227,9 @@ def optimize(
         method: "default", "textbook" or a paper's; docs/reference/methods.md lists them. Or your
             own function of a `Problem` and a random generator; see docs/guides/own-algorithm.md.
         model: What the method searches. None takes its own.
-        control: "fixed", or "actuated" for greens that detectors extend.
+        control: "fixed"; "actuated", for greens that detectors extend and call; or "adaptive",
+            with which a signal may also choose its next stage by the queues.
+        priority: Extend greens for buses and trams, and start them early.
         start: A plan, as for `validate`, to search onward from. The result is no worse in SUMO,
             unless the start breaks the rules. Locks then keep the start's timings.
         seed: The same seed gives the same plan, on any number of cores.

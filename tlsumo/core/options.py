@@ -35,8 +35,11 @@ class OptimizeOptions:
     )
     model: str | None = _search(None, "The model to search, if not the method's own.", "NAME")
     control: str = _search(
-        "fixed", "Fixed times, or greens that detectors extend.", choices=("fixed", "actuated")
+        "fixed",
+        "Fixed times, greens that detectors extend and call, or a choice by the queues.",
+        choices=("fixed", "actuated", "adaptive"),
     )
+    priority: bool = _search(False, "Extend greens for buses and trams, and start them early.")
     start: str | None = _search(
         None, "Search onward from this plan, and end no worse. Locks then keep its timings.", "PLAN"
     )
@@ -114,11 +117,15 @@ class OptimizeOptions:
             )
         if both := set(self.lock) & set(self.unlock):
             raise InputError(f"Signal {min(both)} has both --lock and --unlock. Drop one.")
-        if self.keep_cycle and (self.min_cycle or self.max_cycle or self.control != "fixed"):
+        if self.keep_cycle and (self.min_cycle or self.max_cycle or self.needs_detectors):
             raise InputError(
                 "--keep-cycle leaves each cycle and its control as they are. Drop it, or drop "
-                "--min-cycle, --max-cycle and --control."
+                "--min-cycle, --max-cycle, --control and --priority."
             )
+
+    @property
+    def needs_detectors(self) -> bool:
+        return self.control != "fixed" or self.priority
 
     @property
     def whole_locks(self) -> tuple[str, ...]:

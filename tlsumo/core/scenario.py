@@ -6,7 +6,7 @@ from enum import Enum
 from pathlib import Path
 from typing import NamedTuple
 
-from tlsumo.core.demand import Traffic, VehicleType
+from tlsumo.core.demand import TRANSIT_CLASSES, Traffic, VehicleType
 from tlsumo.core.errors import InputError
 from tlsumo.core.network import Network
 from tlsumo.core.plan import Plan
@@ -91,6 +91,12 @@ class Contents:
     """The persons in a bus and in a tram, where nobody has counted them."""
     synthetic_modes: tuple[str, ...] = ()
     """Who is made up beside traffic that is not: "walkers", "cyclists" or both."""
+
+    @property
+    def transit_types(self) -> list[str]:
+        """The ids of the types of buses and trams. A distribution may hold cars too."""
+        members = {id(own): name for name, own in reversed(self.types.items())}.values()
+        return sorted(n for n in members if self.types[n].vehicle_class in TRANSIT_CLASSES)
 
 
 @dataclass(frozen=True, slots=True)

@@ -69,7 +69,7 @@ class Actuation:
             program = _free_running(template, phases, greens, shortest, rests)
         else:
             program = _coordinated(template, phases, greens, shortest, fixed.offset)
-        if all(phase.min_duration == phase.max_duration for phase in program.phases) and not rests:
+        if not self.free and all(own.min_duration == own.max_duration for own in program.phases):
             return fixed
         parameters = self._detection(template, rests) + program.parameters
         return replace(program, kind=GAP_CONTROL, parameters=parameters, changes=fixed.changes)
@@ -90,19 +90,19 @@ class Actuation:
         return tuple(found.items())
 
 
-def _raised(shortest: list[int], greens: Greens, seconds: int) -> list[int]:
+def raised(shortest: list[int], greens: Greens, seconds: int) -> list[int]:
     """With some seconds more in all, which go to the longest stages first."""
-    raised = list(shortest)
+    longer = list(shortest)
     for stage in sorted(range(len(greens)), key=lambda stage: -greens[stage]):
-        gain = max(0, min(seconds, greens[stage] - raised[stage]))
-        raised[stage], seconds = raised[stage] + gain, seconds - gain
-    return raised
+        gain = max(0, min(seconds, greens[stage] - longer[stage]))
+        longer[stage], seconds = longer[stage] + gain, seconds - gain
+    return longer
 
 
 def _free_running(
     template: Template, phases: list[Phase], greens: Greens, shortest: list[int], rests: bool
 ) -> Program:
-    shortest = _raised(shortest, greens, template.min_cycle - template.fixed_time - sum(shortest))
+    shortest = raised(shortest, greens, template.min_cycle - template.fixed_time - sum(shortest))
     for index, low, high in zip(template.stages, shortest, greens, strict=True):
         # SUMO takes the first `next` when nobody calls.
         staying = (("next", f"{index} {(index + 1) % len(phases)}"),) if rests else ()
@@ -122,7 +122,7 @@ def _coordinated(
     main_minimum = shortest[main]
     shortest[main] = max(shortest[main], greens[main] - early)
     spare = sum(greens) - sum(shortest)
-    shortest = _raised(shortest, greens, greens[main] + spare - template.max_greens[main])
+    shortest = raised(shortest, greens, greens[main] + spare - template.max_greens[main])
     first = template.stages[following]
     order = [(first + step) % len(phases) for step in range(len(phases))]
     ends = dict(zip(order, accumulate(int(phases[i].duration) for i in order), strict=True))

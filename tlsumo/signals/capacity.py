@@ -75,7 +75,8 @@ class MovementDemand:
         shared = np.array([[len(a & b) / (len(a) * len(b)) for b in lanes] for a in lanes])
         return shared * np.array([[self._flows[turn]] for turn in self.turns])
 
-    def _rate(self, link: int, state: str) -> float:
+    def rate(self, link: int, state: str) -> float:
+        """Vehicles an hour that a queue sends over a link."""
         if state[link] not in GOING + "s":
             return 0.0
         foes = {foe for own, foe in self._signal.yields if own == link and state[foe] in GOING}
@@ -89,7 +90,7 @@ class MovementDemand:
     def rates_in(self, state: str) -> Floats:
         """Vehicles an hour from a lane of each movement, while the signal shows a state."""
         if state not in self._rates:
-            rates = [max(self._rate(m.link, state) for m in own) for own in self._ways.values()]
+            rates = [max(self.rate(m.link, state) for m in own) for own in self._ways.values()]
             self._rates[state] = np.array(rates)
         return self._rates[state]
 

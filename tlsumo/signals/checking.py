@@ -50,7 +50,7 @@ def unexamined(network: Network, running: Mapping[str, Signal]) -> dict[str, str
 def _endless_reds(signal: Signal, program: Program) -> Iterator[Breach]:
     given = [parse(own).course for own in lasting_programs(signal.timetable)]
     for links in needs_of(signal).turns:
-        wait = parse(program).course.certain_wait(links)
+        wait = parse(program).longest_red(links)
         if wait > LONGEST_CYCLE and all(wait > own.certain_wait(links) for own in given):
             yield endless_red(signal, links, wait)
 

@@ -48,6 +48,10 @@ class CycleGroup:
     """The cycles that the rules leave to it, in order. Each signal runs that, or its half."""
     holders: tuple[str, ...] = ()
     """The members that keep their programs, in the scenario or outside it."""
+    bound: frozenset[str] = frozenset()
+    """The signals that keep time today, and so may run free only if the whole group does."""
+    stays_free: bool = False
+    """Whether members that are not being searched run free, so that all of these must."""
 
     @property
     def is_alone(self) -> bool:
@@ -58,6 +62,14 @@ class CycleGroup:
         longest = round(max(running))
         fitting = (c for c in (longest, 2 * longest) if {*running} <= {*with_half(c)})
         return next((cycle for cycle in fitting if cycle in self.cycles), None)
+
+    def keeps_together(self, timings: Design) -> bool:
+        """Whether these timings of its signals are in step, or run free where they may."""
+        cycles = {timing.cycle for timing in timings.values() if not timing.is_free}
+        is_loose = any(timings[name].is_free for name in self.bound.intersection(timings))
+        if self.stays_free or is_loose:
+            return not (cycles or self.holders)
+        return not cycles or self.cycle_of(cycles) is not None
 
     def runnable(self, can_run: Callable[[str, int], bool]) -> list[int]:
         """Its cycles that every signal can run, whole or halved. Some signal runs each whole."""
@@ -95,11 +107,18 @@ class Coordination:
         """Whether the groups that a change touches are in step after it."""
         touched = {id(self.group_of[name]): self.group_of[name] for name in change}
         for group in touched.values():
-            timings = (change.get(name) or design.get(name) for name in group.signals)
-            cycles = {timing.cycle for timing in timings if timing and not timing.is_free}
-            if cycles and group.cycle_of(cycles) is None:
+            timings = {n: own for n in group.signals if (own := change.get(n) or design.get(n))}
+            if not group.keeps_together(timings):
                 return False
         return True
+
+    def repaired(self, design: Design, lawful: Design) -> Design:
+        """The design, with each group that does not keep together as it is in a `lawful` one."""
+        found = dict(design)
+        for group in self.groups:
+            if not group.keeps_together({n: design[n] for n in group.signals if n in design}):
+                found |= {name: lawful[name] for name in group.signals if name in lawful}
+        return found
 
     def without(self, idle: Mapping[str, Template]) -> Coordination:
         """For a search that leaves some signals out, which must still be able to follow it."""
@@ -121,9 +140,10 @@ class Coordination:
             timings = (design[name] for name in (*inside, *beyond) if name in design)
             cycles = {timing.cycle for timing in timings if not timing.is_free}
             if inside and beyond and cycles and (cycle := group.cycle_of(cycles)):
-                groups.append(CycleGroup(inside, (cycle,), group.holders + beyond))
+                groups.append(CycleGroup(inside, (cycle,), group.holders + beyond, group.bound))
             elif inside:
-                groups.append(group)
+                is_loose = not cycles and not group.bound.isdisjoint(beyond)
+                groups.append(replace(group, stays_free=group.stays_free or is_loose))
         return Coordination(tuple(groups))
 
 
@@ -205,7 +225,10 @@ class _Grouping:
                 c for c in cycles if c == longest or (c == 2 * longest and c in given | asked)
             )
             cycles = [cycle for cycle in fitting if in_step([cycle, *held.values()])]
-        return CycleGroup(signals, tuple(cycles), tuple(held))
+        bound = (
+            n for n in signals if names[1:] and parse(self.network.signals[n].program).keeps_time
+        )
+        return CycleGroup(signals, tuple(cycles), tuple(held), frozenset(bound))
 
     def runnable(self, group: CycleGroup) -> list[int]:
         return group.runnable(lambda name, cycle: self.templates[name].can_run(cycle))

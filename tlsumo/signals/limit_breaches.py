@@ -35,12 +35,12 @@ def binding_rules(signal: Signal, rules: Rules) -> Rules:
     return rules
 
 
-def _cycle_breaches(new: Controller, limits: Limits) -> Iterator[Breach]:
+def _cycle_breaches(new: Controller, may_rest: bool, limits: Limits) -> Iterator[Breach]:
     shortest, longest = new.cycle_range
     if has_one_cycle(limits) and not new.keeps_time:
         words = f"a cycle of {limits.min_cycle} s", "none, as it runs free"
         yield Breach(CYCLE, (), "the signal", "", *words)
-    elif new.may_rest and (limits.max_cycle or limits.max_green):
+    elif may_rest and (limits.max_cycle or limits.max_green):
         words = "a longest green", "one that lasts until a vehicle calls"
         yield Breach(MAX_GREEN, (), "the signal", "", *words)
     if limits.min_cycle and shortest < limits.min_cycle - SLACK:
@@ -106,7 +106,7 @@ def _stage_breaches(signal: Signal, new: Controller, rules: Rules) -> Iterator[B
 def limit_breaches(signal: Signal, new: Controller, rules: Rules) -> Iterator[Breach]:
     """`signal` has the given program."""
     limits, whole = rules.limits, new if new.rings else parse(new.rounds[0])
-    yield from _cycle_breaches(whole, limits)
+    yield from _cycle_breaches(whole, new.may_rest, limits)
     if new.rings:
         yield from _phase_breaches(new, new.rings, limits)
     elif (limits.min_green or limits.max_green) and (

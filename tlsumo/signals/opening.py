@@ -255,7 +255,7 @@ def whole_phases(phases: Sequence[Phase]) -> list[Phase]:
     return [_whole(phase) for phase in _joined(phases)]
 
 
-def _longest_on_foot(needs: Requirements, template: Template) -> int:
+def longest_on_foot(needs: Requirements, template: Template) -> int:
     """The longest cycle at which no split of it keeps people on foot waiting too long."""
     if LONGEST_WAIT in needs.waived:
         return LONGEST_CYCLE
@@ -268,7 +268,7 @@ def _longest_on_foot(needs: Requirements, template: Template) -> int:
 
 def _cycles(needs: Requirements, template: Template) -> tuple[int, int]:
     """The rule set's range yields to a signal that cannot meet it; the caller's does not."""
-    on_foot = _longest_on_foot(needs, template)
+    on_foot = longest_on_foot(needs, template)
     committed, reachable = template.committed_time, min(template.max_cycle, on_foot)
     limits, figures, had = needs.rules.limits, needs.figures, needs.given.cycle
     shortest, longest, is_waived = figures.min_cycle, figures.max_cycle, CYCLE in needs.waived

@@ -13,6 +13,7 @@ from tlsumo.signals.control.parsing import parse
 from tlsumo.signals.control.rings import DualRing, limits_in
 from tlsumo.signals.limit_breaches import binding_rules, limit_breaches
 from tlsumo.signals.mending import mended
+from tlsumo.signals.practice.recalls import needs_recalls, recall_breaches
 from tlsumo.signals.ring_rules.added import adds_phases, comes_with_added_phase, without_added
 from tlsumo.signals.ring_rules.crossings import crossing_breaches
 from tlsumo.signals.ring_rules.phases import holds_traffic_back, phasing_breaches, time_breaches
@@ -33,11 +34,18 @@ def _cycle_breaches(figures: Figures, given: Controller, new: Controller) -> Ite
         yield Breach(rule.CYCLE, (), "the cycle", "or less", most, longest)
 
 
-def _short_cut_breaches(needs: Requirements, short_cut: Program) -> Iterator[Breach]:
-    """Judge a round that skips stages. Whoever it does not serve has not called for a green."""
+def _short_cut_breaches(
+    needs: Requirements, short_cut: Program, is_recalled: bool
+) -> Iterator[Breach]:
+    """Judge a round that skips stages. Whoever it does not serve has not called for a green.
+
+    Where stages are recalled, the timers answer for the time to cross an arm.
+    """
     phases = parse(short_cut).shortest_phases
     served = parse(Program(phases)).course.serves
     for found in needs.timing_breaches(phases):
+        if is_recalled and found.rule == rule.CROSSING_TIME and not found.links:
+            continue
         if found.rule not in (rule.PROTECTION, rule.ALL_WALK) and all(map(served, found.links)):
             yield found
 
@@ -50,16 +58,20 @@ def _staged_breaches(signal: Signal, new: Controller, rules: Rules) -> Iterator[
         # It need give no more than the given program does at its own shortest.
         hurried = replace(given.program(), phases=given.shortest_phases)
         needs = Requirements(signal.running(hurried), rules)
-    if needs.figures.keep_changing and new.may_rest and not own.may_rest:
+    if needs.figures.keep_changing and new.may_rest and not (own.may_rest or new.has_recalls):
         words = "a longest wait for people on foot", "a green that lasts until a vehicle calls"
         yield Breach(rule.CHANGING, (), "the signal", "", *words)
     if rule.CYCLE not in needs.waived:
         yield from _cycle_breaches(needs.figures, given, whole)
     found = list(needs.breaches(whole.shortest_phases))
-    if not own.rounds[1:]:  # A given program that skips stages sets no measure for that.
+    if recalled := needs_recalls(new):
+        found += recall_breaches(needs, recalled)
+    # A given program that skips stages sets no measure for that, unless its timers are known.
+    if not own.rounds[1:] or own.has_recalls:
         found += needs.state_breaches(new.course.states)
         found += needs.trap_breaches(new.usual_changes if short_cuts else ())
-        found += (breach for cut in short_cuts for breach in _short_cut_breaches(needs, cut))
+        for cut in short_cuts:
+            found += _short_cut_breaches(needs, cut, bool(recalled))
     for breach in found:
         if breach.rule != rule.INTERGREEN or needs.are_rivals(*breach.links):
             yield breach
@@ -147,7 +159,7 @@ def program_breaches(signal: Signal, program: Program, rules: Rules) -> list[Bre
     """Every way in which a program breaks the rules or the limits. `signal` has the given one."""
     new, rules = parse(program), binding_rules(signal, rules)
     found = [*limit_breaches(signal, new, rules), *share_breaches(signal, new)]
-    if rule.LONGEST_WAIT not in rules.waived.get(signal.id, ()):
+    if rule.LONGEST_WAIT not in rules.waived.get(signal.id, ()) and not needs_recalls(new):
         found += wait_breaches(mended(signal), new, rules.at(signal.id))
     if new.rings:
         return [*found, *_ring_breaches(signal, new, new.rings, rules)]

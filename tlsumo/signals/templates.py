@@ -5,13 +5,16 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import NamedTuple, Protocol
+from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 from tlsumo.core.options import LOCKED_OFFSET, LOCKED_SPLITS
 from tlsumo.core.pickling import PickledOnce
 from tlsumo.core.plan import LONGEST_CYCLE, Phase, Program
 from tlsumo.signals.control.detectors import Lane
 from tlsumo.signals.timeline import lasting
+
+if TYPE_CHECKING:
+    from tlsumo.signals.responding.equipment import Equipment
 
 
 class ControlSettings(Protocol):
@@ -53,6 +56,8 @@ class Template(PickledOnce):
     locks: frozenset[str] = frozenset()
     """The parts of the given timing that the user has locked. Each holds the cycle too."""
     locked_offset: LockedOffset | None = field(default=None, compare=False)
+    equipment: Equipment | None = field(default=None, compare=False, repr=False)
+    """What the signal may be given for responsive control; None if it may not have that."""
 
     def __hash__(self) -> int:
         """Searches look templates up all the time, and hashing the phases would be slow."""

@@ -9,6 +9,7 @@ from tlsumo.models.queue.parameters import Corrections
 from tlsumo.search.retiming.isolated import Catalogue, Catalogues, Choices, Entry
 from tlsumo.signals.actuation import Actuation
 from tlsumo.signals.design import Design, Timing, plan_of
+from tlsumo.signals.responding.response import Response
 from tlsumo.signals.ring_templates import Splits
 from tlsumo.signals.rules import Rules
 from tlsumo.signals.templates import Template
@@ -17,7 +18,7 @@ from tlsumo.store.steps import digest
 from tlsumo.sumo.archive import fingerprint
 from tlsumo.sumo.process import versions
 
-SEARCH_VERSION = 14
+SEARCH_VERSION = 15
 """The search's version. Raise it when any search would find something else from the same inputs."""
 
 
@@ -55,8 +56,10 @@ def _timing(timing: Timing) -> list[object]:
     return [_name(timing.template), timing.greens, timing.offset, *control]
 
 
-def _control(raw: dict[str, Any]) -> Actuation | Splits:
+def _control(raw: dict[str, Any]) -> Actuation | Response | Splits:
     own: Any = {key: tuple(v) if isinstance(v, list) else v for key, v in raw.items()}
+    if "law" in own:
+        return Response(**own)
     return Splits(**own) if "shares" in own else Actuation(**own)
 
 

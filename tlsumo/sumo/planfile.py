@@ -12,6 +12,7 @@ from tlsumo.core.plan import Plan, Program, Switch
 from tlsumo.files import xml
 from tlsumo.signals.control.parsing import parse
 from tlsumo.sumo.programs import REPLACING, ProgramStore, additional_elements
+from tlsumo.sumo.zones import zone_elements
 
 
 def seconds(value: float) -> str:
@@ -26,6 +27,7 @@ def unused_program_id(signal: Signal) -> str:
 
 def add_program(root: xml.Element, signal: str, name: str, program: Program) -> None:
     sumo_type = parse(program).sumo_type
+    root.extend(zone_elements(signal, name, program))
     logic = etree.SubElement(root, "tlLogic", id=signal, type=sumo_type, programID=name)
     logic.set("offset", seconds(program.offset))
     for key, value in program.parameters:

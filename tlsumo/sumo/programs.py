@@ -13,6 +13,7 @@ from tlsumo.signals.control.rings import KEPT
 from tlsumo.signals.timetables import REPEATING, spans
 from tlsumo.sumo.includes import elements as additional_elements
 from tlsumo.sumo.times import time_attribute
+from tlsumo.sumo.zones import PLACING, TAG, zone_elements
 
 MAX_PHASES = 250
 UNNAMED = "<unknown>"
@@ -101,6 +102,8 @@ def _in_order(program: Program, is_scripted: bool) -> tuple[Program, str]:
         return program, reason
     if controller.rings:
         return program, ""
+    if controller.has_recalls and not is_scripted:
+        return (controller.in_turn if controller.rounds[1:] else program), ""
     ordered = _following_next(program)
     return (program, _OWN_LOGIC) if ordered is None or is_scripted else (ordered, "")
 
@@ -147,6 +150,7 @@ class ProgramStore:
         self._switched_off: set[str] = set()
         self._wauts: dict[str, _Schedule] = {}
         self._scheduled: dict[str, _Schedule] = {}
+        self._detectors: dict[str, list[str | None]] = {}
 
     def read_file(self, path: Path) -> None:
         for source, element in additional_elements(path):
@@ -157,10 +161,17 @@ class ProgramStore:
             self._wauts[element.get("id")] = _read_schedule(path, element)
         if element.tag == "wautJunction":
             self._schedule(xml.text(path, element, "junctionID"), element)
+        if element.tag == TAG:
+            self._detectors[element.get("id")] = list(map(element.get, PLACING))
         if element.tag != "tlLogic":
             return
         signal, name = xml.text(path, element, "id"), element.get("programID", UNNAMED)
         program = read_program(path, element, self._begin)
+        for zone in zone_elements(signal, name, program):
+            placing = list(map(zone.get, PLACING))
+            if self._detectors.get(zone.get("id"), placing) != placing:
+                cause = f"places the detector {zone.get('id')} elsewhere than its <{TAG}> does."
+                raise xml.fault(path, element, f"{cause} Change its tlsumo.zone parameter too.")
         if name == "off":
             self._switched_off.add(signal)
         elif program.phases:

@@ -25,6 +25,7 @@ from tlsumo.sumo.days import Day, needs_rewriting
 from tlsumo.sumo.programs import REPLACING, UNNAMED
 from tlsumo.sumo.reader import listed_files
 from tlsumo.sumo.scratch import scratch_folder
+from tlsumo.sumo.zones import TAG, zone_prefix
 
 Renames = dict[tuple[str, str], str]
 """New programIDs, by signal and old programID."""
@@ -74,6 +75,9 @@ def rename(root: xml.Element, renames: Renames) -> None:
     """Rename the programs of a plan, there and in its WAUTs."""
     for logic in root.iterfind("tlLogic"):
         if new := renames.get((logic.get("id"), logic.get("programID", UNNAMED))):
+            old = zone_prefix(logic.get("id"), logic.get("programID", UNNAMED))
+            for zone in (own for own in root.iterfind(TAG) if own.get("id", "").startswith(old)):
+                zone.set("id", zone_prefix(logic.get("id"), new) + zone.get("id").removeprefix(old))
             logic.set("programID", new)
     wauts, renamed = {w.get("id"): w for w in root.iterfind("WAUT")}, {s for s, _ in renames}
     for junction in root.findall("wautJunction"):

@@ -17,6 +17,7 @@ from tlsumo.methods.default.selection import Selection, no_more_runs
 from tlsumo.methods.default.sparing import Sparing
 from tlsumo.methods.job import Job
 from tlsumo.signals.control.parsing import parse
+from tlsumo.signals.control.responsive import ResponsiveControl
 from tlsumo.store.rounds import Findings
 
 _UNFINISHED = "The search had not ended: this is its best plan so far. Carry on with --resume."
@@ -96,7 +97,7 @@ class _Search:
         other = _Search(
             replace(
                 job,
-                options=replace(job.options, control="fixed"),
+                options=replace(job.options, control="fixed", priority=False),
                 progress=lambda activity, _: self._report(activity),
                 on_leader=lambda _: None,
             )
@@ -109,7 +110,7 @@ class _Search:
 
     def winner_once_settled(self, leader: Finalist) -> Finalist:
         """The latest plan competes too: one that diverts traffic looks poor on the old routes."""
-        latest = self.replications.finalists[-1] if self.job.options.control == "fixed" else leader
+        latest = leader if self.job.options.needs_detectors else self.replications.finalists[-1]
         rivals = list(dict.fromkeys([leader, latest]))
         others = filter(None, [self.replications.given, self.replications.textbook])
         self.replications.run_settled(list(dict.fromkeys([*others, *rivals])))
@@ -179,7 +180,14 @@ def _manner(program: Program) -> str:
         return "NEMA"
     if not controller.decides:
         return "on fixed time"
-    return "coordinated" if controller.keeps_time else "free-running"
+    manner = "coordinated" if controller.keeps_time else "free-running"
+    if not isinstance(controller, ResponsiveControl):
+        return manner
+    if not controller.has_vehicle_zones:
+        manner = "on fixed time"
+    if controller.is_adaptive:
+        manner = f"adaptive and {manner}"
+    return f"{manner} with priority" if controller.has_priority else manner
 
 
 def _actuation_note(winner: Finalist, fixed: Finalist, replications: Replications) -> str:

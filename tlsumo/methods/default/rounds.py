@@ -1,6 +1,6 @@
 """The default method's work on the model: correct it by SUMO's runs so far, then search it."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from random import Random
@@ -31,6 +31,7 @@ from tlsumo.search.retiming.search import RANKING_SAMPLES, Retiming, ranked
 from tlsumo.signals.control.parsing import parse
 from tlsumo.signals.design import Design, plan_of
 from tlsumo.signals.limit_breaches import has_one_cycle
+from tlsumo.signals.responding.equipment import Outfitter
 from tlsumo.signals.sequences import alternatives
 from tlsumo.store.rounds import Findings, decode_findings, encode_findings, round_key
 
@@ -51,7 +52,7 @@ class Round:
     sweeps: bool = False
     """Whether it makes new starts."""
     actuates: bool = False
-    """Whether it searches gap control too."""
+    """Whether it searches the controllers that decide too."""
     if_paying: bool = False
     """Whether it is played only if the round before it found a clearly better plan."""
 
@@ -111,26 +112,38 @@ def _choices(job: Job) -> Choices:
     found = job.executor.spread(offered, signals, firsts.values())
     choices = dict(zip(firsts, found, strict=True))
     choices |= {name: [template] for name, template in job.rings.items() if name in passed}
+    if job.options.needs_detectors:
+        types = job.scenario.contents.transit_types if job.options.priority else ()
+        outfitter = Outfitter(network, job.given[0].traffic, job.rules, types)
+        for name in firsts:
+            equipment = outfitter.equipment(network.signals[name], job.options.control)
+            choices[name] = [replace(own, equipment=equipment) for own in choices[name]]
     if job.is_period:
         return {
             name: [template.for_schedule() for template in own] for name, own in choices.items()
         }
     return {
-        name: [replace(t, may_run_free=False) for t in own] if _must_keep_time(job, name) else own
+        name: [replace(t, may_run_free=False) for t in own]
+        if _must_keep_time(job, name, firsts)
+        else own
         for name, own in choices.items()
     }
 
 
-def _must_keep_time(job: Job, name: str) -> bool:
-    """A signal that runs free today may go on doing so, unless the user asks for a cycle."""
-    limits, given = job.rules.limits, parse(job.scenario.network.signals[name].program)
+def _must_keep_time(job: Job, name: str, staged: Collection[str]) -> bool:
+    """A signal that keeps time today may run free only with its whole group, which must then be
+    `staged` signals alone. None may if the user asks for a cycle.
+    """
     is_named = any(
         name in group.signals and (group.signals[1:] or group.cycle)
         for group in job.rules.rule_set.groups
     )
-    if is_named or has_one_cycle(limits):
+    if is_named or has_one_cycle(job.rules.limits):
         return True
-    return given.keeps_time and not job.coordination.group_of[name].is_alone
+    group = job.coordination.group_of[name]
+    if group.is_alone or not parse(job.scenario.network.signals[name].program).keeps_time:
+        return False
+    return bool(group.holders) or not all(member in staged for member in group.signals)
 
 
 class Rounds:
@@ -154,7 +167,7 @@ class Rounds:
             self.steps, self.reruns = _CITY_ROUNDS, 0
             actuated = _CITY_ACTUATED_ROUNDS
         has_stages = not job.templates.keys().isdisjoint(self.choices)
-        self.actuates = job.options.control == "actuated" and has_stages
+        self.actuates = job.options.needs_detectors and has_stages
         if self.actuates:
             self.steps = (*(step for step in self.steps if step.sweeps), *actuated)
 

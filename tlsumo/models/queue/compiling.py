@@ -43,7 +43,7 @@ def load_kernel(with_controllers: bool) -> None:
         table.arrays,
         table.controls.arrays,
         np.zeros(0, VEHICLE),
-        Settings(0.0, 0.0, 0.0, 0.0, 0.0),
+        Settings(*[0.0] * len(Settings._fields)),
         kernel.Batch(
             running=np.zeros((0, 0), np.int32),
             offsets=floats,

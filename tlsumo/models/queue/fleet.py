@@ -67,6 +67,7 @@ def build_fleet(
                 traffic.is_measured(vehicle),
                 layout.extra_slots(kind),
                 starts_apart(vehicle.route[0], kind.vehicle_class),
+                kind.vehicle_class in TRANSIT_CLASSES,
                 0,
             )
         )

@@ -12,10 +12,17 @@ from numba import njit, prange
 
 from tlsumo.core.kernels import INTERNAL
 from tlsumo.models.queue import driving, events, halting, junctions, records, state, yielding
-from tlsumo.models.queue.control import clock, detection, gap, heads, rings
+from tlsumo.models.queue.control import clock, counting, detection, gap, heads, responsive, rings
 from tlsumo.models.queue.control import records as control_records
 from tlsumo.models.queue.control.clock import run_controllers, start_controllers
-from tlsumo.models.queue.control.records import CONTROLLER, RING, Controllers, Controls
+from tlsumo.models.queue.control.records import (
+    CONTROLLER,
+    MOST_LINKS,
+    RING,
+    ZONES_A_PLACE,
+    Controllers,
+    Controls,
+)
 from tlsumo.models.queue.events import advance, book, count_delay, insert, schedule, start_time
 from tlsumo.models.queue.records import (
     ABORTED,
@@ -161,6 +168,8 @@ def _simulate_row(
         np.zeros(signals, CONTROLLER),
         np.zeros(2 * signals, RING),
         np.zeros(len(roads.detectors) * is_driven),
+        np.zeros(MOST_LINKS * signals, np.float32),
+        np.zeros(2 * MOST_LINKS * ZONES_A_PLACE * is_driven, np.float32),
         batch.greens,
     )
     run = Run(
@@ -242,7 +251,7 @@ def _compile(
 
 _MODULES = (
     *(driving, events, halting, junctions, records, state, yielding),
-    *(clock, control_records, detection, gap, heads, rings),
+    *(clock, control_records, counting, detection, gap, heads, responsive, rings),
 )
 simulate = _compile(zlib.crc32("".join(map(inspect.getsource, _MODULES)).encode()))
 """Make every run of a batch, and fill in its curves, totals, spent and marks.

@@ -17,14 +17,13 @@ from tlsumo.models.queue.records import (
     BLOCKS,
     BY_OTHER_LANE,
     CHOICE,
-    DETECTOR,
     IN_LAYBY,
     LANE,
     NONE,
     OPTION,
     Roads,
 )
-from tlsumo.signals.control.detectors import lanes_of
+from tlsumo.models.queue.watching import detector_rows
 
 # These describe SUMO's default driver, not any city. Calibration corrects them turn by turn.
 LOOKAHEAD = 90.0  # m before a lane ends for their route from which drivers avoid it
@@ -305,23 +304,12 @@ class Layout:
             choices,
             np.array(self._options, OPTION),
             np.array(self._steps, np.uint32),
-            self._detectors(),
+            detector_rows(self, traffics),
             len(self.links.links),
             len(self.turns),
             int(lanes["slots"].sum()),
             bool(has_modes or len(moves.records) > len(ends) or choices["halts"].any()),
         )
-
-    def _detectors(self) -> np.ndarray:
-        """A DETECTOR row for each lane in use at a stop line."""
-        used = {(c.source, c.source_lane) for c in self._connections() if c.signal is not None}
-        rows = [
-            (self.first_lane[self.links.ending_on[lane.edge]] + lane.number, column, place)
-            for column, signal in enumerate(self.network.signals.values())
-            for place, lane in enumerate(lanes_of(signal))
-            if (lane.edge, lane.number) in used
-        ]
-        return np.array(rows, DETECTOR)
 
     def _street_lanes(self, spacings: Sequence[float]) -> list[tuple]:
         """A LANE row for each lane of a link. Storage is its length over its users' spacing."""

@@ -16,7 +16,7 @@ from tlsumo.core.scenario import Scenario
 from tlsumo.models.queue.fleet import Fleets, build_fleet
 from tlsumo.models.queue.layout import Layout
 from tlsumo.models.queue.parts import spans
-from tlsumo.models.queue.records import MARK, Settings
+from tlsumo.models.queue.records import MARK, WAITED, Settings
 from tlsumo.models.queue.simulator import Simulator
 from tlsumo.models.queue.walkers import WalkModel
 
@@ -62,6 +62,7 @@ class QueueModel(Simulator):
                 float(stop_weight),
                 STUCK_COST,
                 float(step_length),
+                float(walk_weight),
             ),
         )
 
@@ -88,6 +89,7 @@ class QueueModel(Simulator):
         """
         other = copy(self)
         other.walk_weight *= on_foot
+        other.settings = self.settings._replace(walk_weight=float(other.walk_weight))
         if favours is not None:
             other.roads = self.layout.favouring(self.roads, favours)
         if transit != 1.0:
@@ -121,10 +123,11 @@ class QueueModel(Simulator):
             if travellers := np.count_nonzero(own & (vehicles["continues"] == 0)):
                 delays[mode] = lost[:, own].sum(axis=1) / travellers
         if self.walkers.walks:
-            delays[Mode.ON_FOOT] = np.array([self.walkers.delay(plan) for plan in plans])
+            at_buttons = (self.totals(plans, fleets)[:, :, WAITED] * fleets.sizes).mean(axis=1)
+            delays[Mode.ON_FOOT] = np.array(list(map(self.walkers.delay, plans, at_buttons)))
         return delays
 
     def costs(self, plans: Sequence[Plan], fleets: Fleets | None = None) -> Floats:
         """With the waiting of people on foot, shared out over the vehicles."""
-        waits = np.array([self.walkers.total(plan) for plan in plans])
+        waits = np.array([self.walkers.by_the_clock(plan) for plan in plans])
         return super().costs(plans, fleets) + self.walk_weight * waits / self.fleets.sizes.mean()

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tlsumo.models.queue.fleet import Fleets, picked
-from tlsumo.models.queue.records import MARK, NONE, Roads
+from tlsumo.models.queue.records import MARK, NONE, STOP_LINE, Roads
 from tlsumo.models.queue.simulator import Simulator
 
 _LONGER_THAN_ANY_PERIOD = 1e7  # s
@@ -152,8 +152,13 @@ def cut(whole: Simulator, trips: Fleets, links: list[int]) -> tuple[Simulator, K
     lanes = roads.lanes[kept_lanes]
     lanes["first_slot"] = np.cumsum(lanes["slots"]) - lanes["slots"]
     kept_signals = _kept(moves["signal"])
-    detectors = roads.detectors[np.isin(roads.detectors["lane"], moves["lane"])]
-    detectors = detectors[np.isin(detectors["signal"], kept_signals)]
+    detectors = roads.detectors[np.isin(roads.detectors["signal"], kept_signals)]
+    is_kept = np.where(
+        detectors["use"] == STOP_LINE,
+        np.isin(detectors["lane"], moves["lane"]),
+        np.isin(detectors["lane"], kept_lanes) | (detectors["lane"] == NONE),
+    )
+    detectors = detectors[is_kept]
     for records, name, kept in (
         (detectors, "lane", kept_lanes),
         (detectors, "signal", kept_signals),

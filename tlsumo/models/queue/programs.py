@@ -9,7 +9,7 @@ import numpy as np
 
 from tlsumo.core.network import Signal
 from tlsumo.core.plan import Phase, Program
-from tlsumo.models.queue.control import gap, rings
+from tlsumo.models.queue.control import gap, responsive, rings
 from tlsumo.models.queue.control.records import FIXED_TIME, Added, ControlTable, Rows
 from tlsumo.models.queue.records import AMBER, GIVE_WAY, GO, PROGRAM, RED, STOP, Programs
 from tlsumo.signals.control.controller import Controller
@@ -17,6 +17,7 @@ from tlsumo.signals.control.detectors import Detectors
 from tlsumo.signals.control.dual_ring import RingControl
 from tlsumo.signals.control.gap import DelayControl, GapControl
 from tlsumo.signals.control.parsing import parse
+from tlsumo.signals.control.responsive import ResponsiveControl
 from tlsumo.signals.control.rings import shown
 
 _ASPECTS = {"G": GO, "O": GO, "g": GIVE_WAY, "s": STOP, "o": GIVE_WAY, "y": AMBER, "Y": AMBER}
@@ -24,6 +25,7 @@ _ROW_WRITERS: dict[type, Callable[[ControlTable, Any, Detectors], Added | None]]
     GapControl: gap.add_rows,
     DelayControl: gap.add_rows,
     RingControl: rings.add_rows,
+    ResponsiveControl: responsive.add_rows,
 }
 """Delay-based control is modelled as gap control, and logic that we do not know as fixed time."""
 
@@ -84,7 +86,8 @@ class ProgramTable:
             self.has_controllers = True
             row = controller.cycle, 0, self._sequence(states), control, len(states), logic
             return self._programs.add([row])
-        return self.add_fixed(controller.phases, [phase.duration for phase in controller.phases])
+        phases = controller.in_turn.phases if controller.has_recalls else controller.phases
+        return self.add_fixed(phases, [phase.duration for phase in phases])
 
     def _sequence(self, states: tuple[str, ...]) -> int:
         """Where a sequence of SUMO's state strings starts in the table of states."""

@@ -119,6 +119,7 @@ VEHICLE = np.dtype(
         ("measured", "u1"),  # 0 in the warm-up, whose delay is in a run's COST but not its DELAY
         ("extra_slots", "u1"),  # that a bus or tram fills in a lane, beyond a car's one
         ("starts_apart", "u1"),  # 1 if it starts on a lane that is closed to cars
+        ("is_transit", "u1"),  # 1 for a bus or tram
         ("first_mark", "i4"),  # where its passages go in a trace
     ],
     align=True,
@@ -131,12 +132,26 @@ PROGRAM = np.dtype(
         ("first_state", "u4"),
         ("control", "u4"),  # its settings, unless it is on fixed time
         ("phases", "u2"),
-        ("logic", "u2"),  # what runs it: FIXED_TIME, GAP or RINGS
+        ("logic", "u2"),  # what runs it: FIXED_TIME, GAP, RINGS or RESPONSIVE
     ],
     align=True,
 )
-# A lane at a stop line. `place` is its number among its signal's lanes.
-DETECTOR = np.dtype([("lane", "u4"), ("signal", "u4"), ("place", "u4")], align=True)
+# What a DETECTOR watches: a lane at a stop line, one that feeds it, one beyond it, or a crossing.
+STOP_LINE, UPSTREAM, EXIT, BUTTON = range(4)
+DETECTOR = np.dtype(
+    [
+        ("lane", "i4"),  # NONE for a button
+        ("signal", "u4"),
+        ("place", "u2"),  # the number of its lane at the stop line or, after those, of its link
+        ("link", "u2"),  # of a button
+        (
+            "amount",
+            "f4",
+        ),  # upstream, m from the lane's end to the line; at a button, people a second
+        ("use", "u1"),
+    ],
+    align=True,
+)
 
 # One vehicle on one link of a traced run. All is 0 if it never came that far.
 MARK = np.dtype(
@@ -158,8 +173,9 @@ OptionRecord = Any  # OPTION
 VehicleRecord = Any  # VEHICLE
 
 # Columns of a run's totals. COST and DELAY are in vehicle-seconds, STOPS and STUCK are counts,
-# WORK counts the links left, and ABORTED is 1 for a run that passed its limit.
-COST, DELAY, STOPS, STUCK, WORK, ABORTED = range(6)
+# WORK counts the links left, WAITED is the person-seconds at the buttons of signals that run free,
+# and ABORTED is 1 for a run that passed its limit.
+COST, DELAY, STOPS, STUCK, WORK, WAITED, ABORTED = range(7)
 
 
 class Roads(NamedTuple):
@@ -176,7 +192,7 @@ class Roads(NamedTuple):
     steps: np.ndarray
     """The choice at each step of each distinct route, one route after another."""
     detectors: np.ndarray
-    """In order of signal."""
+    """In order of signal, with those at its stop lines first."""
     source_count: int
     turn_count: int
     slot_count: int
@@ -207,3 +223,5 @@ class Settings(NamedTuple):
     """The cost of a vehicle that is taken out."""
     step: float
     """SUMO's, at whose multiples a dual-ring controller acts."""
+    walk_weight: float
+    """The cost of a second that is WAITED."""

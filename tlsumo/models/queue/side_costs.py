@@ -12,6 +12,7 @@ from tlsumo.core.problem import Floats
 from tlsumo.models.queue.walkers import WalkCost
 from tlsumo.signals.capacity import MovementDemand
 from tlsumo.signals.design import Design, Timing
+from tlsumo.signals.responding.response import Response
 
 
 @dataclass(frozen=True)
@@ -28,8 +29,12 @@ class DelayLimits(PickledOnce):
     _known: dict[object, float] = field(default_factory=dict)
 
     def cost(self, timing: Timing) -> float:
+        """The formula needs a cycle, which a responsive signal that runs free does not have."""
+        is_responsive = isinstance(timing.control, Response)
+        if is_responsive and timing.is_free:
+            return 0.0
         if (key := (timing.template, timing.greens, timing.control)) not in self._known:
-            if timing.control is None:
+            if timing.control is None or is_responsive:
                 durations = timing.template.durations(timing.greens)
                 _, delays = self.demand.figures(timing.template.phases, durations)
             else:

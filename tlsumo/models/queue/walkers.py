@@ -1,13 +1,14 @@
 """The time that people on foot wait at signals.
 
 They reach a junction at any moment of its cycle alike, as their speeds differ too much for
-platoons to last. Within it they walk from one crossing to the next, and may wait at each.
+platoons to last. Within it they walk from one crossing to the next, and may wait at each. Where
+a responsive signal runs free there is no cycle, and the kernel counts the wait at its buttons.
 """
 
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -23,6 +24,7 @@ from tlsumo.core.problem import Floats
 from tlsumo.signals.control.parameters import duration_range
 from tlsumo.signals.control.parsing import parse
 from tlsumo.signals.design import Design, Timing
+from tlsumo.signals.responding.response import Response
 
 PACE = 1.25  # m/s, of SUMO's default pedestrian with dawdling
 _LONGEST_WAIT = 600.0  # s, charged at a crossing that never gets green
@@ -56,6 +58,11 @@ def _mean_waits(may_go: np.ndarray, links: np.ndarray, walks: Floats) -> Floats:
     return means
 
 
+def _is_called(program: Program) -> bool:
+    controller = parse(program)
+    return controller.has_recalls and not controller.keeps_time
+
+
 class WalkModel:
     """Person-seconds of waiting in the period, signal by signal."""
 
@@ -77,6 +84,7 @@ class WalkModel:
         Calibration sets it.
         """
         self.given = {n: self._under(n, network.signals[n].program) for n in by_signal}
+        self._called = {n for n in by_signal if _is_called(network.signals[n].program)}
 
     def __getstate__(self) -> dict[str, object]:
         return {**vars(self), "_known": {}}
@@ -103,23 +111,37 @@ class WalkModel:
         extremes = zip(*map(duration_range, phases), strict=True)
         return fmean(self._wait(signal, phases, durations) for durations in extremes)
 
-    def wait(self, signal: str, timing: Timing | None) -> float:
-        """Under a timing or, for None, the given program."""
+    def wait(self, signal: str, timing: Timing | None) -> float | None:
+        """Under a timing or, for None, the given program. None if the kernel counts it."""
         if timing is None or signal not in self.given:
-            return self.given.get(signal, 0.0)
+            return None if signal in self._called else self.given.get(signal, 0.0)
+        if isinstance(timing.control, Response):
+            return None if timing.is_free else self.wait(signal, timing._replace(control=None))
         if (key := (timing.template, timing.greens, timing.control)) not in self._known:
             self._known[key] = self._under(signal, timing.program())
         return self._known[key]
 
-    def total(self, plan: Plan) -> float:
-        return sum(
-            self._under(name, plan.programs[name]) if name in plan.programs else given
-            for name, given in self.given.items()
-        )
+    def _waits(self, plan: Plan) -> Iterator[tuple[float, bool]]:
+        for name, given in self.given.items():
+            if (program := plan.programs.get(name)) is None:
+                yield given, name in self._called
+            elif _is_called(program):
+                yield given, True
+            else:
+                yield self._under(name, program), False
 
-    def delay(self, plan: Plan) -> float:
-        """Seconds lost a walk, as SUMO counts them."""
-        return (self.total(plan) + self._dawdled) / max(self.walks, 1) + self.elsewhere
+    def total(self, plan: Plan) -> float:
+        """Where the kernel counts the wait, it is taken to stay as it is given."""
+        return sum(seconds for seconds, _ in self._waits(plan))
+
+    def by_the_clock(self, plan: Plan) -> float:
+        """Without the wait that the kernel counts."""
+        return sum(seconds for seconds, is_called in self._waits(plan) if not is_called)
+
+    def delay(self, plan: Plan, at_buttons: float | None = None) -> float:
+        """Seconds lost a walk, as SUMO counts them, given the wait that the kernel has counted."""
+        waited = self.total(plan) if at_buttons is None else self.by_the_clock(plan) + at_buttons
+        return (waited + self._dawdled) / max(self.walks, 1) + self.elsewhere
 
 
 @dataclass(frozen=True)
@@ -142,7 +164,10 @@ class WalkCost:
 
     def of(self, design: Design, changes: Mapping[str, Timing] | None = None) -> float:
         own = changes or {}
-        wait = sum(self.model.wait(name, own.get(name, design.get(name))) for name in self.signals)
+        waits = {n: self.model.wait(n, own.get(n, design.get(n))) for n in self.signals}
+        wait = sum(filter(None, waits.values()))
+        called = sum(self.model.given[name] for name, seconds in waits.items() if seconds is None)
         # A smooth penalty lets one signal take up the slack that another leaves.
-        excess = max(0.0, wait / self._limit - _ONSET) if self._limit else 0.0
+        counted = wait + called * (self.allowed or 0.0) * _ONSET
+        excess = max(0.0, counted / self._limit - _ONSET) if self._limit else 0.0
         return self.weight * wait + _STEEPNESS * self._limit * excess**2 / (2 * (1 - _ONSET))

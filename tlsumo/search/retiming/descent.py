@@ -32,7 +32,7 @@ class Descent:
         actuates: bool = False,
     ) -> None:
         """Only the signals that have a catalogue are changed. If it `actuates`, they may change
-        between fixed time and gap control.
+        between fixed time and the kinds of control that their equipment allows.
         """
         self._actuates, self._coordination = actuates, coordination
         self._evaluator, self._catalogues = evaluator, catalogues
@@ -180,7 +180,10 @@ class Descent:
             is_alone = self._coordination.group_of[name].is_alone
             changed = self._lengthen(timing) if is_alone else self._resplit(timing)
         elif draw < 0.88:
-            template = self._random.choice(self._catalogues[name].templates)
+            own = self._catalogues[name]
+            template = self._random.choice(
+                variation_of(timing).sequences(timing, own.templates, own.best)
+            )
             changed = self._resplit(moves.resequenced(timing, template), chance=0.4)
         else:
             changed = self._from_catalogue(design, name)

@@ -3,12 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from random import Random
 from typing import NamedTuple
 
 from tlsumo.search.retiming import moves
 from tlsumo.search.retiming.control.choosing import variation_of
-from tlsumo.search.retiming.control.gap import COORDINATED_STYLES, FREE_STYLES
 from tlsumo.search.retiming.moves import given_timing
 from tlsumo.signals.design import Design, Evaluator, Timing
 from tlsumo.signals.grouping import Coordination, CycleGroup, with_half
@@ -25,9 +23,6 @@ _FREE_EVERY = 4  # cycles, of which one is also tried as a free-running NEMA sig
 Choices = Mapping[str, Sequence[Template]]
 """The stage sequences that each signal may run."""
 Catalogues = dict[str, "Catalogue"]
-
-_SEQUENCES = 3
-_COMPARISONS, _MOVES = 3, 8
 
 
 class Entry(NamedTuple):
@@ -147,6 +142,8 @@ class Catalogue:
         self.entries = sorted(entries, key=_cost)
         self.free = [entry for entry in self.entries if entry.timing.is_free]
         """Those that run free, the cheapest first."""
+        self.best = list(dict.fromkeys(entry.timing.template for entry in self.entries))
+        """The templates that have entries, the cheapest first."""
         self._by_cycle: dict[int, list[Entry]] = {}
 
     def at(self, cycle: int) -> list[Entry]:
@@ -178,17 +175,6 @@ class Catalogue:
         return min(found, key=lambda e: e.cost * (1.0 if e.timing.cycle == cycle else 1.15))
 
 
-def _best_free(evaluator: Evaluator, timing: Timing, random: Random) -> Entry:
-    name = timing.template.signal
-    first, *others = (variation_of(timing).in_style(timing, style) for style in FREE_STYLES)
-    area = evaluator.alone(name, first)
-    timing = area.take_best([{name: other} for other in others]).get(name, first)
-    for _ in range(0 if evaluator.budget.late else _COMPARISONS):
-        tried = dict.fromkeys(variation_of(timing).varied(timing, random) for _ in range(_MOVES))
-        timing = area.take_best([{name: t} for t in tried if t.is_free]).get(name, timing)
-    return Entry(area.cost, timing)
-
-
 def _runnable(catalogues: Catalogues, group: CycleGroup) -> list[int]:
     """A signal that nobody passes has no catalogue. Its group's cycles suit it already."""
     return group.runnable(lambda name, c: name not in catalogues or catalogues[name].can_run(c))
@@ -214,28 +200,3 @@ def start_from(catalogues: Catalogues, coordination: Coordination, cycle: int | 
             best = min(tried, key=lambda c: sum(catalogues[name].fitting(c).cost for name in names))
             design |= {name: catalogues[name].fitting(best).timing for name in names}
     return {name: design[name] for name in catalogues}
-
-
-def with_free_running(evaluator: Evaluator, catalogues: Catalogues, random: Random) -> Catalogues:
-    """The catalogues, with how each signal's best sequences do alone when they run free."""
-    found = dict(catalogues)
-    for name, catalogue in catalogues.items():
-        best = {entry.timing.template: entry.timing for entry in reversed(catalogue.entries)}
-        starts = sorted(best.values(), key=[e.timing for e in catalogue.entries].index)
-        free = [
-            _best_free(evaluator, timing, random)
-            for timing in starts[:_SEQUENCES]
-            if timing.greens and timing.control is None and timing.template.may_run_free
-        ]
-        found[name] = Catalogue(catalogue.templates, [*catalogue.entries, *free])
-    return found
-
-
-def actuated_starts(catalogues: Catalogues, leader: Design) -> list[Design]:
-    """A fixed-time design as it is and in each style, and with all that may run free doing so."""
-    styled = [
-        {name: variation_of(timing).in_style(timing, style) for name, timing in leader.items()}
-        for style in (None, *COORDINATED_STYLES, *FREE_STYLES)
-    ]
-    free = {name: own.free[0].timing for name, own in catalogues.items() if own.free}
-    return [*styled, {**leader, **free}]

@@ -12,15 +12,14 @@ from random import Random
 from typing import Any, TypeVar
 
 from tlsumo.core.problem import Compute, in_turn
+from tlsumo.search.retiming.actuating import actuated_starts, with_free_running
 from tlsumo.search.retiming.areas import split, ties_among
 from tlsumo.search.retiming.descent import Descent
 from tlsumo.search.retiming.isolated import (
     Catalogues,
     Choices,
-    actuated_starts,
     catalogue_signals,
     start_from,
-    with_free_running,
 )
 from tlsumo.signals.design import Design, Evaluator, plan_of
 from tlsumo.signals.grouping import Coordination
@@ -80,7 +79,7 @@ class Search(ABC):
         compute: Compute = in_turn,
         actuates: bool = False,
     ) -> None:
-        """If it `actuates`, it also searches the settings of gap control."""
+        """If it `actuates`, it also searches the controllers that decide."""
         self._actuates = actuates
         self._evaluator, self._choices, self._coordination = evaluator, choices, coordination
         self._random, self._compute, self._budget = random, compute, evaluator.budget
@@ -96,11 +95,15 @@ class Search(ABC):
 
     @abstractmethod
     def actuate(self, evaluations: float, leader: Design) -> list[Design]:
-        """Designs under gap control from a fixed-time one, the best first. It follows `sweep`."""
+        """Designs with detectors from a fixed-time one, the best first. It follows `sweep`."""
 
     def _actuated_starts(self, leader: Design) -> list[Design]:
-        self.catalogues = with_free_running(self._evaluator, self.catalogues, self._random)
-        starts = actuated_starts(self.catalogues, leader)
+        signals, copy = list(self.catalogues.items()), self._evaluator.independent_copy
+        groups = [dict(signals[first::_CATALOGUE_GROUPS]) for first in range(_CATALOGUE_GROUPS)]
+        work = [partial(with_free_running, catalogues=g, seed=self._seed()) for g in groups if g]
+        found = ChainMap(*self._hand_out([(copy(self._seed()), own) for own in work]))
+        self.catalogues = {name: found[name] for name in self.catalogues}
+        starts = actuated_starts(self.catalogues, self._coordination, leader)
         return list({tuple(plan_of(d).programs.values()): d for d in starts}.values())
 
     def _seed(self) -> int:

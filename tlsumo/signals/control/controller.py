@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import accumulate, islice
@@ -95,6 +95,8 @@ class Controller:
     """Whether anything but the clock can change the length of a green."""
     has_push_buttons = False
     """Whether people on foot get their time to cross only when they call for it."""
+    has_recalls = False
+    """Whether timers end a green that rests, and bring back a stage that is skipped."""
 
     def program(self) -> Program:
         return Program(self.phases, self.offset, self.sumo_type, self.parameters, self.changes)
@@ -174,6 +176,15 @@ class Controller:
         return sum(duration_range(phase)[1] for phase in self.phases)
 
     @property
+    def longest_round(self) -> float:
+        """The longest time for one round of its stages."""
+        return self.cycle_range[1]
+
+    def longest_red(self, links: Collection[int]) -> float:
+        """The longest that all these links can stay red, while somebody waits at one."""
+        return self.course.certain_wait(links)
+
+    @property
     def shortest_phases(self) -> tuple[Phase, ...]:
         """Each phase for as long as it lasts if nobody is detected."""
         return tuple(Phase(shortest_time(phase), phase.state) for phase in self.phases)
@@ -209,24 +220,27 @@ class Controller:
         """The changes from one state to the next in which a yellow trap is looked for."""
         return self.course.changes
 
+    def _plain_orders(self) -> Iterator[tuple[Phase, ...]]:
+        """A phase that may follow itself only lasts longer."""
+        arrows = sorted((a, b) for a, b in self.course.steps.arrows if a != b)
+        orders = islice(nx.simple_cycles(nx.DiGraph(arrows)), MOST_ROUNDS + 1)
+        for order in sorted(orders, key=lambda order: (-len(order), sorted(order))):
+            first = order.index(min(order))
+            yield tuple(
+                replace(self.phases[i], attributes=()) for i in order[first:] + order[:first]
+            )
+
     @cached_property
     def rounds(self) -> tuple[Program, ...]:
         """The plain orders in which its phases can run, which the rules of practice read.
 
         The one with most phases comes first, and there is at most one more than `MOST_ROUNDS`.
-        A phase that may follow itself only lasts longer.
         """
         count, program = len(self.phases), self.program()
-        arrows = sorted((a, b) for a, b in self.course.steps.arrows if a != b)
-        if count == 1 or arrows == [(index, (index + 1) % count) for index in range(count)]:
+        arrows = {(a, b) for a, b in self.course.steps.arrows if a != b}
+        if count == 1 or arrows == {(index, (index + 1) % count) for index in range(count)}:
             return (program,)
-        orders = islice(nx.simple_cycles(nx.DiGraph(arrows)), MOST_ROUNDS + 1)
-        found = []
-        for order in sorted(orders, key=lambda order: (-len(order), sorted(order))):
-            first = order.index(min(order))
-            phases = (self.phases[index] for index in order[first:] + order[:first])
-            found.append(replace(program, phases=tuple(replace(p, attributes=()) for p in phases)))
-        return tuple(found) or (program,)
+        return tuple(replace(program, phases=own) for own in self._plain_orders()) or (program,)
 
     def stages(self) -> Iterator[TimedStage]:
         """The lines of its timing sheet."""

@@ -174,12 +174,17 @@ def _waits(way: _Way, phases: Sequence[Phase]) -> Iterator[tuple[float, list[int
 
 def _longest_wait(way: _Way, controller: Controller) -> float:
     """With the stages between two chances as long as their maximums and the cycle let them be."""
-    own = parse(controller.rounds[0])
-    shortest = own.shortest_phases
-    spare = max(own.cycle_range[1] - sum(phase.duration for phase in shortest), 0.0)
-    growth = [duration_range(a)[1] - b.duration for a, b in zip(own.phases, shortest, strict=True)]
-    waits = _waits(way, shortest)
-    return max((time + min(spare, sum(growth[i] for i in held)) for time, held in waits), default=0)
+    found = [0.0]
+    rounds = controller.rounds if controller.has_recalls else controller.rounds[:1]
+    for own in map(parse, rounds):
+        shortest = own.shortest_phases
+        longest = (controller if controller.has_recalls else own).longest_round
+        spare = max(longest - sum(phase.duration for phase in shortest), 0.0)
+        pairs = zip(own.phases, shortest, strict=True)
+        growth = [duration_range(phase)[1] - least.duration for phase, least in pairs]
+        waits = _waits(way, shortest)
+        found += (time + min(spare, sum(growth[i] for i in held)) for time, held in waits)
+    return max(found)
 
 
 def longest_wait_at(signal: Signal, new: Controller, figures: Figures) -> float | None:
@@ -197,6 +202,12 @@ def _waits_allowed(
     for way in _ways(signal, given, figures):
         had = 0.0 if figures.absolute else _longest_wait(way, given)
         yield way, max(figures.max_wait, had)
+
+
+def waits_on_foot(signal: Signal, given: Controller, figures: Figures) -> dict[Arm | int, float]:
+    """The longest wait that is allowed, by drawn crossing's link or by arm without one."""
+    allowed = _waits_allowed(signal, given, figures)
+    return {way.arm if way.link is None else way.link: most for way, most in allowed}
 
 
 def longest_waits(

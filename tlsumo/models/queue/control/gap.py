@@ -70,7 +70,9 @@ def _until_earliest_end(phase: GapPhaseRecord, is_again: bool, clock: float, cyc
 
 
 @inlined
-def _begin(run: Run, signal: int, controller: ControllerRecord, index: int, now: float) -> None:
+def begin_phase(
+    run: Run, signal: int, controller: ControllerRecord, index: int, now: float
+) -> None:
     program = at(run.programs, at(run.running, signal))
     control = at(run.controls.controls, program.control)
     phase = at(run.controls.gap_phases, control.first_phase + index)
@@ -96,7 +98,7 @@ def start_gap_control(run: Run, signal: int) -> None:
     while index + 1 < program.phases and clock >= run.controls.gap_phases[first + index].duration:
         clock -= run.controls.gap_phases[first + index].duration
         index += 1
-    _begin(run, signal, controller, index, 0.0)
+    begin_phase(run, signal, controller, index, 0.0)
 
 
 @inlined
@@ -171,7 +173,7 @@ def look_at_gaps(run: Run, signal: int) -> None:
         controller.next_look += 1.0
     else:
         note_green(run, signal, controller.phase, controller.start, now, True)
-        _begin(run, signal, controller, following, now)
+        begin_phase(run, signal, controller, following, now)
     for detector in detectors:
         loop = at(run.controls.loops, control.first_loop + at(run.detectors, detector).place)
         if _has_bit(loop.serves, following):
@@ -187,7 +189,7 @@ def add_rows(table: ControlTable, controller: Controller, detectors: Detectors) 
     for index, following in enumerate(successors(phases)):
         phase = phases[index]
         reached = stages_reached(phases, index) if len(following) > 1 else {}
-        branches = [(sum(1 << s for s in stages), way) for way, stages in reached.items()]
+        branches = [(sum(1 << s for s in own), way, 0, 0, 0, 0) for way, own in reached.items()]
         ends = (number(dict(phase.attributes), k, UNSET) for k in ("earliestEnd", "latestEnd"))
         choice = following[0], is_green(phase), len(branches), table.branches.add(branches)
         rows.append((phase.duration, *duration_range(phase), *ends, *choice))
@@ -196,6 +198,6 @@ def add_rows(table: ControlTable, controller: Controller, detectors: Detectors) 
         table.loops.add(detectors.loops(controller.program())),
         number(settings, "detector-gap", DETECTOR_GAP),
         number(settings, "inactive-threshold", _PATIENCE),
-        *(0, controller.keeps_time, 0, 0),
+        *(0, controller.keeps_time, 0, 0, 0),
     )
     return Added(GAP, table.controls.add([control]), tuple(phase.state for phase in phases))

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from tlsumo.models.queue.control.records import GAP, GREEN, YELLOW, RingRecord
+from tlsumo.models.queue.control.records import GREEN, RINGS, YELLOW, RingRecord
 from tlsumo.models.queue.records import AMBER, GIVE_WAY, GO, NONE, RED, STOP, UNKNOWN, MoveRecord
 from tlsumo.models.queue.state import NEVER, Run, as_index, at, inlined
 
@@ -48,7 +48,7 @@ def showing(run: Run, move: MoveRecord) -> tuple[int, int, float]:
         return GO, GO, 0.0
     program = at(run.programs, at(run.running, move.signal))
     column = np.int64(program.first_state) + np.int64(move.link) * np.int64(program.phases)
-    if program.logic == GAP:
+    if program.logic != RINGS:
         controller = at(run.control.controllers, move.signal)
         return (
             as_index(at(run.states, column + controller.phase)),
@@ -68,12 +68,27 @@ def showing(run: Run, move: MoveRecord) -> tuple[int, int, float]:
 
 
 @inlined
+def _red_from(run: Run, first: int, column: int, index: Any, phases: int) -> float:
+    """Seconds from the start of a phase until a link has green, or the controller has a choice."""
+    seconds = 0.0
+    for _ in range(phases):
+        if at(run.states, column + index) >= STOP:
+            break
+        phase = at(run.controls.gap_phases, first + index)
+        seconds += phase.shortest
+        if phase.branches:
+            break
+        index = as_index(phase.following)
+    return seconds
+
+
+@inlined
 def _earliest_green(run: Run, move: MoveRecord) -> float:
     """A time before which a move that is held now cannot get green."""
     program = at(run.programs, at(run.running, move.signal))
     controller = at(run.control.controllers, move.signal)
     first = np.int64(at(run.controls.controls, program.control).first_phase)
-    if program.logic != GAP:
+    if program.logic == RINGS:
         change = NEVER
         for index in range(2):
             ring = at(run.control.rings, 2 * move.signal + index)
@@ -83,14 +98,16 @@ def _earliest_green(run: Run, move: MoveRecord) -> float:
             change = min(change, end + at(run.controls.ring_phases, first + ring.phase).clearance)
         return float(max(change, controller.next_look))
     column = np.int64(program.first_state) + np.int64(move.link) * np.int64(program.phases)
-    time: float = controller.next_look
-    phase: Any = at(run.controls.gap_phases, first + controller.phase)
-    for _ in range(program.phases):
-        if phase.branches or at(run.states, column + phase.following) >= STOP:
-            break
-        phase = at(run.controls.gap_phases, first + phase.following)
-        time += phase.shortest
-    return time
+    phase = at(run.controls.gap_phases, first + controller.phase)
+    least = NEVER
+    for option in range(max(phase.branches, 1)):
+        following = as_index(phase.following)
+        if phase.branches:
+            following = at(run.controls.branches, phase.first_branch + option).phase
+        # A green that rests may still end a second later.
+        if following != controller.phase or phase.branches < 2:
+            least = min(least, _red_from(run, first, column, following, program.phases))
+    return float(controller.next_look + least)
 
 
 @inlined

@@ -11,20 +11,26 @@ from typing import Any, NamedTuple
 import numpy as np
 
 # What runs a program.
-FIXED_TIME, GAP, RINGS = range(3)
+FIXED_TIME, GAP, RINGS, RESPONSIVE = range(4)
 UNSET = -1.0
+# What a term of a condition reads.
+COUNT, FULL, RED_TIME, GREEN_TIME, CLOCK = range(5)
+MOST_LINKS = 128
+"""Of a responsive signal, and the most lanes too. A larger one is modelled on fixed time."""
+ZONES_A_PLACE = 3
 
 # The settings of a program that detectors drive.
 CONTROL = np.dtype(
     [
         ("first_phase", "u4"),  # in the gap phases or the ring phases
-        ("first_loop", "u4"),
+        ("first_loop", "u4"),  # in the loops or, under responsive control, the reaches
         ("extension", "f4"),  # for which a vehicle on a loop puts off the next look
         ("patience", "f4"),  # without green, after which a call outranks all others
         ("first_ring", "u1"),  # how many of its phases are the first ring's
         ("coordinated", "u1"),
         ("fixed_force_offs", "u1"),
         ("is_type_170", "u1"),
+        ("links", "u1"),  # how many a responsive signal has
     ],
     align=True,
 )
@@ -53,8 +59,28 @@ GAP_PHASE = np.dtype(
     ],
     align=True,
 )
-# A phase that may follow another, and a bit for each stage that it leads to.
-BRANCH = np.dtype([("stages", "i8"), ("phase", "i8")], align=True)
+# A phase that may follow another.
+BRANCH = np.dtype(
+    [
+        ("stages", "i8"),  # under gap control, a bit for each stage that it leads to
+        ("phase", "i8"),
+        ("first_early", "u4"),  # under responsive control, the comparisons of its conditions
+        ("end_early", "u4"),
+        ("first_final", "u4"),
+        ("end_final", "u4"),
+    ],
+    align=True,
+)
+# `rest` is the number of comparisons in its clause that follow it.
+COMPARISON = np.dtype(
+    [("first_term", "u4"), ("end_term", "u4"), ("bound", "f4"), ("rest", "u4")], align=True
+)
+# `subject` is a place among the counts, a link, or the seconds that are added to the clock.
+TERM = np.dtype(
+    [("factor", "f4"), ("subject", "u2"), ("source", "u1"), ("above", "u1")], align=True
+)
+# The lengths of the zones at one lane, or 0. That of an exit is its `near`.
+REACH = np.dtype([("near", "f4"), ("far", "f4"), ("transit", "f4")], align=True)
 # Phases are numbered from 0 within their program, ring by ring.
 RING_PHASE = np.dtype(
     [
@@ -86,7 +112,8 @@ CONTROLLER = np.dtype(
         ("cycle_start", "f8"),
         ("started", "i8"),  # a bit for each phase that has begun since
         ("first_detector", "u4"),
-        ("end_detector", "u4"),
+        ("end_detector", "u4"),  # of those at its stop lines
+        ("end_watched", "u4"),  # of all
         ("phase", "u1"),
         ("before", "u1"),
     ],
@@ -126,6 +153,9 @@ class Controls(NamedTuple):
     gap_phases: np.ndarray
     branches: np.ndarray
     ring_phases: np.ndarray
+    comparisons: np.ndarray
+    terms: np.ndarray
+    reaches: np.ndarray
 
 
 class Controllers(NamedTuple):
@@ -136,7 +166,12 @@ class Controllers(NamedTuple):
     rings: np.ndarray
     """Two for each signal."""
     last_green: np.ndarray
-    """For each detector, when a phase that it serves last began or went on."""
+    """For each detector, when a phase that it serves last began or went on. For a push button,
+    when somebody next comes to it."""
+    changed: np.ndarray
+    """MOST_LINKS for each signal: under responsive control, when a link last changed colour."""
+    counts: np.ndarray
+    """ZONES_A_PLACE for each lane and then each link, of the signal that is being looked at."""
     greens: np.ndarray
     """(signals, phases, 2 + 2n): how often each green ended, its seconds in all, and then the start
     and the end of its first n; empty if not wanted."""
@@ -164,11 +199,15 @@ class ControlTable:
         self.controls, self.loops = Rows(CONTROL), Rows(LOOP)
         self.gap_phases, self.branches = Rows(GAP_PHASE), Rows(BRANCH)
         self.ring_phases = Rows(RING_PHASE)
+        self.comparisons, self.terms, self.reaches = Rows(COMPARISON), Rows(TERM), Rows(REACH)
+        self.conditions: dict[object, tuple[int, int]] = {}
+        """Where the comparisons are of each that has been added."""
 
     @property
     def arrays(self) -> Controls:
         parts = self.controls, self.loops, self.gap_phases, self.branches, self.ring_phases
-        return Controls(*(part.array for part in parts))
+        conditions = self.comparisons, self.terms, self.reaches
+        return Controls(*(part.array for part in parts + conditions))
 
 
 class Added(NamedTuple):

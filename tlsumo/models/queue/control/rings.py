@@ -355,6 +355,6 @@ def add_rows(table: ControlTable, controller: RingControl, detectors: Detectors)
         table.ring_phases.add(list(_ring_rows(rings))),
         table.loops.add(detectors.zones(controller.program(), states)),
         *(0.0, 0.0, len(rings.ring(0))),
-        *(rings.coordinated, rings.fixed_force_offs, rings.is_type_170),
+        *(rings.coordinated, rings.fixed_force_offs, rings.is_type_170, 0),
     )
     return Added(RINGS, table.controls.add([control]), states)

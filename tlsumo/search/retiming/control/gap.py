@@ -6,24 +6,19 @@ from random import Random
 from typing import cast
 
 from tlsumo.search.retiming import moves
+from tlsumo.search.retiming.control.styles import GAP_STYLES, Style, fitted, styles_for
 from tlsumo.search.retiming.control.variation import Variation
 from tlsumo.signals.actuation import Actuation
 from tlsumo.signals.design import Timing
 
-FREE_STYLES = (
-    Actuation(free=True),
-    Actuation(free=True, presence=True, max_gap=0.5, detector_gap=2.0),
-    Actuation(free=True, rests=True, max_gap=0.5, detector_gap=2.0),
-)
-COORDINATED_STYLES = (Actuation(), Actuation(presence=True, max_gap=0.5, detector_gap=2.0))
 _GAPS = (1.5, 2.0, 2.5, 3.0, 3.5, 4.0, 5.0)
 _PRESENCE_GAPS = (0.1, 0.5, 1.0, 1.5, 2.0, 3.0)
 _DETECTOR_GAPS = (0.5, 1.0, 1.5, 2.0, 2.5, 3.0, 4.0)
-_SHARES = (0.0, 0.1, 0.2, 0.35, 0.5, 0.7, 0.85, 1.0)
+SHARES = (0.0, 0.1, 0.2, 0.35, 0.5, 0.7, 0.85, 1.0)
 _ROOM_TO_RUN_FREE = 1.8  # times its cycle that a timing may take, once it runs free
 
 
-def _near(values: Sequence[float], value: float, random: Random) -> float:
+def near(values: Sequence[float], value: float, random: Random) -> float:
     place = min(range(len(values)), key=lambda i: abs(values[i] - value))
     return values[min(max(place + random.choice((-2, -1, -1, 1, 1, 2)), 0), len(values) - 1)]
 
@@ -32,28 +27,27 @@ def _other_detection(control: Actuation, random: Random) -> Actuation:
     draw, has_presence = random.random(), control.presence or control.rests
     if draw < 0.35:
         gaps = _PRESENCE_GAPS if has_presence else _GAPS
-        return replace(control, max_gap=_near(gaps, control.max_gap, random))
+        return replace(control, max_gap=near(gaps, control.max_gap, random))
     if draw < 0.7:
-        return replace(control, detector_gap=_near(_DETECTOR_GAPS, control.detector_gap, random))
+        return replace(control, detector_gap=near(_DETECTOR_GAPS, control.detector_gap, random))
     if draw < 0.82:
         return replace(control, shared_lanes=not control.shared_lanes)
-    style = random.choice(FREE_STYLES if control.free else COORDINATED_STYLES)
+    style = random.choice([own for own in GAP_STYLES if own.free == control.free])
     return replace(style, guaranteed=control.guaranteed)
 
 
 class FixedTimeVariation(Variation):
-    """Fixed time has no settings, so all that it can do is take up gap control."""
+    """Fixed time has no settings, so all that it can do is take up another kind of control."""
 
     def varied(self, timing: Timing, random: Random) -> Timing:
         if not timing.greens:
             return timing
-        return self.in_style(timing, random.choice([None, *FREE_STYLES, *COORDINATED_STYLES]))
+        return self.in_style(timing, random.choice([None, *styles_for(timing.template)]))
 
-    def in_style(self, timing: Timing, style: Actuation | None) -> Timing:
+    def in_style(self, timing: Timing, style: Style | None) -> Timing:
         if timing.template.keeps_stages:
             return timing
-        if style and not timing.template.may_run_free:
-            style = replace(style, free=False, presence=style.presence or style.rests, rests=False)
+        style = style and fitted(style, timing.template)
         if style and style.free and not timing.is_free:
             cycle = timing.template.nearest_cycle(round(_ROOM_TO_RUN_FREE * timing.cycle))
             timing = moves.stretched(timing, cycle)._replace(offset=0)
@@ -68,7 +62,7 @@ class GapVariation(FixedTimeVariation):
         if draw < 0.35:
             stage = random.randrange(len(timing.greens))
             shares = [control.share(own) for own in range(len(timing.greens))]
-            guaranteed = moves.with_item(shares, stage, _near(_SHARES, shares[stage], random))
+            guaranteed = moves.with_item(shares, stage, near(SHARES, shares[stage], random))
             return timing._replace(control=replace(control, guaranteed=guaranteed))
         if draw < 0.6 and control.free:
             return moves.other_maximum(timing, random)

@@ -5,7 +5,7 @@ import pickle
 from dataclasses import fields
 from functools import cached_property
 from operator import attrgetter
-from typing import Any, TypeVar
+from typing import Any, ClassVar, TypeVar
 
 Class = TypeVar("Class", bound=type[Any])
 
@@ -20,12 +20,17 @@ def pickled_by_fields(kind: Class) -> Class:
 class PickledOnce:
     """For a frozen dataclass of many parts, of which the same instances are sent in every pass."""
 
+    _shared: ClassVar[tuple[str, ...]] = ()
+    """The fields whose values many instances have in common, and which must stay one object."""
+
     @cached_property
     def _pickled(self: Any) -> bytes:
-        return pickle.dumps({field.name: getattr(self, field.name) for field in fields(self)})
+        names = (field.name for field in fields(self) if field.name not in self._shared)
+        return pickle.dumps({name: getattr(self, name) for name in names})
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _unpickled, (type(self), self._pickled)
+        shared = {name: getattr(self, name) for name in self._shared}
+        return _unpickled, (type(self), self._pickled), shared or None
 
 
 def _unpickled(kind: type[Any], pickled: bytes) -> Any:

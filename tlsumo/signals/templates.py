@@ -59,6 +59,8 @@ class Template(PickledOnce):
     equipment: Equipment | None = field(default=None, compare=False, repr=False)
     """What the signal may be given for responsive control; None if it may not have that."""
 
+    _shared = ("equipment",)
+
     def __hash__(self) -> int:
         """Searches look templates up all the time, and hashing the phases would be slow."""
         return hash((self.signal, self.changes, self.min_greens))

@@ -38,6 +38,11 @@ _OVERLOADED = "Warning: the network is overloaded under every plan that was trie
 _FORCED = "Warning: {} may not stay, and no plan spared these:"
 _KEPT = "no other timing was found that spares every movement of its group"
 _NAMED = 8
+PRIORITY_WEIGHT = 20.0
+_WEIGHTED = (
+    f"Nobody has counted the riders, so a bus or tram counts as {PRIORITY_WEIGHT:g} vehicles. "
+    "--riders or --bus-weight changes that."
+)
 _TEXTBOOK = "No searched plan beat the textbook plan in SUMO, so the plan is the textbook's."
 
 
@@ -201,12 +206,21 @@ def _actuation_note(winner: Finalist, fixed: Finalist, replications: Replication
     )
 
 
+def _weighted_for_priority(job: Job) -> Job:
+    """Counted as one vehicle, a bus would seldom be worth a second of anybody's green."""
+    options = job.options
+    if not options.priority or options.bus_weight != 1 or job.given[0].measures.has_riders:
+        return job
+    return replace(job, options=replace(options, bus_weight=PRIORITY_WEIGHT))
+
+
 def default_method(job: Job) -> Proposal:
     if job.options.model not in (None, "queue"):
         raise InputError(
             f"The default method corrects the queue model against SUMO, so it cannot use "
             f"--model {job.options.model}. Drop --model, or choose a --method such as ga."
         )
+    asked, job = job, _weighted_for_priority(job)
     search = _Search(job)
     replications, selection, notes = search.replications, search.selection, []
     # Once drivers have settled to each plan, further runs would not compare with those.
@@ -218,6 +232,8 @@ def default_method(job: Job) -> Proposal:
             fixed = search.fixed_time_rival(best)
             best = selection.actuated_or_fixed(best, fixed)
             notes.append(_actuation_note(best, fixed, replications))
+            if job is not asked:
+                notes.append(_WEIGHTED)
         if job.options.reroute:
             best = search.winner_once_settled(best)
         if (best := selection.no_worse_than_textbook(best, may_run)) is replications.textbook:

@@ -241,7 +241,7 @@ class ResponsiveControl(GapControl):
             return None
         shortest, longest = duration_range(self.phases[stage])
         earliest = max(shortest, min(longest, *map(_clock_time, clauses)))
-        return Window(-shifts.pop(), earliest, min(force_offs))
+        return Window(-shifts.pop(), earliest, max(force_offs))
 
     @cached_property
     def windows(self) -> dict[int, Window]:

@@ -18,8 +18,8 @@ from tlsumo.sumo.stop_lines import (
     FEWEST_VEHICLES,
     Turn,
     back_of_queue,
+    crossings_of,
     signalled_turns,
-    stop_line_times,
 )
 
 _SHORTEST_POCKET = 12.0  # m; a lane that begins nearer to the line is only a flare
@@ -110,12 +110,8 @@ class Movements:
     def _spans(self, run: Observation) -> dict[Turn, Floats]:
         """For each movement, when each vehicle was due at the line and when it crossed."""
         if id(run) not in self._known:
-            spans, traffic = defaultdict(list), run.traffic
-            for turn, *span in stop_line_times(
-                self._network, traffic, run.passages, traffic.closed_at
-            ):
-                spans[turn].append(span)
-            self._known[id(run)] = run, {turn: np.array(own) for turn, own in spans.items()}
+            found = crossings_of(self._network, run.traffic, run.passages, run.traffic.closed_at)
+            self._known[id(run)] = run, found.by_turn()
         return self._known[id(run)][1]
 
     def _queue(self, turn: Turn, runs: Sequence[Observation], cycle: float) -> float:

@@ -132,8 +132,15 @@ def _best_offset(design: Design, name: str, platoons: Mapping[_Platoon, int]) ->
     return int(np.argmax(sum(np.roll(on_green, shift) for shift in range(-2, 3))))
 
 
+def _solved(junction: IsolatedJunction) -> IsolatedJunction:
+    """The junction with its linear programme done, which it remembers."""
+    junction.webster()
+    return junction
+
+
 def textbook_design(job: Job) -> Design:
-    junctions = {junction.template.signal: junction for junction in peak_junctions(job)}
+    solved = job.executor.spread(_solved, peak_junctions(job))
+    junctions = {junction.template.signal: junction for junction in solved}
     traffic = job.given[0].traffic
     between: dict[frozenset[str], dict[_Platoon, int]] = defaultdict(dict)
     for platoon, count in _platoons(job.scenario.network, traffic).items():

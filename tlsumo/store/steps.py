@@ -184,7 +184,8 @@ class Store:
             self._on_first = None
         make_folder(self._folder)
         document = {"format": FORMAT, "format_version": FORMAT_VERSION, "result": result}
-        content = gzip.compress(json.dumps(document, separators=(",", ":")).encode(), 1)
+        text = json.dumps(document, separators=(",", ":"), check_circular=False)
+        content = gzip.compress(text.encode(), 1)
         write_together({self._folder / f"{key}{ENDING}": content})
 
 

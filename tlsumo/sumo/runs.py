@@ -4,7 +4,7 @@ import math
 import os
 import pickle
 import sys
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -28,6 +28,11 @@ from tlsumo.sumo.scratch import scratch_folder
 from tlsumo.sumo.staging import CONFIG, staged
 
 _ORDER = "order.pickle"
+# Huge pages and more cached blocks save SUMO 3 to 9% of its time. Only Linux's glibc reads this.
+_TUNABLES = "GLIBC_TUNABLES"
+_QUICK_MEMORY = (
+    "glibc.malloc.tcache_count=4096:glibc.malloc.hugetlb=1:glibc.malloc.top_pad=16777216"
+)
 
 
 def goes_through_traci(scenario: Scenario, plan: Plan) -> bool:
@@ -52,10 +57,15 @@ def prepared(
 
 
 def run_sumo(
-    arguments: Sequence[object], folder: Path, look: Callable[[], None] = lambda: None
+    arguments: Sequence[object],
+    folder: Path,
+    look: Callable[[], None] = lambda: None,
+    variables: Mapping[str, str] | None = None,
 ) -> None:
     """Run plain sumo, with no TraCI. Its log of steps shows that it has not hung."""
-    with started("sumo", [*arguments, "--step-log.period", 60], folder) as child:
+    with started(
+        "sumo", [*arguments, "--step-log.period", 60], folder, variables=variables
+    ) as child:
         wait_for(child, folder, patience_for(folder), look)
 
 
@@ -102,11 +112,16 @@ def common_arguments(seed: int) -> list[object]:
 
 
 def run_to_end(
-    scenario: Scenario, plan: Replayable, seed: int, folder: Path, extra: Sequence[object] = ()
+    scenario: Scenario,
+    plan: Replayable,
+    seed: int,
+    folder: Path,
+    extra: Sequence[object] = (),
+    variables: Mapping[str, str] | None = None,
 ) -> Closing:
     """Run a folder that was prepared for this plan and seed."""
     watch = _watch(scenario, plan, folder)
-    run_sumo([*common_arguments(seed), *watch.arguments(), *extra], folder, watch.look)
+    run_sumo([*common_arguments(seed), *watch.arguments(), *extra], folder, watch.look, variables)
     return Closing(folder)
 
 
@@ -155,8 +170,11 @@ def witness_live(scenario: Scenario, plan: Plan, seed: int) -> Witnessed:
 
 
 def _observed(scenario: Scenario, plan: Plan, seed: int, *extra: object) -> Observation:
+    variables = {_TUNABLES: os.environ.get(_TUNABLES, _QUICK_MEMORY)}
     with prepared(scenario, plan, seed) as folder:
-        closing = run_to_end(scenario, plan, seed, folder, (*recording.ARGUMENTS, *extra))
+        closing = run_to_end(
+            scenario, plan, seed, folder, (*recording.ARGUMENTS, *extra), variables
+        )
         measures = read_measures(folder, scenario, closing)
         return Observation(plan, seed, measures, *recording.read_traffic(folder, scenario, closing))
 

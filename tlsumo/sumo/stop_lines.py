@@ -2,13 +2,15 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import chain, pairwise
+from typing import NamedTuple
 
 import numpy as np
 
 from tlsumo.core.demand import Stop, Traffic, Vehicle
 from tlsumo.core.network import Connection, Network
+from tlsumo.core.problem import Floats
 from tlsumo.sumo.recording import Passages
 
 REACH = 300.0
@@ -41,61 +43,109 @@ def _lost_to_stop(network: Network, car: Vehicle, stop: Stop) -> float:
     return speed / (2 * kind.deceleration) + stop.duration + pulling_away
 
 
-def _free_times(network: Network, traffic: Traffic) -> Iterator[list[float]]:
-    """Each vehicle's unhindered seconds on each edge, and the junction before, as SUMO counts."""
-    cars, edges = traffic.vehicles, network.edges
-    ways = {(c.source, c.target): place for place, c in enumerate(network.connections)}
+class _Steps:
+    """Each vehicle's each edge, in one row."""
+
+    def __init__(self, network: Network, cars: Sequence[Vehicle]) -> None:
+        self.counts = np.array([len(car.route) for car in cars], np.intp)
+        self.firsts = np.cumsum(self.counts) - self.counts
+        self.edges = np.fromiter(chain.from_iterable(car.route for car in cars), np.intp)
+        width = len(network.edges)
+        turns = np.array([way.source * width + way.target for way in network.connections], np.intp)
+        order = np.argsort(turns, kind="stable")
+        entering = np.roll(self.edges, 1) * width + self.edges
+        places = np.searchsorted(turns[order], entering, side="right") - 1
+        self.ways = np.append(order, -1)[places]
+        """The connection that leads onto the edge, the last if there are several, or else -1."""
+        self.ways[self.firsts] = -1
+
+
+def _free_times(network: Network, cars: Sequence[Vehicle], steps: _Steps) -> Floats:
+    """The unhindered seconds on each edge, and the junction before, as SUMO counts them."""
     # A route's first edge has no junction before it: that is the last row.
     junctions = np.array([*((c.length, c.speed) for c in network.connections), (0.0, 1.0)])
-    routes = ([-1, *[ways[turn] for turn in pairwise(car.route)]] for car in cars)
-    junctions = junctions[list(chain.from_iterable(routes))]
-    streets = np.array([(edge.length, edge.speed) for edge in edges])
-    streets = streets[[edge for car in cars for edge in car.route]]
-    counts = np.array([len(car.route) for car in cars], np.intp)
-    firsts = np.cumsum(counts) - counts
+    streets = np.array([(edge.length, edge.speed) for edge in network.edges])[steps.edges]
+    firsts = steps.firsts
     streets[firsts, 0] = np.maximum(streets[firsts, 0] - [car.depart_position for car in cars], 0)
     drivers = np.array([(c.type.desired_speed, c.speed_factor, c.type.max_speed) for c in cars])
-    desired, factor, top = drivers.reshape(-1, 3).repeat(counts, axis=0).T
+    desired, factor, top = drivers.reshape(-1, 3).repeat(steps.counts, axis=0).T
     in_junction, on_street = (
         lengths / np.minimum(np.minimum(limits, desired) * factor, top)
-        for lengths, limits in (junctions.T, streets.T)
+        for lengths, limits in (junctions[steps.ways].T, streets.T)
     )
-    times = (in_junction + on_street).tolist()
+    times = in_junction + on_street
     for car, first in zip(cars, firsts.tolist(), strict=True):
         for stop in car.stops:
             times[first + stop.step] += _lost_to_stop(network, car, stop)
-        yield times[first : first + len(car.route)]
+    return times
+
+
+def _approaches(network: Network, steps: _Steps) -> tuple[np.ndarray, np.ndarray]:
+    """The first and the last step of each way up to a stop line, from REACH or the line before."""
+    signalled = signalled_turns(network)
+    has_line = np.array([*((c.source, c.target) in signalled for c in network.connections), False])
+    is_past_line, lengths = has_line[steps.ways], np.array([own.length for own in network.edges])
+    lasts = np.flatnonzero(is_past_line) - 1
+    is_first, starts, metres = is_past_line | (steps.ways < 0), lasts, lengths[steps.edges[lasts]]
+    while (goes_on := ~is_first[starts] & (metres < REACH)).any():
+        starts = starts - goes_on
+        metres = metres + goes_on * lengths[steps.edges[starts]]
+    return starts, lasts
+
+
+class Crossings(NamedTuple):
+    """Each crossing of a stop line by a measured vehicle, in the order of the vehicles."""
+
+    cars: np.ndarray
+    """Places in the traffic's vehicles."""
+    turns: np.ndarray
+    """(crossings, 2): the edges that it leaves and enters."""
+    spans: Floats
+    """(crossings, 2): when it was due, and when it crossed."""
+
+    def by_turn(self) -> dict[Turn, Floats]:
+        order = np.lexsort(self.turns.T)
+        turns, spans = self.turns[order], self.spans[order]
+        firsts = np.flatnonzero(np.diff(turns, axis=0, prepend=-1).any(axis=1)).tolist()
+        bounds = zip(turns[firsts].tolist(), pairwise([*firsts, len(order)]), strict=True)
+        return {(source, target): spans[first:end] for (source, target), (first, end) in bounds}
+
+
+def crossings_of(
+    network: Network, traffic: Traffic, passages: Passages, closed_at: float
+) -> Crossings:
+    """A vehicle that is still held up when the run ends counts with its delay so far."""
+    cars = traffic.vehicles
+    steps = _Steps(network, cars)
+    starts, lasts = _approaches(network, steps)
+    owners = np.repeat(np.arange(len(cars)), steps.counts)
+    # When each step began. A trip begins when it is due, so waiting to enter falls on a stop line.
+    clock = np.full(len(owners), np.nan)
+    passed = np.minimum(np.array(list(map(len, passages)), np.intp), steps.counts)
+    is_reached = np.arange(len(owners)) < (steps.firsts + passed)[owners]
+    reached = (own[:count] for own, count in zip(passages, passed.tolist(), strict=True))
+    clock[is_reached] = np.fromiter(chain.from_iterable(reached), float)
+    clock[steps.firsts] = [car.depart - car.lost_before for car in cars]
+    free, unhindered = _free_times(network, cars, steps), np.zeros(len(starts))
+    for ahead in range((lasts - starts).max(initial=0) + 1):
+        unhindered += np.where(starts + ahead <= lasts, free[np.minimum(starts + ahead, lasts)], 0)
+    due, crossed = clock[starts] + unhindered, clock[lasts + 1]
+    is_measured = np.array(list(map(traffic.is_measured, cars)), bool)[owners[lasts]]
+    counts = is_measured & (~np.isnan(crossed) | (due < closed_at))
+    spans = np.column_stack(
+        [np.fmin(due, crossed), np.where(np.isnan(crossed), closed_at, crossed)]
+    )
+    turns = np.column_stack([steps.edges[lasts], steps.edges[lasts + 1]])
+    return Crossings(owners[lasts][counts], turns[counts], spans[counts])
 
 
 def vehicle_crossings(
     network: Network, traffic: Traffic, passages: Passages, closed_at: float
 ) -> Iterator[tuple[Vehicle, Turn, float, float]]:
-    """For each crossing by a measured vehicle: it, its turn, when it was due, and when it crossed.
-
-    A vehicle that is still held up when the run ends counts with its delay so far.
-    """
-    signalled, lengths = signalled_turns(network), [edge.length for edge in network.edges]
-    free_times = _free_times(network, traffic)
-    for car, passed, free in zip(traffic.vehicles, passages, free_times, strict=True):
-        if not traffic.is_measured(car):
-            continue
-        # From when it was due, so that waiting to enter falls on the first stop line.
-        clock, first = [car.depart - car.lost_before, *passed[1:]], 0
-        for step, turn in enumerate(pairwise(car.route)):
-            if turn not in signalled:
-                continue
-            start, length = step, lengths[turn[0]]
-            while start > first and length < REACH:
-                start -= 1
-                length += lengths[car.route[start]]
-            first = step + 1
-            if start >= len(clock):
-                break
-            due = clock[start] + sum(free[start : step + 1])
-            if step + 1 < len(clock):
-                yield car, turn, min(due, clock[step + 1]), clock[step + 1]
-            elif due < closed_at:
-                yield car, turn, due, closed_at
+    """For each of the `Crossings`: its vehicle, its turn, when it was due and when it crossed."""
+    columns = (own.tolist() for own in crossings_of(network, traffic, passages, closed_at))
+    for car, (source, target), (due, crossed) in zip(*columns, strict=True):
+        yield traffic.vehicles[car], (source, target), due, crossed
 
 
 def stop_line_times(

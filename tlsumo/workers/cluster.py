@@ -15,6 +15,7 @@ from pathlib import Path
 from queue import Empty, SimpleQueue
 from typing import Any, cast
 
+import dask
 import numba
 from distributed import Client, Future, KilledWorker, Worker, WorkerPlugin, get_worker
 
@@ -33,6 +34,8 @@ CONNECT_SECONDS = 10
 FETCH_SECONDS = 20.0
 NO_WORKER_SECONDS = 600.0
 """How long to wait for a worker. A batch system can take minutes to start or replace one."""
+SUMO, AHEAD, WORK = "sumo", "ahead", "work"
+"""The kinds of task, as Dask's status page and scripts/benchmark-cities see them."""
 _LOOK_SECONDS = 2
 _ADDRESS = re.compile(r"((tcp|tls)://)?([\w.-]+|\[[\da-fA-F:]+\]):(\d{1,5})")
 _log = logging.getLogger(__name__)
@@ -91,13 +94,17 @@ class ClusterPool:
         self._client, self._address = client, address
         self._deliveries: dict[object, str] = {}
         self._versions = versions()
+        self._step = 0
+        """How many times the job has handed out work, and waited for it."""
         self._foreseen: Iterable[SumoRun] = ()
         self._ahead: list[tuple[SumoRun, Future]] = []
         """Foreseen runs that were started. A result or a failure stays there until it is needed."""
 
     def simulate(self, runs: Sequence[SumoRun], on_result: OnResult) -> list[Any]:
         with self._explaining():
-            futures = [self._taken(run) or self._submit(self._for_a_worker(run)) for run in runs]
+            futures = [
+                self._taken(run) or self._submit(SUMO, self._for_a_worker(run)) for run in runs
+            ]
             self._work_ahead(futures)
             return self._gather(futures, guarding_inputs(on_result))
 
@@ -106,7 +113,9 @@ class ClusterPool:
 
     def compute(self, tasks: Sequence[Task], *, many: bool) -> list[Any]:
         with self._explaining():
-            return self._gather(list(map(self._submit, tasks)), lambda place, result: None)
+            return self._gather(
+                [self._submit(WORK, task) for task in tasks], lambda place, result: None
+            )
 
     def recall_deliveries(self) -> None:
         """Have the workers stop our SUMO runs and delete our files, if the scheduler is there."""
@@ -127,10 +136,11 @@ class ClusterPool:
         name, settings = self._delivery(run.scenario), archive.settings_of(run.scenario)
         return partial(_simulate_on_worker, name, settings, run.measure, plan, run.seed)
 
-    def _submit(self, task: Task, priority: int = 0) -> Future:
+    def _submit(self, kind: str, task: Task) -> Future:
+        key, priority = f"tlsumo-{kind}-{self._step}-{uuid.uuid4().hex}", -(kind == AHEAD)
         # As bytes, because Dask would search every nested value for futures.
         arguments = self._versions, pickle.dumps(task)
-        return self._client.submit(_do_on_worker, *arguments, pure=False, priority=priority)
+        return self._client.submit(_do_on_worker, *arguments, key=key, priority=priority)
 
     def _taken(self, run: SumoRun) -> Future | None:
         """The future of a run that was started ahead, if it was."""
@@ -151,7 +161,7 @@ class ClusterPool:
         for run in foreseen:
             future = self._taken(run)
             if future is None and idle > 0:
-                future, idle = self._submit(self._for_a_worker(run), priority=-1), idle - 1
+                future, idle = self._submit(AHEAD, self._for_a_worker(run)), idle - 1
             if future is not None:
                 kept.append((run, future))
         for _, future in self._ahead:
@@ -159,6 +169,7 @@ class ClusterPool:
         self._ahead = kept
 
     def _gather(self, futures: Sequence[Future], on_result: OnResult) -> list[Any]:
+        self._step += 1
         waiting = {future: place for place, future in enumerate(futures)}
         results: list[Any] = [None] * len(futures)
         done: SimpleQueue[Future] = SimpleQueue()
@@ -262,7 +273,13 @@ def _client_of(address: str) -> Client:
 
 @contextmanager
 def connected_to(address: str) -> Iterator[ClusterPool]:
-    with _without_dasks_log(), closing(_client_of(address)) as client, client.as_current():
+    with (
+        _without_dasks_log(),
+        # A city's whole model is large on purpose, and the user can do nothing about Dask's advice.
+        dask.config.set({"distributed.admin.large-graph-warning-threshold": "10GB"}),
+        closing(_client_of(address)) as client,
+        client.as_current(),
+    ):
         pool = ClusterPool(client, address)
         try:
             yield pool

@@ -1,5 +1,6 @@
 """The default method's work on the model: correct it by SUMO's runs so far, then search it."""
 
+import math
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -40,6 +41,7 @@ LARGEST_TOWN = 24
 _RUNS_FITTED = 8
 _LEAST_WALK_SHARE = 0.5
 _HEAVY = 1_000_000  # vehicle-seconds, above which a SUMO run takes so long that fewer are made
+_VEHICLES_RANKED, _FEWEST_DAYS = 50_000, 4  # on which a city's plans are compared
 _FITTING_EVALUATIONS = 600  # that a round spends beside its search, for the progress bar
 
 
@@ -173,6 +175,11 @@ class Rounds:
 
     def compute(self, tasks: Sequence[Task]) -> list[Any]:
         return self._job.executor.pool.compute(tasks, many=self._is_city)
+
+    def _ranking_days(self) -> int:
+        """Luck evens out over many vehicles. Four days hold the heavy one in its proportion."""
+        enough = math.ceil(_VEHICLES_RANKED / max(self._job.given[0].measures.vehicles, 1))
+        return min(max(enough, _FEWEST_DAYS), RANKING_SAMPLES) if self._is_city else RANKING_SAMPLES
 
     def _best_runs(self) -> list[Observation]:
         return [run for finalist in self._replications.ranking() for run in finalist.runs]
@@ -319,12 +326,12 @@ class Rounds:
                 found = search.sweep(evaluations, self._rivals(leaders[:2]))
             designs = list({tuple(d.values()): d for d in found}.values())[: step.finalists]
         else:
-            starts = ranked(evaluator, leaders[: step.finalists + 1])[: step.finalists]
-            designs = search.refine(starts, evaluations)
+            starts = ranked(evaluator, leaders[: step.finalists + 1], self._ranking_days())
+            designs = search.refine(starts[: step.finalists], evaluations)
         predicted = self._predicted(model, samples.stop, designs)
         # Raised weights would put the plans that were made under them first, however poor.
         evaluator = evaluator_of(model, {})
-        evaluator.draw_samples(RANKING_SAMPLES)
+        evaluator.draw_samples(self._ranking_days())
         costs = evaluator.costs([*(f.design for f in self._replications.finalists), *designs])
         spent = before.evaluations + budget.spent
         return Findings(corrections, search.catalogues, designs, predicted, costs, spent)

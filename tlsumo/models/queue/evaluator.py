@@ -186,7 +186,8 @@ class QueueEvaluator:
             name: Program((Phase(60, "G" * given.program.link_count),))
             for name, given in self.model.given.items()
         }
-        return self.model.timings([Plan(programs)])
+        # With the given programs in its table, the model needs no second form of the kernel.
+        return Timings(*(rows[1:] for rows in self.model.timings([Plan(), Plan(programs)])))
 
     def trace_traffic(self, design: Design | None) -> float:
         timings = self._always_green() if design is None else self.timings([design])

@@ -86,9 +86,11 @@ def spans(firsts: np.ndarray, ends: np.ndarray) -> tuple[np.ndarray, np.ndarray]
 
 def _kept(*numbers: np.ndarray) -> np.ndarray:
     """The distinct numbers in these arrays, sorted and without NONE."""
-    # Sorting is several times faster than the hashing in `np.unique`.
-    kept = np.sort(np.concatenate([np.asarray(own, np.int64) for own in numbers]))
-    return kept[np.diff(kept, prepend=NONE) > 0]
+    # Ticking them off is many times faster than `np.unique`. NONE falls on the spare last place.
+    joined = np.concatenate([np.asarray(own, np.int64) for own in numbers])
+    is_kept = np.zeros(joined.max(initial=0) + 2, bool)
+    is_kept[joined] = True
+    return np.flatnonzero(is_kept[:-1])
 
 
 def _renumbered(numbers: np.ndarray, kept: np.ndarray) -> np.ndarray:
@@ -107,7 +109,7 @@ def _own_steps(roads: Roads, vehicles: np.ndarray) -> np.ndarray:
     ends = np.minimum(vehicles["last_step"] + 2, len(roads.steps))
     kept = _kept(spans(vehicles["first_step"], ends)[0])
     for name in ("first_step", "last_step"):
-        vehicles[name] = np.searchsorted(kept, vehicles[name])
+        vehicles[name] = _renumbered(vehicles[name], kept)
     return kept
 
 

@@ -135,8 +135,7 @@ class CityRetiming(Search):
         cycles = dict.fromkeys(cycle for designs in timed for cycle in designs)
         starts = {tuple(own.values()): own for own in map(joined, (0, *cycles))}
         best = ranked(self._evaluator, list(starts.values()), 2)[:_CYCLES_ALIGNED]
-        descent = self._descent()
-        aligned = [descent.coordinate(own, areas) for own in best]
+        aligned, descent = self._each(Descent.coordinate, best, areas), self._descent()
         designs = ranked(self._evaluator, [*aligned, *rivals], self._samples)
         return descent.coordinate(descent.combine(designs, areas, self._samples), areas)
 

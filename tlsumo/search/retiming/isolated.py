@@ -50,10 +50,14 @@ def _resplit(timing: Timing, seconds: int) -> list[Timing]:
 
 
 def _tune(evaluator: Evaluator, timing: Timing, steps: Sequence[int]) -> Entry:
-    name = timing.template.signal
+    """Neighbouring splits have many neighbours in common, and each is tried only once."""
+    name, tried = timing.template.signal, {timing}
     area = evaluator.alone(name, timing)
     for step in () if evaluator.budget.late else steps:
-        while move := area.take_best([{name: t} for t in _resplit(timing, step)]):
+        while new := [own for own in _resplit(timing, step) if own not in tried]:
+            tried.update(new)
+            if not (move := area.take_best([{name: own} for own in new])):
+                break
             timing = move[name]
     return Entry(area.cost, timing)
 

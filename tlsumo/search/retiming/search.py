@@ -135,10 +135,6 @@ class Search(ABC):
         self._budget.spend(sum(work for _, work in done) / self._evaluator.size)
         return [result for result, _ in done]
 
-
-class Retiming(Search):
-    """The search for a network that is small enough to be searched whole, several times."""
-
     def _each(
         self, step: Callable[..., Design], designs: Sequence[Design], *arguments: object
     ) -> list[Design]:
@@ -152,6 +148,10 @@ class Retiming(Search):
                 for d in designs
             ]
         )
+
+
+class Retiming(Search):
+    """The search for a network that is small enough to be searched whole, several times."""
 
     def _combined(self, designs: Sequence[Design]) -> list[Design]:
         """The designs in order, with the best one given the others' best areas."""

@@ -72,12 +72,12 @@ def _least_green(stage: Stage) -> float:
 
 
 def overlap_stages(needs: Requirements, stages: Sequence[Stage]) -> list[Stage]:
-    """Stages in which a turn leads, lags or runs on, that give more than another stage does.
+    """Stages in which a turn leads, lags or runs on.
 
     A turn has an arrow in them only if it has one as given. Otherwise it keeps its permissive
     green, and the oncoming traffic waits.
     """
-    groups, least = _Groups(needs, stages), dict[str, float]()
+    groups, least, with_arrows = _Groups(needs, stages), dict[str, float](), set()
     for own in stages:
         for turns in groups.turns(own.state):
             has_arrow = any(stage.state[min(turns)] == "G" for stage in stages)
@@ -85,13 +85,17 @@ def overlap_stages(needs: Requirements, stages: Sequence[Stage]) -> list[Stage]:
                 continue
             for beside in stages if has_arrow else [own]:
                 state = groups.overlap(turns, own.state, beside.state)
-                seconds = max(_least_green(own), _least_green(beside))
-                # Where the turn has its arrow, the given stage shows all that this one could.
-                if not has_arrow or not gives_no_more(state, own.state):
-                    least[state] = max(least.get(state, 0.0), seconds)
+                if not any(needs.state_breaches([state])):
+                    least[state] = max(least.get(state, 0.0), *map(_least_green, (own, beside)))
+                    if has_arrow:
+                        with_arrows.add(state)
     known = {stage.state for stage in stages}
+
+    def is_surpassed(state: str) -> bool:
+        return any(gives_no_more(state, other) for other in (known | with_arrows) - {state})
+
     return [
         Stage((Phase(max(seconds, SHORTEST_STAGE), state, seconds or None),), (), is_new=True)
         for state, seconds in least.items()
-        if state not in known and not any(needs.state_breaches([state]))
+        if state not in known and not (state in with_arrows and is_surpassed(state))
     ]

@@ -15,11 +15,15 @@ from tlsumo.core.options import OptimizeOptions
 from tlsumo.core.plan import Phase, Plan
 from tlsumo.core.scenario import Scenario, on_a_mean_day, on_other_days
 from tlsumo.files import xml
+from tlsumo.methods.lawful import timing_like
+from tlsumo.signals.opening import open_templates
 from tlsumo.signals.retimable import given_templates
 from tlsumo.signals.rules import Rules
+from tlsumo.signals.safety import Requirements
 from tlsumo.signals.timeline import shows_steady_green
+from tlsumo.store.rule_file import rules_of
 from tlsumo.sumo.install import environment, sumo_home
-from tlsumo.sumo.planfile import plan_xml
+from tlsumo.sumo.planfile import plan_xml, read_plan_xml
 from tlsumo.sumo.process import in_parallel, run_program
 from tlsumo.sumo.runs import replay
 from tlsumo.sumo.staging import CONFIG, staged
@@ -97,15 +101,34 @@ def actuated(scenario: Scenario, folder: Path) -> Path:
     return _written(scenario, Plan(programs), folder / "actuated.add.xml")
 
 
-def cma_es(runs: int) -> Callable[[Scenario, Path], Path]:
-    """CMA-ES over a common cycle, splits and offsets, from the given timing, on SUMO itself.
+def _evolved(
+    scenario: Scenario,
+    start: list[float],
+    step: float,
+    decode: Callable[[np.ndarray], Plan],
+    runs: int,
+) -> Plan:
+    """Each generation runs on another day, so that it cannot learn one list of departures."""
+    import cma
 
-    Each generation runs on another day, so that it cannot learn one list of departures.
-    """
+    settings = {"bounds": [0, 1], "seed": 1, "verbose": -9, "verb_log": 0}
+    strategy = cma.CMAEvolutionStrategy(start, step, settings)
+
+    def delay(vector: np.ndarray) -> float:
+        seed = OptimizeOptions().sumo_seed(strategy.countiter)
+        return replay(on_other_days(scenario), decode(vector), seed).delay
+
+    while strategy.countevals < runs:
+        vectors = strategy.ask()
+        strategy.tell(vectors, in_parallel(delay, vectors))
+    # The best single run only had the lightest day, so the answer is the distribution's mean.
+    return decode(strategy.result.xfavorite)
+
+
+def cma_es(runs: int) -> Callable[[Scenario, Path], Path]:
+    """CMA-ES over a common cycle, splits and offsets, from the given timing, on SUMO itself."""
 
     def search(scenario: Scenario, folder: Path) -> Path:
-        import cma
-
         templates = list(given_templates(scenario.network, RULES)[0].values())
         shortest = min(template.min_cycle for template in templates)
         given = [scenario.network.signals[template.signal].program for template in templates]
@@ -123,17 +146,37 @@ def cma_es(runs: int) -> Callable[[Scenario, Path], Path]:
                 programs[template.signal] = template.program(greens, offset)
             return Plan(programs)
 
-        settings = {"bounds": [0, 1], "seed": 1, "verbose": -9, "verb_log": 0}
-        strategy = cma.CMAEvolutionStrategy(start, 0.2, settings)
+        return _written(
+            scenario, _evolved(scenario, start, 0.2, decode, runs), folder / "cma.add.xml"
+        )
 
-        def delay(vector: np.ndarray) -> float:
-            seed = OptimizeOptions().sumo_seed(strategy.countiter)
-            return replay(on_other_days(scenario), decode(vector), seed).delay
+    return search
 
-        while strategy.countevals < runs:
-            vectors = strategy.ask()
-            strategy.tell(vectors, in_parallel(delay, vectors))
-        # The best single run only had the lightest day, so the answer is the distribution's mean.
-        return _written(scenario, decode(strategy.result.xfavorite), folder / "cma.add.xml")
+
+def cma_es_onward(runs: int) -> Callable[[Scenario, Path], Path]:
+    """The same from the default plan, over its splits and offsets, within the `street` rules."""
+
+    def search(scenario: Scenario, folder: Path) -> Path:
+        ours = read_plan_xml(folder / "default" / "plan.add.xml").programs
+        rules = rules_of(OptimizeOptions(), scenario.network)
+        timings, start = [], []
+        for name, program in ours.items():
+            needs = Requirements(scenario.network.signals[name], rules)
+            options = (timing_like(own, program) for own in open_templates(needs, program.phases))
+            timings.append(timing := next(t for t in options if t.greens == t.template.greens))
+            spare = np.maximum(np.subtract(timing.greens, timing.template.min_greens), 0.1)
+            start += [0.5, *(spare / spare.sum())]
+
+        def decode(vector: np.ndarray) -> Plan:
+            values, programs = iter(vector), {}
+            for template, _, offset, _ in timings:
+                cycle = round(ours[template.signal].cycle)
+                shift = round((next(values) - 0.5) * cycle)
+                greens = template.split(cycle, [next(values) for _ in template.stages])
+                programs[template.signal] = template.program(greens, offset + shift)
+            return Plan(programs)
+
+        plan = _evolved(scenario, start, 0.04, decode, runs)
+        return _written(scenario, plan, folder / "cma-onward.add.xml")
 
     return search

@@ -15,6 +15,22 @@ def _delay(part: str) -> Column:
     return part, lambda cell: cell["error"] if "error" in cell else f"{cell['delay']:.1f}"
 
 
+def _beside(part: str, base: str = "default") -> Column:
+    def shown(own: Mapping[str, Any]) -> str:
+        delay = own[part]["delay"]
+        return f"{delay:.1f} ({delay / own[base]['delay'] - 1:+z.0%})"
+
+    return None, shown
+
+
+def _with_priority(name: str) -> Column:
+    def shown(own: Mapping[str, Any]) -> str:
+        before, after = (own[part][name] for part in ("default", "priority"))
+        return f"{before:.1f} to {after:.1f} ({after / before - 1:+z.0%})"
+
+    return None, shown
+
+
 def _ratio(name: str, form: str) -> Column:
     def shown(cell: Mapping[str, list[float]]) -> str:
         return f"{median(cell[name]):{form}} ({min(cell[name]):{form}} to {max(cell[name]):{form}})"
@@ -52,6 +68,7 @@ _OURS = {
     "tlsumo": "default",
     "`--keep-stages`": "keep-stages",
     "`--control actuated`": "control-actuated",
+    "`--control adaptive`": "control-adaptive",
 }
 TABLES: dict[str, dict[str, Column]] = {
     "Fixed time: delay on other days, seconds a vehicle": {
@@ -66,13 +83,23 @@ TABLES: dict[str, dict[str, Column]] = {
         "`--rules simulation`": _delay("simulation"),
     },
     "With detectors: delay on other days, seconds a vehicle": {
+        "tlsumo on fixed time": _delay("default"),
+        "`--control actuated`": _beside("control-actuated"),
+        "`--control adaptive`": _beside("control-adaptive"),
         "SUMO actuated": _delay("sumo-actuated"),
         "max pressure (interval)": (
             "max-pressure",
             lambda c: f"{c['delay']:.1f} ({c['interval']:.0f} s)",
         ),
-        "`--control actuated`": _delay("control-actuated"),
-        "with `--rules simulation`": _delay("actuated-simulation"),
+        "adaptive, `--rules simulation`": _beside("adaptive-simulation", "max-pressure"),
+    },
+    "Priority: delay on other days, without it and with it": {
+        "buses and trams": _with_priority("transit_delay"),
+        "other vehicles": _with_priority("other_delay"),
+    },
+    "How far from the best: delay on other days, seconds a vehicle": {
+        "`--effort 30`": _beside("long"),
+        "CMA-ES in SUMO, from our plan": _beside("cma-es-onward"),
     },
     "Teleports a run": {
         "given": ("given", lambda c: f"{c['teleports']:.1f}"),
@@ -92,6 +119,8 @@ TABLES: dict[str, dict[str, Column]] = {
         "on the clock": ("default", _in_runs("seconds")),
         "processor time": ("default", _in_runs("processor_seconds")),
         "`--control actuated`, on the clock": ("control-actuated", _in_runs("seconds")),
+        "`--control adaptive`": ("control-adaptive", _in_runs("seconds")),
+        "`--priority`": ("priority", _in_runs("seconds")),
         "peak memory": ("default", lambda c: f"{c['megabytes']:.0f} MB"),
     },
     "`--rules simulation` against the first release": {
@@ -107,7 +136,9 @@ TABLES: dict[str, dict[str, Column]] = {
     "Error of the winner's predicted delay": {
         "tlsumo": ("default", _error),
         "`--control actuated`": ("control-actuated", _error),
-        "with `--rules simulation`": ("actuated-simulation", _error),
+        "`--control adaptive`": ("control-adaptive", _error),
+        "with `--rules simulation`": ("adaptive-simulation", _error),
+        "`--priority`": ("priority", _error),
     },
     "Rank correlation with SUMO among 20 searched plans": {
         "their delays": ("fidelity", lambda c: f"{c['best']:.1f} to {c['worst']:.1f}"),

@@ -81,7 +81,7 @@ def read_plan_xml(path: Path, begin: float = 0.0) -> Plan:
     """The programs that a file of `tlLogic` elements starts."""
     store = ProgramStore(begin)
     store.read_file(path)
-    return Plan({signal: store.running(signal)[0] for signal in store.signals()})
+    return Plan({signal: store.whole(signal) for signal in store.signals()})
 
 
 def require_signals_exist(network: Network, path: Path) -> None:

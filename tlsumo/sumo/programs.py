@@ -228,6 +228,11 @@ class ProgramStore:
     def source(self, signal: str) -> Path:
         return self._last(signal).path
 
+    def whole(self, signal: str) -> Program:
+        """The signal's program, with every change of stage if it is responsive."""
+        loaded = self._last(signal).program
+        return loaded if parse(loaded).has_recalls else self.running(signal)[0]
+
     def running(self, signal: str) -> tuple[Program, str]:
         """The signal's program, and why it cannot be retimed, if so."""
         loaded = self._last(signal)

@@ -19,6 +19,7 @@ _BRAKING = 0.75  # m/s of mean speed on the way to the line, for each second of 
 _IN_JUNCTION = 2.0  # s after which a vehicle is on the lane that it has entered
 _HEADWAY = 1.2  # s that a moving vehicle keeps, beyond its jam spacing
 _STANDING_SPEED = 2.0  # m/s at the line, of a vehicle that starts from it
+_CORNER = 5.0  # s from the start of a corner, where SUMO's people call, to its kerb
 _LAG = 1.5  # m/s by which each vehicle of a starting queue is slower than the one ahead
 
 
@@ -77,7 +78,7 @@ def next_walker(run: Run, index: int, now: float) -> None:
 @inlined
 def let_cross(run: Run, index: int, now: float, is_counted: bool) -> None:
     """The green at a button starts. Others have come at their mean rate since the first."""
-    waited = now - at(run.control.last_green, index)
+    waited = now - at(run.control.last_green, index) - _CORNER
     if is_counted and waited > 0.0:
         seconds = waited + 0.5 * at(run.detectors, index).amount * waited * waited
         run.totals[WAITED] += seconds

@@ -33,9 +33,16 @@ _SAMPLES = 8
 SEEDS, OTHER_SEEDS = range(101, 106), range(106, 111)
 
 
-def fitted(scenario: Scenario, days: Sequence[Traffic], runs: Sequence[Observation]) -> QueueModel:
+def fitted(
+    scenario: Scenario,
+    days: Sequence[Traffic],
+    runs: Sequence[Observation],
+    drivers_choose: bool = True,
+) -> QueueModel:
     """A model that is fitted to the runs, and whose first samples are the days."""
-    model = QueueModel.of(scenario, [*days, *(run.traffic for run in runs)])
+    model = QueueModel.of(
+        scenario, [*days, *(run.traffic for run in runs)], drivers_choose=drivers_choose
+    )
     calibrate(model, dict(enumerate(runs, len(days))), {}, Budget(1.0), np.random.default_rng(0))
     return model
 
@@ -65,7 +72,7 @@ def on_own_traffic(
     scenario: Scenario, runs: Sequence[Observation], judged: Sequence[Observation]
 ) -> Floats:
     """The model's delay in each judged run, given the departures and the routes that SUMO chose."""
-    model = fitted(scenario, [run.traffic for run in judged], runs)
+    model = fitted(scenario, [run.traffic for run in judged], runs, drivers_choose=False)
     timings, rows = model.timings([run.plan for run in judged]), np.arange(len(judged))
     totals = model.run(timings, model.fleets, rows, rows).totals
     return totals[:, DELAY] / model.fleets.measured[rows]
@@ -83,16 +90,16 @@ def fidelity(scenario: Scenario) -> dict[str, float]:
     finalists = searched(job, first, 1, _FINALISTS, random)
     seeds = map(job.options.sumo_seed, range(len(job.given), len(job.given) + _FINALISTS))
     runs = in_parallel(lambda run: observe(days, *run), [*zip(finalists, seeds, strict=True)])
-    mean_days = [mean.on_routes_of(run.traffic) for run in runs] if mean.routed_live else [mean]
+    mean = mean.on_routes_of(runs[0].traffic)
     runs += job.given
-    second = fitted(scenario, mean_days, runs)
-    plans = searched(job, second, len(mean_days), _PLANS, random)
+    second = fitted(scenario, [mean], runs)
+    plans = searched(job, second, 1, _PLANS, random)
     judged = in_parallel(lambda run: observe(days, *run), [*product(plans, SEEDS)])
     again = in_parallel(lambda run: replay(days, *run).delay, [*product(plans, OTHER_SEEDS)])
     means = _by_plan([run.measures.delay for run in judged])
     return {
         "first_round": spearmanr(predicted(first, 1, plans), means)[0],
-        "second_round": spearmanr(predicted(second, len(mean_days), plans), means)[0],
+        "second_round": spearmanr(predicted(second, 1, plans), means)[0],
         "own_traffic": spearmanr(_by_plan(on_own_traffic(scenario, runs, judged)), means)[0],
         "sumo": spearmanr(_by_plan(again), means)[0],
         "best": means.min(),

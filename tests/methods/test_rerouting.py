@@ -9,14 +9,16 @@ from statistics import fmean
 import pytest
 
 from tests.support import scenario_with
+from tlsumo.core.demand import Traffic
 from tlsumo.core.options import OptimizeOptions
 from tlsumo.core.plan import Plan
 from tlsumo.core.scenario import on_other_days
 from tlsumo.methods.default.replications import Replications
-from tlsumo.methods.default.rounds import Rounds
+from tlsumo.methods.default.rounds import Round, Rounds
 from tlsumo.methods.job import Job
 from tlsumo.methods.registry import METHODS
 from tlsumo.methods.rerouting import anticipate, settled
+from tlsumo.models.queue.model import QueueModel
 from tlsumo.signals.design import plan_of
 from tlsumo.signals.retimable import given_templates
 from tlsumo.signals.rules import Rules
@@ -149,21 +151,37 @@ def test_the_search_also_times_for_the_way_that_drivers_have_given_up(starved):
     job = prepare(starved, OptimizeOptions(effort=0.03))
     trials = Replications(job, lambda: None)
 
-    def main_road_share():
-        rounds = Rounds(job, trials, lambda _: None)
-        design = rounds.search(rounds.steps[0], 0, Findings(), None).designs[0]
-        program = plan_of(design).programs["cross"]
-        return sum(p.duration for p in program.phases if p.state == "rG") / program.cycle
-
-    for_diverted_traffic = main_road_share()
-    trials.run([], undiverted=True)
+    design = Rounds(job, trials, lambda _: None).search(
+        Round(15000, 1, 1, True), 0, Findings(), None
+    )
+    won_back = observe(starved, plan_of(design.designs[0]), 1).traffic
     assert on_bypass(starved, job.given[0].traffic) > 50
-    assert on_bypass(starved, trials.undiverted.traffic) == 0
-    assert main_road_share() > for_diverted_traffic + 0.03
+    assert on_bypass(starved, won_back) < 10
 
 
-def test_fixed_routes_need_no_run_without_diversions(scenario, starved, tmp_path):
+def test_only_trips_are_routed_as_they_set_out(scenario, starved, tmp_path):
     vehicle = '<vehicle id="v" depart="0"><route edges="in bypass out"/></vehicle>'
     fixed = read_scenario(scenario_with(tmp_path, scenario.net_file, vehicle))
     assert not observe(fixed, Plan(), 1).traffic.routed_live
     assert observe(replace(starved, end=20.0), Plan(), 1).traffic.routed_live
+
+
+def test_a_trip_with_a_via_or_a_stop_has_no_choice(scenario, tmp_path):
+    ends = 'from="in" to="out"'
+    trips = f"""<trip id="free" depart="0" {ends}/> <trip id="via" depart="4" {ends} via="bypass"/>
+        <flow id="vias" begin="8" end="9" number="1" {ends} via="bypass"/>
+        <trip id="stops" depart="12" {ends}><stop edge="bypass" duration="5"/></trip>"""
+    own = read_scenario(scenario_with(tmp_path, scenario.net_file, trips, end=20))
+    vehicles = observe(own, Plan(), 1).traffic.vehicles
+    assert [vehicle.chooses for vehicle in vehicles] == [True, False, False, False]
+
+
+def test_the_queue_model_sends_as_many_round_as_sumo_does(starved):
+    traffic = observe(starved, Plan(), 1).traffic
+    model = QueueModel.of(starved, [traffic], drivers_choose=True)
+    longest = max(
+        traffic.vehicles, key=lambda vehicle: on_bypass(starved, Traffic((vehicle,), 0, 1))
+    )
+    chosen = model.routed(model.timings([Plan()]), model.fleets).vehicles["first_step"]
+    diverted = (chosen == model.layout.path(longest)[0]).sum()
+    assert diverted == pytest.approx(on_bypass(starved, traffic), rel=0.1)

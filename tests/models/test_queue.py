@@ -30,6 +30,10 @@ from tlsumo.sumo.reader import read_scenario
 from tlsumo.sumo.runs import observe, replay
 
 PERFECT = VehicleType(imperfection=0.0)
+# It waits 1 m before the line, and SUMO's whole steps give it half a second's start.
+OVER_THE_LINE = (2 / 2.6) ** 0.5 - 0.5
+# It has sqrt(2 a) m/s there, and loses (v - that)^2 / (2 a v) more.
+STARTING = OVER_THE_LINE + (10 - 5.2**0.5) ** 2 / 52
 
 
 def street(program, lengths=(200, 200), signalled=0):
@@ -55,9 +59,9 @@ def test_a_lone_vehicle_on_green_loses_nothing():
 
 
 def test_a_red_costs_its_wait_and_the_time_to_regain_speed():
-    # At the line after 20 s, over it 0.5 s into the green at 2 m/s, then (10 - 2)^2 / (2 a v).
+    # At the line after 20 s, and so 30 s before the green.
     result = totals(street("50 r, 50 G"), [0])
-    assert result[DELAY] == pytest.approx(30.5 + 64 / 52, abs=1e-3)
+    assert result[DELAY] == pytest.approx(30 + STARTING, abs=1e-3)
     assert result[STOPS] == 1
 
 
@@ -73,7 +77,7 @@ def test_each_person_counts_and_each_mode_has_its_own_delay():
     vehicles = tuple(Vehicle(time, (0, 1), kind, depart_speed=10.0) for time, kind in trips)
     model = QueueModel(street("50 r, 50 G"), [Traffic(vehicles, 0.0, 1000.0)] * 2)
     # The first car and the bus meet the red, as in the test of one red. The last car does not.
-    first, second = 30.5 + 64 / 52, 20.5 + 64 / 52
+    first, second = 30 + STARTING, 20 + STARTING
     delays = {mode: own[0] for mode, own in model.mode_delays([Plan()]).items()}
     assert delays == pytest.approx({Mode.TRAFFIC: first / 2, Mode.BUSES: second})
     assert model.costs([Plan()])[0] == pytest.approx((1.5 * first + 20 * second) / 3)
@@ -252,7 +256,7 @@ def test_a_quiet_side_street_does_not_end_a_link_and_its_users_meet_only_their_o
     model = QueueModel(network, [Traffic(vehicles, 0.0, 3600.0)])
     assert model.layout.links.joints == {(0, 1)}
     # Three reach the line after 20 s, as in the test of one red; the one that leaves loses nothing.
-    assert model.delays([Plan()])[0] == pytest.approx(3 * (30.5 + 64 / 52) / 4, abs=1e-3)
+    assert model.delays([Plan()])[0] == pytest.approx(3 * (30 + STARTING) / 4, abs=1e-3)
     busy = QueueModel(network, [Traffic(vehicles, 0.0, 60.0)])
     assert busy.layout.links.joints == set()
 

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tests.models.test_queue import PERFECT, street
+from tests.models.test_queue import OVER_THE_LINE, PERFECT, street
 from tests.support import ROOT, build_crossroads, phases, plain_trips, scenario_with
 from tlsumo.core.demand import Mode, Stop, Traffic, Vehicle, Walking
 from tlsumo.core.network import Connection, Crossing, Footways, Lane
@@ -150,8 +150,8 @@ def test_a_tram_takes_its_own_length_of_a_lane_and_of_a_green():
     assert (entered(*[PERFECT] * 10), entered(TRAM, *[PERFECT] * 9)) == (8, 1 + 3)
     assert (entered(*[PERFECT] * 3, TRAM), entered(*[PERFECT] * 4, TRAM)) == (3 + 1, 4)
     (tram, car), _ = first_link(street("50 r, 50 G"), trip(0, TRAM), trip(5))
-    # From 2 m/s at 1 m/s^2, its 37.5 m take 6.9 s. The car reacts a second later.
-    assert car - tram == pytest.approx(math.sqrt(4 + 75) - 2 + 1, abs=0.1)
+    # It starts 1 m before the line at 1 m/s^2, so its 37.5 m take 7.4 s. The car reacts in 1 s.
+    assert car - tram == pytest.approx(math.sqrt(2 + 75) - math.sqrt(2) + 1, abs=0.1)
 
 
 def test_cars_follow_a_cyclist_in_one_lane_and_pass_on_two():
@@ -175,7 +175,9 @@ def test_a_turn_in_two_stages_waits_for_each_green():
     way = replace(network.connections[0], length=25.0, waiting_length=12.0, second_link=1)
     model = QueueModel(replace(network, connections=(way,)), [Traffic((trip(0, CYCLIST),), 0, 999)])
     marks = model.traced(model.timings([Plan()]), model.fleets)
-    assert (marks["left"][0], marks["time"][1]) == pytest.approx((50.5, 100.5))
+    assert (marks["left"][0], marks["time"][1]) == pytest.approx(
+        (50 + OVER_THE_LINE, 100 + OVER_THE_LINE)
+    )
 
 
 def with_walkers(program, vehicles, an_hour, link):

@@ -99,6 +99,8 @@ class Vehicle:
     """Seconds that it lost on its first edge before it parked there."""
     lateness: float = 0.0
     """The mean of the random seconds by which it sets out after its timetable."""
+    chooses: bool = False
+    """True if SUMO chose its route as it set out, with no place that it had to pass."""
 
 
 class FootPassage(NamedTuple):
@@ -131,8 +133,6 @@ class Traffic:
     end: float
     drains: bool = False
     """True if the scenario has no end time, so that it runs until the last vehicle arrives."""
-    routed_live: bool = False
-    """True if SUMO chose some of the routes by the speeds that it had just seen."""
     on_foot: tuple[tuple[FootPassage, int], ...] = ()
     """Each way on foot through a junction, with how many people take it."""
     warm_up: float = 0.0
@@ -140,6 +140,11 @@ class Traffic:
     finish: float = 0.0
     """Seconds after `end` for which the vehicles are followed."""
     walking: Walking = NOBODY_WALKS
+
+    @property
+    def routed_live(self) -> bool:
+        """Whether SUMO chose some of the routes by the speeds that it had just seen."""
+        return any(vehicle.chooses for vehicle in self.vehicles)
 
     @property
     def measured_from(self) -> float:
@@ -161,12 +166,12 @@ class Traffic:
         """Each vehicle on the route that its trip took in `other`, at the nearest time."""
         alike = defaultdict(list)
         for vehicle in other.vehicles:
-            if not vehicle.stops:
+            if vehicle.chooses:
                 alike[vehicle.route[0], vehicle.route[-1], vehicle.type].append(vehicle)
 
         def rerouted(own: Vehicle) -> Vehicle:
             others = alike.get((own.route[0], own.route[-1], own.type))
-            if own.stops or not others:
+            if not (own.chooses and others):
                 return own
             place = bisect_left(others, own.depart, key=lambda vehicle: vehicle.depart)
             neighbours = others[max(place - 1, 0) : place + 1]

@@ -86,6 +86,8 @@ class Contents:
     """When the first flow begins that sends a fixed number at random, as a line's trip does."""
     lateness: dict[str, float] = field(default_factory=dict)
     """By the id of each such flow of one vehicle, the mean seconds by which it sets out late."""
+    bound_trips: set[str] = field(default_factory=set)
+    """The ids of the trips and flows that must stop, or pass certain edges, on their way."""
     has_rides: bool = False
     assumed_riders: dict[str, float] = field(default_factory=dict)
     """The persons in a bus and in a tram, where nobody has counted them."""
@@ -132,6 +134,8 @@ class Scenario:
     """The persons that the user has asked to assume in a bus and in a tram."""
     growth: float = 1.0
     """The part of SUMO's `scale` that the user has asked for. Timetables do not grow by it."""
+    edge_past_after: float = math.inf
+    """Seconds for which a vehicle stands in a junction before SUMO's drivers squeeze past it."""
     contents: Contents = field(default_factory=Contents, repr=False, compare=False)
 
     @property

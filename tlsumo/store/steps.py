@@ -44,7 +44,6 @@ def _observed(seen: Observation) -> dict[str, Any]:
         "measures": asdict(seen.measures),
         "period": [traffic.begin, traffic.end, traffic.drains],
         "margins": [traffic.warm_up, traffic.finish],
-        "routed_live": traffic.routed_live,
         "on_foot": traffic.on_foot,
         "walking": traffic.walking,
         "types": list(map(asdict, types)),
@@ -60,6 +59,7 @@ def _observed(seen: Observation) -> dict[str, Any]:
                 v.continues,
                 v.lost_before,
                 v.lateness,
+                v.chooses,
             ]
             for v in traffic.vehicles
         ],
@@ -137,9 +137,7 @@ def decode_run(run: SumoRun, raw: dict[str, Any]) -> Measures | Observation | Wi
         (FootPassage(signal, tuple(map(tuple, crossings))), count)
         for (signal, crossings), count in raw.get("on_foot", ())
     )
-    traffic = Traffic(
-        vehicles, begin, end, drains, bool(raw["routed_live"]), on_foot, *raw.get("margins", ())
-    )
+    traffic = Traffic(vehicles, begin, end, drains, on_foot, *raw.get("margins", ()))
     walks, dawdled, crossed = raw.get("walking", traffic.walking)
     traffic = replace(traffic, walking=Walking(walks, dawdled, tuple(crossed)))
     return Observation(run.plan, run.seed, measures, traffic, passages)

@@ -214,6 +214,7 @@ def read_scenario(
     first, last = _period(config, own | chosen)
     options, notes = screened(config, own | chosen)
     teleport = _time(config, options, "time-to-teleport", 300.0)
+    blocked = _time(config, options, "ignore-junction-blocker", -1.0)
     network = read_network(nets[0], additionals, first)
     route_files = tuple(file.absolute() for file in routes or own_routes)
     if not route_files and not additionals:
@@ -246,6 +247,7 @@ def read_scenario(
         facts.has_people,
         is_invented,
         riders=tuple(sorted(assumed.items())),
+        edge_past_after=blocked if blocked >= 0 else math.inf,
         contents=facts.contents,
     )
     if facts.period is not None:

@@ -282,6 +282,14 @@ def _roads_open_to(network: Network, vehicle_class: str) -> nx.DiGraph:
     return graph
 
 
+def _chooses(trip: xml.Element, driven: _Driven, scenario: Scenario) -> bool:
+    """Whether SUMO was free to send a vehicle by any way from its first edge to its last."""
+    if f"routing_{(name := trip.get('id'))}" not in trip.get("devices", "") or driven.halts:
+        return False
+    given = name.partition(COPY_MARK)[0]
+    return scenario.contents.bound_trips.isdisjoint((name, given, given.rpartition(".")[0]))
+
+
 def read_recording(folder: Path, scenario: Scenario, closing: Closing) -> Recording:
     index = scenario.network.edge_indices()
     driven, walks = _read_routes(folder, scenario)
@@ -312,7 +320,7 @@ def read_recording(folder: Path, scenario: Scenario, closing: Closing) -> Record
             return _Driven(" ".join(place.edges))
         return _Driven(edges_by_flow().get(_FLOW_NUMBER.sub("", name), ""))
 
-    records, routed_live = list[tuple[Vehicle, Times, float]](), False
+    records: list[tuple[Vehicle, Times, float]] = []
     dawdled: list[float] = []
     for trip in xml.children(folder / TRIPS):
         if trip.tag == "personinfo":
@@ -324,7 +332,6 @@ def read_recording(folder: Path, scenario: Scenario, closing: Closing) -> Record
         entered, kind = float(trip.get("depart")), loaded_type(trip, scenario, closing)
         if not (route := route_of(own.edges, kind.vehicle_class)):
             continue
-        routed_live |= f"routing_{name}" in trip.get("devices", "")
         lane = trip.get("departLane").rpartition("_")[2]
         vehicle = Vehicle(
             due_time(trip, closing),
@@ -339,6 +346,7 @@ def read_recording(folder: Path, scenario: Scenario, closing: Closing) -> Record
             timetabled=(own.keeps_times or kind.vehicle_class in PUBLIC_CLASSES)
             and COPY_MARK not in name,
             lateness=scenario.contents.lateness.get(name.removesuffix(".0"), 0.0),
+            chooses=_chooses(trip, own, scenario),
         )
         times = (entered, *own.exits[: len(route)]) if entered >= 0 else ()
         lost = float(trip.get("timeLoss")) + float(trip.get("departDelay"))
@@ -355,7 +363,6 @@ def read_recording(folder: Path, scenario: Scenario, closing: Closing) -> Record
         scenario.run_begin,
         end,
         scenario.end is None,
-        routed_live,
         _at_signals(ways),
         scenario.warm_up,
         scenario.finish,

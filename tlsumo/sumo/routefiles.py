@@ -314,6 +314,8 @@ def survey(
                 stops = element.find(".//stop") is not None
                 contents.has_timetable |= stops or departures.timing is DepartureKind.KEPT
                 contents.last_departure = max(contents.last_departure, departures.end)
+                if stops or any(name.startswith("via") for name in element.attrib):
+                    contents.bound_trips.add(element.get("id"))
                 if is_sent_by_chance(element):
                     contents.first_trip = min(contents.first_trip, departures.begin)
                     if int(element.get("number")) == 1:

@@ -169,23 +169,11 @@ def witness_live(scenario: Scenario, plan: Plan, seed: int) -> Witnessed:
         return Witnessed(measures, watching.evidence(closing, measures))
 
 
-def _observed(scenario: Scenario, plan: Plan, seed: int, *extra: object) -> Observation:
-    variables = {_TUNABLES: os.environ.get(_TUNABLES, _QUICK_MEMORY)}
-    with prepared(scenario, plan, seed) as folder:
-        closing = run_to_end(
-            scenario, plan, seed, folder, (*recording.ARGUMENTS, *extra), variables
-        )
-        measures = read_measures(folder, scenario, closing)
-        return Observation(plan, seed, measures, *recording.read_traffic(folder, scenario, closing))
-
-
 @retried
 def observe(scenario: Scenario, plan: Plan, seed: int) -> Observation:
     """Measure a plan, and record each vehicle's route and times for the models."""
-    return _observed(scenario, plan, seed)
-
-
-@retried
-def observe_undiverted(scenario: Scenario, plan: Plan, seed: int) -> Observation:
-    """Do as `observe` does, with SUMO choosing routes as if the streets were empty."""
-    return _observed(scenario, plan, seed, "--device.rerouting.adaptation-interval", 0)
+    variables = {_TUNABLES: os.environ.get(_TUNABLES, _QUICK_MEMORY)}
+    with prepared(scenario, plan, seed) as folder:
+        closing = run_to_end(scenario, plan, seed, folder, recording.ARGUMENTS, variables)
+        measures = read_measures(folder, scenario, closing)
+        return Observation(plan, seed, measures, *recording.read_traffic(folder, scenario, closing))

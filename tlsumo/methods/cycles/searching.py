@@ -11,7 +11,7 @@ from random import Random
 from tlsumo.core.plan import Plan
 from tlsumo.core.problem import Budget
 from tlsumo.methods.default.replications import Finalist, Replications
-from tlsumo.methods.default.rounds import Round, Rounds
+from tlsumo.methods.default.rounds import Rounds
 from tlsumo.methods.default.safeguards import Safeguards
 from tlsumo.methods.job import Job
 from tlsumo.methods.lawful import lawful, timing_like
@@ -59,10 +59,9 @@ class RowSearch:
     def _seed(self) -> int:
         return self._random.getrandbits(48)
 
-    def _correct_model(self, is_first: bool) -> None:
-        step = Round(0, 0, 0, sweeps=is_first)
+    def _correct_model(self) -> None:
         self._model, self._samples, self._corrections = self._rounds.corrected_model(
-            step, self._corrections, self._budget, self._seed()
+            self._corrections, self._budget, self._seed()
         )
 
     def _evaluator(self, safeguards: Safeguards, tried: Sequence[Finalist] = ()) -> Evaluator:
@@ -120,9 +119,7 @@ class RowSearch:
         for cycle in open_cycles:
             self._safeguards[cycle] = Safeguards(job, replications.given.runs)
             self._tried[cycle] = []
-        if job.given[0].traffic.routed_live:
-            replications.run([], undiverted=True)
-        self._correct_model(is_first=True)
+        self._correct_model()
         shared, any_row = self._evaluator(replications.safeguards), self._on_any_row(open_cycles)
         search = CycleSearch(
             shared, self.choices, any_row, self._random, None, self._rounds.compute
@@ -140,7 +137,7 @@ class RowSearch:
 
         designs = step(_FIRST_STEP, {}, borrows=False)
         self._run(designs)
-        self._correct_model(is_first=False)
+        self._correct_model()
         designs = step(_SECOND_STEP, designs, borrows=True)
         self._run({cycle: designs[cycle] for cycle in self._contenders()})
         designs = step(_LAST_STEP, designs, borrows=False)

@@ -87,8 +87,6 @@ class _Search:
         self._keep_leader()
         if self.job.templates and (entry := self.rounds.textbook())[1]:
             replications.enter_textbook(*entry)
-        if self.job.given[0].traffic.routed_live and self.stop.has_time(CLOSING_RUNS):
-            replications.run([*filter(None, [replications.textbook])], undiverted=True)
         loop = SearchLoop(self.rounds.search_once, self.selection, self.stop, self._after_round)
         return loop.run(replications.textbook)
 

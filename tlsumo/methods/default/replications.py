@@ -6,13 +6,13 @@ from dataclasses import dataclass, field
 from statistics import fmean, median, stdev
 
 from tlsumo.core.plan import Plan
-from tlsumo.core.scenario import Measures, Observation, Scenario, on_a_mean_day, on_other_days
+from tlsumo.core.scenario import Measures, Observation, Scenario, on_other_days
 from tlsumo.methods.default.safeguards import Safeguards
 from tlsumo.methods.job import Job
 from tlsumo.methods.lawful import lawful
 from tlsumo.methods.rerouting import settled
 from tlsumo.signals.design import Design
-from tlsumo.sumo.runs import observe, observe_undiverted
+from tlsumo.sumo.runs import observe
 from tlsumo.workers.pool import SumoRun
 
 DAYS_MODELLED = 4
@@ -68,7 +68,6 @@ class Replications:
         self.finalists: list[Finalist] = []
         self.textbook: Finalist | None = None
         self.runs = list(job.given)
-        self.undiverted: Observation | None = None
 
     def enter(self, plan: Plan, design: Design) -> Finalist:
         plan = lawful(self._job, plan)
@@ -107,23 +106,15 @@ class Replications:
         later.sort(key=lambda entry: (entry[0] not in known or entry[1] >= _GIVEN_DAYS, entry[1]))
         yield from (self._run_on(self._job.scenario, *own) for own in later if own not in entries)
 
-    def run(self, finalists: Sequence[Finalist], *, undiverted: bool = False) -> None:
-        """Run each entry on its next day. The yardsticks keep up, for the limits' sake.
-
-        An `undiverted` run beside them shows the routes taken where no queue makes anyone go round.
-        """
+    def run(self, finalists: Sequence[Finalist]) -> None:
+        """Run each entry on its next day. The yardsticks keep up, for the limits' sake."""
         entries = [(f, len(f.runs) + finalists[:i].count(f)) for i, f in enumerate(finalists)]
         days = min(max((day + 1 for _, day in entries), default=0), _GIVEN_DAYS)
         for own in self._yardsticks():
             entries += [(own, day) for day in range(len(own.runs) + finalists.count(own), days)]
         job, asked = self._job, [self._run_on(self._job.scenario, *entry) for entry in entries]
-        if undiverted:
-            mean_day = on_a_mean_day(job.scenario)
-            asked.insert(0, SumoRun(observe_undiverted, mean_day, Plan(), job.given[0].seed))
         job.executor.pool.foresee(self._likely(entries))
         runs = self._simulate(asked)
-        if undiverted:
-            self.undiverted, *runs = runs
         for (finalist, _), run in zip(entries, runs, strict=True):
             finalist.runs.append(run)
 

@@ -184,33 +184,28 @@ class Rounds:
     def _best_runs(self) -> list[Observation]:
         return [run for finalist in self._replications.ranking() for run in finalist.runs]
 
-    def mean_days(self, step: Round) -> list[Traffic]:
-        """The mean day's vehicles, on each set of routes that the search should expect."""
-        job, undiverted = self._job, self._replications.undiverted
-        mean, best = job.given[0].traffic, self._best_runs()
+    def mean_day(self) -> Traffic:
+        """The mean day's vehicles, on the routes that they take under the best plan so far."""
+        job, best = self._job, self._best_runs()
+        mean = job.given[0].traffic
         if job.options.reroute and best:
-            return [anticipate(job.scenario, mean, best[0].plan)]
-        if step.sweeps and undiverted:
-            # A plan for diverted traffic starves the direct way, and so keeps it diverted.
-            return [undiverted.traffic, *(mean.on_routes_of(run.traffic) for run in best[:1])]
-        if mean.routed_live and best:
-            return [mean.on_routes_of(run.traffic) for run in best[:DAYS_MODELLED]]
-        return [mean]
+            return anticipate(job.scenario, mean, best[0].plan)
+        return mean.on_routes_of(best[0].traffic) if mean.routed_live and best else mean
 
     def corrected_model(
-        self, step: Round, start: Corrections, budget: Budget, seed: int
+        self, start: Corrections, budget: Budget, seed: int
     ) -> tuple[QueueModel, slice, Corrections]:
         """A model fitted to the best and the latest runs, and which of its samples to search.
 
         After those samples come the leader's days.
         """
         job, replications = self._job, self._replications
-        best, means = self._best_runs(), self.mean_days(step)
+        best = self._best_runs()
         # The given programs' jams say little about good plans, so one run of them will do.
         latest = [run for run in reversed(replications.runs) if run.plan.programs or not best]
         fitted = [*(best or replications.given.runs)[:DAYS_MODELLED], job.given[0], *latest]
         fitted = list({id(run): run for run in fitted}.values())[:_RUNS_FITTED]
-        traffics, samples = [*means, *(run.traffic for run in fitted)], slice(len(means))
+        traffics, samples = [self.mean_day(), *(run.traffic for run in fitted)], slice(1)
         model = QueueModel.of(
             job.scenario,
             traffics,
@@ -218,10 +213,11 @@ class Rounds:
             bus_weight=job.options.bus_weight,
             walk_weight=job.options.walk_weight,
             favours=replications.safeguards.progression.asked_favours,
+            drivers_choose=not job.options.reroute,
         )
         if runs := {
             sample: run
-            for sample, run in enumerate(fitted, start=len(means))
+            for sample, run in enumerate(fitted, start=samples.stop)
             if run.traffic.vehicles and _can_be_fitted(job, run.plan)
         }:
             rng, compute = np.random.default_rng(seed), self.compute if self._is_city else None
@@ -296,7 +292,7 @@ class Rounds:
             lambda fraction: self._on_progress(min(1.0, (index + fraction) / len(self.steps))),
         )
         model, samples, corrections = self.corrected_model(
-            step, before.corrections, budget, random.getrandbits(48)
+            before.corrections, budget, random.getrandbits(48)
         )
         steering = self.steering(model, self._replications.safeguards)
         walk_share = self.walk_share(model)

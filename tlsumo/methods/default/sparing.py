@@ -112,9 +112,8 @@ class Sparing:
         """
         rounds, limits, runs = self._rounds, self._safeguards.movements, finalist.runs
         budget, seed = Budget(np.inf, self._job.deadline), self._random.getrandbits(48)
-        step, design = rounds.steps[-1], finalist.design
-        traffics = rounds.mean_days(step)
-        model, samples, _ = rounds.corrected_model(step, self._found.corrections, budget, seed)
+        design, traffics = finalist.design, [rounds.mean_day()]
+        model, samples, _ = rounds.corrected_model(self._found.corrections, budget, seed)
         forecast = _Forecast(model, samples, traffics, design)
         harms, favours = limits.harms(runs), dict[Turn, float]()
         tried: list[tuple[float, Design]] = []

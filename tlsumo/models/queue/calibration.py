@@ -26,6 +26,7 @@ from tlsumo.models.queue.parameters import Corrections, Influence, Key, Paramete
 from tlsumo.models.queue.parts import Trace, cut, spans
 from tlsumo.models.queue.records import MARK, NONE
 from tlsumo.models.queue.simulator import Simulator, Timings
+from tlsumo.models.queue.tolls import fit_tolls
 from tlsumo.models.queue.walkers import WalkModel
 
 _OFFSPRING = 16  # a generation, in mirrored pairs
@@ -280,6 +281,8 @@ def calibrate(
     else:
         vector = fit.evolved(vector, rng, budget)
     model.roads = parameters.roads(vector)
+    if len(model.routing.ways):
+        fit_tolls(model, samples, plans, budget)
     found = {**start, **dict(zip(keys, vector.tolist(), strict=True))}
     found |= _lost_elsewhere(layout, runs.values())
     model.walkers.elsewhere = found.get(_ON_FOOT, 0.0)

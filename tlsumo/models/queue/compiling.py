@@ -18,6 +18,7 @@ from tlsumo.models.queue.records import (
     Roads,
     Settings,
 )
+from tlsumo.models.queue.routing import FIXED_ROUTES
 
 
 class _NotCachedError(Exception):
@@ -44,6 +45,7 @@ def load_kernel(with_controllers: bool) -> None:
         table.controls.arrays,
         np.zeros(0, VEHICLE),
         Settings(*[0.0] * len(Settings._fields)),
+        FIXED_ROUTES,
         kernel.Batch(
             running=np.zeros((0, 0), np.int32),
             offsets=floats,
@@ -55,6 +57,7 @@ def load_kernel(with_controllers: bool) -> None:
             spent=floats,
             marks=np.zeros(0, MARK),
             greens=np.zeros((0, 0, 2)),
+            chosen=np.zeros(0, VEHICLE),
         ),
         with_controllers or None,
         False,

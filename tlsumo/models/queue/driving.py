@@ -21,6 +21,7 @@ _FOLLOWING_RANGE = 8.0  # s behind a leader beyond which it cannot matter
 _LEAST_CRUISING = 0.7  # of the allowed speed, however much a driver dawdles
 _UNNOTICED_SLOWNESS = 3.0  # s by which a lane's last vehicle may be late before it is avoided
 _SLOWNESS_COST = 0.5  # queued vehicles that each further second counts as
+_STAYING = 0.7  # of the reluctance to change into a lane, felt by those who are in it already
 _FULL_LANE_COST = 4.0  # queued vehicles that a lane without standing room counts as, on top
 
 
@@ -67,12 +68,18 @@ def follow(
     min(speed, sqrt(u^2 + 2 a s)), so it passes no sooner after the leader than
 
         factor (reaction + 2 s / (u + v))
+
+    Those who are held up by a bus or a cyclist speed up no faster than it does.
     """
+    ahead, queue.acceleration = queue.acceleration, vehicle.acceleration
     if queue.last_spacing > 0.0 and time < queue.last_exit + _FOLLOWING_RANGE:
-        gained = 2.0 * vehicle.acceleration * queue.last_spacing
+        acceleration = min(ahead, vehicle.acceleration)
+        gained = 2.0 * acceleration * queue.last_spacing
         following = min(speed, math.sqrt(queue.last_speed**2 + gained))
         headway = vehicle.reaction + 2.0 * queue.last_spacing / (queue.last_speed + following)
         early = max(0.0, queue.last_exit + factor * headway - time)
+        if early > 0.0:
+            queue.acceleration = acceleration
         return time + early, max(following, speed - 2.0 * SLOWING * early)
     return time, speed
 
@@ -89,7 +96,8 @@ def choose_lane(run: Run, choice: ChoiceRecord, natural: int, now: float) -> Opt
         for index in range(best, np.int64(choice.end_option)):
             option = at(run.options, index)
             lane, queue = run.lanes[option.lane], run.queues[option.lane]
-            cost = queue.count + option.reluctance + (option.lane != natural) * lane.change_cost
+            staying, changing = _STAYING * option.reluctance, option.reluctance + lane.change_cost
+            cost = queue.count + (staying if option.lane == natural else changing)
             # A bus at its stop, or a cyclist, holds a lane up beyond its count.
             last = run.drivers[queue.tail]
             slowness = last.ready - now - lane.free_time

@@ -112,13 +112,13 @@ class QueueEvaluator:
         return Fleets.of([another_day(mean, self._rng, self._period, at) for mean, at in levelled])
 
     def draw_samples(self, count: int) -> None:
-        self._fleets = self._samples(count)
+        self._fleets = self._routed = self._samples(count)
         vars(self).pop("_trace", None)
 
     @cached_property
     def _trace(self) -> Trace:
         """Samples that only rank designs need none."""
-        return Trace(self.model.roads, self._fleets)
+        return Trace(self.model.roads, self._routed)
 
     def timings(self, designs: Sequence[Design], base: Timings | None = None) -> Timings:
         base = base or self._given
@@ -192,7 +192,12 @@ class QueueEvaluator:
     def trace_traffic(self, design: Design | None) -> float:
         timings = self._always_green() if design is None else self.timings([design])
         beside = self._side_costs.of(design or {}) * float((1 / self._fleets.sizes).mean())
-        return self._traced(timings, self._fleets, self._trace) + beside
+        if self._fleets.may_choose:
+            # An area sees only the routes of the trace, so each run of the whole renews them.
+            self._routed = self.model.routed(timings, self._fleets)
+            self.budget.spend(len(self._fleets))
+            vars(self).pop("_trace", None)
+        return self._traced(timings, self._routed, self._trace) + beside
 
     def around(self, design: Design, signals: Collection[str]) -> QueueArea:
         links = self._reach.around(signals)

@@ -5,6 +5,7 @@ Times are seconds from the start of the period, and speeds are in m/s.
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 import numpy as np
@@ -29,10 +30,12 @@ from tlsumo.models.queue.halting import (
 from tlsumo.models.queue.junctions import (
     HELD_UP,
     aspect,
+    bar_junction,
     gap_opens,
     hold_crossing_traffic,
     hold_for_second_stage,
     room_at,
+    room_to_squeeze_in,
     way_clear,
 )
 from tlsumo.models.queue.records import (
@@ -63,7 +66,8 @@ from tlsumo.models.queue.state import (
 )
 from tlsumo.models.queue.yielding import crossings_clear
 
-_START_UP = 0.5  # s from green until the first vehicle is over the line
+_SET_BACK = 1.0  # m before the line at which the first vehicle waits for green
+_HEAD_START = 0.5  # s that it gains because SUMO speeds it up in whole steps
 _HALT = 1.0  # s lost by coming to a stand before a turn on red
 _BRAKING_STEP = 0.45  # s of driving by which SUMO's braking in whole steps shortens a stop
 _SPEED_KEPT = 0.6  # of its speed, by a vehicle that meets red just as that ends
@@ -73,6 +77,7 @@ _LEAST_WAIT = 0.1  # s by which an event is put off, so that time always moves o
 _STUCK_RETRY = 1.0  # s by which it may be put off even when its teleport is due sooner
 _BAY_RETRY = 2.0  # s between the looks of a driver in a bay who has no room ahead
 _BAY_SPEED = 6.0  # m/s at most, at the place inside a junction where drivers give way
+_SHORT_LANE = 25.0  # m, on which there is no room to wait for a change of lane
 _LEAST_START_SPEED = 0.5 * CREEP_SPEED
 _LEAST_TIME = 0.5  # of the time on a link, however much calibration takes off
 _WAIT, _CROSS, _PULL_IN = range(3)
@@ -109,13 +114,18 @@ def schedule(run: Run, index: int, now: float) -> None:
         move = at(run.moves, driver.move)
         gives_way = move.minor != 0
         if move.signal != NONE:
+            # One who is still speeding up behind a leader was slower when the yellow came.
+            seen_at = speed - vehicle.acceleration * (speed < driver.speed)
             wait, shown = aspect(
-                run, move, time, 0.5 * speed / vehicle.deceleration - _BRAKING_STEP
+                run, move, time, 0.5 * seen_at / vehicle.deceleration - _BRAKING_STEP
             )
             gives_way, queue.undecided = STOP <= shown < GO, shown == UNKNOWN
             if wait > 0.0:
-                time += min(wait, run.settings.teleport_after) + _START_UP
-                speed = max(CREEP_SPEED, _SPEED_KEPT * speed - SLOWING * wait)
+                queue.acceleration = vehicle.acceleration
+                creep = math.sqrt(2.0 * _SET_BACK * vehicle.acceleration)
+                time += min(wait, run.settings.teleport_after)
+                time += max(creep / vehicle.acceleration - _HEAD_START, _LEAST_WAIT)
+                speed = max(creep, _SPEED_KEPT * speed - SLOWING * wait)
             elif shown == STOP and speed > CREEP_SPEED:
                 time += braking_loss(vehicle, speed, CREEP_SPEED) + _HALT
                 speed = CREEP_SPEED
@@ -125,6 +135,9 @@ def schedule(run: Run, index: int, now: float) -> None:
         queue.gives_way = gives_way
     queue.speed = speed
     book(run, index, queue, time)
+    lane = at(run.lanes, index)
+    if rarely(queue.count + lane.spare >= lane.slots):
+        bar_junction(run, lane, queue, now)
 
 
 @inlined
@@ -387,7 +400,9 @@ def _decide(
     into the bay to wait there: for a gap, for people on foot, or for the green of a second stage.
     """
     move = at(run.moves, index)
-    free = room if in_bay else max(room, at(run.uses, index).held_until, way_clear(run, queue, now))
+    free = max(room, at(run.uses, index).barred_until)
+    if not in_bay:
+        free = max(free, at(run.uses, index).held_until, way_clear(run, queue, now))
     if free <= now:
         if in_bay | queue.gives_way:
             free = gap_opens(run, move, at(run.vehicles, queue.head - 1), now, now - queue.since)
@@ -432,6 +447,10 @@ def advance(run: Run, index: int, now: float) -> int:
     choice = run.choices[driver.next_choice]
     option = choose_lane(run, choice, np.int64(move.target_lane), now)
     room = _room_on_link(run, choice, option, vehicle, now) if stays else now
+    entered = run.lanes[option.lane]
+    squeezes = (option.lane != move.target_lane) & (entered.length < _SHORT_LANE)
+    if rarely(squeezes) and room > now:
+        room = min(room, room_to_squeeze_in(run, option.lane, move.target_lane, now))
     action, free = _decide(run, queue, in_bay, driver.move, room, now)
     if action == _WAIT:
         _put_off(run, queue, now, free)
@@ -465,11 +484,15 @@ def advance(run: Run, index: int, now: float) -> int:
         run.totals[COST] += vehicle.weight * (lost - excused)
         driver.step = NONE
         return NONE
-    driver.step += 1
+    driver.step, driver.came_by, driver.squeezes = driver.step + 1, driver.move + 1, squeezes
     driver.ideal = move.length / allowed(vehicle, move.speed) + excused
     _mark(run, driver, vehicle, now, speed, option.lane)
     start = now + taken
     driver.ready = start + _drive_link(
         run, number, driver, vehicle, choice, option, final, 0.0, start
     )
-    return _push(run, option.lane, number, driver, vehicle)
+    woken = _push(run, option.lane, number, driver, vehicle)
+    onward = run.queues[option.lane]
+    if rarely(onward.count + entered.spare >= entered.slots) and woken == NONE:
+        bar_junction(run, entered, onward, now)
+    return woken

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
 
 from tlsumo.core.demand import DAY_SHIFT, TRANSIT_CLASSES, Traffic
+from tlsumo.models.queue.alternatives import Trip, trip_of
 from tlsumo.models.queue.layout import Layout
 from tlsumo.models.queue.moves import slowness
 from tlsumo.models.queue.records import NONE, VEHICLE
@@ -19,7 +21,11 @@ _DAWDLE_SCATTER = 0.9  # s either way by which that differs from driver to drive
 
 
 def build_fleet(
-    layout: Layout, traffic: Traffic, bus_weight: float = 1.0, by_persons: bool = True
+    layout: Layout,
+    traffic: Traffic,
+    trips: Mapping[Trip, int],
+    bus_weight: float = 1.0,
+    by_persons: bool = True,
 ) -> np.ndarray:
     """A VEHICLE record for each vehicle of a traffic. A bus or tram counts `bus_weight` times.
 
@@ -61,6 +67,7 @@ def build_fleet(
                 *path,
                 source,
                 NONE if lane is None else layout.lane_number(source, vehicle.route[0], lane),
+                trips.get(trip_of(vehicle), 0) if vehicle.chooses else 0,
                 0,
                 vehicle.timetabled,
                 vehicle.continues,
@@ -124,6 +131,8 @@ class Fleets:
     """(fleets, 2): where each starts and ends in `vehicles`."""
     sizes: np.ndarray
     """The vehicles that each fleet's cost is divided by: those of the run that it came from."""
+    may_choose: bool = False
+    """Whether any vehicle may take another route than that in its record."""
 
     @classmethod
     def of(cls, fleets: list[np.ndarray]) -> Fleets:
@@ -132,7 +141,8 @@ class Fleets:
         steps = vehicles["last_step"] - vehicles["first_step"] + 1
         vehicles["first_mark"] = np.cumsum(steps) - steps
         ends = np.cumsum(sizes)
-        return cls(vehicles, np.column_stack([ends - sizes, ends]), np.maximum(sizes, 1))
+        ranges = np.column_stack([ends - sizes, ends])
+        return cls(vehicles, ranges, np.maximum(sizes, 1), bool(vehicles["trip"].any()))
 
     def __len__(self) -> int:
         return len(self.ranges)

@@ -6,8 +6,16 @@ import numpy as np
 
 from tlsumo.models.queue.control.heads import controlled_aspect, showing
 from tlsumo.models.queue.control.records import FIXED_TIME
-from tlsumo.models.queue.records import AMBER, NONE, RED, STOP, MoveRecord, VehicleRecord
-from tlsumo.models.queue.state import NEVER, QueueRecord, Run, at, inlined, rarely
+from tlsumo.models.queue.records import (
+    AMBER,
+    NONE,
+    RED,
+    STOP,
+    LaneRecord,
+    MoveRecord,
+    VehicleRecord,
+)
+from tlsumo.models.queue.state import NEVER, QueueRecord, Run, as_index, at, inlined, rarely
 
 IMPATIENCE = 180.0  # s of waiting after which SUMO's drivers take any gap
 HELD_UP = 2.5  # s of delay from which a vehicle stands in the way of those behind
@@ -125,7 +133,9 @@ def room_at(run: Run, index: int, now: float, extra_slots: int) -> float:
     if max(free, behind_queue) <= now:
         return now
     # As in SUMO, drivers keep a junction clear only for vehicles that stand.
-    if behind_queue < NEVER or queue.due - run.drivers[queue.head].ready > HELD_UP:
+    was_held = queue.due - run.drivers[queue.head].ready > HELD_UP
+    stands = was_held and (queue.stalled or queue.due + lane.wave - now > HELD_UP)
+    if behind_queue < NEVER or stands:
         free = max(free, behind_queue)
     if free >= NEVER:
         return max(queue.due + lane.wave + _JUST_AFTER, now + _RETRY)
@@ -158,6 +168,36 @@ def hold_crossing_traffic(run: Run, move: MoveRecord, now: float, until: float) 
     """
     if move.signal != NONE and aspect(run, move, now, 0.0)[0] > 0.0:
         _hold(run, move, until + CLEARING)
+
+
+@inlined
+def room_to_squeeze_in(run: Run, index: int, beside: int, now: float) -> float:
+    """As `room_at`, for a driver who reaches short lane `index` only by way of the one `beside` it.
+
+    Drivers look for room in the lane that they enter, so this one may end up in the junction.
+    """
+    slot = at(run.slots, at(run.lanes, index).first_slot + at(run.queues, index).slot_in)
+    return float(max(slot, room_at(run, beside, now, np.uint8(0))))
+
+
+@inlined
+def bar_junction(run: Run, lane: LaneRecord, queue: QueueRecord, now: float) -> None:
+    """The last vehicle of a full lane may stand in the junction before it, across other paths.
+
+    They are barred until the queue has moved up. If its head waits for one of them, the junctions
+    are locked. One who waits to change lanes stands a place further back, but can give up and
+    drive on, so a lock that depends on it comes loose in time.
+    """
+    last, beyond = run.drivers[queue.tail], as_index(queue.count) + lane.spare - lane.slots
+    is_outside = beyond > 0 or (last.squeezes and queue.count > 1)
+    stands = queue.stalled or queue.due - max(now, run.drivers[queue.head].ready) > HELD_UP
+    if last.came_by and is_outside and stands:
+        move = run.moves[last.came_by - 1]
+        until = queue.due + lane.wave + CLEARING * (not last.squeezes)
+        until = min(until, last.entered + run.settings.edge_past_after)
+        for place in range(move.end_walked, move.end_barred):
+            use = run.uses[run.foes[place]]
+            use.barred_until = max(use.barred_until, until)
 
 
 @inlined

@@ -11,7 +11,16 @@ import numpy as np
 from numba import njit, prange
 
 from tlsumo.core.kernels import INTERNAL
-from tlsumo.models.queue import driving, events, halting, junctions, records, state, yielding
+from tlsumo.models.queue import (
+    driving,
+    events,
+    halting,
+    junctions,
+    records,
+    routing,
+    state,
+    yielding,
+)
 from tlsumo.models.queue.control import clock, counting, detection, gap, heads, responsive, rings
 from tlsumo.models.queue.control import records as control_records
 from tlsumo.models.queue.control.clock import run_controllers, start_controllers
@@ -28,10 +37,12 @@ from tlsumo.models.queue.records import (
     ABORTED,
     COST,
     NONE,
+    VEHICLE,
     Programs,
     Roads,
     Settings,
 )
+from tlsumo.models.queue.routing import LOOK_EVERY, SPEEDS, Routing, choose_routes
 from tlsumo.models.queue.state import CALL, DRIVER, NEVER, QUEUE, USE, Run, at, inlined, prefetch
 
 CHECKPOINT = 240
@@ -82,7 +93,14 @@ def _look_ahead(run: Run, index: int) -> None:
 
 
 @inlined
-def _simulate(run: Run, limits: np.ndarray, curve: np.ndarray, driven: bool | None) -> None:
+def _simulate(
+    run: Run,
+    ways: Routing,
+    speeds: np.ndarray,
+    limits: np.ndarray,
+    curve: np.ndarray,
+    driven: bool | None,
+) -> None:
     """Make one run, second by second. Events within one second are in no order of time.
 
     `limits` and `curve` have shape (checkpoints,). At each checkpoint the cost so far goes into
@@ -94,9 +112,16 @@ def _simulate(run: Run, limits: np.ndarray, curve: np.ndarray, driven: bool | No
     if driven is not None:
         start_controllers(run)
         next_look = 0.0
+    looks, routed, next_routing = 0, 0, 0.0 if len(ways.ways) else NEVER
     for checkpoint in range(len(curve)):
         first = checkpoint * CHECKPOINT
         for bucket in range(first, min(first + CHECKPOINT, len(run.buckets))):
+            if bucket >= next_routing:
+                routed = choose_routes(
+                    ways, run.lanes, run.queues, run.drivers, run.vehicles, speeds, looks, routed
+                )
+                looks += 1
+                next_routing = looks * LOOK_EVERY if routed < len(run.vehicles) else NEVER
             if driven is not None and next_look < bucket + 1:
                 next_look = run_controllers(run, bucket + 1.0)
             while at(run.buckets, bucket):
@@ -144,6 +169,8 @@ class Batch(NamedTuple):
     """A MARK for each vehicle on each link, zeroed; empty if they are not wanted."""
     greens: np.ndarray
     """As in `Controllers`, summed over the runs."""
+    chosen: np.ndarray
+    """Each VEHICLE, on the route that it chose; empty if they are not wanted."""
 
 
 @njit(**INTERNAL)
@@ -153,12 +180,19 @@ def _simulate_row(
     controls: Controls,
     vehicles: np.ndarray,
     settings: Settings,
+    ways: Routing,
     batch: Batch,
     driven: bool | None,
     row: int,
 ) -> None:
     """Allocate the state of run `row` of a batch, make the run, and store its totals."""
-    fleet = vehicles[batch.fleets[row, 0] : batch.fleets[row, 1]]
+    first, end = batch.fleets[row, 0], batch.fleets[row, 1]
+    fleet = vehicles[first:end]
+    if len(ways.ways):
+        # Drivers note their choices in their records, which other runs must not see.
+        fleet = batch.chosen[first:end] if len(batch.chosen) else np.empty(end - first, VEHICLE)
+        for number in range(end - first):
+            fleet[number] = vehicles[first + number]
     variant = batch.variants[row]
     # Sums are kept apart until the end: neighbouring rows share a cache line between cores.
     totals = np.zeros(_PADDED_TOTALS)
@@ -201,7 +235,8 @@ def _simulate_row(
         roads.is_mixed,
         is_driven,
     )
-    _simulate(run, batch.limits[row], batch.curves[row], driven)
+    speeds = np.zeros(len(ways.streets), SPEEDS)
+    _simulate(run, ways, speeds, batch.limits[row], batch.curves[row], driven)
     for column in range(batch.totals.shape[1]):
         batch.totals[row, column] = totals[column]
 
@@ -213,17 +248,20 @@ def _simulate_in_turn(
     controls: Controls,
     vehicles: np.ndarray,
     settings: Settings,
+    ways: Routing,
     batch: Batch,
     driven: bool | None,
 ) -> int:
     for row in range(len(batch.totals)):
-        _simulate_row(roads, programs, controls, vehicles, settings, batch, driven, row)
+        _simulate_row(roads, programs, controls, vehicles, settings, ways, batch, driven, row)
     return 0
 
 
 def _compile(
     sources: int,
-) -> Callable[[Roads, Programs, Controls, np.ndarray, Settings, Batch, bool | None, bool], int]:
+) -> Callable[
+    [Roads, Programs, Controls, np.ndarray, Settings, Routing, Batch, bool | None, bool], int
+]:
     """Numba's disk cache watches only this file, but is keyed on closure variables too."""
 
     @njit(cache=True, parallel=True, nogil=True)
@@ -233,16 +271,19 @@ def _compile(
         controls: Controls,
         vehicles: np.ndarray,
         settings: Settings,
+        ways: Routing,
         batch: Batch,
         driven: bool | None,
         on_all_cores: bool,
     ) -> int:
         if not on_all_cores:
             # Not every threading layer of numba may be entered from several threads.
-            return _simulate_in_turn(roads, programs, controls, vehicles, settings, batch, driven)
+            return _simulate_in_turn(
+                roads, programs, controls, vehicles, settings, ways, batch, driven
+            )
         for row in prange(len(batch.totals)):
             _simulate_row(
-                roads, programs, controls, vehicles, settings, batch, driven, np.int64(row)
+                roads, programs, controls, vehicles, settings, ways, batch, driven, np.int64(row)
             )
         return sources
 
@@ -250,7 +291,7 @@ def _compile(
 
 
 _MODULES = (
-    *(driving, events, halting, junctions, records, state, yielding),
+    *(driving, events, halting, junctions, records, routing, state, yielding),
     *(clock, control_records, counting, detection, gap, heads, responsive, rings),
 )
 simulate = _compile(zlib.crc32("".join(map(inspect.getsource, _MODULES)).encode()))

@@ -26,9 +26,10 @@ from tlsumo.models.queue.records import (
 from tlsumo.models.queue.watching import detector_rows
 
 # These describe SUMO's default driver, not any city. Calibration corrects them turn by turn.
-LOOKAHEAD = 90.0  # m before a lane ends for their route from which drivers avoid it
+HORIZON = 1000.0  # m over which drivers compare how far their lanes lead
+LOOKAHEAD = 300.0  # m before a lane ends for their route from which drivers avoid it
 LAST_CHANCE = 15.0  # m of lane that a driver needs to change out of it
-RELUCTANCE = 6.0  # queued vehicles that a driver accepts to avoid a lane that ends at once
+RELUCTANCE = 20.0  # queued vehicles that a driver accepts to avoid a lane that ends at once
 CHANGE_COST = 2.0  # queued vehicles that a driver accepts to avoid any change of lane
 SHORT_LINK = 30.0  # m, on which drivers rarely change lanes by choice
 WAVE = 1.4  # s a queued vehicle for a start to travel back through a queue
@@ -70,9 +71,12 @@ class Layout:
     The first `len(links)` turns stand for waiting to enter each link; real turns follow.
     """
 
-    def __init__(self, network: Network, traffics: Sequence[Traffic]) -> None:
+    def __init__(
+        self, network: Network, traffics: Sequence[Traffic], others: Sequence[Vehicle] = ()
+    ) -> None:
+        """The routes of the `others` are laid out too."""
         self.network = network
-        self.links = Links(network, traffics)
+        self.links = Links(network, traffics, others)
         self.signals = {name: index for index, name in enumerate(network.signals)}
         vehicles = [vehicle for traffic in traffics for vehicle in traffic.vehicles]
         cars = [v.type.length + v.type.min_gap for v in vehicles if v.type.mode is Mode.TRAFFIC]
@@ -99,7 +103,7 @@ class Layout:
         self._steps: list[int] = []
         self._modes: list[Mode] = []
         self._paths: dict[tuple, tuple[int, int]] = {}
-        for vehicle in vehicles:
+        for vehicle in (*vehicles, *others):
             self.path(vehicle)
         self.roads = self._build(traffics, vehicles)
 
@@ -194,7 +198,7 @@ class Layout:
         own = self.links.links[link]
         lanes = self.network.edges[own.edges[-1]].lanes
         permitted = [i for i, lane in enumerate(lanes) if lane.permits(vehicle_class)]
-        ways = dict.fromkeys(permitted or range(len(lanes)), (LOOKAHEAD, NONE))
+        ways = dict.fromkeys(permitted or range(len(lanes)), (HORIZON, NONE))
         if following != NONE:
             found = [
                 (
@@ -207,10 +211,12 @@ class Layout:
             ]
             found = [way for way in found if self._admits(way[2], vehicle_class)] or found
             usable = [way for way in found if way[0] in ways and way[1] >= 0] or found
-            ways = {lane: (far, move) for lane, far, move in sorted(usable, key=lambda w: w[1])}
-        farthest = max(far for far, _ in ways.values())
+            # Of a lane's moves that lead equally far, drivers take the one nearest the kerb.
+            usable.sort(key=lambda way: (way[1], -way[2]))
+            ways = {lane: (far, move) for lane, far, move in usable}
+        farthest = min(max(far for far, _ in ways.values()), LOOKAHEAD)
         good = {
-            lane: (move, RELUCTANCE * (farthest - far) / LOOKAHEAD)
+            lane: (move, RELUCTANCE * max(farthest - far, 0.0) / LOOKAHEAD)
             for lane, (far, move) in sorted(ways.items())
             if far >= min(farthest - 1, LAST_CHANCE)
         }
@@ -229,10 +235,10 @@ class Layout:
 
         def leads(lane: int) -> float:
             """A lane without the stop is of use only up to there."""
-            return LOOKAHEAD if calls.lane in (NONE, lane) else own.length - calls.beyond
+            return HORIZON if calls.lane in (NONE, lane) else own.length - calls.beyond
 
         reach = tuple(
-            min(LOOKAHEAD, own.length + (ways[lane][0] if lane in ways else 0.0), leads(lane))
+            min(HORIZON, own.length + (ways[lane][0] if lane in ways else 0.0), leads(lane))
             if lane in permitted or lane in ways
             else -1.0
             for lane in range(len(lanes))

@@ -5,12 +5,12 @@ of the way along. Those that turn off drive on a link of their own, so meet no q
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
 
-from tlsumo.core.demand import Traffic
+from tlsumo.core.demand import Traffic, Vehicle
 from tlsumo.core.network import Network
 
 Turn = tuple[int, int]
@@ -51,9 +51,13 @@ class Stretch(NamedTuple):
 class Links:
     """The links of a network under some traffics. Edges that no vehicle uses are left out."""
 
-    def __init__(self, network: Network, traffics: Sequence[Traffic]) -> None:
+    def __init__(
+        self, network: Network, traffics: Sequence[Traffic], others: Iterable[Vehicle] = ()
+    ) -> None:
+        """The routes of the `others` are possible too."""
         self.network = network
         routes = Counter(vehicle.route for traffic in traffics for vehicle in traffic.vehicles)
+        routes |= Counter(vehicle.route for vehicle in others)
         hours = sum(max(traffic.end - traffic.begin, 1.0) for traffic in traffics) / 3600
         self._on_edge, self._on_turn = Counter[int](), Counter[Turn]()
         for route, count in routes.items():

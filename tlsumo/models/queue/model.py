@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping, Sequence
 from copy import copy
+from itertools import chain
 from typing import Any, Self
 
 import numpy as np
@@ -13,9 +15,9 @@ from tlsumo.core.network import Network
 from tlsumo.core.plan import Plan
 from tlsumo.core.problem import Floats
 from tlsumo.core.scenario import Scenario
+from tlsumo.models.queue.alternatives import alternatives, routing_of
 from tlsumo.models.queue.fleet import Fleets, build_fleet
 from tlsumo.models.queue.layout import Layout
-from tlsumo.models.queue.parts import spans
 from tlsumo.models.queue.records import MARK, WAITED, Settings
 from tlsumo.models.queue.simulator import Simulator
 from tlsumo.models.queue.walkers import WalkModel
@@ -34,18 +36,23 @@ class QueueModel(Simulator):
         *,
         teleport_after: float = 300.0,
         step_length: float = 1.0,
+        edge_past_after: float = math.inf,
         stop_weight: float = 0.0,
         bus_weight: float = 1.0,
         walk_weight: float = 0.0,
         by_persons: bool = True,
         favours: Mapping[tuple[int, int], float] | None = None,
+        drivers_choose: bool = False,
     ) -> None:
         """`favours` add to a vehicle's weight on the way to some turns, from edge to edge.
 
-        Without `by_persons`, each vehicle counts once, whoever is in it.
+        Without `by_persons`, each vehicle counts once, whoever is in it. Unless
+        `drivers_choose`, those that SUMO routed keep the routes that it gave them.
         """
         self.walkers, self.walk_weight = WalkModel(network, traffics[0]), walk_weight
-        self.layout = Layout(network, traffics)
+        open_to = alternatives(network, traffics) if drivers_choose else {}
+        self.layout = Layout(network, traffics, [*chain.from_iterable(open_to.values())])
+        trips = {trip: number for number, trip in enumerate(open_to, start=1)}
         self.layout.roads = self.layout.favouring(self.layout.roads, favours or {})
         begin = traffics[0].begin
         self.period = period = max(traffic.end for traffic in traffics) - begin
@@ -54,7 +61,7 @@ class QueueModel(Simulator):
         super().__init__(
             self.layout.roads,
             network.signals,
-            [build_fleet(self.layout, traffic, bus_weight, by_persons) for traffic in traffics],
+            [build_fleet(self.layout, own, trips, bus_weight, by_persons) for own in traffics],
             begin,
             Settings(
                 float(horizon),
@@ -63,7 +70,9 @@ class QueueModel(Simulator):
                 STUCK_COST,
                 float(step_length),
                 float(walk_weight),
+                float(min(edge_past_after, horizon)),
             ),
+            routing_of(self.layout, open_to),
         )
 
     @classmethod
@@ -74,6 +83,7 @@ class QueueModel(Simulator):
             traffics,
             teleport_after=scenario.teleport_after,
             step_length=scenario.step_length,
+            edge_past_after=scenario.edge_past_after,
             **weights,
         )
 
@@ -108,15 +118,13 @@ class QueueModel(Simulator):
         They are SUMO's measure, and the mean over the travellers of all fleets together.
         """
         fleets = self.fleets if fleets is None else fleets
-        vehicles, timings = fleets.vehicles, self.timings(plans)
-        _, firsts = spans(vehicles["first_step"], vehicles["last_step"] + 1)
+        vehicles = fleets.vehicles
         lost = np.zeros((len(plans), len(vehicles)))
         for row in range(len(plans) if len(vehicles) else 0):
-            marks = np.zeros(fleets.step_count, MARK)
-            self.run(
-                timings, fleets, np.full(len(fleets), row), np.arange(len(fleets)), marks=marks
-            )
-            lost[row] = np.add.reduceat(marks["lost"], firsts, dtype=float)
+            days = self.routed(timings := self.timings([plans[row]]), fleets)
+            marks, numbers = np.zeros(days.step_count, MARK), np.arange(len(days))
+            self.run(timings, days, np.zeros_like(numbers), numbers, marks=marks)
+            lost[row] = np.add.reduceat(marks["lost"], days.vehicles["first_mark"], dtype=float)
         delays = {}
         for mode in Mode:
             own = self.layout.steps_of(mode)[vehicles["first_step"]] & (vehicles["measured"] > 0)

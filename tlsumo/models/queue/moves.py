@@ -123,7 +123,7 @@ class Moves:
     def _add_copy(self, move: MoveRecord) -> tuple[int, MoveRecord]:
         """A further record for a move, without foes, and its number."""
         self._further.append(copy := move.copy())
-        for name in ("first_foe", "first_crossed", "end_crossed", "end_walked"):
+        for name in ("first_foe", "first_crossed", "end_crossed", "end_walked", "end_barred"):
             copy[name] = 0
         copy["second_stage"] = NONE
         return len(self._move_of) + len(self._further) - 1, copy
@@ -147,13 +147,19 @@ class Moves:
         return numbers
 
     def _list_foes(
-        self, move: MoveRecord, vehicles: list[int], crossed: list[int], people: list[int]
+        self,
+        move: MoveRecord,
+        vehicles: Sequence[int] = (),
+        crossed: Sequence[int] = (),
+        people: Sequence[int] = (),
+        barred: Sequence[int] = (),
     ) -> None:
         move["first_foe"] = len(self.foes)
         for name, own in (
             ("first_crossed", vehicles),
             ("end_crossed", crossed),
             ("end_walked", people),
+            ("end_barred", barred),
         ):
             self.foes += own
             move[name] = len(self.foes)
@@ -164,6 +170,14 @@ class Moves:
         timing = BAY_WAVE * slots, 0, 0, 0
         self.bays.append((own.waiting_length, own.speed, *timing, 0, slots, 0, 1, has_stop_line))
         return self._first_bay + len(self.bays) - 1
+
+    def _barred(self, own: Connection) -> list[int]:
+        """The moves across a connection. Those that join it find no room in any case."""
+        return [
+            number
+            for number, way in self._in_use(own.conflicts)
+            if way.source != own.source and way.target != own.target
+        ]
 
     def _fill(self, move: MoveRecord, own: Connection, ends: Ends) -> None:
         move["length"], move["speed"] = own.length, own.speed
@@ -190,14 +204,16 @@ class Moves:
         ]
         if own.second_link >= 0:
             # Neither stage crosses vehicles that have green, and the second starts ahead of them.
-            self._list_foes(move, [], crossed, [])
+            self._list_foes(move, crossed=crossed)
             move["bay"] = self._add_bay(own, ends.spacing, has_stop_line=True)
             move["second_stage"], second = self._add_copy(move)
             second["link"] = own.second_link
-            self._list_foes(second, [], [], self._add_people(move, own, own.second_link))
+            self._list_foes(second, people=self._add_people(move, own, own.second_link))
             return
         vehicles = [n for n, way in self._in_use(own.yields_to) if self._meet(own, own.link, way)]
         people = self._add_people(move, own, own.link)
         if own.waiting_length and (vehicles or people):
             move["bay"] = self._add_bay(own, ends.spacing, has_stop_line=False)
-        self._list_foes(move, vehicles, crossed if move["bay"] != NONE else [], people)
+        self._list_foes(
+            move, vehicles, crossed if move["bay"] != NONE else [], people, self._barred(own)
+        )

@@ -123,11 +123,11 @@ def _with_further_moves(roads: Roads, kept: np.ndarray) -> np.ndarray:
 def _with_own_foes(roads: Roads, kept: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """These moves, and their foes among them."""
     moves = roads.moves[kept]
-    places, starts = spans(moves["first_foe"], moves["end_walked"])
+    places, starts = spans(moves["first_foe"], moves["end_barred"])
     foes = _renumbered(roads.foes[places], kept)
     kept_before = np.concatenate([[0], np.cumsum(foes != NONE)])
     shift = starts - moves["first_foe"]
-    for name in ("first_foe", "first_crossed", "end_crossed", "end_walked"):
+    for name in ("first_foe", "first_crossed", "end_crossed", "end_walked", "end_barred"):
         moves[name] = kept_before[moves[name] + shift]
     return moves, foes[foes != NONE].astype(np.uint32)
 

@@ -64,6 +64,7 @@ MOVE = np.dtype(
         ("crossing", "u1"),  # of people: a number that tells their stream from others nearby,
         ("walker_headway", "f4"),  # and the mean s between two of them
         ("end_walked", "u4"),  # foes[end_crossed:end_walked] are the people that it waits for
+        ("end_barred", "u4"),  # foes[end_walked:end_barred] are blocked by a queue at its exit
         ("second_stage", "i4"),  # the move from its bay, if a signal of its own holds that
     ],
     align=True,
@@ -113,6 +114,7 @@ VEHICLE = np.dtype(
         ("last_step", "u4"),
         ("source", "u4"),  # the link on which it starts
         ("start_lane", "i4"),
+        ("trip", "u4"),  # among whose routes it may choose, or 0
         ("passing", "u1"),  # 1 if it drives in from outside an area, 0 if its trip starts
         ("timetabled", "u1"),  # 1 if it sets out at the same time on every day
         ("continues", "u1"),  # 1 if it has parked, so that it is no new traveller
@@ -225,3 +227,5 @@ class Settings(NamedTuple):
     """SUMO's, at whose multiples a dual-ring controller acts."""
     walk_weight: float
     """The cost of a second that is WAITED."""
+    edge_past_after: float
+    """The time for which a vehicle stands in a junction before others squeeze past it."""

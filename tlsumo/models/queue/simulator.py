@@ -16,10 +16,12 @@ from tlsumo.core.problem import Floats
 from tlsumo.models.queue import kernel
 from tlsumo.models.queue.fleet import Fleets
 from tlsumo.models.queue.programs import ProgramTable
-from tlsumo.models.queue.records import ABORTED, COST, DELAY, MARK, Roads, Settings
+from tlsumo.models.queue.records import ABORTED, COST, DELAY, MARK, VEHICLE, Roads, Settings
+from tlsumo.models.queue.routing import FIXED_ROUTES, Routing
 from tlsumo.signals.control.gap import MOST_PHASES
 
 _NO_MARKS, _NO_GREENS = np.zeros(0, MARK), np.zeros((0, 0, 2))
+_NO_VEHICLES = np.zeros(0, VEHICLE)
 
 
 class Timings(NamedTuple):
@@ -53,8 +55,9 @@ class Simulator:
         samples: list[np.ndarray],
         begin: float,
         settings: Settings,
+        routing: Routing = FIXED_ROUTES,
     ) -> None:
-        self.roads = roads
+        self.roads, self.routing = roads, routing
         """Replaced by calibration."""
         self.given, self.samples, self.begin, self.settings = given, samples, begin, settings
         self.signals = list(given)
@@ -63,7 +66,8 @@ class Simulator:
 
     def fresh(self, samples: slice = slice(None)) -> Simulator:
         """A copy that shares nothing that changes."""
-        return Simulator(self.roads, self.given, self.samples[samples], self.begin, self.settings)
+        own = self.samples[samples]
+        return Simulator(self.roads, self.given, own, self.begin, self.settings, self.routing)
 
     @cached_property
     def fleets(self) -> Fleets:
@@ -93,10 +97,12 @@ class Simulator:
         marks: np.ndarray = _NO_MARKS,
         variants: Sequence[Roads] = (),
         greens: np.ndarray = _NO_GREENS,
+        chosen: np.ndarray = _NO_VEHICLES,
     ) -> kernel.Batch:
         """Simulate each pair of a plan and a fleet, in one call on all cores.
 
-        `variants` gives each run roads of its own.
+        `variants` gives each run roads of its own. A run with `marks` keeps every vehicle's route,
+        since they have no room for another: trace the fleets that `routed` gives.
         """
         count = len(plan_rows)
         batch = kernel.Batch(
@@ -110,6 +116,7 @@ class Simulator:
             np.zeros((count, self.roads.turn_count)),
             marks,
             greens,
+            chosen,
         )
         roads = _stacked(variants or [self.roads])
         on_all_cores = count > 1 and numba.get_num_threads() > 1
@@ -120,11 +127,24 @@ class Simulator:
                 self.table.controls.arrays,
                 fleets.vehicles,
                 self.settings,
+                self.routing if fleets.may_choose and not len(marks) else FIXED_ROUTES,
                 batch,
                 self.table.has_controllers or None,
                 on_all_cores,
             )
         return batch
+
+    def routed(self, timings: Timings, fleets: Fleets) -> Fleets:
+        """The fleets, bound to the routes that their drivers choose.
+
+        `timings` has one plan for all fleets, or one for each.
+        """
+        if not fleets.may_choose:
+            return fleets
+        chosen, numbers = np.zeros_like(fleets.vehicles), np.arange(len(fleets))
+        self.run(timings, fleets, numbers % len(timings.running), numbers, chosen=chosen)
+        chosen["trip"] = 0
+        return Fleets.of([chosen[first:end] for first, end in fleets.ranges])
 
     def totals(self, plans: Sequence[Plan], fleets: Fleets | None = None) -> Floats:
         """Means a vehicle, of shape (plans, fleets, columns); `records` names the columns."""

@@ -30,14 +30,15 @@ QUEUE = np.dtype(
         ("last_exit", "f4"),  # the time, speed and jam spacing of the last one to leave
         ("last_speed", "f4"),
         ("last_spacing", "f4"),
+        ("acceleration", "f4"),  # of the slowest starter in the platoon of its head
         ("next_entry", "f4"),  # when a trip may next start on it
         ("head", "u4"),  # a vehicle's number, or 0
         ("tail", "u4"),
         ("later", "u4"),  # the next queue in its bucket, plus 1
         ("overhang", "u4"),  # the waiting place whose last vehicle may stand in its way
         ("count", "u4"),
-        ("slot_in", "u4"),  # the places in its ring that are next taken and next freed
-        ("slot_out", "u4"),
+        ("slot_in", "u2"),  # the places in its ring that are next taken and next freed
+        ("slot_out", "u2"),
         ("new_head", "u1"),  # 1 until the head has been timed behind its leader
         ("stalled", "u1"),  # 1 if the head is held up, so that nobody gives way to it
         ("gives_way", "u1"),
@@ -59,6 +60,8 @@ DRIVER = np.dtype(
         ("next_choice", "u4"),
         ("favour", "f4"),  # what its delay on this link counts for, beyond its own weight
         ("holds", "u4"),  # a vehicle behind it that it keeps from a stop, or 0
+        ("came_by", "u4"),  # the move that brought it here, plus 1; 0 if it started here
+        ("squeezes", "u1"),  # 1 if it must change lanes as soon as it is on this link
         ("extra_slots", "u1"),  # that it has taken in its lane
         ("passable", "u1"),  # as in its choice
         ("halts", "u1"),  # the number of its stops on this link
@@ -78,9 +81,16 @@ CALL = np.dtype(
     ],
     align=True,
 )
-# When a move was last made, and until when a vehicle in the junction blocks it. Of the
-# people on a crossing: when the last one stepped off the kerb, and when the next one gets to it.
-USE = np.dtype([("passed", "f4"), ("held_until", "f4"), ("next_walker", "f4")], align=True)
+# A move, or the people on a crossing.
+USE = np.dtype(
+    [
+        ("passed", "f4"),  # when it was last made, or the last person stepped off the kerb
+        ("held_until", "f4"),  # at its line, by a vehicle in the junction
+        ("barred_until", "f4"),  # also in its bay, by a queue that reaches into the junction
+        ("next_walker", "f4"),  # when the next person gets to the kerb
+    ],
+    align=True,
+)
 
 # One element of an array of the dtype named.
 QueueRecord = Any  # QUEUE

@@ -3,6 +3,7 @@
 import subprocess
 import sys
 import xml.etree.ElementTree as ET
+from dataclasses import replace
 from pathlib import Path
 from statistics import fmean
 
@@ -38,6 +39,18 @@ def phases(text):
     """Phases from "30 Gr, 3 yr"; a third and fourth word are minDur and maxDur."""
     rows = (row.split() for row in text.split(","))
     return tuple(Phase(float(row[0]), row[1], *map(float, row[2:])) for row in rows)
+
+
+def resting(program):
+    """Gap control whose greens go on until a vehicle calls another."""
+    count = len(program.phases)
+    own = (
+        replace(phase, attributes=(*phase.attributes, ("next", f"{index} {(index + 1) % count}")))
+        if phase.min_duration is not None and not phase.fixed
+        else phase
+        for index, phase in enumerate(program.phases)
+    )
+    return replace(program, phases=tuple(own))
 
 
 def signal(text, yields=(), crossings=None):

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from tests.rings import eight_phases, loaded, running, wide_crossroads
-from tests.support import build_crossroads, phases, scenario_with
+from tests.support import build_crossroads, phases, resting, scenario_with
 from tlsumo.analysis.as_run import stage_greens
 from tlsumo.core.plan import Plan, Program
 from tlsumo.models.queue.control.heads import showing
@@ -85,7 +85,7 @@ GAP_PROGRAMS = {
     "loops": lambda s: in_style(s, Actuation(free=True, max_gap=3.0, detector_gap=2.0)),
     "sumo's lanes": lambda s: in_style(s, Actuation(free=True, shared_lanes=False)),
     "coordinated": lambda s: in_style(s, Actuation()),
-    "resting": lambda s: in_style(s, Actuation(free=True, rests=True, max_gap=0.5)),
+    "resting": lambda s: resting(in_style(s, Actuation(free=True, presence=True, max_gap=0.5))),
     "skipping": skipping,
 }
 

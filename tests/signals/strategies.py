@@ -7,5 +7,4 @@ actuations = st.builds(
     free=st.booleans(),
     guaranteed=st.lists(st.sampled_from([0.0, 0.35, 1.0]), max_size=4).map(tuple),
     presence=st.booleans(),
-    rests=st.booleans(),
 )

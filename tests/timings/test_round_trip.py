@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import pytest
 
+from tests.support import resting
 from tlsumo.core.plan import Phase, Program, Switch
 from tlsumo.signals.actuation import Actuation
 from tlsumo.signals.control.parsing import parse
@@ -42,10 +43,11 @@ def fixed_time(signal, chance):
 def gap_control(signal, chance):
     phases = signal.program.phases
     stages = tuple(stage.places[0] for stage in parse(signal.program).stages())
-    template = Template("c", phases, stages, (5,) * len(stages), (60,) * len(stages), may_rest=True)
-    actuation = Actuation(free=chance.random() < 0.5, rests=chance.random() < 0.5)
+    template = Template("c", phases, stages, (5,) * len(stages), (60,) * len(stages))
+    actuation, rests = Actuation(free=chance.random() < 0.5), chance.random() < 0.5
     greens = tuple(chance.randint(10, 40) for _ in stages)
-    return actuation.program(template, greens, chance.randrange(60))
+    program = actuation.program(template, greens, chance.randrange(60))
+    return resting(program) if rests and actuation.free else program
 
 
 def dual_ring(signal, chance):

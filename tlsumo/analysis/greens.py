@@ -96,7 +96,9 @@ def actuated_cycle(
         rings = _actuated_rings(controller.rings, links, flow_ratios)
         return replace(controller, layout=rings).in_turn.phases
     phases, held = full_splits(controller), controller.held_greens
-    if not controller.decides or (controller.keeps_time and not held):
+    # Responsive control has no one main stage, which would get the time that is left.
+    has_main_stage = held and not controller.has_recalls
+    if not controller.decides or (controller.keeps_time and not has_main_stage):
         return phases
     limits = [(phase.state, *duration_range(phase)) for phase in phases]
     if held:

@@ -80,10 +80,17 @@ def _red(links: set[int], phases: Sequence[Phase]) -> float:
     return _length(p for p in phases if green_links(p.state) == staying and not has_yellow(p.state))
 
 
+def intergreen_of(signal: Signal, before: str, change: Sequence[Phase], after: str) -> float:
+    """The part of a change between two states in which neither's vehicles all have green."""
+    ending, starting = (green_links(own) - signal.crossings.keys() for own in (before, after))
+    rest = change[len(_still_green(ending, change)) :]
+    return _length(rest) - _length(_still_green(starting, rest[::-1]))
+
+
 def runs_as_listed(controller: Controller) -> bool:
     """Whether its phases run in the order of their list, at least when all are called."""
     shown = controller.rounds[0].phases
-    return [phase.state for phase in shown] == [phase.state for phase in controller.phases]
+    return [phase.state for phase in shown] == [phase.state for phase in controller.in_turn.phases]
 
 
 def stage_times(signal: Signal, controller: Controller) -> list[StageTime]:
@@ -92,13 +99,13 @@ def stage_times(signal: Signal, controller: Controller) -> list[StageTime]:
     if rings := controller.rings:
         phases = ((own, rings.phases[own.number or 0]) for own in timed)
         return [StageTime(own, own.green, own.intergreen, p.yellow, p.red) for own, p in phases]
-    if not (stages := split_stages(controller.phases)):
+    listed = controller.in_turn.phases
+    if not (stages := split_stages(listed)):
         return []
     driven = [stage.greens - signal.crossings.keys() for stage in stages]
     later = [_still_green(own, s.transition) for own, s in zip(driven, stages, strict=True)]
     changes = [s.transition[len(own) :] for own, s in zip(later, stages, strict=True)]
     earlier = [_length(_still_green(own, changes[i - 1][::-1])) for i, own in enumerate(driven)]
-    listed = controller.phases
     order = tuple(phase for stage in stages for phase in (*stage.phases, *stage.transition))
     first = next(i for i in range(len(listed)) if listed[i:] + listed[:i] == order)
     found, clock = [], _length(listed[:first])

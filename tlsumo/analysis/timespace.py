@@ -127,7 +127,8 @@ def lights_at(
     Under detectors, a green may come at its full split, and wherever it came `as_run`. A signal
     that runs free has no place in time for its splits, so it is shown as it ran, if that is known.
     """
-    varies = controller.decides and any(stage.limits for stage in controller.stages())
+    has_limits = controller.decides and any(stage.limits for stage in controller.stages())
+    varies = has_limits or controller.has_recalls
     is_sure = controller.is_predictable and not varies
     lights = _planned(controller.in_turn, links, clock, "green" if is_sure else "maybe")
     if as_run:

@@ -85,7 +85,9 @@ def _paragraphs(ranking: Ranking) -> Iterator[str]:
 
 
 @with_options(
-    "options", OptimizeOptions, without=["method", "model", "control", "reroute", "start"]
+    "options",
+    OptimizeOptions,
+    without=["method", "model", "control", "priority", "reroute", "start"],
 )
 @with_options("traffic", ScenarioOptions, only=["begin", "end", "riders"])
 @with_options("proof", ProofOptions, only=["seeds", "same_arrivals", "report", "corridors"])

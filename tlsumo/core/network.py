@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from tlsumo.core.pickling import pickled_by_fields
-from tlsumo.core.plan import Program, Switch
+from tlsumo.core.plan import RESPONSIVE, Program, Switch
 from tlsumo.core.site import Site
 
 Point = tuple[float, float]
@@ -143,6 +143,13 @@ class Signal:
     def timetable(self) -> tuple[Switch, ...]:
         """Everything that it runs, in order."""
         return self.as_loaded or (Switch(0.0, self.program),)
+
+    @property
+    def whole_program(self) -> Program:
+        """`program` holds only the ring of a responsive one. This has its conditions too."""
+        first, *later = self.timetable
+        is_responsive = RESPONSIVE in dict(first.program.parameters)
+        return first.program if is_responsive and not later else self.program
 
     def running(self, program: Program) -> Signal:
         """The same signal with this program in the place of all that it ran."""

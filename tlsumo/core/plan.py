@@ -17,6 +17,8 @@ LETTERS = GREEN + YELLOW + DARK + RED_AMBER + "rs"
 FIXED_TIME = "static"
 RING_CONTROL = "NEMA"
 """The kind of a program whose phases run side by side in two rings."""
+RESPONSIVE = "tlsumo.responsive"
+"""The parameter of a program that lists a ring of stages, and then other changes of stage."""
 _RING_CYCLE = ("total-cycle-length", "cycle-length", "cycleTime")
 
 
@@ -56,7 +58,12 @@ class Program:
             with suppress(KeyError, ValueError):
                 if 0 < (seconds := float(dict(self.parameters)[key])) < math.inf:
                     return seconds
-        return sum(phase.duration for phase in self.phases)
+        phases = self.phases
+        if self.kind != FIXED_TIME and RESPONSIVE in dict(self.parameters):
+            following = (dict(phase.attributes).get("next", "").split() for phase in phases)
+            closing = (index for index, own in enumerate(following) if index and "0" in own)
+            phases = phases[: next(closing, len(phases)) + 1]
+        return sum(phase.duration for phase in phases)
 
     @property
     def link_count(self) -> int:

@@ -11,6 +11,7 @@ from tlsumo.analysis.worse_off import MovementChange
 from tlsumo.core.network import Signal
 from tlsumo.report.findings import ReportFindings
 from tlsumo.report.junction_drawing import JunctionDrawing, junction_drawing
+from tlsumo.report.logic_tables import Logic, logic_of
 from tlsumo.report.phase_sheets import PhaseSheet, file_sheets, order_changes
 from tlsumo.report.sheet_tables import Table, group_table
 from tlsumo.report.sheets import Sheets, TimingSheet, controlled_ways, edge_bound
@@ -81,6 +82,11 @@ class Junction:
     @property
     def drawing(self) -> JunctionDrawing:
         return junction_drawing(self.sheets)
+
+    @property
+    def logic(self) -> Logic | None:
+        """How the plan's controller decides, if it is responsive."""
+        return logic_of(self.sheets, self.timings[1].controller)
 
     def group_table(self, headings: Sequence[str]) -> Table:
         """Its signal groups under the baseline and the plan."""
@@ -199,11 +205,10 @@ def junctions_of(findings: ReportFindings) -> list[Junction]:
             )
             for index in dict.fromkeys(way.source for way in ways)
         )
-        sheets, program = Sheets(network, signal, ways), plan.programs.get(name, signal.program)
+        sheets, given = Sheets(network, signal, ways), signal.whole_program
+        program = plan.programs.get(name, given)
         timings = tuple(
-            sheets.timing(
-                own.programs.get(name, signal.program), program, run.switches.get(name, ())
-            )
+            sheets.timing(own.programs.get(name, given), program, run.switches.get(name, ()))
             for own, run in runs
         )
         reason = findings.left_running.get(name, "the plan does not name it")

@@ -179,7 +179,8 @@ def _stage_lines(sheets: Sheets, timing: TimingSheet) -> Iterator[PhaseLine]:
         if stage.limits is None and stage.start is not None and not controller.decides:
             line = replace(line, force_off=round(stage.start + stage.green, 3) % timing.cycle)
         recall = "min" if stage.limits else "max"
-        if not all(stage.state in states for states in rounds):
+        is_called = controller.has_recalls and controller.may_rest
+        if is_called or not all(stage.state in states for states in rounds):
             recall = "none"
         passage = timing.gaps[-1] if timing.gaps and stage.limits else None
         yield replace(line, recall="" if controller.unknown else recall, passage=passage)

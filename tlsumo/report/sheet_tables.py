@@ -232,6 +232,9 @@ def _diagram_note(timing: TimingSheet) -> str:
         return "The times are only those that the program lists: its logic may show others."
     if controller.rings:
         return "Every phase is shown at its full split; detectors may end or skip it."
+    if controller.has_recalls:
+        greens = "its planned green" if controller.keeps_time else "a green midway in its limits"
+        return f"Detectors vary this. Each stage is shown once, with {greens}."
     if controller.rounds[1:]:
         return "Stages may be skipped or change their order. The longest round is shown."
     if any(stage.limits for stage in timing.stages):

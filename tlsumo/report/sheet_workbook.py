@@ -26,6 +26,7 @@ from tlsumo.report.signal_pages import Matrix, SignalPage
 _TITLE, _HEADING, _TEXT, _BOX = "title", "heading", "text", "box"
 _FRAMED = _BOX, NAME, HEAD, OLD, NEW, CHANGED
 _FIRST_WIDTH, _WIDTH, _FEWEST_COLUMNS = 19, 8, 13  # in letters
+_WIDEST_TEXT = 6  # columns
 _LINE = 13.0  # points
 _LONGEST_TITLE = 31  # that Excel takes for a worksheet
 _NOT_IN_A_TITLE = re.compile(r"[\x00-\x1f\\/*?:\[\]']")
@@ -123,6 +124,10 @@ def _tables(page: SignalPage) -> Iterator[Table]:
         yield _widened(page.stages, (*[1] * (len(page.stages.heads[1]) - 1), 6))
     if page.crossings:
         yield _widened(page.crossings, (5,))
+    for table in page.logic.tables if page.logic else ():
+        columns = zip(*table.rows, strict=True)
+        letters = (max(len(str(cell.value or "")) for cell in own) for own in columns)
+        yield _widened(table, [min(1 + own // (2 * _WIDTH), _WIDEST_TEXT) for own in letters])
 
 
 def _rows(page: SignalPage, tables: Sequence[Table], columns: int) -> Iterator[Sequence[Cell]]:
@@ -191,7 +196,8 @@ def _write_page(sheet: Worksheet, page: SignalPage, paper: Paper) -> None:
     sheet.column_dimensions["B"] = ColumnDimension(sheet, "B", width=_WIDTH, min=2, max=columns)
     sheet.sheet_view.showGridLines = False
     sheet.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)
-    sheet.page_setup.fitToWidth = sheet.page_setup.fitToHeight = 1
+    sheet.page_setup.fitToWidth = 1
+    sheet.page_setup.fitToHeight = 0 if page.logic else 1  # 0 is as many pages as it takes.
     sheet.page_setup.paperSize = sheet.PAPERSIZE_A4 if paper == A4 else sheet.PAPERSIZE_LETTER
     sheet.page_margins = PageMargins(0.5, 0.5, 0.5, 0.5)
 

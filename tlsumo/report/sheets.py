@@ -15,6 +15,7 @@ from tlsumo.signals.control.detectors import MAX_GAP
 from tlsumo.signals.control.gap import GapControl
 from tlsumo.signals.control.parameters import number
 from tlsumo.signals.control.parsing import parse
+from tlsumo.signals.control.responsive import ResponsiveControl
 from tlsumo.signals.labels import Labels, labels_of
 from tlsumo.signals.timeline import green_links
 from tlsumo.sumo.evidence import Shown
@@ -60,12 +61,13 @@ class TimingSheet:
 
     @property
     def is_free(self) -> bool:
-        return not self.controller.keeps_time and any(stage.limits for stage in self.stages)
+        varies = self.controller.has_recalls or any(stage.limits for stage in self.stages)
+        return varies and not self.controller.keeps_time
 
     @property
     def gaps(self) -> list[float]:
         """Seconds without a vehicle that end a green under gap control, if need be by lane."""
-        if not isinstance(self.controller, GapControl):
+        if not isinstance(self.controller, GapControl) or self.controller.has_recalls:
             return []
         settings = self.controller.settings
         by_lane = (key for key in settings if key.startswith("max-gap:"))
@@ -78,6 +80,8 @@ class TimingSheet:
             return "switched off" if own.is_off else f"unknown logic ({own.sumo_type})"
         if not own.decides:
             return "fixed time"
+        if isinstance(own, ResponsiveControl):
+            return own.manner
         kind = "dual ring" if own.rings else "gap control" if self.gaps else "delay-based"
         return f"{kind}, {'coordinated' if own.keeps_time else 'free'}"
 

@@ -16,15 +16,18 @@ from tlsumo.core.problem import Spread, one_by_one
 from tlsumo.core.scenario import Scenario
 from tlsumo.report import sheet_tables as tables
 from tlsumo.report.junction_drawing import JunctionDrawing, junction_drawing
+from tlsumo.report.logic_tables import Logic, controller_needed, logic_of
 from tlsumo.report.phase_sheets import PhaseSheet, file_sheets, order_changes, phase_sheet
 from tlsumo.report.sheet_tables import Table
 from tlsumo.report.sheets import Sheets, TimingSheet, controlled_ways
 from tlsumo.signals.breach import SignalBreach
 from tlsumo.signals.changes import program_changes
 from tlsumo.signals.checking import breaches_at, never_served, running_signals, unexamined
+from tlsumo.signals.control.parsing import parse
 from tlsumo.signals.coordination import groups_in
 from tlsumo.signals.names import junction_name, movement_name
 from tlsumo.signals.rules import NOT_FOR_A_STREET, SIMULATION, Figures, Rules, RuleSet
+from tlsumo.signals.safety import Requirements
 from tlsumo.utdf.model import Model
 
 US = "us"
@@ -79,6 +82,8 @@ class SignalPage:
     stages: Table | None
     matrix: Matrix | None
     crossings: Table | None
+    logic: Logic | None
+    """How a responsive controller decides. It has pages of its own."""
 
 
 def scenario_title(scenario: Scenario) -> str:
@@ -160,7 +165,7 @@ class _Writer:
     ) -> tuple[tuple[TimingSheet, TimingSheet], Sequence[PhaseSheet]]:
         """A signal's old and new timings, also by phase."""
         signal, model = sheets.signal, self.model
-        timings = sheets.timing(signal.program, program), sheets.timing(program, program)
+        timings = sheets.timing(signal.whole_program, program), sheets.timing(program, program)
         filed = file_sheets(model, sheets, *timings) if model and self.is_by_phase else ()
         figures = self.rules.at(signal.id)
         return timings, filed or [phase_sheet(sheets, own, figures) for own in timings]
@@ -176,6 +181,10 @@ class _Writer:
         basis = _basis(signal, new, self.rules.at(signal.id))
         return Matrix([group.name for group in groups], cells, basis)
 
+    def _logic(self, sheets: Sheets, new: TimingSheet) -> Logic | None:
+        given = sheets.signal.running(parse(sheets.signal.program).rounds[0])
+        return logic_of(sheets, new.controller, Requirements(given, self.rules))
+
     def page(self, subject: _Subject) -> SignalPage:
         number, sheets, program, facts, breaches, doubt = subject
         signal, is_us = sheets.signal, self.is_by_phase
@@ -187,6 +196,8 @@ class _Writer:
         if changes:
             words = " ".join(_some(changes, _MOST_CHANGES, "the report lists them"))
             facts = {**facts, "Changes": words}
+        if needed := controller_needed(sheets, new.controller):
+            facts = {**facts, "Controller": needed}
         crossings = [] if doubt else free_times(signal, new.controller, self.rules)
         has_phases = is_us and any(own.phases for own in by_phase)
         # Phases cannot tell of heads that end at different times within a change of stage.
@@ -209,6 +220,7 @@ class _Writer:
             stages=None if is_us else tables.stage_table(sheets, old, new),
             matrix=None if is_us else self._matrix(subject, old, new),
             crossings=tables.crossing_table(crossings) if crossings else None,
+            logic=self._logic(sheets, new) if new.controller.has_recalls else None,
         )
 
 
@@ -217,7 +229,7 @@ class _Subjects:
         self.request, self.writer = request, writer
         self.network = network = request.scenario.network
         running = running_signals(network, request.plan)
-        self.programs = {name: own.program for name, own in running.items()}
+        self.programs = {name: own.whole_program for name, own in running.items()}
         self.doubts = unexamined(network, running)
         self.breaches = defaultdict(list)
         breaches = breaches_at(network, running, network.signals, writer.rules, spread)

@@ -11,14 +11,23 @@ from tlsumo.core.wording import listed
 from tlsumo.signals.changes import changes_from_given
 from tlsumo.signals.control.controller import Controller
 from tlsumo.signals.control.parsing import parse
+from tlsumo.signals.control.responsive import ResponsiveControl
 from tlsumo.signals.designing import designed_under
 from tlsumo.signals.names import junction_name
 
 _MOST_NAMES, _MOST_CROSS_STREETS, _MOST_CYCLES, _MOST_PERIODS = 3, 8, 3, 5
 _GREENS, _OFFSETS = "new green times", "new start times, to suit the neighbouring signals"
 _ARROWS, _OTHER = "turns that get a green of their own", "other changes of settings"
+_CALLED = "greens that come only when somebody waits"
 # By a phrase in the words of `signals.changes`.
 _STRUCTURE = {
+    "only when called": "turn arrows that come only when called",
+    "by the queues": "greens that follow the queues",
+    "nobody calls": _CALLED,
+    "rests until": _CALLED,
+    "protected alone": _ARROWS,
+    "push buttons": "greens that people on foot can call",
+    "now have priority": "priority for buses and trams",
     "no longer gives way": _ARROWS,
     "has a protected stage": _ARROWS,
     "now gives way": "turns that now give way",
@@ -43,7 +52,7 @@ class Retiming(NamedTuple):
     @property
     def changed(self) -> list[tuple[Signal, Program]]:
         pairs = ((self.network.signals[name], own) for name, own in self.programs.items())
-        return [(s, own) for s, own in pairs if replace(own, changes=()) != s.program]
+        return [(s, own) for s, own in pairs if replace(own, changes=()) != s.whole_program]
 
 
 def set_cycle(controller: Controller) -> float | None:
@@ -103,7 +112,7 @@ def _cycle_lines(retiming: Retiming, most: int) -> Iterator[str]:
 
 
 def _kinds(signal: Signal, program: Program) -> Iterator[str]:
-    old, new = parse(signal.program), parse(program)
+    old, new = parse(signal.whole_program), parse(program)
     if old.splits != new.splits:
         yield _GREENS
     if set_cycle(new) and old.offset != new.offset:
@@ -112,9 +121,23 @@ def _kinds(signal: Signal, program: Program) -> Iterator[str]:
         yield next((own for phrase, own in _STRUCTURE.items() if phrase in change), _OTHER)
 
 
+def _responsive_equipment(controller: ResponsiveControl) -> Iterator[str]:
+    if controller.is_adaptive:
+        yield "detectors that count queues, and a programmable controller"
+    elif controller.has_vehicle_zones:
+        yield _DETECTORS
+    if controller.has_priority:
+        yield "detection of buses and trams"
+    if controller.buttons:
+        yield "push buttons, unless they have them"
+
+
 def _equipment(signal: Signal, program: Program, kinds: set[str]) -> Iterator[str]:
-    old, new = parse(signal.program), parse(program)
-    if new.decides and not old.decides:
+    old, new = parse(signal.whole_program), parse(program)
+    if isinstance(new, ResponsiveControl):
+        had = {*_responsive_equipment(old)} if isinstance(old, ResponsiveControl) else set()
+        yield from (own for own in _responsive_equipment(new) if own not in had)
+    elif new.decides and not old.decides:
         yield _DETECTORS
     if _ARROWS in kinds:
         yield _HEADS

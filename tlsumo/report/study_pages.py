@@ -41,7 +41,7 @@ def timing_records(
     for name, program in programs.items():
         signal = network.signals[name]
         sheets = Sheets(network, signal, ways[name])
-        timings = sheets.timing(signal.program, program), sheets.timing(program, program)
+        timings = sheets.timing(signal.whole_program, program), sheets.timing(program, program)
         filed = file_sheets(model, sheets, *timings) if model else ()
         old, new = filed or [phase_sheet(sheets, own, rules.at(name)) for own in timings]
         yield {

@@ -35,8 +35,6 @@ class Actuation:
     """Detectors reach to the stop line, and so see every vehicle that waits."""
     shared_lanes: bool = True
     """A lane extends a green that only some of its traffic can use."""
-    rests: bool = False
-    """A free-running green goes on until a vehicle waits for another. This needs presence."""
 
     def share(self, stage: int) -> float:
         return self.guaranteed[stage] if stage < len(self.guaranteed) else 0.0
@@ -45,7 +43,7 @@ class Actuation:
         state = template.phases[template.stages[stage]].state
         stored = (
             queue_clearance(lane, self.detector_gap)
-            for lane in (() if self.presence or self.rests else template.lanes)
+            for lane in (() if self.presence else template.lanes)
             if any(state[movement.link] in GREEN for movement in lane.movements)
         )
         return max([template.min_greens[stage], *stored])
@@ -63,26 +61,25 @@ class Actuation:
             phase if phase.fixed else replace(phase, min_duration=None, max_duration=None)
             for phase in fixed.phases
         ]
-        rests = self.free and self.rests and template.may_rest and len(greens) > 1
         shortest = self._shortest(template, greens)
         if self.free:
-            program = _free_running(template, phases, greens, shortest, rests)
+            program = _free_running(template, phases, greens, shortest)
         else:
             program = _coordinated(template, phases, greens, shortest, fixed.offset)
         if not self.free and all(own.min_duration == own.max_duration for own in program.phases):
             return fixed
-        parameters = self._detection(template, rests) + program.parameters
+        parameters = self._detection(template) + program.parameters
         return replace(program, kind=GAP_CONTROL, parameters=parameters, changes=fixed.changes)
 
-    def _detection(self, template: Template, rests: bool) -> tuple[tuple[str, str], ...]:
+    def _detection(self, template: Template) -> tuple[tuple[str, str], ...]:
         """Every setting is written out, for a scenario may have changed SUMO's defaults."""
         found = {
             "max-gap": written(self.max_gap),
             "detector-gap": written(self.detector_gap),
             "detector-length": "0",
-            "jam-threshold": _NEVER_JAMMED if self.shared_lanes or rests else "-1",
+            "jam-threshold": _NEVER_JAMMED if self.shared_lanes else "-1",
         }
-        if self.presence or rests:
+        if self.presence:
             # No minimum green then limits how far back a detector starts.
             found["passing-time"] = "0.01"
             for lane in template.lanes:
@@ -100,14 +97,12 @@ def raised(shortest: list[int], greens: Greens, seconds: int) -> list[int]:
 
 
 def _free_running(
-    template: Template, phases: list[Phase], greens: Greens, shortest: list[int], rests: bool
+    template: Template, phases: list[Phase], greens: Greens, shortest: list[int]
 ) -> Program:
     shortest = raised(shortest, greens, template.min_cycle - template.fixed_time - sum(shortest))
     for index, low, high in zip(template.stages, shortest, greens, strict=True):
-        # SUMO takes the first `next` when nobody calls.
-        staying = (("next", f"{index} {(index + 1) % len(phases)}"),) if rests else ()
         own = phases[index]
-        phases[index] = Phase((low + high) // 2, own.state, low, high, own.attributes + staying)
+        phases[index] = Phase((low + high) // 2, own.state, low, high, own.attributes)
     return Program(tuple(phases))
 
 

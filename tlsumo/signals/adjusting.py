@@ -9,11 +9,14 @@ from tlsumo.signals.actuation import Actuation
 from tlsumo.signals.control.controller import Controller
 from tlsumo.signals.control.parameters import duration_range, number, written
 from tlsumo.signals.control.parsing import parse
+from tlsumo.signals.control.refitting import with_limits
+from tlsumo.signals.control.responsive import ResponsiveControl
 from tlsumo.signals.control.ring_programs import phase_list
 from tlsumo.signals.control.rings import RINGS, SIDES, DualRing, Group, limits_in, phase_number
+from tlsumo.signals.coordination import master_of, with_master
 from tlsumo.signals.signal_timing import SignalTiming
 from tlsumo.signals.templates import Template
-from tlsumo.signals.timeline import is_open
+from tlsumo.signals.timeline import CLEARANCE, is_open
 
 Side = tuple[Group, ...]
 """The runs of splits that share a part of the cycle: each ring's phases, or one stage."""
@@ -40,12 +43,17 @@ def _with_range(phase: Phase, shortest: float, longest: float) -> Phase:
 
 
 def with_stage_range(program: Program, index: int, shortest: float, longest: float) -> Program:
-    """A program under gap control with other limits on the phase at this index."""
+    """A program that detectors drive, with other limits on the phase at this index."""
+    if isinstance(controller := parse(program), ResponsiveControl):
+        changed = with_limits(program.phases[index], shortest, longest)
+        if controller.keeps_time:
+            changed = replace(program.phases[index], min_duration=shortest)
+        return controller.with_phases({index: changed})
     phases = list(program.phases)
     had, _ = duration_range(phases[index])
     duration = round(min(max(phases[index].duration, shortest), longest), 3)
     phases[index] = replace(_with_range(phases[index], shortest, longest), duration=duration)
-    if parse(program).keeps_time and shortest < had:
+    if controller.keeps_time and shortest < had:
         for later, phase in enumerate(phases[index + 1 :], start=index + 1):
             attributes = dict(phase.attributes)
             if "latestEnd" in attributes and phase.max_duration is not None:
@@ -53,11 +61,24 @@ def with_stage_range(program: Program, index: int, shortest: float, longest: flo
                 phase = replace(phase, max_duration=round(phase.max_duration + had - shortest, 3))
             # SUMO's windows must not wrap round, so the first stage must outlast the cycle's end.
             soonest = number(attributes, "latestEnd", 0.0) - shortest
-            is_first = index == min(parse(program).stretching().values())
+            is_first = index == min(controller.stretching().values())
             if is_first and number(attributes, "earliestEnd", soonest) < soonest:
                 phase = _with_attribute(phase, "earliestEnd", soonest)
             phases[later] = phase
     return replace(program, phases=tuple(phases))
+
+
+def on_fixed_time(program: Program) -> Program:
+    """Each stage of a program once, for its written duration, with no detectors."""
+    controller = parse(program)
+    phases = tuple(
+        Phase(
+            own.duration, own.state, attributes=CLEARANCE if CLEARANCE[0] in own.attributes else ()
+        )
+        for own in controller.rounds[0].phases
+    )
+    offset = controller.offset % controller.cycle if controller.keeps_time else 0.0
+    return with_master(Program(phases, offset), master_of(program))
 
 
 def with_min_green(program: Program, phase: int, seconds: float, given: Program) -> Program:
@@ -153,7 +174,7 @@ def in_template(program: Program, template: Template) -> Program:
     bounds = zip(alike, template.min_greens, greens, strict=True)
     least = tuple(min(max(round(duration_range(own)[0]), low), top) for own, low, top in bounds)
     # With presence it adds nothing to the minimums. The program keeps its own detectors.
-    control = Actuation(free=not controller.keeps_time, presence=True, rests=controller.may_rest)
+    control = Actuation(free=not controller.keeps_time, presence=True)
     built = control.program(replace(template, min_greens=least), greens, 0)
     if not parse(built).decides:
         return built

@@ -5,11 +5,13 @@ from collections.abc import Collection, Iterable, Iterator
 from itertools import permutations
 
 from tlsumo.core.network import Signal
-from tlsumo.core.plan import RED_AMBER, Phase, Program
+from tlsumo.core.plan import GREEN, RED_AMBER, Phase, Program
 from tlsumo.core.site import Movement
 from tlsumo.core.wording import listed
 from tlsumo.signals.breach import SLACK
+from tlsumo.signals.control.controller import Controller
 from tlsumo.signals.control.parsing import parse
+from tlsumo.signals.control.responsive import ResponsiveControl
 from tlsumo.signals.control.rings import DualRing
 from tlsumo.signals.names import link_name, movement_name, stage_name, turn_name
 from tlsumo.signals.practice.protection import is_protected
@@ -131,17 +133,63 @@ def ring_changes(signal: Signal, given: DualRing, new: DualRing) -> Iterator[str
             yield f"phase {phase} now gets {words} in every cycle"
 
 
+def _called_turns(signal: Signal, controller: Controller) -> list[Movement]:
+    """The turns whose protected stages may all be passed over."""
+    if not isinstance(controller, ResponsiveControl):
+        return []
+    states, found = {stage: controller.phases[stage].state for stage in controller.branches}, []
+    for turn in (m for m in signal.site.movements if m.crosses_oncoming and m.direction != "back"):
+        green = {stage: state for stage, state in states.items() if state[turn.link] in GREEN}
+        arrows = {stage for stage, state in green.items() if is_protected(signal, turn.link, state)}
+        # The stem of a junction has nothing oncoming, and no arrow to lose.
+        if turn.oncoming and arrows and controller.can_do_without(arrows):
+            found.append(turn)
+    return found
+
+
+def _responses(signal: Signal, controller: Controller) -> Iterator[str]:
+    if not isinstance(controller, ResponsiveControl):
+        return
+    if controller.is_adaptive:
+        yield "stages now end by the queues"
+    if controller.rounds[1:]:
+        yield "a stage that nobody calls is now skipped"
+    if controller.may_rest:
+        yield "a green now rests until another is called"
+    if controller.stand_ins:
+        yield "one of two opposing turns may now be protected alone"
+    if controller.buttons:
+        yield "people on foot now have push buttons"
+    if controller.has_priority:
+        yield "buses and trams now have priority"
+    by_name = defaultdict(list)
+    for turn in _called_turns(signal, controller):
+        by_name[turn_name(turn)].append(turn.side.label)
+    for name, sides in by_name.items():
+        yield f"{name} from {listed(sides)} now gets its protected stage only when called"
+
+
+def response_changes(signal: Signal, planned: Program) -> tuple[str, ...]:
+    """What a responsive program does that the given one does not."""
+    had = set(_responses(signal, parse(signal.whole_program)))
+    return tuple(own for own in _responses(signal, parse(planned)) if own not in had)
+
+
 def changes_from_given(signal: Signal, planned: Program) -> tuple[str, ...]:
     """How any program's stages or rings differ from the given ones, in more than their times."""
     given, new = parse(signal.program).rings, parse(planned).rings
     if given and new:
         return tuple(ring_changes(signal, given, new))
-    return () if given or new else describe_changes(signal, planned.phases)
+    stages = () if given or new else describe_changes(signal, parse(planned).in_turn.phases)
+    return (*stages, *response_changes(signal, planned))
 
 
 def program_changes(signal: Signal, planned: Program) -> Iterator[str]:
     """Sentences on how any program differs from the given one, in more than its times."""
-    given, new = parse(signal.program), parse(planned)
-    if type(given) is not type(new):
-        yield f"Control changes from {given.sumo_type} to {new.sumo_type}."
+    given, new = parse(signal.whole_program), parse(planned)
+    old_name, new_name = (
+        own.manner if isinstance(own, ResponsiveControl) else own.sumo_type for own in (given, new)
+    )
+    if old_name != new_name:
+        yield f"Control changes from {old_name} to {new_name}."
     yield from (f"{own[0].upper()}{own[1:]}." for own in changes_from_given(signal, planned))

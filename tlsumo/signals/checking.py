@@ -34,7 +34,7 @@ def _why_opaque(running: Signal) -> str:
     if any(len(own.rounds) > MOST_ROUNDS for own in controllers):
         reasons.append(f"its phases can follow each other in over {MOST_ROUNDS:,} orders")
     if controllers[1:] and any(own.may_stay_out_of_step for own in controllers):
-        reasons.append("its gap control may be out of step when the plan changes")
+        reasons.append("its controller may be out of step when the plan changes")
     return next(filter(None, reasons), "")
 
 

@@ -313,20 +313,9 @@ def open_templates(
 
     found, changes = [], describe_changes(needs.as_given, tuple(phases))
     lanes = tuple(lanes_of(needs.signal))
-    is_bounded = needs.figures.keep_changing or limit or needs.rules.limits.max_cycle
-    may_rest = not is_bounded and not needs.signal.crossings
     for least in filter(heeds_max_green, _least_greens(holds, floors, given)):
         most = tuple(max(low, limit or needs.figures.max_cycle) for low in least)
-        free = Template(
-            needs.signal.id,
-            tuple(phases),
-            stages,
-            least,
-            most,
-            changes,
-            lanes=lanes,
-            may_rest=may_rest,
-        )
+        free = Template(needs.signal.id, tuple(phases), stages, least, most, changes, lanes=lanes)
         template = replace(free, cycles=_cycles(needs, free))
         if template.min_cycle <= template.max_cycle:
             found += keeping_shares(needs.as_given, template, needs.figures.cycle_step)

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
-from tlsumo.core.plan import Phase, Program, Switch
+from tlsumo.core.plan import LONGEST_CYCLE, Phase, Program, Switch
 from tlsumo.signals.control.controller import HeldGreen
 from tlsumo.signals.control.parsing import parse
 from tlsumo.signals.control.rings import RINGS, DualRing, shown
@@ -28,6 +28,12 @@ def can_be_joined(programs: Sequence[Program]) -> bool:
     states = [{stage.state for stage in own.held_greens} for own in controllers]
     is_mixed = len({own.rings is None for own in controllers}) > 1
     return bool(set.intersection(*states)) if is_mixed else all(states)
+
+
+def suits_a_schedule(program: Program) -> bool:
+    """Whether it soon gets in step, and is then sure to show some stage at some time."""
+    controller = parse(program)
+    return bool(controller.held_greens) and not controller.may_stay_out_of_step
 
 
 def _next_time(program: Program, place: float, earliest: float) -> float:
@@ -108,17 +114,22 @@ def _bridges(
             yield bool(lead), start, (*lead, held)
 
 
-def switches(needs: Requirements, timetable: Sequence[tuple[float, Program]]) -> list[Switch]:
+def switches(
+    needs: Requirements, timetable: Sequence[tuple[float, Program]], begin: float = -math.inf
+) -> list[Switch]:
     """The switches of one signal, given when each program should take over.
 
     The signal dwells in a stage of the old program until the new one comes round to the end of
-    the same stage. No green, yellow or intergreen is cut short, and none is skipped.
+    the same stage. No green, yellow or intergreen is cut short, and none is skipped. In a run that
+    starts at `begin`, a change waits until both programs have got in step.
     """
     found = [Switch(*timetable[0])]
     for (_, old), (due, new) in pairwise(timetable):
         if replace(old, changes=()) == replace(new, changes=()):
             continue
-        ways = _bridges(needs, old, new, max(due, found[-1].time + 1))
+        settling = max(parse(own).time_to_get_in_step for own in (old, new))
+        settled = begin + min(settling, LONGEST_CYCLE) if settling else due
+        ways = _bridges(needs, old, new, max(due, found[-1].time + 1, settled))
         _, start, phases = min(ways, key=lambda way: (way[0], way[2][-1].duration, way[1]))
         phases = _in_parts(phases, new)
         length = sum(phase.duration for phase in phases)

@@ -47,10 +47,10 @@ class Template(PickledOnce):
     """The shortest and the longest cycle that the rules allow."""
     lanes: tuple[Lane, ...] = field(default=(), compare=False)
     """The lanes at its stop lines, where detectors can be laid."""
-    may_rest: bool = False
-    """Whether a green may go on until a vehicle calls another, which nobody on foot can."""
     may_run_free: bool = True
     """False in a schedule, whose changes are timed by the cycle."""
+    in_schedule: bool = False
+    """Whether a change of plan must be able to leave its program, and to join it."""
     must_pay: bool = field(default=False, compare=False)
     """Whether it has new stages or second rounds, which are worth having only for a clear gain."""
     locks: frozenset[str] = frozenset()
@@ -104,7 +104,7 @@ class Template(PickledOnce):
 
     def for_schedule(self) -> Template:
         """The template narrowed to the programs that a schedule can join."""
-        return replace(self, may_run_free=False)
+        return replace(self, may_run_free=False, in_schedule=True)
 
     def nearest_cycle(self, cycle: int) -> int:
         return min(max(cycle, self.min_cycle), self.max_cycle)

@@ -41,23 +41,23 @@ def _add_clockwork(
 
 def _held_at(controller: Controller, time: float) -> tuple[str, float, float] | None:
     """The state that a controller is sure to show at a time, for how long, and how much longer."""
-    if time == math.inf or not controller.decides or not (held_greens := controller.held_greens):
-        return None
-    held = held_greens[0]
-    elapsed = round(time - controller.offset - held.start, 3) % controller.cycle
-    left = round(held.end - held.start - elapsed, 3)
-    return (held.state, elapsed, left) if left >= 0 else None
+    for held in controller.held_greens if time < math.inf and controller.decides else ():
+        elapsed = round(time - controller.offset - held.start, 3) % controller.cycle
+        if (left := round(held.end - held.start - elapsed, 3)) >= 0:
+            return held.state, elapsed, left
+    return None
 
 
 def _add_deciding(
     steps: Steps, program: Program, begin: float, end: float
 ) -> tuple[list[int], list[int]]:
-    """Add a controller that may be anywhere in any phase, but for its held green.
+    """Add a controller that may be anywhere in any phase, but for its held greens.
 
     Return the steps by which it is entered, and those by which it is left.
     """
     controller = parse(program)
-    own, first = parse(controller.in_turn).course.steps, len(steps.phases)
+    in_turn = parse(controller.in_turn) if controller.rings else controller
+    own, first = in_turn.course.steps, len(steps.phases)
     steps.phases += own.phases
     steps.arrows |= {(first + a, first + b) for a, b in own.arrows}
     entered, left, entries, exits = _held_at(controller, begin), _held_at(controller, end), [], []

@@ -152,7 +152,7 @@ def _held_up_to(template: Template, shares: Sequence[KeptShare], cycle: int) -> 
     if least is None:
         return None
     greens = tuple(least.values())
-    held = replace(template, min_greens=greens, cycles=(template.cycles[0], cycle), may_rest=False)
+    held = replace(template, min_greens=greens, cycles=(template.cycles[0], cycle))
     fits = all(low <= high for low, high in zip(greens, template.max_greens, strict=True))
     return held if fits and held.min_cycle <= held.max_cycle else None
 

@@ -216,7 +216,7 @@ class Appraisal:
         """The timings that differ from the given ones, as the scenario begins."""
         own, network = self.alternatives[name], self.paired[name].scenario.network
         programs = {
-            n: signal.program for n, signal in own.signals.items() if n in own.audit.planned
+            n: signal.whole_program for n, signal in own.signals.items() if n in own.audit.planned
         }
         timings = timing_records(network, programs, Rules(own.audit.rule_set), model)
         return [row for row in timings if not row[GIVEN].items() <= row.items()]

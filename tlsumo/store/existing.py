@@ -179,7 +179,7 @@ def existing_findings(
         {"seed": seed} | {name: getattr(run, name) for name in names}
         for seed, run in zip(days.seeds, days.given, strict=True)
     ]
-    programs = {name: own.program for name, own in network.signals.items()}
+    programs = {name: own.whole_program for name, own in network.signals.items()}
     timings = timing_records(network, programs, Rules(given.audit.rule_set), model)
     ways = list(records.corridor_rows({GIVEN: given}, GIVEN, corridors))
     record = records.head_record(FORMAT, FORMAT_VERSION, given) | {

@@ -275,7 +275,7 @@ def _read_programs(scenario: Scenario, path: Path) -> Plan:
         return plan
     # A tlLogic without phases shifts or switches off a given program, as tlsCoordinator's do.
     loaded = read_network(scenario.net_file, [*scenario.additional_files, path], scenario.begin)
-    return Plan({**plan.programs, **{name: loaded.signals[name].program for name in amended}})
+    return Plan({**plan.programs, **{name: loaded.signals[name].whole_program for name in amended}})
 
 
 def find_plan(path: Path) -> Path:

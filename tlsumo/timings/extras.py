@@ -203,6 +203,16 @@ class Told:
             extras = Extras(listed).marked(_ALL, "all")
         pairs = enumerate(zip(built.phases, wanted.phases, strict=False))
         of_phases = {i: hints for i, pair in pairs if (hints := dict(self._hints(*pair)))}
+        # The cell has each value once, for all its phases, and that may change their order.
+        in_cell = list(dict.fromkeys(pair for own in of_phases.values() for pair in own.items()))
+        for index, hints in of_phases.items():
+            as_read = dict(sorted(hints.items(), key=in_cell.index))
+            attributes = wanted.phases[index].attributes
+            if (
+                _with_attributes(built.phases[index], as_read, self.attributes).attributes
+                != attributes
+            ):
+                hints[_ORDER] = ",".join(key for key, _ in attributes)
         if of_phases:
             extras = extras.marked(_STATES, _states_mark(built))
         return replace(extras, of_phases=of_phases)

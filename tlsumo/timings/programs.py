@@ -12,7 +12,7 @@ from tlsumo.timings.blocks import AS_IN_SUMO, Block, Cells, Line
 from tlsumo.timings.by_group import by_group, group_rows
 from tlsumo.timings.by_phase import by_phase
 from tlsumo.timings.by_stage import by_stage
-from tlsumo.timings.extras import Built, Extras, extras_of
+from tlsumo.timings.extras import Built, Extras, checksum, extras_of
 from tlsumo.timings.movements import Movements
 from tlsumo.timings.offsets import Reference
 from tlsumo.timings.phase_rows import phase_rows
@@ -20,6 +20,8 @@ from tlsumo.timings.stage_rows import stage_rows, step_rows
 
 _CYCLES, _OWN_SETTINGS = "cycles", "settings"
 """Marks of the `sumo` cell: whole cycles to add to the offset; and that the cell is not blank."""
+_PLANNED_TIMES = "times"
+"""A mark with the planned times that the conditions of a responsive program were written for."""
 _NEMA_PHASES = 8
 
 
@@ -73,6 +75,11 @@ def _finished(block: Block, built: Built, extras: Extras) -> Program:
     return program
 
 
+def _times_mark(program: Program) -> str:
+    phases = parse(program).in_turn.phases
+    return checksum([round(float(phase.duration), 3) for phase in phases])
+
+
 def program_of(block: Block, movements: Movements) -> Program | None:
     """None if the block has faults, which are then among its findings."""
     if len(block.lines) > MAX_PHASES:
@@ -83,6 +90,12 @@ def program_of(block: Block, movements: Movements) -> Program | None:
     if block.is_faulty:
         return None
     program = _finished(block, built, extras)
+    if _PLANNED_TIMES in extras.marks and extras.marks[_PLANNED_TIMES] != _times_mark(program):
+        block.fault(
+            block.first,
+            "conditions on the clock end its stages, and they would not follow these times. Put "
+            "the times back, and change them in `tlsumo edit`.",
+        )
     if len(program.phases) > MAX_PHASES:
         block.fault(block.first, f"its heads change over {MAX_PHASES} times a cycle. Merge rows.")
     if program.cycle > LONGEST_CYCLE and not block.first["control"].startswith(AS_IN_SUMO):
@@ -157,6 +170,10 @@ def _tried(
 def rows_of(program: Program, movements: Movements, style: Style) -> Written:
     """The plainest rows that are read back as this very program."""
     program = as_stored(program)
+    if (controller := parse(program)).has_recalls:
+        # Its conditions and its `next` name SUMO's phases, so each of those has a row.
+        tied = {_PLANNED_TIMES: _times_mark(program)} if controller.keeps_time else {}
+        return _tried(step_rows(program, movements), tied, program, movements)[0]
     for rows, marks in _ways(program, movements, style):
         if rows and (tried := _tried(rows, marks, program, movements))[1]:
             return tried[0]

@@ -16,6 +16,7 @@ from tlsumo.demand.junctions import CountSite, Junctions, NotFoundError
 from tlsumo.demand.reading.sheets import nearest
 from tlsumo.demand.roads import CarRoads
 from tlsumo.files.text import fold
+from tlsumo.signals.control.parsing import parse
 from tlsumo.signals.names import junction_name
 from tlsumo.timings.blocks import Block, Findings, Line
 from tlsumo.timings.days import (
@@ -163,8 +164,9 @@ def _due_times(blocks: Sequence[Block], by_plan: Mapping[str, str]) -> Iterator[
 
 
 def _loses_logic(signal: Signal, timetable: Sequence[Switch]) -> bool:
-    """Conditions and a schedule that repeats are in SUMO's file only."""
-    attributes = {k for own in timetable for p in own.program.phases for k, _ in p.attributes}
+    """Conditions other than tlsumo's, and a schedule that repeats, are in SUMO's file only."""
+    others = (own.program for own in timetable if not parse(own.program).has_recalls)
+    attributes = {key for own in others for phase in own.phases for key, _ in phase.attributes}
     return bool(attributes & _SCRIPTED or (signal.opaque and timetable[1:]))
 
 

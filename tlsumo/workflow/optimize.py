@@ -11,7 +11,7 @@ from tlsumo.core.errors import InputError
 from tlsumo.core.method_choice import Algorithm, MethodChoice
 from tlsumo.core.network import Network
 from tlsumo.core.options import DEFAULT_METHOD, LOCKED_OFFSET, OptimizeOptions
-from tlsumo.core.plan import Plan
+from tlsumo.core.plan import Plan, Program
 from tlsumo.core.problem import Progress, no_progress, part_of
 from tlsumo.core.proposal import Proposal
 from tlsumo.core.scenario import Scenario, on_a_mean_day, on_other_days, refuse_calibrators
@@ -22,6 +22,7 @@ from tlsumo.methods.single_lanes import lane_programs
 from tlsumo.methods.textbook import textbook_plan
 from tlsumo.models.queue.model import QueueModel
 from tlsumo.signals.breach import placed
+from tlsumo.signals.changes import response_changes
 from tlsumo.signals.checking import breaches_at, defects, plan_breaches, with_lane_partners
 from tlsumo.signals.control.parsing import parse
 from tlsumo.signals.grouping import coordination_of
@@ -238,6 +239,17 @@ def _confirmed(job: Job, proposal: Proposal) -> Proposal:
     )
 
 
+def _described(network: Network, plan: Plan) -> Plan:
+    """A template knows only of its stages, and not of what a controller then does with them."""
+
+    def described(name: str, program: Program) -> Program:
+        more = response_changes(network.signals[name], program)
+        return replace(program, changes=tuple(dict.fromkeys((*program.changes, *more))))
+
+    responsive = {name: own for name, own in plan.programs.items() if parse(own).has_recalls}
+    return Plan({**plan.programs, **{n: described(n, own) for n, own in responsive.items()}})
+
+
 def job_result(job: Job, proposal: Proposal, finished: bool) -> Result:
     left_running = dict(job.left_running)
     if proposal.plan.programs:
@@ -253,7 +265,7 @@ def job_result(job: Job, proposal: Proposal, finished: bool) -> Result:
         job.scenario,
         job.options,
         job.rules,
-        proposal,
+        replace(proposal, plan=_described(job.scenario.network, proposal.plan)),
         left_running,
         finished,
         warnings,

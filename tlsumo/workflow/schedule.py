@@ -9,7 +9,6 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from tlsumo.core.errors import InputError
-from tlsumo.core.network import Network
 from tlsumo.core.options import OptimizeOptions
 from tlsumo.core.plan import Plan, Switch
 from tlsumo.core.problem import Progress, no_progress, part_of
@@ -159,19 +158,21 @@ def optimize_periods(
 
 
 def _join(
-    network: Network, rules: Rules, plans: Mapping[float, Plan]
+    scenario: Scenario, rules: Rules, plans: Mapping[float, Plan]
 ) -> tuple[dict[str, list[Switch]], list[str]]:
     """Each signal's switches, and the signals that had to stay out of the schedule.
 
     `plans` are by the time at which each begins.
     """
-    joined, left_out = {}, []
+    network, joined, left_out = scenario.network, {}, []
     for name, signal in network.signals.items():
         if not any(name in plan.programs for plan in plans.values()):
             continue
-        timetable = [(at, plan.programs.get(name, signal.program)) for at, plan in plans.items()]
+        timetable = [
+            (at, plan.programs.get(name, signal.whole_program)) for at, plan in plans.items()
+        ]
         if can_be_joined([program for _, program in timetable]):
-            joined[name] = switches(Requirements(signal, rules), timetable)
+            joined[name] = switches(Requirements(signal, rules), timetable, scenario.run_begin)
         elif mended(signal) != signal:
             joined[name] = [Switch(*timetable[0])]  # Its given program is unsafe.
         else:
@@ -182,7 +183,7 @@ def _join(
 
 def textbook_schedule(scenario: Scenario, rules: Rules, periods: Sequence[PeriodPlan]) -> Schedule:
     """Join the textbook plans of some periods. One plan for all day would be too easy to beat."""
-    joined, _ = _join(scenario.network, rules, {own.begin: own.plan for own in periods})
+    joined, _ = _join(scenario, rules, {own.begin: own.plan for own in periods})
     timetables = {name: tuple(own) for name, own in joined.items()}
     return Schedule(schedule_file(scenario, timetables), timetables, tuple(periods))
 
@@ -192,7 +193,7 @@ def schedule_files(
 ) -> tuple[dict[str, bytes], list[str]]:
     """The schedule's plan.add.xml and plan.json, and notes for the user."""
     plans = {own.begin: result.plan for own, result in zip(periods, results, strict=True)}
-    joined, left_out = _join(results[0].scenario.network, results[0].rules, plans)
+    joined, left_out = _join(results[0].scenario, results[0].rules, plans)
     notes = [
         f"{name} keeps its given program all day: it runs without a fixed cycle in one period, so "
         "no change of plan can be timed safely."

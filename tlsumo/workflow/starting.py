@@ -34,7 +34,7 @@ def differing(network: Network, programs: Mapping[str, Program]) -> dict[str, Pr
     return {
         name: own
         for name, own in programs.items()
-        if replace(own, changes=()) != network.signals[name].program
+        if replace(own, changes=()) != network.signals[name].whole_program
     }
 
 

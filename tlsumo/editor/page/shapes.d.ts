@@ -12,7 +12,7 @@ export interface Calls {
   comparison: { takes: FiguresRequest; gives: ComparisonView };
 }
 
-export type Edit = SetOffset | MoveEdge | SetSplit | SetCycle | SetHalfCycle | SetOrder | SetSetting | SetRecall | PutBack | Mend;
+export type Edit = SetOffset | MoveEdge | SetSplit | SetCycle | SetHalfCycle | SetOrder | SetSetting | SetRecall | SetFixedTime | PutBack | Mend;
 export type Action = Apply | Undo | Redo | Lock | Keep | Restore | Forget | ChooseBaseline;
 export type Job = Optimize | Prove | Compare | Watch | Save | Prepare;
 export type JobName = "optimize" | "prove" | "compare" | "watch" | "save";
@@ -49,6 +49,7 @@ export interface PeriodState {
   readonly is_open: boolean;
   readonly locks: ReadonlyArray<LockState>;
   readonly control: string;
+  readonly priority: boolean | null;
   readonly model: number;
   readonly preparation: JobState | null;
 }
@@ -291,6 +292,7 @@ export interface Controls {
   readonly settings: ReadonlyArray<Setting>;
   readonly recalls: ReadonlyArray<Recalls>;
   readonly orders: ReadonlyArray<OrderChoice>;
+  readonly may_fix_time: boolean;
 }
 
 export interface Range {
@@ -485,7 +487,7 @@ export interface Focus {
 export interface PreviewRequest {
   readonly revision: number;
   readonly focus: Focus;
-  readonly edit: SetOffset | MoveEdge | SetSplit | SetCycle | SetHalfCycle | SetOrder | SetSetting | SetRecall | PutBack | Mend;
+  readonly edit: SetOffset | MoveEdge | SetSplit | SetCycle | SetHalfCycle | SetOrder | SetSetting | SetRecall | SetFixedTime | PutBack | Mend;
 }
 
 export interface SetOffset {
@@ -541,6 +543,11 @@ export interface SetRecall {
   readonly edit: "recall";
 }
 
+export interface SetFixedTime {
+  readonly signal: string;
+  readonly edit: "fixed_time";
+}
+
 export interface PutBack {
   readonly signal: string;
   readonly whole_group?: boolean;
@@ -558,7 +565,7 @@ export interface ChangeRequest {
 }
 
 export interface Apply {
-  readonly edit: SetOffset | MoveEdge | SetSplit | SetCycle | SetHalfCycle | SetOrder | SetSetting | SetRecall | PutBack | Mend;
+  readonly edit: SetOffset | MoveEdge | SetSplit | SetCycle | SetHalfCycle | SetOrder | SetSetting | SetRecall | SetFixedTime | PutBack | Mend;
   readonly period?: number;
   readonly action: "edit";
 }
@@ -606,7 +613,8 @@ export interface JobRequest {
 export interface Optimize {
   readonly period?: number;
   readonly effort?: number | null;
-  readonly control?: "fixed" | "actuated" | null;
+  readonly control?: "fixed" | "actuated" | "adaptive" | null;
+  readonly priority?: boolean | null;
   readonly job: "optimize";
 }
 

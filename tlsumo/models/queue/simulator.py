@@ -82,7 +82,7 @@ class Simulator:
         timings = Timings(np.empty(shape, np.int32), np.empty(shape))
         for row, plan in enumerate(plans):
             for column, (name, signal) in enumerate(self.given.items()):
-                program = plan.programs.get(name, signal.program)
+                program = plan.programs.get(name) or signal.whole_program
                 timings.running[row, column] = self.table.add(signal, program)
                 timings.offsets[row, column] = program.offset - self.begin
         return timings

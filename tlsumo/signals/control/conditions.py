@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 VEHICLES, PEOPLE, RED_TIME, GREEN_TIME, CLOCK = "aprgc"
 """What a term reads, by SUMO's letter for it."""
+EARLY, FINAL = "earlyTarget", "finalTarget"
 
 _TERM = re.compile(
     r"(?:(?P<factor>\d+) \* )?(?:"

@@ -140,6 +140,11 @@ class Controller:
         return False
 
     @property
+    def time_to_get_in_step(self) -> float:
+        """Seconds from the start of a run before which no change of plan should be timed."""
+        return 0.0
+
+    @property
     def may_cut_greens(self) -> bool:
         """Whether a fault of SUMO's may cut its greens below their minimums."""
         return False

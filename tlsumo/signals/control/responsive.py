@@ -13,9 +13,14 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
-from tlsumo.core.plan import GREEN, RED_AMBER, Phase, Program
+import networkx as nx
+
+from tlsumo.core.errors import InputError
+from tlsumo.core.plan import GREEN, LONGEST_CYCLE, RED_AMBER, RESPONSIVE, Phase, Program
 from tlsumo.signals.control.conditions import (
     CLOCK,
+    EARLY,
+    FINAL,
     PEOPLE,
     RED_TIME,
     VEHICLES,
@@ -27,13 +32,15 @@ from tlsumo.signals.control.conditions import (
 from tlsumo.signals.control.controller import Controller, HeldGreen, TimedStage
 from tlsumo.signals.control.gap import MOST_PHASES, GapControl
 from tlsumo.signals.control.parameters import duration_range, flag, number, successors
+from tlsumo.signals.control.refitting import refitted, with_limits
+from tlsumo.signals.control.splits import Seconds
 from tlsumo.signals.control.zones import TRANSIT, ZONE_KEY, Zone, use_and_number, zones_in
+from tlsumo.signals.timeline import lasting
 
-VERSION_KEY, VERSION = "tlsumo.responsive", "1"
+VERSION_KEY, VERSION = RESPONSIVE, "1"
 """The parameter that marks such a program, and the version of its conditions and zones."""
 UNUSED_LOOPS = (("detector-gap", "0"), ("jam-threshold", "1000"))
 """SUMO lays loops of its own, which no condition reads. These parameters keep it from warning."""
-EARLY, FINAL = "earlyTarget", "finalTarget"
 _SWITCHING = {"next", EARLY, FINAL}
 _RED = "r" + RED_AMBER
 
@@ -155,9 +162,22 @@ class ResponsiveControl(GapControl):
         return any(index in own for index, own in enumerate(self._successors))
 
     @property
+    def time_to_get_in_step(self) -> float:
+        """Outside its window a stage has its minimum green, until the signal has caught up.
+
+        SUMO starts it with a whole minimum green, and anywhere if it has phases beyond its ring.
+        """
+        if not self.keeps_time:
+            return 0.0
+        rounds = ([duration_range(phase)[0] for phase in own.phases] for own in self.rounds)
+        shortest = max(rounds, key=sum)
+        behind = self.cycle if self.rounds[1:] else max(shortest)
+        gain = self.cycle - sum(shortest)
+        return self.cycle + math.ceil(behind / gain) * sum(shortest) if gain > 0 else math.inf
+
+    @property
     def may_stay_out_of_step(self) -> bool:
-        """Outside its window a stage has its minimum green, until the signal has caught up."""
-        return False
+        return self.time_to_get_in_step > LONGEST_CYCLE
 
     @property
     def has_priority(self) -> bool:
@@ -174,6 +194,15 @@ class ResponsiveControl(GapControl):
         branches = (branch for own in self.branches.values() for branch in own)
         sums = (own.terms for branch in branches for clause in branch.early for own in clause)
         return any(len({term.factor > 0 for term in terms}) == 2 for terms in sums)
+
+    @property
+    def manner(self) -> str:
+        """Such as "adaptive, free, with priority"."""
+        timing = "coordinated" if self.keeps_time else "free"
+        words = f"{'adaptive' if self.is_adaptive else 'calls and gaps'}, {timing}"
+        if self.keeps_time and not (self.has_vehicle_zones or self.buttons):
+            words = "fixed time"
+        return f"{words}, with priority" if self.has_priority else words
 
     @property
     def buttons(self) -> list[int]:
@@ -228,6 +257,57 @@ class ResponsiveControl(GapControl):
         while way[-1] not in self.branches and len(way) <= len(self.phases):
             way.append(self._successors[way[-1]][0])
         return way
+
+    @cached_property
+    def followers(self) -> dict[int, list[int]]:
+        """The other stages that may follow each, in the order in which they are tried."""
+        ends = {s: [self.way(own.first)[-1] for own in ways] for s, ways in self.branches.items()}
+        return {stage: [own for own in found if own != stage] for stage, found in ends.items()}
+
+    @cached_property
+    def stand_ins(self) -> dict[int, int]:
+        """For each stage beyond the ring, the one in whose place it runs."""
+        ring = [stage for stage in self.branches if stage < len(self.ring.phases)]
+        return {
+            stage: max((own for own in ring if own < min(after, default=0)), default=ring[-1])
+            for stage, after in self.followers.items()
+            if ring and stage not in ring
+        }
+
+    def can_do_without(self, stages: Collection[int]) -> bool:
+        """Whether it can go round, or rest, with none of some stages."""
+        others = nx.DiGraph(self.followers).subgraph(self.branches.keys() - set(stages))
+        rests = any(stage in self._successors[stage] for stage in others)
+        return rests or not nx.is_directed_acyclic_graph(others)
+
+    def planned_end(self, stage: int) -> float:
+        """Seconds from the opening of a stage's window to the end of its planned green."""
+        start = sum(phase.duration for phase in self.phases[:stage])
+        return (start - self.windows[stage].opens) % self.cycle + self.phases[stage].duration
+
+    def with_phases(self, changed: Mapping[int, Phase]) -> Program:
+        """The program with other times for some phases of its ring, and conditions to suit."""
+        try:
+            program = refitted(self, changed)
+            other = read_responsive(program)
+            if other.unknown or other.keeps_time != self.keeps_time:
+                raise InputError("Its stages would not fit their windows in the cycle")
+        except InputError as error:
+            raise InputError(f"{error}. Give other greens, or put it on fixed time.") from None
+        return program
+
+    def with_splits(self, splits: Seconds) -> Program:
+        changed, had = {}, self.splits
+        for stage, index in self.stretching().items():
+            phase, more = self.phases[index], round(splits[stage] - had[stage], 3)
+            (shortest, longest), green = duration_range(phase), phase.duration + more
+            if index not in self.branches:
+                changed[index] = lasting(phase, green)
+            elif self.keeps_time:
+                changed[index] = replace(phase, duration=green, min_duration=min(shortest, green))
+            elif more:
+                changed[index] = with_limits(phase, min(shortest, longest + more), longest + more)
+        return self.with_phases(changed)
 
     def _seconds(self, way: list[int]) -> float:
         return sum(duration_range(self.phases[index])[0] for index in way[:-1])

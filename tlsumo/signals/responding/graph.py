@@ -8,9 +8,16 @@ from functools import cached_property
 from typing import NamedTuple
 
 from tlsumo.core.plan import GREEN, Phase, Program
-from tlsumo.signals.control.conditions import RED_TIME, Condition, at_least, condition_text
+from tlsumo.signals.control.conditions import (
+    EARLY,
+    FINAL,
+    RED_TIME,
+    Condition,
+    at_least,
+    condition_text,
+)
 from tlsumo.signals.control.gap import GAP_CONTROL
-from tlsumo.signals.control.responsive import EARLY, FINAL, UNUSED_LOOPS, VERSION, VERSION_KEY
+from tlsumo.signals.control.responsive import UNUSED_LOOPS, VERSION, VERSION_KEY
 
 Change = tuple[int, int]
 """From one stage to another, by their places in a graph."""

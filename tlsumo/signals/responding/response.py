@@ -18,6 +18,7 @@ from tlsumo.signals.responding.graph import StageGraph
 from tlsumo.signals.responding.settings import CLOCK, Settings
 from tlsumo.signals.responding.stage_graphs import ring_graph
 from tlsumo.signals.responding.windows import Stretching, windows_of
+from tlsumo.signals.schedules import suits_a_schedule
 from tlsumo.signals.templates import Template
 
 
@@ -42,7 +43,8 @@ class Response(Settings):
         ]
         if not (zones or self.free):
             return fixed
-        return replace(program, parameters=(*program.parameters, *zones), changes=fixed.changes)
+        program = replace(program, parameters=(*program.parameters, *zones), changes=fixed.changes)
+        return fixed if template.in_schedule and not suits_a_schedule(program) else program
 
     def _shortest(self, graph: StageGraph, greens: Greens) -> list[int]:
         return [

@@ -171,7 +171,9 @@ def diagram(
     network = scenario.network
     there, *others = lines = [lines_along(network, own.edges) for own in corridor.directions]
     names = dict.fromkeys(line.signal for own in lines for line in own)
-    programs = {name: plan.programs.get(name, network.signals[name].program) for name in names}
+    programs = {
+        name: plan.programs.get(name, network.signals[name].whole_program) for name in names
+    }
     controllers = {name: parse(program) for name, program in programs.items()}
     timed = [own for own in controllers.values() if own.keeps_time] or controllers.values()
     begin, seconds = _window(scenario, max(1.0, *(own.cycle for own in timed)))

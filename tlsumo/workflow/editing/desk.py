@@ -81,8 +81,8 @@ class Desk:
                 desk_state.lock_states(day, draft, place),
             )
             model = own.generation if own else 0
-            control = desk_state.search_control(day, draft, place)
-            periods.append(PeriodState(label, own is not None, locks, control, model, preparation))
+            search = desk_state.search_control(day, draft, place)
+            periods.append(PeriodState(label, own is not None, locks, *search, model, preparation))
         later = draft.steps[draft.place + 1 :]
         return State(
             title=scenario_title(day.scenario) or day.scenario.config.resolve().parent.name,

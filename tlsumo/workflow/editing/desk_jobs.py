@@ -115,8 +115,9 @@ def _take_searched(desk: Desk, before: Draft, place: int, plan: Plan) -> str:
 def _optimizing(desk: Desk, draft: Draft, wish: requests.Optimize) -> Work:
     day, place = desk.day, wish.period
     desk.period(place)
-    control = wish.control or desk_state.search_control(day, draft, place)
-    options = job_work.search_options(day, draft.step.locks[place], wish.effort, control)
+    control, priority = desk_state.search_control(day, draft, place)
+    asked = wish.control or control, bool(priority if wish.priority is None else wish.priority)
+    options = job_work.search_options(day, draft.step.locks[place], wish.effort, *asked)
 
     def work(job: Running) -> str:
         search = partial(job_work.search, day, place, draft.step.plans[place], options)

@@ -54,9 +54,9 @@ class Period:
         """Why a schedule could not change over to this plan safely."""
         plans = [plan if at == self._place else own for at, own in enumerate(draft.step.plans)]
         for name, signal in self.scenario.network.signals.items() if plans[1:] else ():
-            programs = [own.programs.get(name, signal.program) for own in plans]
+            programs = [own.programs.get(name, signal.whole_program) for own in plans]
             is_new = programs[self._place] != draft.step.plans[self._place].programs.get(
-                name, signal.program
+                name, signal.whole_program
             )
             if is_new and not can_be_joined(programs):
                 words = "could not change safely between this timing and another period's."
@@ -83,7 +83,8 @@ class Period:
         return tuple(
             name
             for name, own in after.items()
-            if replace(own.program, changes=()) != replace(before[name].program, changes=())
+            if replace(own.whole_program, changes=())
+            != replace(before[name].whole_program, changes=())
         )
 
     def look(self, draft: Draft, focus: Focus, trial: Plan | None = None) -> Look:

@@ -106,7 +106,8 @@ class Optimize:
 
     period: int = 0
     effort: Annotated[float, Field(gt=0, le=1000)] | None = None
-    control: Literal["fixed", "actuated"] | None = None
+    control: Literal["fixed", "actuated", "adaptive"] | None = None
+    priority: bool | None = None
     job: Literal["optimize"] = "optimize"
 
 

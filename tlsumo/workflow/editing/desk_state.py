@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from tlsumo.core.errors import InputError
 from tlsumo.demand.reading.clock import range_text
 from tlsumo.signals.control.parsing import parse
+from tlsumo.signals.control.responsive import ResponsiveControl
 from tlsumo.store.draft import START, Draft, Proof
 from tlsumo.store.study_records import GIVEN
 from tlsumo.sumo.gui import require_display
@@ -49,17 +50,24 @@ def lock_states(day: Day, draft: Draft, period: int) -> tuple[LockState, ...]:
     return tuple(LockState(name, parts, fixed.get(name, ())) for name, parts in locks.items())
 
 
-def search_control(day: Day, draft: Draft, period: int) -> str:
-    """A search on fixed times would take the detectors from a signal under gap control."""
+def search_control(day: Day, draft: Draft, period: int) -> tuple[str, bool | None]:
+    """The control and the priority under which a search takes nothing from a signal that it has."""
     locked = {own.signal for own in lock_states(day, draft, period) if "all" in own.parts}
     programs = draft.step.plans[period].programs
-    controllers = (
-        parse(programs.get(name, signal.program))
+    controllers = [
+        parse(programs.get(name, signal.whole_program))
         for name, signal in day.scenario.network.signals.items()
         if name not in locked
-    )
-    has_gap_control = any(own.decides and not own.rings for own in controllers)
-    return "actuated" if has_gap_control else day.options.control
+    ]
+    responsive = [own for own in controllers if isinstance(own, ResponsiveControl)]
+    control = day.options.control
+    has_gap_control = any(own.decides and not (own.rings or own.has_recalls) for own in controllers)
+    if any(own.is_adaptive for own in responsive):
+        control = "adaptive"
+    elif control == "fixed" and (has_gap_control or any(o.has_vehicle_zones for o in responsive)):
+        control = "actuated"
+    priority = day.options.priority or any(own.has_priority for own in responsive)
+    return control, priority if day.scenario.contents.transit_types else None
 
 
 def alternative_states(day: Day, draft: Draft) -> tuple[AlternativeState, ...]:

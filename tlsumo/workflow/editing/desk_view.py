@@ -60,7 +60,9 @@ class PeriodState:
     """False if the scenario has no traffic then. Such a period is saved as it came."""
     locks: tuple[LockState, ...]
     control: str
-    """What a search makes, unless it is told otherwise: "fixed" or "actuated"."""
+    """What a search makes, unless it is told otherwise, as in `--control`."""
+    priority: bool | None
+    """Whether it favours buses and trams, unless it is told otherwise. None if there are none."""
     model: int
     """0 until there are estimates. It grows as SUMO corrects the model, and estimates change."""
     preparation: JobState | None

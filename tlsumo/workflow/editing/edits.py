@@ -104,6 +104,14 @@ class PutBack:
 
 
 @dataclass(frozen=True, slots=True)
+class SetFixedTime:
+    """Run each stage in every cycle, without detectors. A group that runs free goes together."""
+
+    signal: str
+    edit: Literal["fixed_time"] = "fixed_time"
+
+
+@dataclass(frozen=True, slots=True)
 class Mend:
     """Give a signal that breaks the rules the nearest timing that does not; for None, each one."""
 
@@ -120,6 +128,7 @@ Edit = Annotated[
     | SetOrder
     | SetSetting
     | SetRecall
+    | SetFixedTime
     | PutBack
     | Mend,
     Field(discriminator="edit"),

@@ -9,10 +9,12 @@ from tlsumo.core.options import LOCKED_OFFSET, LOCKED_SPLITS, PARTS
 from tlsumo.core.plan import Plan, Program
 from tlsumo.core.scenario import Scenario
 from tlsumo.signals import breach as rule
+from tlsumo.signals.adjusting import on_fixed_time
 from tlsumo.signals.checking import breaches_at, running_signals, unexamined
 from tlsumo.signals.control.parsing import parse
 from tlsumo.signals.control.rings import limits_in
 from tlsumo.signals.coordination import master_of
+from tlsumo.signals.hazards import with_own_green
 from tlsumo.signals.rules import Rules
 from tlsumo.workflow.editing import edits
 from tlsumo.workflow.editing.edits import Edit, Edited, Group, Stop
@@ -45,6 +47,10 @@ def offset_hold(draft: Drafting, name: str, group: Group) -> Stop | None:
 def order_hold(draft: Drafting, name: str) -> Fault | None:
     if draft.signals.rules.limits.keep_stages:
         return Fault(LOCK, "--keep-stages holds the order")
+    if parse(draft.running(name)).has_recalls:
+        return Fault(
+            CONTROLLER, "its conditions are made for this order. Put it on fixed time first"
+        )
     return draft.hold(name, ORDER_LOCKS)
 
 
@@ -99,6 +105,26 @@ def _set_half_cycle(draft: Drafting, edit: edits.SetHalfCycle) -> Outcome:
         cycling.put({edit.signal: made})
     part = "half of its group's cycle" if edit.is_half else "its group's whole cycle"
     return f"{draft.signals.name(edit.signal)} on {part}", None
+
+
+def _set_fixed_time(draft: Drafting, name: str) -> Outcome:
+    controller, place = parse(draft.running(name)), draft.signals.name(name)
+    if controller.rings:
+        fault = Fault(CONTROLLER, "its phases run in rings. Put them on maximum recall instead")
+        raise RefusedError(fault.stop(f"{place} cannot go on fixed time", name))
+    names = [name] if controller.keeps_time else draft.grouping.free_with(draft.plan, name)
+    for own in names if controller.decides else ():
+        draft.require_open(own, PARTS)
+        judge, fixed = draft.signals.judge(own), on_fixed_time(draft.running(own))
+        made = judge.described(with_own_green(fixed, judge.figures.min_green))
+        if judge.breaches(made) and isinstance(mended := judge.mended(made), Program):
+            made = mended
+        draft.put(own, made)
+    for own in names:
+        _make_lawful(draft, own)
+    if names[1:]:
+        draft.notes.append("Its group ran free, and now shares a cycle. Search for its offsets.")
+    return f"{place}{f' and {len(names) - 1} more' if names[1:] else ''} on fixed time", None
 
 
 def _knob(choices: Choices, edit: edits.MoveEdge | edits.SetSplit | edits.SetSetting) -> Knob:
@@ -197,6 +223,8 @@ def _carry_out(draft: Drafting, edit: Edit) -> Outcome:
     if isinstance(edit, edits.PutBack):
         return _put_back(draft, edit)
     draft.require_open(edit.signal)
+    if isinstance(edit, edits.SetFixedTime):
+        return _set_fixed_time(draft, edit.signal)
     had = [stage.state for stage in parse(draft.running(edit.signal)).stages()]
     _make_lawful(draft, edit.signal)
     label = f"{draft.signals.name(edit.signal)} mended"

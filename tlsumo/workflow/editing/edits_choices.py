@@ -19,7 +19,7 @@ from tlsumo.signals.templates import Template
 from tlsumo.signals.timeline import split_stages
 from tlsumo.workflow.editing.edits import Range, Recall, SettingName, Stop
 from tlsumo.workflow.editing.edits_judging import SignalJudge
-from tlsumo.workflow.editing.edits_reach import CLOSE, CONTROLLER, Fault, furthest
+from tlsumo.workflow.editing.edits_reach import CLOSE, CONTROLLER, Fault, furthest, refusal_of
 from tlsumo.workflow.editing.edits_splits import BarTime, Splitting
 
 SETTING_TITLES: dict[SettingName, str] = {
@@ -150,9 +150,12 @@ class Choices:
             return Fault(rule.MIN_GREEN, reason, over)
         if (over := longest + later - LONGEST_CYCLE) > CLOSE:
             return Fault(rule.CYCLE, f"no green is longer than {LONGEST_CYCLE} s", over)
-        program = adjusting.with_stage_range(
-            self.program, index, shortest + sooner, longest + later
-        )
+        try:
+            program = adjusting.with_stage_range(
+                self.program, index, shortest + sooner, longest + later
+            )
+        except InputError as error:
+            return refusal_of(error)
         if parse(program).splits.keys() != self.splitting.splits.keys():
             return Fault(CONTROLLER, "the program would no longer have the same stages")
         return self._judged(program)
@@ -198,7 +201,7 @@ class Choices:
             yield n, "min_green", least + bar.added, partial(self._stage_range, bar, index, later=0)
             if is_free:
                 yield n, "max_green", most + bar.added, partial(self._stage_range, bar, index, 0)
-        if isinstance(self.controller, GapControl):
+        if isinstance(self.controller, GapControl) and not self.controller.has_recalls:
             gap = number(self.controller.settings, "max-gap", MAX_GAP)
             yield None, "passage", gap, partial(self._passage, None, gap)
 
@@ -306,7 +309,7 @@ class Choices:
             pairs = (run for side in self.splitting.sides for run in side if len(run) > 1)
             return {pair[::-1]: partial(self._swapped, rings, pair) for pair in pairs}
         had = [stage.state for stage in self.controller.stages()]
-        if len(had) < 3 or self.controller.rounds[1:]:
+        if len(had) < 3 or self.controller.rounds[1:] or self.controller.has_recalls:
             return {}
         found = defaultdict(list)
         for template in (adjusting.starting_with(own, had[0]) for own in self.judge.sequences):

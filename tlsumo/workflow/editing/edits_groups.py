@@ -61,6 +61,17 @@ class Grouping:
         is_tied = master in self._bound.get(name, ()) or master in self.outside([name])
         return is_tied and master != name
 
+    def free_with(self, plan: Plan, name: str) -> list[str]:
+        """A signal, and those tied to it that may run free only as long as it does."""
+
+        def must_follow(own: str) -> bool:
+            running = parse(self.running(plan, own))
+            had_cycle = parse(self.network.signals[own].program).keeps_time
+            return had_cycle and not (running.keeps_time or running.rings)
+
+        following = (own for own in self._bound.get(name, ()) if own != name and must_follow(own))
+        return [name, *sorted(following)]
+
     def _clock(self, plan: Plan, name: str) -> _Clock:
         program, known = self.running(plan, name), self._clocks.get(name)
         if known is None or known[0] is not program:

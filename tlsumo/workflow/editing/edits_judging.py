@@ -11,7 +11,7 @@ from tlsumo.core.network import Network
 from tlsumo.core.plan import Plan, Program
 from tlsumo.methods.lawful import timing_like
 from tlsumo.signals import breach as rule
-from tlsumo.signals.adjusting import in_template
+from tlsumo.signals.adjusting import in_template, on_fixed_time
 from tlsumo.signals.breach import SignalBreach
 from tlsumo.signals.changes import changes_from_given
 from tlsumo.signals.checking import plan_breaches, unexamined
@@ -200,7 +200,10 @@ class SignalJudge:
     def _mendings(self, program: Program) -> Iterator[Program]:
         """Timings that may keep the rules, the least changed first."""
         controller, template = parse(program), self._opened.template
-        if self.is_given(program):
+        if controller.has_recalls:  # Only a search can write its conditions anew.
+            program = on_fixed_time(program)
+            yield program
+        elif self.is_given(program):
             program = mended(self.signal).program
             yield raised_to_rules(self.signal, self._rules).program if controller.rings else program
         if template and not controller.rings and not self.ring_template and not controller.unknown:

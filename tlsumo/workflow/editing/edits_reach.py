@@ -4,6 +4,7 @@ from bisect import bisect_right
 from collections.abc import Callable
 from typing import NamedTuple, TypeVar
 
+from tlsumo.core.errors import InputError
 from tlsumo.signals import breach as rule
 from tlsumo.signals.breach import SignalBreach
 from tlsumo.workflow.editing.edits import Stop
@@ -47,6 +48,12 @@ def fault_of(breach: SignalBreach) -> Fault:
     needed, found = breach.needed_seconds, breach.found_seconds
     excess = 0.0 if needed is None or found is None else abs(needed - found)
     return Fault(breach.rule, _reason(breach), excess)
+
+
+def refusal_of(error: InputError) -> Fault:
+    """The cause for which a controller refuses a timing, without the remedy."""
+    cause = str(error).partition(". ")[0]
+    return Fault(CONTROLLER, cause[0].lower() + cause[1:])
 
 
 def furthest(

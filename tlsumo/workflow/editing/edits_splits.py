@@ -19,7 +19,7 @@ from tlsumo.signals.control.rings import DualRing, Group, limits_in
 from tlsumo.signals.control.splits import Seconds
 from tlsumo.signals.timeline import SHORTEST_STAGE
 from tlsumo.workflow.editing.edits_judging import SignalJudge, late_phases, rings_meet
-from tlsumo.workflow.editing.edits_reach import CLOSE, CONTROLLER, Fault, furthest
+from tlsumo.workflow.editing.edits_reach import CLOSE, CONTROLLER, Fault, furthest, refusal_of
 
 
 class BarTime(NamedTuple):
@@ -135,7 +135,10 @@ class Splitting:
             return Fault(floor.rule, floor.reason, lack)
         if (over := self._length(splits) - LONGEST_CYCLE) > CLOSE:
             return Fault(rule.CYCLE, f"no cycle is longer than {LONGEST_CYCLE} s", over)
-        program = self.controller.with_splits(splits)
+        try:
+            program = self.controller.with_splits(splits)
+        except InputError as error:
+            return refusal_of(error)
         found = parse(program).splits
         if found.keys() != splits.keys() or any(abs(found[n] - splits[n]) > CLOSE for n in found):
             return Fault(CONTROLLER, "the program would no longer have the same stages")

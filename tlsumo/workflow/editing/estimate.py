@@ -67,7 +67,9 @@ class Preparation:
 
 
 def _programs(scenario: Scenario, plan: Plan) -> dict[str, Program]:
-    return {n: plan.programs.get(n, own.program) for n, own in scenario.network.signals.items()}
+    return {
+        n: plan.programs.get(n, own.whole_program) for n, own in scenario.network.signals.items()
+    }
 
 
 def prepare_model(

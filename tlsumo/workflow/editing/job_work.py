@@ -214,7 +214,7 @@ def save(day: Day, plans: Plans, path: Path, with_report: bool, progress: Progre
 
 
 def search_options(
-    day: Day, locks: Sequence[str], effort: float | None, control: str
+    day: Day, locks: Sequence[str], effort: float | None, control: str, priority: bool
 ) -> OptimizeOptions:
     """The command's options with a draft's locks, which may be at signals that it unlocks."""
     options = day.options
@@ -225,4 +225,5 @@ def search_options(
         unlock=tuple(name for name in options.unlock if name not in locks),
         effort=effort or options.effort,
         control=control,
+        priority=priority,
     )

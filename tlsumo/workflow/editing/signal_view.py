@@ -121,6 +121,8 @@ class Controls:
     settings: tuple[Setting, ...] = ()
     recalls: tuple[Recalls, ...] = ()
     orders: tuple[OrderChoice, ...] = ()
+    may_fix_time: bool = False
+    """Whether detectors drive its stages, so that `SetFixedTime` would change it."""
 
 
 @dataclass(frozen=True, slots=True)

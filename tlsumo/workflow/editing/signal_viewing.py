@@ -176,6 +176,7 @@ def _controls(draft: Drafting, name: str, group: Group | None) -> view.Controls:
         tuple(settings),
         tuple(_recalls(name, choices)),
         tuple(_orders(draft, name, choices)),
+        choices.controller.decides and not choices.controller.rings,
     )
 
 

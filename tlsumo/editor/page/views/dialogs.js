@@ -21,6 +21,11 @@ const FILES = {
   "plan.utdf.csv": "Synchro file",
   "plan.add.xml": "SUMO file",
 };
+const CONTROLS = /** @type {const} */ ([
+  ["fixed", "Fixed time", "Takes detectors away. NEMA signals stay NEMA."],
+  ["actuated", "Actuated", "Detectors extend and call greens, where that does better"],
+  ["adaptive", "Adaptive", "A signal may also choose its next stage by the queues"],
+]);
 const KEYS = [
   ["Tab", "Go from one control to the next, rows and edges too"],
   ["Arrow keys", "Move a row, an edge or a number; with Shift, five steps"],
@@ -46,8 +51,9 @@ function optimize(state) {
   /** @param {FormData} fields */
   const act = (fields) => {
     const effort = fields.get("effort") === "quick" ? QUICK_EFFORT : null;
-    const control = fields.get("control") === "actuated" ? "actuated" : "fixed";
-    startAndClose({ job: "optimize", period: app.focus.period, effort, control });
+    const control = CONTROLS.find(([value]) => value === fields.get("control"))?.[0] ?? "fixed";
+    const priority = fields.has("priority");
+    startAndClose({ job: "optimize", period: app.focus.period, effort, control, priority });
   };
   const [effort, control] = /** @type {const} */ ([
     { type: "radio", name: "effort" },
@@ -67,16 +73,15 @@ function optimize(state) {
       "fieldset",
       {},
       h("legend", {}, "Control"),
-      choice(
-        { ...control, value: "fixed", isOn: period?.control === "fixed" },
-        "Fixed time",
-        "Takes gap control away. NEMA signals stay NEMA.",
+      CONTROLS.map(([value, text, detail]) =>
+        choice({ ...control, value, isOn: period?.control === value }, text, detail),
       ),
-      choice(
-        { ...control, value: "actuated", isOn: period?.control === "actuated" },
-        "Actuated",
-        "Gap control, at the signals where it does better",
-      ),
+      typeof period?.priority === "boolean" &&
+        choice(
+          { type: "checkbox", name: "priority", isOn: period.priority },
+          "Priority for buses and trams",
+          "Their greens run on and start early, where that pays",
+        ),
     ),
     submit("Start the search"),
   );

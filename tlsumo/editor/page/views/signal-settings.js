@@ -130,6 +130,12 @@ export function signalFields(/** @type {Api.SignalView} */ view) {
       h("label.field", { key: own.setting }, own.title, settingField(view, own)),
     ),
     h("span.orders", { key: "orders" }, orders(view)),
+    controls?.may_fix_time &&
+      button("Use fixed time", () => apply({ edit: "fixed_time", signal: id }), {
+        key: "fixed",
+        class: "small",
+        title: "Run every stage in every cycle, without detectors",
+      }),
   );
 }
 

@@ -24,9 +24,9 @@ def near(values: Sequence[float], value: float, random: Random) -> float:
 
 
 def _other_detection(control: Actuation, random: Random) -> Actuation:
-    draw, has_presence = random.random(), control.presence or control.rests
+    draw = random.random()
     if draw < 0.35:
-        gaps = _PRESENCE_GAPS if has_presence else _GAPS
+        gaps = _PRESENCE_GAPS if control.presence else _GAPS
         return replace(control, max_gap=near(gaps, control.max_gap, random))
     if draw < 0.7:
         return replace(control, detector_gap=near(_DETECTOR_GAPS, control.detector_gap, random))
@@ -70,4 +70,4 @@ class GapVariation(FixedTimeVariation):
 
     def settings_for(self, timing: Timing, other: Timing) -> Timing:
         control = cast(Actuation, timing.control)
-        return other._replace(control=replace(control, free=False, rests=False))
+        return other._replace(control=replace(control, free=False))

@@ -218,11 +218,30 @@ def test_priority_keeps_the_cycle_and_pays_the_side_street_back(templates, bus_a
     program = program_of(template, Response("clock", favoured=(0,), extension=8, early_green=8))
     usual = played(program, lambda *_: 0, 450)
     shown = played(program, lambda _, time: int(bus_at <= time < bus_at + 12), 450)
-    assert shown[360:] == usual[360:]
+    fixed = program_of(template, None).phases
+    assert shown[360:] == usual[360:] == [p.state for p in fixed for _ in range(int(p.duration))]
     green = [sum(n for _, n in greens(own, side)) for own in (shown, usual)]
     assert green[0] >= green[1]
     waited = [sum(s[bus] not in "Gg" for s in own[bus_at : bus_at + 12]) for own in (shown, usual)]
     assert waited[0] <= waited[1]
+
+
+def test_a_signal_with_one_open_stage_ends_it_early_for_a_bus_and_then_gets_the_time_back(
+    templates,
+):
+    template, _ = templates["walked", "street"]
+    one = {name: getattr(template, name)[:1] for name in ("stages", "min_greens", "max_greens")}
+    template = replace(template, **one)
+    state = template.phases[template.stages[0]].state
+    links = [own.transit_link for own in template.equipment.lanes]
+    waiting = next(place for place, link in enumerate(links) if state[link] == "r")
+    program = program_of(template, Response("clock", favoured=(waiting,), early_green=10))
+    usual, shown = (
+        played(program, lambda _, t, at=at: int(at < t < at + 45), 360) for at in (999, 90)
+    )
+    starts = [[start for start, _ in greens(own, links[waiting])] for own in (usual, shown)]
+    assert [early - late for late, early in zip(*starts, strict=True)] == [0, -10, 0, 0]
+    assert sorted(shown) == sorted(usual)
 
 
 def test_a_zone_goes_back_over_a_junction_but_not_past_a_signal(corridor):

@@ -210,13 +210,16 @@ class ResponsiveControl(GapControl):
         return sorted({int(term.subject) for term in self.terms if term.source == PEOPLE})
 
     @cached_property
-    def ring(self) -> Program:
-        """The stages in their usual order, as a program without conditions."""
+    def _ring_phases(self) -> tuple[Phase, ...]:
         closing = (i for i, own in enumerate(self._successors) if i and 0 in own)
-        phases = tuple(
+        return tuple(
             replace(phase, attributes=tuple(a for a in phase.attributes if a[0] not in _SWITCHING))
             for phase in self.phases[: next(closing, len(self.phases)) + 1]
         )
+
+    @cached_property
+    def ring(self) -> Program:
+        """The stages in their usual order, as a program without conditions."""
         dropped = (VERSION_KEY, ZONE_KEY) + (
             () if self.keeps_time else ("coordinated", "cycleTime")
         )
@@ -225,7 +228,7 @@ class ResponsiveControl(GapControl):
             for pair in self.parameters
             if not pair[0].startswith(dropped) and pair not in UNUSED_LOOPS
         )
-        return replace(self.program(), phases=phases, parameters=parameters)
+        return replace(self.program(), phases=self._ring_phases, parameters=parameters)
 
     @cached_property
     def _in_ring(self) -> GapControl:
@@ -238,8 +241,9 @@ class ResponsiveControl(GapControl):
 
     @cached_property
     def rounds(self) -> tuple[Program, ...]:
-        others = (replace(self.ring, phases=phases) for phases in self._plain_orders())
-        return self.ring, *(own for own in others if own != self.ring)
+        whole = tuple(replace(phase, attributes=()) for phase in self.ring.phases)
+        others = (phases for phases in self._plain_orders() if phases != whole)
+        return self.ring, *(replace(self.ring, phases=phases) for phases in others)
 
     @property
     def cycle(self) -> float:
@@ -337,7 +341,9 @@ class ResponsiveControl(GapControl):
                 return {}
             if first == stage + 1 or first == 0:
                 passed += windows[stage].earliest_end + self._seconds(self.way(first)) - early
-        return windows if passed == cycle else {}
+        # Without time to spare, a signal that starts out of step stays so.
+        can_catch_up = sum(duration_range(phase)[0] for phase in self._ring_phases) < cycle
+        return windows if passed == cycle and can_catch_up else {}
 
     def _arrivals(
         self, windows: Mapping[int, Window], cycle: float

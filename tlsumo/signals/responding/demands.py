@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import cache, lru_cache
 from itertools import product
 
@@ -57,8 +57,9 @@ class Demands:
             cache(self._gap),
             cache(self._call),
         )
-        self.pressure, self._transit = cache(self._pressure), cache(self._transit_zones)
-        self.only_protects = cache(self._only_protects)
+        self.pressure, self.only_protects = cache(self._pressure), cache(self._only_protects)
+        self.no_transit_coming = cache(self._no_transit_coming)
+        self.transit_waiting = cache(self._transit_waiting)
 
     def _new_zone(self, use: str, place: int) -> tuple[str, Zone]:
         watched, settings = self._equipment.lanes[place], self._detection
@@ -171,22 +172,28 @@ class Demands:
             return ()
         return both(_more_than(round(_UNIT * weighing.threshold), terms), self.directions(change))
 
-    def _transit_zones(self, going: str, held: str) -> list[Term]:
-        """The zones of the favoured lanes that have green in one state, and not in another."""
-        places = (own for own in self._detection.favoured if own in self._equipment.transit_lanes)
-        links = {place: self._equipment.lanes[place].transit_link or 0 for place in places}
-        waiting = (
-            place for place, k in links.items() if going[k] in GREEN and held[k] not in GREEN
-        )
-        return [self._count(TRANSIT, place) for place in waiting]
+    def _favoured(self, is_wanted: Callable[[int], bool]) -> list[Term]:
+        """The zones of the favoured lanes whose buses and trams take some links."""
+        links = ((own, self._equipment.lanes[own].transit_link) for own in self._detection.favoured)
+        wanted = (place for place, link in links if link is not None and is_wanted(link))
+        return [self._count(TRANSIT, place) for place in wanted]
 
-    def no_transit_coming(self, change: Change) -> Condition:
-        return _none_of(self._transit(*(self._graph.nodes[stage].state for stage in change)))
+    def _no_transit_coming(self, change: Change) -> Condition:
+        """No favoured bus or tram would lose its green."""
+        before, after = (self._graph.nodes[stage].state for stage in change)
+        states = [after, *(phase.state for phase in self._graph.transitions[change])]
+        stopped = {link for own in states for link in green_links(before) - green_links(own)}
+        return _none_of(self._favoured(stopped.__contains__))
 
-    def transit_waiting(self, stage: int, targets: Iterable[int]) -> Condition:
-        nodes = self._graph.nodes
-        terms = (t for own in targets for t in self._transit(nodes[own].state, nodes[stage].state))
-        return _more_than(0, dict.fromkeys(terms))
+    def _transit_waiting(self, change: Change) -> Condition:
+        """A favoured bus or tram waits for a green to which the change is the way."""
+        graph = self._graph
+        reached = graph.reached(*change)
+        onward = (own for own in graph.ring_changes if own[0] in reached[:-1])
+        states = [graph.nodes[stage].state for stage in reached]
+        states += (phase.state for own in (change, *onward) for phase in graph.transitions[own])
+        started = set().union(*map(green_links, states)) - green_links(graph.nodes[change[0]].state)
+        return _more_than(0, self._favoured(started.__contains__))
 
 
 demands_of = lru_cache(maxsize=1024)(Demands)

@@ -87,7 +87,7 @@ class InCycle:
         # A stage that may be skipped comes first, if it is called when this one ends.
         ends = self._by_the_plan(stage) + self._by_traffic(last)
         if window.cut < window.usual:
-            waiting = demands.transit_waiting(stage, self._graph.ring)
+            waiting = demands.transit_waiting(last)
             ends += both(self._from(stage, window.cut), waiting)
         ends = self._from(stage, window.latest) + both(ends, demands.no_transit_coming(last))
         if () in ends:
@@ -113,7 +113,7 @@ class Free:
         else:
             places = (graph.nodes[stage].place for stage in change)
             ends = demands.pressure(change, self._settings.weighing(*places))
-        ends += demands.transit_waiting(change[0], graph.reached(*change))
+        ends += demands.transit_waiting(change)
         return graph.recalling(change, self._least) + both(ends, demands.no_transit_coming(change))
 
     def _on_the_way(self, change: Change) -> Condition:

@@ -40,6 +40,7 @@ class WatchedLane(NamedTuple):
     """The link of its main movement and a zone just beyond the junction, if that may fill up."""
     transit_link: int | None = None
     """The link that most of its buses and trams take, if they are to be favoured."""
+    transit_trips: int = 0
     warning: float = 0.0
     """Metres from the stop line within which none of them has a stop."""
 
@@ -140,7 +141,9 @@ class Outfitter:
                 warning = min([warning, *(metres - _CLEAR_OF_STOP for metres in stops)])
         if not trips.total() or warning < _LEAST_WARNING:
             return watched
-        return watched._replace(transit_link=trips.most_common(1)[0][0], warning=warning)
+        return watched._replace(
+            transit_link=trips.most_common(1)[0][0], transit_trips=trips.total(), warning=warning
+        )
 
     def _watched(self, signal: Signal, lane: Lane, ways: Mapping[object, int]) -> WatchedLane:
         flows = [

@@ -61,7 +61,7 @@ class StageGraph:
     def targets(self) -> list[list[int]]:
         """For each stage, those that may follow it, the nearest first."""
         count = len(self.nodes)
-        after = ([(stage + step) % count for step in range(1, count)] for stage in range(count))
+        after = ([(stage + step + 1) % count for step in range(count)] for stage in range(count))
         return [[t for t in own if (s, t) in self.transitions] for s, own in enumerate(after)]
 
     def reached(self, stage: int, target: int) -> list[int]:

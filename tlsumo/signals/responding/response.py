@@ -21,15 +21,20 @@ from tlsumo.signals.responding.windows import Stretching, windows_of
 from tlsumo.signals.schedules import suits_a_schedule
 from tlsumo.signals.templates import Template
 
+_LEAST_SPARE = 0.1
+"""Of a cycle, above the minimum greens. With less, a signal is too slow to get in step."""
+
 
 @dataclass(frozen=True, slots=True)
 class Response(Settings):
     def program(self, template: Template, greens: Greens, offset: int) -> Program:
         fixed, equipment = template.program(greens, offset), template.equipment
-        if equipment is None or len(greens) < 2:
+        if equipment is None or len(greens) < (1 if self.law == CLOCK else 2):
             raise ValueError(f"{template.signal} cannot run under responsive control")
         if self.free:
             program, demands = self._running_free(template, equipment, greens)
+        elif self._spare(template, greens) < _LEAST_SPARE * fixed.cycle:
+            return fixed
         else:
             program, demands = self._in_cycle(template, equipment, greens)
             start = fixed.offset + sum(own.duration for own in fixed.phases[: template.stages[0]])
@@ -45,6 +50,9 @@ class Response(Settings):
             return fixed
         program = replace(program, parameters=(*program.parameters, *zones), changes=fixed.changes)
         return fixed if template.in_schedule and not suits_a_schedule(program) else program
+
+    def _spare(self, template: Template, greens: Greens) -> int:
+        return sum(greens) - sum(self._shortest(ring_graph(template), greens))
 
     def _shortest(self, graph: StageGraph, greens: Greens) -> list[int]:
         return [

@@ -105,7 +105,8 @@ class ResponsiveVariation(FixedTimeVariation):
         self, timing: Timing, every: Sequence[Template], best: Sequence[Template]
     ) -> Sequence[Template]:
         """Working out which stages of a sequence may be skipped takes long."""
-        return [own for own in best if len(own.stages) > 1] or [timing.template]
+        least = min(len(timing.greens), 2)
+        return [own for own in best if len(own.stages) >= least] or [timing.template]
 
     def settings_for(self, timing: Timing, other: Timing) -> Timing:
         return self.in_style(other, replace(cast(Response, timing.control), free=timing.is_free))

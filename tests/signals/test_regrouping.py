@@ -113,6 +113,10 @@ def test_people_can_cross_in_either_round_and_the_change_is_told(crossroads):
     )
 
 
+def test_no_second_round_is_offered_where_the_arrow_may_be_dropped(crossroads):
+    assert regrouped(crossroads, LEFTS, {1: 100}, rules(allow_permissive=True)) == []
+
+
 def test_kept_stages_and_a_maximum_green_bind(crossroads):
     assert (
         regrouped(crossroads, LEFTS, TIDAL, replace(rules(), limits=Limits(keep_stages=True))) == []

@@ -19,7 +19,7 @@ def second_rounds(needs: Requirements, stages: Sequence[Stage]) -> Iterator[Orde
 
     The main stages are two that serve everybody but turns across oncoming traffic.
     """
-    if not 2 < len(stages) <= MOST_STAGES - 2 or needs.figures.allow_permissive:
+    if not 2 < len(stages) <= MOST_STAGES - 2:
         return
     movements = needs.signal.site.movements
     turning = {m.link for m in movements if m.crosses_oncoming or m.direction == "back"}

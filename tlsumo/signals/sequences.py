@@ -169,11 +169,14 @@ class _Sequences:
             yield from self._opened(order)
 
     def _in_two_rounds(self, places: Order, choice: StageChoice) -> Iterator[Template]:
+        """Only where the rules do not let the other stages be skipped altogether."""
+        may_skip = cache(lambda mains: bool(open_templates(self._needs, self._phases(mains))))
         floors = cache(lambda mains: crossing_floors(self._needs, self._phases(mains)))
         orders = second_rounds(self._needs, [self._stages[place] for place in places])
         for order in _least_losing(orders, places, choice)[:_SECOND_ROUNDS]:
             mains = tuple(sorted({place for place in order if order.count(place) > 1}))
-            yield from self._opened(order, floors(mains))[:1]
+            if not may_skip(mains):
+                yield from self._opened(order, floors(mains))[:1]
 
     def _in_one_round(self, places: Order, choice: StageChoice) -> Iterator[Template]:
         orders = _orders([self._stages[place] for place in places])

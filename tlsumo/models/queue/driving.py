@@ -59,7 +59,7 @@ def braking_loss(vehicle: VehicleRecord, speed: float, slower: float) -> float:
 
 @inlined
 def follow(
-    queue: QueueRecord, vehicle: VehicleRecord, time: float, speed: float, factor: float
+    run: Run, queue: QueueRecord, vehicle: VehicleRecord, time: float, speed: float, factor: float
 ) -> tuple[float, float]:
     """A vehicle's time and speed at the line, given the last one that left its lane.
 
@@ -71,14 +71,15 @@ def follow(
 
     Those who are held up by a bus or a cyclist speed up no faster than it does.
     """
-    ahead, queue.acceleration = queue.acceleration, vehicle.acceleration
+    acceleration = vehicle.acceleration
+    if rarely(run.is_mixed):
+        acceleration, queue.acceleration = min(acceleration, queue.acceleration), acceleration
     if queue.last_spacing > 0.0 and time < queue.last_exit + _FOLLOWING_RANGE:
-        acceleration = min(ahead, vehicle.acceleration)
         gained = 2.0 * acceleration * queue.last_spacing
         following = min(speed, math.sqrt(queue.last_speed**2 + gained))
         headway = vehicle.reaction + 2.0 * queue.last_spacing / (queue.last_speed + following)
         early = max(0.0, queue.last_exit + factor * headway - time)
-        if early > 0.0:
+        if rarely(run.is_mixed) and early > 0.0:
             queue.acceleration = acceleration
         return time + early, max(following, speed - 2.0 * SLOWING * early)
     return time, speed

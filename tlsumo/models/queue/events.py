@@ -5,7 +5,6 @@ Times are seconds from the start of the period, and speeds are in m/s.
 
 from __future__ import annotations
 
-import math
 from typing import Any
 
 import numpy as np
@@ -29,6 +28,7 @@ from tlsumo.models.queue.halting import (
 )
 from tlsumo.models.queue.junctions import (
     HELD_UP,
+    SHORT_LANE,
     aspect,
     bar_junction,
     gap_opens,
@@ -52,6 +52,7 @@ from tlsumo.models.queue.records import (
     WORK,
     ChoiceRecord,
     LaneRecord,
+    MoveRecord,
     OptionRecord,
     VehicleRecord,
 )
@@ -66,8 +67,6 @@ from tlsumo.models.queue.state import (
 )
 from tlsumo.models.queue.yielding import crossings_clear
 
-_SET_BACK = 1.0  # m before the line at which the first vehicle waits for green
-_HEAD_START = 0.5  # s that it gains because SUMO speeds it up in whole steps
 _HALT = 1.0  # s lost by coming to a stand before a turn on red
 _BRAKING_STEP = 0.45  # s of driving by which SUMO's braking in whole steps shortens a stop
 _SPEED_KEPT = 0.6  # of its speed, by a vehicle that meets red just as that ends
@@ -77,7 +76,6 @@ _LEAST_WAIT = 0.1  # s by which an event is put off, so that time always moves o
 _STUCK_RETRY = 1.0  # s by which it may be put off even when its teleport is due sooner
 _BAY_RETRY = 2.0  # s between the looks of a driver in a bay who has no room ahead
 _BAY_SPEED = 6.0  # m/s at most, at the place inside a junction where drivers give way
-_SHORT_LANE = 25.0  # m, on which there is no room to wait for a change of lane
 _LEAST_START_SPEED = 0.5 * CREEP_SPEED
 _LEAST_TIME = 0.5  # of the time on a link, however much calibration takes off
 _WAIT, _CROSS, _PULL_IN = range(3)
@@ -108,7 +106,7 @@ def schedule(run: Run, index: int, now: float) -> None:
     goes_on = driver.move != NONE
     if queue.new_head:
         factor = at(run.moves, driver.move).headway if goes_on else 1.0
-        time, speed = follow(queue, vehicle, max(driver.ready, now), driver.speed, factor)
+        time, speed = follow(run, queue, vehicle, max(driver.ready, now), driver.speed, factor)
         queue.since, queue.stalled, queue.new_head, queue.undecided = time, 0, 0, 0
     if goes_on and at(run.lanes, index).has_stop_line:
         move = at(run.moves, driver.move)
@@ -122,10 +120,8 @@ def schedule(run: Run, index: int, now: float) -> None:
             gives_way, queue.undecided = STOP <= shown < GO, shown == UNKNOWN
             if wait > 0.0:
                 queue.acceleration = vehicle.acceleration
-                creep = math.sqrt(2.0 * _SET_BACK * vehicle.acceleration)
-                time += min(wait, run.settings.teleport_after)
-                time += max(creep / vehicle.acceleration - _HEAD_START, _LEAST_WAIT)
-                speed = max(creep, _SPEED_KEPT * speed - SLOWING * wait)
+                time += min(wait, run.settings.teleport_after) + vehicle.start_up
+                speed = max(vehicle.line_speed, _SPEED_KEPT * speed - SLOWING * wait)
             elif shown == STOP and speed > CREEP_SPEED:
                 time += braking_loss(vehicle, speed, CREEP_SPEED) + _HALT
                 speed = CREEP_SPEED
@@ -136,7 +132,7 @@ def schedule(run: Run, index: int, now: float) -> None:
     queue.speed = speed
     book(run, index, queue, time)
     lane = at(run.lanes, index)
-    if rarely(queue.count + lane.spare >= lane.slots):
+    if rarely(queue.count + lane.outside > lane.slots):
         bar_junction(run, lane, queue, now)
 
 
@@ -259,7 +255,7 @@ def _pop(
     if rarely(run.is_mixed):
         for _ in range(driver.extra_slots):
             _free_slot(run, lane, queue, now + lane.wave * had_stood)
-        driver.extra_slots = 0
+        driver.extra_slots, driver.came_by = 0, 0
         if vehicle.extra_slots:
             queue.last_exit = now + _draw_out_rear(run, lane, queue, driver, vehicle)
         release(run, driver, now)
@@ -400,9 +396,10 @@ def _decide(
     into the bay to wait there: for a gap, for people on foot, or for the green of a second stage.
     """
     move = at(run.moves, index)
-    free = max(room, at(run.uses, index).barred_until)
-    if not in_bay:
-        free = max(free, at(run.uses, index).held_until, way_clear(run, queue, now))
+    use = at(run.uses, index)
+    free = max(
+        room, use.barred_until if in_bay else max(use.held_until, way_clear(run, queue, now))
+    )
     if free <= now:
         if in_bay | queue.gives_way:
             free = gap_opens(run, move, at(run.vehicles, queue.head - 1), now, now - queue.since)
@@ -421,6 +418,12 @@ def _decide(
         free = min(free, now + _BAY_RETRY)
         hold_crossing_traffic(run, move, now, free)
     return _CROSS if free <= now else _WAIT, free
+
+
+@inlined
+def _squeezes(run: Run, option: OptionRecord, move: MoveRecord) -> bool:
+    """Whether a driver must change lanes as soon as the move is made."""
+    return bool(option.lane != move.target_lane and run.lanes[option.lane].length < SHORT_LANE)
 
 
 @inlined
@@ -447,9 +450,7 @@ def advance(run: Run, index: int, now: float) -> int:
     choice = run.choices[driver.next_choice]
     option = choose_lane(run, choice, np.int64(move.target_lane), now)
     room = _room_on_link(run, choice, option, vehicle, now) if stays else now
-    entered = run.lanes[option.lane]
-    squeezes = (option.lane != move.target_lane) & (entered.length < _SHORT_LANE)
-    if rarely(squeezes) and room > now:
+    if room > now and _squeezes(run, option, move):
         room = min(room, room_to_squeeze_in(run, option.lane, move.target_lane, now))
     action, free = _decide(run, queue, in_bay, driver.move, room, now)
     if action == _WAIT:
@@ -484,7 +485,8 @@ def advance(run: Run, index: int, now: float) -> int:
         run.totals[COST] += vehicle.weight * (lost - excused)
         driver.step = NONE
         return NONE
-    driver.step, driver.came_by, driver.squeezes = driver.step + 1, driver.move + 1, squeezes
+    came_by = driver.move + 1
+    driver.step += 1
     driver.ideal = move.length / allowed(vehicle, move.speed) + excused
     _mark(run, driver, vehicle, now, speed, option.lane)
     start = now + taken
@@ -492,7 +494,10 @@ def advance(run: Run, index: int, now: float) -> int:
         run, number, driver, vehicle, choice, option, final, 0.0, start
     )
     woken = _push(run, option.lane, number, driver, vehicle)
-    onward = run.queues[option.lane]
-    if rarely(onward.count + entered.spare >= entered.slots) and woken == NONE:
-        bar_junction(run, entered, onward, now)
+    entered, onward = run.lanes[option.lane], run.queues[option.lane]
+    if rarely(onward.count + entered.outside > entered.slots):
+        last = run.drivers[onward.tail]
+        last.came_by, last.squeezes = came_by, _squeezes(run, option, move)
+        if woken == NONE:
+            bar_junction(run, entered, onward, now)
     return woken

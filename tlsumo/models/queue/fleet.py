@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
@@ -18,6 +19,8 @@ JITTER = 1.5
 """Seconds by which departures vary between runs of one day. Platoons at the border survive that."""
 _DAWDLE_HEADWAY = 0.62  # s of headway for each unit of SUMO's driver imperfection
 _DAWDLE_SCATTER = 0.9  # s either way by which that differs from driver to driver
+_SET_BACK = 1.0  # m before the line at which the first vehicle waits for green
+_HEAD_START = 0.5  # s that it gains because SUMO speeds it up in whole steps
 
 
 def build_fleet(
@@ -47,14 +50,17 @@ def build_fleet(
         kind, lane, path = vehicle.type, vehicle.depart_lane, layout.path(vehicle)
         source = links[layout.roads.steps[path[0]]]
         last_length = edges[vehicle.route[-1]].length
+        acceleration = kind.acceleration * (1 - 0.5 * kind.imperfection)
         rows.append(
             (
                 max(vehicle.depart - traffic.begin, 0.0),
                 vehicle.speed_factor,
                 min(kind.max_speed, kind.desired_speed * vehicle.speed_factor),
                 0.5 * kind.imperfection * kind.acceleration,
-                kind.acceleration * (1 - 0.5 * kind.imperfection),
+                acceleration,
                 kind.deceleration,
+                max(math.sqrt(2 * _SET_BACK / acceleration) - _HEAD_START, 0.0),
+                math.sqrt(2 * _SET_BACK * acceleration),
                 kind.length + kind.min_gap,
                 kind.reaction_time + (_DAWDLE_HEADWAY + deviation) * kind.imperfection,
                 slowness(kind),

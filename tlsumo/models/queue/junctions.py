@@ -20,6 +20,7 @@ from tlsumo.models.queue.state import NEVER, QueueRecord, Run, as_index, at, inl
 IMPATIENCE = 180.0  # s of waiting after which SUMO's drivers take any gap
 HELD_UP = 2.5  # s of delay from which a vehicle stands in the way of those behind
 CLEARING = 2.0  # s for a vehicle to get out of the junction from its waiting place
+SHORT_LANE = 25.0  # m, on which there is no room to wait for a change of lane
 _LEAST_GAP = 0.2  # of the critical gap, however long a driver has waited
 _FOE_HEADWAY = 2.0  # s at least from the head of a foe's lane to the vehicle behind it
 _CLEAR_OF_OTHERS = 0.3  # of a second stage's waiting place, which lies beside all other paths
@@ -198,6 +199,7 @@ def bar_junction(run: Run, lane: LaneRecord, queue: QueueRecord, now: float) -> 
         for place in range(move.end_walked, move.end_barred):
             use = run.uses[run.foes[place]]
             use.barred_until = max(use.barred_until, until)
+            use.held_until = max(use.held_until, until)
 
 
 @inlined

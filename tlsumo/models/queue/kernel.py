@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import inspect
+import math
 import zlib
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -43,7 +44,18 @@ from tlsumo.models.queue.records import (
     Settings,
 )
 from tlsumo.models.queue.routing import LOOK_EVERY, SPEEDS, Routing, choose_routes
-from tlsumo.models.queue.state import CALL, DRIVER, NEVER, QUEUE, USE, Run, at, inlined, prefetch
+from tlsumo.models.queue.state import (
+    CALL,
+    DRIVER,
+    NEVER,
+    QUEUE,
+    USE,
+    Run,
+    at,
+    inlined,
+    prefetch,
+    rarely,
+)
 
 CHECKPOINT = 240
 """Seconds between the looks at a run's cost that may abort it."""
@@ -112,16 +124,16 @@ def _simulate(
     if driven is not None:
         start_controllers(run)
         next_look = 0.0
-    looks, routed, next_routing = 0, 0, 0.0 if len(ways.ways) else NEVER
+    looks, routed, next_routing = 0, 0, 0 if len(ways.ways) else NONE
     for checkpoint in range(len(curve)):
         first = checkpoint * CHECKPOINT
         for bucket in range(first, min(first + CHECKPOINT, len(run.buckets))):
-            if bucket >= next_routing:
+            if rarely(bucket == next_routing):
                 routed = choose_routes(
                     ways, run.lanes, run.queues, run.drivers, run.vehicles, speeds, looks, routed
                 )
                 looks += 1
-                next_routing = looks * LOOK_EVERY if routed < len(run.vehicles) else NEVER
+                next_routing = math.ceil(looks * LOOK_EVERY) if routed < len(run.vehicles) else NONE
             if driven is not None and next_look < bucket + 1:
                 next_look = run_controllers(run, bucket + 1.0)
             while at(run.buckets, bucket):

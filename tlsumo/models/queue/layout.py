@@ -11,6 +11,7 @@ import numpy as np
 
 from tlsumo.core.demand import TRANSIT_CLASSES, Mode, Stop, Traffic, Vehicle, VehicleType
 from tlsumo.core.network import Connection, Edge, Network
+from tlsumo.models.queue.junctions import SHORT_LANE
 from tlsumo.models.queue.links import Links
 from tlsumo.models.queue.moves import Ends, Moves
 from tlsumo.models.queue.records import (
@@ -336,5 +337,6 @@ class Layout:
                 spare = min(_MOST_SPARE, max(1, math.ceil(moving / spacing) - stored))
                 wave = max(0.0, WAVE * stored + min(0.0, stored * spacing - moving) / ANTICIPATION)
                 timing = wave, INSERTION_HEADWAY, change_cost, link.length / speed
-                rows.append((link.length, speed, *timing, 0, stored + spare, spare, 0, 1))
+                outside = (spare + (link.length < SHORT_LANE and stored > 1)) * kept_clear
+                rows.append((link.length, speed, *timing, 0, stored + spare, outside, spare, 0, 1))
         return rows

@@ -36,6 +36,7 @@ LANE = np.dtype(
         ("free_time", "f4"),  # s to drive it at the speed limit
         ("first_slot", "u4"),  # where its ring starts in `Run.slots`
         ("slots", "u2"),  # vehicles that fit on it and in the junction before it, when moving
+        ("outside", "i2"),  # of those, the most from which a vehicle may bar that junction
         ("spare", "u1"),  # of those, the ones that do not fit behind a standing queue
         ("is_bay", "u1"),  # 1 for a waiting place inside a junction
         ("has_stop_line", "u1"),  # 0 for a waiting place, unless a second stage starts there
@@ -102,6 +103,8 @@ VEHICLE = np.dtype(
         ("dawdle", "f4"),  # mean speed given away by imperfect driving
         ("acceleration", "f4"),
         ("deceleration", "f4"),
+        ("start_up", "f4"),  # s from green until it is over the line, if it is the first,
+        ("line_speed", "f4"),  # and its speed there
         ("spacing", "f4"),  # jam spacing: its length plus its gap when standing
         ("reaction", "f4"),
         ("slowness", "f4"),  # a factor on the gap that it needs; 1 for a car

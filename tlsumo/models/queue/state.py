@@ -60,8 +60,8 @@ DRIVER = np.dtype(
         ("next_choice", "u4"),
         ("favour", "f4"),  # what its delay on this link counts for, beyond its own weight
         ("holds", "u4"),  # a vehicle behind it that it keeps from a stop, or 0
-        ("came_by", "u4"),  # the move that brought it here, plus 1; 0 if it started here
-        ("squeezes", "u1"),  # 1 if it must change lanes as soon as it is on this link
+        ("came_by", "u4"),  # the move that brought it into a full lane, plus 1
+        ("squeezes", "u1"),  # 1 if it must change lanes as soon as it is there
         ("extra_slots", "u1"),  # that it has taken in its lane
         ("passable", "u1"),  # as in its choice
         ("halts", "u1"),  # the number of its stops on this link

@@ -13,11 +13,12 @@ from typing import Any
 import numpy as np
 
 from tlsumo.models.queue.records import IN_LAYBY, ChoiceRecord, OptionRecord, VehicleRecord
-from tlsumo.models.queue.state import NEVER, QueueRecord, Run, at, inlined, rarely
+from tlsumo.models.queue.state import NEVER, DriverRecord, QueueRecord, Run, at, inlined, rarely
 
 CREEP_SPEED = 2.0  # m/s at the stop line after standing just before it
 SLOWING = 3.0  # m/s lost for each second of unexpected wait
 _FOLLOWING_RANGE = 8.0  # s behind a leader beyond which it cannot matter
+_STOOD = 6.0  # s by which a vehicle must be held up to have come to a stand
 _LEAST_CRUISING = 0.7  # of the allowed speed, however much a driver dawdles
 _UNNOTICED_SLOWNESS = 3.0  # s by which a lane's last vehicle may be late before it is avoided
 _SLOWNESS_COST = 0.5  # queued vehicles that each further second counts as
@@ -58,22 +59,42 @@ def braking_loss(vehicle: VehicleRecord, speed: float, slower: float) -> float:
 
 
 @inlined
+def _from_rest(
+    queue: QueueRecord, vehicle: VehicleRecord, leaders: float, limit: float, factor: float
+) -> tuple[float, float]:
+    """The time and speed at the line of one who stood in a queue and cannot keep up with it.
+
+    The leader's speed and its acceleration `leaders` tell when and where it started.
+    """
+    run_up = queue.last_speed / leaders
+    metres = 0.5 * queue.last_speed * run_up + queue.last_spacing
+    taken, speed = cover(metres, 0.0, 1.0 * limit, vehicle.acceleration)
+    return queue.last_exit + factor * (vehicle.reaction + taken - run_up), speed
+
+
+@inlined
 def follow(
-    run: Run, queue: QueueRecord, vehicle: VehicleRecord, time: float, speed: float, factor: float
+    run: Run,
+    queue: QueueRecord,
+    driver: DriverRecord,
+    vehicle: VehicleRecord,
+    now: float,
+    factor: float,
 ) -> tuple[float, float]:
     """A vehicle's time and speed at the line, given the last one that left its lane.
 
-    `time` and `speed` are those that it would have alone, and `factor` is calibration's on the
-    headway. It covers its leader's jam spacing s while speeding up from the leader's speed u to v =
-    min(speed, sqrt(u^2 + 2 a s)), so it passes no sooner after the leader than
+    `factor` is calibration's on the headway. It covers its leader's jam spacing s while speeding up
+    from the leader's speed u to v = min(its speed alone, sqrt(u^2 + 2 a s)),
+    so it passes no sooner after the leader than
 
         factor (reaction + 2 s / (u + v))
 
     Those who are held up by a bus or a cyclist speed up no faster than it does.
     """
-    acceleration = vehicle.acceleration
+    time, speed = max(driver.ready, now), driver.speed
+    acceleration, leaders = vehicle.acceleration, queue.acceleration
     if rarely(run.is_mixed):
-        acceleration, queue.acceleration = min(acceleration, queue.acceleration), acceleration
+        acceleration, queue.acceleration = min(acceleration, leaders), acceleration
     if queue.last_spacing > 0.0 and time < queue.last_exit + _FOLLOWING_RANGE:
         gained = 2.0 * acceleration * queue.last_spacing
         following = min(speed, math.sqrt(queue.last_speed**2 + gained))
@@ -81,6 +102,9 @@ def follow(
         early = max(0.0, queue.last_exit + factor * headway - time)
         if rarely(run.is_mixed) and early > 0.0:
             queue.acceleration = acceleration
+            if acceleration < leaders and time + early - driver.ready > _STOOD:
+                later, following = _from_rest(queue, vehicle, leaders, speed, factor)
+                return max(time + early, later), following
         return time + early, max(following, speed - 2.0 * SLOWING * early)
     return time, speed
 

@@ -106,7 +106,7 @@ def schedule(run: Run, index: int, now: float) -> None:
     goes_on = driver.move != NONE
     if queue.new_head:
         factor = at(run.moves, driver.move).headway if goes_on else 1.0
-        time, speed = follow(run, queue, vehicle, max(driver.ready, now), driver.speed, factor)
+        time, speed = follow(run, queue, driver, vehicle, now, factor)
         queue.since, queue.stalled, queue.new_head, queue.undecided = time, 0, 0, 0
     if goes_on and at(run.lanes, index).has_stop_line:
         move = at(run.moves, driver.move)
@@ -132,7 +132,7 @@ def schedule(run: Run, index: int, now: float) -> None:
     queue.speed = speed
     book(run, index, queue, time)
     lane = at(run.lanes, index)
-    if rarely(queue.count + lane.outside > lane.slots):
+    if rarely(queue.count > lane.clear):
         bar_junction(run, lane, queue, now)
 
 
@@ -495,7 +495,7 @@ def advance(run: Run, index: int, now: float) -> int:
     )
     woken = _push(run, option.lane, number, driver, vehicle)
     entered, onward = run.lanes[option.lane], run.queues[option.lane]
-    if rarely(onward.count + entered.outside > entered.slots):
+    if rarely(onward.count > entered.clear):
         last = run.drivers[onward.tail]
         last.came_by, last.squeezes = came_by, _squeezes(run, option, move)
         if woken == NONE:

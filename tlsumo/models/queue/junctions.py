@@ -15,7 +15,7 @@ from tlsumo.models.queue.records import (
     MoveRecord,
     VehicleRecord,
 )
-from tlsumo.models.queue.state import NEVER, QueueRecord, Run, as_index, at, inlined, rarely
+from tlsumo.models.queue.state import NEVER, QueueRecord, Run, at, inlined, rarely
 
 IMPATIENCE = 180.0  # s of waiting after which SUMO's drivers take any gap
 HELD_UP = 2.5  # s of delay from which a vehicle stands in the way of those behind
@@ -189,8 +189,8 @@ def bar_junction(run: Run, lane: LaneRecord, queue: QueueRecord, now: float) -> 
     are locked. One who waits to change lanes stands a place further back, but can give up and
     drive on, so a lock that depends on it comes loose in time.
     """
-    last, beyond = run.drivers[queue.tail], as_index(queue.count) + lane.spare - lane.slots
-    is_outside = beyond > 0 or (last.squeezes and queue.count > 1)
+    last = run.drivers[queue.tail]
+    is_outside = last.squeezes or queue.count > lane.clear + lane.tight
     stands = queue.stalled or queue.due - max(now, run.drivers[queue.head].ready) > HELD_UP
     if last.came_by and is_outside and stands:
         move = run.moves[last.came_by - 1]

@@ -337,6 +337,7 @@ class Layout:
                 spare = min(_MOST_SPARE, max(1, math.ceil(moving / spacing) - stored))
                 wave = max(0.0, WAVE * stored + min(0.0, stored * spacing - moving) / ANTICIPATION)
                 timing = wave, INSERTION_HEADWAY, change_cost, link.length / speed
-                outside = (spare + (link.length < SHORT_LANE and stored > 1)) * kept_clear
-                rows.append((link.length, speed, *timing, 0, stored + spare, outside, spare, 0, 1))
+                slots, tight = stored + spare, link.length < SHORT_LANE and stored > 1
+                storage = slots, spare, tight, stored - tight if kept_clear else slots
+                rows.append((link.length, speed, *timing, 0, *storage, 0, 1))
         return rows

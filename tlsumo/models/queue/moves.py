@@ -168,7 +168,9 @@ class Moves:
         # The last of them stands where the paths have not parted, and blocks the lane.
         slots = 1 + int(max(0.0, own.waiting_length - SHARED_PATH) / spacing)
         timing = BAY_WAVE * slots, 0, 0, 0
-        self.bays.append((own.waiting_length, own.speed, *timing, 0, slots, 0, 0, 1, has_stop_line))
+        self.bays.append(
+            (own.waiting_length, own.speed, *timing, 0, slots, 0, 0, slots, 1, has_stop_line)
+        )
         return self._first_bay + len(self.bays) - 1
 
     def _barred(self, own: Connection) -> list[int]:

@@ -134,6 +134,8 @@ class Parameters:
         room = np.exp(values["storage"] * np.minimum(1.0, _SHORT_STORAGE / np.sqrt(stored)))
         kept = np.maximum(1, np.round(stored * room))
         street["wave"] = np.maximum(0.0, street["wave"] + 2.0 * kept - stored * (1.0 + room))
+        # Less room stands for slower traffic. It must not make queues reach into junctions.
+        street["clear"] = street["clear"] + np.maximum(kept - stored, 0)
         street["slots"] = kept + street["spare"]
         lanes["first_slot"] = np.cumsum(lanes["slots"]) - lanes["slots"]
         return self.uncorrected._replace(

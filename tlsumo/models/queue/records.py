@@ -36,8 +36,9 @@ LANE = np.dtype(
         ("free_time", "f4"),  # s to drive it at the speed limit
         ("first_slot", "u4"),  # where its ring starts in `Run.slots`
         ("slots", "u2"),  # vehicles that fit on it and in the junction before it, when moving
-        ("outside", "i2"),  # of those, the most from which a vehicle may bar that junction
         ("spare", "u1"),  # of those, the ones that do not fit behind a standing queue
+        ("tight", "u1"),  # 1 if its last place is not open to one who must change lanes
+        ("clear", "u2"),  # vehicles on it that surely bar no path through that junction
         ("is_bay", "u1"),  # 1 for a waiting place inside a junction
         ("has_stop_line", "u1"),  # 0 for a waiting place, unless a second stage starts there
     ],

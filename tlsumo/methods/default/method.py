@@ -95,7 +95,7 @@ class _Search:
         job, replications = self.job, self.replications
         seen = self.selection.best_fixed() if is_actuated(winner.design) else winner
         has_time = self.stop.has_time(len(replications.runs))
-        if self.selection.has_clear_lead(winner, seen) or not has_time:
+        if self.rounds.only_favours or self.selection.has_clear_lead(winner, seen) or not has_time:
             return seen
         other = _Search(
             replace(

@@ -76,13 +76,13 @@ _CITY_ROUNDS = (Round(1000, 1, 2, sweeps=True), *[Round(2000, 1, 2)] * 3)
 
 _ACTUATED_ROUNDS = (
     Round(2000, 4, 4, sweeps=True, actuates=True),
-    Round(1500, 2, 4, actuates=True),
     Round(1500, 2, 2, actuates=True),
+    Round(1500, 2, 2, actuates=True, if_paying=True),
 )
 _HEAVY_ACTUATED_ROUNDS = (
-    Round(2000, 2, 2, sweeps=True, actuates=True),
-    *[Round(2000, 2, 2, actuates=True)] * 2,
-    Round(2000, 1, 2, actuates=True),
+    Round(1500, 2, 2, sweeps=True, actuates=True),
+    Round(1500, 2, 2, actuates=True),
+    Round(1500, 1, 2, actuates=True, if_paying=True),
 )
 _CITY_ACTUATED_ROUNDS = (
     Round(1000, 1, 2, sweeps=True, actuates=True),
@@ -170,7 +170,11 @@ class Rounds:
             actuated = _CITY_ACTUATED_ROUNDS
         has_stages = not job.templates.keys().isdisjoint(self.choices)
         self.actuates = job.options.needs_detectors and has_stages
-        if self.actuates:
+        self.only_favours = job.options.control == "fixed"
+        """Whether detectors add only priority, which needs a good plan on fixed time beneath it."""
+        if self.actuates and self.only_favours:
+            self.steps = (*self.steps[:3], *actuated[:2])
+        elif self.actuates:
             self.steps = (*(step for step in self.steps if step.sweeps), *actuated)
 
     def compute(self, tasks: Sequence[Task]) -> list[Any]:

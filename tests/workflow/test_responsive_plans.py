@@ -10,6 +10,8 @@ from random import Random
 import pytest
 from openpyxl import load_workbook
 
+from tests.editor.desks import desk_in
+from tests.responding import NOBODY
 from tests.rings import LEFT, THROUGH, loaded, wide_crossroads
 from tests.showing import invoke
 from tests.support import plain_states, scenario_with
@@ -30,8 +32,10 @@ from tlsumo.signals.design import Timing
 from tlsumo.signals.responding.equipment import Outfitter
 from tlsumo.signals.responding.response import Response
 from tlsumo.signals.responding.settings import CALLS, CLOCK, PRESSURE
+from tlsumo.signals.retimable import open_signals
 from tlsumo.signals.signal_timing import SignalTiming
 from tlsumo.store.plan_files import load_plan, plan_contents
+from tlsumo.store.rule_file import rules_of
 from tlsumo.store.schedule_file import replayable
 from tlsumo.store.utdf_files import utdf_contents
 from tlsumo.sumo.planfile import plan_xml
@@ -329,6 +333,47 @@ def test_the_editor_puts_a_signal_back_on_fixed_time(job, template, style):
     program = editing.apply(plan, edits.SetFixedTime("c")).plan.programs["c"]
     assert parse(program).is_clockwork and not breaches(job, program)
     assert STYLES[style].free or (program.cycle, program.offset) == (100, 20)
+
+
+def test_a_group_that_runs_free_goes_on_fixed_time_together(corridor):
+    rules = rules_of(OptimizeOptions(), corridor.network)
+    outfitter, programs = Outfitter(corridor.network, NOBODY, rules, ()), {}
+    for more, (name, own) in enumerate(open_signals(corridor.network, rules)[0].items()):
+        own = replace(
+            own, equipment=outfitter.equipment(corridor.network.signals[name], "actuated")
+        )
+        programs[name] = Timing(own, (40 + 8 * more, 30), 0, STYLES["calls"]).program()
+    editing = Editing(corridor, rules)
+    edited = editing.apply(Plan(programs), edits.SetFixedTime("b"))
+    assert edited.changed == ("a", "b", "c") and not editing.why_unsavable(edited.plan)
+    assert len({own.cycle for own in edited.plan.programs.values()}) == 1
+
+
+def test_the_editor_opens_a_plan_and_offers_to_search_for_its_control(job, template, tmp_path):
+    plan = written(job, program_of(template, "adaptive"), tmp_path)
+    desk = desk_in(tmp_path / "edit", plan, job.scenario.config)
+    (period,) = desk.state().periods
+    assert (period.control, period.priority) == ("adaptive", True)
+
+
+def test_a_scenario_keeps_the_responsive_program_that_it_is_given(job, template, tmp_path):
+    program = program_of(template, "adaptive")
+    table, folder = written(job, program, tmp_path) / "timings.csv", tmp_path / "given"
+    assert invoke("import", job.scenario.config, "-o", folder, "--timings", table).exit_code == 0
+    scenario = read_scenario(folder)
+    assert scenario.network.signals["c"].whole_program == as_stored(program)
+    assert not audit(scenario, None, job.rules.rule_set).breaches
+
+
+def test_a_study_with_priority_refuses_a_method_that_has_none(job, tmp_path):
+    study = tmp_path / "study.toml"
+    study.write_text(
+        'format_version = 1\nmethods = ["default", "webster"]\n[optimize]\npriority = true\n'
+        f"[[scenario]]\npath = '{job.scenario.config}'\n"
+    )
+    with pytest.raises(InputError, match=r"webster makes fixed-time plans.*--priority"):
+        invoke("study", study, "-o", tmp_path / "study")
+    assert not list(tmp_path.rglob("plan.*"))
 
 
 @pytest.mark.parametrize("command", ["compare", "cycles"])

@@ -16,6 +16,7 @@ from tlsumo.signals import breach as rule
 from tlsumo.signals.breach import SLACK, Breach
 from tlsumo.signals.control.controller import Controller
 from tlsumo.signals.control.parsing import parse
+from tlsumo.signals.control.responsive import ResponsiveControl
 from tlsumo.signals.hazards import hazards, needs_of
 from tlsumo.signals.mending import mended
 from tlsumo.signals.practice import clearances
@@ -131,6 +132,13 @@ def intergreen_matrix(
 def _free_time(controller: Controller, arm: Arm) -> float:
     if controller.rings:
         return free_time(controller.rings, arm)
+    if isinstance(controller, ResponsiveControl) and controller.rounds[1:]:
+        # In its best stage, whichever come before and after that.
+        all_traffic = Phase(1, "G" * len(controller.phases[0].state))
+        return max(
+            min((Timeline((*own, all_traffic)).longest(arm.is_free) for own in ways), default=0.0)
+            for ways in map(controller.surroundings, controller.branches)
+        )
     return Timeline(parse(controller.rounds[0]).shortest_phases).longest(arm.is_free)
 
 

@@ -19,7 +19,7 @@ from tlsumo.signals.control.detectors import Detectors, lanes_of
 from tlsumo.signals.control.gap import GapControl
 from tlsumo.signals.control.parameters import duration_range
 from tlsumo.signals.control.responsive import ResponsiveControl
-from tlsumo.signals.control.zones import EXIT, TRANSIT
+from tlsumo.signals.control.zones import EXIT, FAR, TRANSIT
 from tlsumo.signals.labels import approach_labels
 from tlsumo.signals.names import link_name
 from tlsumo.signals.practice.recalls import duties, needs_recalls
@@ -106,7 +106,9 @@ class _Tables:
         found = {}
         for stage, branches in self.controller.branches.items():
             terms = _detected([own.early for own in branches], -1)
-            found[stage] = {own for own in terms if self._has_green(own, stage)}
+            # A far zone counts against a change only for the sake of a later stage.
+            near = (own for own in terms if not own.subject.startswith(FAR))
+            found[stage] = {own for own in near if self._has_green(own, stage)}
         return found
 
     @cached_property
@@ -262,12 +264,13 @@ class _Tables:
         return _table("Detectors and push buttons", rows, note)
 
     def _waits(self, needs: Requirements | None) -> Iterator[tuple[str, int | None, float]]:
-        controller = self.controller
+        controller, columns = self.controller, self.controller.course.columns
+        timers = {columns[link]: seconds for link, seconds in controller.recalls.items()}
         for name, links in self.sheets.labels.movements.items():
             served = [link for link in links if controller.course.serves(link)]
             if served and not name.startswith("link"):
                 wait = max(controller.longest_red([link]) for link in served)
-                recalls = [controller.recalls[link] for link in links if link in controller.recalls]
+                recalls = [timers[columns[link]] for link in links if columns[link] in timers]
                 if any(p.state[link] not in GREEN for p in controller.phases for link in served):
                     yield name, min(recalls, default=None), wait
         for duty in (own for own in duties(needs, controller) if not own.links) if needs else ():

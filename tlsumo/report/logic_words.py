@@ -20,6 +20,7 @@ from tlsumo.signals.control.responsive import ResponsiveControl
 from tlsumo.signals.control.zones import EXIT, FAR, NEAR, TRANSIT, use_and_number
 from tlsumo.signals.labels import movement_labels
 
+_TIMES = "\N{MULTIPLICATION SIGN}"
 _LETTERS = {NEAR: "D", FAR: "D", TRANSIT: "B", EXIT: "X"}
 
 
@@ -86,7 +87,9 @@ class LogicWords:
         parts = []
         for weight, own in sorted(by_weight.items(), reverse=True):
             text = " + ".join(sorted(map(self.name, own), key=self.names(own).index))
-            parts.append(text if weight == 1 else f"{weight} {f'({text})' if own[1:] else text}")
+            if weight != 1:
+                text = f"{weight}{_TIMES}({text})" if own[1:] else f"{weight}{_TIMES}{text}"
+            parts.append(text)
         return " + ".join([*parts, str(more)] if more > 0 else parts) or "0"
 
     def _comparison(self, comparison: Comparison) -> str:

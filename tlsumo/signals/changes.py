@@ -150,6 +150,11 @@ def _called_turns(signal: Signal, controller: Controller) -> list[Movement]:
 def _responses(signal: Signal, controller: Controller) -> Iterator[str]:
     if not isinstance(controller, ResponsiveControl):
         return
+    by_name = defaultdict(list)
+    for turn in _called_turns(signal, controller):
+        by_name[turn_name(turn)].append(turn.side.label)
+    for name, sides in by_name.items():
+        yield f"{name} from {listed(sides)} now gets its protected stage only when called"
     if controller.is_adaptive:
         yield "stages now end by the queues"
     if controller.rounds[1:]:
@@ -162,11 +167,6 @@ def _responses(signal: Signal, controller: Controller) -> Iterator[str]:
         yield "people on foot now have push buttons"
     if controller.has_priority:
         yield "buses and trams now have priority"
-    by_name = defaultdict(list)
-    for turn in _called_turns(signal, controller):
-        by_name[turn_name(turn)].append(turn.side.label)
-    for name, sides in by_name.items():
-        yield f"{name} from {listed(sides)} now gets its protected stage only when called"
 
 
 def response_changes(signal: Signal, planned: Program) -> tuple[str, ...]:

@@ -151,6 +151,7 @@ class ProgramStore:
         self._wauts: dict[str, _Schedule] = {}
         self._scheduled: dict[str, _Schedule] = {}
         self._detectors: dict[str, list[str | None]] = {}
+        self._zones: set[str] = set()
 
     def read_file(self, path: Path) -> None:
         for source, element in additional_elements(path):
@@ -168,6 +169,7 @@ class ProgramStore:
         signal, name = xml.text(path, element, "id"), element.get("programID", UNNAMED)
         program = read_program(path, element, self._begin)
         for zone in zone_elements(signal, name, program):
+            self._zones.add(zone.get("id"))
             placing = list(map(zone.get, PLACING))
             if self._detectors.get(zone.get("id"), placing) != placing:
                 cause = f"places the detector {zone.get('id')} elsewhere than its <{TAG}> does."
@@ -215,6 +217,10 @@ class ProgramStore:
                 if own.has_computed_times:
                     opaque = "conditions compute the lengths of its phases"
         return tuple(switches), opaque
+
+    def is_zone(self, element: xml.Element) -> bool:
+        """Whether it is the detector of a program's zone, and so is written with that program."""
+        return element.tag == TAG and element.get("id") in self._zones
 
     def signals(self) -> list[str]:
         return list(self._loaded)

@@ -42,9 +42,10 @@ from tlsumo.store.import_files import (
 from tlsumo.store.rule_file import built_in
 from tlsumo.sumo.geography import read_geography
 from tlsumo.sumo.netfile import read_network
-from tlsumo.sumo.programs import additional_elements
+from tlsumo.sumo.programs import UNNAMED, additional_elements, read_program
 from tlsumo.sumo.reader import read_scenario
 from tlsumo.sumo.scratch import scratch_folder
+from tlsumo.sumo.zones import zone_elements
 from tlsumo.transit.feed import Feed
 from tlsumo.transit.matching import lay
 from tlsumo.transit.service import ASSUMED_HEADWAYS
@@ -111,7 +112,9 @@ def from_sumo(path: Path, options: ImportOptions) -> Streets:
         read_from: Input = scenario
         for file in scenario.additional_files:
             found = (element for _, element in additional_elements(file))
-            programs.extend([deepcopy(element) for element in found if element.tag == "tlLogic"])
+            for logic in (element for element in found if element.tag == "tlLogic"):
+                name = logic.get("id"), logic.get("programID", UNNAMED)
+                programs.extend([*zone_elements(*name, read_program(file, logic)), deepcopy(logic)])
         notes.append(f"Only the network and signal programs of {scenario.config.name} were kept.")
     else:
         read_network(path)  # so that a fault is reported under the user's name for the file

@@ -286,6 +286,17 @@ def from_start(start: Start, job: Job, result: Result, warnings: Sequence[str]) 
     )
 
 
+def require_control_fits(scenario: Scenario, options: OptimizeOptions) -> None:
+    if options.needs_detectors and options.method != DEFAULT_METHOD:
+        asked = "--priority" if options.priority else "--control"
+        raise InputError(f"--method {options.method} makes fixed-time plans. Drop it or {asked}.")
+    if options.priority and not scenario.contents.transit_types:
+        raise InputError(
+            f"{scenario.config}: has no buses or trams, so nobody can get priority. Drop "
+            "--priority, or import their lines with --transit or --gtfs."
+        )
+
+
 def optimize(
     scenario: Scenario,
     options: OptimizeOptions,
@@ -303,14 +314,7 @@ def optimize(
     """
     method = find_method(options.method, algorithm)
     check_parameters(options.parameters, [MethodChoice(options.method, options.model)])
-    if options.needs_detectors and options.method != DEFAULT_METHOD:
-        asked = "--priority" if options.priority else "--control"
-        raise InputError(f"--method {options.method} makes fixed-time plans. Drop it or {asked}.")
-    if options.priority and not scenario.contents.transit_types:
-        raise InputError(
-            f"{scenario.config}: has no buses or trams, so nobody can get priority. Drop "
-            "--priority, or import their lines with --transit or --gtfs."
-        )
+    require_control_fits(scenario, options)
     if options.start and first_plan is None:
         first_plan = read_start(scenario, Path(options.start))
     with started(scenario, options, first_plan) if first_plan else nullcontext() as start:

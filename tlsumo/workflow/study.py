@@ -30,7 +30,7 @@ from tlsumo.workers.pool import SumoRun
 from tlsumo.workflow import guards
 from tlsumo.workflow.check import audit, rules_for_plan
 from tlsumo.workflow.guards import Sides
-from tlsumo.workflow.optimize import optimize
+from tlsumo.workflow.optimize import optimize, require_control_fits
 
 _log = logging.getLogger(__name__)
 
@@ -126,7 +126,10 @@ def _run_site(
 def run_study(
     study: Study, folder: Path, progress: Progress = no_progress, executor: Executor = LOCAL
 ) -> StudyOutcome:
-    check_parameters(OptimizeOptions(**study.optimize).parameters, study.methods.values())
+    shared = OptimizeOptions(**study.optimize)
+    check_parameters(shared.parameters, study.methods.values())
+    for site, choice in product(study.sites, study.methods.values()):
+        require_control_fits(site.scenario, options_for(choice, shared))
     output = StudyFolder(study, folder)
     executor = StoringExecutor(executor.pool, Store(output.steps))
     share = 1 / len(study.sites)

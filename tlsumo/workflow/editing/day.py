@@ -109,7 +109,8 @@ def _require_nothing_lost(scenario: Scenario, path: Path) -> None:
         store = ProgramStore()
         store.read_file(path)
         switched = list(store.signals())
-        tags = {element.tag for _, element in additional_elements(path)}.difference(_PLAN_TAGS)
+        others = (own for _, own in additional_elements(path) if not store.is_zone(own))
+        tags = {element.tag for element in others}.difference(_PLAN_TAGS)
         faults = [f"it has a <{tag}>" for tag in sorted(tags)]
         faults += [f"at signal {n} {why}" for n in switched if (why := store.timetable(n)[1])]
         if faults:

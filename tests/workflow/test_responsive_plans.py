@@ -26,6 +26,7 @@ from tlsumo.report.sheet_layout import A4
 from tlsumo.report.sheet_workbook import sheets_xlsx
 from tlsumo.report.signal_pages import SheetRequest, signal_pages
 from tlsumo.report.street_words import Retiming, what_changes
+from tlsumo.signals.actuation import Actuation
 from tlsumo.signals.checking import plan_breaches
 from tlsumo.signals.control.parsing import parse
 from tlsumo.signals.design import Timing
@@ -224,6 +225,13 @@ def test_the_sheet_of_adaptive_control_has_every_stage_and_change(job, template)
     assert "programmable controller" in told and "detection of buses and trams" in told
 
 
+def test_the_sheet_of_gap_control_says_where_its_loops_lie(job, template):
+    program = Timing(template, GREENS, 0, Actuation(free=True, detector_gap=1.0)).program()
+    (page,) = signal_pages(SheetRequest(job.scenario, Plan({"c": program}), "", job.rules.rule_set))
+    assert page.facts["Controller"].endswith("with a loop on 8 of its lanes, from 14 m back.")
+    assert page.logic is None
+
+
 def test_no_wait_in_sumo_is_longer_than_the_sheet_says(job, template, tmp_path):
     """Nobody comes but the buses, so only the recalls serve the others."""
     program, plan = program_of(template, "calls"), tmp_path / "plan.add.xml"
@@ -287,9 +295,10 @@ def test_a_schedule_changes_safely_between_any_two_kinds(job, template, tmp_path
 
 
 def test_a_schedule_gets_no_program_that_might_stay_out_of_step(template):
-    greens = template.split(template.min_cycle, [1, 0, 0])
-    assert parse(program_of(template, "priority", greens)).may_stay_out_of_step
-    assert not parse(program_of(template.for_schedule(), "priority", greens)).decides
+    """It gains 9 s a round on a cycle of 85 s."""
+    tight = Timing(template, GREENS, 0, Response(CALLS, guaranteed=(0.8, 0.8, 0.8)))
+    assert parse(tight.program()).time_to_get_in_step == 85 + 10 * 76
+    assert not parse(tight._replace(template=template.for_schedule()).program()).decides
 
 
 def test_the_editor_changes_limits_within_the_rules(job, template):

@@ -240,8 +240,8 @@ class _Tables:
             "Name": label,
             "Approach": approach,
             "Lane": number,
-            "From, m": round(nearest),
-            "To, m": round(nearest + zone.length),
+            "From, m": round(nearest, 1),
+            "To, m": round(nearest + zone.length, 1),
             "For": f"buses and trams: {use}" if zone.types else use,
         }
 
@@ -251,9 +251,8 @@ class _Tables:
 
     def detectors(self) -> Table:
         rows = [self._zone(name, label) for name, label in self.words.detectors.items()]
-        buttons = {self.words.links[link]: link for link in self.controller.buttons}
-        for label, link in buttons.items():
-            place = link_name(self.sheets.signal, link)
+        for link in self.controller.buttons:
+            label, place = self.words.buttons[link], link_name(self.sheets.signal, link)
             use = f"push buttons: {self._uses(Term(PEOPLE, str(link)))}"
             blank = dict.fromkeys(("Lane", "From, m", "To, m"))
             rows.append({"Name": label, "Approach": place, **blank, "For": use})

@@ -18,7 +18,7 @@ from tlsumo.signals.control.conditions import (
 )
 from tlsumo.signals.control.responsive import ResponsiveControl
 from tlsumo.signals.control.zones import EXIT, FAR, NEAR, TRANSIT, use_and_number
-from tlsumo.signals.labels import movement_labels
+from tlsumo.signals.labels import link_labels, movement_labels
 
 _TIMES = "\N{MULTIPLICATION SIGN}"
 _LETTERS = {NEAR: "D", FAR: "D", TRANSIT: "B", EXIT: "X"}
@@ -62,6 +62,7 @@ def _either(names: Sequence[str]) -> str:
 class LogicWords:
     def __init__(self, sheets: Sheets, controller: ResponsiveControl) -> None:
         self._cycle, self.links = controller.cycle, movement_labels(sheets.signal)
+        self.buttons = link_labels(sheets.signal)
         self.stages, self.detectors = stage_labels(controller), detector_labels(controller)
 
     def name(self, term: Term) -> str:
@@ -70,9 +71,10 @@ class LogicWords:
             return label if term.above is None else f"({label} has over {term.above})"
         if term.source == CLOCK:
             return f"(the cycle's second + {term.subject})"
-        link = self.links[int(term.subject)]
+        if term.source == PEOPLE:
+            return self.buttons[int(term.subject)]
         timer = "red" if term.source == RED_TIME else "green"
-        return link if term.source == PEOPLE else f"({timer} time of {link})"
+        return f"({timer} time of {self.links[int(term.subject)]})"
 
     def names(self, terms: Iterable[Term]) -> list[str]:
         """Each once, in the order of the table of detectors."""

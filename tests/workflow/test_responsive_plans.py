@@ -49,6 +49,7 @@ from tlsumo.workflow.editing.edits_applying import Editing
 from tlsumo.workflow.editing.signal_viewing import signal_view
 from tlsumo.workflow.optimize import job_result, prepare
 from tlsumo.workflow.schedule import schedule_files
+from tlsumo.workflow.starting import started
 
 STYLES = {
     "adaptive": Response(PRESSURE, free=True, by_direction=True),
@@ -372,6 +373,22 @@ def test_a_scenario_keeps_the_responsive_program_that_it_is_given(job, template,
     scenario = read_scenario(folder)
     assert scenario.network.signals["c"].whole_program == as_stored(program)
     assert not audit(scenario, None, job.rules.rule_set).breaches
+
+
+@pytest.mark.parametrize(
+    ("style", "lock", "cause"),
+    [("adaptive", "c:offset", "runs free"), ("priority", "c:splits", "greens are not fixed")],
+)
+def test_a_start_keeps_its_conditions_and_refuses_a_lock_without_meaning(
+    job, template, style, lock, cause
+):
+    program, options = program_of(template, style), OptimizeOptions(start="it", lock=(lock,))
+    with started(job.scenario, options, Plan({"c": program})) as start:
+        assert start.scenario.network.signals["c"].whole_program == as_stored(program)
+        kept = start.completed(job, Plan()).programs["c"]
+        assert kept.phases == program.phases and "buses and trams now have priority" in kept.changes
+        with pytest.raises(InputError, match=f"cannot be locked: .*{cause}.*--lock c"):
+            prepare(start.scenario, options, rules=start.rules)
 
 
 def test_a_study_with_priority_refuses_a_method_that_has_none(job, tmp_path):

@@ -335,6 +335,15 @@ def test_the_editor_moves_a_signal_that_keeps_time(job, template):
     assert parse(timing.program).has_priority and not editing.why_unsavable(plan)
 
 
+def test_stages_of_fixed_length_stay_so_under_priority(job, template):
+    one_open = replace(template, stages=(3,), min_greens=(9,), max_greens=(120,))
+    program = program_of(one_open, "priority", (36,))
+    (change,) = page_of(job, program)[1]["Changes of stage"]
+    assert change["Lasts"] == 49 and "Intergreen" not in change
+    edited = Editing(job.scenario, job.rules).apply(Plan({"c": program}), edits.SetCycle("c", 95))
+    assert SignalTiming(edited.plan.programs["c"]).splits == {1: 51, 2: 29, 3: 15}
+
+
 @pytest.mark.parametrize("style", STYLES)
 def test_the_editor_puts_a_signal_back_on_fixed_time(job, template, style):
     editing = Editing(job.scenario, job.rules)

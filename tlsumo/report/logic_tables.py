@@ -197,12 +197,14 @@ class _Tables:
                 continue
             *change, after = (controller.shortest_phases[index] for index in way)
             before = controller.phases[stage].state
+            intergreen = intergreen_of(self.sheets.signal, before, change, after.state)
+            has_stage = any(set(own.places) & set(way[:-1]) for own in controller.stages())
             final = "in any case" if branch is branches[-1] else words.condition(branch.final)
             yield {
                 "From": words.stages[stage],
                 "To": words.stages.get(way[-1], "?"),
                 "Lasts": sum(phase.duration for phase in change),
-                "Intergreen": intergreen_of(self.sheets.signal, before, change, after.state),
+                "Intergreen": None if has_stage else intergreen,
                 "From the minimum on, if": words.condition(branch.early),
                 "From the maximum on, if": final,
             }

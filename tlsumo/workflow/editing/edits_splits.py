@@ -15,6 +15,7 @@ from tlsumo.signals.adjusting import sides_of
 from tlsumo.signals.control.controller import Controller, TimedStage
 from tlsumo.signals.control.parameters import duration_range
 from tlsumo.signals.control.parsing import parse
+from tlsumo.signals.control.responsive import ResponsiveControl
 from tlsumo.signals.control.rings import DualRing, Group, limits_in
 from tlsumo.signals.control.splits import Seconds
 from tlsumo.signals.timeline import SHORTEST_STAGE
@@ -118,10 +119,12 @@ class Splitting:
 
     @cached_property
     def _pinned(self) -> dict[int, float]:
-        """The stages of a fixed-time program whose author has ruled out any other length."""
-        if self.controller.decides:
+        """The stages for which the program's author has ruled out any other length."""
+        controller, places = self.controller, self.controller.stretching().items()
+        if isinstance(controller, ResponsiveControl):  # No condition ends such a stage.
+            return {n: self.splits[n] for n, index in places if index not in controller.branches}
+        if controller.decides:
             return {}
-        places = self.controller.stretching().items()
         return {n: self.splits[n] for n, index in places if self.program.phases[index].fixed}
 
     def with_splits(self, splits: Seconds, ignoring: str = "") -> Program | Fault:

@@ -1,5 +1,6 @@
 import pickle
 import threading
+from dataclasses import replace
 from functools import partial
 from random import Random
 from types import SimpleNamespace
@@ -47,3 +48,11 @@ def test_the_signals_of_a_city_go_out_in_batches_and_come_back_in_order():
     assert sent == []
     assert executor.spread(pow, range(70), [2] * 70) == [number**2 for number in range(70)]
     assert sent == [5]
+
+
+def test_a_template_that_was_sent_once_is_not_mistaken_for_its_changed_copy(corridor):
+    template = next(iter(given_templates(corridor.network, Rules())[0].values()))
+    sent = pickle.loads(pickle.dumps(template))
+    assert (sent, sent.lanes, sent.min_cycle) == (template, template.lanes, template.min_cycle)
+    longer = replace(sent, cycles=(100, 110))
+    assert pickle.loads(pickle.dumps(longer)).min_cycle == 100 != template.min_cycle

@@ -39,7 +39,9 @@ _log = logging.getLogger(__name__)
 
 def _observed(seen: Observation) -> dict[str, Any]:
     traffic = seen.traffic
-    types = {kind: place for place, kind in enumerate({v.type: 0 for v in traffic.vehicles})}
+    # Vehicles mostly share the very same type, and hashing one is slow.
+    shared, types = {id(v.type): v.type for v in traffic.vehicles}, dict[VehicleType, int]()
+    places = {key: types.setdefault(kind, len(types)) for key, kind in shared.items()}
     return {
         "measures": asdict(seen.measures),
         "period": [traffic.begin, traffic.end, traffic.drains],
@@ -51,7 +53,7 @@ def _observed(seen: Observation) -> dict[str, Any]:
             [
                 v.depart,
                 v.route,
-                types[v.type],
+                places[id(v.type)],
                 [v.speed_factor, v.depart_position, v.depart_speed],
                 [v.depart_lane, v.arrival_position],
                 list(map(astuple, v.stops)),

@@ -59,7 +59,7 @@ class SearchLoop:
     def run(self, first: Finalist | None = None) -> Finalist:
         """The winner. A `first` plan is run before any search, so that it corrects the model."""
         selection, stop = self._selection, self._stop
-        if first is not None and not first.runs:
+        if first is not None:
             self._replications.run([first])
         for index, step in enumerate(stop.rounds):
             if step.if_paying and not self._last_round_paid():

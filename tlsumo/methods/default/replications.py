@@ -112,9 +112,8 @@ class Replications:
         days = min(max((day + 1 for _, day in entries), default=0), _GIVEN_DAYS)
         for own in self._yardsticks():
             entries += [(own, day) for day in range(len(own.runs) + finalists.count(own), days)]
-        job, asked = self._job, [self._run_on(self._job.scenario, *entry) for entry in entries]
-        job.executor.pool.foresee(self._likely(entries))
-        runs = self._simulate(asked)
+        self._job.executor.pool.foresee(self._likely(entries))
+        runs = self._simulate([self._run_on(self._job.scenario, *entry) for entry in entries])
         for (finalist, _), run in zip(entries, runs, strict=True):
             finalist.runs.append(run)
 

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from tlsumo.core.demand import DAY_SHIFT, TRANSIT_CLASSES, Traffic
+from tlsumo.core.demand import DAY_SHIFT, TRANSIT_CLASSES, Traffic, VehicleType
 from tlsumo.models.queue.alternatives import Trip, trip_of
 from tlsumo.models.queue.layout import Layout
 from tlsumo.models.queue.moves import slowness
@@ -41,50 +41,71 @@ def build_fleet(
         first = next((lane for lane in edges[edge].lanes if lane.permits(vehicle_class)), None)
         return first is not None and not first.permits("passenger")
 
-    rows, links = [], layout.roads.choices["link"].tolist()
+    vehicles = traffic.vehicles
+    # By identity, since hashing a type takes longer than all else that is done for a vehicle.
+    kinds = {id(vehicle.type): vehicle.type for vehicle in vehicles}
+    places = {key: place for place, key in enumerate(kinds)}
+    kind_of = np.array([places[id(vehicle.type)] for vehicle in vehicles], np.intp)
+
+    def by_type(value: Callable[[VehicleType], float]) -> np.ndarray:
+        return np.array(list(map(value, kinds.values())), float)[kind_of]
+
+    factors = np.array([vehicle.speed_factor for vehicle in vehicles], float)
+    imperfection = by_type(lambda kind: kind.imperfection)
+    reaction = by_type(lambda kind: kind.reaction_time)
+    power = by_type(lambda kind: kind.acceleration)
+    acceleration = power * (1 - 0.5 * imperfection)
+    is_transit = by_type(lambda kind: kind.vehicle_class in TRANSIT_CLASSES)
+    persons = by_type(lambda kind: kind.persons if by_persons else 1.0)
     # Headways scatter from driver to driver. Without that, a search would cut greens to the tenth.
-    deviations = np.random.default_rng(0).uniform(
-        -_DAWDLE_SCATTER, _DAWDLE_SCATTER, len(traffic.vehicles)
-    )
-    for vehicle, deviation in zip(traffic.vehicles, deviations.tolist(), strict=True):
-        kind, lane, path = vehicle.type, vehicle.depart_lane, layout.path(vehicle)
-        source = links[layout.roads.steps[path[0]]]
-        last_length = edges[vehicle.route[-1]].length
-        acceleration = kind.acceleration * (1 - 0.5 * kind.imperfection)
-        rows.append(
-            (
-                max(vehicle.depart - traffic.begin, 0.0),
-                vehicle.speed_factor,
-                min(kind.max_speed, kind.desired_speed * vehicle.speed_factor),
-                0.5 * kind.imperfection * kind.acceleration,
-                acceleration,
-                kind.deceleration,
-                max(math.sqrt(2 * _SET_BACK / acceleration) - _HEAD_START, 0.0),
-                math.sqrt(2 * _SET_BACK * acceleration),
-                kind.length + kind.min_gap,
-                kind.reaction_time + (_DAWDLE_HEADWAY + deviation) * kind.imperfection,
-                slowness(kind),
-                (kind.persons if by_persons else 1.0)
-                * (bus_weight if kind.vehicle_class in TRANSIT_CLASSES else 1.0),
-                vehicle.depart_position,
-                vehicle.depart_speed,
-                0.0 if vehicle.arrival_position is None else last_length - vehicle.arrival_position,
-                vehicle.lateness,
-                *path,
-                source,
-                NONE if lane is None else layout.lane_number(source, vehicle.route[0], lane),
-                trips.get(trip_of(vehicle), 0) if vehicle.chooses else 0,
-                0,
-                vehicle.timetabled,
-                vehicle.continues,
-                traffic.is_measured(vehicle),
-                layout.extra_slots(kind),
-                starts_apart(vehicle.route[0], kind.vehicle_class),
-                kind.vehicle_class in TRANSIT_CLASSES,
-                0,
-            )
-        )
-    return np.array(rows, VEHICLE)
+    deviations = np.random.default_rng(0).uniform(-_DAWDLE_SCATTER, _DAWDLE_SCATTER, len(vehicles))
+    paths = np.array(list(map(layout.path, vehicles)), np.intp).reshape(-1, 2)
+    sources = layout.roads.choices["link"][layout.roads.steps[paths[:, 0]]]
+    columns: dict[str, ArrayLike] = {
+        "depart": np.maximum(np.array([own.depart for own in vehicles]) - traffic.begin, 0.0),
+        "factor": factors,
+        "top_speed": np.minimum(
+            by_type(lambda kind: kind.max_speed), by_type(lambda kind: kind.desired_speed) * factors
+        ),
+        "dawdle": 0.5 * imperfection * power,
+        "acceleration": acceleration,
+        "deceleration": by_type(lambda kind: kind.deceleration),
+        "start_up": np.maximum(np.sqrt(2 * _SET_BACK / acceleration) - _HEAD_START, 0.0),
+        "line_speed": np.sqrt(2 * _SET_BACK * acceleration),
+        "spacing": by_type(lambda kind: kind.length + kind.min_gap),
+        "reaction": reaction + (_DAWDLE_HEADWAY + deviations) * imperfection,
+        "slowness": by_type(slowness),
+        "weight": persons * np.where(is_transit, bus_weight, 1.0),
+        "start_position": [own.depart_position for own in vehicles],
+        "start_speed": [own.depart_speed for own in vehicles],
+        "undriven": [
+            0.0
+            if own.arrival_position is None
+            else edges[own.route[-1]].length - own.arrival_position
+            for own in vehicles
+        ],
+        "lateness": [own.lateness for own in vehicles],
+        "first_step": paths[:, 0],
+        "last_step": paths[:, 1],
+        "source": sources,
+        "start_lane": [
+            NONE
+            if own.depart_lane is None
+            else layout.lane_number(link, own.route[0], own.depart_lane)
+            for own, link in zip(vehicles, sources.tolist(), strict=True)
+        ],
+        "trip": [trips.get(trip_of(own), 0) if own.chooses else 0 for own in vehicles],
+        "timetabled": [own.timetabled for own in vehicles],
+        "continues": [own.continues for own in vehicles],
+        "measured": list(map(traffic.is_measured, vehicles)),
+        "extra_slots": by_type(layout.extra_slots),
+        "starts_apart": [starts_apart(own.route[0], own.type.vehicle_class) for own in vehicles],
+        "is_transit": is_transit,
+    }
+    fleet = np.zeros(len(vehicles), VEHICLE)
+    for name, column in columns.items():
+        fleet[name] = column
+    return fleet
 
 
 def picked(records: np.ndarray, indices: np.ndarray) -> np.ndarray:

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from tests.responding import equipped, greens, longest_red, played, program_of, spans
 from tests.rings import loaded, wide_crossroads
 from tests.support import build_crossroads, phases
+from tlsumo.core.network import Connection, Edge, Lane, Network
 from tlsumo.core.plan import Plan, Program
 from tlsumo.signals.checking import plan_breaches, running_signals, unexamined
 from tlsumo.signals.control.conditions import Comparison, Term, condition_text, read_condition
@@ -260,3 +261,17 @@ def test_a_zone_goes_back_over_a_junction_but_not_past_a_signal(corridor):
     )
     assert zone_before(longer, 60.0)[:4] == (("up_0", chain[0].id), 58.0, 20.0, 60.0)
     assert zone_before(longer, 25.0)[:4] == ((chain[0].id,), 0.0, 20.0, 20.0)
+
+
+@pytest.mark.parametrize(("pocket", "lanes"), [(30.0, ["b_1"]), (0.8, ["b_1", "a_0"])])
+def test_a_pocket_that_holds_no_car_is_watched_from_before_the_fork(pocket, lanes):
+    edges = (
+        Edge("a", "x", "y", (Lane(90.0, 13.9),)),
+        Edge("b", "y", "z", (Lane(pocket, 13.9),) * 2),
+        Edge("c", "z", "w", (Lane(90.0, 13.9),)),
+    )
+    ways = [Connection(0, 0, 1, lane) for lane in (0, 1)]
+    ways += [Connection(1, lane, 2, 0, direction=to, signal="z") for lane, to in enumerate("sl")]
+    chains = LaneChains(Network(edges, tuple(ways), {}))
+    assert [own.id for own in chains.before(1, 0)] == ["b_0", "a_0"]
+    assert [own.id for own in chains.before(1, 1)] == lanes

@@ -16,6 +16,7 @@ LONGEST_ZONE = 200.0  # m
 ZONE_KEY = "tlsumo.zone."
 """Starts the key of each parameter that describes one of a program's zones."""
 _NAME = re.compile(f"({NEAR}|{FAR}|{TRANSIT}|{EXIT})(\\d{{1,3}})")
+_ROOM_FOR_A_CAR = 5.0  # m
 _LEAST_PART = 1.0  # m of a lane, below which SUMO warns of a zone that begins there
 
 
@@ -91,14 +92,14 @@ class LaneChains:
         shift = abs(way.source_lane - way.target_lane)
         return way.direction != "s", way.priority != "M", only_turns, shift
 
-    def _feeder(self, edge: int, lane: int) -> Connection | None:
-        feeders = (
+    def _feeder(self, edge: int, lane: int, may_share: bool) -> Connection | None:
+        ways = [way for way in self._entering.get((edge, lane), ()) if way.signal is None]
+        own = [
             way
-            for way in self._entering.get((edge, lane), ())
-            if way.signal is None
+            for way in ways
             if way is min(self._leaving[way.source, way.source_lane], key=self._sidetracks)
-        )
-        return min(feeders, key=self._sidetracks, default=None)
+        ]
+        return min(own or (ways if may_share else ()), key=self._sidetracks, default=None)
 
     def before(self, edge: int, lane: int) -> tuple[Stretch, ...]:
         """A lane and those that feed it, back to the signal before or for `LONGEST_ZONE`."""
@@ -107,7 +108,9 @@ class LaneChains:
         while edge not in chain and beyond < LONGEST_ZONE:
             own = self._edges[edge]
             chain[edge] = Stretch(edge, lane, f"{own.id}_{lane}", own.lanes[lane].length, beyond)
-            if (way := self._feeder(edge, lane)) is None:
+            # On a stub that holds no car, its drivers wait on the lane before the fork.
+            is_stub = beyond + own.lanes[lane].length < _ROOM_FOR_A_CAR
+            if (way := self._feeder(edge, lane, may_share=is_stub)) is None:
                 break
             beyond += own.lanes[lane].length + way.length
             edge, lane = way.source, way.source_lane

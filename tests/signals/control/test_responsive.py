@@ -53,6 +53,7 @@ def networks(tmp_path_factory):
     return {
         "turns": loaded(folder, wide_crossroads(folder)).network,
         "walked": read_network(walked),
+        "plain": read_network(build_crossroads(tmp_path_factory.mktemp("plain"))),
     }
 
 
@@ -84,7 +85,12 @@ def erratic(random):
 
 
 @settings(max_examples=60, derandomize=True, deadline=None)
-@given(st.sampled_from(["turns", "walked"]), st.sampled_from(list(RULES)), RESPONSES, st.integers())
+@given(
+    st.sampled_from(["turns", "walked", "plain"]),
+    st.sampled_from(list(RULES)),
+    RESPONSES,
+    st.integers(),
+)
 def test_any_settings_and_any_detectors_keep_the_rules(networks, templates, site, name, own, seed):
     (template, rules), network, random = templates[site, name], networks[site], Random(seed)
     cycle = random.randrange(-template.min_cycle // 5 * -5, template.max_cycle + 1, 5)
@@ -148,6 +154,16 @@ def test_a_recall_that_is_put_off_or_hangs_on_a_detector_is_a_breach(networks, t
     found = [plan_breaches(networks["turns"], Plan({"c": own}), rules) for own in (later, never)]
     assert {own.rule for own in found[0]} == {"longest wait"}
     assert {own.rule for own in found[1]} == {"longest wait", "endless red"}
+
+
+def test_a_green_that_rests_is_no_time_to_cross_although_the_next_is(networks, templates):
+    """With two stages, each is the other's neighbour. The west arm is free in only one."""
+    program = program_of(templates["plain", "street"][0], Response("calls", free=True), 120)
+    shown = played(program, lambda *_: 0, 600)
+    assert parse(program).may_rest
+    for arm in networks["plain"].signals["c"].site.undrawn:
+        waits = spans(shown, lambda state, arm=arm: not arm.is_free(state))
+        assert 80 < max(length for _, length in waits) + arm.width / 1.2 <= 120
 
 
 def test_a_skipped_stage_does_not_excuse_a_short_time_to_cross(networks, templates):

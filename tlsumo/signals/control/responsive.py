@@ -475,12 +475,17 @@ class ResponsiveControl(GapControl):
         waits = (self.longest_red([link]) for link in served if self.course.serves(link))
         return max(self.cycle_range[1], *waits)
 
-    def surroundings(self, stage: int) -> Iterator[tuple[Phase, ...]]:
-        """Each way into and out of a stage, between its neighbours, with all at their shortest."""
+    def surroundings(self, stage: int) -> Iterator[tuple[list[Phase], list[Phase]]]:
+        """What can lead to a stage from the one before, and what can show from its start to the
+        end of the next. Each phase is at its shortest.
+        """
         shortest = self.shortest_phases
         ways = [(s, self.way(b.first)) for s, own in self.branches.items() for b in own]
         ways = [(source, way) for source, way in ways if way != [source]]
         for before, way_in in ways:
             for source, way_out in ways if way_in[-1] == stage else ():
                 if source == stage:
-                    yield tuple(shortest[index] for index in (before, *way_in, *way_out))
+                    yield (
+                        [shortest[i] for i in (before, *way_in[:-1])],
+                        [shortest[i] for i in (stage, *way_out)],
+                    )

@@ -46,9 +46,9 @@ class Settings:
     """For each stage, the share of its green above the minimum that is shown if nobody comes."""
     yielded: float = 0.0
     """The share of that green which the longest stage of a cycle may give up."""
-    near: float = 2.5
+    near: float = 4.0
     """Seconds at the speed limit from the stop line, within which a vehicle holds its green."""
-    far: float = 60.0
+    far: float = 80.0
     """Metres from the stop line, within which a vehicle calls one."""
     sharpness: float = 0.5
     """The power of a lane's flow under a stage by which it counts. At 0 any green counts whole."""

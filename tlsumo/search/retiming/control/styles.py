@@ -18,8 +18,12 @@ GAP_STYLES = (
     Actuation(free=True),
     Actuation(free=True, presence=True, max_gap=0.5, detector_gap=2.0),
 )
-_CALLING = Response(CALLS), Response(CALLS, free=True), Response(CALLS, free=True, near=1.5)
-_WEIGHING = Response(PRESSURE, yielded=0.35), Response(PRESSURE, free=True, near=3.0, far=80.0)
+_CALLING = Response(CALLS), Response(CALLS, free=True), Response(CALLS, free=True, near=2.0)
+_WEIGHING = (
+    Response(PRESSURE, yielded=0.35),
+    Response(PRESSURE, free=True),
+    Response(PRESSURE, free=True, near=7.0),
+)
 _BY_CONTROL: dict[str, tuple[Style, ...]] = {
     "fixed": (),
     "actuated": (*GAP_STYLES, *_CALLING),

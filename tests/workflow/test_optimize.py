@@ -254,3 +254,29 @@ def test_a_lucky_run_loses_to_the_model_but_a_clear_lead_in_sumo_does_not(short)
     assert replications.ranking() == [steady, lucky, usual]
     lucky.runs = [run(20)]
     assert replications.ranking()[0] is lucky
+
+
+def test_priority_is_added_to_the_timings_that_the_search_found(tmp_path):
+    net = build_crossroads(tmp_path, "--tls.left-green.time", 0)
+    routes = (
+        '<vType id="bus" vClass="bus"/>'
+        '<flow id="main" from="wc" to="ce" end="900" period="exp(0.1)"/>'
+        '<flow id="side" from="nc" to="cs" end="900" period="exp(0.1)"/>'
+        '<flow id="line" from="wc" to="ce" end="900" period="exp(0.02)" type="bus"/>'
+    )
+    scenario = read_scenario(scenario_with(tmp_path, net, routes, end=900))
+    options = OptimizeOptions(effort=0.05, min_cycle=60)
+    plain = optimize(scenario, replace(options, bus_weight=20.0))
+    favouring = optimize(scenario, replace(options, priority=True))
+    controller = parse(favouring.plan.programs["c"])
+    assert controller.has_priority and not controller.has_vehicle_zones
+    greens = [[p.duration for p in own.phases] for own in (controller, plain.plan.programs["c"])]
+    assert sorted(greens[0]) == sorted(greens[1])
+    days = zip(plain.proposal.measured, favouring.proposal.measured, strict=False)
+    assert sum(after.transit_trip_delay - before.transit_trip_delay for before, after in days) < 0
+    assert any("counts as 20 vehicles" in note for note in favouring.proposal.notes)
+
+
+def test_priority_without_a_bus_is_refused(short):
+    with pytest.raises(InputError, match=r"no buses or trams.*--transit"):
+        optimize(short, OptimizeOptions(priority=True))

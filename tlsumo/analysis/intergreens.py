@@ -134,10 +134,10 @@ def _free_time(controller: Controller, arm: Arm) -> float:
         return free_time(controller.rings, arm)
     if isinstance(controller, ResponsiveControl) and controller.rounds[1:]:
         # In its best stage, whichever come before and after that.
-        all_traffic = Phase(1, "G" * len(controller.phases[0].state))
+        by_stage = (controller.free_times(stage, arm.is_free) for stage in controller.branches)
         return max(
-            min((Timeline((*own, all_traffic)).longest(arm.is_free) for own in ways), default=0.0)
-            for ways in map(controller.surroundings, controller.branches)
+            min((sum(p.duration for p in own if arm.is_free(p.state)) for own in ways), default=0.0)
+            for ways in by_stage
         )
     return Timeline(parse(controller.rounds[0]).shortest_phases).longest(arm.is_free)
 

@@ -290,6 +290,11 @@ def require_control_fits(scenario: Scenario, options: OptimizeOptions) -> None:
     if options.needs_detectors and options.method != DEFAULT_METHOD:
         asked = "--priority" if options.priority else "--control"
         raise InputError(f"--method {options.method} makes fixed-time plans. Drop it or {asked}.")
+    if options.priority and options.reroute and options.control == "fixed":
+        raise InputError(
+            "--priority is added to a finished plan, which --reroute cannot judge again. Drop one, "
+            "or give --control actuated too."
+        )
     if options.priority and not scenario.contents.transit_types:
         raise InputError(
             f"{scenario.config}: has no buses or trams, so nobody can get priority. Drop "

@@ -80,6 +80,11 @@ class SearchLoop:
         if self._latest:
             # Only a plan that was made under the present weights shows whether they suffice.
             replications.safeguards.tighten(replications.ranking(self._latest)[0].runs)
+        self.play(step, index)
+
+    def play(self, step: Round, index: int) -> list[Finalist]:
+        """One round under the weights as they stand. It gives that round's finalists."""
+        replications = self._replications
         found = self._search(step, index, self._found, self._stop.deadline_of(step, index))
         self._found, self._earlier = found, list(replications.finalists)
         days = replications.predicted_days()
@@ -91,6 +96,7 @@ class SearchLoop:
                 finalist.predicted, finalist.predicted_days = predicted, days
         replications.run([self._latest[i % len(self._latest)] for i in range(step.runs)])
         self._on_round(found)
+        return self._latest
 
     def _last_round_paid(self) -> bool:
         replications = self._replications

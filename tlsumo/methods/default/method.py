@@ -12,7 +12,7 @@ from tlsumo.core.wording import first_lines, listed
 from tlsumo.methods.default.loop import CLOSING_RUNS, SearchLoop, StoppingRule
 from tlsumo.methods.default.repairs import repaired
 from tlsumo.methods.default.replications import Finalist, Replications, cost_name
-from tlsumo.methods.default.rounds import Rounds, is_actuated
+from tlsumo.methods.default.rounds import Round, Rounds, is_actuated
 from tlsumo.methods.default.selection import Selection, no_more_runs
 from tlsumo.methods.default.sparing import Sparing
 from tlsumo.methods.job import Job
@@ -38,6 +38,8 @@ _OVERLOADED = "Warning: the network is overloaded under every plan that was trie
 _FORCED = "Warning: {} may not stay, and no plan spared these:"
 _KEPT = "no other timing was found that spares every movement of its group"
 _NAMED = 8
+_PRIORITY_ROUND, _PRIORITY_INDEX = Round(1500, 2, 4), 99  # after any other round
+_NO_PRIORITY = "Priority did not pay in SUMO within the limits, so the plan has none."
 PRIORITY_WEIGHT = 20.0
 _WEIGHTED = (
     f"Nobody has counted the riders, so a bus or tram counts as {PRIORITY_WEIGHT:g} vehicles. "
@@ -55,6 +57,9 @@ class _Search:
         self.rounds = Rounds(job, self.replications, self._report_search)
         self.stop = StoppingRule(self.rounds.steps, job.deadline, job.run_seconds)
         self.selection = Selection(self.replications, self.rounds.reruns, self.stop.has_time)
+        self._loop = SearchLoop(
+            self.rounds.search_once, self.selection, self.stop, self._after_round
+        )
         self._found = Findings()
         self._history = [(0, self.replications.cost(self.replications.given))]
 
@@ -87,15 +92,14 @@ class _Search:
         self._keep_leader()
         if self.job.templates and (entry := self.rounds.textbook())[1]:
             replications.enter_textbook(*entry)
-        loop = SearchLoop(self.rounds.search_once, self.selection, self.stop, self._after_round)
-        return loop.run(replications.textbook)
+        return self._loop.run(replications.textbook)
 
     def fixed_time_rival(self, winner: Finalist) -> Finalist:
         """Unless actuation has a clear lead, the very plan that fixed-time control would get."""
         job, replications = self.job, self.replications
         seen = self.selection.best_fixed() if is_actuated(winner.design) else winner
         has_time = self.stop.has_time(len(replications.runs))
-        if self.rounds.only_favours or self.selection.has_clear_lead(winner, seen) or not has_time:
+        if self.selection.has_clear_lead(winner, seen) or not has_time:
             return seen
         other = _Search(
             replace(
@@ -111,9 +115,15 @@ class _Search:
         self.evaluations += other.evaluations
         return rival
 
+    def with_priority(self, fixed: Finalist) -> Finalist:
+        """The same timings with priority, if that pays."""
+        design = self.rounds.as_given() if fixed is self.replications.given else fixed.design
+        favoured = self._loop.play(replace(_PRIORITY_ROUND, favours=design), _PRIORITY_INDEX)
+        return self.selection.favoured_or_fixed(favoured, fixed)
+
     def winner_once_settled(self, leader: Finalist) -> Finalist:
         """The latest plan competes too: one that diverts traffic looks poor on the old routes."""
-        latest = leader if self.job.options.needs_detectors else self.replications.finalists[-1]
+        latest = leader if self.rounds.actuates else self.replications.finalists[-1]
         rivals = list(dict.fromkeys([leader, latest]))
         others = filter(None, [self.replications.given, self.replications.textbook])
         self.replications.run_settled(list(dict.fromkeys([*others, *rivals])))
@@ -204,6 +214,19 @@ def _actuation_note(winner: Finalist, fixed: Finalist, replications: Replication
     )
 
 
+def _priority_note(favoured: Finalist, fixed: Finalist) -> str:
+    days = min(len(favoured.runs), len(fixed.runs))
+    after, before = (
+        fmean(run.measures.transit_trip_delay for run in own.runs[:days])
+        for own in (favoured, fixed)
+    )
+    count = sum(parse(program).has_recalls for program in favoured.plan.programs.values())
+    return (
+        f"Signals with priority: {count}. In SUMO a bus or tram loses {after:.1f} s, and "
+        f"{before:.1f} s under the same timings without it."
+    )
+
+
 def _weighted_for_priority(job: Job) -> Job:
     """Counted as one vehicle, a bus would seldom be worth a second of anybody's green."""
     options = job.options
@@ -212,15 +235,9 @@ def _weighted_for_priority(job: Job) -> Job:
     return replace(job, options=replace(options, bus_weight=PRIORITY_WEIGHT))
 
 
-def default_method(job: Job) -> Proposal:
-    if job.options.model not in (None, "queue"):
-        raise InputError(
-            f"The default method corrects the queue model against SUMO, so it cannot use "
-            f"--model {job.options.model}. Drop --model, or choose a --method such as ga."
-        )
-    asked, job = job, _weighted_for_priority(job)
-    search = _Search(job)
-    replications, selection, notes = search.replications, search.selection, []
+def _best(search: _Search) -> tuple[Finalist, list[str]]:
+    """The plan to return, and what the user should know of it."""
+    job, replications, selection, notes = search.job, search.replications, search.selection, []
     # Once drivers have settled to each plan, further runs would not compare with those.
     may_run = no_more_runs if job.options.reroute else search.stop.has_time
     best = replications.given
@@ -230,8 +247,6 @@ def default_method(job: Job) -> Proposal:
             fixed = search.fixed_time_rival(best)
             best = selection.actuated_or_fixed(best, fixed)
             notes.append(_actuation_note(best, fixed, replications))
-            if job is not asked:
-                notes.append(_WEIGHTED)
         if job.options.reroute:
             best = search.winner_once_settled(best)
         if (best := selection.no_worse_than_textbook(best, may_run)) is replications.textbook:
@@ -240,13 +255,13 @@ def default_method(job: Job) -> Proposal:
         best = replications.enter(Plan(job.lane_programs), {})
         replications.run([best])
     if best is replications.given:
-        return search.proposal(best, [_UNBEATEN.format(job.standing)])
+        return best, [_UNBEATEN.format(job.standing)]
     wins = replications.beats(best, replications.given, may_run)
     if (wins or job.in_breach) and replications.safeguards.needs_repair(best.runs):
         best, remark = search.sparing_every_movement(best, may_run)
         notes += remark
         if best is replications.given:
-            return search.proposal(best, remark)
+            return best, remark
         wins = replications.beats(best, replications.given, may_run)
     harms_walkers = replications.safeguards.harms_walkers(best.runs)
     if job.in_breach and (harms_walkers or not wins):
@@ -254,4 +269,21 @@ def default_method(job: Job) -> Proposal:
     elif harms_walkers or not wins:
         best = replications.given
         notes = [(_HARMFUL if selection.has_harmful_gain() else _UNBEATEN).format(job.standing)]
-    return search.proposal(best, [*notes, *selection.notes(best)])
+    return best, [*notes, *selection.notes(best)]
+
+
+def default_method(job: Job) -> Proposal:
+    if job.options.model not in (None, "queue"):
+        raise InputError(
+            f"The default method corrects the queue model against SUMO, so it cannot use "
+            f"--model {job.options.model}. Drop --model, or choose a --method such as ga."
+        )
+    search = _Search(_weighted_for_priority(job))
+    best, notes = _best(search)
+    if job.options.priority and search.rounds.choices and not search.rounds.actuates:
+        fixed, best = best, search.with_priority(best)
+        notes = notes if best is fixed or fixed.plan.programs else []
+        notes.append(_NO_PRIORITY if best is fixed else _priority_note(best, fixed))
+    if search.job is not job:
+        notes.append(_WEIGHTED)
+    return search.proposal(best, notes)

@@ -57,6 +57,8 @@ class Round:
     """Whether it searches the controllers that decide too."""
     if_paying: bool = False
     """Whether it is played only if the round before it found a clearly better plan."""
+    favours: Design | None = None
+    """The timings to which it adds priority, if it changes nothing else."""
 
 
 _LIGHT_ROUNDS = (
@@ -169,12 +171,8 @@ class Rounds:
             self.steps, self.reruns = _CITY_ROUNDS, 0
             actuated = _CITY_ACTUATED_ROUNDS
         has_stages = not job.templates.keys().isdisjoint(self.choices)
-        self.actuates = job.options.needs_detectors and has_stages
-        self.only_favours = job.options.control == "fixed"
-        """Whether detectors add only priority, which needs a good plan on fixed time beneath it."""
-        if self.actuates and self.only_favours:
-            self.steps = (*self.steps[:3], *actuated[:2])
-        elif self.actuates:
+        self.actuates = job.options.control != "fixed" and has_stages
+        if self.actuates:
             self.steps = (*(step for step in self.steps if step.sweeps), *actuated)
 
     def compute(self, tasks: Sequence[Task]) -> list[Any]:
@@ -271,9 +269,13 @@ class Rounds:
         if not self._job.options.start:
             given = given_design(self.choices)
             return leaders or [regrouped(own, self.coordination) for own in given]
+        return [*leaders, self.as_given()]
+
+    def as_given(self) -> Design:
+        """The timings that are nearest to the given programs."""
         signals = self._job.scenario.network.signals
         start = {n: timing_like(own[0], signals[n].program) for n, own in self.choices.items()}
-        return [*leaders, regrouped(start, self.coordination)]
+        return regrouped(start, self.coordination)
 
     def search_once(
         self, step: Round, index: int, before: Findings, deadline: float | None
@@ -319,7 +321,9 @@ class Rounds:
         leaders: list[Design] = [finalist.design for finalist in self._replications.ranking()]
         leaders = [design for design in leaders if design.keys() == self.choices.keys()]
         leaders = [design for design in leaders if step.actuates or not is_actuated(design)]
-        if step.sweeps:
+        if step.favours is not None:
+            designs = search.favour(step.favours, step.finalists, evaluations)
+        elif step.sweeps:
             if step.actuates:
                 found = search.actuate(evaluations, leaders[0])
             else:

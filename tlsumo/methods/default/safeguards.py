@@ -47,8 +47,7 @@ class Safeguards:
         """
         self._given, self._textbook = given, textbook
         self._has_riders = job.given[0].measures.has_riders
-        is_map = self._has_riders and job.scenario.invented_programs
-        self._shares_gain = is_map and not job.options.priority
+        self._shares_gain = self._has_riders and job.scenario.invented_programs
         self.transit = TransitLimit(job, given, textbook)
         self.movements, self.progression = MovementLimits(job, given), Progression(job, given)
         has_walks = job.given[0].measures.walks > 0

@@ -115,6 +115,21 @@ class Selection:
             return fixed
         return winner
 
+    def favoured_or_fixed(self, favoured: Sequence[Finalist], fixed: Finalist) -> Finalist:
+        """The user wants priority, so it wins if SUMO puts it ahead and it harms nobody more."""
+        replications, may_run = self.replications, self._may_run
+        rivals = [own for own in favoured if is_actuated(own.design)]
+        for best in replications.ranking(rivals)[:1] if rivals else ():
+            if fixed is replications.given:
+                is_ahead = replications.beats(best, fixed, may_run)
+            else:
+                is_ahead = not replications.loses_to(best, fixed, may_run)
+            if is_ahead and self._harms(best).binding > self._harms(fixed).binding:
+                replications.needs_repair(best, may_run)  # It looks again, on more days.
+            if is_ahead and self._harms(best).binding <= self._harms(fixed).binding:
+                return best
+        return fixed
+
     def has_harmful_gain(self) -> bool:
         """Whether the runs so far show a plan to gain at the cost of people on foot."""
         replications = self.replications

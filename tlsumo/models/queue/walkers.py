@@ -78,6 +78,7 @@ class WalkModel:
             self._passages[name] = table[..., 0].astype(np.int64), table[..., 1] / PACE, counts
         self._known: dict[object, float] = {}
         self.walks, self._dawdled = traffic.walking.walks, traffic.walking.dawdled
+        self._period = max(traffic.end - traffic.begin, 1.0)
         self.elsewhere = 0.0
         """Seconds a walk that are lost in crowds and at crossings without a signal.
 
@@ -116,10 +117,23 @@ class WalkModel:
         if timing is None or signal not in self.given:
             return None if signal in self._called else self.given.get(signal, 0.0)
         if isinstance(timing.control, Response):
-            return None if timing.is_free else self.wait(signal, timing._replace(control=None))
+            usual = self.wait(signal, timing._replace(control=None)) or 0.0
+            return None if timing.is_free else usual + self._uneven(signal, timing, timing.control)
         if (key := (timing.template, timing.greens, timing.control)) not in self._known:
             self._known[key] = self._under(signal, timing.program())
         return self._known[key]
+
+    def _uneven(self, signal: str, timing: Timing, response: Response) -> float:
+        """What priority adds. A red that is d seconds longer and then one that is as much shorter
+        cost those who come during them d^2 for each person a second.
+        """
+        template, (links, _, counts) = timing.template, self._passages[signal]
+        lanes = template.equipment.lanes if template.equipment else ()
+        trips = sum(lanes[place].transit_trips for place in response.favoured)
+        spare = sum(timing.greens) - sum(template.min_greens)
+        moved = min((response.extension + response.early_green) / 2, spare)
+        crossed = float((links >= 0).sum(axis=1) @ counts)
+        return crossed * moved**2 * min(trips / self._period, 1 / timing.cycle)
 
     def _waits(self, plan: Plan) -> Iterator[tuple[float, bool]]:
         for name, given in self.given.items():

@@ -15,6 +15,7 @@ from tlsumo.core.problem import Compute, in_turn
 from tlsumo.search.retiming.actuating import actuated_starts, with_free_running
 from tlsumo.search.retiming.areas import split, ties_among
 from tlsumo.search.retiming.descent import Descent
+from tlsumo.search.retiming.favouring import favoured
 from tlsumo.search.retiming.isolated import (
     Catalogues,
     Choices,
@@ -96,6 +97,11 @@ class Search(ABC):
     @abstractmethod
     def actuate(self, evaluations: float, leader: Design) -> list[Design]:
         """Designs with detectors from a fixed-time one, the best first. It follows `sweep`."""
+
+    def favour(self, design: Design, count: int, evaluations: float) -> list[Design]:
+        """The same timings with priority for buses and trams, from several searches."""
+        work = [partial(favoured, design, self._seed(), evaluations / count) for _ in range(count)]
+        return self._hand_out([(self._evaluator.independent_copy(self._seed()), w) for w in work])
 
     def _actuated_starts(self, leader: Design) -> list[Design]:
         signals, copy = list(self.catalogues.items()), self._evaluator.independent_copy

@@ -8,7 +8,7 @@ a detector: only minimum and maximum greens, red times and the clock count.
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -475,17 +475,22 @@ class ResponsiveControl(GapControl):
         waits = (self.longest_red([link]) for link in served if self.course.serves(link))
         return max(self.cycle_range[1], *waits)
 
-    def surroundings(self, stage: int) -> Iterator[tuple[list[Phase], list[Phase]]]:
-        """What can lead to a stage from the one before, and what can show from its start to the
-        end of the next. Each phase is at its shortest.
+    def free_times(self, stage: int, is_free: Callable[[str], bool]) -> set[tuple[Phase, ...]]:
+        """Each unbroken time round a stage in which something holds, with the phases that bound it.
+
+        It reaches no further than the stages before and after, and all are at their shortest.
         """
+        if not is_free(self.phases[stage].state):
+            return {()}
+
+        def while_free(indices: Sequence[int]) -> list[Phase]:
+            phases = [shortest[index] for index in indices]
+            bounds = (place for place, phase in enumerate(phases) if not is_free(phase.state))
+            return phases[: next(bounds, len(phases)) + 1]
+
         shortest = self.shortest_phases
-        ways = [(s, self.way(b.first)) for s, own in self.branches.items() for b in own]
-        ways = [(source, way) for source, way in ways if way != [source]]
-        for before, way_in in ways:
-            for source, way_out in ways if way_in[-1] == stage else ():
-                if source == stage:
-                    yield (
-                        [shortest[i] for i in (before, *way_in[:-1])],
-                        [shortest[i] for i in (stage, *way_out)],
-                    )
+        ways = [[s, *self.way(b.first)] for s, own in self.branches.items() for b in own]
+        ways = [way for way in ways if way != [stage, stage]]
+        before = [while_free(way[-2::-1])[::-1] for way in ways if way[-1] == stage]
+        after = [while_free(way) for way in ways if way[0] == stage]
+        return {(*one, *other) for one in before for other in after}

@@ -1,7 +1,7 @@
 """Under a controller that rests or skips stages, everybody still has a longest wait."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from tlsumo.core.network import Signal
@@ -45,27 +45,15 @@ def needs_recalls(controller: Controller) -> ResponsiveControl | None:
     return controller if controller.may_rest or controller.rounds[1:] else None
 
 
-def _while_free(arm: Arm, before: Sequence[Phase], after: Sequence[Phase]) -> tuple[Phase, ...]:
-    """The phases round a stage, which is the first of those `after`, until the arm has traffic."""
-
-    def until_traffic(phases: Sequence[Phase]) -> Sequence[Phase]:
-        busy = (place for place, phase in enumerate(phases) if not arm.is_free(phase.state))
-        return phases[: next(busy, len(phases)) + 1]
-
-    if not arm.is_free(after[0].state):
-        return ()
-    return (*until_traffic(before[::-1])[::-1], *until_traffic(after))
-
-
 def crossing_shortfalls(
     needs: Requirements, controller: ResponsiveControl, stage: int
 ) -> dict[Arm, float]:
     """Seconds by which arms without a drawn crossing may lack the time to cross in a stage."""
     all_traffic = Phase(1, "G" * len(controller.phases[0].state))
     arms: dict[tuple[Phase, ...], dict[str, Arm]] = defaultdict(dict)
-    for before, after in controller.surroundings(stage):
-        for arm in needs.signal.site.undrawn:
-            arms[_while_free(arm, before, after)][arm_name(arm)] = arm
+    for arm in needs.signal.site.undrawn:
+        for phases in controller.free_times(stage, arm.is_free):
+            arms[phases][arm_name(arm)] = arm
     found: dict[Arm, float] = {}
     for phases, by_name in arms.items():
         for breach in needs.practice_breaches((*phases, all_traffic)):

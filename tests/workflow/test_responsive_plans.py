@@ -153,7 +153,7 @@ def test_a_table_takes_another_maximum_and_refuses_a_green_that_would_not_run(
 ):
     table = written(job, program_of(template, "calls"), tmp_path) / "timings.csv"
     found = parse(load_plan(job.scenario, with_cell(table, 4, "max_green", 44)).programs["c"])
-    assert [stage.limits[1] for stage in found.stages()] == [10, 44, 24] and found.recalls
+    assert [stage.limits[1] for stage in found.stages()] == [10, 44, 24] and found.ways.recalls
     table = written(job, program_of(template, "priority"), tmp_path) / "timings.csv"
     with pytest.raises(InputError, match=r"conditions on the clock.*tlsumo edit"):
         load_plan(job.scenario, with_cell(table, 4, "step", 40))
@@ -171,7 +171,7 @@ def test_the_check_reads_numbers_changed_by_hand_and_no_other_conditions(job, te
     assert not checked('maxDur="36"', 'maxDur="40"').breaches
     least = f'minDur="{program.phases[0].min_duration:g}"'
     assert "minimum green" in {own.rule for own in checked(least, 'minDur="2"').breaches}
-    link, seconds = next(iter(parse(program).recalls.items()))
+    link, seconds = next(iter(parse(program).ways.recalls.items()))
     late = checked(f"r:{link} &gt; {seconds - 1} ", f"r:{link} &gt; 400 ")
     assert "longest wait" in {own.rule for own in late.breaches}
     other = checked(f"r:{link} &gt;", f"r:{link} &gt;=")

@@ -134,7 +134,7 @@ def _free_time(controller: Controller, arm: Arm) -> float:
         return free_time(controller.rings, arm)
     if isinstance(controller, ResponsiveControl) and controller.rounds[1:]:
         # In its best stage, whichever come before and after that.
-        by_stage = (controller.free_times(stage, arm.is_free) for stage in controller.branches)
+        by_stage = (controller.ways.free_times(stage, arm.is_free) for stage in controller.branches)
         return max(
             min((sum(p.duration for p in own if arm.is_free(p.state)) for own in ways), default=0.0)
             for ways in by_stage

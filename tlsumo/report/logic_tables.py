@@ -46,7 +46,7 @@ def controller_needed(sheets: Sheets, controller: Controller) -> str:
             )
         uses = ["calls", "gaps"] if controller.has_vehicle_zones else []
         uses += ["push buttons"] if controller.buttons else []
-        uses += ["recalls"] if controller.recalls else []
+        uses += ["recalls"] if controller.ways.recalls else []
         uses += ["priority for buses and trams"] if controller.has_priority else []
         return f"{_ORDINARY}, with {listed(uses)}." if uses else f"{_ORDINARY}."
     if not isinstance(controller, GapControl) or not controller.is_predictable:
@@ -115,7 +115,7 @@ class _Tables:
     def calling(self) -> dict[int, set[Term]]:
         found = defaultdict[int, set[Term]](set)
         for branch in (own for ways in self.controller.branches.values() for own in ways):
-            stage = self.controller.way(branch.first)[-1]
+            stage = self.controller.ways.way(branch.first)[-1]
             terms = _detected([branch.early, branch.final], 1)
             found[stage] |= {own for own in terms if self._has_green(own, stage)}
         return found
@@ -193,7 +193,7 @@ class _Tables:
         controller, words = self.controller, self.words
         branches = controller.branches[stage]
         for branch in branches:
-            if (way := controller.way(branch.first)) == [stage]:
+            if (way := controller.ways.way(branch.first)) == [stage]:
                 continue
             *change, after = (controller.shortest_phases[index] for index in way)
             before = controller.phases[stage].state
@@ -266,7 +266,7 @@ class _Tables:
 
     def _waits(self, needs: Requirements | None) -> Iterator[tuple[str, int | None, float]]:
         controller, columns = self.controller, self.controller.course.columns
-        timers = {columns[link]: seconds for link, seconds in controller.recalls.items()}
+        timers = {columns[link]: seconds for link, seconds in controller.ways.recalls.items()}
         for name, links in self.sheets.labels.movements.items():
             served = [link for link in links if controller.course.serves(link)]
             if served and not name.startswith("link"):
@@ -277,7 +277,7 @@ class _Tables:
         for duty in (own for own in duties(needs, controller) if not own.links) if needs else ():
             wait = controller.longest_round
             if needs_recalls(controller):
-                wait = controller.longest_away(duty.stages) + duty.clearing
+                wait = controller.ways.longest_away(duty.stages) + duty.clearing
             yield duty.name, None, wait
 
     def waits(self, needs: Requirements | None) -> Table:

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tests.responding import equipped, greens, longest_red, played, program_of, spans
+from tests.responding import NOBODY, equipped, greens, longest_red, played, program_of, spans
 from tests.rings import loaded, wide_crossroads
 from tests.support import build_crossroads, phases
 from tlsumo.core.network import Connection, Edge, Lane, Network
@@ -16,6 +16,7 @@ from tlsumo.signals.checking import plan_breaches, running_signals, unexamined
 from tlsumo.signals.control.conditions import Comparison, Term, condition_text, read_condition
 from tlsumo.signals.control.parsing import parse
 from tlsumo.signals.control.zones import LaneChains, zone_before
+from tlsumo.signals.responding.equipment import Outfitter
 from tlsumo.signals.responding.response import Response
 from tlsumo.signals.rules import Limits, Rules
 from tlsumo.store.rule_file import built_in
@@ -147,7 +148,7 @@ def edited(program, old, new):
 def test_a_recall_that_is_put_off_or_hangs_on_a_detector_is_a_breach(networks, templates):
     template, rules = templates["turns", "street"]
     program = program_of(template, Response("calls", free=True), 120)
-    link, seconds = next(iter(parse(program).recalls.items()))
+    link, seconds = next(iter(parse(program).ways.recalls.items()))
     recall, zone = f"( r:{link} > {seconds - 1} )", next(iter(parse(program).zones))
     later = edited(program, recall, f"( r:{link} > {seconds + 30} )")
     never = edited(program, recall, f"{recall} and ( a:{zone} > 0 )")
@@ -291,3 +292,11 @@ def test_a_pocket_that_holds_no_car_is_watched_from_before_the_fork(pocket, lane
     chains = LaneChains(Network(edges, tuple(ways), {}))
     assert [own.id for own in chains.before(1, 0)] == ["b_0", "a_0"]
     assert [own.id for own in chains.before(1, 1)] == lanes
+
+
+@pytest.mark.parametrize(("metres", "bound"), [(12.0, {"y", "z"}), (40.0, set())])
+def test_signals_that_stand_back_to_back_keep_time(metres, bound):
+    lengths = {"a": 90.0, "b": metres, "c": 90.0}
+    edges = tuple(Edge(name, "", "", (Lane(length, 13.9),)) for name, length in lengths.items())
+    ways = Connection(0, 0, 1, 0, signal="y"), Connection(1, 0, 2, 0, signal="z")
+    assert Outfitter(Network(edges, ways, {}), NOBODY, Rules(), ()).back_to_back() == bound

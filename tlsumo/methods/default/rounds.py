@@ -119,9 +119,15 @@ def _choices(job: Job) -> Choices:
     if job.options.needs_detectors:
         types = job.scenario.contents.transit_types if job.options.priority else ()
         outfitter = Outfitter(network, job.given[0].traffic, job.rules, types)
+        bound = {name for name in outfitter.back_to_back() if job.rules.at(name).coordinate}
         for name in firsts:
             equipment = outfitter.equipment(network.signals[name], job.options.control)
-            choices[name] = [replace(own, equipment=equipment) for own in choices[name]]
+            choices[name] = [
+                replace(
+                    own, equipment=equipment, may_run_free=own.may_run_free and name not in bound
+                )
+                for own in choices[name]
+            ]
     if job.is_period:
         return {
             name: [template.for_schedule() for template in own] for name, own in choices.items()

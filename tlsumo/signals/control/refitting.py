@@ -102,7 +102,7 @@ def _early_starts(controller: ResponsiveControl, phases: Sequence[Phase]) -> dic
     changes = []
     for stage, branches in controller.branches.items():
         green, most = phases[stage].duration, _most_early(controller, stage)
-        for *change, target in (controller.way(branch.first) for branch in branches):
+        for *change, target in (controller.ways.way(branch.first) for branch in branches):
             planned = (starts[target] - starts[stage] - green) % cycle
             saved = planned - sum(duration_range(phases[index])[0] for index in change)
             changes.append((stage, target, green - duration_range(phases[stage])[0], most, saved))

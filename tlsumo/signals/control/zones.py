@@ -116,15 +116,14 @@ class LaneChains:
             edge, lane = way.source, way.source_lane
         return tuple(chain.values())
 
-    def room_after(self, edge: int, lane: int) -> float:
-        """Metres from the start of a lane to the next signal ahead, up to `LONGEST_ZONE`."""
+    def next_signal(self, edge: int, lane: int) -> tuple[str | None, float]:
+        """The one ahead within `LONGEST_ZONE`, and the metres to it from the start of a lane."""
         metres = 0.0
-        while metres < LONGEST_ZONE:
-            metres += self._edges[edge].lanes[lane].length
+        while (metres := metres + self._edges[edge].lanes[lane].length) < LONGEST_ZONE:
             way = min(self._leaving.get((edge, lane), ()), key=self._sidetracks, default=None)
             if way is None:
                 break
             if way.signal is not None:
-                return min(metres, LONGEST_ZONE)
+                return way.signal, metres
             edge, lane = way.target, way.target_lane
-        return LONGEST_ZONE
+        return None, LONGEST_ZONE

@@ -52,7 +52,7 @@ def crossing_shortfalls(
     all_traffic = Phase(1, "G" * len(controller.phases[0].state))
     arms: dict[tuple[Phase, ...], dict[str, Arm]] = defaultdict(dict)
     for arm in needs.signal.site.undrawn:
-        for phases in controller.free_times(stage, arm.is_free):
+        for phases in controller.ways.free_times(stage, arm.is_free):
             arms[phases][arm_name(arm)] = arm
     found: dict[Arm, float] = {}
     for phases, by_name in arms.items():
@@ -85,6 +85,6 @@ def duties(needs: Requirements, controller: ResponsiveControl) -> Iterator[Duty]
 def recall_breaches(needs: Requirements, controller: ResponsiveControl) -> Iterator[Breach]:
     """The waits that the timers do not bound, with every detector stuck as badly as can be."""
     for name, links, stages, most, clearing in duties(needs, controller):
-        if (found := controller.longest_away(stages)) > most + SLACK:
+        if (found := controller.ways.longest_away(stages)) > most + SLACK:
             seen = found + clearing if found < float("inf") else "no timer that ends it"
             yield Breach(LONGEST_WAIT, links, name, "or less of waiting", most + clearing, seen)

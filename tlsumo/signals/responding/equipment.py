@@ -25,6 +25,7 @@ _LEAST_RATE = 0.25  # of the saturation flow, for a turn that gives way
 _QUEUE = 3  # vehicles, any of which holds up its lane if its own turn has red
 _EXIT_LENGTHS = 22.5, 40.0  # m. On a shorter exit, moving traffic looks like a queue.
 _BLOCKING_ROOM = 150.0  # m to the next signal, within which its queue may reach back
+_ONE_JUNCTION = 25.0  # m of road between two signals, which hold no more than three cars
 _LEAST_WARNING = 10.0  # m between a stop and the stop line, below which a bus cannot be favoured
 _CLEAR_OF_STOP = 2.0  # m
 
@@ -121,12 +122,21 @@ class Outfitter:
             for way in network.connections
         }
 
+    def back_to_back(self) -> set[str]:
+        """The signals that are so near another that they lock each other unless they keep time."""
+        found = set()
+        for way in (own for own in self._network.connections if own.signal is not None):
+            other, metres = self._chains.next_signal(way.target, way.target_lane)
+            if other not in (None, way.signal) and metres < _ONE_JUNCTION:
+                found |= {str(way.signal), str(other)}
+        return found
+
     def _exit(self, signal: Signal, main: Movement) -> tuple[int, Zone] | None:
         source, target = main.turn
         lane = self._target_lanes[signal.id, main.link, source, main.lane, target]
         edge = self._network.edges[target]
         length = round(min(edge.lanes[lane].length, _EXIT_LENGTHS[1]), 2)
-        if length < _EXIT_LENGTHS[0] or self._chains.room_after(target, lane) > _BLOCKING_ROOM:
+        if length < _EXIT_LENGTHS[0] or self._chains.next_signal(target, lane)[1] > _BLOCKING_ROOM:
             return None
         return main.link, Zone((f"{edge.id}_{lane}",), 0.0, length, length)
 

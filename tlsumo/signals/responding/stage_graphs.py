@@ -239,7 +239,9 @@ class StageGraphs:
         for link in links.values():
             if (serving := graph.serving(link)) and not serving.isdisjoint(graph.ring):
                 probe = _probe(replace(graph, recalls=((link, 1),)))
-                away[link] = probe.longest_away({graph.phase_of(stage) for stage in serving}) - 1
+                away[link] = (
+                    probe.ways.longest_away({graph.phase_of(stage) for stage in serving}) - 1
+                )
         recalls: dict[int, int] = {}
         for duty in sorted(duties(self._needs, _probe(graph)), key=lambda own: len(own.stages)):
             stages = {stage_of[index] for index in duty.stages}

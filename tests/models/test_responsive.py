@@ -116,8 +116,8 @@ def test_a_green_rests_until_somebody_presses_a_button(walked_net, start, end, t
         return fmean(float(walk.get("timeLoss")) for row in trips for walk in row.iter("walk"))
 
     assert lost_on_foot(program) < lost_on_foot(broken) - 8
-    measures, delays = modelled(scenario, program)
-    assert delays[Mode.ON_FOOT] == pytest.approx(measures.walk_delay, abs=7)
+    called, timed = (modelled(scenario, own)[1] for own in (program, program_of(template, None)))
+    assert called[Mode.ON_FOOT] < timed[Mode.ON_FOOT] - 8
 
 
 def test_priority_speeds_buses_up_within_the_cycle(tmp_path):

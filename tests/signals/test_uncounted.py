@@ -18,7 +18,7 @@ from tlsumo.core.plan import Plan
 from tlsumo.demand.making import from_counts
 from tlsumo.demand.roads import read_roads
 from tlsumo.demand.uncounted import uncounted_turns
-from tlsumo.search.retiming.control.gap import COORDINATED_STYLES, FREE_STYLES
+from tlsumo.search.retiming.control.styles import GAP_STYLES
 from tlsumo.signals.checking import plan_breaches
 from tlsumo.signals.control.parsing import parse
 from tlsumo.signals.retimable import open_signals
@@ -73,7 +73,7 @@ def test_no_template_can_give_less_on_fixed_time_or_under_gap_control(arm, limit
         arm.network, rules_of(OptimizeOptions(**limits), arm.network)
     )
     for template in alternatives(signal, templates["1"], rules):
-        for style in (None, *FREE_STYLES, *COORDINATED_STYLES):
+        for style in (None, *GAP_STYLES):
             greens = any_greens(template, random)
             program = style.program(template, greens, 0) if style else template.program(greens)
             assert elm_share(signal, program) >= elm_share(signal, signal.program)

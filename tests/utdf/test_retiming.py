@@ -29,7 +29,7 @@ def folder(tmp_path_factory):
 def test_a_kept_cycle_changes_only_splits_and_offsets(folder):
     old, new = Sheet(folder / "x.csv").rows, Sheet(folder / "plan.utdf.csv").rows
     changed = {one[0] for one, other in zip(old, new, strict=True) if one != other}
-    assert {"Offset", "MaxGreen"} <= changed
+    assert {"Start", "MaxGreen"} <= changed
     assert changed.isdisjoint({"Cycle Length", "Control Type", "BRP", "Recall", "Yellow", "AllRed"})
     for controller in model_of(folder / "plan.utdf.csv").controllers.values():
         assert all(phase.split >= phase.least_split for phase in controller.phases.values())

@@ -3,12 +3,11 @@
 import csv
 from dataclasses import replace
 from statistics import fmean, stdev
-from types import SimpleNamespace
 
 import pytest
 
 import tlsumo
-from tests.support import build_crossroads, plain_trips, scenario_with
+from tests.support import build_crossroads, plain_trips, scenario_with, scripted_sumo
 from tlsumo.analysis.yearly import Day, PeriodRuns, yearly_savings
 from tlsumo.cli.summaries import traveller_lines
 from tlsumo.core.errors import InputError
@@ -207,7 +206,7 @@ def trials(config, is_map=False, **figures):
         own = Measures(delay, 0, 0, 100, 100, 0, on_buses / 4, 2, on_foot, transit_vehicles=25)
         return [replace(job.given[1], measures=own) for _ in range(8)]
 
-    found = Replications(replace(job, executor=SimpleNamespace()), lambda: None)
+    found = Replications(replace(job, executor=scripted_sumo(None)), lambda: None)
     found.given.runs[:] = runs(30, 30, 30)
     found.safeguards.spares_walkers = True
     found.finalists += (Finalist(Plan(), runs=runs(*own)) for own in figures.values())

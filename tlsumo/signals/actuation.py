@@ -66,7 +66,9 @@ class Actuation:
             program = _free_running(template, phases, greens, shortest)
         else:
             program = _coordinated(template, phases, greens, shortest, fixed.offset)
-        if not self.free and all(own.min_duration == own.max_duration for own in program.phases):
+        # One that runs free with its group must not fall back on a cycle of its own.
+        keeps_cycle = not self.free or template.min_cycle == template.max_cycle
+        if keeps_cycle and all(own.min_duration == own.max_duration for own in program.phases):
             return fixed
         parameters = self._detection(template) + program.parameters
         return replace(program, kind=GAP_CONTROL, parameters=parameters, changes=fixed.changes)

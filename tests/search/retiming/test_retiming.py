@@ -42,12 +42,15 @@ def test_the_search_comes_close_to_brute_force_on_one_junction(tmp_path):
     template = given_templates(scenario.network, rules)[0]["c"]
     model = QueueModel(scenario.network, [observe(scenario, Plan(), 1).traffic])
     evaluator = QueueEvaluator.of(model, 0)
-    search = Retiming(evaluator, {"c": [template]}, Coordination.apart("c"), Random(0))
-    (found,) = search.refine(search.sweep(1500)[:1], 1500)
+    choices, apart = {"c": [template]}, Coordination.apart("c")
+    searches = (Retiming(evaluator, choices, apart, Random(seed)) for seed in range(3))
+    found = [search.refine(search.sweep(1500)[:1], 1500)[0] for search in searches]
     grid = [
         {"c": Timing(template, greens, 0)}
         for greens in product(range(5, 50), repeat=2)
         if 14 <= sum(greens) <= 64
     ]
     evaluator.draw_samples(40)  # On a few days, the best of so many plans is only the luckiest.
-    assert evaluator.costs([found])[0] <= 1.03 * min(evaluator.costs(grid))
+    _, middle, worst = sorted(evaluator.costs(found))
+    best = min(evaluator.costs(grid))
+    assert middle <= 1.03 * best and worst <= 1.05 * best

@@ -120,11 +120,12 @@ class Splitting:
     @cached_property
     def _pinned(self) -> dict[int, float]:
         """The stages for which the program's author has ruled out any other length."""
-        controller, places = self.controller, self.controller.stretching().items()
+        controller = self.controller
+        if controller.decides and not isinstance(controller, ResponsiveControl):
+            return {}
+        places = controller.stretching().items()
         if isinstance(controller, ResponsiveControl):  # No condition ends such a stage.
             return {n: self.splits[n] for n, index in places if index not in controller.branches}
-        if controller.decides:
-            return {}
         return {n: self.splits[n] for n, index in places if self.program.phases[index].fixed}
 
     def with_splits(self, splits: Seconds, ignoring: str = "") -> Program | Fault:

@@ -69,7 +69,7 @@ def fitted(style: Style, template: Template) -> Style | None:
     """The nearest to a style that a template can run. None is fixed time."""
     if not template.stages:
         return None
-    if not template.may_run_free and style.free:
+    if style.free and (not template.may_run_free or template.min_cycle == template.max_cycle):
         style = replace(style, free=False)
     if isinstance(style, Actuation):
         return style

@@ -55,7 +55,7 @@ def quick(tmp_path, monkeypatch):
         plan = GENERATOR + plan_xml(findings.scenario.network, findings.plan)
         return {"report.html": plan, "timing-sheets.csv": b"sheets", "figures/map.png": b"map"}
 
-    def sheet_files(requests, spread):
+    def sheet_files(requests, *_):
         plans = b"".join(plan_xml(own.scenario.network, own.plan) for own in requests)
         return {"sheets.html": GENERATOR + plans, "sheets.xlsx": plans}
 

@@ -170,7 +170,7 @@ def load_scenario(
 
 def given_plan(scenario: Scenario) -> Plan:
     """The program that each signal runs without a plan: a start for one of your own."""
-    return Plan({name: signal.program for name, signal in scenario.network.signals.items()})
+    return Plan({name: own.whole_program for name, own in scenario.network.signals.items()})
 
 
 def load_plan(scenario: Scenario, path: StrPath) -> Plan:

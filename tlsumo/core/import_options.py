@@ -42,7 +42,9 @@ class ImportOptions:
         flags="--left-hand/--right-hand",
     )
     guess_signals: bool = _map(False, "Add signals where main roads meet.")
-    crossings: bool = _map(False, "Add pavements and the map's crossings, with no people on them.")
+    crossings: bool = _map(
+        False, "Add pavements and the map's crossings, for people who were counted."
+    )
     walkers: bool = _map(
         False, "Add pavements, crossings and cycle lanes, and the people and cyclists on them."
     )

@@ -195,6 +195,12 @@ class Measures:
         return self.transit_delay * self.vehicles / max(self.transit_vehicles, 1)
 
     @property
+    def other_delay(self) -> float:
+        """The mean delay of a vehicle that is no bus or tram, in seconds."""
+        others = self.vehicles - self.transit_vehicles
+        return (self.delay - self.transit_delay) * self.vehicles / max(others, 1)
+
+    @property
     def person_seconds(self) -> float:
         """The time that all persons lose, in vehicles and on foot."""
         carried = self.carried_delay if self.has_riders else self.delay

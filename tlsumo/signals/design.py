@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple, Protocol
 
@@ -87,10 +88,11 @@ class Evaluator(Protocol):
     def costs(self, designs: Sequence[Design]) -> list[float]:
         """On the whole network."""
 
-    def trace_traffic(self, design: Design | None) -> float:
+    def trace_traffic(self, design: Design | None, ceiling: float = math.inf) -> float:
         """Take the traffic that enters areas from a run of this design, and return its cost.
 
-        Under None no signal hinders anyone.
+        If that is above the `ceiling`, the traffic stays as it was. Under None no signal hinders
+        anyone.
         """
 
     def around(self, design: Design, signals: Collection[str]) -> Area:

@@ -18,7 +18,7 @@ from tlsumo.store.steps import digest
 from tlsumo.sumo.archive import fingerprint
 from tlsumo.sumo.process import versions
 
-SEARCH_VERSION = 15
+SEARCH_VERSION = 16
 """The search's version. Raise it when any search would find something else from the same inputs."""
 
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, Self, get_args
+from typing import Any, Self, get_args, get_origin
 
 from pydantic import Field, ValidationError, create_model
 
@@ -77,6 +77,9 @@ def _optimize_table() -> type[_Table]:
     for own in options_of(OptimizeOptions):
         if own.name not in (*_NOT_IN_STUDIES, *keys):
             kind = (*get_args(own.type), own.type)[0]
+            if get_origin(own.type) is tuple:
+                keys[own.name] = list[str], _key(None, '["a,b,c"]')
+                continue
             example = f'"{own.declared.choices[-1]}"' if own.declared.choices else _EXAMPLES[kind]
             keys[own.name] = kind, _key(None, example)
     return create_model("OptimizeTable", __base__=_Table, **keys)

@@ -26,7 +26,7 @@ class StoppingRule:
     """How long a run in SUMO takes."""
     extra_rounds: int = 3
     """The last round is repeated up to this often, while the leading plan breaks a limit."""
-    paying_gain: float = 0.015
+    paying_gain: float = 0.01
     """The share of the cost that a round must save, for an optional one to follow it."""
 
     def has_time(self, runs: float = 1.0) -> bool:

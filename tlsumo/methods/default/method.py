@@ -13,7 +13,7 @@ from tlsumo.methods.default.loop import CLOSING_RUNS, SearchLoop, StoppingRule
 from tlsumo.methods.default.repairs import repaired
 from tlsumo.methods.default.replications import Finalist, Replications, cost_name
 from tlsumo.methods.default.rounds import Round, Rounds, is_actuated
-from tlsumo.methods.default.selection import Selection, no_more_runs
+from tlsumo.methods.default.selection import Selection, no_more_runs, paired_delays
 from tlsumo.methods.default.sparing import Sparing
 from tlsumo.methods.job import Job
 from tlsumo.signals.control.parsing import parse
@@ -39,6 +39,8 @@ _FORCED = "Warning: {} may not stay, and no plan spared these:"
 _KEPT = "no other timing was found that spares every movement of its group"
 _NAMED = 8
 _PRIORITY_ROUND, _PRIORITY_INDEX = Round(1500, 2, 4), 99  # after any other round
+_PRIORITY_STEPS = 3.0, 1.0, 0.3
+"""Factors on the weight of buses and trams, each tried if the one before cost others too much."""
 _NO_PRIORITY = "Priority did not pay in SUMO within the limits, so the plan has none."
 PRIORITY_WEIGHT = 20.0
 _WEIGHTED = (
@@ -116,10 +118,18 @@ class _Search:
         return rival
 
     def with_priority(self, fixed: Finalist) -> Finalist:
-        """The same timings with priority, if that pays."""
+        """The same timings with as much priority as the limits allow, if that pays."""
         design = self.rounds.as_given() if fixed is self.replications.given else fixed.design
-        favoured = self._loop.play(replace(_PRIORITY_ROUND, favours=design), _PRIORITY_INDEX)
-        return self.selection.favoured_or_fixed(favoured, fixed)
+        step, safeguards = replace(_PRIORITY_ROUND, favours=design), self.replications.safeguards
+        for index, weight in enumerate(_PRIORITY_STEPS, start=_PRIORITY_INDEX):
+            safeguards.weigh_transit(weight)
+            favoured = self._loop.play(step, index)
+            if best := self.selection.best_favoured(favoured, fixed):
+                return best
+            if not self.stop.has_time(step.runs):
+                break
+            safeguards.tighten(self.replications.ranking(favoured)[0].runs)
+        return fixed
 
     def winner_once_settled(self, leader: Finalist) -> Finalist:
         """The latest plan competes too: one that diverts traffic looks poor on the old routes."""
@@ -215,15 +225,12 @@ def _actuation_note(winner: Finalist, fixed: Finalist, replications: Replication
 
 
 def _priority_note(favoured: Finalist, fixed: Finalist) -> str:
-    days = min(len(favoured.runs), len(fixed.runs))
-    after, before = (
-        fmean(run.measures.transit_trip_delay for run in own.runs[:days])
-        for own in (favoured, fixed)
-    )
+    (after, others), (before, others_before) = paired_delays(favoured, fixed)
     count = sum(parse(program).has_recalls for program in favoured.plan.programs.values())
     return (
         f"Signals with priority: {count}. In SUMO a bus or tram loses {after:.1f} s, and "
-        f"{before:.1f} s under the same timings without it."
+        f"{before:.1f} s under the same timings without it. Other vehicles lose {others:.1f} s, "
+        f"and {others_before:.1f} s without it."
     )
 
 

@@ -17,6 +17,7 @@ from tlsumo.sumo.stop_lines import Turn
 _MARGIN = 0.1  # of a limit, that the search leaves for days that it does not see
 _STEEPNESS = 5.0  # seconds of cost for each second over a limit
 _FEWEST_COUNTED = 40  # vehicles; a movement with fewer is defended as firmly as one with so many
+_SHUNNED = 0.5  # of its given vehicles, below which most drivers have left a movement
 _ERRORS = 3.0  # of a mean delay. Vehicles in one queue share their luck, so this is about two.
 _LEAST_CHANGE = 0.1  # of the given delay, below which a movement is no worse
 _UNEXPLAINED = 1.5  # times the formula's delay, beyond which the cause is not the signal's green
@@ -46,6 +47,12 @@ class Change(NamedTuple):
 
     delay: float
     queue: float
+
+
+def _is_too_rare(own: MovementLoad, had: MovementLoad) -> bool:
+    """Drivers who mostly prefer another route take this one in a jam, so a few say nothing."""
+    is_shunned = own.vehicles < _SHUNNED * had.vehicles and not own.is_over_capacity
+    return is_shunned and own.vehicles * own.days < _FEWEST_COUNTED
 
 
 class MovementLimits:
@@ -80,6 +87,8 @@ class MovementLimits:
 
     def _harm(self, turn: Turn, own: MovementLoad, had: MovementLoad, margin: float) -> Harm | None:
         """A movement is harmed if it is over a limit, and worse off beyond the noise."""
+        if _is_too_rare(own, had):
+            return None
         noise = max(
             _ERRORS * math.hypot(own.delay_error, had.delay_error), _LEAST_CHANGE * had.delay
         )

@@ -22,6 +22,7 @@ from tlsumo.methods.rerouting import anticipate
 from tlsumo.methods.textbook import textbook_design
 from tlsumo.models.queue.calibration import calibrate
 from tlsumo.models.queue.evaluator import QueueEvaluator
+from tlsumo.models.queue.fleet import SAME_DAY, Fleets, jittered
 from tlsumo.models.queue.model import QueueModel
 from tlsumo.models.queue.parameters import Corrections
 from tlsumo.models.queue.side_costs import DelayLimits
@@ -38,10 +39,11 @@ from tlsumo.store.rounds import Findings, decode_findings, encode_findings, roun
 
 LARGEST_TOWN = 24
 """Signals. A larger network is searched area by area."""
-_RUNS_FITTED = 8
+_RUNS_FITTED, _RUNS_PREDICTING = 8, 4
 _LEAST_WALK_SHARE = 0.5
 _HEAVY = 1_000_000  # vehicle-seconds, above which a SUMO run takes so long that fewer are made
-_VEHICLES_RANKED, _FEWEST_DAYS = 50_000, 4  # on which a city's plans are compared
+_VEHICLES_RANKED, _FEWEST_DAYS = 60_000, 4  # on which plans are compared on the model
+_DAYS_RANKING_FINALISTS = 24  # at most
 _FITTING_EVALUATIONS = 600  # that a round spends beside its search, for the progress bar
 
 
@@ -53,6 +55,8 @@ class Round:
     runs: int
     sweeps: bool = False
     """Whether it makes new starts."""
+    sweeps_if_steered: bool = False
+    """Whether it makes them once the weights of the modes differ from those that were asked for."""
     actuates: bool = False
     """Whether it searches the controllers that decide too."""
     if_paying: bool = False
@@ -73,7 +77,11 @@ _HEAVY_ROUNDS = (
     Round(2000, 2, 2),
     Round(1500, 1, 2),
 )
-_CITY_ROUNDS = (Round(1000, 1, 2, sweeps=True), *[Round(2000, 1, 2)] * 3)
+_CITY_ROUNDS = (
+    Round(1000, 1, 2, sweeps=True),
+    Round(2000, 1, 2, sweeps_if_steered=True),
+    *[Round(2000, 1, 2)] * 2,
+)
 
 
 _ACTUATED_ROUNDS = (
@@ -184,10 +192,11 @@ class Rounds:
     def compute(self, tasks: Sequence[Task]) -> list[Any]:
         return self._job.executor.pool.compute(tasks, many=self._is_city)
 
-    def _ranking_days(self) -> int:
+    def _ranking_days(self, most: int = RANKING_SAMPLES) -> int:
         """Luck evens out over many vehicles. Four days hold the heavy one in its proportion."""
-        enough = math.ceil(_VEHICLES_RANKED / max(self._job.given[0].measures.vehicles, 1))
-        return min(max(enough, _FEWEST_DAYS), RANKING_SAMPLES) if self._is_city else RANKING_SAMPLES
+        enough = _VEHICLES_RANKED / max(self._job.given[0].measures.vehicles, 1)
+        fewest = _FEWEST_DAYS if self._is_city else RANKING_SAMPLES
+        return min(max(_FEWEST_DAYS * math.ceil(enough / _FEWEST_DAYS), fewest), most)
 
     def _best_runs(self) -> list[Observation]:
         return [run for finalist in self._replications.ranking() for run in finalist.runs]
@@ -234,9 +243,9 @@ class Rounds:
 
     def steering(self, model: QueueModel, safeguards: Safeguards) -> QueueModel:
         """The model to search: with the weights that have been raised to keep a limit."""
-        favours, modes = safeguards.favours, (safeguards.transit.weight, safeguards.walk_weight)
-        if favours != safeguards.progression.asked_favours or modes != (1, 1):
-            return model.reweighted(favours, *modes)
+        favours = safeguards.favours
+        if favours != safeguards.progression.asked_favours or safeguards.weighs_modes:
+            return model.reweighted(favours, safeguards.transit.weight, safeguards.walk_weight)
         return model
 
     def walk_share(self, model: QueueModel, among: Sequence[Finalist] = ()) -> float | None:
@@ -257,9 +266,14 @@ class Rounds:
     def _predicted(self, model: QueueModel, first: int, designs: Sequence[Design]) -> list[float]:
         """The delay of the finalists and of these designs, on days that SUMO will run them on."""
         replications = self._replications
-        days = model.fresh(slice(first, first + replications.predicted_days()))
+        days, rng = (
+            model.samples[first : first + replications.predicted_days()],
+            np.random.default_rng(0),
+        )
+        # One run of the model may jam by chance, as one of SUMO may.
+        again = [jittered(day, rng, SAME_DAY) for day in days * (_RUNS_PREDICTING // len(days))]
         plans = [*(finalist.plan for finalist in replications.finalists), *map(plan_of, designs)]
-        return list(days.delays(plans).tolist())
+        return list(model.fresh().delays(plans, Fleets.of(again)).tolist())
 
     def textbook(self) -> tuple[Plan, Design]:
         """The textbook plan, and its timings as the search would write them."""
@@ -306,15 +320,20 @@ class Rounds:
         model, samples, corrections = self.corrected_model(
             before.corrections, budget, random.getrandbits(48)
         )
-        steering = self.steering(model, self._replications.safeguards)
-        walk_share = self.walk_share(model)
+        safeguards, walk_share = self._replications.safeguards, self.walk_share(model)
+        sweeps = step.sweeps or (step.sweeps_if_steered and safeguards.weighs_modes)
 
-        def evaluator_of(own: QueueModel, limits: dict[str, DelayLimits]) -> QueueEvaluator:
-            made = QueueEvaluator.of(own, random.getrandbits(48), samples, walk_share, limits)
+        def evaluator_of(
+            own: QueueModel, share: float | None, limits: dict[str, DelayLimits]
+        ) -> QueueEvaluator:
+            made = QueueEvaluator.of(own, random.getrandbits(48), samples, share, limits)
             made.budget = budget
             return made
 
-        evaluator = evaluator_of(steering, self._replications.safeguards.movements.for_the_model())
+        # A city's rough starts would be ranked by their wait on foot alone, under a steep ceiling.
+        share = None if sweeps and step.sweeps_if_steered else walk_share
+        steering = self.steering(model, safeguards)
+        evaluator = evaluator_of(steering, share, safeguards.movements.for_the_model())
         search = (CityRetiming if self._is_city else Retiming)(
             evaluator,
             self.choices,
@@ -329,7 +348,7 @@ class Rounds:
         leaders = [design for design in leaders if step.actuates or not is_actuated(design)]
         if step.favours is not None:
             designs = search.favour(step.favours, step.finalists, evaluations)
-        elif step.sweeps:
+        elif sweeps:
             if step.actuates:
                 found = search.actuate(evaluations, leaders[0])
             else:
@@ -340,8 +359,8 @@ class Rounds:
             designs = search.refine(starts[: step.finalists], evaluations)
         predicted = self._predicted(model, samples.stop, designs)
         # Raised weights would put the plans that were made under them first, however poor.
-        evaluator = evaluator_of(model, {})
-        evaluator.draw_samples(self._ranking_days())
+        evaluator = evaluator_of(model, walk_share, {})
+        evaluator.draw_samples(self._ranking_days(_DAYS_RANKING_FINALISTS))
         costs = evaluator.costs([*(f.design for f in self._replications.finalists), *designs])
         spent = before.evaluations + budget.spent
         return Findings(corrections, search.catalogues, designs, predicted, costs, spent)

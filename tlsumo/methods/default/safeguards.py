@@ -13,7 +13,8 @@ from tlsumo.methods.job import Job
 
 _WALK_MARGIN = 0.02  # of the given delay on foot, for seeds that the search does not see
 _STEEPNESS = 5.0  # seconds of cost for each second over that
-_WALK_GROWTH = 3.0  # of a walk's weight, in a round
+_WALK_GROWTH = 4.0  # of a walk's weight, in a round
+_HEAVIEST_WALK = 2.0  # times the weight of a mean vehicle
 _SHARED_GAIN = 0.15  # over the textbook plan, in the mean of vehicles and walks each counted once
 
 Runs = Sequence[Observation]
@@ -122,17 +123,29 @@ class Safeguards:
         favours.update({turn: load * (weight - 1) for turn, weight in raised.items()})
         return dict(favours)
 
+    @property
+    def weighs_modes(self) -> bool:
+        """Whether the model counts riders or people on foot otherwise than the user has asked."""
+        return (self.transit.weight, self.walk_weight) != (1, 1)
+
     def tighten(self, runs: Runs) -> None:
         """Make the next search care more for whoever these runs harm."""
         self.movements.tighten(runs)
         self.transit.tighten(runs)
         self.progression.raise_weights(runs)
-        if not self._has_riders:
-            return
         if self._unshared(runs):
             self.transit.relax(runs)
-        self.movements.load = load = max(self.transit.load, 1.0)
-        # The model's ceiling on their wait is not steep enough to stand against full trams.
+        # The model's ceiling on their wait cannot stand against full trams, nor guide new starts.
         if self.spares_walkers and self.walk_excess(runs) > 0:
             self.walk_weight *= _WALK_GROWTH
-        self.walk_weight = min(self.walk_weight, load)
+        self._match_prices()
+
+    def weigh_transit(self, weight: float) -> None:
+        """Count buses and trams so many times from now on."""
+        self.transit.weight = weight
+        self._match_prices()
+
+    def _match_prices(self) -> None:
+        """Riders raise all costs, so the prices of the other limits must keep up."""
+        self.movements.load = max(self.transit.load, 1.0) if self._has_riders else 1.0
+        self.walk_weight = min(self.walk_weight, _HEAVIEST_WALK * self.movements.load)

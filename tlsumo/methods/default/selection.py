@@ -1,6 +1,7 @@
 """Pick the plan to return from the finalists, by their runs in SUMO and within the limits."""
 
 from collections.abc import Callable, Iterator, Sequence
+from statistics import fmean
 
 from tlsumo.methods.default.replications import Finalist, Replications
 from tlsumo.methods.default.rounds import is_actuated
@@ -9,11 +10,22 @@ from tlsumo.methods.default.safeguards import Harmed
 _CLEAR_LEAD = 0.07  # of the cost: more than further fixed-time rounds have been seen to gain
 _NOTABLE_PRICE = 0.03
 _PRICE_OF_AIMS = 0.1  # of the cost
+_PRICE_OF_PRIORITY = 0.05  # of the delay of other vehicles
 _PROTECTED = "people on foot", "buses and trams", "single movements"
 
 
 def no_more_runs() -> bool:
     return False
+
+
+def paired_delays(first: Finalist, second: Finalist) -> list[tuple[float, float]]:
+    """For each plan, the mean delay of a bus or tram and of another vehicle, on the same days."""
+    days = min(len(first.runs), len(second.runs))
+    sides = ([run.measures for run in own.runs[:days]] for own in (first, second))
+    return [
+        (fmean(own.transit_trip_delay for own in side), fmean(own.other_delay for own in side))
+        for side in sides
+    ]
 
 
 class Selection:
@@ -115,10 +127,17 @@ class Selection:
             return fixed
         return winner
 
-    def favoured_or_fixed(self, favoured: Sequence[Finalist], fixed: Finalist) -> Finalist:
-        """The user wants priority, so it wins if SUMO puts it ahead and it harms nobody more."""
+    def _pays_for_priority(self, favoured: Finalist, fixed: Finalist) -> bool:
+        """Buses and trams gain, other vehicles lose little, and nobody is newly harmed."""
+        (transit, others), (had, others_had) = paired_delays(favoured, fixed)
+        is_as_fair = self._harms(favoured).binding <= self._harms(fixed).binding
+        return is_as_fair and transit < had and others <= (1 + _PRICE_OF_PRIORITY) * others_had
+
+    def best_favoured(self, favoured: Sequence[Finalist], fixed: Finalist) -> Finalist | None:
+        """The user wants priority, so it wins if SUMO puts it ahead within the limits."""
         replications, may_run = self.replications, self._may_run
         rivals = [own for own in favoured if is_actuated(own.design)]
+        rivals = [own for own in rivals if self._pays_for_priority(own, fixed)] or rivals
         for best in replications.ranking(rivals)[:1] if rivals else ():
             if fixed is replications.given:
                 is_ahead = replications.beats(best, fixed, may_run)
@@ -126,9 +145,9 @@ class Selection:
                 is_ahead = not replications.loses_to(best, fixed, may_run)
             if is_ahead and self._harms(best).binding > self._harms(fixed).binding:
                 replications.needs_repair(best, may_run)  # It looks again, on more days.
-            if is_ahead and self._harms(best).binding <= self._harms(fixed).binding:
+            if is_ahead and self._pays_for_priority(best, fixed):
                 return best
-        return fixed
+        return None
 
     def has_harmful_gain(self) -> bool:
         """Whether the runs so far show a plan to gain at the cost of people on foot."""

@@ -19,7 +19,7 @@ from scipy.sparse.csgraph import reverse_cuthill_mckee
 from tlsumo.core.plan import Plan
 from tlsumo.core.problem import Budget, Compute, Floats
 from tlsumo.core.scenario import Observation
-from tlsumo.models.queue.fleet import Fleets, jittered
+from tlsumo.models.queue.fleet import SAME_DAY, Fleets, jittered
 from tlsumo.models.queue.layout import Layout
 from tlsumo.models.queue.model import QueueModel
 from tlsumo.models.queue.parameters import Corrections, Influence, Key, Parameters, parameters_of
@@ -34,7 +34,6 @@ _FIRST_GENERATIONS, _REFIT_GENERATIONS = 20, 14
 _RATE = 0.7  # of the way to the weighted mean of the best offspring
 _FIRST_STEP, _REFIT_STEP = 0.55, 0.45  # spreads; the step halves over the generations
 _FINAL_RUNS = 8  # on which candidates are compared
-_JITTER = 0.5  # s
 _SHARED_ERROR = 25.0  # turns' worth of the network's mean error in every correction's score
 _PRIOR = 2.0  # weight of staying near the uncorrected model, in units of the error
 _LIMIT = 5.0  # spreads
@@ -117,7 +116,7 @@ class Fit:
         For a turn's n vehicles, with mean times t in the model and s in SUMO, the error is the
         pseudo-Huber loss 2 n (sqrt(1 + m^2) - 1) of m = sqrt(t + _NOISE) - sqrt(s + _NOISE).
         """
-        fleets = Fleets.of([jittered(self.model.samples[row], rng, jitter=_JITTER)])
+        fleets = Fleets.of([jittered(self.model.samples[row], rng, SAME_DAY)])
         same = np.zeros(len(vectors), np.intp)
         variants = [self.parameters.roads(vector) for vector in vectors]
         predicted = self.model.run(self._timings, fleets, same + row, same, variants=variants).spent

@@ -96,10 +96,10 @@ class QueueEvaluator:
     def part(self, signals: Collection[str], seed: int) -> QueueEvaluator:
         reach, links = self._reach.among(signals)
         return QueueEvaluator(
-            cut(self.model, self._trace.within(links), links)[0],
+            cut(self.model, self._within(links), links)[0],
             reach,
             seed,
-            self._side_costs.among(signals),
+            self._side_costs.shared_out(signals, self._traced_design),
         )
 
     def _samples(self, count: int) -> Fleets:
@@ -119,6 +119,12 @@ class QueueEvaluator:
     def _trace(self) -> Trace:
         """Samples that only rank designs need none."""
         return Trace(self.model.roads, self._routed)
+
+    def _within(self, links: list[int]) -> Fleets:
+        """Drivers who choose are traced in a second run, and only once an area needs that."""
+        if not len(self._trace.marks):
+            self._trace.marks = self._marked(self._traced, self._routed)[1]
+        return self._trace.within(links)
 
     def timings(self, designs: Sequence[Design], base: Timings | None = None) -> Timings:
         base = base or self._given
@@ -176,11 +182,11 @@ class QueueEvaluator:
         batch = self.run(self.model.timings(plans), fleets, range(len(plans)), range(len(fleets)))
         return (batch.totals[:, COST].reshape(len(plans), -1) / fleets.sizes).mean(axis=1).tolist()
 
-    def _traced(self, timings: Timings, fleets: Fleets, trace: Trace) -> float:
-        trace.marks = np.zeros(fleets.step_count, MARK)
-        batch = self.run(timings, fleets, [0], range(len(fleets)), marks=trace.marks)
-        return float((batch.totals[:, COST] / fleets.sizes).mean())
+    def _marked(self, timings: Timings, fleets: Fleets) -> tuple[Batch, np.ndarray]:
+        marks = np.zeros(fleets.step_count, MARK)
+        return self.run(timings, fleets, [0], range(len(fleets)), marks=marks), marks
 
+    @cached_property
     def _always_green(self) -> Timings:
         programs = {
             name: Program((Phase(60, "G" * given.program.link_count),))
@@ -189,24 +195,46 @@ class QueueEvaluator:
         # With the given programs in its table, the model needs no second form of the kernel.
         return Timings(*(rows[1:] for rows in self.model.timings([Plan(), Plan(programs)])))
 
-    def trace_traffic(self, design: Design | None) -> float:
-        timings = self._always_green() if design is None else self.timings([design])
-        beside = self._side_costs.of(design or {}) * float((1 / self._fleets.sizes).mean())
-        if self._fleets.may_choose:
+    def trace_traffic(self, design: Design | None, ceiling: float = math.inf) -> float:
+        timings = self._always_green if design is None else self.timings([design])
+        fleets = self._fleets
+        if fleets.may_choose:
+            chosen = np.zeros_like(fleets.vehicles)
+            batch = self.run(timings, fleets, [0], range(len(fleets)), chosen=chosen)
+        else:
+            batch, marks = self._marked(timings, fleets)
+        beside = self._side_costs.of(design or {})
+        cost = float(((batch.totals[:, COST] + beside) / fleets.sizes).mean())
+        if cost > ceiling:
+            return cost
+        self._traced_design = design or {}
+        if fleets.may_choose:
             # An area sees only the routes of the trace, so each run of the whole renews them.
-            self._routed = self.model.routed(timings, self._fleets)
-            self.budget.spend(len(self._fleets))
+            self._traced, self._routed = timings, fleets.bound_to(chosen)
             vars(self).pop("_trace", None)
-        return self._traced(timings, self._routed, self._trace) + beside
+        else:
+            self._trace.marks = marks
+        return cost
+
+    def _timings_on(self, links: Collection[int], design: Design) -> Timings:
+        """Controllers take time even without traffic, so those off these links are switched off."""
+        timings = self.timings([design])
+        if self.model.table.has_controllers:
+            approaches = self._reach.approaches.items()
+            idle = (name for name, own in approaches if own.isdisjoint(links))
+            columns = [self._columns[name] for name in idle if name in self._columns]
+            timings.running[0, columns] = self._always_green.running[0, columns]
+        return timings
 
     def around(self, design: Design, signals: Collection[str]) -> QueueArea:
         links = self._reach.around(signals)
         share = self._trace.share(links)
         if share >= _WORTH_CUTTING:
             return QueueArea(self, self.timings([design]), self._fleets, design, self._side_costs)
-        trips = self._trace.within(links)
+        trips = self._within(links)
         if share >= _WORTH_SHRINKING or not links:
-            return QueueArea(self, self.timings([design]), trips, design, self._side_costs)
+            timings = self._timings_on({*links}, design)
+            return QueueArea(self, timings, trips, design, self._side_costs)
         part, _ = cut(self.model, trips, links)
         small = QueueEvaluator(part, self._reach, 0, self._side_costs)
         small.budget, small._whole_work = self.budget, self._whole_work
@@ -223,15 +251,16 @@ class QueueEvaluator:
         if self._unhindered is None:
             fleets = self._samples(_ALONE_SAMPLES)
             self._unhindered = Trace(self.model.roads, fleets)
-            self._traced(self._always_green(), fleets, self._unhindered)
+            self._unhindered.marks = self._marked(self._always_green, fleets)[1]
             times = self._unhindered.marks["time"]
             times[:] = np.abs(
                 times + (times > 0) * self._rng.uniform(-_SCATTER, _SCATTER, len(times))
             )
+        links = self._reach.approaches[signal]
         if self._alone is None or self._alone[0] != signal:
-            self._alone = signal, self._unhindered.within(sorted(self._reach.approaches[signal]))
+            self._alone = signal, self._unhindered.within(sorted(links))
         design, side_costs = {signal: timing}, self._side_costs.among([signal])
-        return QueueArea(self, self.timings([design]), self._alone[1], design, side_costs)
+        return QueueArea(self, self._timings_on(links, design), self._alone[1], design, side_costs)
 
 
 class QueueArea:

@@ -377,7 +377,7 @@ def insert(run: Run, source: int, now: float) -> int:
         max(vehicle.start_speed, _LEAST_START_SPEED),
         np.float64(vehicle.start_position),
     )
-    driver.ready = now
+    driver.ready, driver.favour = now, choice.favour
     count_delay(run, driver, vehicle, now)
     _mark(run, driver, vehicle, now, speed, option.lane)
     driver.ready = now + _drive_link(

@@ -17,6 +17,8 @@ from tlsumo.models.queue.records import NONE, VEHICLE
 
 JITTER = 1.5
 """Seconds by which departures vary between runs of one day. Platoons at the border survive that."""
+SAME_DAY = 0.5
+"""The same, where a day is to stay as SUMO ran it."""
 _DAWDLE_HEADWAY = 0.62  # s of headway for each unit of SUMO's driver imperfection
 _DAWDLE_SCATTER = 0.9  # s either way by which that differs from driver to driver
 _SET_BACK = 1.0  # m before the line at which the first vehicle waits for green
@@ -173,6 +175,11 @@ class Fleets:
 
     def __len__(self) -> int:
         return len(self.ranges)
+
+    def bound_to(self, chosen: np.ndarray) -> Fleets:
+        """The same fleets on the routes that a run has noted in `chosen`, with no more choice."""
+        chosen["trip"] = 0
+        return Fleets.of([chosen[first:end] for first, end in self.ranges])
 
     @property
     def measured(self) -> np.ndarray:

@@ -54,6 +54,10 @@ class SideCosts:
         limits = {name: own for name, own in self.limits.items() if name in signals}
         return SideCosts(self.on_foot.among(signals), limits)
 
+    def shared_out(self, signals: Collection[str], design: Design) -> SideCosts:
+        """For an area of a city that runs this design."""
+        return SideCosts(self.on_foot.shared_out(signals, design), self.among(signals).limits)
+
     def _of_limits(self, design: Design) -> float:
         return sum(self.limits[n].cost(own) for n, own in design.items() if n in self.limits)
 

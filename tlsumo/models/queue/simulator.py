@@ -143,8 +143,7 @@ class Simulator:
             return fleets
         chosen, numbers = np.zeros_like(fleets.vehicles), np.arange(len(fleets))
         self.run(timings, fleets, numbers % len(timings.running), numbers, chosen=chosen)
-        chosen["trip"] = 0
-        return Fleets.of([chosen[first:end] for first, end in fleets.ranges])
+        return fleets.bound_to(chosen)
 
     def totals(self, plans: Sequence[Plan], fleets: Fleets | None = None) -> Floats:
         """Means a vehicle, of shape (plans, fleets, columns); `records` names the columns."""

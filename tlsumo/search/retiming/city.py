@@ -7,7 +7,7 @@ anew for every pass, so that each border gets its turn inside an area.
 
 import math
 from collections import ChainMap
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from functools import cache, partial
 from random import Random
 
@@ -20,7 +20,7 @@ from tlsumo.search.retiming.isolated import (
     group_costs,
     start_from,
 )
-from tlsumo.search.retiming.search import COMMON_CYCLES, Search, ranked
+from tlsumo.search.retiming.search import COMMON_CYCLES, Search, best_cycles, ranked
 from tlsumo.signals.design import Design, Evaluator
 from tlsumo.signals.grouping import Coordination
 
@@ -55,14 +55,6 @@ def _time_area(
             designs[cycle] = descents[cycle].one_pass(design, samples)
     order = ranked(evaluator, list(designs.values()))
     return dict(sorted(designs.items(), key=lambda item: order.index(item[1])))
-
-
-def _best_cycles(by_group: Iterable[Sequence[float]], count: int) -> list[int]:
-    """The common cycles on which some groups cost least, from each one's cost on each."""
-    costs = map(sum, zip(*by_group, strict=True))
-    # Cycles that the groups cannot run cost the same as the nearest that they can.
-    distinct = dict(zip(costs, COMMON_CYCLES, strict=True))
-    return [distinct[cost] for cost in sorted(distinct)[:count]]
 
 
 class CityRetiming(Search):
@@ -103,11 +95,11 @@ class CityRetiming(Search):
         for area in areas:
             groups = list(dict.fromkeys(self._coordination.group_of[name] for name in area))
             shared = [g for g in groups if {*g.signals}.intersection(self._choices) - {*area}]
-            tried: list[int | None] = [None, *_best_cycles(map(costs, groups), _CYCLES_TRIED)]
+            tried: list[int | None] = [None, *best_cycles(map(costs, groups), _CYCLES_TRIED)]
             refined = _CYCLES_REFINED
             if shared:
                 largest = max(shared, key=lambda group: len(group.signals))
-                tried, refined = [*_best_cycles([costs(largest)], _CYCLES_SHARED)], _CYCLES_SHARED
+                tried, refined = [*best_cycles([costs(largest)], _CYCLES_SHARED)], _CYCLES_SHARED
             work = partial(
                 _time_area,
                 {name: self.catalogues[name] for name in area},

@@ -20,6 +20,7 @@ LARGEST_GROUP = 8
 _GROUP_SHARE = 0.25  # of the visits to single signals
 _CONTROL_SHARES = (0.4, 0.7)  # of the moves at a signal with a cycle, and at one that runs free
 _CHECKS_A_PASS = 8  # runs of the whole, each of which can overrule what the areas found
+_TRACES_A_WAVE = 5  # runs of the whole, while offsets are laid out
 
 
 class Descent:
@@ -54,7 +55,7 @@ class Descent:
         for place, leader in enumerate(leaders):
             if self._budget.late:
                 break
-            if place % max(2, len(leaders) // 10) == 0:
+            if place % max(2, len(leaders) // _TRACES_A_WAVE) == 0:
                 self._evaluator.trace_traffic(design)
             block = block_of[leader]
             cycle = max(design[name].cycle for name in block)
@@ -98,12 +99,8 @@ class Descent:
             for group in visits[first : first + share]:
                 if self._budget.spent < stop and not self._budget.late:
                     self._visit(trial, group)
-            if trial == design:
-                continue
-            if (after := self._evaluator.trace_traffic(trial)) <= cost:
+            if trial != design and (after := self._evaluator.trace_traffic(trial, cost)) <= cost:
                 design, cost = trial, after
-            else:
-                self._evaluator.trace_traffic(design)
         return design
 
     def _whole_groups(self) -> Iterator[list[str]]:

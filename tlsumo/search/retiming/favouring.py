@@ -39,10 +39,6 @@ def favoured(start: Design, seed: int, evaluations: float, evaluator: Evaluator)
             for name in names[first : first + share]:
                 if moves := [{name: own} for own in _other_controls(trial[name], random)]:
                     trial |= evaluator.around(trial, [name]).take_best(moves)
-            if trial == design:
-                continue
-            if (after := evaluator.trace_traffic(trial)) < cost:
+            if trial != design and (after := evaluator.trace_traffic(trial, cost)) <= cost:
                 design, cost = trial, after
-            else:
-                evaluator.trace_traffic(design)
     return design

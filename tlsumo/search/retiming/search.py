@@ -6,7 +6,7 @@ It starts from every common cycle, and gives more and more of the budget to the 
 import math
 from abc import ABC, abstractmethod
 from collections import ChainMap
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from random import Random
 from typing import Any, TypeVar
@@ -20,6 +20,7 @@ from tlsumo.search.retiming.isolated import (
     Catalogues,
     Choices,
     catalogue_signals,
+    group_costs,
     start_from,
 )
 from tlsumo.signals.design import Design, Evaluator, plan_of
@@ -31,6 +32,7 @@ Subsearch = tuple[Evaluator, Callable[[Evaluator], Result]]
 COMMON_CYCLES = (24, 30, 35, 40, 45, 50, 55, 60, 65, 70, 80, 90, 100, 110, 120, 140, 160, 180, 240)
 RANKING_SAMPLES = 8
 
+_CYCLES_TRIED = 11
 _HALVING_STEPS = ((8, 0.35, 2), (4, 0.3, 3), (2, 0.35, 4))
 """Starts that take part, their share of the evaluations, and the samples they are judged on."""
 _REFINING = ((0.25, 4), (0.3, 8), (0.45, 12))
@@ -46,6 +48,14 @@ def ranked(
     evaluator.draw_samples(samples)
     costs = evaluator.costs(designs)
     return [designs[index] for index in sorted(range(len(designs)), key=costs.__getitem__)]
+
+
+def best_cycles(by_group: Iterable[Sequence[float]], count: int) -> list[int]:
+    """The common cycles on which some groups cost least, from each one's cost on each."""
+    costs = map(sum, zip(*by_group, strict=True))
+    # Cycles that the groups cannot run cost the same as the nearest that they can.
+    distinct = dict(zip(costs, COMMON_CYCLES, strict=True))
+    return [distinct[cost] for cost in sorted(distinct)[:count]]
 
 
 def _run(
@@ -190,9 +200,9 @@ class Retiming(Search):
     def sweep(self, evaluations: float, rivals: Sequence[Design] = ()) -> list[Design]:
         self.catalogues = self._catalogues()
         stop = self._budget.spent + evaluations
-        starts = [
-            start_from(self.catalogues, self._coordination, c) for c in (None, *COMMON_CYCLES)
-        ]
+        costs = (group_costs(self.catalogues, g, COMMON_CYCLES) for g in self._coordination.groups)
+        cycles = None, *best_cycles(costs, _CYCLES_TRIED)
+        starts = [start_from(self.catalogues, self._coordination, cycle) for cycle in cycles]
         starts = list({tuple(start.values()): start for start in starts}.values())
         designs = self._combined([*rivals, *self._each(Descent.coordinate, starts)])
         return self._halved(designs, stop - self._budget.spent)

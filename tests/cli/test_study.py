@@ -79,3 +79,10 @@ def test_a_study_resumes_and_redoes_only_what_changed(study, tmp_path, monkeypat
 def test_a_bad_study_is_refused_before_any_run(study, text, words):
     with pytest.raises(InputError, match=f"study.toml: .*{words}"):
         read_study(study(text), METHODS)
+
+
+def test_an_option_that_may_be_repeated_is_a_list(study):
+    text = f"format_version = 1\n[optimize]\ngroup = %s\n{SITE}"
+    assert read_study(study(text % '["a,b"]'), METHODS).optimize == {"group": ["a,b"]}
+    with pytest.raises(InputError, match=r'group.*\["a,b,c"\]'):
+        read_study(study(text % '"a,b"'), METHODS)

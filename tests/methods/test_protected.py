@@ -15,7 +15,7 @@ from tlsumo.methods.default.movement_limits import MovementLimits
 from tlsumo.methods.default.repairs import repaired
 from tlsumo.methods.default.replications import Finalist, Replications
 from tlsumo.methods.default.rounds import Round, Rounds
-from tlsumo.methods.default.selection import Selection
+from tlsumo.methods.default.selection import Selection, paired_delays
 from tlsumo.methods.default.sparing import Sparing
 from tlsumo.signals.design import Timing, plan_of
 from tlsumo.signals.rules import Rules
@@ -239,3 +239,39 @@ def test_a_queue_that_leaves_its_pocket_is_a_harm_even_under_80_s(pocketed):
     (harm,) = MovementLimits(job, had).harms(has)
     assert harm.load.delay < 80
     assert "in a pocket of" in harm.words
+
+
+@pytest.mark.parametrize(
+    ("vehicles", "days", "saturation", "is_harmed"),
+    [(10, 1, 0.5, False), (10, 4, 0.5, True), (10, 1, 1.2, True), (30, 1, 0.5, True)],
+)
+def test_a_movement_that_most_drivers_left_is_judged_once_enough_are_seen(
+    job, vehicles, days, saturation, is_harmed
+):
+    limits = MovementLimits(job, job.given)
+    turn, had = next(iter(limits.loads(job.given).items()))
+    had = replace(had, days=days, vehicles=50, delay=20.0, scatter=10.0, cycle=60, queue=0.0)
+    own = replace(had, vehicles=vehicles, delay=150.0, saturation=saturation)
+    limits.loads = lambda runs: {turn: own if runs[0] is planned else had}
+    planned = replace(job.given[0])
+    assert bool(limits.harms([planned])) is is_harmed
+
+
+@pytest.mark.parametrize(
+    ("transit", "others", "pays"), [(30.0, 104.0, True), (30.0, 106.0, False), (61.0, 90.0, False)]
+)
+def test_priority_must_help_buses_and_cost_the_others_little(job, transit, others, pays):
+    def with_delays(transit, others):
+        measures = replace(
+            job.given[0].measures,
+            vehicles=100,
+            transit_vehicles=50,
+            delay=(transit + others) / 2,
+            transit_delay=transit / 2,
+        )
+        return Finalist(Plan(), runs=[replace(job.given[0], measures=measures)])
+
+    favoured, fixed = with_delays(transit, others), with_delays(60.0, 100.0)
+    assert paired_delays(favoured, fixed)[0] == pytest.approx((transit, others))
+    selection = Selection(Replications(job, lambda: None), 0, lambda: False)
+    assert selection._pays_for_priority(favoured, fixed) is pays

@@ -83,7 +83,9 @@ def test_an_area_gets_the_traffic_that_its_design_attracts():
     evaluator = QueueEvaluator.of(model, 0)
     evaluator.draw_samples(2)
     assert evaluator.trace_traffic(design) == pytest.approx(evaluator.costs([design])[0])
-    assert evaluator.around(design, ["x"]).cost > 5
+    assert (cost := evaluator.around(design, ["x"]).cost) > 5
+    assert evaluator.trace_traffic(None, ceiling=-1.0) < cost
+    assert evaluator.around(design, ["x"]).cost == cost
 
 
 def test_calibration_learns_that_sumo_shuns_a_street():

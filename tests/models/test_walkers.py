@@ -6,7 +6,10 @@ from tests.support import ROOT, phases, signal
 from tlsumo.core.demand import FootPassage, Traffic
 from tlsumo.core.network import Network
 from tlsumo.core.plan import Plan, Program
-from tlsumo.models.queue.walkers import PACE, WalkModel
+from tlsumo.models.queue.walkers import PACE, WalkCost, WalkModel
+from tlsumo.signals.design import Timing
+from tlsumo.signals.retimable import given_templates
+from tlsumo.signals.rules import Rules
 from tlsumo.sumo.reader import read_scenario
 from tlsumo.sumo.runs import observe, replay
 
@@ -41,3 +44,21 @@ def test_the_model_foresees_what_a_longer_red_costs_in_sumo():
     assert (model.total(longer) - model.total(Plan())) / walks == pytest.approx(
         after - before, rel=0.2
     )
+
+
+def test_a_second_on_foot_has_the_same_price_in_an_area_as_in_the_whole():
+    signals = {name: signal("27 Gr, 3 yr, 27 rG, 3 ry") for name in "xy"}
+    network = Network((), (), signals)
+    on_foot = tuple((FootPassage(name, ((0, 10.0),)), 100) for name in signals)
+    model = WalkModel(network, Traffic((), 0, 3600, on_foot=on_foot))
+    template = given_templates(network, Rules())[0]["x"]
+    short, usual, long, longer = (Timing(template, (27, red), 0) for red in (15, 27, 60, 61))
+    design, whole = {"x": usual, "y": long}, WalkCost(model, ("x", "y"), 1.0, 1.0)
+
+    def price(cost, name, timing):
+        return cost.of(design, {name: timing}) - cost.of(design)
+
+    area = whole.shared_out(["y"], design)
+    assert price(area, "y", longer) == pytest.approx(price(whole, "y", longer), rel=0.05)
+    assert price(whole.among(["y"]), "y", longer) > 1.3 * price(whole, "y", longer)
+    assert price(whole.shared_out(["x"], design), "x", short) < price(whole.among("x"), "x", short)

@@ -16,6 +16,7 @@ from tests.rings import LEFT, THROUGH, loaded, wide_crossroads
 from tests.showing import invoke
 from tests.support import plain_states, scenario_with
 from tests.synchro import Sheet, imported
+from tlsumo import given_plan
 from tlsumo.core.errors import InputError
 from tlsumo.core.options import OptimizeOptions
 from tlsumo.core.plan import Phase, Plan, Program
@@ -381,6 +382,7 @@ def test_a_scenario_keeps_the_responsive_program_that_it_is_given(job, template,
     assert invoke("import", job.scenario.config, "-o", folder, "--timings", table).exit_code == 0
     scenario = read_scenario(folder)
     assert scenario.network.signals["c"].whole_program == as_stored(program)
+    assert given_plan(scenario).programs["c"] == as_stored(program)
     assert not audit(scenario, None, job.rules.rule_set).breaches
 
 

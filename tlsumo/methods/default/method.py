@@ -41,6 +41,7 @@ _NAMED = 8
 _PRIORITY_ROUND, _PRIORITY_INDEX = Round(1500, 2, 4), 99  # after any other round
 _PRIORITY_STEPS = 3.0, 1.0, 0.3
 """Factors on the weight of buses and trams, each tried if the one before cost others too much."""
+_PRIORITY_WORTH_EASING = 0.05  # of their delay; a smaller gain would not survive a lower weight
 _NO_PRIORITY = "Priority did not pay in SUMO within the limits, so the plan has none."
 PRIORITY_WEIGHT = 20.0
 _WEIGHTED = (
@@ -126,9 +127,11 @@ class _Search:
             favoured = self._loop.play(step, index)
             if best := self.selection.best_favoured(favoured, fixed):
                 return best
-            if not self.stop.has_time(step.runs):
+            leader = self.replications.ranking(favoured)[0]
+            (after, _), (before, _) = paired_delays(leader, fixed)
+            if after > (1 - _PRIORITY_WORTH_EASING) * before or not self.stop.has_time(step.runs):
                 break
-            safeguards.tighten(self.replications.ranking(favoured)[0].runs)
+            safeguards.tighten(leader.runs)
         return fixed
 
     def winner_once_settled(self, leader: Finalist) -> Finalist:

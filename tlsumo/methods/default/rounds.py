@@ -85,14 +85,15 @@ _CITY_ROUNDS = (
 
 
 _ACTUATED_ROUNDS = (
-    Round(2000, 4, 4, sweeps=True, actuates=True),
-    Round(1500, 2, 2, actuates=True),
-    Round(1500, 2, 2, actuates=True, if_paying=True),
+    Round(1200, 3, 3, sweeps=True, actuates=True),
+    Round(1000, 2, 2, actuates=True),
+    Round(1000, 2, 2, actuates=True, if_paying=True),
 )
+# Close signals that run free may lock each other, which one day seldom shows.
 _HEAVY_ACTUATED_ROUNDS = (
-    Round(1500, 2, 2, sweeps=True, actuates=True),
-    Round(1500, 2, 2, actuates=True),
-    Round(1500, 1, 2, actuates=True, if_paying=True),
+    Round(2000, 2, 4, sweeps=True, actuates=True),
+    Round(2000, 2, 4, actuates=True),
+    Round(1500, 2, 4, actuates=True, if_paying=True),
 )
 _CITY_ACTUATED_ROUNDS = (
     Round(1000, 1, 2, sweeps=True, actuates=True),

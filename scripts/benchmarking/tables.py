@@ -47,8 +47,12 @@ def _in_runs(name: str) -> Callable[[Any], str]:
     return lambda cell: f"{cell[name] / cell['sumo_seconds']:.0f}"
 
 
-def _against(form: Callable[[Any, Any], str]) -> Column:
-    return "simulation", lambda cell: form(cell, cell["earlier"])
+def _share_of_time(cell: Mapping[str, Any]) -> str:
+    return f"{cell['processor_seconds'] / cell['earlier']['processor_seconds']:.2f}"
+
+
+def _beside_earlier(cell: Mapping[str, Any]) -> str:
+    return f"{cell['delay']:.1f} ({cell['delay'] / cell['earlier']['delay'] - 1:+z.0%})"
 
 
 def _correlation(name: str) -> Column:
@@ -123,9 +127,10 @@ TABLES: dict[str, dict[str, Column]] = {
         "`--priority`": ("priority", _in_runs("seconds")),
         "peak memory": ("default", lambda c: f"{c['megabytes']:.0f} MB"),
     },
-    "`--rules simulation` against the first release": {
-        "share of its time": _against(lambda new, old: f"{new['seconds'] / old['seconds']:.2f}"),
-        "change in delay": _against(lambda new, old: f"{new['delay'] / old['delay'] - 1:+z.1%}"),
+    "`--rules simulation` in less time than the first release": {
+        "its delay": ("hurried", lambda c: f"{c['earlier']['delay']:.1f}"),
+        "ours under `--time-limit`": ("hurried", _beside_earlier),
+        "share of its processor time": ("hurried", _share_of_time),
     },
     "One evaluation on one core: median and range": {
         "queue model, times faster than sumo": _ratio("sumo", ",.0f"),

@@ -275,3 +275,23 @@ def test_priority_must_help_buses_and_cost_the_others_little(job, transit, other
     assert paired_delays(favoured, fixed)[0] == pytest.approx((transit, others))
     selection = Selection(Replications(job, lambda: None), 0, lambda: False)
     assert selection._pays_for_priority(favoured, fixed) is pays
+
+
+@pytest.mark.parametrize(
+    ("gains", "wins"), [((0, 9, 8, -6, 2, -4, 5, -7), False), ((6,) * 8, True)]
+)
+def test_priority_must_gain_by_more_than_chance(job, gains, wins):
+    day = costing(job.given[0], 100.0, 0)
+    replications = Replications(job, lambda: None)
+    timing = design_of(job, 0)["a"]._replace(control=object())
+    favoured, fixed = Finalist(Plan(), {"a": timing}), Finalist(Plan())
+
+    def run(finalists):
+        for own in finalists:
+            own.runs.append(costing(day, 100.0 - gains[len(own.runs)] * (own is favoured), 0))
+
+    replications.run, replications.finalists = run, [favoured, fixed]
+    run([favoured, fixed] * 3)
+    selection = Selection(replications, 0, lambda: True)
+    selection._pays_for_priority = lambda *_: True
+    assert (selection.best_favoured([favoured], fixed) is favoured) is wins

@@ -134,15 +134,12 @@ class Selection:
         return is_as_fair and transit < had and others <= (1 + _PRICE_OF_PRIORITY) * others_had
 
     def best_favoured(self, favoured: Sequence[Finalist], fixed: Finalist) -> Finalist | None:
-        """The user wants priority, so it wins if SUMO puts it ahead within the limits."""
+        """A few buses make a noisy mean, so priority too must gain by more than chance."""
         replications, may_run = self.replications, self._may_run
         rivals = [own for own in favoured if is_actuated(own.design)]
         rivals = [own for own in rivals if self._pays_for_priority(own, fixed)] or rivals
         for best in replications.ranking(rivals)[:1] if rivals else ():
-            if fixed is replications.given:
-                is_ahead = replications.beats(best, fixed, may_run)
-            else:
-                is_ahead = not replications.loses_to(best, fixed, may_run)
+            is_ahead = replications.beats(best, fixed, may_run)
             if is_ahead and self._harms(best).binding > self._harms(fixed).binding:
                 replications.needs_repair(best, may_run)  # It looks again, on more days.
             if is_ahead and self._pays_for_priority(best, fixed):

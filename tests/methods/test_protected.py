@@ -15,8 +15,9 @@ from tlsumo.methods.default.movement_limits import MovementLimits
 from tlsumo.methods.default.repairs import repaired
 from tlsumo.methods.default.replications import Finalist, Replications
 from tlsumo.methods.default.rounds import Round, Rounds
-from tlsumo.methods.default.selection import Selection, paired_delays
+from tlsumo.methods.default.selection import Selection
 from tlsumo.methods.default.sparing import Sparing
+from tlsumo.search.retiming.city import CityRetiming
 from tlsumo.signals.design import Timing, plan_of
 from tlsumo.signals.rules import Rules
 from tlsumo.store.rounds import Findings
@@ -257,41 +258,17 @@ def test_a_movement_that_most_drivers_left_is_judged_once_enough_are_seen(
     assert bool(limits.harms([planned])) is is_harmed
 
 
-@pytest.mark.parametrize(
-    ("transit", "others", "pays"), [(30.0, 104.0, True), (30.0, 106.0, False), (61.0, 90.0, False)]
-)
-def test_priority_must_help_buses_and_cost_the_others_little(job, transit, others, pays):
-    def with_delays(transit, others):
-        measures = replace(
-            job.given[0].measures,
-            vehicles=100,
-            transit_vehicles=50,
-            delay=(transit + others) / 2,
-            transit_delay=transit / 2,
-        )
-        return Finalist(Plan(), runs=[replace(job.given[0], measures=measures)])
-
-    favoured, fixed = with_delays(transit, others), with_delays(60.0, 100.0)
-    assert paired_delays(favoured, fixed)[0] == pytest.approx((transit, others))
-    selection = Selection(Replications(job, lambda: None), 0, lambda: False)
-    assert selection._pays_for_priority(favoured, fixed) is pays
-
-
-@pytest.mark.parametrize(
-    ("gains", "wins"), [((0, 9, 8, -6, 2, -4, 5, -7), False), ((6,) * 8, True)]
-)
-def test_priority_must_gain_by_more_than_chance(job, gains, wins):
-    day = costing(job.given[0], 100.0, 0)
-    replications = Replications(job, lambda: None)
-    timing = design_of(job, 0)["a"]._replace(control=object())
-    favoured, fixed = Finalist(Plan(), {"a": timing}), Finalist(Plan())
-
-    def run(finalists):
-        for own in finalists:
-            own.runs.append(costing(day, 100.0 - gains[len(own.runs)] * (own is favoured), 0))
-
-    replications.run, replications.finalists = run, [favoured, fixed]
-    run([favoured, fixed] * 3)
-    selection = Selection(replications, 0, lambda: True)
-    selection._pays_for_priority = lambda *_: True
-    assert (selection.best_favoured([favoured], fixed) is favoured) is wins
+@pytest.mark.parametrize(("weight", "step"), [(1.0, "refine"), (3.0, "sweep")])
+def test_a_city_starts_afresh_once_the_weights_of_the_modes_have_changed(
+    job, monkeypatch, weight, step
+):
+    monkeypatch.setattr("tlsumo.methods.default.rounds.LARGEST_TOWN", 1)
+    replications, taken = Replications(job, lambda: None), []
+    rounds = Rounds(job, replications, lambda _: None)
+    leader = design_of(job, 0)
+    replications.finalists.append(Finalist(plan_of(leader), leader, [job.given[1]]))
+    for name in ("sweep", "refine"):
+        monkeypatch.setattr(CityRetiming, name, lambda *_, own=name: taken.append(own) or [leader])
+    replications.safeguards.weigh_transit(weight)
+    rounds.search(rounds.steps[1], 1, Findings(), None)
+    assert taken == [step]

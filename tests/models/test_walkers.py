@@ -58,7 +58,8 @@ def test_a_second_on_foot_has_the_same_price_in_an_area_as_in_the_whole():
     def price(cost, name, timing):
         return cost.of(design, {name: timing}) - cost.of(design)
 
-    area = whole.shared_out(["y"], design)
+    area = whole.shared_out(["y"], design, whole.held(design))
     assert price(area, "y", longer) == pytest.approx(price(whole, "y", longer), rel=0.05)
     assert price(whole.among(["y"]), "y", longer) > 1.3 * price(whole, "y", longer)
-    assert price(whole.shared_out(["x"], design), "x", short) < price(whole.among("x"), "x", short)
+    other = whole.shared_out(["x"], design, whole.held(design))
+    assert price(other, "x", short) < price(whole.among("x"), "x", short)

@@ -256,6 +256,16 @@ def test_on_a_map_riders_count_for_less_while_the_others_do_not_gain(config, is_
     assert safeguards.transit.weight == weight
 
 
+def test_a_walk_counts_for_at_most_two_mean_vehicles(config):
+    replications, runs = trials(config)
+    safeguards = replications.safeguards
+    safeguards.tighten(runs(20, 20, on_foot=20))
+    assert safeguards.walk_weight == 1
+    for _ in range(3):
+        safeguards.tighten(runs(20, 20, on_foot=40))
+    assert safeguards.walk_weight == pytest.approx(2 * safeguards.transit.load)
+
+
 @pytest.mark.usefixtures("one_round")
 def test_the_buses_street_keeps_its_green_although_the_cars_would_gain(tmp_path, net):
     scenario = tlsumo.load_scenario(town(tmp_path, net))

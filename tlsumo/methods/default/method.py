@@ -13,8 +13,9 @@ from tlsumo.methods.default.loop import CLOSING_RUNS, SearchLoop, StoppingRule
 from tlsumo.methods.default.repairs import repaired
 from tlsumo.methods.default.replications import Finalist, Replications, cost_name
 from tlsumo.methods.default.rounds import Round, Rounds, is_actuated
-from tlsumo.methods.default.selection import Selection, no_more_runs, paired_delays
+from tlsumo.methods.default.selection import Selection, no_more_runs
 from tlsumo.methods.default.sparing import Sparing
+from tlsumo.methods.default.transit_limit import paired_delays
 from tlsumo.methods.job import Job
 from tlsumo.signals.control.parsing import parse
 from tlsumo.signals.control.responsive import ResponsiveControl
@@ -128,8 +129,8 @@ class _Search:
             if best := self.selection.best_favoured(favoured, fixed):
                 return best
             leader = self.replications.ranking(favoured)[0]
-            (after, _), (before, _) = paired_delays(leader, fixed)
-            if after > (1 - _PRIORITY_WORTH_EASING) * before or not self.stop.has_time(step.runs):
+            (after, before), _ = paired_delays(leader.runs, fixed.runs)
+            if after >= (1 - _PRIORITY_WORTH_EASING) * before or not self.stop.has_time(step.runs):
                 break
             safeguards.tighten(leader.runs)
         return fixed
@@ -228,7 +229,7 @@ def _actuation_note(winner: Finalist, fixed: Finalist, replications: Replication
 
 
 def _priority_note(favoured: Finalist, fixed: Finalist) -> str:
-    (after, others), (before, others_before) = paired_delays(favoured, fixed)
+    (after, before), (others, others_before) = paired_delays(favoured.runs, fixed.runs)
     count = sum(parse(program).has_recalls for program in favoured.plan.programs.values())
     return (
         f"Signals with priority: {count}. In SUMO a bus or tram loses {after:.1f} s, and "

@@ -1,11 +1,11 @@
 """Pick the plan to return from the finalists, by their runs in SUMO and within the limits."""
 
 from collections.abc import Callable, Iterator, Sequence
-from statistics import fmean
 
 from tlsumo.methods.default.replications import Finalist, Replications
 from tlsumo.methods.default.rounds import is_actuated
 from tlsumo.methods.default.safeguards import Harmed
+from tlsumo.methods.default.transit_limit import paired_delays
 
 _CLEAR_LEAD = 0.07  # of the cost: more than further fixed-time rounds have been seen to gain
 _NOTABLE_PRICE = 0.03
@@ -16,16 +16,6 @@ _PROTECTED = "people on foot", "buses and trams", "single movements"
 
 def no_more_runs() -> bool:
     return False
-
-
-def paired_delays(first: Finalist, second: Finalist) -> list[tuple[float, float]]:
-    """For each plan, the mean delay of a bus or tram and of another vehicle, on the same days."""
-    days = min(len(first.runs), len(second.runs))
-    sides = ([run.measures for run in own.runs[:days]] for own in (first, second))
-    return [
-        (fmean(own.transit_trip_delay for own in side), fmean(own.other_delay for own in side))
-        for side in sides
-    ]
 
 
 class Selection:
@@ -129,7 +119,7 @@ class Selection:
 
     def _pays_for_priority(self, favoured: Finalist, fixed: Finalist) -> bool:
         """Buses and trams gain, other vehicles lose little, and nobody is newly harmed."""
-        (transit, others), (had, others_had) = paired_delays(favoured, fixed)
+        (transit, had), (others, others_had) = paired_delays(favoured.runs, fixed.runs)
         is_as_fair = self._harms(favoured).binding <= self._harms(fixed).binding
         return is_as_fair and transit < had and others <= (1 + _PRICE_OF_PRIORITY) * others_had
 

@@ -37,6 +37,13 @@ def _means(pairs: Sequence[tuple[float, float]]) -> tuple[float, float]:
     return fmean(own for own, _ in pairs), fmean(other for _, other in pairs)
 
 
+def paired_delays(runs: Runs, others: Runs) -> tuple[tuple[float, float], tuple[float, float]]:
+    """A bus's or tram's mean delay under two plans, then another vehicle's, on the same days."""
+    days = zip(runs, others, strict=False)
+    rest = [(own.measures.other_delay, other.measures.other_delay) for own, other in days]
+    return _means(_paired(runs, others) or [(0.0, 0.0)]), _means(rest)
+
+
 class TransitLimit:
     def __init__(self, job: Job, given: Runs, textbook: Runs) -> None:
         """Both are growing lists of runs, in order of days. The textbook plan's are only an aim."""

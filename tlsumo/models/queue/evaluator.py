@@ -99,7 +99,7 @@ class QueueEvaluator:
             cut(self.model, self._within(links), links)[0],
             reach,
             seed,
-            self._side_costs.shared_out(signals, self._traced_design),
+            self._side_costs.shared_out(signals, self._traced_design, self._traced_wait),
         )
 
     def _samples(self, count: int) -> Fleets:
@@ -208,6 +208,7 @@ class QueueEvaluator:
         if cost > ceiling:
             return cost
         self._traced_design = design or {}
+        self._traced_wait = self._side_costs.on_foot.held(self._traced_design)
         if fleets.may_choose:
             # An area sees only the routes of the trace, so each run of the whole renews them.
             self._traced, self._routed = timings, fleets.bound_to(chosen)
@@ -293,7 +294,7 @@ class QueueArea:
         samples = np.roll(np.arange(count), self._comparisons)
         costs = np.zeros((len(moves), count))
         curves = np.zeros((len(moves), *self._curves.shape))
-        beside = np.array([self._side_costs.change(self._design, move) for move in moves])
+        beside = self._side_costs.changes(self._design, moves)
         rows, done = np.arange(len(moves)), 0
         while done < count and len(rows):
             next_samples = samples[done : max(1, 3 * done)]

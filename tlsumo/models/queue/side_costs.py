@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -50,13 +50,16 @@ class SideCosts:
     on_foot: WalkCost
     limits: Mapping[str, DelayLimits]
 
-    def among(self, signals: Collection[str]) -> SideCosts:
-        limits = {name: own for name, own in self.limits.items() if name in signals}
-        return SideCosts(self.on_foot.among(signals), limits)
+    def _limits_among(self, signals: Collection[str]) -> dict[str, DelayLimits]:
+        return {name: own for name, own in self.limits.items() if name in signals}
 
-    def shared_out(self, signals: Collection[str], design: Design) -> SideCosts:
+    def among(self, signals: Collection[str]) -> SideCosts:
+        return SideCosts(self.on_foot.among(signals), self._limits_among(signals))
+
+    def shared_out(self, signals: Collection[str], design: Design, held_in_all: float) -> SideCosts:
         """For an area of a city that runs this design."""
-        return SideCosts(self.on_foot.shared_out(signals, design), self.among(signals).limits)
+        on_foot = self.on_foot.shared_out(signals, design, held_in_all)
+        return SideCosts(on_foot, self._limits_among(signals))
 
     def _of_limits(self, design: Design) -> float:
         return sum(self.limits[n].cost(own) for n, own in design.items() if n in self.limits)
@@ -64,8 +67,10 @@ class SideCosts:
     def of(self, design: Design) -> float:
         return self.on_foot.of(design) + self._of_limits(design)
 
-    def change(self, design: Design, move: Design) -> float:
-        """What a move adds to the cost of a design."""
-        before = self._of_limits({name: design[name] for name in move})
-        on_foot = self.on_foot.of(design, move) - self.on_foot.of(design)
-        return on_foot + self._of_limits(move) - before
+    def changes(self, design: Design, moves: Sequence[Design]) -> Floats:
+        """What each move adds to the cost of a design."""
+        standing, added = self.on_foot.of(design), []
+        for move in moves:
+            before = self._of_limits({name: design[name] for name in move})
+            added.append(self.on_foot.of(design, move) - standing + self._of_limits(move) - before)
+        return np.array(added)

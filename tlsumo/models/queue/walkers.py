@@ -172,7 +172,11 @@ class WalkCost:
         own = tuple(name for name in self.signals if name in signals)
         return replace(self, model=self.model.among(own), signals=own)
 
-    def shared_out(self, signals: Collection[str], design: Design) -> WalkCost:
+    def held(self, design: Design) -> float:
+        """The wait that is held to the ceiling."""
+        return self._waits(design, {})[1]
+
+    def shared_out(self, signals: Collection[str], design: Design, held_in_all: float) -> WalkCost:
         """As `among`, but as near to their ceiling as all signals are under a design.
 
         So a second on foot has one price everywhere, and is saved where that costs least.
@@ -180,22 +184,22 @@ class WalkCost:
         part = self.among(signals)
         if not part._limit:
             return part
-        share = part._waits(design)[1] / max(self._waits(design)[1], 1.0)
+        share = part.held(design) / max(held_in_all, 1.0)
         return replace(part, allowed=(self.allowed or 0.0) * share * self._limit / part._limit)
 
     @cached_property
     def _limit(self) -> float:
         return (self.allowed or 0.0) * sum(self.model.given[name] for name in self.signals)
 
-    def _waits(self, design: Design) -> tuple[float, float]:
+    def _waits(self, design: Design, changes: Mapping[str, Timing]) -> tuple[float, float]:
         """The wait that the kernel does not count, and that which is held to the ceiling."""
-        waits = {name: self.model.wait(name, design.get(name)) for name in self.signals}
+        waits = {n: self.model.wait(n, changes.get(n) or design.get(n)) for n in self.signals}
         wait = sum(filter(None, waits.values()))
         called = sum(self.model.given[name] for name, seconds in waits.items() if seconds is None)
         return wait, wait + called * (self.allowed or 0.0) * _ONSET
 
     def of(self, design: Design, changes: Mapping[str, Timing] | None = None) -> float:
-        wait, counted = self._waits({**design, **changes} if changes else design)
+        wait, counted = self._waits(design, changes or {})
         # A smooth penalty lets one signal take up the slack that another leaves.
         excess = max(0.0, counted / self._limit - _ONSET) if self._limit else 0.0
         return self.weight * wait + _STEEPNESS * self._limit * excess**2 / (2 * (1 - _ONSET))

@@ -1,6 +1,6 @@
 """The search of a town, and what the search of a city shares with it.
 
-It starts from every common cycle, and gives more and more of the budget to the best starts.
+It starts from the likeliest common cycles, and gives more and more of the budget to the best.
 """
 
 import math

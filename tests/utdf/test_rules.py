@@ -142,7 +142,7 @@ def test_a_limit_raises_the_files_minimum_where_sumos_is_above_it(is_older, ceda
 @pytest.mark.parametrize(
     ("limits", "words", "nearest"),
     [
-        ({"max_cycle": 40}, "signal 1 .* a cycle of at least 77 s", {"max_cycle": 77}),
+        ({"max_cycle": 40}, "signal 1 .* a cycle of at least 78 s", {"max_cycle": 78}),
         ({"max_green": 15}, "--max-green of at least 23 s", {"max_green": 23}),
         (
             {"min_green": 30},

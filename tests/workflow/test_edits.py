@@ -238,7 +238,8 @@ def test_a_short_turn_has_room_for_sumos_whole_seconds(crossroads, programs):
     editing = street(crossroads, programs["tenths"])
     result = after(editing, edits.SetOrder("c", (2, 1)), edits.SetSplit("c", 1, 10))
     assert splits(result)[0] == 10.7
-    assert splits(after(editing, edits.SetSplit("c", 1, 10)))[0] == 10.7
+    # A leading turn must also fit: 0.3 s between the side street's clearances, and 0.9 s of a step.
+    assert splits(after(editing, edits.SetSplit("c", 1, 10)))[0] == 11.2
 
 
 def test_actuated_settings(crossroads, programs):

@@ -34,12 +34,16 @@ def tightest(crossroads, lags):
     return template.timed(template.greens, 0, Splits(False, (0.0,) * 4, swapped))
 
 
-def shortest_turn(crossroads, program, folder):
+def turn_greens(crossroads, program, folder):
     tlsumo.save_plan(crossroads, Plan({"c": program}), folder / "plan.add.xml")
     states = plain_states(crossroads.config, folder / "plan.add.xml", folder)["c"].values()
     link = parse(program).rings.phases[1].state.index("G")
     runs = groupby(states, lambda state: state[link] == "G")
-    return min([len(list(run)) for is_green, run in runs if is_green][1:-1])
+    return [len(list(run)) for is_green, run in runs if is_green]
+
+
+def shortest_turn(crossroads, program, folder):
+    return min(turn_greens(crossroads, program, folder)[1:-1])
 
 
 @pytest.mark.parametrize("lags", [False, True])
@@ -54,3 +58,22 @@ def test_the_search_leaves_a_turn_its_five_seconds_which_a_bare_minimum_does_not
     splits = SignalTiming(searched).splits | {1: 10, 2: 50, 5: 10, 6: 50}
     typed = SignalTiming(searched).changed(splits=splits).program
     assert shortest_turn(crossroads, typed, tmp_path) == 4
+
+
+def test_a_leading_turn_has_room_after_a_side_street_that_runs_to_its_force_off(tmp_path):
+    """Phase 3 is never called, so the long red of phase 4 follows the force-off of phase 7."""
+    scenario = loaded(tmp_path, wide_crossroads(tmp_path), load=0.0001, end=600)
+    signal = scenario.network.signals["c"]
+    order = {"ring1": "1,2,4,3", "ring2": "5,6,8,7", "barrierPhases": "3,7"}
+    given = eight_phases(signal, maxRecall="1,2,4,5,6,7,8", controllerType="Type 170", **order)
+    phases = list(given.phases)
+    attributes = tuple((dict(phases[3].attributes) | {"red": "5"}).items())
+    phases[3] = replace(phases[3], max_duration=19, attributes=attributes)
+    signal = signal.running(replace(given, phases=tuple(phases)))
+    scenario = replace(scenario, network=replace(scenario.network, signals={"c": signal}))
+
+    searched = tightest(scenario, lags=False)
+    assert len(turn_greens(scenario, searched, tmp_path)) >= 5
+    splits = SignalTiming(searched).splits | {1: 10, 2: 50}
+    typed = SignalTiming(searched).changed(splits=splits).program
+    assert len(turn_greens(scenario, typed, tmp_path)) <= 1

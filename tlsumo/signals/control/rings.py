@@ -257,6 +257,18 @@ def late_starts(rings: DualRing, *, is_on_the_second: bool) -> dict[int, float]:
     return late
 
 
+def late_leads(rings: DualRing) -> dict[int, float]:
+    """The seconds by which SUMO may start each turn beside a coordinated phase late, if it leads.
+
+    A ring that has skipped its last phase on the side street clears from the other's force-off,
+    however long its own clearance. A turn whose minimum green then no longer fits is skipped.
+    """
+    side = rings.side_of(rings.main[0])
+    across = [rings.phases[n].clearance for groups in rings.groups for n in groups[1 - side]]
+    late = round(max(across) - min(across) + _step_loss(rings), 3)
+    return {n: late for groups in rings.groups for n in groups[side] if n not in rings.main}
+
+
 def _letter(own: str, light: str) -> str:
     return {"green": own, "yellow": "y" if own in GREEN else own, "red": "r"}[light]
 

@@ -12,6 +12,7 @@ from tlsumo.signals.control.rings import (
     SIDES,
     DualRing,
     Group,
+    late_leads,
     late_starts,
     latest_on_the_main_side,
     limits_in,
@@ -49,9 +50,11 @@ def _least_splits(signal: Signal, rings: DualRing) -> dict[int, int]:
     own_limits = limits_in(signal.program)
     asked = own_limits.min_splits if own_limits else {}
     late = late_starts(rings, is_on_the_second=bool(own_limits))
+    late |= late_leads(rings)
     greens = {n: own.min_green + late.get(n, 0) for n, own in rings.phases.items()}
     for number, seconds in latest_on_the_main_side(rings).items():
-        greens[number] = max(greens[number], min(greens[number], SHORTEST_GREEN) + seconds)
+        shortest = min(rings.phases[number].min_green, SHORTEST_GREEN)
+        greens[number] = max(greens[number], shortest + seconds)
     return {
         n: _whole(max(green + rings.phases[n].clearance, asked.get(n, 0)))
         for n, green in greens.items()

@@ -16,7 +16,13 @@ from tlsumo.signals.breach import SignalBreach
 from tlsumo.signals.changes import changes_from_given
 from tlsumo.signals.checking import plan_breaches, unexamined
 from tlsumo.signals.control.parsing import parse
-from tlsumo.signals.control.rings import late_starts, limits_in, on_the_second, seconds_short
+from tlsumo.signals.control.rings import (
+    late_leads,
+    late_starts,
+    limits_in,
+    on_the_second,
+    seconds_short,
+)
 from tlsumo.signals.coordination import master_of, with_master
 from tlsumo.signals.hazards import with_own_green
 from tlsumo.signals.locks import OffsetReader
@@ -43,7 +49,9 @@ def late_phases(program: Program) -> dict[int, float]:
     """The seconds by which SUMO may start each phase of coordinated rings late."""
     if (rings := parse(program).rings) is None or not rings.coordinated:
         return {}
-    return late_starts(rings, is_on_the_second=limits_in(program) is not None)
+    firsts = {group[0] for groups in rings.groups for group in groups}
+    leads = {number: late for number, late in late_leads(rings).items() if number in firsts}
+    return leads | late_starts(rings, is_on_the_second=limits_in(program) is not None)
 
 
 def _step_faults(program: Program) -> dict[int, Fault]:
